@@ -1,0 +1,1 @@
+//! Native predicates by topic, and the libraries written in Elpi and Prolog.

@@ -1,0 +1,18 @@
+//! The language that every engine runs: symbols, terms, goals, rules and signatures, with the
+//! arithmetic and printing that need no engine.
+
+pub mod arith;
+mod goal;
+pub mod print;
+mod program;
+mod signature;
+mod symbol;
+mod term;
+mod value;
+
+pub use goal::{Goal, LocalRule};
+pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
+pub use signature::{Determinism, Mode, Signature, Type};
+pub use symbol::{Symbol, Symbols};
+pub use term::{Term, TermKind};
+pub use value::{Args, Node, NodeId, Value};

@@ -1,0 +1,117 @@
+//! Rules, predicates and whole programs.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::{Mode, Signature, Symbol, Symbols, Term};
+use crate::source::{Sources, Span};
+
+/// The most arguments that a predicate may take. Data has no such bound.
+pub const MAX_ARITY: usize = 1024;
+
+/// The language a program is written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// λProlog as Elpi has it.
+    #[default]
+    Elpi,
+    /// Standard Prolog.
+    Prolog,
+}
+
+/// A predicate's name and number of arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Functor {
+    pub name: Symbol,
+    pub arity: u32,
+}
+
+impl Functor {
+    pub const fn new(name: Symbol, arity: usize) -> Self {
+        Self { name, arity: arity as u32 }
+    }
+}
+
+/// `name args :- body`, where the name is that of the enclosing [`Predicate`].
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub args: Vec<Term>,
+    /// Goals, as [`super::Goal::of`] reads them; none for a fact.
+    pub body: Vec<Term>,
+    /// The name of each variable, by its number.
+    pub variables: Box<[Symbol]>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Predicate {
+    /// In the order in which they are tried.
+    pub rules: Vec<Arc<Rule>>,
+    /// Proved by the determinacy analysis: for any goal at all, once the head of a rule without a
+    /// cut has been unified, no later rule of this list can succeed or have an effect.
+    pub exclusive: bool,
+}
+
+/// A pattern of a constraint handling rule, or its new goal: `Names :> Context ?- Goal`.
+#[derive(Clone, Debug)]
+pub struct Sequent {
+    pub names: Option<Term>,
+    pub context: Option<Term>,
+    pub goal: Term,
+}
+
+/// `rule kept \ removed | guard <=> new_goal.`
+#[derive(Clone, Debug)]
+pub struct ChrRule {
+    pub kept: Vec<Sequent>,
+    pub removed: Vec<Sequent>,
+    pub guard: Option<Term>,
+    pub new_goal: Option<Sequent>,
+    pub variables: Box<[Symbol]>,
+    pub span: Span,
+}
+
+/// `constraint context ?- members { rules }`; blocks with the same members are merged.
+#[derive(Clone, Debug)]
+pub struct Clique {
+    pub members: Vec<Symbol>,
+    pub context: Vec<Symbol>,
+    pub rules: Vec<ChrRule>,
+}
+
+/// A program after elaboration. An extension is a clone that shares the predicates it leaves alone.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub dialect: Dialect,
+    pub symbols: Symbols,
+    pub sources: Sources,
+    /// One signature for each declared symbol: overloads are distinct symbols.
+    pub signatures: HashMap<Symbol, Signature>,
+    pub predicates: HashMap<Functor, Arc<Predicate>>,
+    pub cliques: Vec<Clique>,
+}
+
+impl Program {
+    /// The mode of each argument; what is not declared an input is an output.
+    pub fn modes(&self, predicate: Functor) -> Vec<Mode> {
+        let declared = self.signatures.get(&predicate.name).into_iter().flat_map(|it| it.ty.modes());
+        declared.chain(std::iter::repeat(Mode::Output)).take(predicate.arity as usize).collect()
+    }
+
+    /// Whether the heads of the predicate's rules unify with the occurs check.
+    pub fn occurs_check(&self, predicate: Symbol) -> bool {
+        self.dialect == Dialect::Elpi && self.signatures.get(&predicate).is_none_or(|it| it.occurs_check)
+    }
+}
+
+/// A goal to solve.
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub goal: Term,
+    /// The name of each variable, by its number. Answers leave out names that start with `_`.
+    pub variables: Box<[Symbol]>,
+    /// The program's files and then the query's text.
+    pub sources: Sources,
+}

@@ -1,0 +1,65 @@
+//! Types, with the modes and determinacy that signatures attach to them.
+
+use std::sync::Arc;
+
+use super::Symbol;
+use crate::source::Span;
+
+/// How a rule's head meets an argument of a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// Matched: only the head's side may be bound.
+    Input,
+    /// Unified.
+    Output,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Determinism {
+    /// At most one answer.
+    Function,
+    Relation,
+}
+
+/// A declared type, with its abbreviations expanded.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Any,
+    /// A type variable of the signature, by its name.
+    Parameter(Symbol),
+    /// A kind with its arguments: `int`, `list A`.
+    Data(Symbol, Arc<[Type]>),
+    Prop(Determinism),
+    /// A plain `A -> B` has the mode `Output`.
+    Arrow(Mode, Arc<Type>, Arc<Type>),
+    /// Any number of arguments of the first type, then the second type.
+    Variadic(Mode, Arc<Type>, Arc<Type>),
+}
+
+impl Type {
+    /// The mode of each argument in turn, without end if the type is variadic.
+    pub fn modes(&self) -> impl Iterator<Item = Mode> {
+        let mut rest = self;
+        std::iter::from_fn(move || match rest {
+            Type::Arrow(mode, _, result) => {
+                rest = result;
+                Some(*mode)
+            }
+            Type::Variadic(mode, ..) => Some(*mode),
+            _ => None,
+        })
+    }
+}
+
+/// What is declared about a symbol.
+#[derive(Clone, Debug)]
+pub struct Signature {
+    pub ty: Type,
+    pub span: Span,
+    /// The symbol is implemented by the runtime or by the host.
+    pub external: bool,
+    /// False under `:nooc`: the heads of its rules unify without the occurs check.
+    pub occurs_check: bool,
+    /// The first argument that `:index` names, counted from 0.
+    pub index_hint: Option<u32>,
+}

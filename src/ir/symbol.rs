@@ -1,0 +1,118 @@
+//! Interned names and string literals.
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+use hashbrown::HashMap;
+
+/// An interned text: a constant's name, an atom, or the content of a string literal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(u32);
+
+impl Symbol {
+    pub const fn index(self) -> u32 {
+        self.0
+    }
+
+    pub const fn from_index(index: u32) -> Self {
+        Self(index)
+    }
+}
+
+/// Declares the symbols that every table starts with, so that code can match on them.
+macro_rules! well_known {
+    ($($constant:ident = $text:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($constant,)* }
+        impl Symbol { $(pub const $constant: Symbol = Symbol(Position::$constant as u32);)* }
+        const WELL_KNOWN: &[&str] = &[$($text,)*];
+    };
+}
+
+well_known! {
+    NIL = "[]",
+    CONS = "[|]",
+    AND = ",",
+    OR = ";",
+    CUT = "!",
+    NECK = ":-",
+    TRUE = "true",
+    FAIL = "fail",
+    FALSE = "false",
+    UNIFY = "=",
+    IS = "is",
+    LESS = "<",
+    GREATER = ">",
+    AT_MOST = "=<",
+    AT_LEAST = ">=",
+    VAR = "var",
+    MAIN = "main",
+
+    // Elpi
+    PI = "pi",
+    SIGMA = "sigma",
+    IMPLIES = "=>",
+    IMPLIES_CUT = "=!=>",
+    NOT = "not",
+    IF = "if",
+    UVAR = "uvar",
+    AS = "as",
+    DECLARE_CONSTRAINT = "declare_constraint",
+
+    // Prolog
+    IF_THEN = "->",
+    SOFT_IF_THEN = "*->",
+    NOT_PROVABLE = "\\+",
+    NOT_UNIFY = "\\=",
+    NUMERICALLY_EQUAL = "=:=",
+    NUMERICALLY_UNEQUAL = "=\\=",
+    CALL = "call",
+}
+
+/// The symbols of a program, shared with its queries, extensions and solvers. The table only
+/// grows, and reading a symbol's text takes no lock.
+#[derive(Clone, Debug)]
+pub struct Symbols(Arc<Table>);
+
+#[derive(Debug, Default)]
+struct Table {
+    texts: boxcar::Vec<Arc<str>>,
+    by_text: RwLock<HashMap<Arc<str>, Symbol>>,
+}
+
+impl Default for Symbols {
+    fn default() -> Self {
+        let symbols = Self(Arc::default());
+        for text in WELL_KNOWN {
+            symbols.intern(text);
+        }
+        symbols
+    }
+}
+
+impl Symbols {
+    pub fn intern(&self, text: &str) -> Symbol {
+        self.find(text).unwrap_or_else(|| {
+            let mut by_text = self.0.by_text.write().unwrap_or_else(PoisonError::into_inner);
+            let text: Arc<str> = text.into();
+            *by_text.entry(text.clone()).or_insert_with(|| self.push(text))
+        })
+    }
+
+    pub fn find(&self, text: &str) -> Option<Symbol> {
+        self.0.by_text.read().unwrap_or_else(PoisonError::into_inner).get(text).copied()
+    }
+
+    /// A symbol that prints as `text` but that no source text can name: an overload, or a
+    /// library's private predicate.
+    pub fn unique(&self, text: &str) -> Symbol {
+        self.push(text.into())
+    }
+
+    pub fn text(&self, symbol: Symbol) -> &str {
+        &self.0.texts[symbol.0 as usize]
+    }
+
+    fn push(&self, text: Arc<str>) -> Symbol {
+        Symbol(self.0.texts.push(text) as u32)
+    }
+}

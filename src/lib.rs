@@ -1,0 +1,15 @@
+//! A runtime for logic programs with cut.
+
+mod builtins;
+mod code;
+mod compile;
+mod determinacy;
+mod elaborate;
+mod embed;
+mod ir;
+mod machine;
+mod measure;
+mod object;
+mod reference;
+mod source;
+mod syntax;

@@ -1,0 +1,1 @@
+//! Counters, sampling and reports.

@@ -1,0 +1,1 @@
+//! Object-level unification and type classes.

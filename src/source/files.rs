@@ -1,0 +1,91 @@
+//! The loaded files, laid end to end so that a place is just a pair of offsets.
+
+use std::sync::{Arc, OnceLock};
+
+/// A range of bytes in [`Sources`]. The default span is nowhere.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub const NOWHERE: Span = Span { start: 0, end: 0 };
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end.max(self.end) }
+    }
+}
+
+#[derive(Debug)]
+pub struct SourceFile {
+    pub name: String,
+    pub text: String,
+    /// The offset that spans give to this file's first byte.
+    pub base: u32,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl SourceFile {
+    /// The span of bytes `start..end` of this file.
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        Span { start: self.base + start as u32, end: self.base + end as u32 }
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            let breaks = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            std::iter::once(0).chain(breaks).collect()
+        })
+    }
+}
+
+/// A place as people name it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The file's name as it was given.
+    pub file: String,
+    /// Counted from 1.
+    pub line: usize,
+    /// Counted from 1, in characters.
+    pub column: usize,
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// The files of a program. A query or an extension adds its own to a clone.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    files: Vec<Arc<SourceFile>>,
+}
+
+impl Sources {
+    /// Adds a file, unless all files together would pass the 4 GiB that spans can address.
+    pub fn add(&mut self, name: impl Into<String>, text: String) -> Option<Arc<SourceFile>> {
+        let base = self.files.last().map_or(0, |last| last.base + last.text.len() as u32) + 1;
+        u32::try_from(base as usize + text.len() + 1).ok()?;
+        let file = SourceFile { name: name.into(), text, base, line_starts: OnceLock::new() };
+        self.files.push(Arc::new(file));
+        self.files.last().cloned()
+    }
+
+    pub fn file_of(&self, span: Span) -> Option<&Arc<SourceFile>> {
+        let after = self.files.partition_point(|file| file.base <= span.start);
+        let file = &self.files[after.checked_sub(1)?];
+        ((span.start - file.base) as usize <= file.text.len()).then_some(file)
+    }
+
+    pub fn locate(&self, span: Span) -> Option<Location> {
+        let file = self.file_of(span)?;
+        let offset = span.start - file.base;
+        let line = file.line_starts().partition_point(|&start| start <= offset);
+        let before = file.text.get(file.line_starts()[line - 1] as usize..offset as usize)?;
+        Some(Location { file: file.name.clone(), line, column: before.chars().count() + 1 })
+    }
+}
