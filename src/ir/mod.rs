@@ -3,6 +3,7 @@
 
 pub mod arith;
 mod goal;
+mod limits;
 pub mod print;
 mod program;
 mod signature;
@@ -11,6 +12,7 @@ mod term;
 mod value;
 
 pub use goal::{Goal, LocalRule};
+pub use limits::{Cancellation, Limit, Limits};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::{Symbol, Symbols};

@@ -1,0 +1,75 @@
+//! What a host may bound about a run, in the same words for every engine.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// The bounds on one query. `None` is no bound.
+#[derive(Clone, Debug, Default)]
+pub struct Limits {
+    /// Calls of predicates, over all answers.
+    pub steps: Option<u64>,
+    /// Bytes of terms, goals and alternatives.
+    pub memory: Option<usize>,
+    /// Wall-clock time from the start of the query.
+    pub timeout: Option<Duration>,
+    pub cancellation: Cancellation,
+}
+
+impl Limits {
+    /// When a query that starts now must stop.
+    pub fn deadline(&self) -> Option<Instant> {
+        Instant::now().checked_add(self.timeout?)
+    }
+
+    /// Tests the limits that do not depend on the engine. It reads the clock, so engines call it
+    /// only now and then.
+    pub fn poll(&self, deadline: Option<Instant>) -> Result<(), Limit> {
+        if self.cancellation.is_cancelled() {
+            Err(Limit::Interrupted)
+        } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Limit::Time)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// The reason that a run was stopped from outside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Limit {
+    /// It made as many calls as it was allowed.
+    #[error("the step limit was reached")]
+    Steps,
+    /// It needed more memory than it was allowed.
+    #[error("the memory limit was reached")]
+    Memory,
+    /// Its time ran out.
+    #[error("the time limit was reached")]
+    Time,
+    /// Its [`Cancellation`] was raised.
+    #[error("the run was interrupted")]
+    Interrupted,
+}
+
+/// A flag that another thread, or a signal handler, raises to stop a run. Clones share the flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation(Arc<AtomicBool>);
+
+impl Cancellation {
+    /// Stops every run that watches this flag, until [`reset`](Self::reset).
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Lets runs go on again.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
+    /// Whether the flag is raised.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
