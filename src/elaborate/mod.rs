@@ -1,1 +1,3 @@
 //! From syntax trees to `ir`.
+
+mod unit;

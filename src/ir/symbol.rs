@@ -57,6 +57,9 @@ well_known! {
     UVAR = "uvar",
     AS = "as",
     DECLARE_CONSTRAINT = "declare_constraint",
+    CAST = "(:)",
+    TYPED_BINDER = "(:\\)",
+    SPILL = "{..}",
 
     // Prolog
     IF_THEN = "->",

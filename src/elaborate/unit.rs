@@ -1,0 +1,105 @@
+//! What one load adds to a program, once names are resolved and macros expanded.
+//!
+//! A program grows by units: the library first, then the user's sources, then each extension. The
+//! passes on types and spills rewrite a unit in place, and linking adds it to the program.
+//!
+//! Until then its terms may hold three reserved forms, where `n` indexes [`Unit::annotations`]:
+//!
+//! | Source | Term |
+//! |---|---|
+//! | `(t : ty)` | `App(CAST, [t, Int(n)])` |
+//! | `x : ty\ t` | `App(TYPED_BINDER, [Lambda(t), Int(n)])` |
+//! | `{t}` | `App(SPILL, [t])` |
+
+use crate::ir::{Clique, Mode, Rule, Signature, Symbol, Type};
+use crate::source::Span;
+
+/// Types in a unit are as written: an abbreviation is a [`Type::Data`] like a kind, and so are
+/// `int`, `float` and `string`. Nothing has checked that they exist.
+#[derive(Debug, Default)]
+pub struct Unit {
+    /// Library code, which is trusted and earns no warnings.
+    pub library: bool,
+    pub kinds: Vec<Kind>,
+    pub abbreviations: Vec<Abbreviation>,
+    /// In the order written. Several for one name are repeats or overloads.
+    pub declarations: Vec<Declaration>,
+    pub modes: Vec<ModeDeclaration>,
+    /// In the order in which they are tried, after grafting and conditional compilation.
+    pub clauses: Vec<Clause>,
+    /// The rules of earlier units that this one removes or replaces.
+    pub removed: Vec<Anchor>,
+    /// One for each `constraint` block; linking merges them.
+    pub cliques: Vec<Clique>,
+    pub annotations: Vec<Annotation>,
+}
+
+/// `kind name type -> .. -> type.`
+#[derive(Clone, Debug)]
+pub struct Kind {
+    pub name: Symbol,
+    pub arity: usize,
+    pub span: Span,
+}
+
+/// `typeabbrev (name parameters) body.`
+#[derive(Clone, Debug)]
+pub struct Abbreviation {
+    pub name: Symbol,
+    pub parameters: Vec<Symbol>,
+    pub body: Type,
+    pub span: Span,
+}
+
+/// A `type`, `symbol`, `pred` or `func` declaration of one name.
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub name: Symbol,
+    pub signature: Signature,
+}
+
+/// Elpi 1's `mode (name i o).`, which gives modes to a `type` declaration or stands alone.
+#[derive(Clone, Debug)]
+pub struct ModeDeclaration {
+    pub name: Symbol,
+    pub modes: Vec<Mode>,
+    pub span: Span,
+}
+
+/// The type of a cast or of a typed binder.
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    pub ty: Type,
+    pub span: Span,
+}
+
+/// A rule and the predicate it is for. Linking takes the arity from the rule's arguments.
+#[derive(Debug)]
+pub struct Clause {
+    pub predicate: Symbol,
+    /// The head, with its arguments.
+    pub head_span: Span,
+    pub rule: Rule,
+    /// Marked `:untyped`.
+    pub untyped: bool,
+    pub placement: Placement,
+}
+
+/// How a rule came to its place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    /// After all that was written before it.
+    Last,
+    Before(Anchor),
+    After(Anchor),
+    /// In the place of a rule that is gone.
+    Instead(Anchor),
+}
+
+/// A rule that has a `:name`, in this unit or an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Anchor {
+    pub predicate: Symbol,
+    /// The [`Rule::span`], which tells the rule from the others of its predicate.
+    pub span: Span,
+}
