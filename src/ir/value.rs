@@ -65,6 +65,10 @@ impl Value {
         &self.args[args.start as usize..][..args.len as usize]
     }
 
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
     /// The memory that the nodes take, for engines to hold against their limit.
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.nodes) + size_of_val(&*self.args)

@@ -1,7 +1,17 @@
 //! Arithmetic on values that are already evaluated. Each engine walks its own terms.
 
+mod elpi;
+mod function;
+mod integer;
+mod prolog;
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Ordering;
+use std::fmt;
 use std::sync::Arc;
+
+pub use function::Function;
 
 use super::{Dialect, Symbol};
 
@@ -17,54 +27,52 @@ pub enum Scalar {
     Str(Arc<str>),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+impl Scalar {
+    fn type_name(&self) -> &'static str {
+        match self {
+            Scalar::Int(_) => "integer",
+            Scalar::Float(_) => "float",
+            Scalar::Str(_) => "string",
+        }
+    }
+
+    fn is_not(&self, expected: &'static str) -> ArithError {
+        ArithError::Type { expected, found: self.clone() }
+    }
+}
+
+impl fmt::Display for Scalar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Scalar::Int(int) => write!(f, "{int}"),
+            Scalar::Float(float) => write!(f, "{float:?}"),
+            Scalar::Str(text) => write!(f, "{text:?}"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum ArithError {
+    #[error("integer overflow: the result does not fit in 63 bits")]
     Overflow,
+    #[error("float overflow: the result is infinite")]
     FloatOverflow,
+    #[error("division by zero")]
     ZeroDivisor,
     /// The function has no value at these arguments.
+    #[error("the function is undefined at these arguments")]
     Undefined,
     /// `expected` is an ISO type name such as `integer`.
-    Type {
-        expected: &'static str,
-        found: Scalar,
-    },
-}
-
-/// An evaluable function. On two integers the named ones mean the same in both dialects.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Function {
-    Add,
-    Subtract,
-    Multiply,
-    /// Rounds towards zero: Elpi's `div`, Prolog's `//`.
-    Quotient,
-    /// Has the sign of the dividend: Elpi's `mod`, Prolog's `rem`.
-    Remainder,
-    /// Has the sign of the divisor: Prolog's `mod`.
-    Modulo,
-    BitAnd,
-    BitOr,
-    ShiftLeft,
-    ShiftRight,
-}
-
-impl Function {
-    pub fn named(dialect: Dialect, name: &str, arity: usize) -> Option<Function> {
-        let _ = (dialect, name, arity);
-        None
-    }
-
-    pub fn apply(self, dialect: Dialect, args: &[Scalar]) -> Result<Scalar, ArithError> {
-        let _ = (dialect, args);
-        Err(ArithError::Undefined)
-    }
+    #[error("wrong type of argument: expected {expected}, found the {} {found}", found.type_name())]
+    Type { expected: &'static str, found: Scalar },
 }
 
 /// Orders two values; `None` if one is not a number (NaN).
 pub fn compare(dialect: Dialect, left: &Scalar, right: &Scalar) -> Result<Option<Ordering>, ArithError> {
-    let _ = (dialect, left, right);
-    Err(ArithError::Undefined)
+    match dialect {
+        Dialect::Elpi => elpi::compare(left, right),
+        Dialect::Prolog => prolog::compare(left, right),
+    }
 }
 
 /// A comparison, as the set of orderings under which it holds.

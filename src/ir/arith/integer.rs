@@ -1,0 +1,99 @@
+//! Functions that give integers. They are computed in 128 bits, and must then fit in 63.
+
+use super::{ArithError, Function, MAX_INT, MIN_INT, Scalar};
+
+/// The most arguments that any function takes.
+pub const MAX_ARGS: usize = 3;
+
+/// Applies the function if it takes integers to an integer, and all its arguments are integers.
+pub fn apply(function: Function, args: &[Scalar]) -> Option<Result<Scalar, ArithError>> {
+    let mut ints = [0; MAX_ARGS];
+    for (int, arg) in ints.iter_mut().zip(args) {
+        let Scalar::Int(value) = arg else { return None };
+        *int = i128::from(*value);
+    }
+    exact(function, ints.get(..args.len())?).map(|result| result.and_then(fit))
+}
+
+/// Applies the function if it rounds a float to an integer.
+pub fn round(function: Function, float: f64) -> Option<Result<Scalar, ArithError>> {
+    let whole = match function {
+        Function::Floor => float.floor(),
+        Function::Ceiling => float.ceil(),
+        Function::Round => float.round(),
+        Function::Truncate => float.trunc(),
+        _ => return None,
+    };
+    Some(if whole.is_nan() { Err(ArithError::Undefined) } else { fit(whole as i128) })
+}
+
+pub fn fit(wide: i128) -> Result<Scalar, ArithError> {
+    let narrow = i64::try_from(wide).ok().filter(|int| (MIN_INT..=MAX_INT).contains(int));
+    narrow.map(Scalar::Int).ok_or(ArithError::Overflow)
+}
+
+fn exact(function: Function, args: &[i128]) -> Option<Result<i128, ArithError>> {
+    use Function::*;
+    Some(Ok(match (function, args) {
+        (Quotient | Remainder | Modulo | FloorQuotient, [_, 0]) | (PowerModulo, [_, _, 0]) => {
+            return Some(Err(ArithError::ZeroDivisor));
+        }
+        (Add, [x, y]) => x + y,
+        (Subtract, [x, y]) => x - y,
+        (Multiply, [x, y]) => x * y,
+        (Quotient, [x, y]) => x / y,
+        (Remainder, [x, y]) => x % y,
+        (Modulo, &[x, y]) => modulo(x, y),
+        (FloorQuotient, &[x, y]) => (x - modulo(x, y)) / y,
+        (Power, &[x @ -1..=1, y]) if x != 0 || y > 0 => x.pow(2 - (y & 1) as u32),
+        (Power, &[x, y @ (0..)]) => x.saturating_pow(u32::try_from(y).unwrap_or(u32::MAX)),
+        (PowerModulo, &[x @ (0..), y @ (0..), modulus @ (1..)]) => power_modulo(x, y, modulus),
+        (Min, [x, y]) => *x.min(y),
+        (Max, [x, y]) => *x.max(y),
+        (Gcd, &[x, y]) => gcd(x, y),
+        (Lcm, &[x, y]) => (x * y).abs() / gcd(x, y).max(1),
+        (Negate, [x]) => -x,
+        (Identity | Floor | Ceiling | Round | Truncate | IntegerPart, [x]) => *x,
+        (FractionalPart, [_]) => 0,
+        (Abs, [x]) => x.abs(),
+        (Sign, [x]) => x.signum(),
+        (Successor, [x]) => x + 1,
+        (BitAnd, [x, y]) => x & y,
+        (BitOr, [x, y]) => x | y,
+        (BitXor, [x, y]) => x ^ y,
+        (BitNot, [x]) => !x,
+        (ShiftLeft, &[x, y]) => shift_left(x, y),
+        (ShiftRight, &[x, y]) => shift_left(x, -y),
+        (GetBit, &[x @ (0..), y @ (0..)]) => shift_left(x, -y) & 1,
+        (HighestBit, [x @ (1..)]) => x.ilog2().into(),
+        (LowestBit, [x @ (1..)]) => x.trailing_zeros().into(),
+        (CountBits, [x @ (0..)]) => x.count_ones().into(),
+        (PowerModulo | GetBit | HighestBit | LowestBit | CountBits, _) => {
+            return Some(Err(ArithError::Undefined));
+        }
+        (MaxInteger, []) => MAX_INT.into(),
+        (MinInteger, []) => MIN_INT.into(),
+        _ => return None,
+    }))
+}
+
+fn modulo(x: i128, y: i128) -> i128 {
+    (x % y + y) % y
+}
+
+/// A shift by 64 already overflows, or leaves only the sign.
+fn shift_left(x: i128, by: i128) -> i128 {
+    if by >= 0 { x << by.min(64) } else { x >> (-by).min(64) }
+}
+
+fn gcd(x: i128, y: i128) -> i128 {
+    if y == 0 { x.abs() } else { gcd(y, x % y) }
+}
+
+fn power_modulo(base: i128, exponent: i128, modulus: i128) -> i128 {
+    if exponent == 0 {
+        return 1 % modulus;
+    }
+    let square = power_modulo(base, exponent / 2, modulus).pow(2) % modulus;
+    if exponent % 2 == 0 { square } else { square * base % modulus }
+}

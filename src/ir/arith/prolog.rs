@@ -1,0 +1,79 @@
+//! Prolog's arithmetic: integers turn into floats as needed, and a computed float must be finite.
+
+use std::cmp::Ordering;
+
+use super::Scalar::{Float, Int, Str};
+use super::{ArithError, Function, Scalar, integer};
+
+pub fn apply(function: Function, args: &[Scalar]) -> Result<Scalar, ArithError> {
+    if let Some(result) = integer::apply(function, args) {
+        return result;
+    }
+    if args.iter().any(|arg| matches!(arg, Str(_))) {
+        return apply(function, &args.iter().map(number).collect::<Result<Vec<_>, _>>()?);
+    }
+    match (function, args) {
+        (Function::Divide, [Int(_), Int(0)]) => Err(ArithError::ZeroDivisor),
+        (Function::Divide, [Int(x), Int(y)]) if x % y == 0 => integer::fit((x / y).into()),
+        (Function::Min, [x, y]) => extreme(x, y, Ordering::Less),
+        (Function::Max, [x, y]) => extreme(x, y, Ordering::Greater),
+        (_, [Float(x)]) => integer::round(function, *x).unwrap_or_else(|| in_floats(function, args)),
+        _ => in_floats(function, args),
+    }
+}
+
+pub fn compare(left: &Scalar, right: &Scalar) -> Result<Option<Ordering>, ArithError> {
+    Ok(match (left, right) {
+        (Int(x), Int(y)) => x.partial_cmp(y),
+        (Float(x), Float(y)) => x.partial_cmp(y),
+        (Int(x), Float(y)) => compare_exactly(*x, *y),
+        (Float(x), Int(y)) => compare_exactly(*y, *x).map(Ordering::reverse),
+        _ => return compare(&number(left)?, &number(right)?),
+    })
+}
+
+/// Many integers round to one float, so a tie among floats is broken among integers.
+fn compare_exactly(int: i64, float: f64) -> Option<Ordering> {
+    Some((int as f64).partial_cmp(&float)?.then(int.cmp(&(float as i64))))
+}
+
+/// A string of one character stands for its code.
+fn number(arg: &Scalar) -> Result<Scalar, ArithError> {
+    match arg {
+        Str(text) => text.parse::<char>().map(|only| Int(only as i64)).map_err(|_| arg.is_not("evaluable")),
+        _ => Ok(arg.clone()),
+    }
+}
+
+/// The one that is on the wanted side of the other. A tie goes to the float.
+fn extreme(x: &Scalar, y: &Scalar, wanted: Ordering) -> Result<Scalar, ArithError> {
+    let first = match compare(x, y)? {
+        Some(Ordering::Equal) => matches!(x, Float(_)),
+        Some(order) => order == wanted,
+        None => matches!(x, Float(x) if x.is_nan()),
+    };
+    Ok(if first { x } else { y }.clone())
+}
+
+fn in_floats(function: Function, args: &[Scalar]) -> Result<Scalar, ArithError> {
+    use Function::*;
+    let mut floats = [0.0; integer::MAX_ARGS];
+    for (float, arg) in floats.iter_mut().zip(args) {
+        match arg {
+            Int(int) => *float = *int as f64,
+            Float(given) => *float = *given,
+            Str(_) => return Err(arg.is_not("evaluable")),
+        }
+    }
+    let Some(result) = floats.get(..args.len()).and_then(|floats| function.on_floats(floats)) else {
+        let float = args.iter().find(|arg| matches!(arg, Float(_)));
+        return Err(float.map_or(ArithError::Undefined, |float| float.is_not("integer")));
+    };
+    match (function, floats) {
+        _ if result.is_finite() => Ok(Float(result)),
+        (Infinity | NotANumber | Identity | ToFloat | Negate | Abs | CopySign, _) => Ok(Float(result)),
+        _ if result.is_nan() => Err(ArithError::Undefined),
+        (Divide, [_, 0.0, _]) | (Power, [0.0, ..]) => Err(ArithError::ZeroDivisor),
+        _ => Err(ArithError::FloatOverflow),
+    }
+}

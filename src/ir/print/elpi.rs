@@ -1,0 +1,323 @@
+//! Elpi's notation. The work still to do is an explicit stack, so a term may have any depth.
+
+use std::fmt::{self, Write};
+
+use hashbrown::HashMap;
+
+use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
+
+/// The default is what `print` and `term_to_string` write outside any `pi`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ElpiStyle {
+    /// How many `pi` names are in scope: the outermost lambda of the term binds the next one.
+    pub names: u32,
+    /// Write what reads back as the same term: strings in quotes, and the parentheses that Elpi
+    /// leaves out around a binder's body or a conjunction in a list.
+    pub quoted: bool,
+}
+
+/// Writes a term; `Var(n)` is `Xn`. Stops as soon as `out` refuses, which is how a limit ends the
+/// printing of a huge term.
+pub fn elpi(
+    out: &mut dyn Write,
+    symbols: &Symbols,
+    value: &Value,
+    root: NodeId,
+    style: ElpiStyle,
+) -> fmt::Result {
+    let whole = Place { weakest: BINDER, followed: false, nesting: 0 };
+    let tasks = vec![Task::Term(root, whole)];
+    Printer { out, symbols, value, style, tasks, shown_as: HashMap::new() }.run()
+}
+
+/// How tightly a form binds. Operators lie between these two.
+type Strength = u16;
+const BINDER: Strength = 0;
+const APPLICATION: Strength = 1000;
+
+/// Where a term stands.
+#[derive(Clone, Copy)]
+struct Place {
+    /// The weakest form that needs no parentheses here.
+    weakest: Strength,
+    /// More text follows, which a trailing binder would swallow if it were read back.
+    followed: bool,
+    /// The number of nodes above. A path longer than the value has nodes goes round a cycle.
+    nesting: usize,
+}
+
+impl Place {
+    fn inner(self, weakest: Strength, followed: bool) -> Place {
+        Place { weakest, followed, nesting: self.nesting + 1 }
+    }
+}
+
+enum Task<'a> {
+    Text(&'a str),
+    Term(NodeId, Place),
+    /// What follows an item of a list.
+    Tail(NodeId, Place),
+    /// Leaves a lambda: its name means again what it meant outside.
+    Unbind(u32, Option<u32>),
+}
+
+struct Printer<'a> {
+    out: &'a mut dyn Write,
+    symbols: &'a Symbols,
+    value: &'a Value,
+    style: ElpiStyle,
+    tasks: Vec<Task<'a>>,
+    /// The number that each enclosing lambda's name is written with.
+    shown_as: HashMap<u32, u32>,
+}
+
+impl<'a> Printer<'a> {
+    fn run(mut self) -> fmt::Result {
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Text(text) => self.out.write_str(text)?,
+                Task::Term(_, place) | Task::Tail(_, place) if place.nesting > self.value.node_count() => {
+                    self.out.write_str("...")?;
+                }
+                Task::Term(id, place) => self.term(id, place)?,
+                Task::Tail(id, place) => self.tail(id, place)?,
+                Task::Unbind(name, outer) => {
+                    self.style.names -= 1;
+                    match outer {
+                        Some(shown) => self.shown_as.insert(name, shown),
+                        None => self.shown_as.remove(&name),
+                    };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, id: NodeId, place: Place) -> fmt::Result {
+        let (symbols, value) = (self.symbols, self.value);
+        match &value[id] {
+            Node::Var(number) => write!(self.out, "X{number}"),
+            Node::Name(name) => write!(self.out, "c{}", self.shown_as.get(name).unwrap_or(name)),
+            Node::Const(constant) => self.out.write_str(symbols.text(*constant)),
+            Node::Int(int) => write!(self.out, "{int}"),
+            Node::Float(float) if float.is_nan() => self.out.write_str("nan"),
+            Node::Float(float) => write!(self.out, "{float:.6}"),
+            Node::Str(text) if self.style.quoted => write_quoted(self.out, text),
+            Node::Str(text) => self.out.write_str(text),
+            Node::Opaque(kind, number) => write!(self.out, "<{}:{number}>", symbols.text(*kind)),
+            Node::Cons(head, tail) => {
+                self.tasks.push(Task::Text("]"));
+                self.item(*head, *tail, place);
+                self.out.write_char('[')
+            }
+            Node::App(head, args) => self.constant_applied(*head, value.args(*args), place),
+            Node::Apply(head, args) => {
+                self.application(Task::Term(*head, place.inner(APPLICATION, false)), value.args(*args), place)
+            }
+            Node::Lambda(name, body) => {
+                self.open(place.weakest > BINDER, place)?;
+                let shown = self.style.names;
+                self.style.names += 1;
+                self.tasks.push(Task::Unbind(*name, self.shown_as.insert(*name, shown)));
+                self.tasks.push(Task::Term(*body, place.inner(BINDER, false)));
+                write!(self.out, "c{shown} \\ ")
+            }
+        }
+    }
+
+    /// Opens a parenthesis if asked to, and gives the place of what stands inside.
+    fn open(&mut self, parenthesis: bool, place: Place) -> Result<Place, fmt::Error> {
+        if parenthesis {
+            self.out.write_char('(')?;
+            self.tasks.push(Task::Text(")"));
+        }
+        Ok(Place { followed: place.followed && !parenthesis, ..place })
+    }
+
+    fn item(&mut self, head: NodeId, tail: NodeId, place: Place) {
+        let followed = !matches!(self.value[tail], Node::Const(Symbol::NIL));
+        let place = place.inner(conjunction() + Strength::from(self.style.quoted), followed);
+        self.tasks.extend([Task::Tail(tail, place), Task::Term(head, place)]);
+    }
+
+    fn tail(&mut self, id: NodeId, place: Place) -> fmt::Result {
+        match self.value[id] {
+            Node::Const(Symbol::NIL) => Ok(()),
+            Node::Cons(head, tail) => {
+                self.item(head, tail, place);
+                self.out.write_str(", ")
+            }
+            _ => {
+                self.tasks.push(Task::Term(id, Place { followed: false, ..place }));
+                self.out.write_str(" | ")
+            }
+        }
+    }
+
+    fn constant_applied(&mut self, head: Symbol, args: &[NodeId], place: Place) -> fmt::Result {
+        let name = if head == Symbol::CONS { "::" } else { self.symbols.text(head) };
+        let Some((fixity, strength)) = operator(name).filter(|(fixity, _)| match fixity {
+            Fixity::Prefix | Fixity::Postfix => args.len() == 1,
+            _ => args.len() == 2 || (head == Symbol::AND && args.len() > 2),
+        }) else {
+            return self.application(Task::Text(name), args, place);
+        };
+        let place = self.open(strength < place.weakest, place)?;
+        let operand =
+            |same_allowed: bool, followed| place.inner(strength + Strength::from(!same_allowed), followed);
+        let (last, others) = (args[args.len() - 1], &args[..args.len() - 1]);
+        match fixity {
+            Fixity::Prefix => {
+                self.tasks.extend([
+                    Task::Term(last, operand(true, place.followed)),
+                    Task::Text(" "),
+                    Task::Text(name),
+                ]);
+            }
+            Fixity::Postfix => {
+                self.tasks.extend([Task::Text(name), Task::Text(" "), Task::Term(last, operand(true, true))]);
+            }
+            _ => self.tasks.push(Task::Term(last, operand(fixity == Fixity::Right, place.followed))),
+        }
+        for &left in others.iter().rev() {
+            let left = Task::Term(left, operand(fixity == Fixity::Left, true));
+            self.tasks.extend([Task::Text(" "), Task::Text(name), Task::Text(" "), left]);
+        }
+        Ok(())
+    }
+
+    fn application(&mut self, head: Task<'a>, args: &[NodeId], place: Place) -> fmt::Result {
+        let place = self.open(APPLICATION < place.weakest, place)?;
+        let mut may_trail = !(self.style.quoted && place.followed);
+        for &arg in args.iter().rev() {
+            let trails = std::mem::take(&mut may_trail) && matches!(self.value[arg], Node::Lambda(..));
+            let weakest = if trails { BINDER } else { APPLICATION + 1 };
+            self.tasks.extend([Task::Term(arg, place.inner(weakest, false)), Task::Text(" ")]);
+        }
+        self.tasks.push(head);
+        Ok(())
+    }
+}
+
+fn write_quoted(out: &mut dyn Write, text: &str) -> fmt::Result {
+    out.write_char('"')?;
+    for character in text.chars() {
+        match character {
+            '"' | '\\' | '\n' | '\t' | '\r' => write!(out, "{}", character.escape_default())?,
+            '\u{8}' => out.write_str("\\b")?,
+            _ => out.write_char(character)?,
+        }
+    }
+    out.write_char('"')
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Fixity {
+    Left,
+    Right,
+    Neither,
+    Prefix,
+    Postfix,
+}
+
+fn conjunction() -> Strength {
+    5
+}
+
+fn operator(name: &str) -> Option<(Fixity, Strength)> {
+    let family = |start: &str| name.starts_with(start);
+    Some(match name {
+        ":-" | "?-" => (Fixity::Neither, 1),
+        ";" => (Fixity::Right, 2),
+        "=!=>" => (Fixity::Right, 4),
+        "," | "&" => (Fixity::Right, conjunction()),
+        "->" => (Fixity::Right, 6),
+        "=>" => (Fixity::Right, 7),
+        "=" | "==" | "=<" | "r<" | "i<" | "s<" | "r=<" | "i=<" | "s=<" | "r>" | "i>" | "s>" | "r>="
+        | "i>=" | "s>=" | "is" => (Fixity::Neither, 8),
+        _ if family("<") || family(">") => (Fixity::Neither, 8),
+        "r+" | "i+" | "s+" | "-" | "r-" | "i-" | "s-" => (Fixity::Left, 11),
+        _ if family("^") || family("+") => (Fixity::Left, 11),
+        "r*" | "i*" | "s*" | "/" | "div" | "mod" => (Fixity::Left, 12),
+        _ if family("*") => (Fixity::Left, 12),
+        _ if family("--") => (Fixity::Right, 13),
+        _ if family("==") => (Fixity::Right, 15),
+        _ if family("||") => (Fixity::Right, 16),
+        _ if family("&&") => (Fixity::Right, 17),
+        _ if family("#") => (Fixity::Left, 18),
+        _ if family("~") || name == "r~" || name == "i~" => (Fixity::Prefix, 19),
+        _ if family("?") => (Fixity::Postfix, 20),
+        _ => return None,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Builds a value from postfix words: `f/2` applies, `\3` binds name 3, `#3` is that name.
+    fn show(postfix: &str, style: ElpiStyle) -> String {
+        let (symbols, mut value, mut stack) = (Symbols::default(), Value::default(), Vec::new());
+        for word in postfix.split(' ') {
+            let node = match (word.split_at(1), word.rsplit_once('/')) {
+                (("#", name), _) => Node::Name(name.parse().unwrap()),
+                (("\\", name), _) => Node::Lambda(name.parse().unwrap(), stack.pop().unwrap()),
+                (("\"", text), _) => Node::Str(text.into()),
+                (("X", number), _) => Node::Var(number.parse().unwrap()),
+                (_, Some(("::", _))) => Node::Cons(stack.remove(stack.len() - 2), stack.pop().unwrap()),
+                (_, Some((head, arity))) => {
+                    let args = stack.split_off(stack.len() - arity.parse::<usize>().unwrap());
+                    Node::App(symbols.intern(head), value.push_args(args))
+                }
+                _ => Node::Const(symbols.intern(word)),
+            };
+            stack.push(value.push(node));
+        }
+        let mut text = String::new();
+        elpi(&mut text, &symbols, &value, stack[0], style).unwrap();
+        text
+    }
+
+    #[test]
+    fn parentheses_are_those_of_elpi() {
+        for (postfix, printed) in [
+            ("a b -/2 c -/2", "a - b - c"),
+            ("a b c -/2 -/2", "a - (b - c)"),
+            ("a b =/2 c =/2", "(a = b) = c"),
+            ("a b ;/2 c d ,/3", "(a ; b) , c , d"),
+            ("a abs/1 ~/1 ~/1 f/1", "f (~ ~ abs a)"),
+            ("a b +/2 ?!/1", "(a + b) ?!"),
+            ("a mod/1 mod g/2", "g (mod a) mod"),
+            ("a b ,/2 a b ;/2 X0 ::/2 ::/2", "[a , b, (a ; b) | X0]"),
+            ("#0 \\0 #0 \\0 g/2", "g (c0 \\ c0) c0 \\ c0"),
+            ("#0 \\0 f/1 #0 \\0 =/2", "f c0 \\ c0 = (c0 \\ c0)"),
+        ] {
+            assert_eq!(show(postfix, ElpiStyle::default()), printed);
+        }
+    }
+
+    #[test]
+    fn bound_names_are_numbered_by_depth() {
+        let style = ElpiStyle { names: 2, quoted: false };
+        assert_eq!(show("#1 #1 \\1 #1 #7 g/4 \\7", style), "c2 \\ g c1 (c3 \\ c3) c1 c2");
+    }
+
+    #[test]
+    fn quoted_text_reads_back() {
+        let style = ElpiStyle { names: 0, quoted: true };
+        assert_eq!(show("\"a\"\n a b ,/2 [] ::/2 ::/2", style), r#"["a\"\n", (a , b)]"#);
+        assert_eq!(show("#0 \\0 f/1 #0 \\0 f/1 =/2", style), "f (c0 \\ c0) = f c0 \\ c0");
+    }
+
+    #[test]
+    fn depth_and_cycles_do_no_harm() {
+        let deep = show(&format!("z{}", " s/1".repeat(200_000)), ElpiStyle::default());
+        assert_eq!(deep.len(), "s z".len() + "s ()".len() * 199_999);
+
+        let (symbols, mut value, mut text) = (Symbols::default(), Value::default(), String::new());
+        let args = value.push_args([NodeId(0)]);
+        let root = value.push(Node::App(symbols.intern("s"), args));
+        elpi(&mut text, &symbols, &value, root, ElpiStyle::default()).unwrap();
+        assert_eq!(text, "s (s ...)");
+    }
+}
