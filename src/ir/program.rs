@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 
 use super::{Mode, Signature, Symbol, Symbols, Term};
 use crate::source::{Sources, Span};
+use crate::syntax::elpi::Operators;
 
 /// The most arguments that a predicate may take. Data has no such bound.
 pub const MAX_ARITY: usize = 1024;
@@ -91,6 +92,8 @@ pub struct Program {
     pub signatures: HashMap<Symbol, Signature>,
     pub predicates: HashMap<Functor, Arc<Predicate>>,
     pub cliques: Vec<Clique>,
+    /// The operators that an Elpi program is read and printed with.
+    pub elpi_operators: Operators,
 }
 
 impl Program {

@@ -2,6 +2,9 @@
 
 use super::Span;
 
+/// A pass that has found this many errors stops looking for more.
+pub const MAX_ERRORS: usize = 50;
+
 /// Whether a diagnostic refuses the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

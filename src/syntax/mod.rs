@@ -1,1 +1,3 @@
 //! Text to syntax trees.
+
+pub mod elpi;

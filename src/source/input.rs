@@ -1,0 +1,50 @@
+//! A program's text as it is handed over, before decoding.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// The size of the largest file that is read.
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+/// A named piece of a program: a string, or the bytes of a file.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(crate) name: String,
+    /// Equal for two sources that are the same file under different names.
+    pub(crate) identity: String,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Source {
+    /// Messages call the source by `name`, and a name that is accumulated twice loads once.
+    /// The content is UTF-8 or UTF-16.
+    pub fn new(name: impl Into<String>, content: impl Into<Vec<u8>>) -> Self {
+        let name = name.into();
+        Self { identity: name.clone(), name, bytes: content.into() }
+    }
+
+    /// Reads a file of at most 1 GiB.
+    pub fn read(path: impl AsRef<Path>) -> io::Result<Self> {
+        let path = path.as_ref();
+        let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, "the file is larger than 1 GiB");
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        if size > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize)?;
+        // A pipe or a device has no size to ask for.
+        if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES {
+            return Err(too_large());
+        }
+        let identity = path.canonicalize().unwrap_or_else(|_| path.into()).display().to_string();
+        Ok(Self { name: path.display().to_string(), identity, bytes })
+    }
+
+    /// The name that messages use.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}

@@ -1,0 +1,5 @@
+//! The reader for Elpi.
+
+mod operators;
+
+pub use operators::{Fixity, Operator, Operators};
