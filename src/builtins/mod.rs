@@ -1,1 +1,3 @@
 //! Native predicates by topic, and the libraries written in Elpi and Prolog.
+
+pub mod prolog;

@@ -1,3 +1,4 @@
 //! From syntax trees to `ir`.
 
+pub mod prolog;
 mod unit;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::{Mode, Signature, Symbol, Symbols, Term};
+use super::{Mode, PrologParts, Signature, Symbol, Symbols, Term};
 use crate::source::{Sources, Span};
 use crate::syntax::elpi::Operators;
 
@@ -92,6 +92,7 @@ pub struct Program {
     pub signatures: HashMap<Symbol, Signature>,
     pub predicates: HashMap<Functor, Arc<Predicate>>,
     pub cliques: Vec<Clique>,
+    pub prolog: PrologParts,
     /// The operators that an Elpi program is read and printed with.
     pub elpi_operators: Operators,
 }
@@ -105,7 +106,10 @@ impl Program {
 
     /// Whether the heads of the predicate's rules unify with the occurs check.
     pub fn occurs_check(&self, predicate: Symbol) -> bool {
-        self.dialect == Dialect::Elpi && self.signatures.get(&predicate).is_none_or(|it| it.occurs_check)
+        match self.dialect {
+            Dialect::Elpi => self.signatures.get(&predicate).is_none_or(|it| it.occurs_check),
+            Dialect::Prolog => self.prolog.occurs_check,
+        }
     }
 }
 

@@ -69,6 +69,7 @@ well_known! {
     NUMERICALLY_EQUAL = "=:=",
     NUMERICALLY_UNEQUAL = "=\\=",
     CALL = "call",
+    GRAMMAR_NECK = "-->",
 }
 
 /// The symbols of a program, shared with its queries, extensions and solvers. The table only

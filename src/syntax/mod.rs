@@ -1,3 +1,4 @@
 //! Text to syntax trees.
 
 pub mod elpi;
+pub mod prolog;

@@ -1,5 +1,7 @@
 //! Values as text, in the notation of each dialect.
 
 mod elpi;
+mod prolog;
 
 pub use elpi::{ElpiStyle, elpi};
+pub use prolog::{PrologStyle, atom_text, float_text, prolog, variable_name};

@@ -1,0 +1,111 @@
+% Calling a goal on each item of a list. Workers take the list first, where it picks their rule.
+
+maplist(Goal, As) :- '$map'(As, Goal).
+maplist(Goal, As, Bs) :- '$map'(As, Bs, Goal).
+maplist(Goal, As, Bs, Cs) :- '$map'(As, Bs, Cs, Goal).
+maplist(Goal, As, Bs, Cs, Ds) :- '$map'(As, Bs, Cs, Ds, Goal).
+
+'$map'([], _).
+'$map'([A|As], Goal) :- call(Goal, A), '$map'(As, Goal).
+
+'$map'([], [], _).
+'$map'([A|As], [B|Bs], Goal) :- call(Goal, A, B), '$map'(As, Bs, Goal).
+
+'$map'([], [], [], _).
+'$map'([A|As], [B|Bs], [C|Cs], Goal) :- call(Goal, A, B, C), '$map'(As, Bs, Cs, Goal).
+
+'$map'([], [], [], [], _).
+'$map'([A|As], [B|Bs], [C|Cs], [D|Ds], Goal) :- call(Goal, A, B, C, D), '$map'(As, Bs, Cs, Ds, Goal).
+
+foldl(Goal, As, Start, End) :- '$fold'(As, Goal, Start, End).
+foldl(Goal, As, Bs, Start, End) :- '$fold'(As, Bs, Goal, Start, End).
+foldl(Goal, As, Bs, Cs, Start, End) :- '$fold'(As, Bs, Cs, Goal, Start, End).
+
+'$fold'([], _, End, End).
+'$fold'([A|As], Goal, Start, End) :- call(Goal, A, Start, Next), '$fold'(As, Goal, Next, End).
+
+'$fold'([], [], _, End, End).
+'$fold'([A|As], [B|Bs], Goal, Start, End) :- call(Goal, A, B, Start, Next), '$fold'(As, Bs, Goal, Next, End).
+
+'$fold'([], [], [], _, End, End).
+'$fold'([A|As], [B|Bs], [C|Cs], Goal, Start, End) :-
+    call(Goal, A, B, C, Start, Next),
+    '$fold'(As, Bs, Cs, Goal, Next, End).
+
+include(Goal, List, Passed) :- '$partition'(List, Goal, Passed, _).
+exclude(Goal, List, Failed) :- '$partition'(List, Goal, _, Failed).
+partition(Goal, List, Passed, Failed) :- '$partition'(List, Goal, Passed, Failed).
+
+'$partition'([], _, [], []).
+'$partition'([Item|Rest], Goal, Passed, Failed) :-
+    (   call(Goal, Item) -> Passed = [Item|More], '$partition'(Rest, Goal, More, Failed)
+    ;   Failed = [Item|More], '$partition'(Rest, Goal, Passed, More)
+    ).
+
+partition(Goal, List, Less, Equal, Greater) :- '$partition'(List, Goal, Less, Equal, Greater).
+
+'$partition'([], _, [], [], []).
+'$partition'([Item|Rest], Goal, Less, Equal, Greater) :-
+    call(Goal, Item, Order),
+    (   Order == (<) -> Less = [Item|More], '$partition'(Rest, Goal, More, Equal, Greater)
+    ;   Order == (=) -> Equal = [Item|More], '$partition'(Rest, Goal, Less, More, Greater)
+    ;   Order == (>) -> Greater = [Item|More], '$partition'(Rest, Goal, Less, Equal, More)
+    ;   '$domain_error'(order, Order)
+    ).
+
+convlist(Goal, List, Results) :- '$convert'(List, Goal, Results).
+
+'$convert'([], _, []).
+'$convert'([Item|Rest], Goal, Results) :-
+    ( call(Goal, Item, Result) -> Results = [Result|More] ; Results = More ),
+    '$convert'(Rest, Goal, More).
+
+map_list_to_pairs(Goal, List, Pairs) :- '$map'(List, Keys, Goal), pairs_keys_values(Pairs, Keys, List).
+
+% A merge sort from the bottom up, which drops an item that is `=` to an earlier one.
+predsort(Compare, List, Sorted) :- must_be(list, List), '$singletons'(List, Runs), '$merge_all'(Runs, Compare, Sorted).
+
+'$singletons'([], []).
+'$singletons'([Item|Rest], [[Item]|Runs]) :- '$singletons'(Rest, Runs).
+
+'$merge_all'([], _, []).
+'$merge_all'([Run], _, Sorted) :- !, Sorted = Run.
+'$merge_all'([First|Runs], Compare, Sorted) :-
+    '$merge_pairs'([First|Runs], Compare, Fewer),
+    '$merge_all'(Fewer, Compare, Sorted).
+
+'$merge_pairs'([Left, Right|Runs], Compare, [Merged|Fewer]) :- !,
+    '$merge'(Left, Right, Compare, Merged),
+    '$merge_pairs'(Runs, Compare, Fewer).
+'$merge_pairs'(Runs, _, Runs).
+
+'$merge'([], Right, _, Right) :- !.
+'$merge'(Left, [], _, Left) :- !.
+'$merge'([A|As], [B|Bs], Compare, Merged) :-
+    call(Compare, Order, A, B), !,
+    (   Order = (<) -> Merged = [A|More], '$merge'(As, [B|Bs], Compare, More)
+    ;   Order = (>) -> Merged = [B|More], '$merge'([A|As], Bs, Compare, More)
+    ;   Order = (=), Merged = [A|More], '$merge'(As, Bs, Compare, More)
+    ).
+
+% Lambdas: `Parameters>>Body` is copied for each call, except for `Shared` in `Shared/Parameters`.
+>>(Parameters, Body) :- '$lambda'(Parameters, Body, []).
+>>(Parameters, Body, A) :- '$lambda'(Parameters, Body, [A]).
+>>(Parameters, Body, A, B) :- '$lambda'(Parameters, Body, [A, B]).
+>>(Parameters, Body, A, B, C) :- '$lambda'(Parameters, Body, [A, B, C]).
+>>(Parameters, Body, A, B, C, D) :- '$lambda'(Parameters, Body, [A, B, C, D]).
+>>(Parameters, Body, A, B, C, D, E) :- '$lambda'(Parameters, Body, [A, B, C, D, E]).
+
+'$lambda'(Parameters, Body, Arguments) :-
+    (   nonvar(Parameters), Parameters = Shared/_ -> copy_term(Parameters-Body, Shared/Own-Goal)
+    ;   copy_term(Parameters-Body, Own-Goal)
+    ),
+    '$pass'(Own, Arguments, Goal).
+
+'$pass'([Parameter|Parameters], [Argument|Arguments], Goal) :- !,
+    Parameter = Argument,
+    '$pass'(Parameters, Arguments, Goal).
+'$pass'(_, [], Goal) :- !, call(Goal).
+'$pass'(_, Extra, Goal) :- apply(Goal, Extra).
+
+apply(Goal, Arguments) :- Call =.. [call, Goal|Arguments], call(Call).

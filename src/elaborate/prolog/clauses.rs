@@ -1,0 +1,84 @@
+//! Clauses as rules of a program.
+
+use std::sync::Arc;
+
+use super::terms::{Sentence, into_children, into_pair};
+use super::{grammar, library};
+use crate::ir::{Functor, MAX_ARITY, Program, Rule, Symbol, Symbols, Term, TermKind};
+use crate::source::Diagnostic;
+
+pub const NO_MODULES: &str = "modules are not supported";
+
+/// Reads a fact, a rule or a grammar rule.
+pub fn rule(sentence: Sentence, symbols: &Symbols) -> Result<(Functor, Rule), Diagnostic> {
+    let Sentence { term, mut variables } = sentence;
+    let span = term.span;
+    let (head, body) =
+        match into_pair(term, Symbol::NECK).map_err(|term| into_pair(term, Symbol::GRAMMAR_NECK)) {
+            Ok((head, body)) => (head, Some(body)),
+            Err(Ok((head, body))) => {
+                let (head, body) = grammar::translate(head, body, &mut variables, symbols)?;
+                (head, Some(body))
+            }
+            Err(Err(fact)) => (fact, None),
+        };
+    let refusal = |message: &str| Diagnostic::error(message).at(head.span, "");
+    let functor = match head.as_app() {
+        Some((Symbol::IMPLIES, [_, _])) => {
+            let help = "write `Head :- !, Body`, which differs in that it unifies the head";
+            return Err(refusal("rules written with `=>` are not supported").help(help));
+        }
+        Some((name, [_, _])) if symbols.text(name) == ":" => return Err(refusal(NO_MODULES)),
+        Some((Symbol::AND, _)) => Functor::new(Symbol::AND, 2),
+        Some((name, arguments)) => Functor::new(name, arguments.len()),
+        None => return Err(refusal("the head of a clause must be an atom or a compound")),
+    };
+    body.iter().try_for_each(check_goal)?;
+    let body = match body {
+        Some(body) if matches!(body.as_app(), Some((Symbol::AND, [_, _, ..]))) => into_children(body),
+        body => Vec::from_iter(body),
+    };
+    let mut args = into_children(head);
+    args.truncate(functor.arity as usize);
+    Ok((functor, Rule { args, body, variables: variables.into(), span }))
+}
+
+/// Refuses what can never be a goal.
+pub fn check_goal(goal: &Term) -> Result<(), Diagnostic> {
+    let mut pending = vec![goal];
+    while let Some(goal) = pending.pop() {
+        let fault = match &goal.kind {
+            TermKind::App(Symbol::AND, goals) => {
+                pending.extend(goals);
+                continue;
+            }
+            TermKind::App(Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN, goals) if goals.len() == 2 => {
+                pending.extend(goals);
+                continue;
+            }
+            TermKind::App(_, arguments) if arguments.len() > MAX_ARITY => too_many_arguments(),
+            TermKind::Int(_) | TermKind::Float(_) => "a number cannot be a goal".into(),
+            TermKind::Str(_) | TermKind::List(_) => "a list or a string cannot be a goal".into(),
+            _ => continue,
+        };
+        return Err(Diagnostic::error(fault).at(goal.span, ""));
+    }
+    Ok(())
+}
+
+/// Adds a rule after those that its predicate has.
+pub fn add_rule(program: &mut Program, name: Symbol, rule: Rule) -> Result<(), Diagnostic> {
+    if rule.args.len() > MAX_ARITY {
+        return Err(Diagnostic::error(too_many_arguments()).at(rule.span, ""));
+    }
+    let functor = Functor::new(name, rule.args.len());
+    if !program.predicates.contains_key(&functor) || program.prolog.library.contains(&functor) {
+        library::claim(program, functor, rule.span)?;
+    }
+    Arc::make_mut(program.predicates.entry(functor).or_default()).rules.push(Arc::new(rule));
+    Ok(())
+}
+
+fn too_many_arguments() -> String {
+    format!("a predicate may have at most {MAX_ARITY} arguments")
+}

@@ -1,0 +1,182 @@
+//! Definite clause grammars: `head --> body` as a rule over two more arguments, the input before
+//! and after.
+
+use super::terms::{into_children, into_pair, list_items};
+use crate::ir::{Symbol, Symbols, Term, TermKind};
+use crate::source::{Diagnostic, Span, deeper};
+
+/// Gives the head and body of the rule, and adds the variables that it needs.
+pub fn translate(
+    head: Term,
+    body: Term,
+    variables: &mut Vec<Symbol>,
+    symbols: &Symbols,
+) -> Result<(Term, Term), Diagnostic> {
+    let mut grammar = Grammar { variables, symbols, unnamed: symbols.intern("_") };
+    let (head, pushback) =
+        into_pair(head, Symbol::AND).map_or_else(|head| (head, None), |(a, b)| (a, Some(b)));
+    let (before, after) = (grammar.fresh(), grammar.fresh());
+    let (span, mut goals) = (body.span, Vec::new());
+    match pushback {
+        None => grammar.body(body, before, after, &mut goals)?,
+        Some(pushback) => {
+            let rest = grammar.fresh();
+            grammar.body(body, before, rest, &mut goals)?;
+            goals.push(grammar.terminals(&pushback, after, rest)?);
+        }
+    }
+    let mut head = non_terminal(head, before, after)?;
+    if let Some(terminals) = take_leading_terminals(&mut goals, before)
+        && let [.., input, _] = head.children_mut()
+    {
+        *input = terminals;
+    }
+    Ok((head, conjunction(goals, span)))
+}
+
+/// Terminals that start a rule move to its head, where they tell it from its neighbours.
+fn take_leading_terminals(goals: &mut Vec<Term>, before: u32) -> Option<Term> {
+    let is_input = |term: &Term| matches!(term.kind, TermKind::Var(number) if number == before);
+    let (Symbol::UNIFY, [input, _]) = goals.first()?.as_app()? else { return None };
+    let uses = goals.iter().flat_map(Term::subterms).filter(|term| is_input(term)).count();
+    if is_input(input) && uses == 1 { into_children(goals.remove(0)).pop() } else { None }
+}
+
+struct Grammar<'a> {
+    variables: &'a mut Vec<Symbol>,
+    symbols: &'a Symbols,
+    unnamed: Symbol,
+}
+
+impl Grammar<'_> {
+    fn fresh(&mut self) -> u32 {
+        self.variables.push(self.unnamed);
+        self.variables.len() as u32 - 1
+    }
+
+    /// Adds the goals that parse `body` between the two positions.
+    fn body(
+        &mut self,
+        body: Term,
+        mut before: u32,
+        after: u32,
+        goals: &mut Vec<Term>,
+    ) -> Result<(), Diagnostic> {
+        let span = body.span;
+        let is_sequence = matches!(body.as_app(), Some((Symbol::AND, [_, _, ..])));
+        let mut items = if is_sequence { into_children(body) } else { vec![body] }.into_iter();
+        while let Some(item) = items.next() {
+            match deeper(|| self.test(item, before))? {
+                Ok(test) => goals.push(test),
+                Err(item) => {
+                    let next = if items.len() == 0 { after } else { self.fresh() };
+                    deeper(|| self.consumer(item, before, next, goals))?;
+                    before = next;
+                }
+            }
+        }
+        // Only now, so that the rule commits before it looks at its output.
+        goals.extend((before != after).then(|| unify(variable(before, span), variable(after, span))));
+        Ok(())
+    }
+
+    fn branch(&mut self, body: Term, before: u32, after: u32) -> Result<Term, Diagnostic> {
+        let (span, mut goals) = (body.span, Vec::new());
+        self.body(body, before, after, &mut goals)?;
+        Ok(conjunction(goals, span))
+    }
+
+    /// The goal for an item that consumes no input; any other item is given back.
+    fn test(&mut self, item: Term, at: u32) -> Result<Result<Term, Term>, Diagnostic> {
+        let span = item.span;
+        Ok(match item.as_app() {
+            Some((Symbol::CUT, [])) => Ok(item),
+            Some((name, [_])) if self.symbols.text(name) == "{}" => Ok(into_children(item).remove(0)),
+            Some((Symbol::NOT_PROVABLE, [_])) => {
+                let ignored = self.fresh();
+                let goal = self.branch(into_children(item).remove(0), at, ignored)?;
+                Ok(Term::app(Symbol::NOT_PROVABLE, vec![goal], span))
+            }
+            _ => Err(item),
+        })
+    }
+
+    fn consumer(
+        &mut self,
+        item: Term,
+        before: u32,
+        after: u32,
+        goals: &mut Vec<Term>,
+    ) -> Result<(), Diagnostic> {
+        let span = item.span;
+        let goal = match &item.kind {
+            TermKind::App(Symbol::AND, items) if items.len() > 1 => {
+                return self.body(item, before, after, goals);
+            }
+            TermKind::Const(Symbol::NIL) | TermKind::List(_) | TermKind::Str(_) => {
+                self.terminals(&item, before, after)?
+            }
+            TermKind::Var(_) | TermKind::Wildcard => {
+                non_terminal(Term::app(self.symbols.intern("phrase"), vec![item], span), before, after)?
+            }
+            &TermKind::App(name @ (Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN), _) => {
+                match into_pair(item, name) {
+                    Ok((left, right)) => {
+                        let middle = if name == Symbol::OR { None } else { Some(self.fresh()) };
+                        let left = self.branch(left, before, middle.unwrap_or(after))?;
+                        let right = self.branch(right, middle.unwrap_or(before), after)?;
+                        Term::app(name, vec![left, right], span)
+                    }
+                    Err(item) => non_terminal(item, before, after)?,
+                }
+            }
+            _ => non_terminal(item, before, after)?,
+        };
+        goals.push(goal);
+        Ok(())
+    }
+
+    /// `Before = [terminals | After]`
+    fn terminals(&self, list: &Term, before: u32, after: u32) -> Result<Term, Diagnostic> {
+        let span = list.span;
+        let mut items: Vec<Term> = match (&list.kind, list_items(list)) {
+            (TermKind::Str(text), _) => {
+                self.symbols.text(*text).chars().map(|c| Term::new(TermKind::Int(c as i64), span)).collect()
+            }
+            (_, Some(items)) => items.into_iter().cloned().collect(),
+            (_, None) => {
+                return Err(Diagnostic::error("terminals must be a list that ends in `[]`").at(span, ""));
+            }
+        };
+        items.push(variable(after, span));
+        let input = if items.len() == 1 { items.remove(0) } else { Term::new(TermKind::List(items), span) };
+        Ok(unify(variable(before, span), input))
+    }
+}
+
+fn non_terminal(term: Term, before: u32, after: u32) -> Result<Term, Diagnostic> {
+    let span = term.span;
+    let Some((name, _)) = term.as_app().filter(|(name, _)| *name != Symbol::AND) else {
+        return Err(Diagnostic::error("a non-terminal must be an atom or a compound").at(span, ""));
+    };
+    let mut arguments = into_children(term);
+    arguments.extend([variable(before, span), variable(after, span)]);
+    Ok(Term::app(name, arguments, span))
+}
+
+fn variable(number: u32, span: Span) -> Term {
+    Term::new(TermKind::Var(number), span)
+}
+
+fn unify(left: Term, right: Term) -> Term {
+    let span = left.span;
+    Term::app(Symbol::UNIFY, vec![left, right], span)
+}
+
+fn conjunction(mut goals: Vec<Term>, span: Span) -> Term {
+    match goals.len() {
+        0 => Term::app(Symbol::TRUE, goals, span),
+        1 => goals.remove(0),
+        _ => Term::app(Symbol::AND, goals, span),
+    }
+}

@@ -1,0 +1,110 @@
+//! What the reader gives, as `ir` terms.
+
+use crate::ir::{Symbol, Symbols, Term, TermKind};
+use crate::source::{Diagnostic, MAX_NESTING, SourceFile};
+use crate::syntax::prolog::{NodeKind, Number, Reading, SyntaxError};
+
+/// A clause, a directive or a query.
+pub struct Sentence {
+    pub term: Term,
+    /// The name of each variable, by its number.
+    pub variables: Vec<Symbol>,
+}
+
+/// Builds the term, with `name` giving the symbol for each atom and functor.
+pub fn sentence(
+    reading: &Reading<'_>,
+    file: &SourceFile,
+    symbols: &Symbols,
+    mut name: impl FnMut(&str) -> Symbol,
+) -> Result<Sentence, Diagnostic> {
+    let (mut terms, mut depths) = (Vec::new(), Vec::new());
+    for node in &reading.nodes {
+        let span = file.span(node.place.start, node.place.end);
+        let count = match node.kind {
+            NodeKind::Compound(_, count) | NodeKind::List(count) | NodeKind::Conjunction(count) => count,
+            _ => 0,
+        };
+        let first = terms.len() - count;
+        let depth = 1 + depths.drain(first..).max().unwrap_or(0);
+        if depth > MAX_NESTING {
+            return Err(
+                Diagnostic::error(format!("this term nests deeper than {MAX_NESTING} levels")).at(span, "")
+            );
+        }
+        let children: Vec<Term> = terms.drain(first..).collect();
+        let kind = match &node.kind {
+            NodeKind::Var(number) => TermKind::Var(*number),
+            NodeKind::Wildcard => TermKind::Wildcard,
+            NodeKind::Atom(text) => TermKind::Const(name(text)),
+            NodeKind::Number(Number::Int(value)) => TermKind::Int(*value),
+            NodeKind::Number(Number::Float(value)) => TermKind::Float(*value),
+            NodeKind::Str(text) => TermKind::Str(symbols.intern(text)),
+            NodeKind::Compound(text, 3..) if text == "," => {
+                return Err(Diagnostic::error("`','` cannot have more than two arguments").at(span, ""));
+            }
+            NodeKind::Compound(text, _) => Term::app(name(text), children, span).into_kind(),
+            NodeKind::List(_) => TermKind::List(children),
+            NodeKind::Conjunction(_) => TermKind::App(Symbol::AND, children),
+        };
+        terms.push(Term::new(kind, span));
+        depths.push(depth);
+    }
+    let variables = reading.variables.iter().map(|variable| symbols.intern(variable.name)).collect();
+    Ok(Sentence { term: terms.swap_remove(0), variables })
+}
+
+pub fn syntax_error(error: SyntaxError, file: &SourceFile) -> Diagnostic {
+    let mut diagnostic =
+        Diagnostic::error(error.message).at(file.span(error.place.start, error.place.end), "");
+    diagnostic.help.extend(error.help.map(String::from));
+    diagnostic
+}
+
+/// One warning for the variables of a clause that occur only once, and are not named for that.
+pub fn singletons(reading: &Reading<'_>, file: &SourceFile) -> Option<Diagnostic> {
+    const MOST_SHOWN: usize = 8;
+    let lone = reading.variables.iter().filter(|it| it.occurrences == 1 && !it.name.starts_with('_'));
+    let lone: Vec<_> = lone.take(MOST_SHOWN).collect();
+    let first = lone.first()?.name;
+    let names = lone.iter().map(|it| format!("`{}`", it.name)).collect::<Vec<_>>().join(", ");
+    let warning = Diagnostic::warning(format!(
+        "{names} {} only once",
+        if lone.len() == 1 { "occurs" } else { "occur" }
+    ))
+    .help(format!("if that is meant, write `_{first}`"));
+    Some(
+        lone.iter()
+            .fold(warning, |warning, it| warning.at(file.span(it.first_place.start, it.first_place.end), "")),
+    )
+}
+
+/// The arguments of a compound, or the items and tail of a list.
+pub fn into_children(term: Term) -> Vec<Term> {
+    match term.into_kind() {
+        TermKind::App(_, children) | TermKind::List(children) => children,
+        _ => Vec::new(),
+    }
+}
+
+/// The two arguments of `name(left, right)`; any other term is given back.
+pub fn into_pair(mut term: Term, name: Symbol) -> Result<(Term, Term), Term> {
+    let take = |term: &mut Term| Term::new(std::mem::take(&mut term.kind), term.span);
+    match &mut term.kind {
+        TermKind::App(head, arguments) if *head == name => match arguments.as_mut_slice() {
+            [left, right] => Ok((take(left), take(right))),
+            _ => Err(term),
+        },
+        _ => Err(term),
+    }
+}
+
+/// The items of a list that ends in `[]`.
+pub fn list_items(mut list: &Term) -> Option<Vec<&Term>> {
+    let mut items = Vec::new();
+    while let TermKind::List(children) = &list.kind {
+        items.extend(children);
+        list = items.pop()?;
+    }
+    matches!(list.kind, TermKind::Const(Symbol::NIL)).then_some(items)
+}

@@ -1,0 +1,128 @@
+//! Loading, on a small library of its own.
+
+use super::*;
+use crate::source::Severity;
+
+const LIBRARY: &str = "last(L, X) :- '$last'(L, X), \\+ length(L, length(a, b)). '$last'([X], X).";
+
+type Files = &'static [(&'static str, &'static str)];
+
+fn load_files(files: Files) -> (Program, Vec<Diagnostic>) {
+    let mut diagnostics = Vec::new();
+    let mut program =
+        library([Source::new("library", LIBRARY)], [("length", 2), ("write", 1)], &mut diagnostics);
+    let resolver =
+        |path: &str, _: &str| Ok(files.iter().find(|it| it.0 == path).map(|it| Source::new(it.0, it.1)));
+    load(&mut program, Source::new(files[0].0, files[0].1), Some(&resolver), &mut diagnostics);
+    (program, diagnostics)
+}
+
+fn show(term: &Term, symbols: &Symbols) -> String {
+    let children = Vec::from_iter(term.children().iter().map(|it| show(it, symbols))).join(" ");
+    match term.kind {
+        TermKind::Var(number) => format!("V{number}"),
+        TermKind::Int(value) => value.to_string(),
+        TermKind::Const(name) => symbols.text(name).into(),
+        TermKind::App(name, _) => format!("{}({children})", symbols.text(name)),
+        _ => format!("[{children}]"),
+    }
+}
+
+fn rules(program: &Program, name: &str, arity: usize) -> Vec<String> {
+    let show_all =
+        |terms: &[Term]| Vec::from_iter(terms.iter().map(|it| show(it, &program.symbols))).join(" ");
+    let predicate = &program.predicates[&Functor::new(program.symbols.intern(name), arity)];
+    predicate
+        .rules
+        .iter()
+        .map(|rule| format!("{} :- {}", show_all(&rule.args), show_all(&rule.body)))
+        .collect()
+}
+
+#[test]
+fn grammar_rules_thread_their_input() {
+    let (program, _) = load_files(&[("a.pl", "a --> [x], !, b, {c}.  a --> \\+ b ; \"y\".  a, [z] --> [].")]);
+    let expected = [
+        "[x V2] V1 :- ! b(V2 V3) c =(V3 V1)",
+        "V0 V1 :- ;(,(\\+(b(V0 V2)) =(V0 V1)) =(V0 [121 V1]))",
+        "V2 V1 :- =(V1 [z V2])",
+    ];
+    assert_eq!(rules(&program, "a", 2), expected);
+}
+
+#[test]
+fn directives_act_in_order_and_files_load_once() {
+    let (program, diagnostics) = load_files(&[
+        (
+            "a.pl",
+            ":- initialization(last). :- op(700, xfx, in), first. :- include(b). :- [c, c]. p(1 in \"a\").",
+        ),
+        ("b.pl", ":- set_prolog_flag(double_quotes, atom). :- dynamic p/1, [q//0]. :- mode(p(+))."),
+        ("c.pl", ":- ensure_loaded(a). :- use_module(library(lists)). p(0). end_of_file. p(9)."),
+    ]);
+    assert!(diagnostics.is_empty(), "{diagnostics:?}");
+    assert_eq!(rules(&program, "p", 1), ["0 :- ", "in(1 a) :- "]);
+    assert!(program.prolog.dynamic.contains(&Functor::new(program.symbols.intern("q"), 2)));
+    let startup = Vec::from_iter(program.prolog.startup.iter().map(|it| show(&it.goal, &program.symbols)));
+    assert_eq!(startup, ["first", "last"]);
+}
+
+#[test]
+fn the_library_keeps_what_a_program_redefines() {
+    let (program, _) = load_files(&[("a.pl", "length(a, b). '$last'(a, b).")]);
+    let public = |name| Functor::new(program.symbols.intern(name), 2);
+    let body = &program.predicates[&public("last")].rules[0].body;
+    let (call, arguments) = body[1].children()[0].as_app().unwrap();
+    assert_eq!(call, program.prolog.library_functor(&program.symbols, "length", 2).name);
+    assert_ne!(call, public("length").name);
+    assert_eq!(arguments[1].as_app().unwrap().0, public("length").name);
+    assert_ne!(body[0].as_app().unwrap().0, public("$last").name);
+    assert_eq!(rules(&program, "$last", 2), ["a b :- "]);
+}
+
+#[test]
+fn main_runs_once() {
+    let programs: [(Files, &str); 5] = [
+        (&[("a.pl", "main. :- initialization(setup).")], "main"),
+        (&[("a.pl", "main. :- initialization(main).")], "true"),
+        (&[("a.pl", ":- write(a).")], "true"),
+        (&[("a.pl", "main(_). :- initialization(main, main).")], "main([x []])"),
+        (&[("a.pl", "main. :- initialization(go, main).")], "go"),
+    ];
+    for (files, expected) in programs {
+        let (program, _) = load_files(files);
+        assert_eq!(show(&main_query(&program, &["x".into()]).goal, &program.symbols), expected);
+    }
+}
+
+#[test]
+fn faults_are_named() {
+    let programs: [(Files, Severity, &str); 12] = [
+        (&[("a.pl", ":- module(a, []).")], Severity::Error, "modules"),
+        (&[("a.pl", ":- table p/1.")], Severity::Error, "tabling"),
+        (&[("a.pl", ":- use_module(library(clpfd)).")], Severity::Error, "attributed variables"),
+        (&[("a.pl", "p => q.")], Severity::Error, "`=>`"),
+        (&[("a.pl", "write(_).")], Severity::Error, "`write/1` is built in"),
+        (&[("a.pl", "a, b, c.")], Severity::Error, "`','/2` is built in"),
+        (&[("a.pl", "p :- q ; 1.")], Severity::Error, "a number cannot be a goal"),
+        (&[("a.pl", ":- include(a).")], Severity::Error, "includes itself"),
+        (&[("a.pl", ":- include(b).")], Severity::Error, "no such file"),
+        (&[("a.pl", ":- dynamic p.")], Severity::Error, "name and arity"),
+        (&[("a.pl", "p(X, _Y).")], Severity::Warning, "`X` occurs only once"),
+        (&[("a.pl", "p. q. p.")], Severity::Warning, "`p/0` are not together"),
+    ];
+    for (files, severity, cause) in programs {
+        let (_, diagnostics) = load_files(files);
+        assert!(
+            matches!(&diagnostics[..], [it] if it.severity == severity && it.message.contains(cause)),
+            "{diagnostics:?}"
+        );
+    }
+}
+
+#[test]
+fn a_long_chain_of_operators_is_nesting() {
+    let (program, mut diagnostics) = load_files(&[("a.pl", "")]);
+    query(&program, Source::new("query", format!("X is {}1", "1+".repeat(20_000))), &mut diagnostics);
+    assert!(diagnostics[0].message.contains("nests deeper"));
+}

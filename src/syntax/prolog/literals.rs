@@ -1,0 +1,158 @@
+//! The tokens that spell a value: numbers and quoted text.
+
+use std::borrow::Cow;
+
+use super::lexer::Lexer;
+use super::{Number, SyntaxError};
+
+/// The magnitude of the least 63-bit integer; the greatest is one short of it.
+pub const INTEGER_BOUND: i64 = 1 << 62;
+
+pub fn integer_too_large(place: std::ops::Range<usize>) -> SyntaxError {
+    SyntaxError::new("this integer needs more than 63 bits, and unbounded integers are not supported", place)
+}
+
+impl<'t> Lexer<'t> {
+    /// A number without its sign.
+    pub fn number(&mut self) -> Result<Number, SyntaxError> {
+        let start = self.at;
+        if self.eat("0'") {
+            return self.character_code(start).map(|c| Number::Int(c as i64));
+        }
+        for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
+            if self.eat_before_digit(prefix, radix) {
+                return self.integer(radix, start);
+            }
+        }
+        let digits = self.take_while(|c| c.is_ascii_digit());
+        if let Ok(radix @ 2..=36) = digits.parse()
+            && self.eat_before_digit("'", radix)
+        {
+            return self.integer(radix, start);
+        }
+        let has_fraction = self.eat_before_digit(".", 10);
+        self.take_while(|c| c.is_ascii_digit());
+        let has_exponent = ["e", "e+", "e-", "E", "E+", "E-"].iter().any(|it| self.eat_before_digit(it, 10));
+        if has_fraction || has_exponent {
+            self.take_while(|c| c.is_ascii_digit());
+            return self.float(start);
+        }
+        self.at = start;
+        self.integer(10, start)
+    }
+
+    fn eat_before_digit(&mut self, prefix: &str, radix: u32) -> bool {
+        let after = self.rest().strip_prefix(prefix);
+        after.is_some_and(|after| after.starts_with(|c: char| c.is_digit(radix))) && self.eat(prefix)
+    }
+
+    /// Digits, perhaps in groups: `1_000_000`.
+    fn integer(&mut self, radix: u32, start: usize) -> Result<Number, SyntaxError> {
+        let mut value = Some(0i64);
+        loop {
+            for digit in self.take_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix)) {
+                value = value.and_then(|it| it.checked_mul(radix.into())?.checked_add(digit.into()));
+            }
+            if !self.eat_before_digit("_", radix) {
+                let value = value.filter(|&it| it <= INTEGER_BOUND);
+                return value.map(Number::Int).ok_or_else(|| integer_too_large(start..self.at));
+            }
+        }
+    }
+
+    fn float(&mut self, start: usize) -> Result<Number, SyntaxError> {
+        let spelling = &self.text[start..self.at];
+        match spelling.parse::<f64>() {
+            _ if spelling == "1.0" && self.eat("Inf") => Ok(Number::Float(f64::INFINITY)),
+            _ if spelling == "1.5" && self.eat("NaN") => Ok(Number::Float(f64::NAN)),
+            Ok(value) if value.is_finite() => Ok(Number::Float(value)),
+            _ => Err(SyntaxError::new("this float is too large", start..self.at)),
+        }
+    }
+
+    /// What follows `0'`.
+    fn character_code(&mut self, start: usize) -> Result<char, SyntaxError> {
+        let character = match self.bump() {
+            Some('\\') => self.escape()?,
+            Some('\'') => {
+                self.eat("'");
+                Some('\'')
+            }
+            other => other,
+        };
+        character.ok_or_else(|| SyntaxError::new("a character must follow `0'`", start..self.at))
+    }
+
+    /// Text between two `quote`s. After a bad escape it still goes to the closing quote, so that
+    /// the rest is not taken for code.
+    pub fn quoted(&mut self, quote: char) -> Result<Cow<'t, str>, SyntaxError> {
+        let start = self.at;
+        self.bump();
+        let is_plain = |c| c != quote && c != '\\' && c != '\n';
+        let mut text = Cow::Borrowed(self.take_while(is_plain));
+        let mut first_fault = None;
+        loop {
+            match self.bump() {
+                Some('\\') => match self.escape() {
+                    Ok(character) => text.to_mut().extend(character),
+                    Err(fault) => first_fault = first_fault.or(Some(fault)),
+                },
+                Some(c) if c == quote && self.peek() == Some(quote) => text.to_mut().extend(self.bump()),
+                Some(c) if c == quote => return first_fault.map_or(Ok(text), Err),
+                _ => {
+                    return Err(SyntaxError::new("this quote is not closed on its line", start..start + 1)
+                        .help(
+                            "inside quotes, write a new line as `\\n`, or end the line with `\\` to go on",
+                        ));
+                }
+            }
+            text.to_mut().push_str(self.take_while(is_plain));
+        }
+    }
+
+    /// What follows a backslash: a character, or nothing if it only continues the line.
+    fn escape(&mut self) -> Result<Option<char>, SyntaxError> {
+        let start = self.at - 1;
+        let character = match self.bump() {
+            Some('\n') => return Ok(None),
+            Some('c') => {
+                self.take_while(char::is_whitespace);
+                return Ok(None);
+            }
+            Some('a') => Some('\x07'),
+            Some('b') => Some('\x08'),
+            Some('e') => Some('\x1b'),
+            Some('f') => Some('\x0c'),
+            Some('n') => Some('\n'),
+            Some('r') => Some('\r'),
+            Some('s') => Some(' '),
+            Some('t') => Some('\t'),
+            Some('v') => Some('\x0b'),
+            itself @ Some('\\' | '\'' | '"' | '`') => itself,
+            Some('x') => self.delimited_code(16),
+            Some('0'..='7') => {
+                self.at -= 1;
+                self.delimited_code(8)
+            }
+            Some('u') => self.fixed_width_code(4),
+            Some('U') => self.fixed_width_code(8),
+            _ => None,
+        };
+        character.map(Some).ok_or_else(|| {
+            SyntaxError::new("this escape stands for no character", start..self.at)
+                .help("write a backslash itself as `\\\\`")
+        })
+    }
+
+    fn delimited_code(&mut self, radix: u32) -> Option<char> {
+        let digits = self.take_while(|c| c.is_digit(radix));
+        self.eat("\\");
+        char::from_u32(u32::from_str_radix(digits, radix).ok()?)
+    }
+
+    fn fixed_width_code(&mut self, width: usize) -> Option<char> {
+        let digits = self.rest().get(..width).filter(|it| it.bytes().all(|b| b.is_ascii_hexdigit()))?;
+        self.at += width;
+        char::from_u32(u32::from_str_radix(digits, 16).ok()?)
+    }
+}

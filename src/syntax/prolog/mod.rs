@@ -1,0 +1,85 @@
+//! The reader of standard Prolog. It serves loading and `read_term` alike, so it knows neither
+//! symbols nor files: it turns text into the nodes of a term, in postfix order.
+
+mod lexer;
+mod literals;
+mod notation;
+mod parser;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+pub use lexer::{clause_end, is_alphanumeric, is_symbolic, starts_name};
+pub use notation::{DoubleQuotes, Fixity, Notation, Operator, OperatorError, Operators, Specifier};
+pub use parser::{Reader, read_number, read_whole};
+
+/// A term that has been read. Each node comes after its arguments, so a stack rebuilds the term
+/// without recursion.
+#[derive(Debug, Default)]
+pub struct Reading<'t> {
+    pub nodes: Vec<Node<'t>>,
+    /// The named variables, in the order in which they first occur.
+    pub variables: Vec<Variable<'t>>,
+}
+
+impl Reading<'_> {
+    /// Whether this is the atom that stands for the end of a file.
+    pub fn is_end_of_file(&self) -> bool {
+        matches!(&self.nodes[..], [Node { kind: NodeKind::Atom(name), .. }] if name == "end_of_file")
+    }
+}
+
+#[derive(Debug)]
+pub struct Node<'t> {
+    pub kind: NodeKind<'t>,
+    pub place: Range<usize>,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum NodeKind<'t> {
+    /// An index into [`Reading::variables`].
+    Var(u32),
+    /// `_`
+    Wildcard,
+    Atom(Cow<'t, str>),
+    Number(Number),
+    Str(Cow<'t, str>),
+    /// The name applied to this many terms.
+    Compound(Cow<'t, str>, usize),
+    /// This many terms: the items, then the tail.
+    List(usize),
+    /// This many terms joined by commas, which nest to the right.
+    Conjunction(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Number {
+    Int(i64),
+    Float(f64),
+}
+
+#[derive(Debug)]
+pub struct Variable<'t> {
+    pub name: &'t str,
+    pub first_place: Range<usize>,
+    pub occurrences: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct SyntaxError {
+    pub message: String,
+    pub place: Range<usize>,
+    pub help: Option<&'static str>,
+}
+
+impl SyntaxError {
+    fn new(message: impl Into<String>, place: Range<usize>) -> Self {
+        Self { message: message.into(), place, help: None }
+    }
+
+    fn help(self, help: &'static str) -> Self {
+        Self { help: Some(help), ..self }
+    }
+}

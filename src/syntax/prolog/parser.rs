@@ -1,0 +1,406 @@
+//! Tokens to terms, by operator precedence.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::lexer::{Lexer, Token, TokenKind};
+use super::literals::{INTEGER_BOUND, integer_too_large};
+use super::{
+    DoubleQuotes, Fixity, Node, NodeKind, Notation, Number, Operator, Reading, Specifier, SyntaxError,
+    Variable,
+};
+use crate::source::{MAX_NESTING, deeper};
+
+type Parsed<T = ()> = Result<T, SyntaxError>;
+
+/// Reads the clauses of a text one at a time, since each may change the notation of the next.
+pub struct Reader<'t>(Lexer<'t>);
+
+impl<'t> Reader<'t> {
+    pub fn new(text: &'t str) -> Self {
+        Self(Lexer::new(text))
+    }
+
+    /// The next clause, or `None` at the end. After an error the reader stands at the clause after.
+    pub fn read(&mut self, notation: &Notation) -> Parsed<Option<Reading<'t>>> {
+        let mut parser = Parser::new(self.0.clone(), notation);
+        let clause = parser.clause(false);
+        match clause {
+            Ok(_) => self.0 = parser.lexer,
+            Err(_) => drop(self.0.skip_clause()),
+        }
+        clause
+    }
+}
+
+/// Reads a text that is one term, with or without a full stop.
+pub fn read_whole<'t>(text: &'t str, notation: &Notation) -> Parsed<Reading<'t>> {
+    let mut parser = Parser::new(Lexer::new(text), notation);
+    let term = parser.clause(true)?.ok_or_else(|| parser.expected("a term"))?;
+    match parser.lexer.token()? {
+        Token { kind: TokenKind::EndOfText, .. } => Ok(term),
+        Token { place, .. } => Err(SyntaxError::new("nothing may follow the full stop", place)),
+    }
+}
+
+/// Reads a text that is one number, as `number_codes/2` does.
+pub fn read_number(text: &str) -> Option<Number> {
+    let mut lexer = Lexer::new(text.trim_start());
+    let negative = !lexer.eat("+") && lexer.eat("-");
+    lexer.peek().filter(char::is_ascii_digit)?;
+    let magnitude = lexer.number().ok()?;
+    signed(magnitude, negative).filter(|_| lexer.rest().is_empty())
+}
+
+fn signed(magnitude: Number, negative: bool) -> Option<Number> {
+    match magnitude {
+        Number::Int(value) if negative => Some(Number::Int(-value)),
+        Number::Float(value) if negative => Some(Number::Float(-value)),
+        Number::Int(INTEGER_BOUND) => None,
+        _ => Some(magnitude),
+    }
+}
+
+/// Where a term stands. Among arguments any operator may go without brackets, as most systems
+/// allow, but a comma or a bar ends the term.
+#[derive(Clone, Copy, PartialEq)]
+enum Position {
+    Free,
+    /// After a comma of a conjunction, which is read in a loop however long it is.
+    Conjunct,
+    Argument,
+}
+
+const COMMA: Operator = Operator { priority: 1000, specifier: Specifier::Xfy };
+const BAR: Operator = Operator { priority: 1100, specifier: Specifier::Xfy };
+
+struct Parser<'t, 'n> {
+    lexer: Lexer<'t>,
+    notation: &'n Notation,
+    /// The first token that is not yet part of a node.
+    token: Token<'t>,
+    /// Where the token before it ends.
+    end: usize,
+    depth: usize,
+    reading: Reading<'t>,
+    variables: HashMap<&'t str, u32>,
+}
+
+impl<'t, 'n> Parser<'t, 'n> {
+    fn new(lexer: Lexer<'t>, notation: &'n Notation) -> Self {
+        let token = Token { kind: TokenKind::EndOfText, place: 0..0 };
+        Self {
+            lexer,
+            notation,
+            token,
+            end: 0,
+            depth: 0,
+            reading: Reading::default(),
+            variables: HashMap::new(),
+        }
+    }
+
+    fn clause(&mut self, stop_is_optional: bool) -> Parsed<Option<Reading<'t>>> {
+        self.advance()?;
+        if self.token.kind == TokenKind::EndOfText {
+            return Ok(None);
+        }
+        self.term(Operator::MAX_PRIORITY, Position::Free)?;
+        match self.token.kind {
+            TokenKind::Stop => {}
+            TokenKind::EndOfText if stop_is_optional => {}
+            _ => return Err(self.expected_after_term("a full stop")),
+        }
+        Ok(Some(std::mem::take(&mut self.reading)))
+    }
+
+    /// Moves on, and gives the token that was current.
+    fn advance(&mut self) -> Parsed<TokenKind<'t>> {
+        let passed = std::mem::replace(&mut self.token, self.lexer.token()?);
+        self.end = passed.place.end;
+        Ok(passed.kind)
+    }
+
+    fn eat(&mut self, punctuation: char) -> Parsed<bool> {
+        let found = self.token.kind == TokenKind::Punctuation(punctuation);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    fn close(&mut self, bracket: char, alternatives: &str) -> Parsed {
+        if self.eat(bracket)? { Ok(()) } else { Err(self.expected_after_term(alternatives)) }
+    }
+
+    fn emit(&mut self, kind: NodeKind<'t>, start: usize) {
+        self.reading.nodes.push(Node { kind, place: start..self.end });
+    }
+
+    /// Whether nothing parts the current token from the one before.
+    fn is_attached(&self) -> bool {
+        self.token.place.start == self.end
+    }
+
+    fn opens_arguments(&self) -> bool {
+        self.token.kind == TokenKind::Punctuation('(') && self.is_attached()
+    }
+
+    fn term(&mut self, max: u16, position: Position) -> Parsed {
+        if self.depth == MAX_NESTING {
+            let message = format!("this term nests deeper than {MAX_NESTING} levels");
+            return Err(SyntaxError::new(message, self.token.place.clone()));
+        }
+        self.depth += 1;
+        deeper(|| {
+            let start = self.token.place.start;
+            let mut priority = self.primary(max, position)?;
+            while let Some(extended) = self.operation(start, priority, max, position)? {
+                priority = extended;
+            }
+            Ok(())
+        })?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    /// Makes the term just read, of priority `left`, the operand of an operator that follows it.
+    fn operation(&mut self, start: usize, left: u16, max: u16, position: Position) -> Parsed<Option<u16>> {
+        let fits = |operator: &Operator| operator.priority <= max && left <= operator.left();
+        let operators = &self.notation.operators;
+        let (name, infix) = match &self.token.kind {
+            TokenKind::Name(name) | TokenKind::QuotedName(name) => {
+                (name.clone(), operators.get(name, Fixity::Infix))
+            }
+            _ if position != Position::Free => return Ok(None),
+            TokenKind::Punctuation(',') if fits(&COMMA) => return self.conjunction(start).map(Some),
+            TokenKind::Punctuation('|') => match operators.get("|", Fixity::Infix) {
+                None => (";".into(), Some(BAR)),
+                declared => ("|".into(), declared),
+            },
+            _ => return Ok(None),
+        };
+        let (operator, arity) = match (infix.filter(fits), operators.get(&name, Fixity::Postfix).filter(fits))
+        {
+            (Some(infix), None) => (infix, 2),
+            (Some(infix), Some(_)) if self.operand_follows_token() => (infix, 2),
+            (_, Some(postfix)) => (postfix, 1),
+            (None, None) => return Ok(None),
+        };
+        self.advance()?;
+        if arity == 2 {
+            self.term(operator.right(), position)?;
+        }
+        self.emit(NodeKind::Compound(name, arity), start);
+        Ok(Some(operator.priority))
+    }
+
+    fn conjunction(&mut self, start: usize) -> Parsed<u16> {
+        let mut count = 1;
+        while self.eat(',')? {
+            self.term(COMMA.right(), Position::Conjunct)?;
+            count += 1;
+        }
+        self.emit(NodeKind::Conjunction(count), start);
+        Ok(COMMA.priority)
+    }
+
+    /// Reads up to the first infix or postfix operator, and gives the priority of what it read.
+    fn primary(&mut self, max: u16, position: Position) -> Parsed<u16> {
+        if !starts_term(&self.token.kind) {
+            return Err(self.expected("a term"));
+        }
+        let place = self.token.place.clone();
+        let start = place.start;
+        match self.advance()? {
+            TokenKind::Number(magnitude) => self.number(magnitude, false, start)?,
+            TokenKind::Variable(name) => self.variable(name, place)?,
+            TokenKind::DoubleQuoted(text) => self.text(text, self.notation.double_quotes, start),
+            TokenKind::BackQuoted(text) => self.text(text, DoubleQuotes::Codes, start),
+            TokenKind::Name(name) => match self.token.kind {
+                TokenKind::Number(magnitude) if name == "-" && self.is_attached() => {
+                    self.advance()?;
+                    self.number(magnitude, true, start)?;
+                }
+                _ => return self.named(name, start, max, position),
+            },
+            TokenKind::QuotedName(name) => return self.named(name, start, max, position),
+            TokenKind::Punctuation('[') if self.eat(']')? => {
+                return self.named("[]".into(), start, max, position);
+            }
+            TokenKind::Punctuation('{') if self.eat('}')? => {
+                return self.named("{}".into(), start, max, position);
+            }
+            TokenKind::Punctuation('[') => self.list(start)?,
+            TokenKind::Punctuation('{') => {
+                self.term(Operator::MAX_PRIORITY, Position::Free)?;
+                self.close('}', "`}`")?;
+                self.emit(NodeKind::Compound("{}".into(), 1), start);
+            }
+            _ => {
+                self.term(Operator::MAX_PRIORITY, Position::Free)?;
+                self.close(')', "`)`")?;
+            }
+        }
+        Ok(0)
+    }
+
+    fn number(&mut self, magnitude: Number, negative: bool, start: usize) -> Parsed {
+        let number = signed(magnitude, negative).ok_or_else(|| integer_too_large(start..self.end))?;
+        self.emit(NodeKind::Number(number), start);
+        Ok(())
+    }
+
+    fn variable(&mut self, name: &'t str, place: Range<usize>) -> Parsed {
+        if self.opens_arguments() {
+            return Err(SyntaxError::new("a variable cannot take arguments", place)
+                .help("a name starts with a small letter; to call a variable, write `call(F, X)`"));
+        }
+        let start = place.start;
+        let mut kind = NodeKind::Wildcard;
+        if name != "_" {
+            let variables = &mut self.reading.variables;
+            let number = *self.variables.entry(name).or_insert_with(|| {
+                variables.push(Variable { name, first_place: place, occurrences: 0 });
+                variables.len() as u32 - 1
+            });
+            variables[number as usize].occurrences += 1;
+            kind = NodeKind::Var(number);
+        }
+        self.emit(kind, start);
+        Ok(())
+    }
+
+    fn text(&mut self, text: Cow<'t, str>, meaning: DoubleQuotes, start: usize) {
+        let item: fn(char) -> NodeKind<'t> = match meaning {
+            DoubleQuotes::Atom => return self.emit(NodeKind::Atom(text), start),
+            DoubleQuotes::String => return self.emit(NodeKind::Str(text), start),
+            DoubleQuotes::Codes => |c| NodeKind::Number(Number::Int(c as i64)),
+            DoubleQuotes::Chars => |c| NodeKind::Atom(c.to_string().into()),
+        };
+        text.chars().for_each(|c| self.emit(item(c), start));
+        self.emit(NodeKind::Atom("[]".into()), start);
+        if !text.is_empty() {
+            self.emit(NodeKind::List(text.chars().count() + 1), start);
+        }
+    }
+
+    /// A term that starts with a name: a compound, a prefix operation or an atom.
+    fn named(&mut self, name: Cow<'t, str>, start: usize, max: u16, position: Position) -> Parsed<u16> {
+        if self.opens_arguments() {
+            self.advance()?;
+            let arity = self.arguments()?;
+            self.close(')', "`,` or `)`")?;
+            let is_pair = arity == 2 && name == ".";
+            self.emit(if is_pair { NodeKind::List(2) } else { NodeKind::Compound(name, arity) }, start);
+        } else if let Some(prefix) = self.notation.operators.get(&name, Fixity::Prefix)
+            && self.token_is_operand()
+        {
+            // `X = \+ a` is common, though the operator's priority is too high for its place.
+            self.term(prefix.right().min(max), position)?;
+            self.emit(NodeKind::Compound(name, 1), start);
+            return Ok(prefix.priority.min(max));
+        } else {
+            self.emit(NodeKind::Atom(name), start);
+        }
+        Ok(0)
+    }
+
+    fn arguments(&mut self) -> Parsed<usize> {
+        let mut count = 0;
+        while count == 0 || self.eat(',')? {
+            self.term(Operator::MAX_PRIORITY, Position::Argument)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    fn list(&mut self, start: usize) -> Parsed {
+        let items = self.arguments()?;
+        if self.eat('|')? {
+            self.term(Operator::MAX_PRIORITY, Position::Argument)?;
+            self.close(']', "`]`")?;
+        } else {
+            self.close(']', "`,`, `|` or `]`")?;
+            self.emit(NodeKind::Atom("[]".into()), self.end - 1);
+        }
+        self.emit(NodeKind::List(items + 1), start);
+        Ok(())
+    }
+
+    /// Whether a name can only be an operator that wants an operand to its left.
+    fn wants_left_operand(&self, token: &TokenKind<'_>) -> bool {
+        let (TokenKind::Name(name) | TokenKind::QuotedName(name)) = token else { return false };
+        let operators = &self.notation.operators;
+        operators.contains(name) && operators.get(name, Fixity::Prefix).is_none()
+    }
+
+    /// After a prefix operator, tells `- a` and `\+ =(a, b)` from `- = a` and `f(-)`.
+    fn token_is_operand(&self) -> bool {
+        let is_operator = self.wants_left_operand(&self.token.kind) && self.lexer.peek() != Some('(');
+        starts_term(&self.token.kind) && !(is_operator && self.operand_follows_token())
+    }
+
+    fn operand_follows_token(&self) -> bool {
+        let mut ahead = self.lexer.clone();
+        ahead.token().is_ok_and(|next| {
+            starts_term(&next.kind) && (!self.wants_left_operand(&next.kind) || ahead.peek() == Some('('))
+        })
+    }
+
+    fn expected(&self, what: &str) -> SyntaxError {
+        let place = self.token.place.clone();
+        match self.token.kind {
+            TokenKind::EndOfText => {
+                SyntaxError::new(format!("expected {what}, but the text ends"), self.end..self.end)
+            }
+            TokenKind::Stop => SyntaxError::new(format!("expected {what}, but the clause ends"), place),
+            _ => {
+                let found: String = self.lexer.text[place.clone()].chars().take(40).collect();
+                SyntaxError::new(format!("expected {what}, found `{found}`"), place)
+            }
+        }
+    }
+
+    /// The error for a token that can neither continue nor end the term before it.
+    fn expected_after_term(&self, what: &str) -> SyntaxError {
+        let place = self.token.place.clone();
+        if let TokenKind::Name(name) = &self.token.kind
+            && self.notation.operators.get(name, Fixity::Infix).is_some()
+        {
+            let message = format!("the priority of `{name}` clashes with that of the operator before it");
+            return SyntaxError::new(message, place).help("add brackets to say which operator applies first");
+        }
+        if !starts_term(&self.token.kind) {
+            return self.expected(what);
+        }
+        let error = self.expected(&format!("an operator or {what}"));
+        let on_new_line = self.lexer.text[self.end..place.start].contains('\n');
+        let after_name = matches!(self.reading.nodes.last(), Some(Node { kind: NodeKind::Atom(_), .. }));
+        match &self.token.kind {
+            _ if on_new_line => error.help("is a comma or a full stop missing from the line before?"),
+            TokenKind::Punctuation('(') if after_name => error.help(
+                "write no space between a name and its `(`, unless this is Elpi, whose files end in `.elpi`",
+            ),
+            TokenKind::Name(name) if name.starts_with('#') => {
+                error.help("constraints such as `#=` need attributed variables, which are not supported")
+            }
+            TokenKind::Name(name) if name == "." => {
+                error.help("a space or a new line must follow a full stop")
+            }
+            _ if after_name => error.help(
+                "this looks like Elpi, whose files end in `.elpi`; Prolog writes `f(a, b)` for `f a b`",
+            ),
+            _ => error,
+        }
+    }
+}
+
+fn starts_term(token: &TokenKind<'_>) -> bool {
+    !matches!(
+        token,
+        TokenKind::Punctuation(')' | ']' | '}' | ',' | '|') | TokenKind::Stop | TokenKind::EndOfText
+    )
+}
