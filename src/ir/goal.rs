@@ -1,6 +1,7 @@
 //! Terms read as goals and as hypothetical rules.
 
 use super::{Dialect, Symbol, Term, TermKind};
+use crate::source::deeper;
 
 /// The outermost connective of a goal. Only what a cut passes through is a connective: Elpi's
 /// `;`, `not` and `if` are calls.
@@ -50,6 +51,16 @@ impl<'a> Goal<'a> {
                 Goal::Assume { rules, goal, cuts: head == Symbol::IMPLIES_CUT }
             }
             _ => Goal::Call(head, args),
+        }
+    }
+
+    /// Whether an Elpi goal cannot succeed without running a cut of the rule it stands in.
+    pub fn cuts(term: &Term) -> bool {
+        match Goal::of(term, Dialect::Elpi) {
+            Goal::Cut => true,
+            Goal::All(goals) | Goal::List(goals) => deeper(|| goals.iter().any(Goal::cuts)),
+            Goal::Pi(goal) | Goal::Sigma(goal) | Goal::Assume { goal, .. } => deeper(|| Goal::cuts(goal)),
+            Goal::Call(..) | Goal::Computed(_) => false,
         }
     }
 }

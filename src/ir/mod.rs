@@ -10,6 +10,7 @@ mod prolog;
 mod signature;
 mod symbol;
 mod term;
+mod type_text;
 mod value;
 
 pub use goal::{Goal, LocalRule};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::{Mode, PrologParts, Signature, Symbol, Symbols, Term};
+use super::{Goal, Mode, PrologParts, Signature, Symbol, Symbols, Term};
 use crate::source::{Sources, Span};
 use crate::syntax::elpi::Operators;
 
@@ -44,6 +44,13 @@ pub struct Rule {
     /// The name of each variable, by its number.
     pub variables: Box<[Symbol]>,
     pub span: Span,
+}
+
+impl Rule {
+    /// Whether this Elpi rule cannot succeed without running a cut.
+    pub fn has_cut(&self) -> bool {
+        self.body.iter().any(Goal::cuts)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -95,6 +102,25 @@ pub struct Program {
     pub prolog: PrologParts,
     /// The operators that an Elpi program is read and printed with.
     pub elpi_operators: Operators,
+    pub origins: Origins,
+}
+
+/// Where rules come from, which decides how strictly their determinacy is checked. A rule is known
+/// by its span.
+#[derive(Clone, Debug, Default)]
+pub struct Origins {
+    /// From the first to the last of the library's rules and declarations.
+    pub library: Span,
+    /// Marked `:untyped`.
+    pub untyped: HashSet<Span>,
+    /// Marked `:replace`.
+    pub replacements: HashSet<Span>,
+}
+
+impl Origins {
+    pub fn in_library(&self, span: Span) -> bool {
+        (self.library.start..self.library.end).contains(&span.start)
+    }
 }
 
 impl Program {

@@ -49,6 +49,35 @@ impl Type {
             _ => None,
         })
     }
+
+    /// The mode and type of each argument; a variadic one comes once.
+    pub fn arguments(&self) -> impl Iterator<Item = (Mode, &Type)> {
+        let mut rest = self;
+        std::iter::from_fn(move || match rest {
+            Type::Arrow(mode, argument, result) | Type::Variadic(mode, argument, result) => {
+                rest = result;
+                Some((*mode, &**argument))
+            }
+            _ => None,
+        })
+    }
+
+    /// What is left once every argument is given.
+    pub fn result(&self) -> &Type {
+        let mut rest = self;
+        while let Type::Arrow(_, _, result) | Type::Variadic(_, _, result) = rest {
+            rest = result;
+        }
+        rest
+    }
+
+    /// `None` unless this is the type of a predicate.
+    pub fn determinism(&self) -> Option<Determinism> {
+        match self.result() {
+            Type::Prop(determinism) => Some(*determinism),
+            _ => None,
+        }
+    }
 }
 
 /// What is declared about a symbol.

@@ -1,0 +1,253 @@
+//! What the units so far have declared: for each name, the symbols it may stand for.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::kinds::Kinds;
+use super::report::Report;
+use crate::elaborate::unit::{ModeDeclaration, Unit};
+use crate::ir::{Determinism, Mode, Program, Signature, Symbol, Type};
+use crate::source::{Diagnostic, Span, deeper};
+
+/// The most types that one name may have.
+const MAX_OVERLOADS: usize = 256;
+
+/// One of the types of a name.
+#[derive(Clone, Debug)]
+pub struct Overload {
+    /// What the name becomes where it has this type. External overloads share their symbol, for the
+    /// runtime tells them apart by the values they are given.
+    pub symbol: Symbol,
+    pub ty: Type,
+    pub span: Span,
+    pub library: bool,
+}
+
+/// Kept with a program, to check its queries and extensions. Cloning shares the tables.
+#[derive(Clone, Debug, Default)]
+pub struct Environment {
+    kinds: Arc<Kinds>,
+    names: Arc<HashMap<Symbol, Vec<Overload>>>,
+    /// The number of arguments in the first rule of each predicate that has no declaration.
+    undeclared_arities: Arc<HashMap<Symbol, usize>>,
+    /// The undeclared names that earlier units use; they are not reported again.
+    undeclared: Arc<HashSet<Symbol>>,
+}
+
+impl Environment {
+    pub(super) fn kinds(&self) -> &Kinds {
+        &self.kinds
+    }
+
+    pub(super) fn overloads(&self, name: Symbol) -> &[Overload] {
+        self.names.get(&name).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether it takes types to know which symbol the name stands for.
+    pub(super) fn is_ambiguous(&self, name: Symbol) -> bool {
+        self.overloads(name).iter().any(|it| it.symbol != name)
+    }
+
+    pub(super) fn predicates_named(&self, name: Symbol) -> Vec<Symbol> {
+        let predicates = self.overloads(name).iter().filter(|it| it.ty.determinism().is_some());
+        let symbols: Vec<_> = predicates.map(|it| it.symbol).collect();
+        if symbols.is_empty() { vec![name] } else { symbols }
+    }
+
+    /// The names that a misspelt one may have been meant for.
+    pub(super) fn known_names(&self) -> impl Iterator<Item = Symbol> {
+        self.names.keys().chain(self.undeclared_arities.keys()).copied()
+    }
+
+    pub(super) fn undeclared_arity(&self, name: Symbol) -> Option<usize> {
+        self.undeclared_arities.get(&name).copied()
+    }
+
+    pub(super) fn is_known_undeclared(&self, name: Symbol) -> bool {
+        self.undeclared.contains(&name)
+    }
+
+    pub(super) fn remember_undeclared(&mut self, names: HashSet<Symbol>) {
+        if self.undeclared.is_empty() {
+            self.undeclared = Arc::new(names);
+        } else if !names.is_empty() {
+            Arc::make_mut(&mut self.undeclared).extend(names);
+        }
+    }
+
+    pub(super) fn declare(&mut self, unit: &Unit, program: &mut Program, report: &mut Report) {
+        Arc::make_mut(&mut self.kinds).declare(unit, program, report);
+        if report.has_errors() {
+            return;
+        }
+        let mut definitions: Vec<_> = unit.clauses.iter().collect();
+        definitions.dedup_by_key(|clause| clause.predicate);
+        let defined: HashSet<_> = definitions.iter().map(|clause| clause.predicate).collect();
+        let mut declarer = Declarer { program, report, defined, library: unit.library };
+
+        let modes: HashMap<_, _> = unit.modes.iter().map(|it| (it.name, it)).collect();
+        let mut with_modes = HashSet::new();
+        for declaration in &unit.declarations {
+            let Signature { ty, span, .. } = &declaration.signature;
+            let mut ty = self.kinds.expand(ty, *span, &declarer.program.symbols, declarer.report);
+            if let (Some(given), Some(_)) = (modes.get(&declaration.name), ty.determinism()) {
+                ty = set_modes(&ty, &given.modes);
+                with_modes.insert(declaration.name);
+            }
+            declarer.add(self, declaration.name, Signature { ty, ..declaration.signature.clone() });
+        }
+        for ModeDeclaration { name, modes, span } in &unit.modes {
+            if with_modes.insert(*name) {
+                declarer.add(self, *name, untyped_predicate(modes, *span));
+            }
+        }
+        for clause in definitions {
+            let (name, arity) = (clause.predicate, clause.rule.args.len());
+            let overloads = self.overloads(name);
+            if overloads.is_empty() {
+                Arc::make_mut(&mut self.undeclared_arities).entry(name).or_insert(arity);
+            } else if !unit.library
+                && overloads.iter().all(|it| it.library && !is_predicate_of(&it.ty, arity))
+            {
+                // A program without declarations may define `max` or `size`, unaware of the library's.
+                declarer.report.warn(|| {
+                    let text = declarer.program.symbols.text(name);
+                    Diagnostic::warning(format!("`{text}` is not declared as a predicate like this one")).at(
+                        clause.head_span,
+                        format!("taken as a new predicate, beside the library's `{text}`"),
+                    )
+                });
+                declarer.add(self, name, untyped_predicate(&vec![Mode::Output; arity], clause.head_span));
+            }
+        }
+    }
+}
+
+/// Adds the declarations of one unit.
+struct Declarer<'a, 'r> {
+    program: &'a mut Program,
+    report: &'a mut Report<'r>,
+    /// The names that the unit has rules for.
+    defined: HashSet<Symbol>,
+    library: bool,
+}
+
+impl Declarer<'_, '_> {
+    fn add(&mut self, environment: &mut Environment, name: Symbol, signature: Signature) {
+        let overloads = Arc::make_mut(&mut environment.names).entry(name).or_default();
+        let is_first = overloads.is_empty();
+        let repeated = overloads
+            .iter()
+            .enumerate()
+            .find_map(|(position, earlier)| Some((position, Likeness::of(&earlier.ty, &signature.ty)?)));
+        if let Some((position, likeness)) = repeated {
+            let earlier = &overloads[position];
+            let redeclares_library = earlier.library && !self.library;
+            if likeness.same_behaviour {
+                return self.merge_attributes(earlier.symbol, &signature);
+            } else if !redeclares_library {
+                let text = self.program.symbols.text(name);
+                let message = format!("two declarations of `{text}` differ only in modes or determinacy");
+                let error = Diagnostic::error(message)
+                    .at(signature.span, "this one")
+                    .at(earlier.span, "and this one")
+                    .help("no use could tell them apart: remove one, or rename it");
+                return self.report.type_error(error);
+            } else if !self.defined.contains(&name) {
+                return;
+            }
+            // Older programs bring their own `fst` or `if`, which then hides the library's.
+            overloads.remove(position);
+        }
+        if overloads.len() == MAX_OVERLOADS {
+            let message =
+                format!("`{}` has more than {MAX_OVERLOADS} types", self.program.symbols.text(name));
+            return self.report.error(Diagnostic::error(message).at(signature.span, "this is one too many"));
+        }
+        let is_shared = name == Symbol::MAIN
+            || signature.external && self.program.signatures.get(&name).is_some_and(|it| it.external);
+        let symbols = &self.program.symbols;
+        let symbol = if is_first || is_shared { name } else { symbols.unique(symbols.text(name)) };
+        overloads.push(Overload {
+            symbol,
+            ty: signature.ty.clone(),
+            span: signature.span,
+            library: self.library,
+        });
+        self.program.signatures.entry(symbol).or_insert(signature);
+    }
+
+    fn merge_attributes(&mut self, symbol: Symbol, repeat: &Signature) {
+        if let Some(kept) = self.program.signatures.get_mut(&symbol) {
+            kept.occurs_check &= repeat.occurs_check;
+            kept.index_hint = kept.index_hint.or(repeat.index_hint);
+        }
+    }
+}
+
+/// How two types that are equal up to the names of their parameters compare.
+struct Likeness {
+    /// Their modes and determinacy agree too.
+    same_behaviour: bool,
+    renaming: HashMap<Symbol, Symbol>,
+    renamed_to: HashSet<Symbol>,
+}
+
+impl Likeness {
+    fn of(left: &Type, right: &Type) -> Option<Self> {
+        let mut likeness =
+            Self { same_behaviour: true, renaming: HashMap::new(), renamed_to: HashSet::new() };
+        likeness.compare(left, right).then_some(likeness)
+    }
+
+    fn compare(&mut self, left: &Type, right: &Type) -> bool {
+        deeper(|| match (left, right) {
+            (Type::Any, Type::Any) => true,
+            (Type::Parameter(left), Type::Parameter(right)) => match self.renaming.insert(*left, *right) {
+                Some(earlier) => earlier == *right,
+                None => self.renamed_to.insert(*right),
+            },
+            (Type::Prop(left), Type::Prop(right)) => {
+                self.same_behaviour &= left == right;
+                true
+            }
+            (Type::Data(left, lefts), Type::Data(right, rights)) => {
+                (left, lefts.len()) == (right, rights.len())
+                    && lefts.iter().zip(rights.iter()).all(|(left, right)| self.compare(left, right))
+            }
+            (Type::Arrow(mode, argument, result), Type::Arrow(other_mode, other_argument, other_result))
+            | (
+                Type::Variadic(mode, argument, result),
+                Type::Variadic(other_mode, other_argument, other_result),
+            ) => {
+                self.same_behaviour &= mode == other_mode;
+                self.compare(argument, other_argument) && self.compare(result, other_result)
+            }
+            _ => false,
+        })
+    }
+}
+
+fn is_predicate_of(ty: &Type, arity: usize) -> bool {
+    let declared = ty.arguments().count();
+    let is_variadic = ty.modes().nth(declared).is_some();
+    ty.determinism().is_some() && (declared == arity || is_variadic && declared <= arity + 1)
+}
+
+fn set_modes(ty: &Type, modes: &[Mode]) -> Type {
+    match (ty, modes) {
+        (Type::Arrow(_, argument, result), [mode, rest @ ..]) => {
+            Type::Arrow(*mode, argument.clone(), deeper(|| set_modes(result, rest)).into())
+        }
+        _ => ty.clone(),
+    }
+}
+
+/// The signature of a predicate of which only the modes are known.
+fn untyped_predicate(modes: &[Mode], span: Span) -> Signature {
+    let prop = Type::Prop(Determinism::Relation);
+    let modes = &modes[..modes.len().min(crate::ir::MAX_ARITY)];
+    let ty = modes.iter().rfold(prop, |rest, mode| Type::Arrow(*mode, Type::Any.into(), rest.into()));
+    Signature { ty, span, external: false, occurs_check: true, index_hint: None }
+}

@@ -1,0 +1,473 @@
+//! Infers the types of the terms of one rule after another.
+
+use hashbrown::HashSet;
+
+use super::environment::{Environment, Overload};
+use super::kinds::PRIMITIVE_KINDS;
+use super::mismatch::{Fault, Origin};
+use super::overloads::Choice;
+use super::report::Report;
+use super::store::{Mark, Node, Store, Ty};
+use super::undeclared::Undeclared;
+use crate::elaborate::spilling::{Rewriting, TermId};
+use crate::elaborate::unit::Clause;
+use crate::ir::{Determinism, Program, Symbol, Term, TermKind, Type};
+use crate::source::{Diagnostic, Span, deeper};
+
+/// The type that a term must have, and what asks for it.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub ty: Ty,
+    pub origin: Origin,
+}
+
+/// A name with its arguments: a term, or the head of a rule.
+#[derive(Clone, Copy)]
+pub struct Application<'t> {
+    pub name: Symbol,
+    pub args: &'t [Term],
+    pub span: Span,
+    /// `None` for the head of a rule.
+    pub term: Option<TermId>,
+}
+
+#[derive(Clone, Copy)]
+struct Variable {
+    ty: Ty,
+    first_use: Span,
+    uses: usize,
+}
+
+pub struct Inference<'a> {
+    pub environment: &'a Environment,
+    pub program: &'a Program,
+    pub report: Report<'a>,
+    pub(super) store: Store,
+    pub(super) undeclared: Undeclared,
+    annotations: &'a [Type],
+    /// The store before any rule, when it holds just the types that follow.
+    empty: Mark,
+    prop: Ty,
+    goals: Ty,
+    int: Ty,
+    float: Ty,
+    string: Ty,
+    list: Symbol,
+
+    // What follows is about the current rule.
+    pub(super) variable_names: Vec<Symbol>,
+    variables: Vec<Option<Variable>>,
+    binders: Vec<Ty>,
+    /// The first type error. Inference goes on, for an unchecked rule is still to be rewritten.
+    pub(super) fault: Option<Diagnostic>,
+    pub(super) choices: Vec<Choice<'a>>,
+    /// The signature that the rule is for, and what its parameters have come to stand for.
+    pub(super) head: Option<&'a Overload>,
+    pub(super) head_parameters: Vec<(Symbol, Ty)>,
+    /// Terms that stand for a goal or for a list of goals, and have not shown which yet.
+    goals_or_lists: Vec<(Ty, Span)>,
+    /// The terms that have a spill within, with their types.
+    spill_holders: Vec<(TermId, Ty)>,
+    spills: usize,
+    pub(super) rewriting: Rewriting,
+}
+
+impl<'a> Inference<'a> {
+    pub fn new(
+        environment: &'a Environment,
+        program: &'a Program,
+        annotations: &'a [Type],
+        report: Report<'a>,
+    ) -> Self {
+        let mut store = Store::default();
+        let [int, float, string, list] = PRIMITIVE_KINDS.map(|(name, _)| program.symbols.intern(name));
+        let [int, float, string] = [int, float, string].map(|kind| store.data(kind, &[]));
+        let prop = store.add(Node::Prop(Determinism::Relation));
+        let goals = store.data(list, &[prop]);
+        Self {
+            environment,
+            program,
+            report,
+            empty: store.mark(),
+            store,
+            undeclared: Undeclared::default(),
+            annotations,
+            prop,
+            goals,
+            int,
+            float,
+            string,
+            list,
+            variable_names: Vec::new(),
+            variables: Vec::new(),
+            binders: Vec::new(),
+            fault: None,
+            choices: Vec::new(),
+            head: None,
+            head_parameters: Vec::new(),
+            goals_or_lists: Vec::new(),
+            spill_holders: Vec::new(),
+            spills: 0,
+            rewriting: Rewriting::default(),
+        }
+    }
+
+    pub fn clause(&mut self, clause: &Clause) -> Result<(), Diagnostic> {
+        let Clause { predicate: name, head_span: span, ref rule, .. } = *clause;
+        self.begin(&rule.variables);
+        let wanted = Wanted { ty: self.prop, origin: Origin::Head };
+        self.application(Application { name, args: &rule.args, span, term: None }, wanted);
+        self.refuse_spills_since(0, span);
+        for goal in &rule.body {
+            self.goal(goal);
+        }
+        self.solve();
+        self.check_generality(span);
+        self.fault.take().map_or(Ok(()), Err)
+    }
+
+    /// Infers goals that share their variables with each other and with `others`, of any type.
+    pub fn goals(
+        &mut self,
+        variables: &[Symbol],
+        goals: &[&Term],
+        others: &[&Term],
+    ) -> Result<(), Diagnostic> {
+        self.begin(variables);
+        for goal in goals {
+            self.goal(goal);
+        }
+        for term in others {
+            self.infer(term);
+        }
+        self.solve();
+        self.fault.take().map_or(Ok(()), Err)
+    }
+
+    /// Reports on the rule just inferred, and says how to rewrite it if it must be.
+    pub fn conclude(&mut self, typed: Result<(), Diagnostic>, strict: bool) -> Option<Rewriting> {
+        if let (Err(error), true) = (typed, strict) {
+            self.report.error(error);
+        }
+        self.undeclared.learn_types(&mut self.store, &self.program.symbols);
+        self.rewriting.is_needed.then(|| std::mem::take(&mut self.rewriting))
+    }
+
+    /// Warns of the undeclared names that were met, and returns them.
+    pub fn finish(mut self) -> HashSet<Symbol> {
+        self.undeclared.warn(self.environment, &self.program.symbols, &mut self.report)
+    }
+
+    pub fn warn_of_singletons(&mut self, names: &[Symbol]) {
+        for (variable, name) in self.variables.iter().zip(names) {
+            let Some(Variable { uses: 1, first_use, .. }) = variable else { continue };
+            let name = self.program.symbols.text(*name);
+            if !name.starts_with('_') && !name.ends_with('_') {
+                self.report.warn(|| {
+                    Diagnostic::warning(format!("the variable `{name}` is used only once"))
+                        .at(*first_use, "")
+                        .help(format!("if that is meant, write `_{name}` for a wildcard or `{name}_`"))
+                });
+            }
+        }
+    }
+
+    fn begin(&mut self, variables: &[Symbol]) {
+        self.store.undo(self.empty);
+        variables.clone_into(&mut self.variable_names);
+        self.variables.clear();
+        self.variables.resize(variables.len(), None);
+        self.head = None;
+        self.spills = 0;
+    }
+
+    /// Settles what had to wait until the whole rule was seen.
+    fn solve(&mut self) {
+        self.resolve_choices();
+        while let Some((ty, span)) = self.goals_or_lists.pop() {
+            if self.store.unify(ty, self.prop).is_err() && self.store.unify(ty, self.goals).is_err() {
+                self.expect(ty, Wanted { ty: self.prop, origin: Origin::Goal }, None, span);
+            }
+        }
+        self.force_choices();
+        while let Some((term, ty)) = self.spill_holders.pop() {
+            if let (missing, Node::Prop(_)) = self.store.spine(ty) {
+                self.rewriting.calls.insert(term, missing);
+            }
+        }
+    }
+
+    /// Checks a goal or an assumed rule; a list of them does as well.
+    fn goal(&mut self, term: &Term) {
+        let ty = match &term.kind {
+            TermKind::List(_) | TermKind::Const(Symbol::NIL) => self.goals,
+            TermKind::Var(_) | TermKind::Bound(_) | TermKind::App(Symbol::CAST | Symbol::SPILL, _) => {
+                self.goal_or_list(term.span)
+            }
+            TermKind::Apply(_) => self.goal_or_list(term.span),
+            _ => self.prop,
+        };
+        self.check(term, Wanted { ty, origin: Origin::Goal });
+    }
+
+    fn goal_or_list(&mut self, span: Span) -> Ty {
+        let ty = self.store.unknown();
+        self.goals_or_lists.push((ty, span));
+        ty
+    }
+
+    fn infer(&mut self, term: &Term) -> Ty {
+        let ty = self.store.unknown();
+        self.check(term, Wanted { ty, origin: Origin::Context });
+        ty
+    }
+
+    fn check(&mut self, term: &Term, wanted: Wanted) {
+        let spills = self.spills;
+        let found = match &term.kind {
+            TermKind::Wildcard => return,
+            TermKind::Int(_) => self.int,
+            TermKind::Float(_) => self.float,
+            TermKind::Str(_) => self.string,
+            TermKind::Bound(level) => self.binders[*level as usize],
+            TermKind::Var(number) => self.variable(*number, term.span),
+            _ => deeper(|| self.compound(term, wanted)),
+        };
+        self.expect(found, wanted, Some(term), term.span);
+        if self.spills > spills && matches!(term.kind, TermKind::App(..) | TermKind::Apply(_)) {
+            self.spill_holders.push((TermId::of(term), found));
+        }
+    }
+
+    fn variable(&mut self, number: u32, span: Span) -> Ty {
+        let slot = &mut self.variables[number as usize];
+        let variable =
+            slot.get_or_insert_with(|| Variable { ty: self.store.unknown(), first_use: span, uses: 0 });
+        variable.uses += 1;
+        variable.ty
+    }
+
+    /// The type of a term that has parts. `wanted` guides it, and the caller still has to compare.
+    fn compound(&mut self, term: &Term, wanted: Wanted) -> Ty {
+        match &term.kind {
+            TermKind::Lambda(body) => self.lambda(body, None, wanted),
+            TermKind::List(items) => self.list(items, wanted),
+            TermKind::Apply(terms) => {
+                let head = self.infer(&terms[0]);
+                self.arguments(head, &terms[1..], Origin::Applied(terms[0].span), terms[0].span)
+            }
+            _ => {
+                let (name, args) = term.as_app().unwrap_or((Symbol::TRUE, &[]));
+                self.special_form(name, args, term, wanted).unwrap_or_else(|| {
+                    let term_id = Some(TermId::of(term));
+                    self.application(Application { name, args, span: term.span, term: term_id }, wanted)
+                })
+            }
+        }
+    }
+
+    /// The forms whose typing no signature can state.
+    fn special_form(&mut self, name: Symbol, args: &[Term], term: &Term, wanted: Wanted) -> Option<Ty> {
+        let spills = self.spills;
+        match (name, args) {
+            (Symbol::CUT, []) => {}
+            (Symbol::AND, [_, _, ..]) if !self.environment.is_ambiguous(name) => {
+                args.iter().for_each(|goal| self.goal(goal));
+            }
+            (Symbol::NECK, [head, body]) => {
+                self.check(head, Wanted { ty: self.prop, origin: Origin::Head });
+                self.refuse_spills_since(spills, head.span);
+                self.goal(body);
+            }
+            (Symbol::IMPLIES | Symbol::IMPLIES_CUT, [rules, goal])
+                if !self.environment.is_ambiguous(name) =>
+            {
+                self.goal(rules);
+                if self.spills > spills {
+                    self.refuse_spills_in_heads(rules);
+                }
+                self.goal(goal);
+            }
+            (Symbol::PI | Symbol::SIGMA, [binder]) => {
+                let name_type = self.store.unknown();
+                let ty = self.store.arrow(name_type, self.prop);
+                self.check(binder, Wanted { ty, origin: Origin::Goal });
+            }
+            _ => return self.special_data(name, args, term, wanted),
+        }
+        Some(self.prop)
+    }
+
+    fn special_data(&mut self, name: Symbol, args: &[Term], term: &Term, wanted: Wanted) -> Option<Ty> {
+        Some(match (name, args) {
+            (Symbol::NIL | Symbol::CONS, _) => {
+                let item = self.store.unknown();
+                let mut ty = self.store.data(self.list, &[item]);
+                if name == Symbol::CONS {
+                    let rest = self.store.arrow(ty, ty);
+                    ty = self.store.arrow(item, rest);
+                }
+                self.arguments(ty, args, Origin::Context, term.span)
+            }
+            (Symbol::UVAR, _) | (Symbol::AS, [_, _]) => {
+                let ty = self.store.unknown();
+                for arg in args {
+                    let own = self.infer(arg);
+                    if name == Symbol::AS {
+                        self.expect(own, Wanted { ty, origin: Origin::Context }, Some(arg), arg.span);
+                    }
+                }
+                ty
+            }
+            (Symbol::CAST | Symbol::TYPED_BINDER, [inner, Term { kind: TermKind::Int(annotation), .. }]) => {
+                self.rewriting.is_needed = true;
+                let ty = self.store.instantiate(&self.annotations[*annotation as usize]);
+                if let (Symbol::TYPED_BINDER, TermKind::Lambda(body)) = (name, &inner.kind) {
+                    return Some(self.lambda(body, Some(ty), wanted));
+                }
+                self.check(inner, Wanted { ty, origin: Origin::Cast });
+                ty
+            }
+            (Symbol::SPILL, [_]) => {
+                let outputs = self.spill(term);
+                if outputs.len() > 1 {
+                    self.report.error(Fault::several_outputs(term.span, outputs.len()));
+                }
+                outputs[0]
+            }
+            _ => return None,
+        })
+    }
+
+    fn lambda(&mut self, body: &Term, declared: Option<Ty>, wanted: Wanted) -> Ty {
+        let (name_type, result) = match self.store.view(wanted.ty) {
+            Node::Arrow(_, argument, result) => (argument, result),
+            _ => (self.store.unknown(), self.store.unknown()),
+        };
+        let name_type = declared.unwrap_or(name_type);
+        self.binders.push(name_type);
+        match self.store.view(result) {
+            Node::Prop(_) => self.goal(body),
+            _ => self.check(body, Wanted { ty: result, origin: Origin::LambdaBody }),
+        }
+        self.binders.pop();
+        self.store.arrow(name_type, result)
+    }
+
+    fn list(&mut self, items_and_tail: &[Term], wanted: Wanted) -> Ty {
+        let item = self.store.unknown();
+        let list = self.store.data(self.list, &[item]);
+        // Known early, the type of the items puts the blame on the one that is wrong.
+        let _ = self.store.unify(list, wanted.ty);
+        if let Some((tail, items)) = items_and_tail.split_last() {
+            for term in items {
+                self.check(term, Wanted { ty: item, origin: Origin::Item });
+            }
+            self.check(tail, Wanted { ty: list, origin: Origin::Tail });
+        }
+        list
+    }
+
+    /// Gives the arguments to a function of type `ty`, and returns the type of what is left.
+    pub(super) fn arguments(&mut self, mut ty: Ty, args: &[Term], origin: Origin, head: Span) -> Ty {
+        for arg in args {
+            if let TermKind::App(Symbol::SPILL, _) = arg.kind {
+                for output in self.spill(arg) {
+                    let parameter = self.next_parameter(&mut ty, origin, head, arg.span);
+                    self.expect(output, Wanted { ty: parameter, origin }, Some(arg), arg.span);
+                }
+            } else {
+                let parameter = self.next_parameter(&mut ty, origin, head, arg.span);
+                self.check(arg, Wanted { ty: parameter, origin });
+            }
+        }
+        ty
+    }
+
+    fn next_parameter(&mut self, function: &mut Ty, origin: Origin, head: Span, arg: Span) -> Ty {
+        match self.store.view(*function) {
+            Node::Arrow(_, parameter, result) => {
+                *function = result;
+                parameter
+            }
+            Node::Variadic(_, parameter, _) => parameter,
+            _ => {
+                let (parameter, result) = (self.store.unknown(), self.store.unknown());
+                let arrow = self.store.arrow(parameter, result);
+                if self.store.unify(*function, arrow).is_err() {
+                    self.fail(Fault::ExtraArgument { origin, head, arg });
+                }
+                *function = result;
+                parameter
+            }
+        }
+    }
+
+    /// The types of the outputs that `{goal}` stands for: one at least.
+    fn spill(&mut self, spill: &Term) -> Vec<Ty> {
+        let mut ty = self.spilled_goal(&spill.children()[0]);
+        let mut outputs = Vec::new();
+        while let Node::Arrow(_, output, rest) = self.store.view(ty) {
+            outputs.push(output);
+            ty = rest;
+        }
+        let missing = match self.store.view(ty) {
+            Node::Unknown if outputs.is_empty() => self.missing_arguments(&spill.children()[0]),
+            Node::Variadic(..) | Node::Any if outputs.is_empty() => 1,
+            _ => 0,
+        };
+        for _ in 0..missing {
+            outputs.push(self.next_parameter(&mut ty, Origin::Context, spill.span, spill.span));
+        }
+        if outputs.is_empty() || self.store.unify(ty, self.prop).is_err() {
+            self.fail(Fault::NothingToSpill(spill.span));
+            outputs = vec![self.store.unknown()];
+        }
+        self.spills += 1;
+        self.rewriting.is_needed = true;
+        self.rewriting.outputs.insert(TermId::of(spill), outputs.len());
+        outputs
+    }
+
+    /// The type of the call at the end of a spilled goal, which is the one that lacks its outputs.
+    fn spilled_goal(&mut self, goal: &Term) -> Ty {
+        match &goal.kind {
+            TermKind::App(Symbol::AND | Symbol::IMPLIES | Symbol::IMPLIES_CUT, parts) => {
+                let (last, before) = (&parts[parts.len() - 1], &parts[..parts.len() - 1]);
+                before.iter().for_each(|part| self.goal(part));
+                deeper(|| self.spilled_goal(last))
+            }
+            _ => self.infer(goal),
+        }
+    }
+
+    fn refuse_spills_since(&mut self, spills: usize, head: Span) {
+        if self.spills > spills {
+            self.report.error(Fault::spill_in_head(head));
+        }
+    }
+
+    fn refuse_spills_in_heads(&mut self, rules: &Term) {
+        match &rules.kind {
+            TermKind::App(Symbol::NECK | Symbol::SPILL, _) => {}
+            TermKind::App(Symbol::AND | Symbol::PI, _) | TermKind::List(_) | TermKind::Lambda(_) => {
+                rules.children().iter().for_each(|rule| deeper(|| self.refuse_spills_in_heads(rule)));
+            }
+            _ if rules.subterms().any(|it| matches!(it.kind, TermKind::App(Symbol::SPILL, _))) => {
+                self.report.error(Fault::spill_in_head(rules.span));
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn expect(&mut self, found: Ty, wanted: Wanted, term: Option<&Term>, span: Span) {
+        // A variadic term that is stored or passed on has all its arguments.
+        let found = match (self.store.view(found), self.store.view(wanted.ty)) {
+            (Node::Variadic(_, _, result), Node::Unknown) => result,
+            _ => found,
+        };
+        if let Err(clash) = self.store.unify(found, wanted.ty) {
+            self.fail(Fault::Mismatch { found, wanted, clash, term, span });
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Type checking, and the rewriting that needs types: overloads become distinct symbols, casts go
+//! and spills become goals.
+//!
+//! Each rule is inferred on its own against the declared signatures. Types play no part at run
+//! time, so a rule that is not to be checked is inferred only if it has an overload or a spill.
+
+mod environment;
+mod infer;
+mod kinds;
+mod mismatch;
+mod overloads;
+mod report;
+mod store;
+mod undeclared;
+
+pub use environment::Environment;
+
+use self::infer::Inference;
+use self::report::Report;
+use super::spilling::{self, Rewriting};
+use super::unit::{Annotation, Clause, Placement, Unit};
+use crate::ir::{ChrRule, Program, Query, Symbol, Term, TermKind};
+use crate::source::{Diagnostic, Span, deeper};
+
+/// Adds the unit's declarations to `environment` and `program`, and rewrites its rules in place.
+/// Unless `check_types` is set, ill-typed rules are let through.
+pub fn check_unit(
+    unit: &mut Unit,
+    environment: &mut Environment,
+    program: &mut Program,
+    check_types: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut report = Report::new(diagnostics, check_types);
+    environment.declare(unit, program, &mut report);
+    let annotations = environment.kinds().expand_annotations(&unit.annotations, program, &mut report);
+    if report.has_errors() {
+        return;
+    }
+    record_origins(unit, program);
+    report.strict = check_types && !unit.library;
+
+    let mut inference = Inference::new(environment, program, &annotations, report);
+    for clause in &mut unit.clauses {
+        check_clause(clause, &mut inference);
+    }
+    for clique in &mut unit.cliques {
+        for names in [&mut clique.members, &mut clique.context] {
+            *names = names.iter().flat_map(|name| environment.predicates_named(*name)).collect();
+        }
+        for rule in &mut clique.rules {
+            check_chr_rule(rule, &mut inference);
+        }
+    }
+    let warned = inference.finish();
+    environment.remember_undeclared(warned);
+}
+
+/// Checks and rewrites a query as [`check_unit`] does the body of a rule.
+pub fn check_query(
+    query: &mut Query,
+    annotations: &[Annotation],
+    environment: &Environment,
+    program: &Program,
+    check_types: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let mut report = Report::new(diagnostics, check_types);
+    let annotations = environment.kinds().expand_annotations(annotations, program, &mut report);
+    let mut inference = Inference::new(environment, program, &annotations, report);
+    let typed = inference.goals(&query.variables, &[&query.goal], &[]);
+    if let Some(rewriting) = inference.conclude(typed, check_types) {
+        rewrite([&mut query.goal], &mut query.variables, &rewriting, program);
+    }
+    inference.finish();
+}
+
+fn check_clause(clause: &mut Clause, inference: &mut Inference) {
+    let (environment, program) = (inference.environment, inference.program);
+    let strict = inference.report.strict && !clause.untyped;
+    let rule = &clause.rule;
+    let must_infer = strict
+        || environment.is_ambiguous(clause.predicate)
+        || rule.args.iter().chain(&rule.body).any(|term| needs_rewriting(term, environment));
+    if must_infer {
+        let typed = inference.clause(clause);
+        if strict && typed.is_ok() {
+            inference.warn_of_singletons(&rule.variables);
+        }
+        if let Some(rewriting) = inference.conclude(typed, strict) {
+            let rule = &mut clause.rule;
+            rewrite(rule.args.iter_mut().chain(&mut rule.body), &mut rule.variables, &rewriting, program);
+            clause.predicate = rewriting.head.unwrap_or(clause.predicate);
+        }
+    }
+    let is_library = program.origins.in_library(clause.rule.span);
+    if !is_library && program.signatures.get(&clause.predicate).is_some_and(|it| it.external) {
+        let name = program.symbols.text(clause.predicate);
+        let error = Diagnostic::error(format!("`{name}` is built in, and cannot be given rules"))
+            .at(clause.head_span, "this rule defines it")
+            .help("choose another name, or declare this predicate inside a `namespace`");
+        inference.report.error(error);
+    }
+}
+
+fn check_chr_rule(rule: &mut ChrRule, inference: &mut Inference) {
+    let (mut goals, mut names) = (Vec::new(), Vec::new());
+    for sequent in rule.kept.iter_mut().chain(&mut rule.removed).chain(&mut rule.new_goal) {
+        goals.extend(std::iter::once(&mut sequent.goal).chain(&mut sequent.context));
+        names.extend(&mut sequent.names);
+    }
+    // The guard gives types to the variables of the new goal, and spills there need them.
+    goals.splice(0..0, &mut rule.guard);
+    let typed = {
+        let goals: Vec<&Term> = goals.iter().map(|goal| &**goal).collect();
+        let names: Vec<&Term> = names.iter().map(|names| &**names).collect();
+        inference.goals(&rule.variables, &goals, &names)
+    };
+    if let Some(rewriting) = inference.conclude(typed, inference.report.strict) {
+        rewrite(goals.into_iter().chain(names), &mut rule.variables, &rewriting, inference.program);
+    }
+}
+
+/// Rewrites the terms of one rule, and names the variables that its spills add.
+fn rewrite<'a>(
+    terms: impl IntoIterator<Item = &'a mut Term>,
+    variables: &mut Box<[Symbol]>,
+    rewriting: &Rewriting,
+    program: &Program,
+) {
+    let count = spilling::rewrite(terms, variables.len() as u32, rewriting) as usize;
+    if count > variables.len() {
+        let mut names = std::mem::take(variables).into_vec();
+        names.resize(count, program.symbols.intern("_Spilled"));
+        *variables = names.into();
+    }
+}
+
+fn needs_rewriting(term: &Term, environment: &Environment) -> bool {
+    let own = match term.kind {
+        TermKind::App(Symbol::SPILL | Symbol::CAST | Symbol::TYPED_BINDER, _) => true,
+        TermKind::App(head, _) | TermKind::Const(head) => environment.is_ambiguous(head),
+        _ => false,
+    };
+    own || term.children().iter().any(|child| deeper(|| needs_rewriting(child, environment)))
+}
+
+fn record_origins(unit: &Unit, program: &mut Program) {
+    let origins = &mut program.origins;
+    if unit.library {
+        let declarations = unit.declarations.iter().map(|it| it.signature.span);
+        for span in declarations.chain(unit.clauses.iter().map(|it| it.rule.span)) {
+            let start = if origins.library == Span::NOWHERE { u32::MAX } else { origins.library.start };
+            origins.library = Span { start: start.min(span.start), end: origins.library.end.max(span.end) };
+        }
+    }
+    for clause in &unit.clauses {
+        if clause.untyped {
+            origins.untyped.insert(clause.rule.span);
+        }
+        if let Placement::Instead(_) = clause.placement {
+            origins.replacements.insert(clause.rule.span);
+        }
+    }
+}

@@ -1,0 +1,294 @@
+//! The types of one rule while it is inferred: a graph with unknowns, and unification on it.
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::ir::{Determinism, Mode, Symbol, Symbols, Type};
+use crate::source::deeper;
+
+/// The most parts that a type may have. An inferred type counts a shared part once.
+pub const MAX_TYPE_SIZE: usize = 20_000;
+
+/// The most parts of a type that a message shows.
+const SHOWN_SIZE: usize = 60;
+
+/// Unification remembers the pairs it has met only past this many steps, which is when sharing
+/// could make it exponential.
+const FORGETFUL_STEPS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Ty(u32);
+
+#[derive(Clone, Copy, Debug)]
+pub enum Node {
+    Unknown,
+    Link(Ty),
+    Any,
+    /// Determinism plays no part in typing, save that a `func` is strict about modes.
+    Prop(Determinism),
+    /// A kind, and the range of its arguments in [`Store::arguments`].
+    Data(Symbol, u32, u32),
+    /// An arrow that was inferred has no mode.
+    Arrow(Option<Mode>, Ty, Ty),
+    Variadic(Mode, Ty, Ty),
+}
+
+/// Why two types do not unify.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clash {
+    Shape,
+    /// A predicate matches an argument that it is expected to produce.
+    Mode,
+    Infinite,
+    TooLarge,
+}
+
+/// A state of the store to go back to.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    nodes: usize,
+    arguments: usize,
+    trail: usize,
+}
+
+#[derive(Default)]
+pub struct Store {
+    nodes: Vec<Node>,
+    arguments: Vec<Ty>,
+    trail: Vec<(Ty, Node)>,
+    /// What the parameters of the type last instantiated stand for.
+    pub parameters: Vec<(Symbol, Ty)>,
+    /// For each node, the number of the last occurs check that met it.
+    visits: Vec<u64>,
+    occurs_checks: u64,
+    pending: Vec<Ty>,
+    pairs: Vec<(Ty, Ty)>,
+}
+
+impl Store {
+    pub fn add(&mut self, node: Node) -> Ty {
+        self.nodes.push(node);
+        Ty(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn unknown(&mut self) -> Ty {
+        self.add(Node::Unknown)
+    }
+
+    pub fn data(&mut self, kind: Symbol, arguments: &[Ty]) -> Ty {
+        let start = self.arguments.len() as u32;
+        self.arguments.extend(arguments);
+        self.add(Node::Data(kind, start, self.arguments.len() as u32))
+    }
+
+    pub fn arrow(&mut self, argument: Ty, result: Ty) -> Ty {
+        self.add(Node::Arrow(None, argument, result))
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { nodes: self.nodes.len(), arguments: self.arguments.len(), trail: self.trail.len() }
+    }
+
+    pub fn undo(&mut self, mark: Mark) {
+        for (ty, node) in self.trail.drain(mark.trail..).rev() {
+            self.nodes[ty.0 as usize] = node;
+        }
+        self.nodes.truncate(mark.nodes);
+        self.arguments.truncate(mark.arguments);
+    }
+
+    fn link(&mut self, from: Ty, to: Ty) {
+        let before = std::mem::replace(&mut self.nodes[from.0 as usize], Node::Link(to));
+        self.trail.push((from, before));
+    }
+
+    /// The end of the links from `ty`.
+    pub fn root(&mut self, mut ty: Ty) -> Ty {
+        while let Node::Link(next) = self.nodes[ty.0 as usize] {
+            if let Node::Link(after) = self.nodes[next.0 as usize] {
+                self.link(ty, after);
+            }
+            ty = next;
+        }
+        ty
+    }
+
+    pub fn view(&mut self, ty: Ty) -> Node {
+        let root = self.root(ty);
+        self.nodes[root.0 as usize]
+    }
+
+    /// How many arguments `ty` must be given, and what is left then.
+    pub fn spine(&mut self, mut ty: Ty) -> (usize, Node) {
+        let mut arity = 0;
+        loop {
+            match self.view(ty) {
+                Node::Arrow(_, _, result) => (ty, arity) = (result, arity + 1),
+                Node::Variadic(_, _, result) => ty = result,
+                end => return (arity, end),
+            }
+        }
+    }
+
+    /// A copy of a declared type with fresh unknowns for its parameters.
+    pub fn instantiate(&mut self, declared: &Type) -> Ty {
+        self.parameters.clear();
+        self.copy(declared)
+    }
+
+    fn copy(&mut self, declared: &Type) -> Ty {
+        let node = match declared {
+            Type::Any => Node::Any,
+            Type::Prop(determinism) => Node::Prop(*determinism),
+            Type::Parameter(name) => {
+                if let Some((_, ty)) = self.parameters.iter().find(|(known, _)| known == name) {
+                    return *ty;
+                }
+                self.parameters.push((*name, Ty(self.nodes.len() as u32)));
+                Node::Unknown
+            }
+            Type::Data(kind, arguments) => {
+                let start = self.arguments.len();
+                self.arguments.resize(start + arguments.len(), Ty(0));
+                for (position, argument) in arguments.iter().enumerate() {
+                    self.arguments[start + position] = deeper(|| self.copy(argument));
+                }
+                Node::Data(*kind, start as u32, (start + arguments.len()) as u32)
+            }
+            Type::Arrow(mode, argument, result) => {
+                deeper(|| Node::Arrow(Some(*mode), self.copy(argument), self.copy(result)))
+            }
+            Type::Variadic(mode, argument, result) => {
+                deeper(|| Node::Variadic(*mode, self.copy(argument), self.copy(result)))
+            }
+        };
+        self.add(node)
+    }
+
+    /// Makes a term of type `found` fit where `expected` is wanted, or changes nothing.
+    pub fn unify(&mut self, found: Ty, expected: Ty) -> Result<(), Clash> {
+        let mark = self.mark();
+        self.pairs.clear();
+        self.pairs.push((found, expected));
+        let (mut steps, mut met) = (0, None);
+        while let Some((found, expected)) = self.pairs.pop() {
+            let (found, expected) = (self.root(found), self.root(expected));
+            steps += 1;
+            let is_new =
+                steps < FORGETFUL_STEPS || met.get_or_insert_with(HashSet::new).insert((found, expected));
+            if found != expected && is_new {
+                self.unify_roots(found, expected).inspect_err(|_| self.undo(mark))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn unify_roots(&mut self, found: Ty, expected: Ty) -> Result<(), Clash> {
+        match (self.view(found), self.view(expected)) {
+            (Node::Any, _) | (_, Node::Any) | (Node::Prop(_), Node::Prop(_)) => {}
+            (Node::Unknown, Node::Unknown) => self.link(found.max(expected), found.min(expected)),
+            (Node::Unknown, _) => self.bind(found, expected)?,
+            (_, Node::Unknown) => self.bind(expected, found)?,
+            (Node::Data(kind, start, end), Node::Data(other, other_start, other_end))
+                if kind == other && end - start == other_end - other_start =>
+            {
+                let argument = |position: u32| self.arguments[position as usize];
+                self.pairs.extend((start..end).map(argument).zip((other_start..other_end).map(argument)));
+            }
+            (Node::Arrow(mode, argument, result), Node::Arrow(wanted, given, rest)) => {
+                if (mode, wanted) == (Some(Mode::Input), Some(Mode::Output)) && self.is_strict(rest) {
+                    return Err(Clash::Mode);
+                }
+                let arguments =
+                    if wanted == Some(Mode::Output) { (argument, given) } else { (given, argument) };
+                self.pairs.extend([(result, rest), arguments]);
+            }
+            (Node::Variadic(_, argument, result), Node::Variadic(_, given, rest)) => {
+                self.pairs.extend([(result, rest), (given, argument)]);
+            }
+            (Node::Variadic(_, argument, _), Node::Arrow(_, given, rest)) => {
+                self.pairs.extend([(found, rest), (given, argument)]);
+            }
+            (Node::Variadic(_, _, result), _) => self.pairs.push((result, expected)),
+            _ => return Err(Clash::Shape),
+        }
+        Ok(())
+    }
+
+    /// Older programs write `A -> B -> prop` for a predicate of any modes, so only a `func` insists.
+    fn is_strict(&mut self, predicate: Ty) -> bool {
+        matches!(self.spine(predicate).1, Node::Prop(Determinism::Function))
+    }
+
+    fn bind(&mut self, unknown: Ty, ty: Ty) -> Result<(), Clash> {
+        self.occurs_checks += 1;
+        self.visits.resize(self.nodes.len(), 0);
+        self.pending.clear();
+        self.pending.push(ty);
+        let mut size = 0;
+        while let Some(part) = self.pending.pop() {
+            let part = self.root(part);
+            if std::mem::replace(&mut self.visits[part.0 as usize], self.occurs_checks) == self.occurs_checks
+            {
+                continue;
+            }
+            size += 1;
+            match self.nodes[part.0 as usize] {
+                _ if part == unknown => return Err(Clash::Infinite),
+                _ if size > MAX_TYPE_SIZE => return Err(Clash::TooLarge),
+                Node::Data(_, start, end) => {
+                    self.pending.extend(&self.arguments[start as usize..end as usize])
+                }
+                Node::Arrow(_, argument, result) | Node::Variadic(_, argument, result) => {
+                    self.pending.extend([argument, result]);
+                }
+                _ => {}
+            }
+        }
+        self.link(unknown, ty);
+        Ok(())
+    }
+
+    /// The types as a message shows them: unknowns are `A`, `B`, ..., and a huge type is cut short.
+    pub fn export<const N: usize>(&mut self, types: [Ty; N], symbols: &Symbols) -> [Type; N] {
+        let mut export = Export { store: self, symbols, names: HashMap::new(), size: 0 };
+        types.map(|ty| {
+            export.size = 0;
+            export.ty(ty)
+        })
+    }
+}
+
+struct Export<'a> {
+    store: &'a mut Store,
+    symbols: &'a Symbols,
+    names: HashMap<Ty, Symbol>,
+    size: usize,
+}
+
+impl Export<'_> {
+    fn ty(&mut self, ty: Ty) -> Type {
+        self.size += 1;
+        if self.size > SHOWN_SIZE {
+            return Type::Parameter(self.symbols.intern("..."));
+        }
+        match self.store.view(ty) {
+            Node::Any => Type::Any,
+            Node::Prop(determinism) => Type::Prop(determinism),
+            Node::Data(kind, start, end) => {
+                let shown = (start..end).take(SHOWN_SIZE);
+                Type::Data(kind, shown.map(|at| self.ty(self.store.arguments[at as usize])).collect())
+            }
+            Node::Arrow(mode, argument, result) => {
+                Type::Arrow(mode.unwrap_or(Mode::Output), self.ty(argument).into(), self.ty(result).into())
+            }
+            Node::Variadic(mode, argument, result) => {
+                Type::Variadic(mode, self.ty(argument).into(), self.ty(result).into())
+            }
+            Node::Unknown | Node::Link(_) => {
+                let count = self.names.len();
+                let name = format!("{}{}", char::from(b'A' + (count % 26) as u8), "'".repeat(count / 26));
+                Type::Parameter(*self.names.entry(self.store.root(ty)).or_insert(self.symbols.intern(&name)))
+            }
+        }
+    }
+}
