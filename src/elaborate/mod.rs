@@ -1,6 +1,16 @@
 //! From syntax trees to `ir`.
+//!
+//! An Elpi load takes these steps: [`outline`] reads the files and all they accumulate, [`scoping`]
+//! resolves names and expands macros into a [`unit::Unit`], [`types`] checks it and has
+//! [`spilling`] rewrite it, and [`link`] adds it to the program.
 
+mod elaborator;
+mod link;
+mod outline;
 pub mod prolog;
+mod scoping;
 mod spilling;
 mod types;
 mod unit;
+
+pub use elaborator::{Elaborator, Options};

@@ -25,10 +25,8 @@ pub struct Unit {
     /// In the order written. Several for one name are repeats or overloads.
     pub declarations: Vec<Declaration>,
     pub modes: Vec<ModeDeclaration>,
-    /// In the order in which they are tried, after grafting and conditional compilation.
+    /// In the order written, without those that `:if` leaves out. Linking grafts them.
     pub clauses: Vec<Clause>,
-    /// The rules of earlier units that this one removes or replaces.
-    pub removed: Vec<Anchor>,
     /// One for each `constraint` block; linking merges them.
     pub cliques: Vec<Clique>,
     pub annotations: Vec<Annotation>,
@@ -82,24 +80,20 @@ pub struct Clause {
     pub rule: Rule,
     /// Marked `:untyped`.
     pub untyped: bool,
+    /// Its `:name`.
+    pub name: Option<Symbol>,
     pub placement: Placement,
 }
 
-/// How a rule came to its place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Where a rule goes. A symbol is the `:name` of a rule in this unit or an earlier one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Placement {
     /// After all that was written before it.
+    #[default]
     Last,
-    Before(Anchor),
-    After(Anchor),
-    /// In the place of a rule that is gone.
-    Instead(Anchor),
-}
-
-/// A rule that has a `:name`, in this unit or an earlier one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Anchor {
-    pub predicate: Symbol,
-    /// The [`Rule::span`], which tells the rule from the others of its predicate.
-    pub span: Span,
+    Before(Symbol),
+    After(Symbol),
+    Replace(Symbol),
+    /// The named rule goes, and this one only says of which predicate it is.
+    Remove(Symbol),
 }

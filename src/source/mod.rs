@@ -13,5 +13,5 @@ pub use diagnostic::{Diagnostic, Label, MAX_ERRORS, Severity};
 pub use files::{Location, SourceFile, Sources, Span};
 pub use input::Source;
 pub use lookalikes::lookalike;
-pub use nesting::{MAX_NESTING, deeper};
+pub use nesting::{MAX_NESTING, deeper, too_deep};
 pub use resolver::{FileResolver, Resolver};

@@ -158,7 +158,7 @@ fn record_origins(unit: &Unit, program: &mut Program) {
         if clause.untyped {
             origins.untyped.insert(clause.rule.span);
         }
-        if let Placement::Instead(_) = clause.placement {
+        if let Placement::Replace(_) = clause.placement {
             origins.replacements.insert(clause.rule.span);
         }
     }

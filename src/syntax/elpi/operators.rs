@@ -28,6 +28,8 @@ impl Operator {
     pub const CONJUNCTION: u16 = 110;
     /// The highest level that a program may declare.
     pub const MAX_DECLARED: u16 = 255;
+    /// How far the lexer looks ahead for a declared operator that belongs to no family.
+    pub const MAX_LENGTH: usize = 32;
 
     /// The operator that Elpi takes `name` for, without any declaration.
     pub fn standard(name: &str) -> Option<Self> {
@@ -74,6 +76,13 @@ impl Operators {
 
     pub fn declared(&self, name: &str) -> Option<Operator> {
         self.declared.get(name).copied()
+    }
+
+    /// Becomes `current`, at no cost if it already is.
+    pub(super) fn follow(&mut self, current: &Self) {
+        if !Arc::ptr_eq(&self.declared, &current.declared) {
+            self.clone_from(current);
+        }
     }
 
     pub fn declare(&mut self, name: &str, operator: Operator) {

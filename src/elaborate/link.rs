@@ -1,0 +1,163 @@
+//! Adding a checked unit to a program: rules to their predicates, grafted where they ask to be, and
+//! constraint handling rules to their cliques.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::unit::{Clause, Placement, Unit};
+use crate::ir::{Clique, Functor, MAX_ARITY, Program, Symbol};
+use crate::source::{Diagnostic, MAX_ERRORS, Span};
+
+/// How long a chain may be of rules that are each grafted onto the one before.
+const MAX_GRAFT_DEPTH: usize = 1000;
+
+/// A rule's position among all the rules of a program, since a rule may be grafted next to one of
+/// another predicate. Positions compare like decimals with negative digits: `7.-1 < 7 < 7.1`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Position {
+    whole: u32,
+    /// None is zero.
+    digits: Option<Arc<[i64]>>,
+}
+
+impl Position {
+    fn key(&self) -> impl Iterator<Item = i64> {
+        [self.whole.into()].into_iter().chain(self.digits().iter().copied()).chain([0])
+    }
+
+    fn digits(&self) -> &[i64] {
+        self.digits.as_deref().unwrap_or_default()
+    }
+
+    fn beside(&self, digit: i64) -> Self {
+        Self { whole: self.whole, digits: Some([self.digits(), &[digit]].concat().into()) }
+    }
+}
+
+#[derive(Clone)]
+struct NamedRule {
+    predicate: Functor,
+    position: Position,
+    span: Span,
+}
+
+#[derive(Clone, Default)]
+pub struct Linker {
+    /// How many rules have been linked.
+    count: u32,
+    /// Parallel to the rules of each predicate.
+    positions: HashMap<Functor, Arc<Vec<Position>>>,
+    named: HashMap<Symbol, NamedRule>,
+}
+
+/// The predicates whose rules a unit has put out of order, each with the rules that it loses.
+type Disturbed = HashMap<Functor, HashSet<Position>>;
+
+impl Linker {
+    pub fn link(&mut self, unit: Unit, program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
+        let mut disturbed = Disturbed::new();
+        let errors =
+            unit.clauses.into_iter().filter_map(|clause| self.add(clause, program, &mut disturbed).err());
+        diagnostics.extend(errors.take(MAX_ERRORS));
+        for (predicate, gone) in disturbed {
+            self.reorder(predicate, &gone, program);
+        }
+        for clique in unit.cliques {
+            merge(clique, &mut program.cliques);
+        }
+    }
+
+    fn add(
+        &mut self,
+        clause: Clause,
+        program: &mut Program,
+        disturbed: &mut Disturbed,
+    ) -> Result<(), Diagnostic> {
+        let arity = clause.rule.args.len();
+        if arity > MAX_ARITY {
+            let error = Diagnostic::error(format!("a predicate may take at most {MAX_ARITY} arguments"));
+            return Err(error.at(clause.head_span, format!("this has {arity}")).help("pass them in a list"));
+        }
+        let functor = Functor::new(clause.predicate, arity);
+        self.count += 1;
+        let Some(position) = self.position(&clause, functor, program, disturbed)? else { return Ok(()) };
+        if let Some(name) = clause.name {
+            let rule = NamedRule { predicate: functor, position: position.clone(), span: clause.head_span };
+            if let Some(earlier) = self.named.insert(name, rule) {
+                let error =
+                    Diagnostic::error(format!("two rules are named \"{}\"", program.symbols.text(name)));
+                return Err(error.at(clause.head_span, "").at(earlier.span, "the first is here"));
+            }
+        }
+        let predicate = Arc::make_mut(program.predicates.entry(functor).or_default());
+        predicate.rules.push(Arc::new(clause.rule));
+        predicate.exclusive = false;
+        Arc::make_mut(self.positions.entry(functor).or_default()).push(position);
+        Ok(())
+    }
+
+    /// Where the clause goes, if anywhere. The later of two grafts on one side is nearer the anchor.
+    fn position(
+        &mut self,
+        clause: &Clause,
+        functor: Functor,
+        program: &Program,
+        disturbed: &mut Disturbed,
+    ) -> Result<Option<Position>, Diagnostic> {
+        let distance = i64::MAX - i64::from(self.count);
+        let (name, digit, removes) = match clause.placement {
+            Placement::Last => return Ok(Some(Position { whole: self.count, digits: None })),
+            Placement::Before(name) => (name, Some(-distance), false),
+            Placement::After(name) => (name, Some(distance), false),
+            Placement::Replace(name) => (name, Some(distance), true),
+            Placement::Remove(name) => (name, None, true),
+        };
+        let refuse = |message: String| Diagnostic::error(message).at(clause.rule.span, "");
+        let text = program.symbols.text(name);
+        let Some(anchor) = self.named.get(&name).cloned() else {
+            let help = "it must come before this rule, and not have been replaced or removed";
+            return Err(refuse(format!("no rule is named \"{text}\"")).help(help));
+        };
+        if anchor.position.digits().len() == MAX_GRAFT_DEPTH {
+            return Err(refuse(format!(
+                "more than {MAX_GRAFT_DEPTH} rules are each grafted onto the one before"
+            )));
+        }
+        if removes {
+            if anchor.predicate.name != functor.name {
+                let error = refuse("a rule can replace or remove only a rule of its own predicate".into());
+                return Err(error.at(anchor.span, format!("\"{text}\" is this rule")));
+            }
+            self.named.remove(&name);
+            disturbed.entry(anchor.predicate).or_default().insert(anchor.position.clone());
+        }
+        Ok(digit.map(|digit| {
+            disturbed.entry(functor).or_default();
+            anchor.position.beside(digit)
+        }))
+    }
+
+    fn reorder(&mut self, functor: Functor, gone: &HashSet<Position>, program: &mut Program) {
+        let predicate = Arc::make_mut(program.predicates.entry(functor).or_default());
+        let positions = Arc::make_mut(self.positions.entry(functor).or_default());
+        let mut rules: Vec<_> = positions.drain(..).zip(predicate.rules.drain(..)).collect();
+        rules.retain(|(position, _)| !gone.contains(position));
+        rules.sort_by(|(left, _), (right, _)| left.key().cmp(right.key()));
+        (*positions, predicate.rules) = rules.into_iter().unzip();
+        predicate.exclusive = false;
+    }
+}
+
+/// Scoping has made sure that two cliques have all their members in common, or none.
+fn merge(mut clique: Clique, cliques: &mut Vec<Clique>) {
+    let Some(member) = clique.members.first() else { return };
+    match cliques.iter_mut().find(|earlier| earlier.members.contains(member)) {
+        Some(earlier) => {
+            clique.context.retain(|name| !earlier.context.contains(name));
+            earlier.context.append(&mut clique.context);
+            earlier.rules.append(&mut clique.rules);
+        }
+        None => cliques.push(clique),
+    }
+}

@@ -1,0 +1,237 @@
+//! Reading Elpi files, with all that they accumulate, into one tree of blocks.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bumpalo::Bump;
+use hashbrown::HashSet;
+
+use super::Options;
+use crate::ir::Program;
+use crate::source::{Diagnostic, MAX_ERRORS, Source, SourceFile, Span, deeper};
+use crate::syntax::elpi::{Block, FileKind, Item, Name, Parser};
+
+/// How deep blocks and accumulated files may nest, counted together.
+const MAX_DEPTH: usize = 200;
+/// How many files one load may read. A file counts once for each namespace that it is read in.
+const MAX_FILES: usize = 10_000;
+
+/// The identity of each file that a program has read, with the namespace that it was read in.
+pub type Loaded = HashSet<(String, String)>;
+
+/// What the syntax trees of one load borrow from.
+#[derive(Default)]
+pub struct Storage {
+    pub arena: Bump,
+    files: boxcar::Vec<Arc<SourceFile>>,
+}
+
+/// A block, or with no `block` a file.
+#[derive(Default)]
+pub struct Section<'a> {
+    pub block: Option<Block<'a>>,
+    /// Never `Open`, `Close` or `Accumulate`, which have become sections.
+    pub entries: Vec<Entry<'a>>,
+}
+
+pub enum Entry<'a> {
+    Item(Item<'a>),
+    Section(Box<Section<'a>>),
+}
+
+#[derive(Default)]
+pub struct Outline<'a> {
+    pub root: Section<'a>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The size of all the text read.
+    pub bytes: usize,
+    /// See [`Parser::prolog_calls`].
+    pub prolog_calls: Vec<Span>,
+}
+
+pub struct Reader<'a, 'p> {
+    storage: &'a Storage,
+    program: &'p mut Program,
+    options: &'p Options,
+    loaded: &'p mut Loaded,
+    outline: Outline<'a>,
+    /// The identities of the files being read, outermost first.
+    reading: Vec<String>,
+    namespace: String,
+    depth: usize,
+    errors: usize,
+}
+
+impl<'a, 'p> Reader<'a, 'p> {
+    pub fn new(
+        storage: &'a Storage,
+        program: &'p mut Program,
+        options: &'p Options,
+        loaded: &'p mut Loaded,
+    ) -> Self {
+        let (outline, reading, namespace) = Default::default();
+        Self { storage, program, options, loaded, outline, reading, namespace, depth: 0, errors: 0 }
+    }
+
+    pub fn read(mut self, sources: Vec<Source>) -> Outline<'a> {
+        let mut root = Section::default();
+        for source in sources {
+            self.loaded.insert((source.identity.clone(), String::new()));
+            self.file(source, Span::NOWHERE, &mut root);
+        }
+        Outline { root, ..self.outline }
+    }
+
+    /// Reads a file, after its signature if it is a Teyjus module.
+    fn file(&mut self, source: Source, asked_at: Span, parent: &mut Section<'a>) {
+        let module = Path::new(&source.name).file_name().and_then(|name| name.to_str()?.strip_suffix(".mod"));
+        if let Some(signature) =
+            module.and_then(|module| self.find(&format!("{module}.sig"), &source.name, asked_at))
+        {
+            self.once(signature, asked_at, parent);
+        }
+        self.reading.push(source.identity.clone());
+        if let Some(file) = self.program.sources.load(source, &mut self.outline.diagnostics) {
+            self.outline.bytes += file.text.len();
+            let file = &self.storage.files[self.storage.files.push(file)];
+            let mut parser = Parser::new(file, &self.storage.arena);
+            self.section(&mut parser, None, asked_at, parent);
+            self.outline.prolog_calls.append(&mut parser.prolog_calls);
+        }
+        self.reading.pop();
+    }
+
+    /// Reads a file unless this namespace has it already.
+    fn once(&mut self, source: Source, asked_at: Span, parent: &mut Section<'a>) {
+        if !self.loaded.insert((source.identity.clone(), self.namespace.clone())) {
+            return;
+        }
+        if self.reading.contains(&source.identity) {
+            let message =
+                format!("`{}` accumulates itself inside a namespace, which would never end", source.name);
+            return self.report(Diagnostic::error(message).at(asked_at, ""));
+        }
+        if self.storage.files.count() >= MAX_FILES {
+            return self.give_up(format!("the program accumulates more than {MAX_FILES} files"), asked_at);
+        }
+        self.file(source, asked_at, parent);
+    }
+
+    /// Reads to the end of a block or file that was `opened` there.
+    fn section(
+        &mut self,
+        parser: &mut Parser<'a>,
+        block: Option<Block<'a>>,
+        opened: Span,
+        parent: &mut Section<'a>,
+    ) {
+        if self.depth == MAX_DEPTH {
+            return self
+                .give_up(format!("blocks and accumulated files nest more than {MAX_DEPTH} deep"), opened);
+        }
+        let (outer_namespace, earlier_errors) = (self.namespace.len(), self.errors);
+        if let Some(Block::Namespace(name)) = block {
+            self.namespace.extend([name, "."]);
+        }
+        let mut section = Section { block, entries: Vec::new() };
+        self.depth += 1;
+        let closed = deeper(|| self.entries(parser, &mut section));
+        self.depth -= 1;
+        self.namespace.truncate(outer_namespace);
+        // Recovery from an error may have skipped the brace.
+        if block.is_some() && !closed && self.errors == earlier_errors {
+            self.report(Diagnostic::error("this block is never closed").at(opened, "no `}` matches this"));
+        }
+        parent.entries.push(Entry::Section(Box::new(section)));
+    }
+
+    /// Says whether a `}` ended the section.
+    fn entries(&mut self, parser: &mut Parser<'a>, section: &mut Section<'a>) -> bool {
+        while self.errors < MAX_ERRORS {
+            let Some(item) = parser.next_item(&self.program.elpi_operators, &mut self.outline.diagnostics)
+            else {
+                break;
+            };
+            match item {
+                Err(error) => self.report(*error),
+                Ok(Item::Open(block, span)) => self.section(parser, Some(block), span, section),
+                Ok(Item::Close(_)) if section.block.is_some() => return true,
+                Ok(Item::Close(_)) if self.errors > 0 => {}
+                Ok(Item::Close(span)) => {
+                    self.report(Diagnostic::error("this `}` closes no block").at(span, ""))
+                }
+                Ok(Item::Accumulate { kind, paths }) => {
+                    for path in paths {
+                        self.accumulate(kind, path, &parser.file().name, section);
+                    }
+                }
+                Ok(item) => {
+                    if let Item::Fixity { names, operator } = item {
+                        names
+                            .iter()
+                            .for_each(|name| self.program.elpi_operators.declare(name.text, operator));
+                    }
+                    section.entries.push(Entry::Item(item));
+                }
+            }
+        }
+        false
+    }
+
+    fn accumulate(&mut self, kind: FileKind, path: &Name<'a>, from: &str, parent: &mut Section<'a>) {
+        let extensions: &[&str] = match kind {
+            _ if [".elpi", ".mod", ".sig"].iter().any(|known| path.text.ends_with(known)) => &["", ".elpi"],
+            FileKind::Any => &[".elpi", ".mod"],
+            FileKind::Module => &[".mod", ".elpi"],
+            FileKind::Signature => &[".sig"],
+        };
+        let candidates: Vec<String> =
+            extensions.iter().map(|extension| format!("{}{extension}", path.text)).collect();
+        let earlier_errors = self.errors;
+        match candidates.iter().find_map(|candidate| self.find(candidate, from, path.span)) {
+            Some(source) => self.once(source, path.span, parent),
+            None if self.errors > earlier_errors => {}
+            None => {
+                let help = match self.options.resolver {
+                    Some(_) => {
+                        "a file is looked for beside the one that names it, then in the directories of `-I` and `TJPATH`"
+                    }
+                    None => "this program has been given no access to files",
+                };
+                self.report(
+                    Diagnostic::error(format!("cannot find `{}`", candidates[0]))
+                        .at(path.span, "")
+                        .help(help),
+                );
+            }
+        }
+    }
+
+    fn find(&mut self, path: &str, from: &str, asked_at: Span) -> Option<Source> {
+        if self.errors >= MAX_ERRORS {
+            return None;
+        }
+        let found = self.options.resolver.as_ref().map_or(Ok(None), |resolver| resolver.resolve(path, from));
+        let built_in = || self.options.modules.iter().find(|(name, _)| *name == path);
+        match found {
+            Ok(source) => source.or_else(|| built_in().map(|&(name, text)| Source::new(name, text))),
+            Err(error) => {
+                self.report(Diagnostic::error(format!("cannot read `{path}`: {error}")).at(asked_at, ""));
+                None
+            }
+        }
+    }
+
+    fn report(&mut self, error: Diagnostic) {
+        if self.errors < MAX_ERRORS {
+            self.errors += 1;
+            self.outline.diagnostics.push(error);
+        }
+    }
+
+    /// Reports a limit, and reads no further.
+    fn give_up(&mut self, message: String, place: Span) {
+        self.report(Diagnostic::error(message).at(place, "the limit is reached here"));
+        self.errors = MAX_ERRORS;
+    }
+}
