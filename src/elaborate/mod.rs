@@ -10,6 +10,8 @@ mod outline;
 pub mod prolog;
 mod scoping;
 mod spilling;
+#[cfg(test)]
+mod tests;
 mod types;
 mod unit;
 

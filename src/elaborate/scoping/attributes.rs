@@ -82,6 +82,7 @@ pub fn of_declaration(attributes: &[Attribute<'_>], is_predicate: bool) -> Scope
 fn index_hint(attribute: &Attribute<'_>, depths: &[i64], method: Option<&str>) -> Scoped<Option<u32>> {
     let indexed: Vec<i64> = depths.iter().copied().filter(|&depth| depth != 0).collect();
     match method {
+        _ if indexed.is_empty() => refuse(attribute, "this index names no argument"),
         Some("Map") if indexed != [1] => refuse(attribute, "a \"Map\" index takes one argument, at depth 1"),
         None | Some("Map" | "Hash" | "DTree") => {
             Ok(depths.iter().position(|&depth| depth > 0).map(|at| at as u32))

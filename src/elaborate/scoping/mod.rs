@@ -127,7 +127,7 @@ impl<'a> Scoper<'a> {
             Item::Macro { name, body, .. } => self.try_macro(name, body)?,
             Item::Shorten(pairs) => self.scopes.shorten(pairs),
             Item::Fixity { names, .. } => {
-                self.operators.extend(names.iter().filter(|it| !self.scopes.renames(it.text)))
+                self.operators.extend(names.iter().filter(|it| !self.scopes.knows(it.text)))
             }
             Item::Accumulate { .. } | Item::Open(..) | Item::Close(_) => {}
         }
@@ -136,7 +136,7 @@ impl<'a> Scoper<'a> {
 
     /// A fixity belongs to a constant, so one for a name that occurs nowhere else is a slip.
     fn check_operators(&mut self) {
-        for name in self.operators.iter().filter(|name| self.program.symbols.find(name.text).is_none()) {
+        for name in self.operators.iter().filter(|name| !self.scopes.knows(name.text)) {
             let error = Diagnostic::error(format!(
                 "`{}` is given a fixity, but is never declared or used",
                 name.text

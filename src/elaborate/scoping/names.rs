@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::elaborate::outline::{Entry, Section};
 use crate::ir::{Program, Symbol};
 use crate::source::deeper;
-use crate::syntax::elpi::{Block, Expr, ExprKind, Item};
+use crate::syntax::elpi::{Block, Expr, ExprKind, Item, Operator};
 
 /// Terms and types have separate names.
 #[derive(Clone, Copy)]
@@ -70,8 +70,9 @@ impl<'a> Scopes<'a> {
         }
     }
 
-    pub fn renames(&self, name: &str) -> bool {
-        self.renamed(Sort::Term, name).is_some()
+    /// Whether the language or the program has a constant of this name.
+    pub fn knows(&self, name: &str) -> bool {
+        name == "::" || self.renamed(Sort::Term, name).or_else(|| self.program.symbols.find(name)).is_some()
     }
 
     /// A leading dot names what is outside every namespace.
@@ -85,9 +86,9 @@ impl<'a> Scopes<'a> {
         })
     }
 
-    /// A program that gives a connective's synonym a fixity means a constant of its own by it.
+    /// A program that gives a connective's synonym another fixity means a constant of its own by it.
     fn is_standard(&self, name: &str) -> bool {
-        self.program.elpi_operators.declared(name).is_none()
+        self.program.elpi_operators.get(name) == Operator::standard(name)
     }
 
     fn renamed(&self, sort: Sort, name: &str) -> Option<Symbol> {

@@ -5,14 +5,13 @@ use super::lexer::{Fault, TokenKind};
 use crate::source::{Diagnostic, lookalike};
 
 /// Prolog's signs, and what Elpi writes for each.
-const PROLOG_SIGNS: [(&str, &str); 7] = [
+const PROLOG_SIGNS: [(&str, &str); 6] = [
     ("=\\=", "`not (A =< B, A >= B)`"),
     ("\\==", "`not (A == B)`"),
     ("=:=", "`X is A, X is B`"),
     ("=..", "`constant Term Head Arguments`"),
     ("\\=", "`not (A = B)`"),
     ("\\+", "`not Goal`"),
-    ("//", "`div` to divide, and `%` for a comment"),
 ];
 
 const RUN_AS_PROLOG: &str = "a file is read as Prolog if its name ends in `.pl`";
@@ -59,6 +58,9 @@ impl Parser<'_> {
             TokenKind::Operator(_) if text.starts_with('\'') || text.ends_with('\'') => Some(format!(
                 "Elpi has strings in double quotes where Prolog has quoted atoms; {RUN_AS_PROLOG}"
             )),
+            TokenKind::Operator(_) if text.starts_with('#') || covers("//") => {
+                Some("a comment starts with `%`, and `div` divides integers".into())
+            }
             TokenKind::Keyword if self.starts_line() && before.is_some_and(|it| it != '.') => {
                 Some("the item before this one may lack its full stop".into())
             }

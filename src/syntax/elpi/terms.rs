@@ -49,7 +49,7 @@ impl<'a> Parser<'a> {
 
     fn operation(&mut self, left: Expr<'a>, operator: Operator, comma: Comma) -> Parsed<Expr<'a>> {
         match (self.text(), operator.fixity) {
-            ("," | "&", Fixity::InfixRight) => {
+            ("," | "&", _) if operator == COMMA => {
                 return self.chain(left, operator, comma, ExprKind::Conjunction);
             }
             ("::", Fixity::InfixRight) => return self.chain(left, operator, comma, ExprKind::List),
