@@ -63,9 +63,7 @@ impl Linker {
         for (predicate, gone) in disturbed {
             self.reorder(predicate, &gone, program);
         }
-        for clique in unit.cliques {
-            merge(clique, &mut program.cliques);
-        }
+        merge(unit.cliques, &mut program.cliques);
     }
 
     fn add(
@@ -150,14 +148,17 @@ impl Linker {
 }
 
 /// Scoping has made sure that two cliques have all their members in common, or none.
-fn merge(mut clique: Clique, cliques: &mut Vec<Clique>) {
-    let Some(member) = clique.members.first() else { return };
-    match cliques.iter_mut().find(|earlier| earlier.members.contains(member)) {
-        Some(earlier) => {
-            clique.context.retain(|name| !earlier.context.contains(name));
-            earlier.context.append(&mut clique.context);
-            earlier.rules.append(&mut clique.rules);
-        }
-        None => cliques.push(clique),
+fn merge(blocks: Vec<Clique>, cliques: &mut Vec<Clique>) {
+    let key = |clique: &Clique| clique.members.iter().min().copied();
+    let mut indexes: HashMap<_, usize> = cliques.iter().map(key).zip(0..).collect();
+    for mut block in blocks.into_iter().filter(|block| !block.members.is_empty()) {
+        let index = *indexes.entry(key(&block)).or_insert(cliques.len());
+        let Some(clique) = cliques.get_mut(index) else {
+            cliques.push(block);
+            continue;
+        };
+        block.context.retain(|name| !clique.context.contains(name));
+        clique.context.append(&mut block.context);
+        clique.rules.append(&mut block.rules);
     }
 }

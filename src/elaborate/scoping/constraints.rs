@@ -1,5 +1,9 @@
 //! `constraint` blocks and their rules.
 
+use std::rc::Rc;
+
+use hashbrown::{HashMap, HashSet};
+
 use super::attributes::refuse;
 use super::names::Sort;
 use super::{Scoped, Scoper};
@@ -7,17 +11,35 @@ use crate::ir::{ChrRule, Clique, Dialect, Goal, Sequent, Symbol, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::elpi::{self as syntax, AttributeKind, Expr, Name};
 
+/// The members of each clique so far.
+#[derive(Default)]
+pub struct Memberships {
+    clique_of: HashMap<Symbol, Rc<HashSet<Symbol>>>,
+}
+
+impl Memberships {
+    /// Adds a clique, unless it overlaps a different one: then gives a member of both.
+    pub fn record(&mut self, members: &[Symbol]) -> Option<Symbol> {
+        let clique = Rc::new(members.iter().copied().collect());
+        match members.iter().find_map(|member| self.clique_of.get_key_value(member)) {
+            Some((&shared, other)) => (*other != clique).then_some(shared),
+            None => {
+                self.clique_of.extend(members.iter().map(|&member| (member, Rc::clone(&clique))));
+                None
+            }
+        }
+    }
+}
+
 impl<'a> Scoper<'a> {
     /// Opens a clique, and gives its index in the unit.
     pub(super) fn clique(&mut self, context: &[Name<'_>], members: &[Name<'_>]) -> usize {
         let clique =
             Clique { members: self.name_set(members), context: self.name_set(context), rules: Vec::new() };
-        let mut others =
-            self.program.cliques.iter().chain(&self.unit.cliques).filter(|it| it.members != clique.members);
-        let overlap = others.find_map(|other| {
-            members.iter().find(|name| other.members.contains(&self.scopes.resolve(Sort::Term, name.text)))
-        });
-        if let Some(shared) = overlap {
+        let shared = self.memberships.record(&clique.members);
+        if let Some(shared) =
+            members.iter().find(|name| shared == Some(self.scopes.resolve(Sort::Term, name.text)))
+        {
             let error =
                 Diagnostic::error(format!("`{}` is already in another `constraint` block", shared.text));
             self.errors.push(
@@ -72,10 +94,9 @@ impl<'a> Scoper<'a> {
     fn patterns(&mut self, patterns: &'a [syntax::Sequent<'a>], clique: usize) -> Scoped<Vec<Sequent>> {
         let patterns = patterns.iter().map(|pattern| self.sequent(pattern)).collect::<Scoped<Vec<_>>>()?;
         let members = &self.unit.cliques[clique].members;
-        match patterns
-            .iter()
-            .find(|pattern| !pattern.goal.as_app().is_some_and(|(head, _)| members.contains(&head)))
-        {
+        match patterns.iter().find(|pattern| {
+            pattern.goal.as_app().is_none_or(|(head, _)| members.binary_search(&head).is_err())
+        }) {
             Some(stranger) => {
                 let error =
                     Diagnostic::error("a pattern must be a goal for a predicate of its `constraint` block");

@@ -1,6 +1,7 @@
 //! From an outline to a unit: every name is resolved and every macro expanded.
 
 mod attributes;
+mod budget;
 mod clauses;
 mod constraints;
 mod declarations;
@@ -11,9 +12,11 @@ mod terms;
 use bumpalo::Bump;
 pub use macros::SavedMacros;
 
+use self::budget::Budget;
+use self::constraints::Memberships;
 use self::macros::Macros;
 use self::names::Scopes;
-use self::terms::{Budget, Variables};
+use self::terms::Variables;
 use super::outline::{Entry, Section};
 use super::unit::{Annotation, Unit};
 use crate::ir::{Program, Symbol, Term};
@@ -29,6 +32,7 @@ pub struct Scoper<'a> {
     /// Those of the rule at hand.
     variables: Variables<'a>,
     budget: Budget,
+    memberships: Memberships,
     defines: &'a [String],
     /// The names given a fixity, which the rest of the program must bear out.
     operators: Vec<Name<'a>>,
@@ -58,6 +62,7 @@ impl<'a> Scoper<'a> {
             macros: Macros::new(macros.clone(), program, arena),
             variables: Variables::default(),
             budget: Budget::for_text(bytes),
+            memberships: Memberships::default(),
             defines: &[],
             operators: Vec::new(),
             unit,
@@ -78,6 +83,9 @@ impl<'a> Scoper<'a> {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> (Unit, SavedMacros) {
         self.defines = defines;
+        for clique in &self.program.cliques {
+            self.memberships.record(&clique.members);
+        }
         self.macros.enter(root, &mut self.errors);
         self.section(root, None);
         if self.errors.is_empty() {

@@ -10,39 +10,11 @@ use super::{Scoped, Scoper};
 use crate::elaborate::unit::Annotation;
 use crate::ir::arith::{MAX_INT, MIN_INT};
 use crate::ir::{Symbol, Term, TermKind};
-use crate::source::{Diagnostic, MAX_NESTING, Span, deeper, too_deep};
+use crate::source::{Diagnostic, Span, deeper};
 use crate::syntax::elpi::{Binder, Expr, ExprKind, Name, TypeExpr};
 
-/// A text may expand to this many terms, and to [`TERMS_PER_BYTE`] more for each of its bytes.
-const FREE_TERMS: usize = 2_000_000;
-const TERMS_PER_BYTE: usize = 16;
-
-/// Bounds the work on a text, since macros can multiply it without end.
-pub struct Budget {
-    terms: Option<usize>,
-    depth: usize,
-}
-
-impl Budget {
-    pub fn for_text(bytes: usize) -> Self {
-        Self { terms: Some(bytes.saturating_mul(TERMS_PER_BYTE).saturating_add(FREE_TERMS)), depth: 0 }
-    }
-
-    pub fn is_spent(&self) -> bool {
-        self.terms.is_none()
-    }
-
-    pub fn spend(&mut self, terms: usize, place: Span) -> Scoped<()> {
-        self.terms = self.terms.and_then(|left| left.checked_sub(terms));
-        if self.is_spent() {
-            let limit = format!(
-                "a program may expand to {FREE_TERMS} terms, and {TERMS_PER_BYTE} more for each byte of its text"
-            );
-            return Err(Diagnostic::error("this expands to too many terms").at(place, "").help(limit).into());
-        }
-        Ok(())
-    }
-}
+/// How deep the uses of macros may nest in the bodies of macros.
+const MAX_MACRO_DEPTH: usize = 100;
 
 /// The variables of one rule.
 #[derive(Default)]
@@ -143,13 +115,9 @@ impl<'a> Scoper<'a> {
         environment: Environment<'_, 'a>,
         args: Option<&Arguments<'_, 'a>>,
     ) -> Scoped<Term> {
-        self.budget.spend(1, environment.place(expr))?;
-        if self.budget.depth == MAX_NESTING {
-            return Err(too_deep(environment.place(expr)).into());
-        }
-        self.budget.depth += 1;
+        self.budget.descend(environment.place(expr))?;
         let term = self.applied(expr, environment, args);
-        self.budget.depth -= 1;
+        self.budget.ascend();
         term
     }
 
@@ -218,6 +186,7 @@ impl<'a> Scoper<'a> {
         environment: Environment<'_, 'a>,
         args: Option<&Arguments<'_, 'a>>,
     ) -> Scoped<Term> {
+        self.budget.search(self.variables.binders as usize, span)?;
         let head = match (name.as_bytes(), environment.meaning(name)) {
             ([b'_', ..], _) => TermKind::Wildcard,
             (_, Some(Meaning::Bound(level))) => TermKind::Bound(level),
@@ -268,9 +237,14 @@ impl<'a> Scoper<'a> {
         caller: Option<&Expansion<'_, 'a>>,
         args: Option<&Arguments<'_, 'a>>,
     ) -> Scoped<Term> {
-        if std::iter::successors(caller, |it| it.caller).any(|it| it.name == name) {
+        let mut callers = std::iter::successors(caller, |it| it.caller);
+        if callers.clone().any(|it| it.name == name) {
             let error = Diagnostic::error(format!("the macro `{name}` expands to itself")).at(site, "");
             return Err(error.help("a macro cannot be recursive: use a predicate").into());
+        }
+        if callers.nth(MAX_MACRO_DEPTH - 1).is_some() {
+            let message = format!("macros use each other more than {MAX_MACRO_DEPTH} deep");
+            return Err(Diagnostic::error(message).at(site, "").into());
         }
         self.variables.expansions += 1;
         let expansion = Expansion { name, number: self.variables.expansions, site, caller };

@@ -47,6 +47,8 @@ fn what_passes_a_limit_is_refused() {
             load(&format!("{start}{}{end}", repeated.repeat(PAST))).refused_for(cause);
         }
         load(&format!("p {}.", "a ".repeat(MAX_ARITY + 1))).refused_for("at most 1024 arguments");
+        let chain: String = (0..200).map(|link| format!("macro @m{} :- @m{link}. ", link + 1)).collect();
+        load(&format!("macro @m0 :- a. {chain}")).refused_for("more than 100 deep");
         load("p :- (x\\ x x) (x\\ x x).").refused_for("term nests");
         load(&format!("macro @twice X :- (X ; X). p :- {}a{}.", "@twice (".repeat(60), ")".repeat(60)))
             .refused_for("too many terms");

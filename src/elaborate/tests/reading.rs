@@ -65,7 +65,7 @@ fn signatures() {
         let [written, plain] = [text.into(), format!("kind t type -> type. {expected} .")].map(|text| {
             let program = load(&text).program;
             let name = program.symbols.intern("p");
-            program.signatures[&name].ty.declaration(name, &program.symbols).to_string()
+            program.signatures[&name].ty.declaration("p", &program.symbols)
         });
         assert_eq!(written, plain);
     }

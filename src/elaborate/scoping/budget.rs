@@ -1,0 +1,56 @@
+//! A bound on the work that a text can ask for, since macros can multiply it without end.
+
+use super::Scoped;
+use crate::source::{Diagnostic, MAX_NESTING, Span, too_deep};
+
+/// A text may expand to this many terms, and to [`TERMS_PER_BYTE`] more for each of its bytes.
+const FREE_TERMS: usize = 2_000_000;
+const TERMS_PER_BYTE: usize = 4;
+/// Looking for a name among this many binders takes about as long as making a term.
+const BINDERS_PER_TERM: usize = 256;
+
+pub struct Budget {
+    /// `None` once it has been passed.
+    terms: Option<usize>,
+    depth: usize,
+}
+
+impl Budget {
+    pub fn for_text(bytes: usize) -> Self {
+        Self { terms: Some(bytes.saturating_mul(TERMS_PER_BYTE).saturating_add(FREE_TERMS)), depth: 0 }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.terms.is_none()
+    }
+
+    pub fn spend(&mut self, terms: usize, place: Span) -> Scoped<()> {
+        self.terms = self.terms.and_then(|left| left.checked_sub(terms));
+        if self.is_spent() {
+            let limit = format!(
+                "a program may expand to {FREE_TERMS} terms, and {TERMS_PER_BYTE} more for each byte of its text"
+            );
+            return Err(Diagnostic::error("this expands to too many terms").at(place, "").help(limit).into());
+        }
+        Ok(())
+    }
+
+    /// Pays for finding a name under so many `binders`.
+    pub fn search(&mut self, binders: usize, place: Span) -> Scoped<()> {
+        self.spend(binders / BINDERS_PER_TERM, place)
+    }
+
+    /// Pays for a term one level further in, which [`Self::ascend`] leaves.
+    pub fn descend(&mut self, place: Span) -> Scoped<()> {
+        self.spend(1, place)?;
+        if self.depth == MAX_NESTING {
+            return Err(too_deep(place).into());
+        }
+        self.depth += 1;
+        Ok(())
+    }
+
+    pub fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+}
