@@ -148,7 +148,8 @@ impl<'a, 'p> Reader<'a, 'p> {
     /// Says whether a `}` ended the section.
     fn entries(&mut self, parser: &mut Parser<'a>, section: &mut Section<'a>) -> bool {
         while self.errors < MAX_ERRORS {
-            let Some(item) = parser.next_item(&self.program.elpi_operators, &mut self.outline.diagnostics)
+            let Some(item) =
+                parser.next_item(&mut self.program.elpi_operators, &mut self.outline.diagnostics)
             else {
                 break;
             };
@@ -165,14 +166,7 @@ impl<'a, 'p> Reader<'a, 'p> {
                         self.accumulate(kind, path, &parser.file().name, section);
                     }
                 }
-                Ok(item) => {
-                    if let Item::Fixity { names, operator } = item {
-                        names
-                            .iter()
-                            .for_each(|name| self.program.elpi_operators.declare(name.text, operator));
-                    }
-                    section.entries.push(Entry::Item(item));
-                }
+                Ok(item) => section.entries.push(Entry::Item(item)),
             }
         }
         false

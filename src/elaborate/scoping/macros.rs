@@ -54,7 +54,9 @@ impl<'a> Macros<'a> {
         let (span, operators) = self.saved.get(name)?;
         let mut parser = Parser::new(self.program.sources.file_of(*span)?, self.arena);
         parser.seek(*span);
-        let Ok(Item::Macro { body, .. }) = parser.next_item(operators, &mut Vec::new())? else { return None };
+        let Ok(Item::Macro { body, .. }) = parser.next_item(&mut operators.clone(), &mut Vec::new())? else {
+            return None;
+        };
         self.reread.insert(name, body);
         Some(body)
     }

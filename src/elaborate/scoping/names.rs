@@ -79,7 +79,8 @@ impl<'a> Scopes<'a> {
     pub fn resolve(&self, sort: Sort, name: &str) -> Symbol {
         self.renamed(sort, name).unwrap_or_else(|| match (sort, name.strip_prefix('.').unwrap_or(name)) {
             (Sort::Term, "nil") => Symbol::NIL,
-            (Sort::Term, "cons" | "::") => Symbol::CONS,
+            (Sort::Term, "::") => Symbol::CONS,
+            (Sort::Term, "cons") if !self.program.elpi_operators.is_taken("cons") => Symbol::CONS,
             (Sort::Term, "&") if self.is_standard("&") => Symbol::AND,
             (Sort::Term, "==>") if self.is_standard("==>") => Symbol::IMPLIES,
             (_, name) => self.program.symbols.intern(name),

@@ -57,6 +57,7 @@ fn signatures() {
         ("pred p i:int o:list A.", "pred p int -> list A"),
         ("pred p int -> list A.", "pred p int -> list A"),
         ("type p int -> list A -> o. mode (p i o).", "pred p int -> list A"),
+        ("sig s. kind t (type -> type). type p t real -> o.", "pred p -> t float"),
         ("exportdef p int -> prop.", "pred p -> int"),
         (":functional pred p i:int, o:int.", "func p int -> int"),
         ("builtin func p (func A -> B) -> int.. .", "func p (func A -> B) -> int.."),
@@ -92,6 +93,12 @@ fn fixities_reach_the_accumulating_file_and_queries() {
     assert_eq!(loaded.goal("p (a !! b)"), "(p (!! a b))");
     assert_eq!(load("infixr :: 5. p (a + b :: c).").rules(), "p [(+ a b) c].");
     load("infixl ++ 5.").refused_for("never declared or used");
+}
+
+#[test]
+fn a_teyjus_module_may_take_the_words_of_elpi() {
+    let module = "module m. type rule any -> any -> any -> o. type &&, cons, (++) int -> int -> o. rule (&& 1 2) (cons 1 2) (1 ++ 2).";
+    assert_eq!(load(module).rules(), "rule (&& 1 2) (cons 1 2) (++ 1 2).");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The items that declare names: their kinds, types, modes and fixities.
 
 use super::lexer::{self, TokenKind};
+use super::operators::is_elpis_alone;
 use super::parser::Parsed;
 use super::{Attribute, Declaration, Fixity, Item, Name, Operator, Parser, TypeExpr};
 use crate::source::Diagnostic;
@@ -31,6 +32,7 @@ impl<'a> Parser<'a> {
     fn bare_name(&mut self) -> Parsed<Name<'a>> {
         match self.token.kind {
             TokenKind::Name | TokenKind::Operator(_) | TokenKind::Rewrite => {}
+            TokenKind::Keyword if self.is_module && is_elpis_alone(self.text()) => {}
             TokenKind::Invalid(_) if self.text() == "$" => {}
             _ => return Err(self.unexpected("a name")),
         }
@@ -41,13 +43,22 @@ impl<'a> Parser<'a> {
     /// After `kind` or `localkind`.
     pub(super) fn kinds(&mut self) -> Parsed<Item<'a>> {
         let names = self.separated(Self::declared_name)?;
-        let mut arity = 0;
+        Ok(Item::Kinds { names, arity: self.kind_arity()? })
+    }
+
+    /// `type -> .. -> type`, whose end may be in parentheses.
+    fn kind_arity(&mut self) -> Parsed<usize> {
+        let (mut arity, mut opened) = (0, Vec::new());
         loop {
+            while self.token.kind == TokenKind::OpenParen {
+                opened.push(self.take().span);
+            }
             if !self.eat_text("type") {
                 return Err(self.unexpected("`type`"));
             }
             if !self.eat_text("->") {
-                return Ok(Item::Kinds { names, arity });
+                opened.into_iter().rev().try_for_each(|opened| self.close(")", opened))?;
+                return Ok(arity);
             }
             arity += 1;
         }

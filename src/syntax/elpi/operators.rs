@@ -63,19 +63,37 @@ impl Operator {
     }
 }
 
+/// Whether Elpi gives `name` a meaning and Teyjus does not, so that a module may declare it.
+pub(super) fn is_elpis_alone(name: &str) -> bool {
+    match name {
+        "as" | "cons" | "constraint" | "external" | "macro" | "namespace" | "pred" | "rule" | "shorten" => {
+            true
+        }
+        ":-" | ";" | "&" | "->" | "=>" | "=" | "<" | ">" | "=<" | ">=" | "is" | "::" => false,
+        "+" | "-" | "^" | "*" | "/" | "div" | "mod" | "~" => false,
+        _ => Operator::standard(name).is_some(),
+    }
+}
+
 /// The operators of a program: the standard ones, and those it declares.
 #[derive(Clone, Debug, Default)]
 pub struct Operators {
-    declared: Arc<HashMap<Box<str>, Operator>>,
+    /// `None` for a name that the program has taken for itself and given no fixity.
+    declared: Arc<HashMap<Box<str>, Option<Operator>>>,
 }
 
 impl Operators {
     pub fn get(&self, name: &str) -> Option<Operator> {
-        self.declared(name).or_else(|| Operator::standard(name))
+        self.declared.get(name).copied().unwrap_or_else(|| Operator::standard(name))
     }
 
     pub fn declared(&self, name: &str) -> Option<Operator> {
-        self.declared.get(name).copied()
+        *self.declared.get(name)?
+    }
+
+    /// Whether the program has made an ordinary name of a keyword, an operator, `cons` or `real`.
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.declared.get(name) == Some(&None)
     }
 
     /// Becomes `current`, at no cost if it already is.
@@ -86,6 +104,10 @@ impl Operators {
     }
 
     pub fn declare(&mut self, name: &str, operator: Operator) {
-        Arc::make_mut(&mut self.declared).insert(name.into(), operator);
+        Arc::make_mut(&mut self.declared).insert(name.into(), Some(operator));
+    }
+
+    pub(super) fn take(&mut self, name: &str) {
+        Arc::make_mut(&mut self.declared).entry(name.into()).or_insert(None);
     }
 }

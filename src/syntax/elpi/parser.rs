@@ -4,6 +4,7 @@ use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use super::lexer::{self, Token, TokenKind};
+use super::operators::is_elpis_alone;
 use super::{Expr, Item, Name, Operators};
 use crate::source::{Diagnostic, MAX_NESTING, SourceFile, Span, deeper, too_deep};
 
@@ -56,9 +57,10 @@ impl<'a> Parser<'a> {
     }
 
     /// The next item, or an error after which reading can go on; `None` at the end of the file.
+    /// What the item declares of `operators` is added to them.
     pub fn next_item(
         &mut self,
-        operators: &Operators,
+        operators: &mut Operators,
         warnings: &mut Vec<Diagnostic>,
     ) -> Option<Parsed<Item<'a>>> {
         self.operators.follow(operators);
@@ -69,6 +71,7 @@ impl<'a> Parser<'a> {
                 Ok(None) => {}
                 Ok(Some(item)) => {
                     warnings.append(&mut self.warnings);
+                    self.note_operators(&item, operators);
                     return Some(Ok(item));
                 }
                 Err(error) => {
@@ -78,6 +81,27 @@ impl<'a> Parser<'a> {
             }
         }
         None
+    }
+
+    fn note_operators(&mut self, item: &Item<'a>, operators: &mut Operators) {
+        match *item {
+            Item::Fixity { names, operator } => {
+                // Letting go of the shared table spares a copy of it.
+                self.operators = Operators::default();
+                names.iter().for_each(|name| operators.declare(name.text, operator));
+            }
+            Item::Kinds { names, .. } if names.iter().any(|name| name.text == "real") => {
+                operators.take("real")
+            }
+            Item::Abbreviation { name: Name { text: "real", .. }, .. } => operators.take("real"),
+            // An operator in parentheses is written for Elpi, and stays an operator.
+            Item::Declaration(declaration) if self.is_module => {
+                let is_bare = |name: &&Name<'_>| !self.is_at(")", (name.span.end - self.file.base) as usize);
+                let taken = declaration.names.iter().filter(is_bare).filter(|name| is_elpis_alone(name.text));
+                taken.for_each(|name| operators.take(name.text));
+            }
+            _ => {}
+        }
     }
 
     /// The whole file as one goal, with or without a full stop.
@@ -119,6 +143,9 @@ impl<'a> Parser<'a> {
     pub(super) fn go_to(&mut self, offset: usize) {
         self.taken = offset;
         self.token = lexer::token(&self.file.text, offset, &self.operators);
+        if self.is_module && self.token.kind == TokenKind::Keyword && self.operators.is_taken(self.text()) {
+            self.token.kind = TokenKind::Name;
+        }
     }
 
     pub(super) fn advance(&mut self) {

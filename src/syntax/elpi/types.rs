@@ -2,7 +2,7 @@
 
 use super::lexer::TokenKind;
 use super::parser::Parsed;
-use super::{Flow, Parser, TypeExpr, TypeKind};
+use super::{Flow, Name, Parser, TypeExpr, TypeKind};
 use crate::source::{Diagnostic, Span};
 
 impl<'a> Parser<'a> {
@@ -22,9 +22,16 @@ impl<'a> Parser<'a> {
         if self.token.kind != TokenKind::Name {
             return self.closed_type();
         }
-        let name = self.take();
+        let name = self.type_name()?;
         let args = self.repeated(Self::starts_type, Self::closed_type)?;
         Ok(TypeExpr { kind: TypeKind::Named(name.text, args), span: self.since(name.span) })
+    }
+
+    /// Teyjus calls its floats `real`.
+    fn type_name(&mut self) -> Parsed<Name<'a>> {
+        let name = self.expect(TokenKind::Name, "a type")?;
+        let is_float = self.is_module && name.text == "real" && !self.operators.is_taken("real");
+        Ok(if is_float { Name { text: "float", ..name } } else { name })
     }
 
     pub(super) fn starts_type(&self) -> bool {
@@ -34,10 +41,7 @@ impl<'a> Parser<'a> {
     fn closed_type(&mut self) -> Parsed<TypeExpr<'a>> {
         let first = self.span();
         if !self.eat(TokenKind::OpenParen) {
-            return Ok(TypeExpr {
-                kind: TypeKind::Named(self.expect(TokenKind::Name, "a type")?.text, &[]),
-                span: first,
-            });
+            return Ok(TypeExpr { kind: TypeKind::Named(self.type_name()?.text, &[]), span: first });
         }
         let inner = if matches!(self.text(), "pred" | "func") {
             let functional = self.take().text == "func";
