@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use hashbrown::HashMap;
 
 use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
+use crate::syntax::elpi::{Fixity, Operator};
 
 /// The default is what `print` and `term_to_string` write outside any `pi`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -30,9 +31,10 @@ pub fn elpi(
     Printer { out, symbols, value, style, tasks, shown_as: HashMap::new() }.run()
 }
 
-/// How tightly a form binds. Operators lie between these two.
+/// How tightly a form binds. An operator has one more than its level.
 type Strength = u16;
 const BINDER: Strength = 0;
+const CONJUNCTION: Strength = Operator::CONJUNCTION + 1;
 const APPLICATION: Strength = 1000;
 
 /// Where a term stands.
@@ -136,7 +138,7 @@ impl<'a> Printer<'a> {
 
     fn item(&mut self, head: NodeId, tail: NodeId, place: Place) {
         let followed = !matches!(self.value[tail], Node::Const(Symbol::NIL));
-        let place = place.inner(conjunction() + Strength::from(self.style.quoted), followed);
+        let place = place.inner(CONJUNCTION + Strength::from(self.style.quoted), followed);
         self.tasks.extend([Task::Tail(tail, place), Task::Term(head, place)]);
     }
 
@@ -156,12 +158,13 @@ impl<'a> Printer<'a> {
 
     fn constant_applied(&mut self, head: Symbol, args: &[NodeId], place: Place) -> fmt::Result {
         let name = if head == Symbol::CONS { "::" } else { self.symbols.text(head) };
-        let Some((fixity, strength)) = operator(name).filter(|(fixity, _)| match fixity {
+        let Some(Operator { fixity, level }) = Operator::standard(name).filter(|it| match it.fixity {
             Fixity::Prefix | Fixity::Postfix => args.len() == 1,
             _ => args.len() == 2 || (head == Symbol::AND && args.len() > 2),
         }) else {
             return self.application(Task::Text(name), args, place);
         };
+        let strength = level + 1;
         let place = self.open(strength < place.weakest, place)?;
         let operand =
             |same_allowed: bool, followed| place.inner(strength + Strength::from(!same_allowed), followed);
@@ -177,10 +180,10 @@ impl<'a> Printer<'a> {
             Fixity::Postfix => {
                 self.tasks.extend([Task::Text(name), Task::Text(" "), Task::Term(last, operand(true, true))]);
             }
-            _ => self.tasks.push(Task::Term(last, operand(fixity == Fixity::Right, place.followed))),
+            _ => self.tasks.push(Task::Term(last, operand(fixity == Fixity::InfixRight, place.followed))),
         }
         for &left in others.iter().rev() {
-            let left = Task::Term(left, operand(fixity == Fixity::Left, true));
+            let left = Task::Term(left, operand(fixity == Fixity::InfixLeft, true));
             self.tasks.extend([Task::Text(" "), Task::Text(name), Task::Text(" "), left]);
         }
         Ok(())
@@ -209,46 +212,6 @@ fn write_quoted(out: &mut dyn Write, text: &str) -> fmt::Result {
         }
     }
     out.write_char('"')
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Fixity {
-    Left,
-    Right,
-    Neither,
-    Prefix,
-    Postfix,
-}
-
-fn conjunction() -> Strength {
-    5
-}
-
-fn operator(name: &str) -> Option<(Fixity, Strength)> {
-    let family = |start: &str| name.starts_with(start);
-    Some(match name {
-        ":-" | "?-" => (Fixity::Neither, 1),
-        ";" => (Fixity::Right, 2),
-        "=!=>" => (Fixity::Right, 4),
-        "," | "&" => (Fixity::Right, conjunction()),
-        "->" => (Fixity::Right, 6),
-        "=>" => (Fixity::Right, 7),
-        "=" | "==" | "=<" | "r<" | "i<" | "s<" | "r=<" | "i=<" | "s=<" | "r>" | "i>" | "s>" | "r>="
-        | "i>=" | "s>=" | "is" => (Fixity::Neither, 8),
-        _ if family("<") || family(">") => (Fixity::Neither, 8),
-        "r+" | "i+" | "s+" | "-" | "r-" | "i-" | "s-" => (Fixity::Left, 11),
-        _ if family("^") || family("+") => (Fixity::Left, 11),
-        "r*" | "i*" | "s*" | "/" | "div" | "mod" => (Fixity::Left, 12),
-        _ if family("*") => (Fixity::Left, 12),
-        _ if family("--") => (Fixity::Right, 13),
-        _ if family("==") => (Fixity::Right, 15),
-        _ if family("||") => (Fixity::Right, 16),
-        _ if family("&&") => (Fixity::Right, 17),
-        _ if family("#") => (Fixity::Left, 18),
-        _ if family("~") || name == "r~" || name == "i~" => (Fixity::Prefix, 19),
-        _ if family("?") => (Fixity::Postfix, 20),
-        _ => return None,
-    })
 }
 
 #[cfg(test)]
