@@ -5,11 +5,13 @@ use std::fmt::{self, Write};
 use hashbrown::HashMap;
 
 use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
-use crate::syntax::elpi::{Fixity, Operator};
+use crate::syntax::elpi::{Fixity, Operator, Operators};
 
 /// The default is what `print` and `term_to_string` write outside any `pi`.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct ElpiStyle {
+pub struct ElpiStyle<'a> {
+    /// The program's operators, if it may declare its own.
+    pub operators: Option<&'a Operators>,
     /// How many `pi` names are in scope: the outermost lambda of the term binds the next one.
     pub names: u32,
     /// Write what reads back as the same term: strings in quotes, and the parentheses that Elpi
@@ -24,7 +26,7 @@ pub fn elpi(
     symbols: &Symbols,
     value: &Value,
     root: NodeId,
-    style: ElpiStyle,
+    style: ElpiStyle<'_>,
 ) -> fmt::Result {
     let whole = Place { weakest: BINDER, followed: false, nesting: 0 };
     let tasks = vec![Task::Term(root, whole)];
@@ -67,7 +69,7 @@ struct Printer<'a> {
     out: &'a mut dyn Write,
     symbols: &'a Symbols,
     value: &'a Value,
-    style: ElpiStyle,
+    style: ElpiStyle<'a>,
     tasks: Vec<Task<'a>>,
     /// The number that each enclosing lambda's name is written with.
     shown_as: HashMap<u32, u32>,
@@ -158,7 +160,8 @@ impl<'a> Printer<'a> {
 
     fn constant_applied(&mut self, head: Symbol, args: &[NodeId], place: Place) -> fmt::Result {
         let name = if head == Symbol::CONS { "::" } else { self.symbols.text(head) };
-        let Some(Operator { fixity, level }) = Operator::standard(name).filter(|it| match it.fixity {
+        let operator = self.style.operators.map_or_else(|| Operator::standard(name), |all| all.get(name));
+        let Some(Operator { fixity, level }) = operator.filter(|it| match it.fixity {
             Fixity::Prefix | Fixity::Postfix => args.len() == 1,
             _ => args.len() == 2 || (head == Symbol::AND && args.len() > 2),
         }) else {
@@ -219,7 +222,7 @@ mod tests {
     use super::*;
 
     /// Builds a value from postfix words: `f/2` applies, `\3` binds name 3, `#3` is that name.
-    fn show(postfix: &str, style: ElpiStyle) -> String {
+    fn show(postfix: &str, style: ElpiStyle<'_>) -> String {
         let (symbols, mut value, mut stack) = (Symbols::default(), Value::default(), Vec::new());
         for word in postfix.split(' ') {
             let node = match (word.split_at(1), word.rsplit_once('/')) {
@@ -261,13 +264,13 @@ mod tests {
 
     #[test]
     fn bound_names_are_numbered_by_depth() {
-        let style = ElpiStyle { names: 2, quoted: false };
+        let style = ElpiStyle { names: 2, ..ElpiStyle::default() };
         assert_eq!(show("#1 #1 \\1 #1 #7 g/4 \\7", style), "c2 \\ g c1 (c3 \\ c3) c1 c2");
     }
 
     #[test]
     fn quoted_text_reads_back() {
-        let style = ElpiStyle { names: 0, quoted: true };
+        let style = ElpiStyle { quoted: true, ..ElpiStyle::default() };
         assert_eq!(show("\"a\"\n a b ,/2 [] ::/2 ::/2", style), r#"["a\"\n", (a , b)]"#);
         assert_eq!(show("#0 \\0 f/1 #0 \\0 f/1 =/2", style), "f (c0 \\ c0) = f c0 \\ c0");
     }
