@@ -1,1 +1,16 @@
-//! The tree and stack semantics.
+//! The tree semantics and the stack semantics, executable: plain, safe and slow.
+//!
+//! Nothing here is shared with the compiler or the machine but the intermediate language, which is
+//! what makes their agreement evidence. To read it beside the paper, start with `semantics`.
+
+mod budget;
+mod fold;
+mod language;
+mod list;
+mod search;
+mod semantics;
+mod stop;
+mod terms;
+
+pub use search::{Answer, Search};
+pub use stop::{Run, Stop};

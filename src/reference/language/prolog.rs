@@ -1,0 +1,211 @@
+//! Prolog's pure built-ins: comparison, type tests, and the inspection of terms, lists and atoms.
+//!
+//! A use that ISO answers with a rare error is reported as unsupported, never guessed at.
+
+use std::cmp::Ordering;
+
+use super::atom::Meaning;
+use super::call::Call;
+use super::fault::{Fault, Outcome, require};
+use crate::ir::arith::{Comparison, MAX_INT};
+use crate::ir::{Dialect, Limit, Symbol};
+use crate::reference::Stop;
+use crate::reference::terms::Term::{self, App, Const, Float, Int, Str, Var};
+
+/// A key, and the item that it sorts.
+type Keyed = (Term, Term);
+
+impl Call<'_> {
+    /// `None` if there is no such built-in here.
+    pub fn prolog_builtin(&mut self, symbol: Symbol, args: &[Term]) -> Outcome<Option<Meaning>> {
+        let (name, args) = (self.bc.name(symbol), &self.resolve_all(args)?[..]);
+        if let Some(meaning) = self.prolog_control(name, args)?.or_else(|| self.generator(name, args)) {
+            return Ok(Some(meaning));
+        }
+        if let (Some(comparison), [left, right]) = (Comparison::named(Dialect::Prolog, symbol), args) {
+            self.compare(comparison, left, right)?;
+        } else if let Some(holds) = self.test(name, args)? {
+            require(holds)?;
+        } else if let Some((given, computed)) = self.function(name, args)? {
+            self.unify(&given, &computed)?;
+        } else if let Some(text) = self.prolog_output(name, args)? {
+            self.out.write_all(text.as_bytes())?;
+        } else {
+            return Ok(None);
+        }
+        Ok(Some(self.holds()))
+    }
+
+    fn test(&mut self, name: &str, args: &[Term]) -> Outcome<Option<bool>> {
+        Ok(Some(match (name, args) {
+            ("halt", []) => return Err(Fault::Stop(Stop::Exit(0))),
+            ("halt", [Int(status)]) => return Err(Fault::Stop(Stop::Exit(*status as i32))),
+            ("var", [term]) => matches!(term, Var(_)),
+            ("nonvar", [term]) => !matches!(term, Var(_)),
+            ("atom", [term]) => matches!(term, Const(atom) if *atom != Symbol::NIL),
+            ("integer", [term]) => matches!(term, Int(_)),
+            ("float", [term]) => matches!(term, Float(_)),
+            ("number", [term]) => matches!(term, Int(_) | Float(_)),
+            ("string", [term]) => matches!(term, Str(_)),
+            ("atomic", [term]) => !matches!(term, Var(_) | App(_)),
+            ("compound", [term]) => matches!(term, App(_)),
+            ("callable", [term]) => term.rigid().is_some() && !term.is(&Term::NIL),
+            ("is_list", [term]) => self.store.items(&self.with.s, term)?.1.is(&Term::NIL),
+            ("ground", [term]) => self.is_ground(term)?,
+            ("==", [left, right]) => self.order(left, right)?.is_eq(),
+            ("\\==", [left, right]) => self.order(left, right)?.is_ne(),
+            ("@<", [left, right]) => self.order(left, right)?.is_lt(),
+            ("@>", [left, right]) => self.order(left, right)?.is_gt(),
+            ("@=<", [left, right]) => self.order(left, right)?.is_le(),
+            ("@>=", [left, right]) => self.order(left, right)?.is_ge(),
+            ("unify_with_occurs_check", [left, right]) => match self.unify(left, right) {
+                Err(Fault::Cycle) => false,
+                other => other.map(|()| true)?,
+            },
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The built-ins with many answers, each as its first answer or else the rest.
+    fn generator(&self, name: &str, args: &[Term]) -> Option<Meaning> {
+        let goal = |name, args: [Term; 3]| self.goal(self.bc.term(name, args));
+        let equal = |left: &Term, right| vec![self.goal(self.bc.term("=", [left.clone(), right]))];
+        Some(match (name, args) {
+            ("repeat", []) => self.branches([vec![], vec![self.goal(self.bc.term(name, []))]]),
+            ("between", [Int(low), high, value @ (Var(_) | Int(_))]) => {
+                let most = match high {
+                    Int(most) => *most,
+                    Const(word) if ["inf", "infinite"].contains(&self.bc.name(*word)) => MAX_INT,
+                    _ => return None,
+                };
+                match value {
+                    Int(value) if (*low..=most).contains(value) => self.holds(),
+                    Var(_) if *low == most => self.branches([equal(value, Int(most))]),
+                    Var(_) if *low < most => {
+                        let rest = goal(name, [Int(low + 1), high.clone(), value.clone()]);
+                        self.branches([equal(value, Int(*low)), vec![rest]])
+                    }
+                    _ => self.branches([]),
+                }
+            }
+            ("arg", [place @ Var(_), term @ App(_), arg]) => {
+                let each = goal("between", [Int(1), Int(term.spine().1.len() as i64), place.clone()]);
+                self.branches([vec![each, goal(name, [place.clone(), term.clone(), arg.clone()])]])
+            }
+            _ => return None,
+        })
+    }
+
+    /// The built-ins with one answer at most, each as two terms to unify.
+    fn function(&mut self, name: &str, args: &[Term]) -> Outcome<Option<(Term, Term)>> {
+        let (bc, store) = (self.bc, self.store);
+        let (given, computed) = match (name, args) {
+            ("=", [left, right]) => (left, right.clone()),
+            ("is", [result, expression]) => (result, self.evaluate(expression)?),
+            ("succ", [Int(before @ 0..MAX_INT), after @ (Var(_) | Int(0..))]) => (after, Int(before + 1)),
+            ("succ", [before @ Var(_), Int(after @ 1..)]) => (before, Int(after - 1)),
+            ("compare", [order @ Var(_), left, right]) => {
+                (order, bc.term(["<", "=", ">"][(self.order(left, right)? as isize + 1) as usize], []))
+            }
+            ("copy_term", [term, copy]) => (copy, store.copy(&self.with.s, term)?),
+
+            ("functor", [Var(_), Var(_), _] | [Var(_), _, Var(_)]) => return Err(Fault::Unbound),
+            ("functor", [term @ Var(_), name, Int(0)]) if name.parts().is_empty() => (term, name.clone()),
+            ("functor", [term @ Var(_), name @ Const(_), Int(arity @ 1..)]) => {
+                (term, store.app(name.clone(), self.variables(*arity as usize)?))
+            }
+            ("functor", [term, name, arity]) if !term.is_unknown() => {
+                self.unify(name, term.spine().0)?;
+                (arity, Int(term.spine().1.len() as i64))
+            }
+            ("arg", [Int(place @ 0..), term @ App(_), arg]) => {
+                (arg, term.parts().get(*place as usize).filter(|_| *place > 0).ok_or(Fault::Fails)?.clone())
+            }
+            ("=..", [term @ Var(_), list]) => match self.items(list)?.as_slice() {
+                [head @ Const(_), args @ ..] => (term, store.app(head.clone(), args.iter().cloned())),
+                [only @ (Int(_) | Float(_) | Str(_))] => (term, only.clone()),
+                _ => return Ok(None),
+            },
+            ("=..", [term, list]) => {
+                let (head, args) = term.spine();
+                (list, store.list(std::iter::once(head).chain(args).cloned(), Term::NIL))
+            }
+
+            ("length", [list, length @ (Var(_) | Int(0..))]) => {
+                match (store.items(&self.with.s, list)?, length) {
+                    ((items, Const(Symbol::NIL)), _) => (length, Int(items.len() as i64)),
+                    ((items, end @ Var(_)), Int(length)) => {
+                        let missing = (*length as usize).checked_sub(items.len()).ok_or(Fault::Fails)?;
+                        return Ok(Some((end, store.list(self.variables(missing)?.into_iter(), Term::NIL))));
+                    }
+                    _ => return Ok(None),
+                }
+            }
+            ("sort" | "msort" | "keysort", [list, sorted]) => (sorted, self.sort(name, list)?),
+
+            ("atom_length", [Const(atom), length @ (Var(_) | Int(0..))]) => {
+                (length, Int(bc.name(*atom).chars().count() as i64))
+            }
+            ("atom_codes" | "atom_chars", [Const(atom), list]) => {
+                let item = |letter: char| match name {
+                    "atom_codes" => Int(letter as i64),
+                    _ => bc.term(&letter.to_string(), []),
+                };
+                (list, store.list(bc.name(*atom).chars().map(item), Term::NIL))
+            }
+            ("atom_codes" | "atom_chars", [atom @ Var(_), list]) => match self.text(list)? {
+                Some(text) => (atom, bc.term(&text, [])),
+                None => return Ok(None),
+            },
+            ("atom_concat", [Const(left), Const(right), whole @ Var(_)]) => {
+                store.budget.afford(bc.name(*left).len() + bc.name(*right).len())?;
+                (whole, bc.term(&[bc.name(*left), bc.name(*right)].concat(), []))
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some((given.clone(), computed)))
+    }
+
+    fn order(&self, left: &Term, right: &Term) -> Result<Ordering, Limit> {
+        self.store.order(&self.with.s, &self.bc.program.symbols, left, right)
+    }
+
+    fn variables(&self, count: usize) -> Result<Vec<Term>, Limit> {
+        self.store.budget.afford(count.saturating_mul(size_of::<[Term; 8]>()))?;
+        (0..count).map(|_| self.store.budget.tick().map(|()| self.store.variable(0))).collect()
+    }
+
+    /// A merge sort: a comparison may reach a limit, and the standard sorts cannot be stopped.
+    fn sort(&self, how: &str, list: &Term) -> Outcome<Term> {
+        let key = |item: &Term| match item.rigid() {
+            _ if how != "keysort" => Ok(item.clone()),
+            Some((dash, [key, _])) if self.bc.name(dash) == "-" => Ok(key.clone()),
+            _ if item.is_unknown() => Err(Fault::Unbound),
+            _ => Err(Fault::Type("pair", item.clone())),
+        };
+        let mut runs = Vec::new();
+        for item in self.items(list)? {
+            runs.push(vec![(key(&item)?, item)]);
+        }
+        while runs.len() > 1 {
+            let mut pairs = std::mem::take(&mut runs).into_iter();
+            while let Some(left) = pairs.next() {
+                runs.push(self.merge(left, pairs.next().unwrap_or_default(), how == "sort")?);
+            }
+        }
+        Ok(self.store.list(runs.into_iter().flatten().map(|(_, item)| item), Term::NIL))
+    }
+
+    fn merge(&self, left: Vec<Keyed>, right: Vec<Keyed>, distinct: bool) -> Result<Vec<Keyed>, Limit> {
+        let (mut left, mut right, mut merged) = (left.into_iter(), right.into_iter(), Vec::new());
+        while let ([(x, _), ..], [(y, _), ..]) = (left.as_slice(), right.as_slice()) {
+            match self.order(x, y)? {
+                Ordering::Equal if distinct => drop(right.next()),
+                Ordering::Greater => merged.extend(right.next()),
+                _ => merged.extend(left.next()),
+            }
+        }
+        merged.extend(left.chain(right));
+        Ok(merged)
+    }
+}

@@ -1,0 +1,98 @@
+//! Terms and atoms as text.
+
+use std::fmt;
+
+use super::Backchainer;
+use super::atom::{Atom, Task};
+use super::call::Call;
+use crate::ir::print::{self, ElpiStyle, PrologStyle};
+use crate::ir::{Limit, NodeId, Value};
+use crate::reference::budget::Budget;
+use crate::reference::terms::{Subst, Term};
+
+/// Text that grows only while there is memory for it.
+struct Bounded<'a>(String, &'a Budget);
+
+impl fmt::Write for Bounded<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.1.afford(self.0.len() + text.len()).map_err(|_| fmt::Error)?;
+        self.0.push_str(text);
+        Ok(())
+    }
+}
+
+impl Backchainer<'_> {
+    /// Adds a term to `value`. A variable has one number throughout the run.
+    pub fn export(&self, s: &Subst, term: &Term, names: u32, value: &mut Value) -> Result<NodeId, Limit> {
+        let mut numbers = self.numbers.borrow_mut();
+        self.store.export(s, term, names, value, &mut |id| {
+            let next = numbers.len() as u64;
+            *numbers.entry(id).or_insert(next)
+        })
+    }
+
+    /// A term in the program's notation, as it would be read.
+    pub fn show(&self, s: &Subst, term: &Term, names: u32) -> Result<String, Limit> {
+        if self.is_elpi() {
+            return self.show_elpi(s, term, names, true);
+        }
+        let style =
+            PrologStyle { priority: 999, ..PrologStyle::answer(&self.program.prolog.notation.operators) };
+        self.show_prolog(s, term, &style)
+    }
+
+    /// An atom for a person to read. The steps of built-ins are in angle brackets.
+    pub fn show_atom(&self, s: &Subst, atom: &Atom) -> Result<String, Limit> {
+        let show = |term: &Term| self.show(s, term, atom.context.depth);
+        Ok(match &atom.task {
+            Task::Goal(goal) => show(goal)?,
+            Task::Opaque(goal) => format!("<call {}>", show(goal)?),
+            Task::Report(_) => "<error in the head>".into(),
+            Task::Collect(template, _) => format!("<collect {}>", show(template)?),
+            Task::Gather(list, _) => format!("<gather {}>", show(list)?),
+            Task::Choose(chosen, _) => format!("<choose {}>", show(&Term::Var(*chosen))?),
+            Task::Mark(_) => "<the condition held>".into(),
+            Task::Unmarked(_) => "<unless the condition held>".into(),
+            Task::Recover { catcher, .. } => format!("<catch {}>", show(catcher)?),
+        })
+    }
+
+    pub(super) fn show_prolog(
+        &self,
+        s: &Subst,
+        term: &Term,
+        style: &PrologStyle<'_>,
+    ) -> Result<String, Limit> {
+        self.text(s, term, 0, |out, value, root| {
+            print::prolog(out, &self.program.symbols, value, root, style)
+        })
+    }
+
+    fn show_elpi(&self, s: &Subst, term: &Term, names: u32, quoted: bool) -> Result<String, Limit> {
+        let style = ElpiStyle { names, quoted, operators: Some(&self.program.elpi_operators) };
+        self.text(s, term, names, |out, value, root| {
+            print::elpi(out, &self.program.symbols, value, root, style)
+        })
+    }
+
+    fn text(
+        &self,
+        s: &Subst,
+        term: &Term,
+        names: u32,
+        write: impl FnOnce(&mut dyn fmt::Write, &Value, NodeId) -> fmt::Result,
+    ) -> Result<String, Limit> {
+        let (mut value, mut text) = (Value::default(), Bounded(String::new(), &self.store.budget));
+        let root = self.export(s, term, names, &mut value)?;
+        write(&mut text, &value, root).map_err(|fmt::Error| Limit::Memory)?;
+        Ok(text.0)
+    }
+}
+
+impl Call<'_> {
+    /// What Elpi's `print` writes for these terms.
+    pub fn words(&self, terms: &[Term]) -> Result<String, Limit> {
+        let words = terms.iter().map(|term| self.bc.show_elpi(&self.with.s, term, self.with.depth, false));
+        Ok(words.collect::<Result<Vec<_>, _>>()?.join(" "))
+    }
+}

@@ -1,0 +1,130 @@
+//! Unification and matching, modulo alpha, beta and eta.
+
+use super::{Store, Subst, Term, Var};
+use crate::ir::{Limit, Mode, Symbol};
+
+/// Why two terms were not made equal.
+#[derive(Clone)]
+pub enum Failure {
+    /// They have no unifier.
+    Clash,
+    /// Their only unifiers are cyclic.
+    Cycle,
+    /// These two subterms are outside the pattern fragment, and may have no best unifier.
+    OutsidePattern(Term, Term),
+    Limit(Limit),
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        Failure::Limit(limit)
+    }
+}
+
+/// Extends a substitution. After a failure the substitution is of no use.
+#[derive(Clone)]
+pub struct Unifier<'a> {
+    pub store: &'a Store,
+    pub s: Subst,
+    /// How many `pi` names are in scope. A lambda is entered with the next one.
+    pub depth: u32,
+    /// Whether `as`, and in an input `uvar`, are patterns, as they are in the heads of Elpi's rules.
+    pub in_head: bool,
+}
+
+type Equation = (Term, Term, u32);
+
+impl Unifier<'_> {
+    pub fn unify(&mut self, left: &Term, right: &Term) -> Result<(), Failure> {
+        self.meet(Mode::Output, left, right)
+    }
+
+    /// Makes `given` equal to `pattern`. As an input, only what is on the pattern's side is bound.
+    pub fn meet(&mut self, mode: Mode, given: &Term, pattern: &Term) -> Result<(), Failure> {
+        let mut pending = vec![(given.clone(), pattern.clone(), self.depth)];
+        while let Some((given, pattern, depth)) = pending.pop() {
+            self.store.budget.tick()?;
+            let (given, pattern) = (self.resolve(&given)?, self.resolve(&pattern)?);
+            if !given.is(&pattern) {
+                let smaller = self.simplify(mode, given, pattern, depth)?;
+                pending.extend(smaller.into_iter().rev());
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn resolve(&self, term: &Term) -> Result<Term, Limit> {
+        self.store.resolve(&self.s, term)
+    }
+
+    /// Solves an equation, or gives the smaller ones that it comes to.
+    fn simplify(&mut self, mode: Mode, a: Term, b: Term, depth: u32) -> Result<Vec<Equation>, Failure> {
+        let may_bind_a = mode == Mode::Output;
+        match b.rigid().filter(|_| self.in_head) {
+            Some((Symbol::AS, [pattern, alias])) => {
+                return Ok(vec![(a.clone(), pattern.clone(), depth), (a, alias.clone(), depth)]);
+            }
+            Some((Symbol::UVAR, parts @ ([] | [_, _]))) if !may_bind_a => return self.uvar(&a, parts, depth),
+            _ => {}
+        }
+        match (a.spine(), b.spine()) {
+            (_, (Term::Wildcard, _)) => {}
+            ((Term::Wildcard, _), _) if may_bind_a || b.is_unknown() => {}
+            ((Term::Var(x), xs), (Term::Var(y), ys)) if x == y => {
+                self.keep_agreeing(*x, xs, ys)?.then_some(()).ok_or_else(|| outside(&a, &b))?;
+            }
+            ((Term::Var(x), []), (Term::Var(y), [])) if may_bind_a && (x.scope, x.id) > (y.scope, y.id) => {
+                self.s.bind(self.store, *x, b);
+            }
+            (_, (Term::Var(y), [])) if self.fits(*y, &a)? => self.s.bind(self.store, *y, a),
+            ((Term::Var(x), []), _) if may_bind_a && self.fits(*x, &b)? => self.s.bind(self.store, *x, b),
+            ((Term::Var(_), _), (Term::Lambda(_), _)) if !may_bind_a => return Err(Failure::Clash),
+            ((Term::Lambda(_), _), _) | (_, (Term::Lambda(_), _)) => {
+                let enter = |term| self.store.apply(term, Term::Name(depth));
+                return Ok(vec![(enter(&a)?, enter(&b)?, depth + 1)]);
+            }
+            (_, (Term::Var(_), _)) if self.solve_pattern(&b, &a)? => {}
+            ((Term::Var(_), _), _) if may_bind_a && self.solve_pattern(&a, &b)? => {}
+            (_, (Term::Var(_), _)) => return Err(outside(&a, &b)),
+            ((Term::Var(_), _), _) if may_bind_a => return Err(outside(&a, &b)),
+            ((f, xs), (g, ys)) if f.is(g) && xs.len() == ys.len() => {
+                return Ok(xs.iter().zip(ys).map(|(x, y)| (x.clone(), y.clone(), depth)).collect());
+            }
+            _ => return Err(Failure::Clash),
+        }
+        Ok(Vec::new())
+    }
+
+    /// The patterns `uvar` and `uvar Head Args`.
+    fn uvar(&mut self, given: &Term, parts: &[Term], depth: u32) -> Result<Vec<Equation>, Failure> {
+        let given = self.store.resolve_eta(&self.s, given)?;
+        match parts {
+            _ if !given.is_unknown() => Err(Failure::Clash),
+            [head, args] => {
+                let (given_head, given_args) = self.expose(&given);
+                Ok(vec![(given_head, head.clone(), depth), (given_args, args.clone(), depth)])
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Splits an unknown into a variable that sees no name, and the list of all that it may depend on.
+    pub fn expose(&mut self, unknown: &Term) -> (Term, Term) {
+        let store = self.store;
+        let (head, scope) = match unknown.flexible() {
+            Some((var @ Var { scope: 0, .. }, _)) => (Term::Var(var), 0),
+            Some((var, _)) => {
+                let closed = store.variable(0);
+                self.s.bind(store, var, store.app(closed.clone(), (0..var.scope).map(Term::Name)));
+                (closed, var.scope)
+            }
+            None => (store.variable(0), self.depth),
+        };
+        let args = (0..scope).map(Term::Name).chain(unknown.spine().1.iter().cloned());
+        (head, store.list(args, Term::NIL))
+    }
+}
+
+pub(super) fn outside(a: &Term, b: &Term) -> Failure {
+    Failure::OutsidePattern(a.clone(), b.clone())
+}
