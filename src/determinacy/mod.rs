@@ -1,1 +1,124 @@
-//! The determinacy analysis.
+//! Proves that a correctly called `func` has at most one answer and leaves no alternative.
+//!
+//! Three things must hold, and each has its pass:
+//!
+//! 1. [`exclusion`]: of two rules that accept the same inputs, the earlier has a cut.
+//! 2. [`hypotheses`]: the same goes for the rules that `=>` adds while the program runs.
+//! 3. [`flow`]: after its last cut a rule calls only functions, and whatever is passed, returned or
+//!    stored as a function is one.
+//!
+//! What Elpi refuses is an error. What Elpi accepts without a proof is a warning.
+
+mod exclusion;
+mod findings;
+mod flow;
+mod hypotheses;
+mod overlap;
+mod pattern;
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+
+use self::findings::Findings;
+use self::flow::{Flow, Reliance};
+use self::hypotheses::Hypotheses;
+use crate::ir::{ChrRule, Determinism, Functor, Predicate, Program, Query, Rule, Signature, Symbol, Term};
+use crate::source::{Diagnostic, Span};
+
+/// What is known of a program so far. A clone goes on to check an extension, and looks only at what
+/// that changes.
+#[derive(Clone, Debug, Default)]
+pub struct Analysis {
+    /// Each predicate as it was when it was checked, and whether it was declared then.
+    checked: HashMap<Functor, (Arc<Predicate>, bool)>,
+    checked_chr_rules: HashSet<Span>,
+    hypotheses: Hypotheses,
+    reliance: Reliance,
+}
+
+/// A predicate that has changed, and its rules that are to be looked into.
+struct Change {
+    functor: Functor,
+    rules: Vec<Arc<Rule>>,
+}
+
+impl Analysis {
+    /// Checks what is new in the program, and sets [`Predicate::exclusive`] where that is proved.
+    /// The bodies of the library's rules are trusted.
+    pub fn check(&mut self, program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
+        let mut findings = Findings::default();
+        let changes = self.changes(program);
+        for Change { functor, .. } in &changes {
+            let is_exclusive = exclusion::check(program, *functor, &mut findings);
+            let is_declared = program.signatures.contains_key(&functor.name);
+            let Some(predicate) = program.predicates.get_mut(functor) else { continue };
+            if predicate.exclusive != is_exclusive {
+                Arc::make_mut(predicate).exclusive = is_exclusive;
+            }
+            self.checked.insert(*functor, (predicate.clone(), is_declared));
+        }
+        let program = &*program;
+        let chr_rules = program.cliques.iter().flat_map(|clique| &clique.rules);
+        let chr_rules: Vec<_> = chr_rules.filter(|rule| self.checked_chr_rules.insert(rule.span)).collect();
+        let rules = || changes.iter().flat_map(|it| it.rules.iter().map(|rule| (it.functor.name, &**rule)));
+
+        let mut search = self.hypotheses.search(program, &mut findings);
+        rules().for_each(|(name, rule)| search.rule(name, rule));
+        chr_rules.iter().flat_map(|rule| chr_goals(rule)).for_each(|goal| search.goal(goal));
+        search.finish(changes.iter().map(|it| it.functor));
+
+        let mut flow = Flow::new(program, &self.hypotheses, &mut self.reliance, &mut findings);
+        rules().for_each(|(name, rule)| flow.rule(name, rule));
+        chr_rules.iter().for_each(|rule| flow.chr_rule(rule));
+        flow.finish();
+        diagnostics.extend(findings.into_diagnostics());
+    }
+
+    /// Checks what a query assumes, suspends and stores. The query itself may be a relation.
+    pub fn check_query(&self, program: &Program, query: &Query, diagnostics: &mut Vec<Diagnostic>) {
+        let (mut hypotheses, mut reliance) = (self.hypotheses.clone(), self.reliance.clone());
+        let mut findings = Findings::default();
+        let mut search = hypotheses.search(program, &mut findings);
+        search.goal(&query.goal);
+        search.finish(std::iter::empty());
+
+        let mut flow = Flow::new(program, &hypotheses, &mut reliance, &mut findings);
+        flow.query(query);
+        flow.finish();
+        diagnostics.extend(findings.into_diagnostics());
+    }
+
+    /// In the order of the sources.
+    fn changes(&self, program: &Program) -> Vec<Change> {
+        let mut changes = Vec::new();
+        for (functor, predicate) in &program.predicates {
+            let is_declared = program.signatures.contains_key(&functor.name);
+            let known: HashSet<*const Rule> = match self.checked.get(functor) {
+                Some((_, was_declared)) if *was_declared != is_declared => HashSet::new(),
+                Some((before, _)) if Arc::ptr_eq(before, predicate) => continue,
+                Some((before, _)) => before.rules.iter().map(Arc::as_ptr).collect(),
+                None => HashSet::new(),
+            };
+            let is_new = |rule: &&Arc<Rule>| {
+                !program.origins.in_library(rule.span) && !known.contains(&Arc::as_ptr(rule))
+            };
+            changes.push(Change {
+                functor: *functor,
+                rules: predicate.rules.iter().filter(is_new).cloned().collect(),
+            });
+        }
+        changes.sort_by_key(|it| (it.rules.first().map(|rule| rule.span.start), it.functor));
+        changes
+    }
+}
+
+/// The goals that a constraint handling rule runs.
+fn chr_goals(rule: &ChrRule) -> impl Iterator<Item = &Term> {
+    rule.guard.iter().chain(rule.new_goal.iter().map(|sequent| &sequent.goal))
+}
+
+/// The signature of `name`, if it is declared a `func`.
+fn function_signature(program: &Program, name: Symbol) -> Option<&Signature> {
+    program.signatures.get(&name).filter(|it| it.ty.determinism() == Some(Determinism::Function))
+}

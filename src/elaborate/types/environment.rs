@@ -29,6 +29,9 @@ pub struct Overload {
 pub struct Environment {
     kinds: Arc<Kinds>,
     names: Arc<HashMap<Symbol, Vec<Overload>>>,
+    /// The parts of the language, like `::` or `=>`, that the program declares as constructors of its
+    /// own. They keep their one symbol, and are left unchecked as data.
+    also_data: Vec<Symbol>,
     /// The number of arguments in the first rule of each predicate that has no declaration.
     undeclared_arities: Arc<HashMap<Symbol, usize>>,
     /// The undeclared names that earlier units use; they are not reported again.
@@ -47,6 +50,10 @@ impl Environment {
     /// Whether it takes types to know which symbol the name stands for.
     pub(super) fn is_ambiguous(&self, name: Symbol) -> bool {
         self.overloads(name).iter().any(|it| it.symbol != name)
+    }
+
+    pub(super) fn is_also_data(&self, name: Symbol) -> bool {
+        self.also_data.contains(&name)
     }
 
     pub(super) fn predicates_named(&self, name: Symbol) -> Vec<Symbol> {
@@ -135,6 +142,13 @@ struct Declarer<'a, 'r> {
 
 impl Declarer<'_, '_> {
     fn add(&mut self, environment: &mut Environment, name: Symbol, signature: Signature) {
+        if is_syntax(name) && !self.library {
+            let is_list = matches!(signature.ty.result(), Type::Data(kind, _) if self.program.symbols.text(*kind) == "list");
+            if signature.ty.determinism().is_none() && !is_list && !environment.is_also_data(name) {
+                environment.also_data.push(name);
+            }
+            return;
+        }
         let overloads = Arc::make_mut(&mut environment.names).entry(name).or_default();
         let is_first = overloads.is_empty();
         let repeated = overloads
@@ -227,6 +241,24 @@ impl Likeness {
             _ => false,
         })
     }
+}
+
+/// Whether the engines know the name by its symbol, whatever its type.
+fn is_syntax(name: Symbol) -> bool {
+    use Symbol as S;
+    matches!(
+        name,
+        S::NIL
+            | S::CONS
+            | S::AND
+            | S::NECK
+            | S::IMPLIES
+            | S::IMPLIES_CUT
+            | S::PI
+            | S::SIGMA
+            | S::UVAR
+            | S::AS
+    )
 }
 
 fn is_predicate_of(ty: &Type, arity: usize) -> bool {

@@ -79,8 +79,8 @@ impl<'a> Inference<'a> {
         annotations: &'a [Type],
         report: Report<'a>,
     ) -> Self {
-        let mut store = Store::default();
         let [int, float, string, list] = PRIMITIVE_KINDS.map(|(name, _)| program.symbols.intern(name));
+        let mut store = Store::new(list);
         let [int, float, string] = [int, float, string].map(|kind| store.data(kind, &[]));
         let prop = store.add(Node::Prop(Determinism::Relation));
         let goals = store.data(list, &[prop]);
@@ -249,6 +249,13 @@ impl<'a> Inference<'a> {
 
     /// The type of a term that has parts. `wanted` guides it, and the caller still has to compare.
     fn compound(&mut self, term: &Term, wanted: Wanted) -> Ty {
+        let head =
+            if let TermKind::List(_) = term.kind { Some(Symbol::CONS) } else { term.as_app().map(|it| it.0) };
+        if head.is_some_and(|it| self.environment.is_also_data(it)) && !matches!(wanted.origin, Origin::Goal)
+        {
+            term.children().iter().for_each(|part| _ = self.infer(part));
+            return self.store.unknown();
+        }
         match &term.kind {
             TermKind::Lambda(body) => self.lambda(body, None, wanted),
             TermKind::List(items) => self.list(items, wanted),
@@ -271,17 +278,13 @@ impl<'a> Inference<'a> {
         let spills = self.spills;
         match (name, args) {
             (Symbol::CUT, []) => {}
-            (Symbol::AND, [_, _, ..]) if !self.environment.is_ambiguous(name) => {
-                args.iter().for_each(|goal| self.goal(goal));
-            }
+            (Symbol::AND, [_, _, ..]) => args.iter().for_each(|goal| self.goal(goal)),
             (Symbol::NECK, [head, body]) => {
                 self.check(head, Wanted { ty: self.prop, origin: Origin::Head });
                 self.refuse_spills_since(spills, head.span);
                 self.goal(body);
             }
-            (Symbol::IMPLIES | Symbol::IMPLIES_CUT, [rules, goal])
-                if !self.environment.is_ambiguous(name) =>
-            {
+            (Symbol::IMPLIES | Symbol::IMPLIES_CUT, [rules, goal]) => {
                 self.goal(rules);
                 if self.spills > spills {
                     self.refuse_spills_in_heads(rules);

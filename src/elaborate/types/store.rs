@@ -52,6 +52,7 @@ pub struct Mark {
 
 #[derive(Default)]
 pub struct Store {
+    list: Option<Symbol>,
     nodes: Vec<Node>,
     arguments: Vec<Ty>,
     trail: Vec<(Ty, Node)>,
@@ -65,6 +66,10 @@ pub struct Store {
 }
 
 impl Store {
+    pub fn new(list: Symbol) -> Self {
+        Self { list: Some(list), ..Self::default() }
+    }
+
     pub fn add(&mut self, node: Node) -> Ty {
         self.nodes.push(node);
         Ty(self.nodes.len() as u32 - 1)
@@ -209,9 +214,16 @@ impl Store {
                 self.pairs.extend([(found, rest), (given, argument)]);
             }
             (Node::Variadic(_, _, result), _) => self.pairs.push((result, expected)),
+            (Node::Prop(_), list) | (list, Node::Prop(_)) if self.is_list_of_goals(list) => {}
             _ => return Err(Clash::Shape),
         }
         Ok(())
+    }
+
+    /// A list of goals is a goal, and one goal will do for a list of them.
+    fn is_list_of_goals(&mut self, node: Node) -> bool {
+        matches!(node, Node::Data(kind, start, end)
+            if Some(kind) == self.list && start < end && matches!(self.view(self.arguments[start as usize]), Node::Prop(_)))
     }
 
     /// Older programs write `A -> B -> prop` for a predicate of any modes, so only a `func` insists.

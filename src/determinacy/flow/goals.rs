@@ -1,0 +1,257 @@
+//! Terms run as goals: whether each has at most one answer, and what it teaches about its outputs.
+
+use super::data::Meeting;
+use super::knowledge::{Fact, Value};
+use super::shape::{Instance, Predicate, Shape, is_container};
+use super::verdict::{Cause, Demand, Level, Verdict};
+use super::{Clause, Declared, Flow, Strictness};
+use crate::ir::{Dialect, Functor, Goal, LocalRule, Mode, Symbol, Term, TermKind};
+use crate::source::{Span, deeper};
+
+impl<'a> Flow<'a> {
+    /// Goals in a row. A cut drops the alternatives of all that came before it.
+    pub(super) fn sequence(&mut self, goals: &[Value<'a>]) -> Verdict {
+        goals.iter().fold(Verdict::PROVED, |before, goal| {
+            let verdict = self.run(*goal, &[]);
+            let cuts = || matches!(goal, Value::Term(term, _) if Goal::cuts(term));
+            if before.level == Level::Proved || cuts() { verdict } else { before.and(verdict) }
+        })
+    }
+
+    /// Runs a term, with `extra` arguments after its own.
+    pub(super) fn run(&mut self, goal: Value<'a>, extra: &[Value<'a>]) -> Verdict {
+        if !self.step() {
+            return Verdict::blame(goal.span(), Cause::TooIntricate);
+        }
+        let (term, scope) = match goal {
+            Value::Variable(variable, span) => return deeper(|| self.run_variable(variable, extra, span)),
+            Value::Term(term, scope) => (term, scope),
+        };
+        deeper(|| match (&term.kind, extra) {
+            (TermKind::List(goals), []) => self.sequence(&self.knowledge.values(goals, scope)),
+            (TermKind::Lambda(body), [first, rest @ ..]) => {
+                let scope = self.knowledge.bind(scope, *first);
+                self.run(self.knowledge.value(body, scope), rest)
+            }
+            (TermKind::Apply(terms), _) => {
+                let values = [&self.knowledge.values(terms, scope), extra].concat();
+                if !self.is_described_by_shapes(values[0]) {
+                    values[1..terms.len()].iter().for_each(|arg| self.visit(*arg));
+                }
+                self.run(values[0], &values[1..])
+            }
+            _ => match term.as_app() {
+                Some((name, args)) => {
+                    let args = [&self.knowledge.values(args, scope), extra].concat();
+                    self.run_named(name, &args, term.span)
+                }
+                None => {
+                    self.visit(goal);
+                    Verdict::blame(term.span, Cause::Wildcard)
+                }
+            },
+        })
+    }
+
+    /// Whether a call to this head will itself look at each of its arguments.
+    fn is_described_by_shapes(&self, head: Value) -> bool {
+        matches!(head, Value::Variable(variable, _) if self.knowledge.facts(variable).iter().all(|it| it.term.is_none()))
+    }
+
+    /// Each fact about a variable is true, so the best of them decides.
+    fn run_variable(&mut self, variable: usize, args: &[Value<'a>], span: Span) -> Verdict {
+        let facts = self.knowledge.consult(variable);
+        let verdicts = facts.iter().map(|fact| match fact.term {
+            Some(term) => self.run(term, args),
+            None => self.run_shape(&fact.shape, args, span),
+        });
+        verdicts.min_by_key(|it| it.level).unwrap_or_else(|| self.run_shape(&Shape::Unknown, args, span))
+    }
+
+    fn run_shape(&mut self, shape: &Shape, args: &[Value<'a>], span: Span) -> Verdict {
+        match shape {
+            Shape::Predicate(callee) => {
+                let inputs = self.call(callee, args).as_input_of(span, None);
+                if callee.is_function { inputs } else { Verdict::blame(span, Cause::Variable) }
+            }
+            Shape::Data(_) => self.run_shape(&shape.parameter(0), args, span),
+            Shape::Empty => {
+                args.iter().for_each(|arg| self.take_output(*arg, shape));
+                Verdict::PROVED
+            }
+            Shape::Unknown => {
+                args.iter().for_each(|arg| self.visit(*arg));
+                Verdict::blame(span, Cause::Variable)
+            }
+            Shape::Unsure => {
+                args.iter().for_each(|arg| self.take_output(*arg, shape));
+                Verdict::blame(span, Cause::Unsure)
+            }
+        }
+    }
+
+    fn run_named(&mut self, name: Symbol, args: &[Value<'a>], span: Span) -> Verdict {
+        match (name, args) {
+            (Symbol::TRUE | Symbol::CUT | Symbol::NIL, []) => Verdict::PROVED,
+            (Symbol::AND | Symbol::CONS, _) => self.sequence(args),
+            (Symbol::AS, [goal, _]) => self.run(*goal, &[]),
+            (Symbol::PI | Symbol::SIGMA, [binder]) => {
+                let name = self.knowledge.new_variable(binder.span(), true);
+                self.run(*binder, &[name])
+            }
+            (Symbol::IMPLIES | Symbol::IMPLIES_CUT, [rules, goal]) => {
+                self.assume(*rules, name == Symbol::IMPLIES_CUT);
+                self.run(*goal, &[])
+            }
+            (Symbol::NECK, [head, body]) => {
+                self.leniently(Strictness::ErrorsOnly, |flow| flow.local_rule(*head, Some(*body), false));
+                self.supposing(|flow| flow.run(*head, &[]))
+            }
+            (Symbol::UNIFY, [left, right]) => {
+                self.unify(*left, *right);
+                Verdict::PROVED
+            }
+            (Symbol::DECLARE_CONSTRAINT, [goal, keys @ ..]) => {
+                let verdict = self.fit(*goal, &Shape::function());
+                self.require(verdict, Demand::Constraint);
+                keys.iter().for_each(|key| self.visit(*key));
+                Verdict::PROVED
+            }
+            _ => self.run_predicate(name, args, span),
+        }
+    }
+
+    fn run_predicate(&mut self, name: Symbol, args: &[Value<'a>], span: Span) -> Verdict {
+        let relation = Verdict::blame(span, Cause::Relation(name));
+        let Some(declared) = self.declared(name).filter(|it| it.is_predicate) else {
+            self.construct(name, args);
+            return relation;
+        };
+        let inputs = match declared.is_polymorphic {
+            true => self.call_polymorphic(name, &declared, args, span),
+            false => self.call(&declared.general, args),
+        };
+        if declared.general.is_function { inputs.as_input_of(span, Some(name)) } else { relation }
+    }
+
+    /// Returns the verdict on the inputs; the outputs are as good as that.
+    fn call(&mut self, callee: &Predicate, args: &[Value<'a>]) -> Verdict {
+        let argument = |position| callee.argument(position).unwrap_or(&(Mode::Output, Shape::Unknown));
+        let with_mode = |mode| (0..).zip(args).filter(move |(position, _)| argument(*position).0 == mode);
+        let inputs = with_mode(Mode::Input).fold(Verdict::PROVED, |before, (position, arg)| {
+            before.and(self.fit(*arg, &argument(position).1))
+        });
+        for (position, arg) in with_mode(Mode::Output) {
+            let promised = &argument(position).1;
+            match inputs.level {
+                Level::Proved => self.take_output(*arg, promised),
+                Level::Doubtful => self.take_output(*arg, &promised.doubted()),
+                Level::Refused => self.take_output(*arg, &Shape::Unknown),
+            }
+        }
+        inputs
+    }
+
+    /// The data among the inputs says what the type parameters stand for.
+    fn call_polymorphic(
+        &mut self,
+        name: Symbol,
+        declared: &Declared,
+        args: &[Value<'a>],
+        span: Span,
+    ) -> Verdict {
+        let mut instance = Instance::all(Shape::Unsure);
+        let mut unchecked = args.to_vec();
+        let types = declared.ty.arguments().chain(declared.ty.arguments().last().into_iter().cycle());
+        for (arg, (_, ty)) in unchecked.iter_mut().zip(types).filter(|(_, (mode, _))| *mode == Mode::Input) {
+            if is_container(ty) {
+                let shape = self.shape_of(*arg);
+                instance.admit(ty, &shape);
+                *arg = self.variable_of_shape(Shape::Empty, arg.span());
+            } else {
+                instance.admit_unseen(ty);
+            }
+        }
+        if !instance.demands() || !self.passes_functions_on(Functor::new(name, args.len()), span) {
+            instance.doubt();
+        }
+        self.call(&instance.predicate(declared.ty), &unchecked)
+    }
+
+    /// An output is a pattern for what the callee returns, and a term that it may be handed.
+    fn take_output(&mut self, arg: Value<'a>, shape: &Shape) {
+        self.learn(arg, shape, Meeting::Unified);
+        self.leniently(Strictness::WarningsOnly, |flow| flow.visit(arg));
+    }
+
+    fn unify(&mut self, left: Value<'a>, right: Value<'a>) {
+        let (about_left, about_right) = (self.facts_about(left), self.facts_about(right));
+        for (side, facts) in [(left, about_right), (right, about_left)] {
+            for fact in facts {
+                match side {
+                    Value::Variable(variable, _) => self.knowledge.learn(variable, fact),
+                    Value::Term(Term { kind: TermKind::Apply(_), .. }, _) => {
+                        self.learn(side, &fact.shape, Meeting::Unified);
+                    }
+                    Value::Term(..) => {}
+                }
+            }
+        }
+    }
+
+    fn facts_about(&mut self, value: Value<'a>) -> Vec<Fact<'a>> {
+        match value {
+            Value::Variable(variable, _) if self.knowledge.is_pliable(variable) => Vec::new(),
+            Value::Variable(variable, _) if !self.knowledge.facts(variable).is_empty() => {
+                self.knowledge.facts(variable).to_vec()
+            }
+            Value::Variable(..) => vec![Fact { shape: Shape::Unknown, term: None }],
+            Value::Term(term, _) => {
+                let shape = self.shape_of(value);
+                let may_run =
+                    shape != Shape::Unknown || term.as_app().is_some_and(|it| self.is_goal_head(it.0));
+                vec![Fact { shape, term: may_run.then_some(value) }]
+            }
+        }
+    }
+
+    /// Checks each rule to the left of `=>`.
+    fn assume(&mut self, rules: Value<'a>, cuts: bool) {
+        let Value::Term(term, scope) = rules else { return self.local_rule(rules, None, cuts) };
+        deeper(|| match (Goal::of(term, Dialect::Elpi), term.as_app()) {
+            (Goal::All(parts) | Goal::List(parts), _) => {
+                parts.iter().for_each(|part| self.assume(self.knowledge.value(part, scope), cuts));
+            }
+            (Goal::Pi(body), _) => {
+                let variable = self.knowledge.new_variable(term.span, true);
+                let scope = self.knowledge.bind(scope, variable);
+                self.assume(self.knowledge.value(body, scope), cuts);
+            }
+            (_, Some((Symbol::NECK, [head, body]))) => {
+                let (head, body) = (self.knowledge.value(head, scope), self.knowledge.value(body, scope));
+                self.local_rule(head, Some(body), cuts);
+            }
+            _ => self.local_rule(rules, None, cuts),
+        });
+    }
+
+    fn local_rule(&mut self, head: Value<'a>, body: Option<Value<'a>>, cuts: bool) {
+        if let Value::Term(term, scope) = head
+            && let Some(LocalRule { head: name, args, .. }) = LocalRule::of(term).filter(|it| it.binders == 0)
+        {
+            let declared = self.declared(name);
+            let args = self.knowledge.values(args, scope);
+            let clause = Clause { name, args: &args, body: body.as_slice(), cuts };
+            return self.supposing(|flow| flow.clause(clause, declared.as_ref().map(|it| &it.own)));
+        }
+        // A name that is given rules is a relation.
+        let predicate = match head {
+            Value::Term(Term { kind: TermKind::Apply(terms), .. }, scope) => {
+                self.knowledge.value(&terms[0], scope)
+            }
+            _ => head,
+        };
+        self.learn(predicate, &Shape::Unknown, Meeting::Matched);
+        std::iter::once(head).chain(body).for_each(|part| self.visit(part));
+    }
+}

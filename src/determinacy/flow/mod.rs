@@ -1,0 +1,308 @@
+//! Follows functions through the rules: into inputs, out of outputs, through variables and data.
+//!
+//! A rule may assume that its inputs are what its signature says, and must then show the same of
+//! its outputs, and that its body is a function if it is one. A call gives what its signature
+//! promises only if its inputs are right; otherwise it counts as a relation.
+
+mod data;
+mod goals;
+mod knowledge;
+mod shape;
+mod verdict;
+
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
+use self::data::Meeting;
+use self::knowledge::{Knowledge, Scope, Value};
+use self::shape::{Instance, Predicate, Shape, parameters};
+use self::verdict::{Demand, Level, Verdict};
+use super::findings::Findings;
+use super::hypotheses::Hypotheses;
+use crate::ir::{ChrRule, Functor, Goal, Mode, Program, Query, Rule, Symbol, Term, Type};
+use crate::source::{Diagnostic, Severity, Span, deeper};
+
+/// A rule is given this many steps for each of its terms, and some to start with. Following a
+/// variable to its lambda at each call could take exponentially many.
+const STEPS_PER_TERM: usize = 32;
+const INITIAL_STEPS: usize = 10_000;
+
+/// The polymorphic predicates that were found to pass functions on, and a call that relies on each.
+#[derive(Clone, Debug, Default)]
+pub struct Reliance(HashMap<Functor, Span>);
+
+/// A signature, prepared for its uses.
+struct Declared<'a> {
+    ty: &'a Type,
+    is_predicate: bool,
+    is_polymorphic: bool,
+    /// What holds whatever its parameters stand for.
+    general: Predicate,
+    /// What a rule for it may assume and must show.
+    own: Predicate,
+}
+
+/// How the faults of the term in hand are reported.
+#[derive(Clone, Copy, PartialEq)]
+enum Strictness {
+    Full,
+    /// Elpi does not look here, so nothing is refused.
+    WarningsOnly,
+    /// A rule that is only data here. Whatever assumes it gets the warning.
+    ErrorsOnly,
+}
+
+pub struct Flow<'a> {
+    program: &'a Program,
+    hypotheses: &'a Hypotheses,
+    reliance: &'a mut Reliance,
+    findings: &'a mut Findings,
+    declared: HashMap<Symbol, Option<Rc<Declared<'a>>>>,
+    /// Whether each predicate passes functions on; one that is being examined is assumed to.
+    passes_on: HashMap<Functor, bool>,
+    /// The keys of `passes_on`, in the order in which they came.
+    examined: Vec<Functor>,
+    /// How many such examinations have interrupted the rule that is being checked.
+    examining: usize,
+    knowledge: Knowledge<'a>,
+    strictness: Strictness,
+    steps_left: usize,
+}
+
+impl<'a> Flow<'a> {
+    pub fn new(
+        program: &'a Program,
+        hypotheses: &'a Hypotheses,
+        reliance: &'a mut Reliance,
+        findings: &'a mut Findings,
+    ) -> Self {
+        Self {
+            program,
+            hypotheses,
+            reliance,
+            findings,
+            declared: HashMap::new(),
+            passes_on: HashMap::new(),
+            examined: Vec::new(),
+            examining: 0,
+            knowledge: Knowledge::default(),
+            strictness: Strictness::Full,
+            steps_left: 0,
+        }
+    }
+
+    pub fn rule(&mut self, name: Symbol, rule: &'a Rule) {
+        let declared = self.declared(name);
+        self.rule_against(name, rule, declared.as_ref().map(|it| &it.own));
+    }
+
+    fn rule_against(&mut self, name: Symbol, rule: &'a Rule, signature: Option<&Predicate>) {
+        self.begin(rule.variables.len(), rule.args.iter().chain(&rule.body));
+        if self.program.origins.untyped.contains(&rule.span) {
+            self.strictness = Strictness::WarningsOnly;
+        }
+        let [args, body] =
+            [&rule.args, &rule.body].map(|terms| self.knowledge.values(terms, Scope::default()));
+        self.clause(Clause { name, args: &args, body: &body, cuts: false }, signature);
+        self.end(rule.span);
+    }
+
+    pub fn chr_rule(&mut self, rule: &'a ChrRule) {
+        let patterns = rule.kept.iter().chain(&rule.removed).map(|it| &it.goal);
+        self.begin(rule.variables.len(), patterns.clone().chain(super::chr_goals(rule)));
+        let scope = Scope::default();
+        for pattern in patterns.flat_map(Term::children) {
+            self.learn(self.knowledge.value(pattern, scope), &Shape::Unknown, Meeting::Matched);
+        }
+        self.sequence(&self.knowledge.values(rule.guard.as_slice(), scope));
+        if let Some(goal) = rule.new_goal.as_ref().map(|it| &it.goal) {
+            let verdict = self.run(self.knowledge.value(goal, scope), &[]);
+            self.require(verdict, Demand::NewGoal);
+            if Goal::cuts(goal) {
+                self.findings.add(Severity::Error, goal.span, || {
+                    Diagnostic::error("the new goal of a constraint rule cannot cut")
+                        .at(goal.span, "it belongs to no rule whose alternatives a cut could drop")
+                        .help("move the cut into a predicate, or use `std.once`")
+                });
+            }
+        }
+        self.end(rule.span);
+    }
+
+    pub fn query(&mut self, query: &'a Query) {
+        self.begin(query.variables.len(), std::iter::once(&query.goal));
+        self.run(self.knowledge.value(&query.goal, Scope::default()), &[]);
+        self.end(query.goal.span);
+    }
+
+    /// Warns where new rules or hypotheses undo what earlier checks relied on.
+    pub fn finish(mut self) {
+        let relied_on: Vec<_> = self.reliance.0.iter().map(|(functor, call)| (*functor, *call)).collect();
+        for (functor, call) in relied_on {
+            if !self.passes_functions_on(functor, call) {
+                self.reliance.0.remove(&functor);
+                let name = self.program.symbols.text(functor.name);
+                self.findings.add(Severity::Warning, call, || {
+                    Diagnostic::warning(format!(
+                        "cannot prove that `{name}` still passes functions on unchanged"
+                    ))
+                    .at(call, "this call relies on that, and there are new rules for it")
+                });
+            }
+        }
+        let Some(computed) = self.hypotheses.computed() else { return };
+        let instance = Instance::all(Shape::Unknown);
+        let predicates = self.program.signatures.values().filter(|it| it.ty.determinism().is_some());
+        let promising = predicates.filter(|it| instance.predicate(&it.ty).outputs().any(Shape::demands));
+        if let Some(signature) = promising.min_by_key(|it| it.span.start) {
+            self.findings.add(Severity::Warning, computed, || {
+                Diagnostic::warning("cannot prove determinacy: these hypotheses are known only at run time")
+                    .at(computed, "a rule here could return a relation")
+                    .at(signature.span, "where this signature promises a function")
+            });
+        }
+    }
+
+    fn begin(&mut self, variables: usize, terms: impl Iterator<Item = &'a Term>) {
+        self.knowledge.begin_rule(variables);
+        self.strictness = Strictness::Full;
+        self.steps_left = INITIAL_STEPS + STEPS_PER_TERM * terms.map(size).sum::<usize>();
+    }
+
+    fn end(&mut self, rule: Span) {
+        if self.steps_left == 0 {
+            self.findings.add(Severity::Warning, rule, || {
+                Diagnostic::warning("cannot prove determinacy: this rule is too intricate to analyse")
+                    .at(rule, "its variables stand for lambdas and goals that call each other")
+                    .help("make them predicates with signatures")
+            });
+        }
+    }
+
+    /// Takes one step of the rule's allowance, if one is left.
+    fn step(&mut self) -> bool {
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.steps_left > 0
+    }
+
+    /// Checks a rule of the program or a hypothesis.
+    fn clause(&mut self, clause: Clause<'_, 'a>, signature: Option<&Predicate>) {
+        let Clause { name, args, body, cuts } = clause;
+        let argument = |position| {
+            signature.and_then(|it| it.argument(position)).unwrap_or(&(Mode::Output, Shape::Unknown))
+        };
+        for (position, arg) in args.iter().enumerate() {
+            if let (Mode::Input, shape) = argument(position) {
+                self.learn(*arg, shape, Meeting::Matched);
+            }
+        }
+        let verdict = self.sequence(body);
+        if signature.is_some_and(|it| it.is_function) && !cuts {
+            self.require(verdict, Demand::Body(name));
+        }
+        for (position, arg) in args.iter().enumerate() {
+            if let (Mode::Output, shape) = argument(position) {
+                let verdict = self.fit(*arg, shape);
+                self.require(verdict, Demand::Output(name));
+            }
+        }
+    }
+
+    fn require(&mut self, verdict: Verdict, demand: Demand) {
+        let severity = match (verdict.level, self.strictness) {
+            (Level::Proved, _) | (Level::Doubtful, Strictness::ErrorsOnly) => return,
+            (Level::Doubtful, _) | (Level::Refused, Strictness::WarningsOnly) => Severity::Warning,
+            (Level::Refused, _) => Severity::Error,
+        };
+        self.findings.add(severity, verdict.culprit, || demand.message(verdict, self.program));
+    }
+
+    /// Looks at a term that may never run, and forgets what that teaches.
+    fn supposing<R>(&mut self, look: impl FnOnce(&mut Self) -> R) -> R {
+        let mark = self.knowledge.mark();
+        let result = deeper(|| look(self));
+        self.knowledge.forget(mark);
+        result
+    }
+
+    fn leniently<R>(&mut self, strictness: Strictness, look: impl FnOnce(&mut Self) -> R) -> R {
+        let outer = self.strictness;
+        if outer != Strictness::WarningsOnly {
+            self.strictness = strictness;
+        }
+        let result = look(self);
+        self.strictness = outer;
+        result
+    }
+
+    fn declared(&mut self, name: Symbol) -> Option<Rc<Declared<'a>>> {
+        let program = self.program;
+        let prepare = || {
+            let ty = &program.signatures.get(&name)?.ty;
+            Some(Rc::new(Declared {
+                ty,
+                is_predicate: ty.determinism().is_some(),
+                is_polymorphic: parameters(ty).next().is_some(),
+                general: Instance::all(Shape::Unsure).predicate(ty),
+                own: Instance::all(Shape::Unknown).predicate(ty),
+            }))
+        };
+        self.declared.entry(name).or_insert_with(prepare).clone()
+    }
+
+    /// Whether a polymorphic predicate keeps its signature when its parameters stand for functions.
+    /// Types alone do not show it: a rule may leave an output unbound, or be untyped.
+    fn passes_functions_on(&mut self, functor: Functor, call: Span) -> bool {
+        let passes = self.passes_on.get(&functor).copied().unwrap_or_else(|| {
+            let assumed_from = self.examined.len();
+            self.examined.push(functor);
+            self.passes_on.insert(functor, true);
+            let passes =
+                !self.hypotheses.may_extend(functor) && deeper(|| self.rules_pass_functions_on(functor));
+            if !passes {
+                // What was found meanwhile rests on an assumption that has failed.
+                self.examined.drain(assumed_from..).for_each(|it| _ = self.passes_on.remove(&it));
+                self.passes_on.insert(functor, false);
+            }
+            passes
+        });
+        if passes && self.examining == 0 {
+            self.reliance.0.entry(functor).or_insert(call);
+        }
+        passes
+    }
+
+    fn rules_pass_functions_on(&mut self, functor: Functor) -> bool {
+        let program = self.program;
+        let Some(predicate) = program.predicates.get(&functor) else { return true };
+        let signature = Instance::all(Shape::function()).predicate(&program.signatures[&functor.name].ty);
+        let interrupted = (
+            std::mem::take(&mut self.knowledge),
+            std::mem::take(self.findings),
+            self.strictness,
+            self.steps_left,
+        );
+        self.examining += 1;
+        let passes = predicate.rules.iter().all(|rule| {
+            self.rule_against(functor.name, rule, Some(&signature));
+            self.findings.is_empty() && !program.origins.untyped.contains(&rule.span)
+        });
+        self.examining -= 1;
+        (self.knowledge, *self.findings, self.strictness, self.steps_left) = interrupted;
+        passes
+    }
+}
+
+/// A rule, of the program or of a hypothesis.
+struct Clause<'v, 't> {
+    name: Symbol,
+    args: &'v [Value<'t>],
+    body: &'v [Value<'t>],
+    /// `=!=>` will add a cut after the body.
+    cuts: bool,
+}
+
+fn size(term: &Term) -> usize {
+    1 + term.children().iter().map(|child| deeper(|| size(child))).sum::<usize>()
+}

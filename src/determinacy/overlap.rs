@@ -1,0 +1,99 @@
+//! Finds two overlapping patterns among many, without comparing every pair.
+//!
+//! A task stands for all pairs of an earlier and a later pattern that agree so far. It reads one
+//! cell of each pattern and splits by key; pairs with different keys are never formed.
+
+use super::pattern::{Key, Overlap, Patterns, overlap};
+
+/// Tasks of no more pairs than this compare them one by one.
+const FEW_PAIRS: usize = 4;
+
+/// A pattern, how far it has been read, and its key there.
+#[derive(Clone, Copy)]
+struct Cursor {
+    rule: u32,
+    cell: u32,
+    key: Key,
+}
+
+/// A pattern of `earlier` and one of `later` with a higher number that overlap `at_least` so much.
+pub fn find(
+    patterns: &Patterns,
+    earlier: impl Iterator<Item = usize>,
+    later: impl Iterator<Item = usize>,
+    at_least: Overlap,
+) -> Option<(usize, usize)> {
+    let start =
+        |rule| Cursor { rule: rule as u32, cell: patterns.range(rule).start as u32, key: Key::Anything };
+    let mut search = Search {
+        patterns,
+        at_least,
+        tasks: vec![(earlier.map(start).collect(), later.map(start).collect())],
+    };
+    while let Some((earlier, later)) = search.tasks.pop() {
+        let is_read = |it: &Cursor| it.cell as usize == patterns.range(it.rule as usize).end;
+        if earlier.len() * later.len() > FEW_PAIRS && !is_read(&earlier[0]) {
+            search.split(earlier, later);
+        } else if let Some(pair) = search.compare(&earlier, &later) {
+            return Some(pair);
+        }
+    }
+    None
+}
+
+struct Search<'a> {
+    patterns: &'a Patterns,
+    at_least: Overlap,
+    tasks: Vec<(Vec<Cursor>, Vec<Cursor>)>,
+}
+
+impl Search<'_> {
+    fn compare(&self, earlier: &[Cursor], later: &[Cursor]) -> Option<(usize, usize)> {
+        let pairs = earlier.iter().flat_map(|a| later.iter().map(|b| (a.rule as usize, b.rule as usize)));
+        pairs
+            .filter(|(a, b)| a < b)
+            .find(|(a, b)| overlap(self.patterns.get(*a), self.patterns.get(*b)) >= self.at_least)
+    }
+
+    fn split(&mut self, mut earlier: Vec<Cursor>, mut later: Vec<Cursor>) {
+        let cell = |cursor: &Cursor| self.patterns.cells[cursor.cell as usize];
+        let keys = || earlier.iter().chain(&later).map(|it| cell(it).key);
+        let only_lambdas = keys().all(|key| key.is_wild() || key == Key::Lambda);
+        for cursor in earlier.iter_mut().chain(&mut later) {
+            let cell = cell(cursor);
+            let tells = match cell.key {
+                Key::Lambda => only_lambdas,
+                key => !key.is_wild() && (cell.firm || self.at_least == Overlap::Plain),
+            };
+            cursor.key = if tells { cell.key } else { Key::Anything };
+        }
+        let [(wild_earlier, keyed_earlier), (wild_later, keyed_later)] =
+            [&mut earlier, &mut later].map(|side| {
+                side.sort_by_key(|it| it.key);
+                side.split_at(side.partition_point(|it| it.key == Key::Anything))
+            });
+        self.add(wild_earlier, wild_later, false);
+        self.add(wild_earlier, keyed_later, false);
+        self.add(keyed_earlier, wild_later, false);
+        let mut groups = keyed_later.chunk_by(|a, b| a.key == b.key).peekable();
+        for group in keyed_earlier.chunk_by(|a, b| a.key == b.key) {
+            while groups.next_if(|it| it[0].key < group[0].key).is_some() {}
+            if let Some(same) = groups.next_if(|it| it[0].key == group[0].key) {
+                self.add(group, same, true);
+            }
+        }
+    }
+
+    /// Adds a task that goes on `inside` the current subterms, or else after them.
+    fn add(&mut self, earlier: &[Cursor], later: &[Cursor], inside: bool) {
+        let first = earlier.iter().map(|it| it.rule).min();
+        let last = later.iter().map(|it| it.rule).max();
+        if first.zip(last).is_some_and(|(first, last)| first < last) {
+            let advance = |it: &Cursor| {
+                let step = if inside { 1 } else { self.patterns.cells[it.cell as usize].size };
+                Cursor { cell: it.cell + step, ..*it }
+            };
+            self.tasks.push((earlier.iter().map(advance).collect(), later.iter().map(advance).collect()));
+        }
+    }
+}
