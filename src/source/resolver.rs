@@ -50,3 +50,25 @@ impl Resolver for FileResolver {
             .transpose()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn looks_beside_the_file_and_then_in_the_directories() {
+        let root = tempfile::tempdir().unwrap();
+        for file in ["near/a.elpi", "far/a.elpi", "far/b.elpi"] {
+            let path = root.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, file).unwrap();
+        }
+        let resolver = FileResolver::new([root.path().join("far")]);
+        let from = root.path().join("near/main.elpi").display().to_string();
+        let found = |path| resolver.resolve(path, &from).unwrap();
+        assert_eq!(found("a.elpi").unwrap().bytes, b"near/a.elpi");
+        assert_eq!(found("b.elpi").unwrap().bytes, b"far/b.elpi");
+        assert_eq!(found("b.elpi").unwrap().identity, found("../far/b.elpi").unwrap().identity);
+        assert!(found("c.elpi").is_none());
+    }
+}
