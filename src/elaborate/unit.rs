@@ -54,6 +54,8 @@ pub struct Abbreviation {
 pub struct Declaration {
     pub name: Symbol,
     pub signature: Signature,
+    /// It holds a type written `A -> prop`, by which older programs mean a predicate of any modes.
+    pub leaves_modes_open: bool,
 }
 
 /// Elpi 1's `mode (name i o).`, which gives modes to a `type` declaration or stands alone.

@@ -5,7 +5,7 @@ use super::knowledge::{Fact, Scope, Value};
 use super::shape::{Instance, Predicate, Shape, is_container, parameters};
 use super::verdict::{Cause, Demand, Level, Verdict};
 use super::{Declared, Flow};
-use crate::ir::{Mode, Symbol, Term, TermKind};
+use crate::ir::{Mode, Symbol, Term, TermKind, Type};
 use crate::source::{Span, deeper};
 
 /// How a pattern meets a term.
@@ -190,16 +190,9 @@ impl<'a> Flow<'a> {
             return Shape::Unknown;
         };
         let mut instance = Instance::all(Shape::Empty);
-        let mut types = declared.ty.arguments().map(|it| it.1);
         let mut unchecked = args.to_vec();
-        for (arg, ty) in unchecked.iter_mut().zip(&mut types) {
-            if is_container(ty) {
-                let shape = self.shape_of(*arg);
-                instance.admit(ty, &shape);
-                *arg = self.variable_of_shape(Shape::Empty, arg.span());
-            } else {
-                instance.admit_unseen(ty);
-            }
+        for (arg, (_, ty)) in unchecked.iter_mut().zip(declared.ty.arguments()) {
+            self.admit(arg, ty, &mut instance);
         }
         self.construct(name, &unchecked);
         let is_complete = declared.general.arguments.len() == args.len() && !declared.general.is_variadic;
@@ -207,7 +200,18 @@ impl<'a> Flow<'a> {
         if is_complete && is_container(result) { instance.shape(result) } else { Shape::Unsure }
     }
 
-    pub(super) fn variable_of_shape(&mut self, shape: Shape, span: Span) -> Value<'a> {
+    /// Lets an argument tell what the parameters in its type stand for. If that settles the argument,
+    /// it is replaced by one that fits everywhere, so as not to be looked into twice.
+    pub(super) fn admit(&mut self, arg: &mut Value<'a>, ty: &Type, instance: &mut Instance) {
+        if is_container(ty) {
+            instance.admit(ty, &self.shape_of(*arg));
+            *arg = self.variable_of_shape(Shape::Empty, arg.span());
+        } else {
+            instance.admit_unseen(ty);
+        }
+    }
+
+    fn variable_of_shape(&mut self, shape: Shape, span: Span) -> Value<'a> {
         let variable = self.knowledge.new_variable(span, false);
         self.learn(variable, &shape, Meeting::Matched);
         variable
@@ -228,6 +232,11 @@ impl<'a> Flow<'a> {
         let shapes = match &term.kind {
             TermKind::List(_) => list_fields(parts.len(), shape).collect(),
             TermKind::App(Symbol::AS, _) => vec![shape.clone(); parts.len()],
+            TermKind::App(name, _)
+                if meeting == Meeting::Unified && *shape == Shape::Unknown && self.is_goal_head(*name) =>
+            {
+                return;
+            }
             TermKind::App(name, _) if is_connective(*name) => vec![Shape::Unsure; parts.len()],
             TermKind::App(name, _) => self.argument_shapes(*name, parts.len(), shape, meeting),
             TermKind::Lambda(_) => {
@@ -265,8 +274,9 @@ fn inputs_of_function(declared: &Declared, given: usize, call: &Shape) -> Vec<Sh
         for ((_, ty), (_, shape)) in declared.ty.arguments().skip(given).zip(&rest.arguments) {
             instance.admit(ty, shape);
         }
-        is_proved =
-            rest.is_function && !instance.demands() && parameters(declared.ty).all(|it| instance.has(it));
+        is_proved = rest.is_function
+            && instance.demanding().is_empty()
+            && parameters(declared.ty).all(|it| instance.has(it));
     }
     let shape = |(mode, shape): &(Mode, Shape)| match mode {
         Mode::Input if is_proved => shape.clone(),

@@ -1,8 +1,9 @@
 //! Terms run as goals: whether each has at most one answer, and what it teaches about its outputs.
 
+use super::claims::Claim;
 use super::data::Meeting;
 use super::knowledge::{Fact, Value};
-use super::shape::{Instance, Predicate, Shape, is_container};
+use super::shape::{Instance, Predicate, Shape};
 use super::verdict::{Cause, Demand, Level, Verdict};
 use super::{Clause, Declared, Flow, Strictness};
 use crate::ir::{Dialect, Functor, Goal, LocalRule, Mode, Symbol, Term, TermKind};
@@ -107,6 +108,10 @@ impl<'a> Flow<'a> {
                 self.leniently(Strictness::ErrorsOnly, |flow| flow.local_rule(*head, Some(*body), false));
                 self.supposing(|flow| flow.run(*head, &[]))
             }
+            (Symbol::OR, [_, _]) => {
+                args.iter().for_each(|branch| self.visit(*branch));
+                Verdict::blame(span, Cause::Relation(name))
+            }
             (Symbol::UNIFY, [left, right]) => {
                 self.unify(*left, *right);
                 Verdict::PROVED
@@ -164,17 +169,11 @@ impl<'a> Flow<'a> {
         let mut unchecked = args.to_vec();
         let types = declared.ty.arguments().chain(declared.ty.arguments().last().into_iter().cycle());
         for (arg, (_, ty)) in unchecked.iter_mut().zip(types).filter(|(_, (mode, _))| *mode == Mode::Input) {
-            if is_container(ty) {
-                let shape = self.shape_of(*arg);
-                instance.admit(ty, &shape);
-                *arg = self.variable_of_shape(Shape::Empty, arg.span());
-            } else {
-                instance.admit_unseen(ty);
-            }
+            self.admit(arg, ty, &mut instance);
         }
-        if !instance.demands() || !self.passes_functions_on(Functor::new(name, args.len()), span) {
-            instance.doubt();
-        }
+        let claim = Claim { predicate: Functor::new(name, args.len()), parameters: instance.demanding() };
+        let holds = !claim.parameters.is_empty() && self.upholds(&claim, span);
+        instance.trust_only(if holds { &claim.parameters } else { &[] });
         self.call(&instance.predicate(declared.ty), &unchecked)
     }
 

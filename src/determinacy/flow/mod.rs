@@ -4,6 +4,7 @@
 //! its outputs, and that its body is a function if it is one. A call gives what its signature
 //! promises only if its inputs are right; otherwise it counts as a relation.
 
+mod claims;
 mod data;
 mod goals;
 mod knowledge;
@@ -14,23 +15,21 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use self::claims::Examinations;
+pub use self::claims::Reliance;
 use self::data::Meeting;
 use self::knowledge::{Knowledge, Scope, Value};
 use self::shape::{Instance, Predicate, Shape, parameters};
 use self::verdict::{Demand, Level, Verdict};
 use super::findings::Findings;
 use super::hypotheses::Hypotheses;
-use crate::ir::{ChrRule, Functor, Goal, Mode, Program, Query, Rule, Symbol, Term, Type};
+use crate::ir::{ChrRule, Goal, Mode, Program, Query, Rule, Symbol, Term, Type};
 use crate::source::{Diagnostic, Severity, Span, deeper};
 
 /// A rule is given this many steps for each of its terms, and some to start with. Following a
 /// variable to its lambda at each call could take exponentially many.
 const STEPS_PER_TERM: usize = 32;
 const INITIAL_STEPS: usize = 10_000;
-
-/// The polymorphic predicates that were found to pass functions on, and a call that relies on each.
-#[derive(Clone, Debug, Default)]
-pub struct Reliance(HashMap<Functor, Span>);
 
 /// A signature, prepared for its uses.
 struct Declared<'a> {
@@ -59,12 +58,7 @@ pub struct Flow<'a> {
     reliance: &'a mut Reliance,
     findings: &'a mut Findings,
     declared: HashMap<Symbol, Option<Rc<Declared<'a>>>>,
-    /// Whether each predicate passes functions on; one that is being examined is assumed to.
-    passes_on: HashMap<Functor, bool>,
-    /// The keys of `passes_on`, in the order in which they came.
-    examined: Vec<Functor>,
-    /// How many such examinations have interrupted the rule that is being checked.
-    examining: usize,
+    examinations: Examinations,
     knowledge: Knowledge<'a>,
     strictness: Strictness,
     steps_left: usize,
@@ -83,9 +77,7 @@ impl<'a> Flow<'a> {
             reliance,
             findings,
             declared: HashMap::new(),
-            passes_on: HashMap::new(),
-            examined: Vec::new(),
-            examining: 0,
+            examinations: Examinations::default(),
             knowledge: Knowledge::default(),
             strictness: Strictness::Full,
             steps_left: 0,
@@ -136,21 +128,9 @@ impl<'a> Flow<'a> {
         self.end(query.goal.span);
     }
 
-    /// Warns where new rules or hypotheses undo what earlier checks relied on.
+    /// Checks what takes the whole program to see.
     pub fn finish(mut self) {
-        let relied_on: Vec<_> = self.reliance.0.iter().map(|(functor, call)| (*functor, *call)).collect();
-        for (functor, call) in relied_on {
-            if !self.passes_functions_on(functor, call) {
-                self.reliance.0.remove(&functor);
-                let name = self.program.symbols.text(functor.name);
-                self.findings.add(Severity::Warning, call, || {
-                    Diagnostic::warning(format!(
-                        "cannot prove that `{name}` still passes functions on unchanged"
-                    ))
-                    .at(call, "this call relies on that, and there are new rules for it")
-                });
-            }
-        }
+        self.review_claims();
         let Some(computed) = self.hypotheses.computed() else { return };
         let instance = Instance::all(Shape::Unknown);
         let predicates = self.program.signatures.values().filter(|it| it.ty.determinism().is_some());
@@ -249,48 +229,6 @@ impl<'a> Flow<'a> {
             }))
         };
         self.declared.entry(name).or_insert_with(prepare).clone()
-    }
-
-    /// Whether a polymorphic predicate keeps its signature when its parameters stand for functions.
-    /// Types alone do not show it: a rule may leave an output unbound, or be untyped.
-    fn passes_functions_on(&mut self, functor: Functor, call: Span) -> bool {
-        let passes = self.passes_on.get(&functor).copied().unwrap_or_else(|| {
-            let assumed_from = self.examined.len();
-            self.examined.push(functor);
-            self.passes_on.insert(functor, true);
-            let passes =
-                !self.hypotheses.may_extend(functor) && deeper(|| self.rules_pass_functions_on(functor));
-            if !passes {
-                // What was found meanwhile rests on an assumption that has failed.
-                self.examined.drain(assumed_from..).for_each(|it| _ = self.passes_on.remove(&it));
-                self.passes_on.insert(functor, false);
-            }
-            passes
-        });
-        if passes && self.examining == 0 {
-            self.reliance.0.entry(functor).or_insert(call);
-        }
-        passes
-    }
-
-    fn rules_pass_functions_on(&mut self, functor: Functor) -> bool {
-        let program = self.program;
-        let Some(predicate) = program.predicates.get(&functor) else { return true };
-        let signature = Instance::all(Shape::function()).predicate(&program.signatures[&functor.name].ty);
-        let interrupted = (
-            std::mem::take(&mut self.knowledge),
-            std::mem::take(self.findings),
-            self.strictness,
-            self.steps_left,
-        );
-        self.examining += 1;
-        let passes = predicate.rules.iter().all(|rule| {
-            self.rule_against(functor.name, rule, Some(&signature));
-            self.findings.is_empty() && !program.origins.untyped.contains(&rule.span)
-        });
-        self.examining -= 1;
-        (self.knowledge, *self.findings, self.strictness, self.steps_left) = interrupted;
-        passes
     }
 }
 

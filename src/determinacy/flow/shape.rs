@@ -124,17 +124,26 @@ impl Instance {
         Self { parameters: Vec::new(), others: shape }
     }
 
-    pub fn demands(&self) -> bool {
-        self.parameters.iter().any(|it| it.1.demands())
+    /// The instance in which these parameters stand for functions, and the others for anything.
+    pub fn of_functions(parameters: &[Symbol]) -> Self {
+        Self {
+            parameters: parameters.iter().map(|name| (*name, Shape::function())).collect(),
+            others: Shape::Unknown,
+        }
+    }
+
+    /// The parameters that stand for something that takes a proof.
+    pub fn demanding(&self) -> Vec<Symbol> {
+        self.parameters.iter().filter(|it| it.1.demands()).map(|it| it.0).collect()
     }
 
     pub fn has(&self, parameter: Symbol) -> bool {
         self.parameters.iter().any(|it| it.0 == parameter)
     }
 
-    /// Leaves no parameter with more than an unproved claim.
-    pub fn doubt(&mut self) {
-        self.parameters.iter_mut().for_each(|it| it.1 = it.1.doubted());
+    /// Leaves the other parameters with no more than an unproved claim.
+    pub fn trust_only(&mut self, trusted: &[Symbol]) {
+        self.parameters.iter_mut().filter(|it| !trusted.contains(&it.0)).for_each(|it| it.1 = it.1.doubted());
     }
 
     /// Takes in that a term of this shape is passed at this type.

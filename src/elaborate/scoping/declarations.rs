@@ -27,9 +27,14 @@ impl Scoper<'_> {
             occurs_check: !attributes.no_occurs_check,
             index_hint: attributes.index_hint,
         };
+        let leaves_modes_open = has_arrow_to_prop(&written);
         for name in declaration.names {
             let name = self.scopes.resolve(Sort::Term, name.text);
-            self.unit.declarations.push(Declaration { name, signature: signature.clone() });
+            self.unit.declarations.push(Declaration {
+                name,
+                signature: signature.clone(),
+                leaves_modes_open,
+            });
         }
         Ok(())
     }
@@ -119,6 +124,18 @@ impl Scoper<'_> {
             }
         })
     }
+}
+
+fn has_arrow_to_prop(written: &TypeExpr<'_>) -> bool {
+    deeper(|| match written.kind {
+        TypeKind::Named(_, args) => args.iter().any(has_arrow_to_prop),
+        TypeKind::Arrow(from, to) => {
+            matches!(to.kind, TypeKind::Named("prop" | "o", []))
+                || has_arrow_to_prop(from)
+                || has_arrow_to_prop(to)
+        }
+        TypeKind::Predicate { args, .. } => args.iter().any(|(_, arg)| has_arrow_to_prop(arg)),
+    })
 }
 
 fn is_type_variable(name: &str) -> bool {

@@ -6,7 +6,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::kinds::Kinds;
 use super::report::Report;
-use crate::elaborate::unit::{ModeDeclaration, Unit};
+use crate::elaborate::unit::{Declaration, ModeDeclaration, Unit};
 use crate::ir::{Determinism, Mode, Program, Signature, Symbol, Type};
 use crate::source::{Diagnostic, Span, deeper};
 
@@ -22,6 +22,7 @@ pub struct Overload {
     pub ty: Type,
     pub span: Span,
     pub library: bool,
+    pub leaves_modes_open: bool,
 }
 
 /// Kept with a program, to check its queries and extensions. Cloning shares the tables.
@@ -102,11 +103,14 @@ impl Environment {
                 ty = set_modes(&ty, &given.modes);
                 with_modes.insert(declaration.name);
             }
-            declarer.add(self, declaration.name, Signature { ty, ..declaration.signature.clone() });
+            declarer.add(
+                self,
+                Declaration { signature: Signature { ty, ..declaration.signature }, ..*declaration },
+            );
         }
         for ModeDeclaration { name, modes, span } in &unit.modes {
             if with_modes.insert(*name) {
-                declarer.add(self, *name, untyped_predicate(modes, *span));
+                declarer.add(self, untyped_predicate(*name, modes, *span));
             }
         }
         for clause in definitions {
@@ -125,7 +129,7 @@ impl Environment {
                         format!("taken as a new predicate, beside the library's `{text}`"),
                     )
                 });
-                declarer.add(self, name, untyped_predicate(&vec![Mode::Output; arity], clause.head_span));
+                declarer.add(self, untyped_predicate(name, &vec![Mode::Output; arity], clause.head_span));
             }
         }
     }
@@ -141,7 +145,8 @@ struct Declarer<'a, 'r> {
 }
 
 impl Declarer<'_, '_> {
-    fn add(&mut self, environment: &mut Environment, name: Symbol, signature: Signature) {
+    fn add(&mut self, environment: &mut Environment, declaration: Declaration) {
+        let Declaration { name, signature, leaves_modes_open } = declaration;
         if is_syntax(name) && !self.library {
             let is_list = matches!(signature.ty.result(), Type::Data(kind, _) if self.program.symbols.text(*kind) == "list");
             if signature.ty.determinism().is_none() && !is_list && !environment.is_also_data(name) {
@@ -188,6 +193,7 @@ impl Declarer<'_, '_> {
             ty: signature.ty.clone(),
             span: signature.span,
             library: self.library,
+            leaves_modes_open,
         });
         self.program.signatures.entry(symbol).or_insert(signature);
     }
@@ -276,10 +282,11 @@ fn set_modes(ty: &Type, modes: &[Mode]) -> Type {
     }
 }
 
-/// The signature of a predicate of which only the modes are known.
-fn untyped_predicate(modes: &[Mode], span: Span) -> Signature {
+/// The declaration of a predicate of which only the modes are known.
+fn untyped_predicate(name: Symbol, modes: &[Mode], span: Span) -> Declaration {
     let prop = Type::Prop(Determinism::Relation);
     let modes = &modes[..modes.len().min(crate::ir::MAX_ARITY)];
     let ty = modes.iter().rfold(prop, |rest, mode| Type::Arrow(*mode, Type::Any.into(), rest.into()));
-    Signature { ty, span, external: false, occurs_check: true, index_hint: None }
+    let signature = Signature { ty, span, external: false, occurs_check: true, index_hint: None };
+    Declaration { name, signature, leaves_modes_open: true }
 }

@@ -324,7 +324,7 @@ impl<'a> Inference<'a> {
             }
             (Symbol::CAST | Symbol::TYPED_BINDER, [inner, Term { kind: TermKind::Int(annotation), .. }]) => {
                 self.rewriting.is_needed = true;
-                let ty = self.store.instantiate(&self.annotations[*annotation as usize]);
+                let ty = self.store.instantiate(&self.annotations[*annotation as usize], true);
                 if let (Symbol::TYPED_BINDER, TermKind::Lambda(body)) = (name, &inner.kind) {
                     return Some(self.lambda(body, Some(ty), wanted));
                 }

@@ -69,7 +69,7 @@ impl<'a> Inference<'a> {
 
     /// Takes a use of `name` to be this overload, and returns its type there.
     fn adopt(&mut self, overload: &'a Overload, name: Symbol, term: Option<TermId>) -> Ty {
-        let ty = self.store.instantiate(&overload.ty);
+        let ty = self.store.instantiate(&overload.ty, overload.leaves_modes_open);
         if term.is_none() {
             self.head = Some(overload);
             self.head_parameters.clone_from(&self.store.parameters);
@@ -98,7 +98,7 @@ impl<'a> Inference<'a> {
 
     fn fits(&mut self, overload: &Overload, used: Ty) -> bool {
         let mark = self.store.mark();
-        let ty = self.store.instantiate(&overload.ty);
+        let ty = self.store.instantiate(&overload.ty, overload.leaves_modes_open);
         let fits = self.store.unify(ty, used).is_ok();
         self.store.undo(mark);
         fits

@@ -23,11 +23,11 @@ pub enum Node {
     Unknown,
     Link(Ty),
     Any,
-    /// Determinism plays no part in typing, save that a `func` is strict about modes.
+    /// Determinism plays no part in typing; it is kept for messages.
     Prop(Determinism),
     /// A kind, and the range of its arguments in [`Store::arguments`].
     Data(Symbol, u32, u32),
-    /// An arrow that was inferred has no mode.
+    /// An arrow has no mode if it was inferred, or if its declaration leaves that open.
     Arrow(Option<Mode>, Ty, Ty),
     Variadic(Mode, Ty, Ty),
 }
@@ -58,6 +58,7 @@ pub struct Store {
     trail: Vec<(Ty, Node)>,
     /// What the parameters of the type last instantiated stand for.
     pub parameters: Vec<(Symbol, Ty)>,
+    leaves_modes_open: bool,
     /// For each node, the number of the last occurs check that met it.
     visits: Vec<u64>,
     occurs_checks: u64,
@@ -135,8 +136,9 @@ impl Store {
     }
 
     /// A copy of a declared type with fresh unknowns for its parameters.
-    pub fn instantiate(&mut self, declared: &Type) -> Ty {
+    pub fn instantiate(&mut self, declared: &Type, leaves_modes_open: bool) -> Ty {
         self.parameters.clear();
+        self.leaves_modes_open = leaves_modes_open;
         self.copy(declared)
     }
 
@@ -160,7 +162,10 @@ impl Store {
                 Node::Data(*kind, start as u32, (start + arguments.len()) as u32)
             }
             Type::Arrow(mode, argument, result) => {
-                deeper(|| Node::Arrow(Some(*mode), self.copy(argument), self.copy(result)))
+                let is_open = self.leaves_modes_open
+                    && *mode == Mode::Output
+                    && result.determinism() != Some(Determinism::Function);
+                deeper(|| Node::Arrow((!is_open).then_some(*mode), self.copy(argument), self.copy(result)))
             }
             Type::Variadic(mode, argument, result) => {
                 deeper(|| Node::Variadic(*mode, self.copy(argument), self.copy(result)))
@@ -200,7 +205,7 @@ impl Store {
                 self.pairs.extend((start..end).map(argument).zip((other_start..other_end).map(argument)));
             }
             (Node::Arrow(mode, argument, result), Node::Arrow(wanted, given, rest)) => {
-                if (mode, wanted) == (Some(Mode::Input), Some(Mode::Output)) && self.is_strict(rest) {
+                if (mode, wanted) == (Some(Mode::Input), Some(Mode::Output)) {
                     return Err(Clash::Mode);
                 }
                 let arguments =
@@ -224,11 +229,6 @@ impl Store {
     fn is_list_of_goals(&mut self, node: Node) -> bool {
         matches!(node, Node::Data(kind, start, end)
             if Some(kind) == self.list && start < end && matches!(self.view(self.arguments[start as usize]), Node::Prop(_)))
-    }
-
-    /// Older programs write `A -> B -> prop` for a predicate of any modes, so only a `func` insists.
-    fn is_strict(&mut self, predicate: Ty) -> bool {
-        matches!(self.spine(predicate).1, Node::Prop(Determinism::Function))
     }
 
     fn bind(&mut self, unknown: Ty, ty: Ty) -> Result<(), Clash> {

@@ -48,7 +48,7 @@ impl Undeclared {
         for (name, used) in self.uses.drain(..) {
             let Some(reported) = self.reported.get_mut(&name) else { continue };
             let agrees = reported.ty.as_ref().is_none_or(|known| {
-                let known = store.instantiate(known);
+                let known = store.instantiate(known, true);
                 store.unify(known, used).is_ok()
             });
             if agrees {
