@@ -1,1 +1,26 @@
-//! The instruction set.
+//! The instruction set: what `compile` produces and `machine` runs.
+//!
+//! Code has no addresses and no machine words in it, and its jumps never form a loop, so it could
+//! feed a native-code back end as well as the threaded interpreter.
+
+mod instruction;
+mod operands;
+mod template;
+
+pub use instruction::{Instruction, Role};
+pub use operands::{Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Slot, Target};
+pub use template::{Node, Template, TemplateCell};
+
+use crate::source::Span;
+
+/// How many registers the machine has. A procedure receives its arguments in the first ones.
+pub const REGISTERS: usize = 4096;
+
+/// The most arguments of a structure that an instruction handles one by one.
+pub const MAX_PARTS: usize = 32;
+
+/// The instructions of one procedure, each with the place in the source that it comes from.
+#[derive(Debug, Default)]
+pub struct Code {
+    pub instructions: Vec<(Instruction, Span)>,
+}

@@ -1,0 +1,130 @@
+//! What instructions refer to.
+
+use super::Code;
+use crate::ir::{Functor, Symbol, Term};
+
+/// A register. A call overwrites them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Reg(pub u32);
+
+/// A cell of the current frame. It is written once on any path, since an alternative may still
+/// need what it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Label(pub u32);
+
+/// Where a test goes when it fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// To the newest alternative.
+    Backtrack,
+    /// To a label, with every variable as it was before the instruction.
+    Label(Label),
+}
+
+/// A term that fits in one cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    Int(i64),
+    Symbol(Symbol),
+    Str(Symbol),
+}
+
+/// The outermost constructor of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Key {
+    Constant(Constant),
+    List,
+    Struct(Functor),
+}
+
+impl Key {
+    pub fn arity(self) -> usize {
+        match self {
+            Key::Constant(_) => 0,
+            Key::List => 2,
+            Key::Struct(functor) => functor.arity as usize,
+        }
+    }
+}
+
+/// An argument of a structure.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// The term in the register.
+    Read(Reg),
+    /// A variable seen for the first time, which the register receives.
+    Fresh(Reg),
+    Constant(Constant),
+}
+
+/// An operand of arithmetic. A register may hold any expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Number {
+    Reg(Reg),
+    Int(i64),
+}
+
+/// Which variables a unification may bind, and to what.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Binding {
+    /// Only variables met on the right may be bound.
+    pub matching: bool,
+    pub occurs_check: bool,
+}
+
+/// Something that can be called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Procedure {
+    Predicate(Functor),
+    /// A predicate that is a name made by `pi`. The name comes before its `arity` arguments.
+    Named { arity: u32 },
+    /// Solves a goal given as a term. It takes `extra` arguments for the goal, the goal, and with
+    /// `barrier` the alternatives that a cut in the goal keeps; without, the cut is local.
+    Goal { extra: u32, barrier: bool },
+    /// A connective met in such a goal. It takes the connective's arguments, then the barrier.
+    Connective(Functor),
+}
+
+impl Procedure {
+    pub fn arity(self) -> usize {
+        (match self {
+            Procedure::Predicate(functor) => functor.arity,
+            Procedure::Named { arity } => arity + 1,
+            Procedure::Goal { extra, barrier } => extra + 1 + u32::from(barrier),
+            Procedure::Connective(functor) => functor.arity + 1,
+        }) as usize
+    }
+}
+
+/// What becomes of the caller during a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// It goes on at the next instruction, a `Resume`.
+    Return,
+    /// It is finished, and has no frame.
+    Tail,
+    /// It is finished, and gives up its frame first.
+    PopFrame,
+}
+
+/// A rule written to the left of `=>`, compiled ahead of time.
+#[derive(Debug)]
+pub struct Hypothesis {
+    pub predicate: Functor,
+    pub key: HypothesisKey,
+    /// Takes the goal's arguments, the captured variables, then the barrier for its cuts.
+    pub code: Code,
+    /// The rule as constraints show it; `Var(n)` is the captured variable `n`.
+    pub term: Term,
+}
+
+/// What is known, ahead of time, of the argument by which a hypothesis is indexed.
+#[derive(Clone, Copy, Debug)]
+pub enum HypothesisKey {
+    Unknown,
+    Is(Key),
+    Captured(u32),
+}

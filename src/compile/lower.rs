@@ -1,0 +1,274 @@
+//! From a rule to a [`Clause`]. The two dialects differ only here, in what stops a cut.
+
+use std::sync::Arc;
+
+use super::steps::{Assumption, Clause, Goal, Step, Variable};
+use super::{Compiler, NativeKind, TooLarge};
+use crate::code::Procedure;
+use crate::ir::arith::Comparison;
+use crate::ir::{self, Functor, LocalRule, MAX_ARITY, Rule, Symbol, Term, TermKind};
+use crate::source::{Span, deeper};
+
+/// Compiling takes time in proportion to goals times variables. A rule with more of either than
+/// this is interpreted, which is linear.
+const MAX_GOALS: usize = 1000;
+const MAX_VARIABLES: u32 = 2 * MAX_ARITY as u32;
+
+/// Where a rule gets the alternatives that its cuts keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Barrier {
+    /// They are those at the call.
+    Own,
+    /// They come in the register after the arguments.
+    Given,
+    /// As `Given`, and a cut passes through variable goals in Prolog too.
+    Everywhere,
+}
+
+pub struct Lowering<'a> {
+    compiler: Compiler<'a>,
+    variable_goals_cut: bool,
+    variable_count: u32,
+    goal_count: usize,
+    /// The variable that stands for each enclosing `pi` and `sigma`.
+    binders: Vec<Variable>,
+}
+
+impl Compiler<'_> {
+    /// Whether calls of the predicate become instructions.
+    pub(super) fn is_inlined(&self, predicate: Functor) -> bool {
+        match (predicate.name, predicate.arity) {
+            (Symbol::TRUE | Symbol::FAIL | Symbol::FALSE, 0) | (Symbol::VAR, 1) | (Symbol::UNIFY | Symbol::IS, 2) => true,
+            (Symbol::NIL, 0) | (Symbol::NOT, 1) | (Symbol::OR, 2) | (Symbol::IF, 3) => self.is_elpi(),
+            (Symbol::NOT_PROVABLE, 1) | (Symbol::NOT_UNIFY, 2) | (Symbol::CALL, 1..) => !self.is_elpi(),
+            (name, 2) => Comparison::named(self.program.dialect, name).is_some(),
+            _ => false,
+        }
+    }
+}
+
+impl<'a> Lowering<'a> {
+    fn new(compiler: Compiler<'a>, variable_count: usize, barrier: Barrier) -> Self {
+        let variable_goals_cut = compiler.is_elpi() || barrier == Barrier::Everywhere;
+        Self { compiler, variable_goals_cut, variable_count: variable_count as u32, goal_count: 0, binders: Vec::new() }
+    }
+
+    /// With `commits`, a rule that has no cut gets one after its head.
+    pub fn rule(compiler: Compiler<'a>, predicate: Functor, rule: &Arc<Rule>, barrier: Barrier, commits: bool) -> Result<Clause, TooLarge> {
+        let mut clause = Self::new(compiler, rule.variables.len(), barrier)
+            .clause(predicate, &rule.args, &rule.body, rule.span)
+            .or_else(|TooLarge| Self::new(compiler, rule.args.len(), Barrier::Everywhere).interpreted(predicate, rule))?;
+        if barrier != Barrier::Own {
+            clause.given.push(clause.barrier);
+        }
+        if commits && !has_cut(&rule.body) {
+            let after_head = usize::from(matches!(clause.body.first(), Some(Goal { step: Step::Interpret { .. }, .. })));
+            clause.body.insert(after_head, Goal::new(Step::Cut(clause.barrier), rule.span));
+        }
+        Ok(clause)
+    }
+
+    fn clause(mut self, predicate: Functor, args: &[Term], goals: &[Term], span: Span) -> Result<Clause, TooLarge> {
+        let barrier = self.variable()?;
+        let head = args.iter().map(|arg| self.term(arg)).zip(self.compiler.program.modes(predicate)).collect();
+        let mut body = Vec::new();
+        goals.iter().try_for_each(|goal| self.goal(goal, barrier, &mut body))?;
+        let occurs_check = self.compiler.program.occurs_check(predicate.name);
+        Ok(Clause { head, occurs_check, given: Vec::new(), barrier, body, variable_count: self.variable_count, span })
+    }
+
+    fn interpreted(self, predicate: Functor, rule: &Arc<Rule>) -> Result<Clause, TooLarge> {
+        let variable = |number| Term::new(TermKind::Var(number), rule.span);
+        let args: Vec<Term> = (0..predicate.arity).map(variable).collect();
+        let mut clause = self.clause(predicate, &args, &[], rule.span)?;
+        let body = clause.variable_count;
+        clause.variable_count += 1;
+        let solve = Step::Solve { terms: vec![variable(body)], barrier: Some(clause.barrier) };
+        clause.body = [Step::Interpret { predicate, rule: rule.clone(), body }, solve].map(|step| Goal::new(step, rule.span)).into();
+        Ok(clause)
+    }
+
+    fn variable(&mut self) -> Result<Variable, TooLarge> {
+        self.variable_count += 1;
+        if self.variable_count > MAX_VARIABLES { Err(TooLarge) } else { Ok(self.variable_count - 1) }
+    }
+
+    /// The term with the names of enclosing `pi`s and `sigma`s as variables.
+    fn term(&self, term: &Term) -> Term {
+        let mut copy = term.clone();
+        let mut pending = vec![&mut copy];
+        while let Some(term) = pending.pop() {
+            if let TermKind::Bound(level) = term.kind {
+                let outer = self.binders.get(level as usize);
+                term.kind = outer.map_or_else(|| TermKind::Bound(level - self.binders.len() as u32), |&it| TermKind::Var(it));
+            }
+            pending.extend(term.children_mut());
+        }
+        copy
+    }
+
+    fn terms(&self, terms: &[Term]) -> Vec<Term> {
+        terms.iter().map(|term| self.term(term)).collect()
+    }
+
+    fn goals(&mut self, goal: &Term, barrier: Variable) -> Result<Vec<Goal>, TooLarge> {
+        let mut goals = Vec::new();
+        self.goal(goal, barrier, &mut goals)?;
+        Ok(goals)
+    }
+
+    fn goal(&mut self, goal: &Term, barrier: Variable, out: &mut Vec<Goal>) -> Result<(), TooLarge> {
+        self.goal_count += 1;
+        if self.goal_count > MAX_GOALS {
+            return Err(TooLarge);
+        }
+        let step = match ir::Goal::of(goal, self.compiler.program.dialect) {
+            ir::Goal::All(goals) | ir::Goal::List(goals) => {
+                return goals.iter().try_for_each(|goal| deeper(|| self.goal(goal, barrier, out)));
+            }
+            ir::Goal::Cut => Step::Cut(barrier),
+            ir::Goal::Pi(body) => {
+                let (name, body) = self.under_binder(body, barrier)?;
+                Step::Pi { name, body }
+            }
+            ir::Goal::Sigma(body) => {
+                out.extend(self.under_binder(body, barrier)?.1);
+                return Ok(());
+            }
+            ir::Goal::Assume { rules, goal, cuts } => {
+                let mut assumptions = Vec::new();
+                self.assumptions(&self.term(rules), cuts, &mut assumptions)?;
+                Step::Assume { previous: self.variable()?, assumptions, body: deeper(|| self.goals(goal, barrier))? }
+            }
+            ir::Goal::Call(name, args) if args.len() <= MAX_ARITY => deeper(|| self.call(name, args, barrier, goal.span))?,
+            ir::Goal::Call(..) | ir::Goal::Computed(_) => {
+                let terms = match &goal.kind {
+                    TermKind::Apply(terms) if terms.len() <= MAX_ARITY => self.goal_last(terms),
+                    _ => vec![self.term(goal)],
+                };
+                Step::Solve { terms, barrier: self.variable_goals_cut.then_some(barrier) }
+            }
+        };
+        out.push(Goal::new(step, goal.span));
+        Ok(())
+    }
+
+    fn goal_last(&self, goal_and_arguments: &[Term]) -> Vec<Term> {
+        let mut terms = self.terms(goal_and_arguments);
+        terms.rotate_left(1);
+        terms
+    }
+
+    fn under_binder(&mut self, body: &Term, barrier: Variable) -> Result<(Variable, Vec<Goal>), TooLarge> {
+        let variable = self.variable()?;
+        self.binders.push(variable);
+        let goals = deeper(|| self.goals(body, barrier));
+        self.binders.pop();
+        Ok((variable, goals?))
+    }
+
+    fn call(&mut self, name: Symbol, args: &[Term], barrier: Variable, span: Span) -> Result<Step, TooLarge> {
+        let (predicate, elpi) = (Functor::new(name, args.len()), self.compiler.is_elpi());
+        let constant = |name| Term::app(name, Vec::new(), span);
+        let (succeed, fail) = (constant(Symbol::TRUE), constant(Symbol::FAIL));
+        // Elpi's control constructs are rules, so a cut in a branch ends there; Prolog's let it pass.
+        let outer = (!elpi).then_some(barrier);
+        let inlined = self.compiler.is_inlined(predicate);
+        Ok(match (name, args) {
+            (Symbol::OR, [left, right]) => match left.as_app() {
+                Some((arrow @ (Symbol::IF_THEN | Symbol::SOFT_IF_THEN), [condition, then])) if !elpi => {
+                    self.either(Some((arrow, condition)), then, right, outer)?
+                }
+                _ => self.either(None, left, right, outer)?,
+            },
+            (Symbol::IF_THEN | Symbol::SOFT_IF_THEN, [condition, then]) if !elpi => self.either(Some((name, condition)), then, &fail, outer)?,
+            _ if !inlined => match (self.compiler.native)(predicate) {
+                None | Some(NativeKind::Search) => Step::Call(Procedure::Predicate(predicate), self.terms(args)),
+                Some(kind) => Step::Native { predicate, arguments: self.terms(args), is_check: kind == NativeKind::Check },
+            },
+            (Symbol::IF, [condition, then, otherwise]) => self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?,
+            (Symbol::NOT | Symbol::NOT_PROVABLE, [goal]) => match goal.as_app() {
+                Some((Symbol::UNIFY, [left, right])) if !self.compiler.wakes => Step::Differ(self.term(left), self.term(right)),
+                _ => match self.comparison(goal.as_app()) {
+                    Some((comparison, left, right)) => Step::Compare(comparison.negated(), left, right),
+                    None => self.either(Some((Symbol::IF_THEN, goal)), &fail, &succeed, outer)?,
+                },
+            },
+            (Symbol::CALL, _) => Step::Solve { terms: self.goal_last(args), barrier: None },
+            (Symbol::UNIFY, [left, right]) => Step::Unify(self.term(left), self.term(right)),
+            (Symbol::NOT_UNIFY, [left, right]) => Step::Differ(self.term(left), self.term(right)),
+            (Symbol::IS, [result, expression]) => Step::Is(self.term(result), self.term(expression)),
+            (Symbol::VAR, [term]) => Step::IsVariable(self.term(term)),
+            _ => self.comparison(Some((name, args))).map_or(Step::Fail, |(comparison, left, right)| Step::Compare(comparison, left, right)),
+        })
+    }
+
+    fn comparison(&self, call: Option<(Symbol, &[Term])>) -> Option<(Comparison, Term, Term)> {
+        let (name, [left, right]) = call? else { return None };
+        Some((Comparison::named(self.compiler.program.dialect, name)?, self.term(left), self.term(right)))
+    }
+
+    /// `(condition arrow left ; right)`. Cuts in the branches go to `outer` if there is one.
+    fn either(&mut self, condition: Option<(Symbol, &Term)>, left: &Term, right: &Term, outer: Option<Variable>) -> Result<Step, TooLarge> {
+        let barrier = self.variable()?;
+        let mut first = Vec::new();
+        if let Some((arrow, condition)) = condition {
+            // In Prolog a cut in the condition spares the else branch; in Elpi it does not.
+            let local = if outer.is_some() { self.variable()? } else { barrier };
+            self.goal(condition, local, &mut first)?;
+            let commit = if arrow == Symbol::SOFT_IF_THEN { Step::SoftCut(local) } else { Step::Cut(barrier) };
+            first.push(Goal::new(commit, condition.span));
+            if outer.is_some() && first.iter().any(|goal| goal.uses.contains(local)) {
+                first.insert(0, Goal::new(Step::Mark(local), condition.span));
+            }
+        }
+        self.goal(left, outer.unwrap_or(barrier), &mut first)?;
+        Ok(Step::Either { barrier, first, second: self.goals(right, outer.unwrap_or(barrier))? })
+    }
+
+    /// `rules` has been through [`Self::term`].
+    fn assumptions(&mut self, rules: &Term, cuts: bool, out: &mut Vec<Assumption>) -> Result<(), TooLarge> {
+        self.goal_count += 1;
+        if self.goal_count > MAX_GOALS {
+            return Err(TooLarge);
+        }
+        if let ir::Goal::All(rules) | ir::Goal::List(rules) = ir::Goal::of(rules, ir::Dialect::Elpi) {
+            return rules.iter().rev().try_for_each(|rule| deeper(|| self.assumptions(rule, cuts, out)));
+        }
+        out.push(self.hypothesis(rules, cuts).unwrap_or_else(|| Assumption::Computed { rules: rules.clone(), cuts }));
+        Ok(())
+    }
+
+    fn hypothesis(&self, rule: &Term, cuts: bool) -> Option<Assumption> {
+        let (mut term, mut captured) = (rule.clone(), Vec::new());
+        let mut pending = vec![&mut term];
+        while let Some(term) = pending.pop() {
+            if let TermKind::Var(number) = &mut term.kind {
+                *number = captured.iter().position(|known| known == number).unwrap_or_else(|| {
+                    captured.push(*number);
+                    captured.len() - 1
+                }) as u32;
+            }
+            pending.extend(term.children_mut());
+        }
+        let local = LocalRule::of(&term).filter(|local| local.args.len() <= MAX_ARITY)?;
+        let predicate = Functor::new(local.head, local.args.len());
+        let mut lowering = Self::new(self.compiler, captured.len(), Barrier::Given);
+        lowering.binders = (0..local.binders).map(|_| lowering.variable().ok()).collect::<Option<_>>()?;
+        let body = local.body.map_or(&[][..], std::slice::from_ref);
+        let mut clause = deeper(|| lowering.clause(predicate, local.args, body, rule.span)).ok()?;
+        clause.given = (0..captured.len() as u32).chain([clause.barrier]).collect();
+        clause.body.extend(cuts.then(|| Goal::new(Step::Cut(clause.barrier), rule.span)));
+        Some(Assumption::Compiled { predicate, clause, term, captured })
+    }
+}
+
+/// Whether one of the goals is a cut, perhaps under connectives that a cut passes through.
+fn has_cut(goals: &[Term]) -> bool {
+    goals.iter().any(|goal| match ir::Goal::of(goal, ir::Dialect::Elpi) {
+        ir::Goal::Cut => true,
+        ir::Goal::All(goals) | ir::Goal::List(goals) => deeper(|| has_cut(goals)),
+        ir::Goal::Pi(goal) | ir::Goal::Sigma(goal) | ir::Goal::Assume { goal, .. } => deeper(|| has_cut(std::slice::from_ref(goal))),
+        ir::Goal::Call(..) | ir::Goal::Computed(_) => false,
+    })
+}

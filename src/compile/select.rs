@@ -1,0 +1,305 @@
+//! Choosing among the rules of a predicate with as few alternatives as possible.
+//!
+//! The candidates are rows, whose columns pair a register with the pattern it must meet. A switch
+//! on a register splits the rows by key. When none is worth making, the first row is compiled with
+//! the others as its pending alternative.
+
+use hashbrown::HashMap;
+
+use super::TooLarge;
+use super::bitset::BitSet;
+use super::body::After;
+use super::emitter::{Emitter, Pending};
+use super::head::Column;
+use super::pattern::Pattern;
+use super::steps::{Clause, Goal, Step, uses_of};
+use crate::code::{Constant, Instruction, Key, Label, Number, Reg, Target};
+use crate::ir::arith::Comparison;
+use crate::ir::{Mode, Term, TermKind};
+use crate::source::deeper;
+
+/// With more keys than this, one table lookup beats a chain of tests.
+const MAX_CHAINED_KEYS: usize = 3;
+
+/// A rule is compiled once for each leaf that it appears in. Switching stops at this many
+/// instructions for each rule, so that the tree cannot explode.
+const INSTRUCTIONS_PER_RULE: usize = 400;
+
+#[derive(Clone, Debug)]
+struct Row<'c> {
+    clause: &'c Clause,
+    columns: Vec<Column<'c>>,
+}
+
+#[derive(Clone, Debug)]
+struct Rows<'c> {
+    rows: Vec<Row<'c>>,
+    /// Some switch has led here.
+    is_narrowed: bool,
+    /// The first row's guards have been found not to compare integers, so they keep their place.
+    keeps_order: bool,
+}
+
+type RowsIdentity = (bool, Vec<(usize, Vec<(Reg, (usize, usize), bool)>)>);
+
+struct Selector<'e, 'a, 'c> {
+    emitter: &'e mut Emitter<'a>,
+    /// Equal sets of rows share their code.
+    labels: HashMap<RowsIdentity, Label>,
+    queue: Vec<(Label, Rows<'c>)>,
+    budget: usize,
+}
+
+pub fn decision_tree(emitter: &mut Emitter, clauses: &[Clause]) -> Result<(), TooLarge> {
+    let rows = clauses.iter().map(|clause| {
+        let columns = clause.head.iter().zip(0..).map(|((pattern, mode), number)| Column::new(Reg(number), Pattern::of(pattern), *mode));
+        Row { clause, columns: columns.collect() }
+    });
+    let budget = INSTRUCTIONS_PER_RULE * clauses.len();
+    let mut selector = Selector { emitter, labels: HashMap::new(), queue: Vec::new(), budget };
+    selector.select(Rows { rows: rows.collect(), is_narrowed: false, keeps_order: false })?;
+    while let Some((label, rows)) = selector.queue.pop() {
+        selector.emitter.place_alternative(label);
+        selector.select(rows)?;
+    }
+    Ok(())
+}
+
+impl<'c> Selector<'_, '_, 'c> {
+    fn target(&mut self, rows: Rows<'c>) -> Target {
+        if rows.rows.is_empty() {
+            return Target::Backtrack;
+        }
+        let identity = |row: &Row| {
+            let columns = row.columns.iter().map(|column| (column.term, column.pattern.identity(), column.is_probed));
+            (std::ptr::from_ref(row.clause).addr(), columns.collect())
+        };
+        Target::Label(*self.labels.entry((rows.keeps_order, rows.rows.iter().map(identity).collect())).or_insert_with(|| {
+            let label = self.emitter.label();
+            self.queue.push((label, rows));
+            label
+        }))
+    }
+
+    fn select(&mut self, mut rows: Rows<'c>) -> Result<(), TooLarge> {
+        if self.emitter.compiler.is_elpi() {
+            rows.rows.iter_mut().for_each(Row::split_aliases);
+        }
+        match self.register_to_switch_on(&rows) {
+            _ if rows.rows.is_empty() => self.emitter.go_to(Target::Backtrack),
+            Some(term) => deeper(|| self.switch(term, &rows.rows))?,
+            None => self.first_row(rows)?,
+        }
+        Ok(())
+    }
+
+    fn key_at(&self, row: &Row<'c>, term: Reg) -> Option<(usize, Key)> {
+        let keyed = |(position, column): (usize, &Column)| Some((position, self.emitter.key(column.pattern)?));
+        row.columns.iter().enumerate().filter(|(_, column)| column.term == term && !column.is_probed).find_map(keyed)
+    }
+
+    fn register_to_switch_on(&self, rows: &Rows<'c>) -> Option<Reg> {
+        let [first, others @ ..] = &rows.rows[..] else { return None };
+        if others.is_empty() || rows.keeps_order || self.emitter.position() > self.budget {
+            return None;
+        }
+        let keys = |row: &Row<'c>| -> Vec<(Reg, usize, Key)> {
+            row.columns.iter().filter_map(|column| self.key_at(row, column.term).map(|(at, key)| (column.term, at, key))).collect()
+        };
+        let own = keys(first);
+        // An input must be tested anyway.
+        if let Some(&(term, ..)) = own.iter().find(|&&(_, position, _)| first.is_strict(position)) {
+            return Some(term);
+        }
+        // An output is mostly unbound, and then a switch on it is wasted.
+        let commits = first.commits_after_guards();
+        if rows.is_narrowed && commits && first.binding_columns().count() == 1 {
+            return None;
+        }
+        let tells_apart = |&&(term, _, key): &&(Reg, usize, Key)| others.iter().any(|row| self.key_at(row, term).is_some_and(|(_, other)| other != key));
+        let unnarrowed = own.first().filter(|_| !rows.is_narrowed);
+        let of_first = own.iter().find(tells_apart).or(unnarrowed).map(|&(term, ..)| term);
+        // A rule that accepts anything should still leave no alternative that cannot match.
+        let of_second = || keys(&others[0]).iter().find(|&&(_, position, _)| others[0].is_strict(position) || !rows.is_narrowed).map(|it| it.0);
+        of_first.or_else(|| if commits || others.len() > 2 { None } else { of_second() })
+    }
+
+    fn switch(&mut self, term: Reg, rows: &[Row<'c>]) -> Result<(), TooLarge> {
+        let mut keys: Vec<Key> = Vec::new();
+        for (_, key) in rows.iter().filter_map(|row| self.key_at(row, term)) {
+            if !keys.contains(&key) {
+                keys.push(key);
+            }
+        }
+        let narrowed = |rows: Vec<Row<'c>>| Rows { rows, is_narrowed: true, keeps_order: false };
+        let unkeyed = rows.iter().filter(|row| self.key_at(row, term).is_none()).cloned().collect();
+        let otherwise = self.target(narrowed(unkeyed));
+        let unbound = rows.iter().filter_map(|row| self.if_unbound(row, term)).collect();
+        let unbound = self.target(narrowed(unbound));
+        // Recursion takes the case of a structure more often than that of a constant.
+        keys.sort_by_key(|key| key.arity() == 0);
+        let labels: Vec<Label> = keys.iter().map(|_| self.emitter.label()).collect();
+        let is_chain = keys.len() <= MAX_CHAINED_KEYS;
+        self.emitter.span = rows[0].clause.span;
+        if !is_chain {
+            let cases = keys.iter().copied().zip(labels.iter().copied()).collect();
+            self.emitter.emit(Instruction::Switch { term, cases, otherwise, unbound });
+        }
+        for (position, &key) in keys.iter().enumerate() {
+            let parts = self.emitter.registers_for(key);
+            let survivors = rows.iter().filter_map(|row| self.if_key(row, term, key, &parts)).collect();
+            self.emitter.emit(Instruction::Label(labels[position]));
+            self.emitter.emit(if is_chain {
+                let otherwise = labels.get(position + 1).map_or(otherwise, |&next| Target::Label(next));
+                Instruction::Match { term, key, parts, otherwise, unbound }
+            } else {
+                Instruction::Unpack { term, key, parts }
+            });
+            self.select(narrowed(survivors))?;
+        }
+        Ok(())
+    }
+
+    fn if_unbound(&self, row: &Row<'c>, term: Reg) -> Option<Row<'c>> {
+        let mut row = row.clone();
+        if let Some((position, _)) = self.key_at(&row, term) {
+            if row.is_strict(position) {
+                return None;
+            }
+            row.columns[position].is_probed = true;
+        }
+        Some(row)
+    }
+
+    fn if_key(&self, row: &Row<'c>, term: Reg, key: Key, parts: &[Reg]) -> Option<Row<'c>> {
+        let mut row = row.clone();
+        match (self.key_at(&row, term), key, row.guard()) {
+            (Some((_, own)), ..) if own != key => return None,
+            (Some((position, _)), ..) => {
+                let column = row.columns[position];
+                row.columns.splice(position..=position, column.parts(parts));
+            }
+            (None, ..) if row.wants_unbound(term) => return None,
+            (None, Key::Constant(Constant::Int(value)), Some((comparison, left, Number::Int(right)))) => {
+                if left == term && !comparison.holds(Some(value.cmp(&right))) {
+                    return None;
+                }
+            }
+            _ => {}
+        }
+        Some(row)
+    }
+
+    fn first_row(&mut self, rows: Rows<'c>) -> Result<(), TooLarge> {
+        let (row, others) = (&rows.rows[0], &rows.rows[1..]);
+        let clause = row.clause;
+        let next = self.target(Rows { rows: others.to_vec(), is_narrowed: rows.is_narrowed, keeps_order: false });
+        self.emitter.begin(clause);
+        if let Target::Label(label) = next {
+            self.emitter.path.pending.push(Pending { label, needs: BitSet::default(), is_refuted: false });
+        }
+        let remaining = self.emitter.test_columns(&row.columns);
+        let mut body = &clause.body[..];
+        // A guard on integers does not depend on the outputs, so it can run before they are bound.
+        let may_hoist = !rows.keeps_order && !others.is_empty() && !self.emitter.compiler.wakes;
+        let mut tested_guard = remaining.is_empty();
+        while may_hoist && !remaining.is_empty() && let Some((comparison, left, right)) = self.known_guard(body.first()) {
+            let Target::Label(in_order) = self.target(Rows { keeps_order: true, ..rows.clone() }) else { break };
+            self.emitter.emit(Instruction::Compare { comparison, left, right, otherwise: next, not_integers: Some(in_order) });
+            (body, tested_guard) = (&body[1..], true);
+        }
+        if let Some(pending) = self.emitter.path.pending.last_mut() {
+            pending.is_refuted = others.iter().all(|other| row.refutes(other, tested_guard));
+        }
+        if let [column, ..] = remaining[..]
+            && next != Target::Backtrack
+            && !self.emitter.commits_at_once(&remaining, body)
+            && let Some(variable) = column.pattern.variable().filter(|&variable| self.emitter.is_known(variable))
+            && (column.mode == Mode::Input || row.commits_after_guards())
+        {
+            let right = self.emitter.read(variable);
+            self.emitter.emit(Instruction::Screen { left: column.term, right, clash: next });
+        }
+        self.emitter.bind_columns(&remaining, clause.occurs_check, body, &uses_of(body));
+        self.emitter.goals(body, After { needs: &BitSet::default(), is_end: true })
+    }
+
+    /// A comparison of variables that have been met, or of one with an integer.
+    fn known_guard(&self, goal: Option<&Goal>) -> Option<(Comparison, Reg, Number)> {
+        simple_comparison(goal?, |variable| self.emitter.path.homes[variable as usize].register)
+    }
+}
+
+fn simple_comparison(goal: &Goal, register: impl Fn(u32) -> Option<Reg>) -> Option<(Comparison, Reg, Number)> {
+    let operand = |term: &Term| match term.kind {
+        TermKind::Int(value) => Some(Number::Int(value)),
+        TermKind::Var(variable) => register(variable).map(Number::Reg),
+        _ => None,
+    };
+    let Step::Compare(comparison, left, right) = &goal.step else { return None };
+    match (operand(left)?, operand(right)?) {
+        (Number::Reg(left), Number::Reg(right)) if left > right => Some((mirrored(*comparison), right, Number::Reg(left))),
+        (Number::Reg(left), right) => Some((*comparison, left, right)),
+        (left, Number::Reg(right)) => Some((mirrored(*comparison), right, left)),
+        _ => None,
+    }
+}
+
+/// The same comparison with its operands exchanged.
+fn mirrored(comparison: Comparison) -> Comparison {
+    let (less, greater) = (Comparison::LESS.0, Comparison::GREATER.0);
+    let has = |ordering: u8| comparison.0 & ordering != 0;
+    Comparison(comparison.0 & !(less | greater) | if has(less) { greater } else { 0 } | if has(greater) { less } else { 0 })
+}
+
+impl Row<'_> {
+    fn split_aliases(&mut self) {
+        while let Some((position, sides)) = self.columns.iter().enumerate().find_map(|(at, it)| Some((at, it.pattern.alias()?))) {
+            let column = self.columns[position];
+            self.columns.splice(position..=position, sides.map(|pattern| Column { pattern, ..column }));
+        }
+    }
+
+    /// The positions of the columns that may bind a variable.
+    fn binding_columns(&self) -> impl Iterator<Item = usize> {
+        let mut seen = BitSet::default();
+        seen.extend(self.clause.given.iter().copied());
+        let mut binds = move |column: &Column| {
+            let repeats = column.pattern.variables().fold(false, |repeats, variable| !seen.insert(variable) | repeats);
+            let is_plain = |term: &Term| !matches!(term.kind, TermKind::Lambda(_) | TermKind::Apply(_));
+            let is_free = column.pattern.variable().is_some() || column.pattern.is_wildcard();
+            repeats || !(is_free || column.mode == Mode::Input && column.pattern.subterms().all(is_plain))
+        };
+        self.columns.iter().enumerate().filter_map(move |(position, column)| binds(column).then_some(position))
+    }
+
+    /// Whether the column is an input that no earlier column can bind.
+    fn is_strict(&self, position: usize) -> bool {
+        self.columns[position].mode == Mode::Input && self.binding_columns().next().is_none_or(|first| first >= position)
+    }
+
+    fn wants_unbound(&self, term: Reg) -> bool {
+        self.columns.iter().any(|column| column.term == term && column.mode == Mode::Input && column.pattern.is_uvar())
+    }
+
+    fn commits_after_guards(&self) -> bool {
+        matches!(self.clause.body.iter().find(|goal| !goal.is_test()), Some(Goal { step: Step::Cut(_), .. }))
+    }
+
+    /// The body's first goal, if it compares whole columns.
+    fn guard(&self) -> Option<(Comparison, Reg, Number)> {
+        let register = |variable| Some(self.columns.iter().find(|column| column.pattern.variable() == Some(variable))?.term);
+        simple_comparison(self.clause.body.first()?, register)
+    }
+
+    /// Whether `other` must fail once this row's tests, and perhaps its first guard, have passed.
+    fn refutes(&self, other: &Row, with_guard: bool) -> bool {
+        let contradicts = match (self.guard(), other.guard()) {
+            (Some((own, left, right)), Some((theirs, their_left, their_right))) => (left, right) == (their_left, their_right) && own.0 & theirs.0 == 0,
+            _ => false,
+        };
+        let needs_rigid = |term| (0..other.columns.len()).any(|at| other.columns[at].term == term && other.columns[at].pattern.key().is_some() && other.is_strict(at));
+        let found_unbound = |at: usize| self.columns[at].pattern.is_uvar() && self.is_strict(at);
+        with_guard && contradicts || (0..self.columns.len()).any(|at| found_unbound(at) && needs_rigid(self.columns[at].term))
+    }
+}

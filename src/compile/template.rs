@@ -1,0 +1,98 @@
+//! Laying a term out as a [`Template`].
+
+use hashbrown::HashMap;
+
+use super::pattern::Pattern;
+use super::steps::Variable;
+use crate::code::{Constant, Node, Reg, Template, TemplateCell};
+use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
+use crate::source::deeper;
+
+/// How a variable of the rule stands when the template is copied.
+pub enum Standing {
+    Known(Reg),
+    Fresh(Reg),
+}
+
+struct Layout<'a> {
+    dialect: Dialect,
+    standing: &'a mut dyn FnMut(Variable) -> Standing,
+    cells: Vec<TemplateCell>,
+    fresh: Vec<(u32, Reg)>,
+    seen: HashMap<Variable, TemplateCell>,
+}
+
+/// Lays out a term that is neither a variable nor a constant. `standing` is asked once for each
+/// variable.
+pub fn template(pattern: Pattern, dialect: Dialect, standing: &mut dyn FnMut(Variable) -> Standing) -> Box<Template> {
+    let mut layout = Layout { dialect, standing, cells: Vec::new(), fresh: Vec::new(), seen: HashMap::new() };
+    let root = match pattern.terms() {
+        [term] => layout.cell(term, 0, 0),
+        items => layout.chain(items, None, 0),
+    };
+    Box::new(Template { root, cells: layout.cells, fresh: layout.fresh })
+}
+
+impl Layout<'_> {
+    /// The cell for a term that will stand at offset `at`.
+    fn cell(&mut self, term: &Term, at: usize, nesting: u32) -> TemplateCell {
+        let variable = |nesting| TemplateCell::Pointer { to: Node::Variable, offset: at as u32, nesting, closed: false };
+        match &term.kind {
+            TermKind::Var(number) => *self.seen.entry(*number).or_insert_with(|| match (self.standing)(*number) {
+                Standing::Known(register) => TemplateCell::Read(register),
+                Standing::Fresh(register) => {
+                    self.fresh.push((at as u32, register));
+                    variable(0)
+                }
+            }),
+            TermKind::Wildcard => variable(nesting),
+            TermKind::Bound(level) => TemplateCell::Name { nesting: *level },
+            TermKind::Const(symbol) => TemplateCell::Constant(Constant::Symbol(*symbol)),
+            TermKind::Int(value) => TemplateCell::Constant(Constant::Int(*value)),
+            TermKind::Str(text) => TemplateCell::Constant(Constant::Str(*text)),
+            TermKind::Float(value) => {
+                self.cells.extend([TemplateCell::FloatHeader, TemplateCell::FloatBits(*value)]);
+                TemplateCell::Pointer { to: Node::Float, offset: self.cells.len() as u32 - 2, nesting, closed: true }
+            }
+            TermKind::List(items) => deeper(|| self.chain(items, None, nesting)),
+            TermKind::App(Symbol::AND, goals) if self.dialect == Dialect::Prolog && goals.len() > 2 => {
+                deeper(|| self.chain(goals, Some(Functor::new(Symbol::AND, 2)), nesting))
+            }
+            TermKind::App(name, args) => self.node(Node::Struct, TemplateCell::Functor(Functor::new(*name, args.len())), args, nesting),
+            TermKind::Apply(terms) => self.node(Node::Apply, TemplateCell::Functor(Functor::new(Symbol::NIL, terms.len())), terms, nesting),
+            TermKind::Lambda(_) => self.node(Node::Lambda, TemplateCell::Name { nesting }, term.children(), nesting),
+        }
+    }
+
+    fn node(&mut self, to: Node, header: TemplateCell, parts: &[Term], nesting: u32) -> TemplateCell {
+        let (offset, inner) = (self.cells.len(), nesting + u32::from(to == Node::Lambda));
+        self.cells.resize(offset + 1 + parts.len(), header);
+        let mut closed = true;
+        for (part, at) in parts.iter().zip(offset + 1..) {
+            self.cells[at] = deeper(|| self.cell(part, at, inner));
+            closed &= is_closed(self.cells[at]);
+        }
+        closed |= to == Node::Lambda && nesting == 0 && Pattern::of(&parts[0]).subterms().all(|it| !matches!(it.kind, TermKind::Var(_) | TermKind::Wildcard));
+        TemplateCell::Pointer { to, offset: offset as u32, nesting, closed }
+    }
+
+    /// Items and a tail as list cells, or as structures `link` nested to the right.
+    fn chain(&mut self, terms: &[Term], link: Option<Functor>, nesting: u32) -> TemplateCell {
+        let (to, stride) = if link.is_some() { (Node::Struct, 3) } else { (Node::List, 2) };
+        let (start, items) = (self.cells.len(), &terms[..terms.len() - 1]);
+        let end = start + stride * items.len();
+        self.cells.resize(end, TemplateCell::Functor(link.unwrap_or(Functor::new(Symbol::CONS, 2))));
+        let mut rest = self.cell(&terms[items.len()], end - 1, nesting);
+        for (position, item) in items.iter().enumerate().rev() {
+            let offset = start + stride * position;
+            let head = self.cell(item, offset + stride - 2, nesting);
+            self.cells[offset + stride - 2..offset + stride].copy_from_slice(&[head, rest]);
+            rest = TemplateCell::Pointer { to, offset: offset as u32, nesting, closed: is_closed(head) && is_closed(rest) };
+        }
+        rest
+    }
+}
+
+fn is_closed(cell: TemplateCell) -> bool {
+    matches!(cell, TemplateCell::Constant(_) | TemplateCell::Pointer { closed: true, .. })
+}

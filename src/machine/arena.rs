@@ -1,0 +1,154 @@
+//! Address space that is reserved at once and touched on demand, and unchecked access to it.
+//!
+//! The accessors are safe to call because of three rules that the whole machine keeps. Cells are
+//! made only inside `machine`, from indices that an allocation returned. Every allocation is either
+//! tested against a ceiling or is one of the few that fit in [`MARGIN_WORDS`] between two polls. A
+//! cell's tag is tested before its index is followed, whatever the types of the program say.
+//! Debug builds check every access.
+
+use std::io;
+
+use memmap2::{MmapMut, MmapOptions};
+
+use super::cell::Cell;
+use crate::code::MAX_UNCHECKED_WORDS;
+
+/// The most calls between two polls.
+pub(super) const POLL_INTERVAL: u32 = 1024;
+
+/// What each arena keeps beyond its ceiling: straight-line code runs before and after each call,
+/// and a trail entry may take two words.
+pub(super) const MARGIN_WORDS: usize = 4 * (POLL_INTERVAL as usize + 8) * MAX_UNCHECKED_WORDS;
+
+/// Small runs stay on small pages, so that a new solver clears little memory.
+#[cfg(target_os = "linux")]
+const SMALL_PAGE_BYTES: usize = 2 << 20;
+
+#[derive(Debug)]
+pub(super) struct Arena {
+    map: MmapMut,
+}
+
+impl Arena {
+    pub fn reserve(words: usize) -> io::Result<Self> {
+        let map = MmapOptions::new().len((words + MARGIN_WORDS) * 8).no_reserve_swap().map_anon()?;
+        Ok(Self { map })
+    }
+
+    pub fn words(&mut self) -> Words {
+        Words {
+            base: self.map.as_mut_ptr().cast(),
+            #[cfg(debug_assertions)]
+            len: self.map.len() / 8,
+        }
+    }
+
+    /// Asks for large pages, once a run has shown that it needs much memory. Only advice.
+    pub fn expect_growth(&self) {
+        #[cfg(target_os = "linux")]
+        if let Some(rest) = self.map.len().checked_sub(SMALL_PAGE_BYTES) {
+            let _ = self.map.advise_range(memmap2::Advice::HugePage, SMALL_PAGE_BYTES, rest);
+        }
+    }
+
+    /// Gives the pages from word `from` on back to the system. The caller is done with them.
+    pub fn release(&mut self, from: usize) {
+        let start = (from * 8).next_multiple_of(1 << 16);
+        #[cfg(unix)]
+        if let Some(rest) = self.map.len().checked_sub(start) {
+            // SAFETY: the mapping is private and anonymous, so the pages read as zero afterwards,
+            // and no reference into it outlives a single access.
+            let _ = unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, rest) };
+        }
+    }
+}
+
+/// The cells of an arena, in one register.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Words {
+    base: *mut Cell,
+    #[cfg(debug_assertions)]
+    len: usize,
+}
+
+// SAFETY: a `Words` is kept only beside the arena that it points into, and moves with it.
+unsafe impl Send for Words {}
+
+impl Words {
+    #[inline(always)]
+    fn check(self, _end: usize) {
+        #[cfg(debug_assertions)]
+        assert!(_end <= self.len, "access beyond the arena");
+    }
+
+    #[inline(always)]
+    pub fn get(self, index: usize) -> Cell {
+        self.check(index + 1);
+        // SAFETY: in bounds by the rules at the top of this file; any bits are a valid `Cell`.
+        unsafe { self.base.add(index).read() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, index: usize, cell: Cell) {
+        self.check(index + 1);
+        // SAFETY: in bounds by the rules at the top of this file.
+        unsafe { self.base.add(index).write(cell) }
+    }
+
+    /// The bytes that follow the `RAW` cell at `index`. `owner` ties them to a borrow of the
+    /// arena's owner, during which nothing moves or overwrites a raw block.
+    pub fn raw_bytes<Owner>(self, index: usize, _owner: &Owner) -> &[u8] {
+        let header = self.get(index);
+        self.check(index + 1 + header.raw_words());
+        // SAFETY: the block was allocated whole with its header, and is never written again.
+        unsafe { std::slice::from_raw_parts(self.base.add(index + 1).cast(), header.payload() as usize) }
+    }
+
+    /// The place of word `index`, for the stacks, which are addressed directly.
+    pub fn place(self, index: usize) -> Place {
+        self.check(index);
+        Place(self.base.wrapping_add(index))
+    }
+}
+
+/// A position in one of the stacks: frames, alternatives or trail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
+pub(super) struct Place(*mut Cell);
+
+// SAFETY: as for `Words`.
+unsafe impl Send for Place {}
+
+impl Place {
+    #[inline(always)]
+    pub fn up(self, words: usize) -> Self {
+        Self(self.0.wrapping_add(words))
+    }
+
+    #[inline(always)]
+    pub fn down(self, words: usize) -> Self {
+        Self(self.0.wrapping_sub(words))
+    }
+
+    #[inline(always)]
+    pub fn words_above(self, base: Place) -> usize {
+        debug_assert!(self >= base);
+        (self.0.addr() - base.0.addr()) / 8
+    }
+
+    /// Reads the word here. The stacks hold cells, places and code addresses, each at a position
+    /// that the layout in `stacks.rs` fixes.
+    #[inline(always)]
+    pub fn read<Word: Copy>(self) -> Word {
+        const { assert!(size_of::<Word>() <= 8) };
+        // SAFETY: in bounds by the rules at the top of this file, and written as this type before.
+        unsafe { self.0.cast::<Word>().read() }
+    }
+
+    #[inline(always)]
+    pub fn write<Word: Copy>(self, word: Word) {
+        const { assert!(size_of::<Word>() <= 8) };
+        // SAFETY: in bounds by the rules at the top of this file.
+        unsafe { self.0.cast::<Word>().write(word) }
+    }
+}

@@ -1,0 +1,250 @@
+//! The checks before a variable takes a term: the occurs check and the scope check, with pruning.
+//!
+//! The walk writes the summary of each ground subterm into the cell that points to it, so no
+//! subterm is walked twice on one branch of the search.
+
+use super::Store;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::stop::{Fault, Run};
+
+/// No lambda has been entered yet.
+const OUTSIDE: u32 = u32::MAX;
+
+/// How many applied variables may nest in each other's arguments before the problem is given up.
+const MAX_FLEXIBLE_NESTING: u32 = 64;
+
+/// What a term must fit.
+#[derive(Clone, Copy)]
+pub(super) struct Target<'a> {
+    /// The variable that must not occur, if there is one.
+    pub variable: Option<Cell>,
+    /// Names below this one are allowed.
+    pub level: u32,
+    /// So are these, which are sorted.
+    pub names: &'a [u32],
+}
+
+impl Target<'_> {
+    /// Names from `bound_from` on are bound within the term.
+    #[inline(always)]
+    fn allows(&self, name: u32, bound_from: u32) -> bool {
+        name < self.level || name >= bound_from || self.names.binary_search(&name).is_ok()
+    }
+
+    #[inline(always)]
+    fn needs_no_look(&self, term: Cell, bound_from: u32) -> bool {
+        let summary = term.summary();
+        (!summary.is_open() || self.variable.is_none()) && (summary.scope() <= self.level || bound_from <= self.level)
+    }
+}
+
+/// A term whose parts are being checked.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Visit {
+    term: Cell,
+    next: u32,
+    end: u32,
+    summary: Summary,
+    bound_from: u32,
+}
+
+enum Look {
+    Fits(Cell),
+    /// Fits if its parts do.
+    Enter(Cell),
+    Refused,
+}
+
+impl Store {
+    /// The term, with a better summary, if `variable` may be bound to a term that holds it.
+    #[inline(always)]
+    pub(in crate::machine) fn admit_for(&mut self, variable: Cell, term: Cell, occurs_check: bool) -> Run<Option<Cell>> {
+        self.admit(&Target { variable: occurs_check.then_some(variable), level: variable.scope(), names: &[] }, term)
+    }
+
+    /// The term, if it has no free name from `level` on. Its variables lose sight of those names.
+    pub fn confine(&mut self, term: Cell, level: u32) -> Run<Option<Cell>> {
+        let admitted = self.admit(&Target { variable: None, level, names: &[] }, term)?;
+        admitted.map(|term| self.reduce(term)).transpose()
+    }
+
+    /// Whether the term holds no unbound variable. The answer is remembered in its cells.
+    pub fn is_ground(&mut self, term: Cell) -> Run<bool> {
+        // No variable equals a constant, so this walks the whole term and refuses nothing.
+        let anything = Target { variable: Some(Cell::NIL), level: OUTSIDE >> 9, names: &[] };
+        Ok(self.admit(&anything, term)?.is_some_and(|term| !term.summary().is_open()))
+    }
+
+    #[inline(always)]
+    pub(super) fn admit(&mut self, target: &Target, term: Cell) -> Run<Option<Cell>> {
+        if target.needs_no_look(term, OUTSIDE) { Ok(Some(term)) } else { self.walk(target, term, OUTSIDE, 0) }
+    }
+
+    fn walk(&mut self, target: &Target, root: Cell, bound_from: u32, nesting: u32) -> Run<Option<Cell>> {
+        let floor = self.visits.len();
+        let mut visit = match self.look(target, root, None, bound_from, nesting)? {
+            Look::Fits(term) => return Ok(Some(term)),
+            Look::Refused => return Ok(None),
+            Look::Enter(term) => self.enter(term, bound_from),
+        };
+        loop {
+            let checked = if visit.next < visit.end {
+                let part = self.heap.get(visit.next as usize);
+                if target.needs_no_look(part, visit.bound_from) {
+                    visit.summary = visit.summary.join(part.summary());
+                    visit.next += 1;
+                    continue;
+                }
+                match self.look(target, part, Some(visit.next as usize), visit.bound_from, nesting)? {
+                    Look::Fits(term) => term,
+                    Look::Enter(term) => {
+                        self.visits.push(visit);
+                        visit = self.enter(term, visit.bound_from);
+                        self.tick()?;
+                        continue;
+                    }
+                    Look::Refused => {
+                        self.visits.truncate(floor);
+                        return Ok(None);
+                    }
+                }
+            } else {
+                let parent = if self.visits.len() > floor { self.visits.pop() } else { None };
+                let term = self.summarise(target, visit, parent.map_or(bound_from, |it| it.bound_from));
+                match parent {
+                    Some(parent) => visit = parent,
+                    None => return Ok(Some(term)),
+                }
+                term
+            };
+            if !checked.summary().is_open() && checked != self.heap.get(visit.next as usize) {
+                self.overwrite(visit.next as usize, checked)?;
+            }
+            visit.summary = visit.summary.join(checked.summary());
+            visit.next += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn enter(&self, term: Cell, mut bound_from: u32) -> Visit {
+        if term.tag() == tag::LAMBDA {
+            bound_from = bound_from.min(self.open_lambda(term).0);
+        }
+        let parts = self.parts(term);
+        let (next, end) = (parts.start() as u32, (parts.start() + parts.len()) as u32);
+        Visit { term, next, end, summary: Summary::CLOSED, bound_from }
+    }
+
+    #[inline(always)]
+    fn summarise(&self, target: &Target, Visit { term, mut summary, .. }: Visit, bound_from: u32) -> Cell {
+        if term.tag() == tag::LAMBDA {
+            summary = summary.within(self.open_lambda(term).0).within(term.scope());
+            if bound_from == OUTSIDE {
+                summary = summary.within(target.names.last().map_or(target.level, |highest| highest + 1));
+            }
+        }
+        term.with_summary(summary)
+    }
+
+    /// Checks the top of the term that stands at `place`.
+    #[inline(always)]
+    fn look(&mut self, target: &Target, term: Cell, place: Option<usize>, bound_from: u32, nesting: u32) -> Run<Look> {
+        let term = self.follow(term);
+        if target.needs_no_look(term, bound_from) {
+            return Ok(Look::Fits(term));
+        }
+        match term.tag() {
+            tag::LIST | tag::STRUCT | tag::LAMBDA => Ok(Look::Enter(term)),
+            tag::NAME if target.allows(term.payload(), bound_from) => Ok(Look::Fits(term)),
+            tag::NAME => Ok(Look::Refused),
+            tag::APPLY => self.look_at_application(target, term, place, bound_from, nesting),
+            _ if Some(term) == target.variable => Ok(Look::Refused),
+            _ if term.scope() <= target.level => Ok(Look::Fits(term)),
+            _ => self.narrow(target, term, bound_from).map(Look::Fits),
+        }
+    }
+
+    #[inline(never)]
+    fn look_at_application(&mut self, target: &Target, term: Cell, place: Option<usize>, bound_from: u32, nesting: u32) -> Run<Look> {
+        let mut reduct = self.reduce(term)?;
+        let (head, _) = self.spine(reduct);
+        let flexible = reduct.tag() == tag::APPLY && head.is_variable();
+        if flexible {
+            if Some(head) == target.variable {
+                return Ok(Look::Refused);
+            }
+            reduct = self.prune_application(target, reduct, bound_from, nesting)?;
+        }
+        // A redex may discard what the target must not hold, so only its reduct may stay.
+        if let Some(place) = place.filter(|_| reduct != term) {
+            self.overwrite(place, reduct)?;
+        }
+        match reduct.tag() {
+            _ if flexible => Ok(Look::Fits(reduct)),
+            tag::APPLY => Ok(Look::Enter(reduct)),
+            _ => self.look(target, reduct, place, bound_from, nesting),
+        }
+    }
+
+    /// Takes from an unbound variable the names that the target does not allow.
+    #[inline(never)]
+    fn narrow(&mut self, target: &Target, variable: Cell, bound_from: u32) -> Run<Cell> {
+        let (level, free_end) = (variable.scope(), variable.scope().min(bound_from));
+        let passed = &target.names[..target.names.partition_point(|&name| name < free_end)];
+        if free_end <= target.level + passed.len() as u32 {
+            return Ok(variable);
+        }
+        let head = self.variable_at(target.level)?;
+        let kept = passed.iter().copied().chain(free_end..level).map(Cell::name);
+        let narrowed = self.apply_of(head, passed.len() + (level - free_end) as usize, kept)?;
+        self.bind(variable, narrowed)?;
+        Ok(narrowed)
+    }
+
+    /// Makes an applied variable ignore the arguments that the target cannot hold.
+    fn prune_application(&mut self, target: &Target, term: Cell, bound_from: u32, nesting: u32) -> Run<Cell> {
+        if nesting == MAX_FLEXIBLE_NESTING {
+            return Err(Fault::OutsidePattern(target.variable.unwrap_or(term), term).into());
+        }
+        let (mut head, _) = self.spine(term);
+        if head.scope() > target.level {
+            self.narrow(target, head, bound_from)?;
+        }
+        let term = self.reduce(term)?;
+        let arguments;
+        (head, arguments) = self.spine(term);
+        let (mut summary, mut refused) = (head.summary(), Vec::new());
+        for (position, argument) in arguments.enumerate() {
+            match self.walk(target, argument, bound_from, nesting + 1)? {
+                Some(admitted) if admitted == argument => summary = summary.join(admitted.summary()),
+                Some(admitted) => {
+                    self.overwrite(arguments.start() + position, admitted)?;
+                    summary = summary.join(admitted.summary());
+                }
+                None => refused.push(position),
+            }
+        }
+        // The head may occur in its own arguments, and have been pruned there.
+        if self.follow(head) != head {
+            let reduct = self.reduce(term)?;
+            return if reduct.tag() == tag::APPLY { self.prune_application(target, reduct, bound_from, nesting + 1) } else { Ok(reduct) };
+        }
+        if refused.is_empty() {
+            return Ok(term.with_summary(summary));
+        }
+        self.keep_arguments(head, arguments.len(), |position| refused.binary_search(&position).is_err())?;
+        let pruned = self.reduce(term)?;
+        Ok(pruned.with_summary(pruned.summary().within(summary.scope().max(head.scope()))))
+    }
+
+    /// Binds an unbound variable to a function of `count` arguments that passes some on to a new
+    /// variable and ignores the others.
+    pub(super) fn keep_arguments(&mut self, variable: Cell, count: usize, keeps: impl Fn(usize) -> bool) -> Run<()> {
+        let level = variable.scope();
+        let kept: Vec<Cell> = (0..count).filter(|&at| keeps(at)).map(|at| Cell::name(level + at as u32)).collect();
+        let head = self.variable_at(level)?;
+        let body = self.apply(head, &kept)?;
+        let function = self.lambdas(level, count, body)?;
+        self.bind(variable, function)
+    }
+}

@@ -1,0 +1,211 @@
+//! Making terms.
+
+use hashbrown::HashMap;
+
+use super::Store;
+use super::store::checked_depth;
+use crate::ir::arith::{ArithError, Scalar};
+use crate::ir::{Dialect, Functor, Node, NodeId, Symbol, Term, TermKind, Value};
+use crate::machine::cell::{Cell, MAX_WIDTH, Summary, tag};
+use crate::machine::stop::{Fault, Run};
+use crate::source::deeper;
+
+impl Store {
+    pub fn int(&mut self, value: i64) -> Run<Cell> {
+        Cell::int(value).ok_or_else(|| ArithError::Overflow.into())
+    }
+
+    pub fn float(&mut self, value: f64) -> Run<Cell> {
+        self.raw(tag::FLOAT, &value.to_ne_bytes())
+    }
+
+    pub fn string(&mut self, text: &str) -> Run<Cell> {
+        self.raw(tag::STRING, text.as_bytes())
+    }
+
+    pub fn scalar(&mut self, value: &Scalar) -> Run<Cell> {
+        match value {
+            Scalar::Int(value) => self.int(*value),
+            Scalar::Float(value) => self.float(*value),
+            Scalar::Str(text) => self.string(text),
+        }
+    }
+
+    fn raw(&mut self, tag: u8, bytes: &[u8]) -> Run<Cell> {
+        let len = u32::try_from(bytes.len()).map_err(|_| Fault::TooLarge("the length of a string"))?;
+        let header = Cell::new(tag::RAW, len, Summary::CLOSED);
+        let at = self.allocate(1 + header.raw_words())?;
+        self.heap.set(at, header);
+        for (offset, chunk) in bytes.chunks(8).enumerate() {
+            let mut word = [0; 8];
+            word[..chunk.len()].copy_from_slice(chunk);
+            self.heap.set(at + 1 + offset, Cell::from_bits(u64::from_ne_bytes(word)));
+        }
+        Ok(Cell::new(tag, at as u32, Summary::CLOSED))
+    }
+
+    #[inline]
+    pub fn cons(&mut self, head: Cell, tail: Cell) -> Run<Cell> {
+        let at = self.allocate(2)?;
+        self.heap.set(at, head);
+        self.heap.set(at + 1, tail);
+        Ok(Cell::new(tag::LIST, at as u32, head.summary().join(tail.summary())))
+    }
+
+    /// The list of `items` followed by `tail`.
+    pub fn list(&mut self, items: &[Cell], tail: Cell) -> Run<Cell> {
+        items.iter().rev().try_fold(tail, |list, &item| self.cons(item, list))
+    }
+
+    /// A constant applied to any number of arguments.
+    pub fn app(&mut self, head: Symbol, arguments: &[Cell]) -> Run<Cell> {
+        self.app_of(head, arguments.len(), arguments.iter().copied())
+    }
+
+    #[inline]
+    pub(in crate::machine) fn app_of(&mut self, head: Symbol, count: usize, mut arguments: impl Iterator<Item = Cell>) -> Run<Cell> {
+        match (head, count) {
+            (_, 0) => Ok(Cell::symbol(head)),
+            (Symbol::CONS, 2) => self.cons(arguments.next().unwrap_or(Cell::NIL), arguments.next().unwrap_or(Cell::NIL)),
+            _ => self.compound(tag::STRUCT, head, count, arguments),
+        }
+    }
+
+    /// Any term applied to arguments. The redex, if it is one, is reduced when it is looked at.
+    pub fn apply(&mut self, head: Cell, arguments: &[Cell]) -> Run<Cell> {
+        self.apply_of(head, arguments.len(), arguments.iter().copied())
+    }
+
+    #[inline]
+    pub(in crate::machine) fn apply_of(&mut self, head: Cell, count: usize, arguments: impl Iterator<Item = Cell>) -> Run<Cell> {
+        if count == 0 {
+            return Ok(head);
+        }
+        self.compound(tag::APPLY, Symbol::NIL, count + 1, std::iter::once(head).chain(arguments))
+    }
+
+    #[inline]
+    fn compound(&mut self, tag: u8, name: Symbol, count: usize, parts: impl Iterator<Item = Cell>) -> Run<Cell> {
+        if count > MAX_WIDTH {
+            return Err(Fault::TooLarge("the number of arguments").into());
+        }
+        let at = self.allocate(1 + count)?;
+        self.heap.set(at, Cell::header(Functor::new(name, count)));
+        let (heap, mut summary, mut next) = (self.heap, Summary::CLOSED, at + 1);
+        parts.for_each(|part| {
+            heap.set(next, part);
+            summary = summary.join(part.summary());
+            next += 1;
+        });
+        debug_assert_eq!(next, at + 1 + count);
+        Ok(Cell::new(tag, at as u32, summary))
+    }
+
+    /// The lambda that binds `name` in `body`, which must have no higher name free.
+    #[inline]
+    pub fn lambda(&mut self, name: u32, body: Cell) -> Run<Cell> {
+        let at = self.allocate(2)?;
+        self.heap.set(at, Cell::name(checked_depth(name)?));
+        self.heap.set(at + 1, body);
+        Ok(Cell::new(tag::LAMBDA, at as u32, body.summary().within(name)))
+    }
+
+    /// `count` nested lambdas that bind the names from `first` on.
+    #[inline]
+    pub(in crate::machine) fn lambdas(&mut self, first: u32, count: usize, body: Cell) -> Run<Cell> {
+        (first..first + count as u32).rev().try_fold(body, |body, name| self.lambda(name, body))
+    }
+
+    /// Builds a term of a rule. `variables` gives the value of each `Var`, and `bound` that of each
+    /// binder around the term. The term's own lambdas bind the names from the current depth on.
+    pub fn instantiate(&mut self, term: &Term, variables: &[Cell], bound: &mut Vec<Cell>) -> Run<Cell> {
+        self.instantiate_at(term, variables, bound, self.depth())
+    }
+
+    fn instantiate_at(&mut self, term: &Term, variables: &[Cell], bound: &mut Vec<Cell>, depth: u32) -> Run<Cell> {
+        let mut parts = Vec::with_capacity(term.children().len());
+        let binds = matches!(term.kind, TermKind::Lambda(_));
+        bound.extend(binds.then(|| Cell::name(depth)));
+        for child in term.children() {
+            parts.push(deeper(|| self.instantiate_at(child, variables, bound, depth + u32::from(binds)))?);
+        }
+        match term.kind {
+            TermKind::Var(number) => Ok(variables[number as usize]),
+            TermKind::Wildcard => self.variable_at(depth),
+            TermKind::Bound(level) => Ok(bound[level as usize]),
+            TermKind::Const(symbol) => Ok(Cell::symbol(symbol)),
+            TermKind::Int(value) => self.int(value),
+            TermKind::Float(value) => self.float(value),
+            TermKind::Str(text) => Ok(Cell::literal(text)),
+            TermKind::App(Symbol::AND, _) if self.dialect == Dialect::Prolog && parts.len() > 2 => {
+                let last = parts.pop().unwrap_or(Cell::NIL);
+                parts.iter().rev().try_fold(last, |rest, &goal| self.app(Symbol::AND, &[goal, rest]))
+            }
+            TermKind::App(head, _) => self.app(head, &parts),
+            TermKind::Apply(_) => self.apply(parts[0], &parts[1..]),
+            TermKind::List(_) => self.list(&parts[..parts.len() - 1], parts[parts.len() - 1]),
+            TermKind::Lambda(_) => {
+                bound.pop();
+                self.lambda(depth, parts[0])
+            }
+        }
+    }
+
+    /// Builds a term from a value, whose names must all be bound in it or in scope. `variables`
+    /// maps the numbers of its variables to terms, and gains a new variable for each that it lacks.
+    pub fn import(&mut self, value: &Value, root: NodeId, variables: &mut HashMap<u64, Cell>) -> Run<Cell> {
+        // Each node is given a cell before its parts are, so sharing and cycles carry over.
+        let mut made: HashMap<NodeId, Cell> = HashMap::new();
+        let result = self.variable()?;
+        let mut pending = vec![(root, result.index(), self.depth())];
+        while let Some((id, place, scope)) = pending.pop() {
+            self.tick_holding(size_of_val(&*pending))?;
+            if let Some(&cell) = made.get(&id) {
+                self.heap.set(place, cell);
+                continue;
+            }
+            let (mut inner_scope, mut parts) = (scope, Vec::new());
+            let cell = match &value[id] {
+                Node::Var(number) => match variables.get(number) {
+                    Some(&known) => known,
+                    None => *variables.entry(*number).or_insert(self.variable()?),
+                },
+                Node::Name(name) if *name < scope => Cell::name(*name),
+                Node::Name(name) => return Err(Fault::Other(format!("the name c{name} is not in scope")).into()),
+                Node::Const(symbol) => Cell::symbol(*symbol),
+                Node::Int(value) => self.int(*value)?,
+                Node::Float(value) => self.float(*value)?,
+                Node::Str(text) => self.string(text)?,
+                Node::Opaque(_, number) if self.object(*number).is_some() => Cell::new(tag::OBJECT, *number, Summary::CLOSED),
+                Node::Opaque(..) => return Err(Fault::Other("the host value belongs to another solver".into()).into()),
+                Node::Cons(head, tail) => {
+                    parts.extend([*head, *tail]);
+                    self.cons(Cell::NIL, Cell::NIL)?
+                }
+                Node::App(head, arguments) => {
+                    parts.extend(value.args(*arguments));
+                    self.app_of(*head, parts.len(), std::iter::repeat_n(Cell::NIL, parts.len()))?
+                }
+                Node::Apply(head, arguments) => {
+                    parts.extend([head].into_iter().chain(value.args(*arguments)));
+                    self.compound(tag::APPLY, Symbol::NIL, parts.len(), std::iter::repeat_n(Cell::NIL, parts.len()))?
+                }
+                Node::Lambda(name, body) => {
+                    parts.push(*body);
+                    inner_scope = name + 1;
+                    self.lambda(*name, Cell::NIL)?
+                }
+            };
+            if parts.is_empty() {
+                self.heap.set(place, cell);
+                continue;
+            }
+            let cell = cell.with_summary(Summary::open(scope));
+            self.heap.set(place, cell);
+            made.insert(id, cell);
+            let first = self.parts(cell).start();
+            pending.extend(parts.iter().enumerate().rev().map(|(offset, &part)| (part, first + offset, inner_scope)));
+        }
+        Ok(self.heap.get(result.index()))
+    }
+}

@@ -1,0 +1,84 @@
+//! Comparing terms without binding anything.
+
+use std::cmp::Ordering;
+
+use super::unify::Meeting;
+use super::{Store, View};
+use crate::ir::Symbol;
+use crate::machine::cell::{Cell, tag};
+use crate::machine::stop::Run;
+
+impl Store {
+    /// Whether two terms are equal up to the names of binders, beta and eta.
+    pub fn same(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        self.all_pairs(left, right, |store, left, right| {
+            let (left, right) = store.reduce_both(left, right)?;
+            if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA {
+                return store.go_under(left, right);
+            }
+            Ok(store.meet_rigid(left, right))
+        })
+    }
+
+    /// The standard order of terms: variables by age, numbers by value, atoms and strings by text,
+    /// compounds by arity, name and then arguments. Names and lambdas come last.
+    pub fn compare(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
+        let (left, right) = (self.follow(left), self.follow(right));
+        if left.is_int() && right.is_int() {
+            return Ok(left.as_int().cmp(&right.as_int()));
+        }
+        let mut ordering = Ordering::Equal;
+        self.all_pairs(left, right, |store, left, right| {
+            let (left, right) = store.reduce_both(left, right)?;
+            ordering = store.compare_tops(left, right)?;
+            match left.tag() {
+                _ if ordering.is_ne() => Ok(Meeting::Different),
+                tag::LAMBDA => store.go_under(left, right),
+                tag::LIST | tag::STRUCT | tag::APPLY => Ok(store.meet_compounds(left, right)),
+                _ => Ok(Meeting::Equal),
+            }
+        })?;
+        Ok(ordering)
+    }
+
+    /// Reduces two terms. Reducing one may raise a variable of the other, hence the third step.
+    #[inline(always)]
+    pub(super) fn reduce_both(&mut self, left: Cell, right: Cell) -> Run<(Cell, Cell)> {
+        let left = self.reduce(left)?;
+        let right = self.reduce(right)?;
+        Ok((self.reduce(left)?, right))
+    }
+
+    fn compare_tops(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
+        let (left_view, right_view) = (self.view(left)?, self.view(right)?);
+        let functor = |view| match view {
+            View::App(name, arguments) => (arguments.len(), self.symbols.text(name), name),
+            _ => (2, self.symbols.text(Symbol::CONS), Symbol::CONS),
+        };
+        Ok(rank(left_view).cmp(&rank(right_view)).then_with(|| match (left_view, right_view) {
+            (View::Variable(a, xs), View::Variable(b, ys)) => (a.index(), xs.len()).cmp(&(b.index(), ys.len())),
+            (View::Name(a, xs), View::Name(b, ys)) => (a, xs.len()).cmp(&(b, ys.len())),
+            (View::Int(a), View::Int(b)) => a.cmp(&b),
+            (View::Float(a), View::Float(b)) => a.total_cmp(&b),
+            (View::Int(a), View::Float(b)) => (a as f64).total_cmp(&b).then(Ordering::Greater),
+            (View::Float(a), View::Int(b)) => a.total_cmp(&(b as f64)).then(Ordering::Less),
+            (View::Str(a), View::Str(b)) => self.text(a).cmp(self.text(b)),
+            (View::Object(_), View::Object(_)) => self.object_address(left).cmp(&self.object_address(right)),
+            (View::Lambda(..), _) => Ordering::Equal,
+            _ => functor(left_view).cmp(&functor(right_view)),
+        }))
+    }
+}
+
+fn rank(view: View) -> u8 {
+    match view {
+        View::Variable(..) => 0,
+        View::Int(_) | View::Float(_) => 1,
+        View::Object(_) => 2,
+        View::App(_, arguments) if arguments.is_empty() => 3,
+        View::Str(_) => 4,
+        View::App(..) | View::Cons(..) => 5,
+        View::Name(..) => 6,
+        View::Lambda(..) => 7,
+    }
+}

@@ -1,0 +1,84 @@
+//! Copies of terms outside the heap, which backtracking and collection leave alone.
+
+use hashbrown::HashMap;
+
+use super::{Object, Store};
+use crate::machine::budget::Charge;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::stop::Run;
+
+/// A term as an image of heap cells that start at index 0, where its root is. Its variables are
+/// its own. It counts against the memory limit for as long as it lives.
+#[derive(Debug)]
+pub struct Frozen {
+    cells: Box<[Cell]>,
+    objects: Vec<Object>,
+    _charge: Charge,
+}
+
+impl Store {
+    pub fn freeze(&mut self, term: Cell) -> Run<Frozen> {
+        let (mut cells, mut objects) = (Vec::with_capacity(16), Vec::new());
+        let mut variables: HashMap<Cell, Cell> = HashMap::new();
+        cells.push(term);
+        // Cells from `next` on still point into the heap: the image is its own work list.
+        let mut next = 0;
+        while let Some(&original) = cells.get(next) {
+            self.tick_holding(cells.len() * 8)?;
+            if matches!(original.tag(), tag::FUNCTOR | tag::RAW) {
+                next += 1 + if original.tag() == tag::RAW { original.raw_words() } else { 0 };
+                continue;
+            }
+            let term = self.reduce(original)?;
+            let words = match term.tag() {
+                tag::LIST | tag::LAMBDA => 2,
+                tag::STRUCT | tag::APPLY => 1 + self.heap.get(term.index()).arity(),
+                tag::FLOAT | tag::STRING => 1 + self.heap.get(term.index()).raw_words(),
+                _ => 0,
+            };
+            cells[next] = if words > 0 {
+                let copy = term.with_index(cells.len());
+                cells.extend(self.cells(term.index(), words));
+                copy
+            } else if term.is_variable() {
+                *variables.entry(term).or_insert(Cell::variable(next, term.scope()))
+            } else if term.tag() == tag::OBJECT {
+                objects.extend(self.object(term.payload()).cloned());
+                Cell::new(tag::OBJECT, objects.len() as u32 - 1, Summary::CLOSED)
+            } else {
+                term
+            };
+            next += 1;
+        }
+        // A reduction on the way may have raised a variable that was already copied.
+        if variables.keys().any(|&variable| self.follow(variable) != variable) {
+            return self.freeze(term);
+        }
+        let charge = self.budget.charge(size_of::<Frozen>() + cells.len() * 8);
+        if variables.is_empty() {
+            cells[0] = if cells[0].is_pointer() { cells[0].grounded() } else { cells[0] };
+        }
+        Ok(Frozen { cells: cells.into(), objects, _charge: charge })
+    }
+
+    /// A new instance of a frozen term, with new variables.
+    pub fn thaw(&mut self, frozen: &Frozen) -> Run<Cell> {
+        let base = self.allocate(frozen.cells.len())?;
+        let mut raw_left = 0;
+        for (offset, &cell) in frozen.cells.iter().enumerate() {
+            let moved = if raw_left > 0 {
+                raw_left -= 1;
+                cell
+            } else if cell.is_pointer() {
+                cell.plus(base)
+            } else if cell.tag() == tag::OBJECT {
+                self.wrap(frozen.objects[cell.payload() as usize].clone())
+            } else {
+                raw_left = if cell.tag() == tag::RAW { cell.raw_words() } else { 0 };
+                cell
+            };
+            self.heap.set(base + offset, moved);
+        }
+        Ok(self.heap.get(base))
+    }
+}

@@ -1,0 +1,228 @@
+//! Higher-order pattern unification: lambdas, eta, and variables applied to distinct names.
+
+use super::admit::Target;
+use super::unify::Meeting;
+use super::{Arguments, Root, Store, Unification};
+use crate::ir::Symbol;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::stop::{Fault, Run};
+
+impl Store {
+    /// Everything that first-order unification does not expect.
+    #[inline(never)]
+    pub(super) fn meet_reduced(&mut self, how: Unification, left: Cell, right: Cell) -> Run<Meeting> {
+        let (left, right) = self.reduce_both(left, right)?;
+            let (left_head, right_head) = (self.spine(left).0, self.spine(right).0);
+            match (left_head.is_variable(), right_head.is_variable()) {
+                (true, true) if left_head == right_head => self.meet_same_head(left, right),
+                (false, false) if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA => self.go_under(left, right),
+                (false, false) => Ok(self.meet_rigid(left, right)),
+                (true, false) if how.matching => Ok(Meeting::Different),
+                (true, false) if self.ends_in(right, left_head)? => self.go_under(left, right),
+                (false, true) if self.ends_in(left, right_head)? => self.go_under(left, right),
+                _ => self.solve_either(how, left, right),
+            }
+    }
+
+    /// Whether `term` is lambdas around an application of `variable`. Such a term may equal the
+    /// variable by eta, although the occurs check would refuse it.
+    fn ends_in(&mut self, mut term: Cell, variable: Cell) -> Run<bool> {
+        while term.tag() == tag::LAMBDA && term.summary().is_open() {
+            term = self.reduce(self.open_lambda(term).1)?;
+        }
+        Ok(self.spine(term).0 == variable || self.follow(variable) != variable)
+    }
+
+    /// Applies both terms, one of them a lambda, to a name that is free in neither. A lambda's own
+    /// name is chosen if it will do, since that application costs nothing.
+    pub(super) fn go_under(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
+        let mut name = 0;
+        for term in [left, right] {
+            name = name.max(match term.tag() {
+                tag::LAMBDA => self.open_lambda(term).0,
+                tag::VARIABLE | tag::WATCHED | tag::SYMBOL | tag::NAME => term.scope(),
+                tag::STRUCT | tag::APPLY | tag::LIST => term.scope(),
+                _ => return Ok(Meeting::Different),
+            });
+        }
+        Ok(Meeting::Terms(self.apply_to_name(left, name)?, self.apply_to_name(right, name)?))
+    }
+
+    pub(super) fn apply_to_name(&mut self, term: Cell, name: u32) -> Run<Cell> {
+        if term.tag() == tag::LAMBDA
+            && let (bound, body) = self.open_lambda(term)
+            && bound == name
+        {
+            return Ok(body);
+        }
+        self.apply(term, &[Cell::name(name)])
+    }
+
+    /// `F xs = F ys`: the variable can depend only on the positions where both agree.
+    fn meet_same_head(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
+        let ((head, left_arguments), (_, right_arguments)) = (self.spine(left), self.spine(right));
+        if left_arguments.len() != right_arguments.len() {
+            return Ok(Meeting::Different);
+        }
+        let mut agrees = Vec::with_capacity(left_arguments.len());
+        for (left_argument, right_argument) in left_arguments.zip(right_arguments) {
+            match (self.as_name(left_argument)?, self.as_name(right_argument)?) {
+                (Some(left_name), Some(right_name)) => agrees.push(left_name == right_name),
+                _ if self.same(left_argument, right_argument)? => agrees.push(true),
+                _ if self.delays_outside_pattern => return self.give_up(left, right),
+                // Outside the fragment Elpi settles for equal arguments.
+                _ => return Ok(self.meet_compounds(left, right)),
+            }
+        }
+        if self.follow(head) != head {
+            return Ok(Meeting::Terms(left, right));
+        }
+        if agrees.contains(&false) {
+            self.keep_arguments(head, agrees.len(), |position| agrees[position])?;
+        }
+        Ok(Meeting::Equal)
+    }
+
+    /// At least one term is flexible, and they have different heads.
+    fn solve_either(&mut self, how: Unification, left: Cell, right: Cell) -> Run<Meeting> {
+        // The best variable to bind has nothing suspended on it, and sees the most without arguments.
+        let merit = |term: Cell| {
+            let (head, arguments) = self.spine(term);
+            head.is_variable().then(|| (head.tag() == tag::VARIABLE, arguments.is_empty(), head.scope(), head))
+        };
+        let mut order = [(right, left), (left, right)];
+        if !how.matching && merit(left) > merit(right) {
+            order.reverse();
+        }
+        for &(flexible, term) in &order[..if how.matching { 1 } else { 2 }] {
+            let (head, arguments) = self.spine(flexible);
+            if head.is_variable()
+                && let Some(meeting) = self.solve(how, head, arguments, term)?
+            {
+                return Ok(meeting);
+            }
+        }
+        self.give_up(left, right)
+    }
+
+    /// Solves `variable arguments = term`, or returns `None` if the left side is not a pattern.
+    fn solve(&mut self, how: Unification, variable: Cell, arguments: Arguments, term: Cell) -> Run<Option<Meeting>> {
+        let (level, count) = (variable.scope(), arguments.len());
+        let forbidden = how.occurs_check.then_some(variable);
+        let body = if self.are_next_names(level, arguments) {
+            self.admit(&Target { variable: forbidden, level: level + count as u32, names: &[] }, term)?
+        } else {
+            let Some(positions) = self.distinct_names(level, arguments)? else { return Ok(None) };
+            let names: Vec<u32> = positions.iter().map(|&(name, _)| name).collect();
+            let image = |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
+            match self.admit(&Target { variable: forbidden, level, names: &names }, term)? {
+                Some(term) => Some(self.substitute(term, level, level + count as u32, &image)?),
+                None => None,
+            }
+        };
+        let Some(body) = body else { return Ok(Some(Meeting::Different)) };
+        let function = self.lambdas(level, count, body)?;
+        // Without the occurs check, or through a redex, the walk may have bound the variable itself.
+        if self.follow(variable) != variable {
+            return Ok(Some(Meeting::Terms(variable, function)));
+        }
+        self.bind(variable, function)?;
+        Ok(Some(Meeting::Equal))
+    }
+
+    /// Whether the arguments are `level`, `level + 1` and so on: the names that the lambdas of the
+    /// solution will bind, so that nothing has to be renamed.
+    #[inline(always)]
+    fn are_next_names(&self, level: u32, arguments: Arguments) -> bool {
+        arguments.zip(level..).all(|(argument, name)| self.follow(argument) == Cell::name(name))
+    }
+
+    /// The names and their positions, sorted, if the arguments are distinct names from `level` on.
+    fn distinct_names(&mut self, level: u32, arguments: Arguments) -> Run<Option<Vec<(u32, u32)>>> {
+        let mut names = Vec::with_capacity(arguments.len());
+        for (argument, position) in arguments.zip(0..) {
+            match self.as_name(argument)? {
+                Some(name) if name >= level => names.push((name, position)),
+                _ => return Ok(None),
+            }
+        }
+        names.sort_unstable();
+        Ok(names.windows(2).all(|pair| pair[0].0 != pair[1].0).then_some(names))
+    }
+
+    fn as_name(&mut self, term: Cell) -> Run<Option<u32>> {
+        let mut term = self.reduce(term)?;
+        if term.tag() == tag::LAMBDA {
+            term = self.attempt(|store| store.contract(term), |contracted| contracted.tag() == tag::NAME)?;
+        }
+        Ok((term.tag() == tag::NAME).then(|| term.payload()))
+    }
+
+    #[cold]
+    fn give_up(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
+        if !self.delays_outside_pattern {
+            return Err(Fault::OutsidePattern(left, right).into());
+        }
+        let problem = self.app(Symbol::UNIFY, &[left, right])?;
+        self.push_root(Root::Delayed, problem)?;
+        Ok(Meeting::Equal)
+    }
+
+    /// Reduces a term that is about to be unified with a rigid one. If it is a variable applied to
+    /// the next names, binds that to lambdas around a plain variable and returns the plain one, so
+    /// that first-order code can fill it in.
+    #[inline]
+    pub(in crate::machine) fn reduce_for_writing(&mut self, term: Cell) -> Run<Cell> {
+        let term = self.reduce(term)?;
+        let (head, arguments) = self.spine(term);
+        if arguments.is_empty() || head.tag() != tag::VARIABLE || !self.are_next_names(head.scope(), arguments) {
+            return Ok(term);
+        }
+        let body = self.variable_at(head.scope() + arguments.len() as u32)?;
+        let function = self.lambdas(head.scope(), arguments.len(), body)?;
+        self.bind_plain(self.heap, head, function);
+        Ok(body)
+    }
+
+    /// An unbound variable as a head that sees no name, and every name or term that it is applied
+    /// to or may see; `None` for a rigid term.
+    pub fn as_flexible(&mut self, term: Cell) -> Run<Option<(Cell, Arguments)>> {
+        let mut term = self.contract(term)?;
+        let (head, _) = self.spine(term);
+        if !head.is_variable() {
+            return Ok(None);
+        }
+        if head.scope() > 0 {
+            self.raise(head, 0)?;
+            term = self.reduce(term)?;
+        }
+        Ok(Some(self.spine(term)))
+    }
+
+    /// Whether the term is an unbound variable, applied or not.
+    pub fn is_flexible(&mut self, term: Cell) -> Run<bool> {
+        let mut term = self.reduce(term)?;
+        if term.tag() == tag::LAMBDA {
+            return self.attempt(|store| store.contract(term).map(|it| store.spine(it).0.is_variable()), |_| false);
+        }
+        term = self.spine(term).0;
+        Ok(term.is_variable())
+    }
+
+    /// Adds `suspension` to the list that is put on [`Root::Woken`] when the head of the flexible
+    /// term is bound, and returns that head; `None` for a rigid term.
+    pub fn watch(&mut self, term: Cell, suspension: Cell) -> Run<Option<Cell>> {
+        // At level 0 a variable is never raised, so only a real assignment wakes it.
+        let Some((mut head, _)) = self.as_flexible(term)? else { return Ok(None) };
+        if head.tag() == tag::VARIABLE {
+            let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
+            self.heap.set(watched.index(), watched);
+            self.heap.set(watched.index() + 1, Cell::NIL);
+            self.bind_plain(self.heap, head, watched);
+            head = watched;
+        }
+        let suspensions = self.cons(suspension, self.heap.get(head.index() + 1))?;
+        self.overwrite(head.index() + 1, suspensions)?;
+        Ok(Some(head))
+    }
+}

@@ -1,0 +1,121 @@
+//! Beta reduction to a head, and eta contraction.
+
+use super::{Arguments, Store};
+use crate::ir::Symbol;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::stop::{Fault, Run};
+
+impl Store {
+    /// The term with its bound variables followed and its head redexes reduced. For a first-order
+    /// term this is a dereference.
+    #[inline(always)]
+    pub fn reduce(&mut self, term: Cell) -> Run<Cell> {
+        let term = self.follow(term);
+        if term.tag() == tag::APPLY { self.reduce_application(term) } else { Ok(term) }
+    }
+
+    fn reduce_application(&mut self, mut term: Cell) -> Run<Cell> {
+        while term.tag() == tag::APPLY {
+            let (head, arguments) = self.spine(term);
+            let reduct = match head.tag() {
+                tag::VARIABLE | tag::WATCHED | tag::NAME => break,
+                tag::LAMBDA => self.beta(head, arguments, term.scope())?,
+                _ => self.add_arguments(head, arguments)?,
+            };
+            self.tick()?;
+            term = self.follow(reduct);
+        }
+        Ok(term)
+    }
+
+    /// Applies `function` to as many arguments as it has lambdas in a row. The lambdas that are
+    /// copied bind the names from `scope` on, which is above every free name of the redex.
+    fn beta(&mut self, mut function: Cell, mut arguments: Arguments, scope: u32) -> Run<Cell> {
+        while !arguments.is_empty() && function.tag() == tag::LAMBDA {
+            let (first, mut body) = self.open_lambda(function);
+            body = self.follow(body);
+            // The commonest redex applies a lambda to the very name that it binds.
+            if self.follow(arguments.at(0)) == Cell::name(first) {
+                (function, arguments) = (body, arguments.split(1).1);
+                continue;
+            }
+            let mut count = 1;
+            while count < arguments.len() && body.tag() == tag::LAMBDA {
+                let (name, inner) = self.open_lambda(body);
+                if name != first + count as u32 {
+                    break;
+                }
+                (body, count) = (self.follow(inner), count + 1);
+            }
+            let (values, others) = arguments.split(count);
+            let image = |name: u32| values.get((name - first) as usize);
+            (function, arguments) = (self.substitute(body, first, scope, &image)?, others);
+        }
+        if arguments.is_empty() {
+            return Ok(function);
+        }
+        let rest = self.apply_of(function, arguments.len(), arguments)?;
+        Ok(rest.with_summary(rest.summary().join(Summary::ground(scope))))
+    }
+
+    /// Completes a partial application.
+    fn add_arguments(&mut self, head: Cell, more: Arguments) -> Run<Cell> {
+        let (inner_head, present) = match head.tag() {
+            tag::APPLY => self.spine(head),
+            tag::SYMBOL => (head, self.parts(head)),
+            tag::STRUCT => (Cell::symbol(self.heap.get(head.index()).as_symbol()), self.parts(head)),
+            tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(head)),
+            _ => return Err(Fault::Type { expected: "function", found: head }.into()),
+        };
+        let (count, all) = (present.len() + more.len(), present.chain(more));
+        match inner_head.tag() {
+            tag::SYMBOL => self.app_of(inner_head.as_symbol(), count, all),
+            _ => self.apply_of(inner_head, count, all),
+        }
+    }
+
+    /// The reduced term, without its lambdas if it is `x1\ .. xn\ t x1 .. xn`. Variables within `t`
+    /// lose the right to see those names.
+    #[inline]
+    pub fn contract(&mut self, term: Cell) -> Run<Cell> {
+        let term = self.reduce(term)?;
+        if term.tag() != tag::LAMBDA {
+            return Ok(term);
+        }
+        Ok(self.attempt(|store| store.eta_contract(term), Option::is_some)?.unwrap_or(term))
+    }
+
+    #[cold]
+    fn eta_contract(&mut self, lambda: Cell) -> Run<Option<Cell>> {
+        let (mut names, mut body) = (Vec::new(), lambda);
+        while body.tag() == tag::LAMBDA {
+            let (name, inner) = self.open_lambda(body);
+            if names.last().is_some_and(|&outer| outer >= name) {
+                return Ok(None);
+            }
+            names.push(name);
+            body = self.reduce(inner)?;
+        }
+        // A variable under the lambdas may see their names without being applied to them.
+        let (head, _) = self.spine(body);
+        if head.is_variable() && head.scope() > names[0] {
+            self.raise(head, names[0])?;
+            body = self.reduce(body)?;
+        }
+        let (head, arguments) = match body.tag() {
+            tag::APPLY => self.spine(body),
+            tag::STRUCT => (Cell::symbol(self.heap.get(body.index()).as_symbol()), self.parts(body)),
+            tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(body)),
+            _ => return Ok(None),
+        };
+        let Some(count) = arguments.len().checked_sub(names.len()) else { return Ok(None) };
+        let (kept, last) = arguments.split(count);
+        for (argument, &name) in last.zip(&names) {
+            if self.reduce(argument)? != Cell::name(name) {
+                return Ok(None);
+            }
+        }
+        let contracted = self.apply_of(head, count, kept)?;
+        self.confine(contracted, names[0])
+    }
+}

@@ -1,0 +1,287 @@
+//! The heap and the trail: allocation, binding, and the undoing of both.
+
+use super::admit::Visit;
+use super::export::Numbering;
+use super::objects::Objects;
+use super::substitute::Deferred;
+use super::unify::Pairs;
+use crate::ir::{Dialect, Limit, Symbols};
+use crate::machine::arena::{Place, Words};
+use crate::machine::budget::Budget;
+use crate::machine::cell::{Cell, MAX_DEPTH, Summary, tag};
+use crate::machine::stop::{Fault, Run};
+
+/// The first cells of the heap: registers that backtracking restores and the collector follows.
+/// They go through the trail, so a program that leaves one alone pays nothing for it.
+#[derive(Clone, Copy, Debug)]
+pub enum Root {
+    /// The variables of the query.
+    Query,
+    /// The newest assumed rule.
+    Hypotheses,
+    /// What was suspended on each variable bound since the last wake-up, newest first.
+    Woken,
+    /// Problems outside the pattern fragment, as `A = B`, that wait to be suspended.
+    Delayed,
+    /// The suspended goals.
+    Constraints,
+    /// The alternative of the innermost active `catch`.
+    Catcher,
+    /// Prolog's backtrackable global variables.
+    Globals,
+    /// How many variables had a printed number on this branch.
+    Numbered,
+}
+
+pub const ROOTS: usize = Root::Numbered as usize + 1;
+
+/// The terms of one solver.
+#[derive(Debug)]
+pub struct Store {
+    pub(in crate::machine) heap: Words,
+    /// The next variable to be made: its index is the top of the heap, and its level is the depth.
+    pub(in crate::machine) top: Cell,
+    /// Cells below this one are older than the newest alternative, so a change to one is trailed.
+    pub(in crate::machine) boundary: Cell,
+    /// An entry is a variable to unbind, or a cell's old content under a `LIST` pointer to it.
+    pub(in crate::machine) trail_top: Place,
+    pub(in crate::machine) trail_ceiling: Place,
+    pub(in crate::machine) ceiling: usize,
+    pub(in crate::machine) budget: Budget,
+    pub(in crate::machine) objects: Objects,
+    pub(in crate::machine) numbering: Numbering,
+    pub(in crate::machine) delays_outside_pattern: bool,
+    pub symbols: Symbols,
+    pub dialect: Dialect,
+    // The explicit stacks of the traversals, kept to spare their allocation.
+    pub(super) pairs: Vec<Pairs>,
+    pub(super) visits: Vec<Visit>,
+    pub(super) deferred: Vec<Deferred>,
+}
+
+/// Follows bound variables. A watched variable ends the chain, bound or not.
+#[inline(always)]
+pub(in crate::machine) fn deref(heap: Words, mut cell: Cell) -> Cell {
+    while cell.tag() == tag::VARIABLE {
+        let next = heap.get(cell.index());
+        if next == cell {
+            break;
+        }
+        cell = next;
+    }
+    cell
+}
+
+impl Store {
+    pub(in crate::machine) fn new(heap: Words, trail: Place, symbols: Symbols, dialect: Dialect) -> Self {
+        Self {
+            heap,
+            top: Cell::variable(ROOTS, 0),
+            boundary: Cell::variable(ROOTS, 0),
+            trail_top: trail,
+            trail_ceiling: trail,
+            ceiling: ROOTS,
+            budget: Budget::default(),
+            objects: Objects::default(),
+            numbering: Numbering::default(),
+            delays_outside_pattern: false,
+            symbols,
+            dialect,
+            pairs: Vec::new(),
+            visits: Vec::new(),
+            deferred: Vec::new(),
+        }
+    }
+
+    /// Forgets every term.
+    pub(in crate::machine) fn clear(&mut self, trail: Place) {
+        (0..ROOTS).for_each(|root| self.heap.set(root, Cell::NIL));
+        self.top = Cell::variable(ROOTS, 0);
+        self.boundary = self.top;
+        self.trail_top = trail;
+        self.objects.clear();
+        self.numbering.clear();
+        self.drop_scratch();
+    }
+
+    /// Empties the traversal stacks, which an error leaves as they were.
+    pub(in crate::machine) fn drop_scratch(&mut self) {
+        fn reset<T>(stack: &mut Vec<T>) {
+            stack.clear();
+            stack.shrink_to(1024);
+        }
+        reset(&mut self.pairs);
+        reset(&mut self.visits);
+        reset(&mut self.deferred);
+    }
+
+    /// How many names are in scope.
+    pub fn depth(&self) -> u32 {
+        self.top.scope()
+    }
+
+    pub fn set_depth(&mut self, depth: u32) -> Run<()> {
+        self.top = self.top.with_summary(Summary::open(checked_depth(depth)?));
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn allocate(&mut self, words: usize) -> Run<usize> {
+        let start = self.top.index();
+        if start + words > self.ceiling {
+            return Err(Limit::Memory.into());
+        }
+        self.top = self.top.plus(words);
+        Ok(start)
+    }
+
+    /// A new variable that may see the names below `level`.
+    #[inline]
+    pub fn variable_at(&mut self, level: u32) -> Run<Cell> {
+        let variable = Cell::variable(self.allocate(1)?, level);
+        self.heap.set(variable.index(), variable);
+        Ok(variable)
+    }
+
+    /// A new variable that may see every name in scope.
+    pub fn variable(&mut self) -> Run<Cell> {
+        self.variable_at(self.depth())
+    }
+
+    /// Follows bound variables, watched ones too.
+    #[inline(always)]
+    pub(in crate::machine) fn follow(&self, mut cell: Cell) -> Cell {
+        while cell.is_variable() {
+            let next = self.heap.get(cell.index());
+            if next == cell {
+                break;
+            }
+            cell = next;
+        }
+        cell
+    }
+
+    /// Binds a plain variable, with no check. The trail needs no ceiling for this: a variable is
+    /// on it at most once, and its arena is larger than the heap's.
+    #[inline(always)]
+    pub(in crate::machine) fn bind_plain(&mut self, heap: Words, variable: Cell, value: Cell) {
+        debug_assert!(variable.is_variable() && heap.get(variable.index()) == variable);
+        heap.set(variable.index(), value);
+        if variable < self.boundary {
+            self.trail_top.write(variable);
+            self.trail_top = self.trail_top.up(1);
+        }
+    }
+
+    /// Binds any unbound variable, with no check, and wakes what is suspended on it.
+    #[inline(always)]
+    pub(in crate::machine) fn bind(&mut self, variable: Cell, value: Cell) -> Run<()> {
+        self.bind_plain(self.heap, variable, value);
+        if variable.tag() == tag::WATCHED {
+            self.push_root(Root::Woken, self.heap.get(variable.index() + 1))?;
+        }
+        Ok(())
+    }
+
+    /// Changes a cell in a way that backtracking undoes.
+    #[inline]
+    pub(in crate::machine) fn overwrite(&mut self, index: usize, cell: Cell) -> Run<()> {
+        if index < self.boundary.index() {
+            if self.trail_top >= self.trail_ceiling {
+                return Err(Limit::Memory.into());
+            }
+            self.trail_top.write(self.heap.get(index));
+            self.trail_top.up(1).write(Cell::new(tag::LIST, index as u32, Summary::CLOSED));
+            self.trail_top = self.trail_top.up(2);
+        }
+        self.heap.set(index, cell);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn undo_to(&mut self, heap: Words, mark: Place) {
+        let mut top = self.trail_top;
+        while top != mark {
+            top = top.down(1);
+            let entry: Cell = top.read();
+            let mut old = entry;
+            if entry.tag() == tag::LIST {
+                top = top.down(1);
+                old = top.read();
+            }
+            heap.set(entry.index(), old);
+        }
+        self.trail_top = mark;
+    }
+
+    /// Runs `work`, and undoes its bindings unless `keep` approves of its result.
+    #[inline]
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Run<T>, keep: impl FnOnce(&T) -> bool) -> Run<T> {
+        let (boundary, mark) = (self.boundary, self.trail_top);
+        self.boundary = self.top;
+        let result = work(self);
+        self.boundary = boundary;
+        if !result.as_ref().is_ok_and(keep) {
+            self.undo_to(self.heap, mark);
+        }
+        result
+    }
+
+    #[inline(always)]
+    pub fn root(&self, root: Root) -> Cell {
+        self.heap.get(root as usize)
+    }
+
+    #[inline]
+    pub fn set_root(&mut self, root: Root, cell: Cell) -> Run<()> {
+        let old = self.root(root);
+        // A value newer than the newest alternative was stored after it, so an entry exists.
+        if old.is_pointer() && old.index() >= self.boundary.index() {
+            self.heap.set(root as usize, cell);
+            return Ok(());
+        }
+        self.overwrite(root as usize, cell)
+    }
+
+    /// Puts an item at the front of a root that holds a list.
+    #[cold]
+    pub fn push_root(&mut self, root: Root, item: Cell) -> Run<()> {
+        let list = self.cons(item, self.root(root))?;
+        self.set_root(root, list)
+    }
+
+    /// Counts one unit of long work, and now and then tests the limits.
+    #[inline(always)]
+    pub fn tick(&mut self) -> Run<()> {
+        if self.budget.tick() { self.check_long_work(0) } else { Ok(()) }
+    }
+
+    /// As [`Self::tick`], for work that also holds `bytes` of memory outside the heap.
+    #[inline(always)]
+    pub fn tick_holding(&mut self, bytes: usize) -> Run<()> {
+        if self.budget.tick() { self.check_long_work(bytes) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_long_work(&mut self, bytes: usize) -> Run<()> {
+        let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
+        // A vector that doubles holds up to three times its length for a moment.
+        self.check_room((stacks + bytes).saturating_mul(3))?;
+        Ok(self.budget.check_long_work(self.top.index())?)
+    }
+
+    /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an
+    /// amount that the program chose.
+    pub fn check_room(&self, bytes: usize) -> Run<()> {
+        let free = self.ceiling.saturating_sub(self.top.index()) * 8;
+        if bytes.saturating_add(self.budget.charged_since_poll()) > free {
+            return Err(Limit::Memory.into());
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+pub(super) fn checked_depth(depth: u32) -> Run<u32> {
+    if depth > MAX_DEPTH { Err(Fault::TooLarge("the number of names in scope").into()) } else { Ok(depth) }
+}

@@ -1,0 +1,158 @@
+//! Replacing names in a term, copying only the part that may mention them.
+
+use super::Store;
+use super::store::checked_depth;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::stop::Run;
+
+/// How far the copy recurses natively before it puts a subterm off. Recursion is the fastest way
+/// to learn the summary of each copy, and this bound keeps it safe.
+const NATIVE_DEPTH: u32 = 48;
+
+/// No lambda has been entered yet.
+const OUTSIDE: u32 = u32::MAX;
+
+/// A subterm whose copy will be stored at `place`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Deferred {
+    term: Cell,
+    bound_from: u32,
+    place: usize,
+}
+
+struct Substitution<'a, Image> {
+    /// Names below this one are left alone.
+    first: u32,
+    /// The name that an outermost copied lambda binds.
+    base: u32,
+    /// What each free name from `first` on becomes.
+    image: &'a Image,
+}
+
+impl<Image: Fn(u32) -> Option<Cell>> Substitution<'_, Image> {
+    /// Names from `bound_from` on are bound within the term, and move along with their lambdas.
+    #[inline(always)]
+    fn of(&self, name: u32, bound_from: u32) -> Cell {
+        match name.checked_sub(bound_from) {
+            Some(nesting) => Cell::name(self.base + nesting),
+            None => (self.image)(name).unwrap_or(Cell::name(name)),
+        }
+    }
+}
+
+impl Store {
+    /// The term with each free name from `first` on replaced by its `image`. The result's free
+    /// names must all be below `base`, so that the copied lambdas capture none.
+    pub(in crate::machine) fn substitute(
+        &mut self,
+        term: Cell,
+        first: u32,
+        base: u32,
+        image: &impl Fn(u32) -> Option<Cell>,
+    ) -> Run<Cell> {
+        let substitution = Substitution { first, base, image };
+        let result = self.replace(&substitution, term, OUTSIDE, NATIVE_DEPTH)?;
+        while let Some(Deferred { term, bound_from, place }) = self.deferred.pop() {
+            let copy = self.replace(&substitution, term, bound_from, NATIVE_DEPTH)?;
+            self.heap.set(place, copy);
+        }
+        Ok(result)
+    }
+
+    #[inline(always)]
+    fn replace(&mut self, with: &Substitution<impl Fn(u32) -> Option<Cell>>, term: Cell, bound_from: u32, room: u32) -> Run<Cell> {
+        if term.scope() <= with.first {
+            Ok(term)
+        } else if term.tag() == tag::NAME {
+            Ok(with.of(term.payload(), bound_from))
+        } else {
+            self.copy(with, term, bound_from, room)
+        }
+    }
+
+    fn copy(&mut self, with: &Substitution<impl Fn(u32) -> Option<Cell>>, mut term: Cell, bound_from: u32, room: u32) -> Run<Cell> {
+        if room == 0 {
+            return self.defer(with.base, term, bound_from);
+        }
+        loop {
+            match term.tag() {
+                tag::STRUCT => return self.copy_parts(with, term, 1, bound_from, room),
+                tag::LIST => return self.copy_parts(with, term, 0, bound_from, room),
+                tag::LAMBDA => {
+                    let (name, body) = self.open_lambda(term);
+                    if name <= with.first {
+                        return Ok(term.with_summary(term.summary().within(name)));
+                    }
+                    let bound_from = bound_from.min(name);
+                    let moved = checked_depth(with.base + (name - bound_from))?;
+                    let body = self.replace(with, body, bound_from, room - 1)?;
+                    return self.lambda(moved, body);
+                }
+                tag::APPLY => match self.free_reduct(term) {
+                    Some(body) => term = body,
+                    None => return self.copy_parts(with, term, 1, bound_from, room),
+                },
+                tag::NAME => return Ok(with.of(term.payload(), bound_from)),
+                _ => {
+                    let value = self.heap.get(term.index());
+                    term = if value == term { self.raise(term, with.first)? } else { value };
+                }
+            }
+            if term.scope() <= with.first {
+                return Ok(term);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn copy_parts(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        header_words: usize,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        let (heap, from) = (self.heap, term.index());
+        let first = heap.get(from);
+        let words = if header_words == 0 { 2 } else { 1 + first.arity() };
+        let to = self.allocate(words)?;
+        heap.set(to, first);
+        let mut summary = Summary::CLOSED;
+        for offset in header_words..words {
+            let part = self.replace(with, heap.get(from + offset), bound_from, room - 1)?;
+            heap.set(to + offset, part);
+            summary = summary.join(part.summary());
+        }
+        Ok(Cell::new(term.tag(), to as u32, summary))
+    }
+
+    /// The body, if the term is a lambda applied to the name that it binds.
+    #[inline(always)]
+    fn free_reduct(&self, application: Cell) -> Option<Cell> {
+        let (head, arguments) = self.spine(application);
+        if head.tag() != tag::LAMBDA || arguments.len() != 1 {
+            return None;
+        }
+        let (name, body) = self.open_lambda(head);
+        (arguments.at(0) == Cell::name(name)).then_some(body)
+    }
+
+    #[cold]
+    fn defer(&mut self, base: u32, term: Cell, bound_from: u32) -> Run<Cell> {
+        self.tick()?;
+        let placeholder = self.variable_at(checked_depth(base + term.scope().saturating_sub(bound_from))?)?;
+        self.deferred.push(Deferred { term, bound_from, place: placeholder.index() });
+        Ok(placeholder)
+    }
+
+    /// Makes explicit what an unbound variable may see from `level` on: binds it to a new variable
+    /// of that level applied to those names, and returns that application.
+    pub(in crate::machine) fn raise(&mut self, variable: Cell, level: u32) -> Run<Cell> {
+        let head = self.variable_at(level)?;
+        let names = level..variable.scope();
+        let raised = self.apply_of(head, names.len(), names.map(Cell::name))?;
+        self.bind(variable, raised)?;
+        Ok(raised)
+    }
+}

@@ -1,0 +1,168 @@
+//! Unification and matching. Lambdas and applied variables are left to `pattern`.
+
+use super::Store;
+use crate::ir::Dialect;
+use crate::machine::cell::{Cell, tag};
+use crate::machine::stop::Run;
+
+/// Which variables may be bound, and to what.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unification {
+    /// Only variables met on the right may be bound.
+    pub matching: bool,
+    pub occurs_check: bool,
+}
+
+/// `count` pairs of cells, from `left` and `right` on, that are still to be unified.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pairs {
+    pub left: u32,
+    pub right: u32,
+    pub count: u32,
+}
+
+/// What the tops of two terms say.
+pub(super) enum Meeting {
+    Equal,
+    Different,
+    /// Equal if these terms are.
+    Terms(Cell, Cell),
+    /// Equal if these parts are.
+    Parts(Pairs),
+}
+
+impl From<bool> for Meeting {
+    fn from(equal: bool) -> Self {
+        if equal { Meeting::Equal } else { Meeting::Different }
+    }
+}
+
+impl Store {
+    /// Unifies as `=` does in the program's dialect. A failure may leave bindings behind, for
+    /// backtracking to undo.
+    #[inline]
+    pub fn unify(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        self.unify_as(Unification { matching: false, occurs_check: self.dialect == Dialect::Elpi }, left, right)
+    }
+
+    pub fn unify_as(&mut self, how: Unification, left: Cell, right: Cell) -> Run<bool> {
+        self.all_pairs(left, right, |store, left, right| store.meet(how, left, right))
+    }
+
+    /// Walks two terms side by side, from left to right, until `meet` finds a difference.
+    #[inline(always)]
+    pub(super) fn all_pairs(
+        &mut self,
+        mut left: Cell,
+        mut right: Cell,
+        mut meet: impl FnMut(&mut Self, Cell, Cell) -> Run<Meeting>,
+    ) -> Run<bool> {
+        let (heap, floor) = (self.heap, self.pairs.len());
+        let mut current = Pairs { left: 0, right: 0, count: 0 };
+        loop {
+            if left != right {
+                match meet(self, left, right)? {
+                    Meeting::Equal => {}
+                    Meeting::Different => {
+                        self.pairs.truncate(floor);
+                        return Ok(false);
+                    }
+                    Meeting::Terms(next_left, next_right) => {
+                        (left, right) = (next_left, next_right);
+                        self.tick()?;
+                        continue;
+                    }
+                    Meeting::Parts(parts) => {
+                        if current.count > 0 {
+                            self.pairs.push(current);
+                        }
+                        current = parts;
+                        self.tick()?;
+                    }
+                }
+            }
+            while current.count == 0 {
+                match if self.pairs.len() > floor { self.pairs.pop() } else { None } {
+                    Some(waiting) => current = waiting,
+                    None => return Ok(true),
+                }
+            }
+            (left, right) = (heap.get(current.left as usize), heap.get(current.right as usize));
+            current = Pairs { left: current.left + 1, right: current.right + 1, count: current.count - 1 };
+        }
+    }
+
+    #[inline(always)]
+    fn meet(&mut self, how: Unification, left: Cell, right: Cell) -> Run<Meeting> {
+        let (left, right) = (super::deref(self.heap, left), super::deref(self.heap, right));
+        match (left.tag(), right.tag()) {
+            _ if left == right => Ok(Meeting::Equal),
+            (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) => Ok(self.meet_compounds(left, right)),
+            (tag::VARIABLE, tag::VARIABLE) => {
+                // Binding the one that sees more prunes nothing; the younger spares a trail entry.
+                let (mut older, mut younger) = (left, right);
+                if (left.scope(), left) > (right.scope(), right) {
+                    (older, younger) = (right, left);
+                }
+                self.bind_plain(self.heap, younger, older);
+                Ok(Meeting::Equal)
+            }
+            (_, tag::VARIABLE) if left.fits_in(right) => {
+                self.bind_plain(self.heap, right, left);
+                Ok(Meeting::Equal)
+            }
+            (tag::VARIABLE, _) if right.fits_in(left) && !how.matching => {
+                self.bind_plain(self.heap, left, right);
+                Ok(Meeting::Equal)
+            }
+            (tag::SYMBOL, tag::SYMBOL) => Ok(Meeting::Different),
+            _ if left.is_int() && right.is_int() => Ok(Meeting::Different),
+            (_, tag::VARIABLE) if is_data(left) => self.assign(how, right, left),
+            (tag::VARIABLE, _) if is_data(right) && !how.matching => self.assign(how, left, right),
+            _ => self.meet_reduced(how, left, right),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn meet_compounds(&self, left: Cell, right: Cell) -> Meeting {
+        let (left_at, right_at) = (left.payload(), right.payload());
+        if left_at == right_at {
+            return Meeting::Equal;
+        }
+        if left.tag() == tag::LIST {
+            return Meeting::Parts(Pairs { left: left_at, right: right_at, count: 2 });
+        }
+        let header = self.heap.get(left.index());
+        if header != self.heap.get(right.index()) {
+            return Meeting::Different;
+        }
+        Meeting::Parts(Pairs { left: left_at + 1, right: right_at + 1, count: header.arity() as u32 })
+    }
+
+    /// Binds a variable that has no arguments.
+    #[inline(always)]
+    pub(super) fn assign(&mut self, how: Unification, variable: Cell, term: Cell) -> Run<Meeting> {
+        let Some(term) = self.admit_for(variable, term, how.occurs_check)? else { return Ok(Meeting::Different) };
+        self.bind(variable, term)?;
+        Ok(Meeting::Equal)
+    }
+
+    /// Compares two reduced terms of which neither is a lambda or flexible.
+    pub(super) fn meet_rigid(&self, left: Cell, right: Cell) -> Meeting {
+        match (left.tag(), right.tag()) {
+            (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) | (tag::APPLY, tag::APPLY) => self.meet_compounds(left, right),
+            (tag::FLOAT, tag::FLOAT) => {
+                let (left, right) = (self.float_of(left), self.float_of(right));
+                (left.to_bits() == right.to_bits() || self.dialect == Dialect::Elpi && left == right).into()
+            }
+            (tag::STRING | tag::LITERAL, tag::STRING | tag::LITERAL) => (self.text(left) == self.text(right)).into(),
+            (tag::OBJECT, tag::OBJECT) => (self.object_address(left) == self.object_address(right)).into(),
+            _ => (left == right).into(),
+        }
+    }
+}
+
+#[inline(always)]
+fn is_data(term: Cell) -> bool {
+    matches!(term.tag(), tag::LIST | tag::STRUCT)
+}

@@ -1,0 +1,197 @@
+//! Looking at a term.
+
+use super::Store;
+use crate::ir::Symbol;
+use crate::machine::arena::Words;
+use crate::machine::cell::{Cell, tag};
+use crate::machine::stop::{Fault, Run};
+
+/// The outermost constructor of a term, after reduction.
+#[derive(Clone, Copy, Debug)]
+pub enum View {
+    /// An unbound variable and what it is applied to. Variables compare by age, as cells.
+    Variable(Cell, Arguments),
+    /// A name and what it is applied to.
+    Name(u32, Arguments),
+    /// A constant and what it is applied to; the empty list is the constant [`Symbol::NIL`].
+    App(Symbol, Arguments),
+    Cons(Cell, Cell),
+    Int(i64),
+    Float(f64),
+    /// Read it with [`Store::text`].
+    Str(Cell),
+    /// The name that it binds, and its body.
+    Lambda(u32, Cell),
+    /// Read it with [`Store::object`].
+    Object(u32),
+}
+
+/// Consecutive cells of the heap. Like a cell, it is valid only during the call that got it.
+#[derive(Clone, Copy, Debug)]
+pub struct Arguments {
+    heap: Words,
+    start: u32,
+    end: u32,
+}
+
+impl Arguments {
+    pub fn is_empty(&self) -> bool {
+        self.start == self.end
+    }
+
+    /// The argument at `position`, counted from 0.
+    #[inline]
+    pub fn get(&self, position: usize) -> Option<Cell> {
+        (position < self.len()).then(|| self.heap.get(self.start as usize + position))
+    }
+
+    /// The arguments, if there are exactly `N`.
+    pub fn exactly<const N: usize>(&self) -> Option<[Cell; N]> {
+        (self.len() == N).then(|| std::array::from_fn(|position| self.at(position)))
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn at(&self, position: usize) -> Cell {
+        debug_assert!(position < self.len());
+        self.heap.get(self.start as usize + position)
+    }
+
+    #[inline(always)]
+    pub(in crate::machine) fn start(&self) -> usize {
+        self.start as usize
+    }
+
+    /// The first `count`, and the others.
+    #[inline(always)]
+    pub(in crate::machine) fn split(self, count: usize) -> (Self, Self) {
+        let middle = self.end.min(self.start + count as u32);
+        (Self { end: middle, ..self }, Self { start: middle, ..self })
+    }
+}
+
+impl Iterator for Arguments {
+    type Item = Cell;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Cell> {
+        (self.start < self.end).then(|| {
+            self.start += 1;
+            self.heap.get(self.start as usize - 1)
+        })
+    }
+
+    #[inline(always)]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let len = (self.end - self.start) as usize;
+        (len, Some(len))
+    }
+}
+
+impl DoubleEndedIterator for Arguments {
+    fn next_back(&mut self) -> Option<Cell> {
+        (self.start < self.end).then(|| {
+            self.end -= 1;
+            self.heap.get(self.end as usize)
+        })
+    }
+}
+
+impl ExactSizeIterator for Arguments {}
+
+impl Store {
+    #[inline(always)]
+    pub(in crate::machine) fn cells(&self, start: usize, len: usize) -> Arguments {
+        Arguments { heap: self.heap, start: start as u32, end: (start + len) as u32 }
+    }
+
+    /// The terms directly within a dereferenced one; an application's head is among them.
+    #[inline(always)]
+    pub(in crate::machine) fn parts(&self, term: Cell) -> Arguments {
+        match term.tag() {
+            tag::LIST => self.cells(term.index(), 2),
+            tag::STRUCT | tag::APPLY => self.cells(term.index() + 1, self.heap.get(term.index()).arity()),
+            tag::LAMBDA => self.cells(term.index() + 1, 1),
+            _ => self.cells(0, 0),
+        }
+    }
+
+    /// The dereferenced head and the arguments of an `APPLY`; any other term is its own head.
+    #[inline(always)]
+    pub(in crate::machine) fn spine(&self, term: Cell) -> (Cell, Arguments) {
+        if term.tag() != tag::APPLY {
+            return (term, self.cells(0, 0));
+        }
+        let at = term.index();
+        (self.follow(self.heap.get(at + 1)), self.cells(at + 2, self.heap.get(at).arity() - 1))
+    }
+
+    /// The name that a lambda binds, and its body.
+    #[inline(always)]
+    pub(in crate::machine) fn open_lambda(&self, lambda: Cell) -> (u32, Cell) {
+        debug_assert_eq!(lambda.tag(), tag::LAMBDA);
+        (self.heap.get(lambda.index()).payload(), self.heap.get(lambda.index() + 1))
+    }
+
+    pub(in crate::machine) fn float_of(&self, float: Cell) -> f64 {
+        f64::from_bits(self.heap.get(float.index() + 1).bits())
+    }
+
+    #[inline]
+    pub fn view(&mut self, term: Cell) -> Run<View> {
+        let term = self.reduce(term)?;
+        let (head, arguments) = self.spine(term);
+        Ok(match head.tag() {
+            tag::VARIABLE | tag::WATCHED => View::Variable(head, arguments),
+            tag::NAME => View::Name(head.payload(), arguments),
+            tag::SYMBOL => View::App(head.as_symbol(), arguments),
+            tag::STRUCT => View::App(self.heap.get(term.index()).as_symbol(), self.parts(term)),
+            tag::LIST => View::Cons(self.heap.get(term.index()), self.heap.get(term.index() + 1)),
+            tag::FLOAT => View::Float(self.float_of(term)),
+            tag::STRING | tag::LITERAL => View::Str(term),
+            tag::OBJECT => View::Object(term.payload()),
+            tag::LAMBDA => {
+                let (name, body) = self.open_lambda(term);
+                View::Lambda(name, body)
+            }
+            _ => View::Int(term.as_int()),
+        })
+    }
+
+    /// The text of a string that [`View::Str`] gave.
+    pub fn text(&self, string: Cell) -> &str {
+        match string.tag() {
+            tag::STRING => std::str::from_utf8(self.heap.raw_bytes(string.index(), self)).unwrap_or_default(),
+            tag::LITERAL => self.symbols.text(string.as_symbol()),
+            _ => "",
+        }
+    }
+
+    /// The items at the front of a list, and the reduced term that follows them.
+    pub fn list_prefix(&mut self, mut list: Cell) -> Run<(Vec<Cell>, Cell)> {
+        let mut items = Vec::new();
+        loop {
+            self.tick_holding(items.len() * 8)?;
+            list = self.reduce(list)?;
+            if list.tag() != tag::LIST {
+                return Ok((items, list));
+            }
+            items.push(self.heap.get(list.index()));
+            list = self.heap.get(list.index() + 1);
+        }
+    }
+
+    /// The items of a proper list.
+    pub fn items(&mut self, list: Cell) -> Run<Vec<Cell>> {
+        match self.list_prefix(list)? {
+            (items, Cell::NIL) => Ok(items),
+            (_, tail) if tail.is_variable() => Err(Fault::Unbound("a list").into()),
+            _ => Err(Fault::Type { expected: "list", found: list }.into()),
+        }
+    }
+
+    /// Whether the term is known, without a look, to hold no unbound variable. Walks that search
+    /// for variables can pass over it.
+    pub fn is_known_ground(&self, term: Cell) -> bool {
+        !term.summary().is_open()
+    }
+}
