@@ -6,7 +6,10 @@
 
 use std::sync::Arc;
 
-use super::{Binding, Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Slot, Target, Template, TemplateCell};
+use super::{
+    Binding, Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Slot, Target, Template,
+    TemplateCell,
+};
 use crate::ir::arith::{Comparison, Function};
 use crate::ir::{Functor, Rule};
 
@@ -61,7 +64,13 @@ pub enum Instruction {
     /// `to :=` the function of the operands' values.
     Compute { to: Reg, function: Function, operands: Vec<Number> },
     /// Compares two values. With `not_integers`, goes there instead of evaluating anything.
-    Compare { comparison: Comparison, left: Reg, right: Number, otherwise: Target, not_integers: Option<Label> },
+    Compare {
+        comparison: Comparison,
+        left: Reg,
+        right: Number,
+        otherwise: Target,
+        not_integers: Option<Label>,
+    },
     /// Runs a native predicate that has at most one answer.
     Native { predicate: Functor, arguments: Vec<Reg>, otherwise: Target },
 
@@ -138,21 +147,38 @@ impl Instruction {
         use Role::{Read, Write};
         let (one, many): (&mut [(Role, &mut Reg)], Option<(Role, &mut Vec<Reg>)>) = match self {
             I::Move { to, from } | I::Evaluate { to, from } => (&mut [(Write, to), (Read, from)], None),
-            I::Constant { to, .. } | I::Variable { to } | I::Mark { to, .. } | I::Enter { name: to } => (&mut [(Write, to)], None),
-            I::Construct { to, .. } | I::Build { to, .. } | I::Compute { to, .. } => (&mut [(Write, to)], None),
+            I::Constant { to, .. } | I::Variable { to } | I::Mark { to, .. } | I::Enter { name: to } => {
+                (&mut [(Write, to)], None)
+            }
+            I::Construct { to, .. } | I::Build { to, .. } | I::Compute { to, .. } => {
+                (&mut [(Write, to)], None)
+            }
             I::Apply { to, head, arguments } => (&mut [(Write, to), (Read, head)], Some((Read, arguments))),
-            I::Match { term, parts, .. } | I::Unpack { term, parts, .. } => (&mut [(Read, term)], Some((Write, parts))),
-            I::Switch { term, .. } | I::Flexible { term, .. } | I::UnifyConstant { term, .. } => (&mut [(Read, term)], None),
-            I::UnifyStructure { term, .. } | I::Write { term, .. } | I::Compare { left: term, .. } => (&mut [(Read, term)], None),
-            I::Cut { barrier: from } | I::SoftCut { mark: from } | I::Leave { hypotheses: Some(from), .. } => (&mut [(Read, from)], None),
-            I::Decompose { term, head, arguments } => (&mut [(Read, term), (Write, head), (Write, arguments)], None),
+            I::Match { term, parts, .. } | I::Unpack { term, parts, .. } => {
+                (&mut [(Read, term)], Some((Write, parts)))
+            }
+            I::Switch { term, .. } | I::Flexible { term, .. } | I::UnifyConstant { term, .. } => {
+                (&mut [(Read, term)], None)
+            }
+            I::UnifyStructure { term, .. } | I::Write { term, .. } | I::Compare { left: term, .. } => {
+                (&mut [(Read, term)], None)
+            }
+            I::Cut { barrier: from }
+            | I::SoftCut { mark: from }
+            | I::Leave { hypotheses: Some(from), .. } => (&mut [(Read, from)], None),
+            I::Decompose { term, head, arguments } => {
+                (&mut [(Read, term), (Write, head), (Write, arguments)], None)
+            }
             I::Screen { left, right, .. } | I::Differ { left, right, .. } | I::Unify { left, right, .. } => {
                 (&mut [(Read, left), (Read, right)], None)
             }
-            I::Interpret { arguments, body: to, .. } | I::Assume { captured: arguments, previous: to, .. } => {
+            I::Interpret { arguments, body: to, .. }
+            | I::Assume { captured: arguments, previous: to, .. } => {
                 (&mut [(Write, to)], Some((Read, arguments)))
             }
-            I::Native { arguments, .. } | I::Call { arguments, .. } | I::Save { values: arguments, .. } => (&mut [], Some((Read, arguments))),
+            I::Native { arguments, .. } | I::Call { arguments, .. } | I::Save { values: arguments, .. } => {
+                (&mut [], Some((Read, arguments)))
+            }
             I::AssumeTerm { previous, rules, .. } => (&mut [(Write, previous), (Read, rules)], None),
             _ => (&mut [], None),
         };
@@ -207,12 +233,20 @@ impl Instruction {
                 cases.iter().for_each(|&(_, label)| visit(label));
                 [*otherwise, *unbound]
             }
-            I::Flexible { otherwise, .. } | I::Differ { otherwise, .. } | I::Screen { clash: otherwise, .. } => [*otherwise, none],
-            I::Unify { otherwise, .. } | I::UnifyConstant { otherwise, .. } | I::UnifyStructure { otherwise, .. } => [*otherwise, none],
+            I::Flexible { otherwise, .. }
+            | I::Differ { otherwise, .. }
+            | I::Screen { clash: otherwise, .. } => [*otherwise, none],
+            I::Unify { otherwise, .. }
+            | I::UnifyConstant { otherwise, .. }
+            | I::UnifyStructure { otherwise, .. } => [*otherwise, none],
             I::Native { otherwise, .. } => [*otherwise, none],
             I::Write { otherwise, done, .. } => [*otherwise, Target::Label(*done)],
-            I::Compare { otherwise, not_integers, .. } => [*otherwise, not_integers.map_or(none, Target::Label)],
-            I::Try { alternative: label, .. } | I::Retry { alternative: label, .. } | I::Jump(label) => [Target::Label(*label), none],
+            I::Compare { otherwise, not_integers, .. } => {
+                [*otherwise, not_integers.map_or(none, Target::Label)]
+            }
+            I::Try { alternative: label, .. } | I::Retry { alternative: label, .. } | I::Jump(label) => {
+                [Target::Label(*label), none]
+            }
             _ => [none, none],
         };
         for target in targets {

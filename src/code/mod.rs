@@ -8,7 +8,10 @@ mod operands;
 mod template;
 
 pub use instruction::{Instruction, Role};
-pub use operands::{Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Slot, Target};
+pub use operands::{
+    Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Slot,
+    Target,
+};
 pub use template::{Node, Template, TemplateCell};
 
 use crate::source::Span;

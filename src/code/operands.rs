@@ -80,10 +80,15 @@ pub struct Binding {
 pub enum Procedure {
     Predicate(Functor),
     /// A predicate that is a name made by `pi`. The name comes before its `arity` arguments.
-    Named { arity: u32 },
+    Named {
+        arity: u32,
+    },
     /// Solves a goal given as a term. It takes `extra` arguments for the goal, the goal, and with
     /// `barrier` the alternatives that a cut in the goal keeps; without, the cut is local.
-    Goal { extra: u32, barrier: bool },
+    Goal {
+        extra: u32,
+        barrier: bool,
+    },
     /// A connective met in such a goal. It takes the connective's arguments, then the barrier.
     Connective(Functor),
 }

@@ -18,9 +18,16 @@ pub enum TemplateCell {
     Constant(Constant),
     Read(Reg),
     /// The name bound by the lambda at this nesting.
-    Name { nesting: u32 },
+    Name {
+        nesting: u32,
+    },
     /// `closed` if the term has no variable and no free name.
-    Pointer { to: Node, offset: u32, nesting: u32, closed: bool },
+    Pointer {
+        to: Node,
+        offset: u32,
+        nesting: u32,
+        closed: bool,
+    },
     Functor(Functor),
     /// Followed by `FloatBits`.
     FloatHeader,

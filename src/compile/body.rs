@@ -53,14 +53,22 @@ impl Emitter<'_> {
                 let mut arguments = self.terms(terms);
                 let barrier = barrier.filter(|&barrier| self.home(barrier).alternatives_above != Some(0));
                 arguments.extend(barrier.map(|barrier| self.read(barrier)));
-                self.call(Procedure::Goal { extra: terms.len() as u32 - 1, barrier: barrier.is_some() }, arguments, after);
+                self.call(
+                    Procedure::Goal { extra: terms.len() as u32 - 1, barrier: barrier.is_some() },
+                    arguments,
+                    after,
+                );
             }
             Step::Native { predicate, arguments, is_check } => {
                 if !is_check {
                     self.before_effect();
                 }
                 let arguments = self.terms(arguments);
-                self.emit(Instruction::Native { predicate: *predicate, arguments, otherwise: self.otherwise() });
+                self.emit(Instruction::Native {
+                    predicate: *predicate,
+                    arguments,
+                    otherwise: self.otherwise(),
+                });
                 if !is_check {
                     self.wake(after.needs);
                 }
@@ -81,7 +89,13 @@ impl Emitter<'_> {
             Step::Compare(comparison, left, right) => {
                 let left = self.operand(left);
                 let (left, right) = (self.in_register(left), self.operand(right));
-                self.emit(Instruction::Compare { comparison: *comparison, left, right, otherwise, not_integers: None });
+                self.emit(Instruction::Compare {
+                    comparison: *comparison,
+                    left,
+                    right,
+                    otherwise,
+                    not_integers: None,
+                });
             }
             Step::IsVariable(term) => {
                 let term = self.term(Pattern::of(term));
@@ -104,11 +118,18 @@ impl Emitter<'_> {
                 self.either(goal, *barrier, [first, second], after)?;
             }
             Step::Pi { name, body } => self.pi(goal, *name, body, after)?,
-            Step::Assume { previous, assumptions, body } => self.assume(*previous, assumptions, body, after)?,
+            Step::Assume { previous, assumptions, body } => {
+                self.assume(*previous, assumptions, body, after)?
+            }
             Step::Interpret { predicate, rule, body } => {
                 self.before_effect();
                 let arguments = (0..predicate.arity).map(|argument| self.read(argument)).collect();
-                let goal = self.compute(|body| Instruction::Interpret { predicate: *predicate, rule: rule.clone(), arguments, body });
+                let goal = self.compute(|body| Instruction::Interpret {
+                    predicate: *predicate,
+                    rule: rule.clone(),
+                    arguments,
+                    body,
+                });
                 self.define(*body, goal);
                 self.wake(after.needs);
             }
@@ -130,7 +151,10 @@ impl Emitter<'_> {
     /// Chooses the side of `=` to build and the side to use as a pattern: best a variable that has
     /// not been met, which then costs nothing, and worst one that has.
     fn orient<'c>(&self, left: Pattern<'c>, right: Pattern<'c>) -> (Pattern<'c>, Pattern<'c>) {
-        let merit = |side: Pattern| side.variable().map_or(1 + u8::from(side.is_wildcard()), |it| if self.is_known(it) { 0 } else { 2 });
+        let merit = |side: Pattern| {
+            side.variable()
+                .map_or(1 + u8::from(side.is_wildcard()), |it| if self.is_known(it) { 0 } else { 2 })
+        };
         if merit(left) > merit(right) { (right, left) } else { (left, right) }
     }
 
@@ -191,7 +215,13 @@ impl Emitter<'_> {
         }
     }
 
-    fn either(&mut self, goal: &Goal, barrier: Variable, [first, second]: [&[Goal]; 2], after: After) -> Result<(), TooLarge> {
+    fn either(
+        &mut self,
+        goal: &Goal,
+        barrier: Variable,
+        [first, second]: [&[Goal]; 2],
+        after: After,
+    ) -> Result<(), TooLarge> {
         let calls = goal.calls() && !after.is_end;
         if !after.is_end && !goal.is_test() {
             // The branches may leave different numbers of alternatives.
@@ -201,11 +231,17 @@ impl Emitter<'_> {
             self.save(&goal.uses.union(after.needs));
         }
         // Variables that a branch meets first end up in the same register after either branch.
-        let newcomers: Vec<Variable> = after.needs.iter().filter(|&it| goal.uses.contains(it) && !self.is_known(it)).collect();
-        let newcomers: Vec<(Variable, Reg)> = newcomers.into_iter().map(|variable| (variable, self.register())).collect();
+        let newcomers: Vec<Variable> =
+            after.needs.iter().filter(|&it| goal.uses.contains(it) && !self.is_known(it)).collect();
+        let newcomers: Vec<(Variable, Reg)> =
+            newcomers.into_iter().map(|variable| (variable, self.register())).collect();
         let (mut joined, label, join) = (self.path.clone(), self.label(), self.label());
         let (before, mut is_dead) = (self.path.clone(), true);
-        self.path.pending.push(Pending { label, needs: uses_of(second).union(after.needs), is_refuted: false });
+        self.path.pending.push(Pending {
+            label,
+            needs: uses_of(second).union(after.needs),
+            is_refuted: false,
+        });
         for (goals, is_second) in [(first, false), (second, true)] {
             if is_second {
                 self.place_alternative(label);
@@ -250,7 +286,13 @@ impl Emitter<'_> {
         Ok(())
     }
 
-    fn assume(&mut self, previous: Variable, assumptions: &[Assumption], body: &[Goal], after: After) -> Result<(), TooLarge> {
+    fn assume(
+        &mut self,
+        previous: Variable,
+        assumptions: &[Assumption],
+        body: &[Goal],
+        after: After,
+    ) -> Result<(), TooLarge> {
         if assumptions.is_empty() {
             return self.goals(body, after);
         }
@@ -279,8 +321,11 @@ impl Emitter<'_> {
                 self.compute(|previous| Instruction::AssumeTerm { previous, rules, cuts: *cuts })
             }
             Assumption::Compiled { predicate, clause, term, captured } => {
-                let code = self.compiler.clauses(std::slice::from_ref(clause), clause.head.len() + clause.given.len())?;
-                let indexed = LocalRule::of(term).and_then(|rule| rule.args.get(self.compiler.key_argument(*predicate)));
+                let code = self
+                    .compiler
+                    .clauses(std::slice::from_ref(clause), clause.head.len() + clause.given.len())?;
+                let indexed = LocalRule::of(term)
+                    .and_then(|rule| rule.args.get(self.compiler.key_argument(*predicate)));
                 let key = indexed.map_or(HypothesisKey::Unknown, hypothesis_key);
                 let rule = Box::new(Hypothesis { predicate: *predicate, key, code, term: term.clone() });
                 let captured = captured.iter().map(|&variable| self.read(variable)).collect();

@@ -53,7 +53,14 @@ pub struct Path {
 
 impl<'a> Emitter<'a> {
     pub fn new(compiler: Compiler<'a>, inputs: usize) -> Self {
-        Self { compiler, path: Path::default(), span: Span::NOWHERE, code: Code::default(), register_count: inputs as u32, label_count: 0 }
+        Self {
+            compiler,
+            path: Path::default(),
+            span: Span::NOWHERE,
+            code: Code::default(),
+            register_count: inputs as u32,
+            label_count: 0,
+        }
     }
 
     pub fn finish(self) -> (Code, usize) {
@@ -159,7 +166,9 @@ impl<'a> Emitter<'a> {
         let register = match *self.home(variable) {
             Home { register: Some(register), .. } => return register,
             Home { slot: Some(slot), .. } => self.load(slot),
-            Home { alternatives_above: Some(above), .. } => self.compute(|to| Instruction::Mark { to, without_newest: above > 0 }),
+            Home { alternatives_above: Some(above), .. } => {
+                self.compute(|to| Instruction::Mark { to, without_newest: above > 0 })
+            }
             _ => self.compute(|to| Instruction::Variable { to }),
         };
         let home = self.home(variable);
@@ -169,7 +178,9 @@ impl<'a> Emitter<'a> {
 
     fn load(&mut self, slot: Slot) -> Reg {
         let register = self.register();
-        let (Instruction::Resume { loads, .. } | Instruction::Load { loads }) = self.instruction(self.path.loader) else {
+        let (Instruction::Resume { loads, .. } | Instruction::Load { loads }) =
+            self.instruction(self.path.loader)
+        else {
             unreachable!("a variable loses its register only at a loader")
         };
         // Another branch may have asked for the same slot.

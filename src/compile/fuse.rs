@@ -12,7 +12,11 @@ pub fn drop_unreachable(code: &mut Code) {
             instruction.labels(|label| _ = referred.insert(label));
         }
         code.instructions.retain(|(instruction, _)| {
-            let keep = if let Instruction::Label(label) = instruction { referred.contains(label) } else { is_reachable };
+            let keep = if let Instruction::Label(label) = instruction {
+                referred.contains(label)
+            } else {
+                is_reachable
+            };
             if keep {
                 is_reachable = instruction.falls_through();
             }
@@ -32,8 +36,11 @@ pub fn neighbours(code: &mut Code) {
             (_, I::Move { to, from }) if to == from => {}
             (_, I::Load { loads }) if loads.is_empty() => {}
             (_, I::Unpack { parts, .. }) if parts.is_empty() => {}
-            (Some(previous), I::Label(label)) if matches!(previous, I::Jump(to) if *to == label) => *previous = I::Label(label),
-            (Some(previous), I::Try { alternative, saved }) if matches!(previous, I::Trust { saved: same } if *same == saved) => {
+            (Some(previous), I::Label(label)) if matches!(previous, I::Jump(to) if *to == label) => {
+                *previous = I::Label(label)
+            }
+            (Some(previous), I::Try { alternative, saved }) if matches!(previous, I::Trust { saved: same } if *same == saved) =>
+            {
                 *previous = I::Retry { alternative, saved };
             }
             (Some(I::Leave { names, hypotheses }), I::Leave { names: more, hypotheses: outer }) => {

@@ -37,7 +37,11 @@ impl Emitter<'_> {
         while let Some(column) = work.pop() {
             let is_free = match column.pattern.variable() {
                 Some(variable) => !self.is_known(variable) && !waiting.contains(variable),
-                None => column.pattern.is_wildcard() || self.alias(column.pattern).is_some() || remaining.is_empty() && self.is_test(column),
+                None => {
+                    column.pattern.is_wildcard()
+                        || self.alias(column.pattern).is_some()
+                        || remaining.is_empty() && self.is_test(column)
+                }
             };
             if is_free {
                 self.unify_top(column, false, &mut work);
@@ -54,7 +58,8 @@ impl Emitter<'_> {
     }
 
     fn is_test(&self, column: Column) -> bool {
-        column.mode == Mode::Input && (column.pattern.is_uvar() || column.pattern.key().is_some() && column.pattern.is_small())
+        column.mode == Mode::Input
+            && (column.pattern.is_uvar() || column.pattern.key().is_some() && column.pattern.is_small())
     }
 
     /// Whether the column can be one instruction that undoes its own bindings when it fails.
@@ -80,7 +85,8 @@ impl Emitter<'_> {
         if let Some(position) = position {
             let after = std::mem::replace(&mut self.path.homes, before);
             let template = self.template(pattern, &|variable| after[variable as usize].register);
-            *self.instruction(position) = Instruction::Write { term, template, occurs_check, done, otherwise };
+            *self.instruction(position) =
+                Instruction::Write { term, template, occurs_check, done, otherwise };
             self.emit(Instruction::Label(done));
         }
     }
@@ -116,15 +122,27 @@ impl Emitter<'_> {
                 work.extend(column.parts(&parts).rev());
                 self.emit(Instruction::Match { term, key, parts, otherwise, unbound: otherwise });
             }
-            (Some(Key::Constant(value)), Mode::Output) => _ = self.emit(Instruction::UnifyConstant { term, value, otherwise }),
+            (Some(Key::Constant(value)), Mode::Output) => {
+                _ = self.emit(Instruction::UnifyConstant { term, value, otherwise })
+            }
             (Some(key), Mode::Output) => {
                 let (mut parts, first_nested) = (Vec::new(), work.len());
                 for pattern in pattern.parts() {
                     // The instruction reads before it writes, so it cannot read a variable that it makes.
-                    let made_here = |variable: u32| self.path.homes[variable as usize].register.is_some_and(|it| parts.contains(&Part::Fresh(it)));
-                    let part = if pattern.variable().is_some_and(made_here) { Part::Fresh(self.register()) } else { self.leaf(pattern) };
+                    let made_here = |variable: u32| {
+                        self.path.homes[variable as usize]
+                            .register
+                            .is_some_and(|it| parts.contains(&Part::Fresh(it)))
+                    };
+                    let part = if pattern.variable().is_some_and(made_here) {
+                        Part::Fresh(self.register())
+                    } else {
+                        self.leaf(pattern)
+                    };
                     if let Part::Fresh(register) = part
-                        && pattern.variable().is_none_or(|variable| self.home(variable).register != Some(register))
+                        && pattern
+                            .variable()
+                            .is_none_or(|variable| self.home(variable).register != Some(register))
                     {
                         work.push(Column::new(register, pattern, mode));
                     }
@@ -158,10 +176,13 @@ impl Emitter<'_> {
     /// Whether checking each known variable is checking the term. A redex could discard one.
     fn is_writable(&self, pattern: Pattern) -> bool {
         let is_name = |term: &Term| matches!(term.kind, TermKind::Bound(_));
-        let is_new = |term: &Term| Pattern::of(term).variable().is_some_and(|variable| !self.is_known(variable));
+        let is_new =
+            |term: &Term| Pattern::of(term).variable().is_some_and(|variable| !self.is_known(variable));
         !pattern.has_alias()
             && pattern.subterms().all(|term| match &term.kind {
-                TermKind::Apply(terms) => is_name(&terms[0]) || is_new(&terms[0]) && terms[1..].iter().all(is_name),
+                TermKind::Apply(terms) => {
+                    is_name(&terms[0]) || is_new(&terms[0]) && terms[1..].iter().all(is_name)
+                }
                 _ => true,
             })
     }

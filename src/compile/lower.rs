@@ -38,7 +38,9 @@ impl Compiler<'_> {
     /// Whether calls of the predicate become instructions.
     pub(super) fn is_inlined(&self, predicate: Functor) -> bool {
         match (predicate.name, predicate.arity) {
-            (Symbol::TRUE | Symbol::FAIL | Symbol::FALSE, 0) | (Symbol::VAR, 1) | (Symbol::UNIFY | Symbol::IS, 2) => true,
+            (Symbol::TRUE | Symbol::FAIL | Symbol::FALSE, 0)
+            | (Symbol::VAR, 1)
+            | (Symbol::UNIFY | Symbol::IS, 2) => true,
             (Symbol::NIL, 0) | (Symbol::NOT, 1) | (Symbol::OR, 2) | (Symbol::IF, 3) => self.is_elpi(),
             (Symbol::NOT_PROVABLE, 1) | (Symbol::NOT_UNIFY, 2) | (Symbol::CALL, 1..) => !self.is_elpi(),
             (name, 2) => Comparison::named(self.program.dialect, name).is_some(),
@@ -50,31 +52,61 @@ impl Compiler<'_> {
 impl<'a> Lowering<'a> {
     fn new(compiler: Compiler<'a>, variable_count: usize, barrier: Barrier) -> Self {
         let variable_goals_cut = compiler.is_elpi() || barrier == Barrier::Everywhere;
-        Self { compiler, variable_goals_cut, variable_count: variable_count as u32, goal_count: 0, binders: Vec::new() }
+        Self {
+            compiler,
+            variable_goals_cut,
+            variable_count: variable_count as u32,
+            goal_count: 0,
+            binders: Vec::new(),
+        }
     }
 
     /// With `commits`, a rule that has no cut gets one after its head.
-    pub fn rule(compiler: Compiler<'a>, predicate: Functor, rule: &Arc<Rule>, barrier: Barrier, commits: bool) -> Result<Clause, TooLarge> {
+    pub fn rule(
+        compiler: Compiler<'a>,
+        predicate: Functor,
+        rule: &Arc<Rule>,
+        barrier: Barrier,
+        commits: bool,
+    ) -> Result<Clause, TooLarge> {
         let mut clause = Self::new(compiler, rule.variables.len(), barrier)
             .clause(predicate, &rule.args, &rule.body, rule.span)
-            .or_else(|TooLarge| Self::new(compiler, rule.args.len(), Barrier::Everywhere).interpreted(predicate, rule))?;
+            .or_else(|TooLarge| {
+                Self::new(compiler, rule.args.len(), Barrier::Everywhere).interpreted(predicate, rule)
+            })?;
         if barrier != Barrier::Own {
             clause.given.push(clause.barrier);
         }
-        if commits && !has_cut(&rule.body) {
-            let after_head = usize::from(matches!(clause.body.first(), Some(Goal { step: Step::Interpret { .. }, .. })));
+        if commits && !rule.has_cut() {
+            let after_head =
+                usize::from(matches!(clause.body.first(), Some(Goal { step: Step::Interpret { .. }, .. })));
             clause.body.insert(after_head, Goal::new(Step::Cut(clause.barrier), rule.span));
         }
         Ok(clause)
     }
 
-    fn clause(mut self, predicate: Functor, args: &[Term], goals: &[Term], span: Span) -> Result<Clause, TooLarge> {
+    fn clause(
+        mut self,
+        predicate: Functor,
+        args: &[Term],
+        goals: &[Term],
+        span: Span,
+    ) -> Result<Clause, TooLarge> {
         let barrier = self.variable()?;
-        let head = args.iter().map(|arg| self.term(arg)).zip(self.compiler.program.modes(predicate)).collect();
+        let head =
+            args.iter().map(|arg| self.term(arg)).zip(self.compiler.program.modes(predicate)).collect();
         let mut body = Vec::new();
         goals.iter().try_for_each(|goal| self.goal(goal, barrier, &mut body))?;
         let occurs_check = self.compiler.program.occurs_check(predicate.name);
-        Ok(Clause { head, occurs_check, given: Vec::new(), barrier, body, variable_count: self.variable_count, span })
+        Ok(Clause {
+            head,
+            occurs_check,
+            given: Vec::new(),
+            barrier,
+            body,
+            variable_count: self.variable_count,
+            span,
+        })
     }
 
     fn interpreted(self, predicate: Functor, rule: &Arc<Rule>) -> Result<Clause, TooLarge> {
@@ -84,7 +116,9 @@ impl<'a> Lowering<'a> {
         let body = clause.variable_count;
         clause.variable_count += 1;
         let solve = Step::Solve { terms: vec![variable(body)], barrier: Some(clause.barrier) };
-        clause.body = [Step::Interpret { predicate, rule: rule.clone(), body }, solve].map(|step| Goal::new(step, rule.span)).into();
+        clause.body = [Step::Interpret { predicate, rule: rule.clone(), body }, solve]
+            .map(|step| Goal::new(step, rule.span))
+            .into();
         Ok(clause)
     }
 
@@ -100,7 +134,10 @@ impl<'a> Lowering<'a> {
         while let Some(term) = pending.pop() {
             if let TermKind::Bound(level) = term.kind {
                 let outer = self.binders.get(level as usize);
-                term.kind = outer.map_or_else(|| TermKind::Bound(level - self.binders.len() as u32), |&it| TermKind::Var(it));
+                term.kind = outer.map_or_else(
+                    || TermKind::Bound(level - self.binders.len() as u32),
+                    |&it| TermKind::Var(it),
+                );
             }
             pending.extend(term.children_mut());
         }
@@ -138,9 +175,15 @@ impl<'a> Lowering<'a> {
             ir::Goal::Assume { rules, goal, cuts } => {
                 let mut assumptions = Vec::new();
                 self.assumptions(&self.term(rules), cuts, &mut assumptions)?;
-                Step::Assume { previous: self.variable()?, assumptions, body: deeper(|| self.goals(goal, barrier))? }
+                Step::Assume {
+                    previous: self.variable()?,
+                    assumptions,
+                    body: deeper(|| self.goals(goal, barrier))?,
+                }
             }
-            ir::Goal::Call(name, args) if args.len() <= MAX_ARITY => deeper(|| self.call(name, args, barrier, goal.span))?,
+            ir::Goal::Call(name, args) if args.len() <= MAX_ARITY => {
+                deeper(|| self.call(name, args, barrier, goal.span))?
+            }
             ir::Goal::Call(..) | ir::Goal::Computed(_) => {
                 let terms = match &goal.kind {
                     TermKind::Apply(terms) if terms.len() <= MAX_ARITY => self.goal_last(terms),
@@ -181,14 +224,26 @@ impl<'a> Lowering<'a> {
                 }
                 _ => self.either(None, left, right, outer)?,
             },
-            (Symbol::IF_THEN | Symbol::SOFT_IF_THEN, [condition, then]) if !elpi => self.either(Some((name, condition)), then, &fail, outer)?,
+            (Symbol::IF_THEN | Symbol::SOFT_IF_THEN, [condition, then]) if !elpi => {
+                self.either(Some((name, condition)), then, &fail, outer)?
+            }
             _ if !inlined => match (self.compiler.native)(predicate) {
-                None | Some(NativeKind::Search) => Step::Call(Procedure::Predicate(predicate), self.terms(args)),
-                Some(kind) => Step::Native { predicate, arguments: self.terms(args), is_check: kind == NativeKind::Check },
+                None | Some(NativeKind::Search) => {
+                    Step::Call(Procedure::Predicate(predicate), self.terms(args))
+                }
+                Some(kind) => Step::Native {
+                    predicate,
+                    arguments: self.terms(args),
+                    is_check: kind == NativeKind::Check,
+                },
             },
-            (Symbol::IF, [condition, then, otherwise]) => self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?,
+            (Symbol::IF, [condition, then, otherwise]) => {
+                self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?
+            }
             (Symbol::NOT | Symbol::NOT_PROVABLE, [goal]) => match goal.as_app() {
-                Some((Symbol::UNIFY, [left, right])) if !self.compiler.wakes => Step::Differ(self.term(left), self.term(right)),
+                Some((Symbol::UNIFY, [left, right])) if !self.compiler.wakes => {
+                    Step::Differ(self.term(left), self.term(right))
+                }
                 _ => match self.comparison(goal.as_app()) {
                     Some((comparison, left, right)) => Step::Compare(comparison.negated(), left, right),
                     None => self.either(Some((Symbol::IF_THEN, goal)), &fail, &succeed, outer)?,
@@ -199,7 +254,9 @@ impl<'a> Lowering<'a> {
             (Symbol::NOT_UNIFY, [left, right]) => Step::Differ(self.term(left), self.term(right)),
             (Symbol::IS, [result, expression]) => Step::Is(self.term(result), self.term(expression)),
             (Symbol::VAR, [term]) => Step::IsVariable(self.term(term)),
-            _ => self.comparison(Some((name, args))).map_or(Step::Fail, |(comparison, left, right)| Step::Compare(comparison, left, right)),
+            _ => self
+                .comparison(Some((name, args)))
+                .map_or(Step::Fail, |(comparison, left, right)| Step::Compare(comparison, left, right)),
         })
     }
 
@@ -209,14 +266,21 @@ impl<'a> Lowering<'a> {
     }
 
     /// `(condition arrow left ; right)`. Cuts in the branches go to `outer` if there is one.
-    fn either(&mut self, condition: Option<(Symbol, &Term)>, left: &Term, right: &Term, outer: Option<Variable>) -> Result<Step, TooLarge> {
+    fn either(
+        &mut self,
+        condition: Option<(Symbol, &Term)>,
+        left: &Term,
+        right: &Term,
+        outer: Option<Variable>,
+    ) -> Result<Step, TooLarge> {
         let barrier = self.variable()?;
         let mut first = Vec::new();
         if let Some((arrow, condition)) = condition {
             // In Prolog a cut in the condition spares the else branch; in Elpi it does not.
             let local = if outer.is_some() { self.variable()? } else { barrier };
             self.goal(condition, local, &mut first)?;
-            let commit = if arrow == Symbol::SOFT_IF_THEN { Step::SoftCut(local) } else { Step::Cut(barrier) };
+            let commit =
+                if arrow == Symbol::SOFT_IF_THEN { Step::SoftCut(local) } else { Step::Cut(barrier) };
             first.push(Goal::new(commit, condition.span));
             if outer.is_some() && first.iter().any(|goal| goal.uses.contains(local)) {
                 first.insert(0, Goal::new(Step::Mark(local), condition.span));
@@ -235,7 +299,10 @@ impl<'a> Lowering<'a> {
         if let ir::Goal::All(rules) | ir::Goal::List(rules) = ir::Goal::of(rules, ir::Dialect::Elpi) {
             return rules.iter().rev().try_for_each(|rule| deeper(|| self.assumptions(rule, cuts, out)));
         }
-        out.push(self.hypothesis(rules, cuts).unwrap_or_else(|| Assumption::Computed { rules: rules.clone(), cuts }));
+        out.push(
+            self.hypothesis(rules, cuts)
+                .unwrap_or_else(|| Assumption::Computed { rules: rules.clone(), cuts }),
+        );
         Ok(())
     }
 
@@ -261,14 +328,4 @@ impl<'a> Lowering<'a> {
         clause.body.extend(cuts.then(|| Goal::new(Step::Cut(clause.barrier), rule.span)));
         Some(Assumption::Compiled { predicate, clause, term, captured })
     }
-}
-
-/// Whether one of the goals is a cut, perhaps under connectives that a cut passes through.
-fn has_cut(goals: &[Term]) -> bool {
-    goals.iter().any(|goal| match ir::Goal::of(goal, ir::Dialect::Elpi) {
-        ir::Goal::Cut => true,
-        ir::Goal::All(goals) | ir::Goal::List(goals) => deeper(|| has_cut(goals)),
-        ir::Goal::Pi(goal) | ir::Goal::Sigma(goal) | ir::Goal::Assume { goal, .. } => deeper(|| has_cut(std::slice::from_ref(goal))),
-        ir::Goal::Call(..) | ir::Goal::Computed(_) => false,
-    })
 }

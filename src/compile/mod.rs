@@ -68,16 +68,21 @@ impl Compiler<'_> {
             Procedure::Named { .. } => only(Instruction::Fail),
             Procedure::Goal { extra, barrier } => {
                 let live = (0..procedure.arity() as u32).map(Reg).collect();
-                let steps = self.wakes.then_some(Instruction::Wake { live }).into_iter().chain([Instruction::Solve { extra, barrier }]);
+                let steps = self
+                    .wakes
+                    .then_some(Instruction::Wake { live })
+                    .into_iter()
+                    .chain([Instruction::Solve { extra, barrier }]);
                 Ok(Code { instructions: steps.map(|instruction| (instruction, Span::NOWHERE)).collect() })
             }
-            Procedure::Connective(functor) => self.single(functor, &synthetic::connective(functor), Barrier::Everywhere),
+            Procedure::Connective(functor) => {
+                self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
+            }
             Procedure::Predicate(predicate) => {
-                let native = (self.native)(predicate);
-                if native == Some(NativeKind::Search) {
+                if (self.native)(predicate) == Some(NativeKind::Search) {
                     return only(Instruction::Search { predicate });
                 }
-                if native.is_some() || self.is_inlined(predicate) {
+                if self.is_primitive(predicate) {
                     return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
                 }
                 match (self.static_rules(predicate), self.undefined) {
@@ -86,7 +91,8 @@ impl Compiler<'_> {
                     }
                     (rules, _) if rules.len() > MAX_TREE_RULES => only(Instruction::Lookup { predicate }),
                     (rules, _) => {
-                        let clauses: Result<Vec<Clause>, _> = rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
+                        let clauses: Result<Vec<Clause>, _> =
+                            rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
                         self.clauses(&clauses?, predicate.arity as usize)
                     }
                 }
@@ -102,10 +108,16 @@ impl Compiler<'_> {
     /// A query, as a procedure whose one argument is a structure that holds its variables.
     pub fn query(&self, query: &Query) -> Result<Code, TooLarge> {
         let span = query.goal.span;
-        let variables = (0..query.variables.len() as u32).map(|number| Term::new(TermKind::Var(number), span));
+        let variables =
+            (0..query.variables.len() as u32).map(|number| Term::new(TermKind::Var(number), span));
         let args = vec![Term::app(Symbol::MAIN, variables.collect(), span)];
         let rule = Rule { args, body: vec![query.goal.clone()], variables: query.variables.clone(), span };
         self.single(Functor::new(Symbol::NIL, 1), &Arc::new(rule), Barrier::Own)
+    }
+
+    /// Whether the predicate is native or inlined, whatever rules it has.
+    pub fn is_primitive(&self, predicate: Functor) -> bool {
+        (self.native)(predicate).is_some() || self.is_inlined(predicate)
     }
 
     /// The rules to compile; those of a dynamic predicate only start its database.
@@ -120,16 +132,20 @@ impl Compiler<'_> {
     pub fn key_argument(&self, predicate: Functor) -> usize {
         let hint = self.program.signatures.get(&predicate.name).and_then(|signature| signature.index_hint);
         let first_input = || self.program.modes(predicate).iter().position(|&mode| mode == Mode::Input);
-        hint.filter(|&hint| hint < predicate.arity).map(|hint| hint as usize).or_else(first_input).unwrap_or(0)
+        hint.filter(|&hint| hint < predicate.arity)
+            .map(|hint| hint as usize)
+            .or_else(first_input)
+            .unwrap_or(0)
     }
 
     /// Whether some static rule might accept a name as the argument at `position`.
     pub fn accepts_name(&self, predicate: Functor, position: usize) -> bool {
         let is_input = self.program.modes(predicate).get(position) == Some(&Mode::Input);
         self.static_rules(predicate).iter().any(|rule| {
-            rule.args.get(position).map(|argument| Pattern::of(argument).without_alias()).is_none_or(|pattern| {
-                pattern.key().is_none() && !(is_input && pattern.is_uvar())
-            })
+            rule.args
+                .get(position)
+                .map(|argument| Pattern::of(argument).without_alias())
+                .is_none_or(|pattern| pattern.key().is_none() && !(is_input && pattern.is_uvar()))
         })
     }
 

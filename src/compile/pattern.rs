@@ -49,7 +49,9 @@ impl<'a> Pattern<'a> {
         match self.kind() {
             None => Some(Key::List),
             Some(_) if self.is_uvar() || self.alias().is_some() => None,
-            Some(TermKind::App(name, args)) if args.len() <= MAX_PARTS => Some(Key::Struct(Functor::new(*name, args.len()))),
+            Some(TermKind::App(name, args)) if args.len() <= MAX_PARTS => {
+                Some(Key::Struct(Functor::new(*name, args.len())))
+            }
             Some(_) => self.constant().map(Key::Constant),
         }
     }
@@ -73,7 +75,9 @@ impl<'a> Pattern<'a> {
     /// The two sides of `pattern as Name`.
     pub fn alias(self) -> Option<[Pattern<'a>; 2]> {
         match self.kind()? {
-            TermKind::App(Symbol::AS, sides) if sides.len() == 2 => Some([Pattern::of(&sides[0]), Pattern::of(&sides[1])]),
+            TermKind::App(Symbol::AS, sides) if sides.len() == 2 => {
+                Some([Pattern::of(&sides[0]), Pattern::of(&sides[1])])
+            }
             _ => None,
         }
     }

@@ -76,7 +76,11 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
 
 /// Walks the code backwards, showing each instruction what is live where its results arrive.
 /// Tells whether it learnt something that an instruction already passed would have needed.
-fn scan(code: &mut Code, at_labels: &mut HashMap<Label, Live>, mut visit: impl FnMut(&mut Instruction, &Live)) -> bool {
+fn scan(
+    code: &mut Code,
+    at_labels: &mut HashMap<Label, Live>,
+    mut visit: impl FnMut(&mut Instruction, &Live),
+) -> bool {
     let (mut live, mut is_stale) = (Live::default(), false);
     for (instruction, _) in code.instructions.iter_mut().rev() {
         if let Instruction::Label(label) = instruction {
@@ -89,7 +93,8 @@ fn scan(code: &mut Code, at_labels: &mut HashMap<Label, Live>, mut visit: impl F
         // The results of `Write` arrive at its label, not at the next instruction.
         let (mut done, mut skipped) = (None, Live::default());
         if let Instruction::Write { done: label, .. } = *instruction {
-            (done, skipped) = (Some(label), std::mem::replace(&mut live, at_labels.entry(label).or_default().clone()));
+            (done, skipped) =
+                (Some(label), std::mem::replace(&mut live, at_labels.entry(label).or_default().clone()));
         }
         visit(instruction, &live);
         instruction.registers(|role, register| {
@@ -117,9 +122,15 @@ fn drop_dead_results(instruction: &mut Instruction, live: &Live) {
         Instruction::Match { parts, .. } | Instruction::Unpack { parts, .. } => {
             parts.truncate(parts.iter().rposition(|&part| live.contains(part)).map_or(0, |last| last + 1));
         }
-        Instruction::Build { template, .. } | Instruction::Write { template, .. } => template.fresh.retain(|&(_, it)| live.contains(it)),
-        Instruction::Resume { loads, .. } | Instruction::Load { loads } => loads.retain(|&(register, _)| live.contains(register)),
-        Instruction::Mark { to, .. } | Instruction::Constant { to, .. } | Instruction::Variable { to } if !live.contains(*to) => {
+        Instruction::Build { template, .. } | Instruction::Write { template, .. } => {
+            template.fresh.retain(|&(_, it)| live.contains(it))
+        }
+        Instruction::Resume { loads, .. } | Instruction::Load { loads } => {
+            loads.retain(|&(register, _)| live.contains(register))
+        }
+        Instruction::Mark { to, .. } | Instruction::Constant { to, .. } | Instruction::Variable { to }
+            if !live.contains(*to) =>
+        {
             *instruction = Instruction::Load { loads: Vec::new() };
         }
         _ => {}
@@ -127,10 +138,13 @@ fn drop_dead_results(instruction: &mut Instruction, live: &Live) {
 }
 
 fn colour(code: &Code, conflicts: &[Vec<Reg>], inputs: usize) -> Result<Vec<Reg>, TooLarge> {
-    let mut places: Vec<Option<Reg>> = (0..conflicts.len()).map(|number| (number < inputs).then_some(Reg(number as u32))).collect();
+    let mut places: Vec<Option<Reg>> =
+        (0..conflicts.len()).map(|number| (number < inputs).then_some(Reg(number as u32))).collect();
     let offer = |places: &mut [Option<Reg>], value: Reg, place: Reg| {
         let value = value.0 as usize;
-        if places[value].is_none() && conflicts[value].iter().all(|other| places[other.0 as usize] != Some(place)) {
+        if places[value].is_none()
+            && conflicts[value].iter().all(|other| places[other.0 as usize] != Some(place))
+        {
             places[value] = Some(place);
         }
     };
@@ -150,9 +164,15 @@ fn colour(code: &Code, conflicts: &[Vec<Reg>], inputs: usize) -> Result<Vec<Reg>
             offer(&mut places, Reg(value as u32), place);
         }
         if places[value].is_none() {
-            let mut taken: Vec<Reg> = conflicts[value].iter().filter_map(|other| places[other.0 as usize]).collect();
+            let mut taken: Vec<Reg> =
+                conflicts[value].iter().filter_map(|other| places[other.0 as usize]).collect();
             taken.sort_unstable();
-            places[value] = Some((0..REGISTERS as u32).map(Reg).find(|place| taken.binary_search(place).is_err()).ok_or(TooLarge)?);
+            places[value] = Some(
+                (0..REGISTERS as u32)
+                    .map(Reg)
+                    .find(|place| taken.binary_search(place).is_err())
+                    .ok_or(TooLarge)?,
+            );
         }
     }
     Ok(places.into_iter().flatten().collect())

@@ -52,7 +52,11 @@ struct Selector<'e, 'a, 'c> {
 
 pub fn decision_tree(emitter: &mut Emitter, clauses: &[Clause]) -> Result<(), TooLarge> {
     let rows = clauses.iter().map(|clause| {
-        let columns = clause.head.iter().zip(0..).map(|((pattern, mode), number)| Column::new(Reg(number), Pattern::of(pattern), *mode));
+        let columns = clause
+            .head
+            .iter()
+            .zip(0..)
+            .map(|((pattern, mode), number)| Column::new(Reg(number), Pattern::of(pattern), *mode));
         Row { clause, columns: columns.collect() }
     });
     let budget = INSTRUCTIONS_PER_RULE * clauses.len();
@@ -71,14 +75,19 @@ impl<'c> Selector<'_, '_, 'c> {
             return Target::Backtrack;
         }
         let identity = |row: &Row| {
-            let columns = row.columns.iter().map(|column| (column.term, column.pattern.identity(), column.is_probed));
+            let columns =
+                row.columns.iter().map(|column| (column.term, column.pattern.identity(), column.is_probed));
             (std::ptr::from_ref(row.clause).addr(), columns.collect())
         };
-        Target::Label(*self.labels.entry((rows.keeps_order, rows.rows.iter().map(identity).collect())).or_insert_with(|| {
-            let label = self.emitter.label();
-            self.queue.push((label, rows));
-            label
-        }))
+        Target::Label(
+            *self.labels.entry((rows.keeps_order, rows.rows.iter().map(identity).collect())).or_insert_with(
+                || {
+                    let label = self.emitter.label();
+                    self.queue.push((label, rows));
+                    label
+                },
+            ),
+        )
     }
 
     fn select(&mut self, mut rows: Rows<'c>) -> Result<(), TooLarge> {
@@ -94,8 +103,13 @@ impl<'c> Selector<'_, '_, 'c> {
     }
 
     fn key_at(&self, row: &Row<'c>, term: Reg) -> Option<(usize, Key)> {
-        let keyed = |(position, column): (usize, &Column)| Some((position, self.emitter.key(column.pattern)?));
-        row.columns.iter().enumerate().filter(|(_, column)| column.term == term && !column.is_probed).find_map(keyed)
+        let keyed =
+            |(position, column): (usize, &Column)| Some((position, self.emitter.key(column.pattern)?));
+        row.columns
+            .iter()
+            .enumerate()
+            .filter(|(_, column)| column.term == term && !column.is_probed)
+            .find_map(keyed)
     }
 
     fn register_to_switch_on(&self, rows: &Rows<'c>) -> Option<Reg> {
@@ -104,7 +118,10 @@ impl<'c> Selector<'_, '_, 'c> {
             return None;
         }
         let keys = |row: &Row<'c>| -> Vec<(Reg, usize, Key)> {
-            row.columns.iter().filter_map(|column| self.key_at(row, column.term).map(|(at, key)| (column.term, at, key))).collect()
+            row.columns
+                .iter()
+                .filter_map(|column| self.key_at(row, column.term).map(|(at, key)| (column.term, at, key)))
+                .collect()
         };
         let own = keys(first);
         // An input must be tested anyway.
@@ -116,11 +133,18 @@ impl<'c> Selector<'_, '_, 'c> {
         if rows.is_narrowed && commits && first.binding_columns().count() == 1 {
             return None;
         }
-        let tells_apart = |&&(term, _, key): &&(Reg, usize, Key)| others.iter().any(|row| self.key_at(row, term).is_some_and(|(_, other)| other != key));
+        let tells_apart = |&&(term, _, key): &&(Reg, usize, Key)| {
+            others.iter().any(|row| self.key_at(row, term).is_some_and(|(_, other)| other != key))
+        };
         let unnarrowed = own.first().filter(|_| !rows.is_narrowed);
         let of_first = own.iter().find(tells_apart).or(unnarrowed).map(|&(term, ..)| term);
         // A rule that accepts anything should still leave no alternative that cannot match.
-        let of_second = || keys(&others[0]).iter().find(|&&(_, position, _)| others[0].is_strict(position) || !rows.is_narrowed).map(|it| it.0);
+        let of_second = || {
+            keys(&others[0])
+                .iter()
+                .find(|&&(_, position, _)| others[0].is_strict(position) || !rows.is_narrowed)
+                .map(|it| it.0)
+        };
         of_first.or_else(|| if commits || others.len() > 2 { None } else { of_second() })
     }
 
@@ -193,7 +217,8 @@ impl<'c> Selector<'_, '_, 'c> {
     fn first_row(&mut self, rows: Rows<'c>) -> Result<(), TooLarge> {
         let (row, others) = (&rows.rows[0], &rows.rows[1..]);
         let clause = row.clause;
-        let next = self.target(Rows { rows: others.to_vec(), is_narrowed: rows.is_narrowed, keeps_order: false });
+        let next =
+            self.target(Rows { rows: others.to_vec(), is_narrowed: rows.is_narrowed, keeps_order: false });
         self.emitter.begin(clause);
         if let Target::Label(label) = next {
             self.emitter.path.pending.push(Pending { label, needs: BitSet::default(), is_refuted: false });
@@ -203,9 +228,20 @@ impl<'c> Selector<'_, '_, 'c> {
         // A guard on integers does not depend on the outputs, so it can run before they are bound.
         let may_hoist = !rows.keeps_order && !others.is_empty() && !self.emitter.compiler.wakes;
         let mut tested_guard = remaining.is_empty();
-        while may_hoist && !remaining.is_empty() && let Some((comparison, left, right)) = self.known_guard(body.first()) {
-            let Target::Label(in_order) = self.target(Rows { keeps_order: true, ..rows.clone() }) else { break };
-            self.emitter.emit(Instruction::Compare { comparison, left, right, otherwise: next, not_integers: Some(in_order) });
+        while may_hoist
+            && !remaining.is_empty()
+            && let Some((comparison, left, right)) = self.known_guard(body.first())
+        {
+            let Target::Label(in_order) = self.target(Rows { keeps_order: true, ..rows.clone() }) else {
+                break;
+            };
+            self.emitter.emit(Instruction::Compare {
+                comparison,
+                left,
+                right,
+                otherwise: next,
+                not_integers: Some(in_order),
+            });
             (body, tested_guard) = (&body[1..], true);
         }
         if let Some(pending) = self.emitter.path.pending.last_mut() {
@@ -214,7 +250,8 @@ impl<'c> Selector<'_, '_, 'c> {
         if let [column, ..] = remaining[..]
             && next != Target::Backtrack
             && !self.emitter.commits_at_once(&remaining, body)
-            && let Some(variable) = column.pattern.variable().filter(|&variable| self.emitter.is_known(variable))
+            && let Some(variable) =
+                column.pattern.variable().filter(|&variable| self.emitter.is_known(variable))
             && (column.mode == Mode::Input || row.commits_after_guards())
         {
             let right = self.emitter.read(variable);
@@ -230,7 +267,10 @@ impl<'c> Selector<'_, '_, 'c> {
     }
 }
 
-fn simple_comparison(goal: &Goal, register: impl Fn(u32) -> Option<Reg>) -> Option<(Comparison, Reg, Number)> {
+fn simple_comparison(
+    goal: &Goal,
+    register: impl Fn(u32) -> Option<Reg>,
+) -> Option<(Comparison, Reg, Number)> {
     let operand = |term: &Term| match term.kind {
         TermKind::Int(value) => Some(Number::Int(value)),
         TermKind::Var(variable) => register(variable).map(Number::Reg),
@@ -238,7 +278,9 @@ fn simple_comparison(goal: &Goal, register: impl Fn(u32) -> Option<Reg>) -> Opti
     };
     let Step::Compare(comparison, left, right) = &goal.step else { return None };
     match (operand(left)?, operand(right)?) {
-        (Number::Reg(left), Number::Reg(right)) if left > right => Some((mirrored(*comparison), right, Number::Reg(left))),
+        (Number::Reg(left), Number::Reg(right)) if left > right => {
+            Some((mirrored(*comparison), right, Number::Reg(left)))
+        }
         (Number::Reg(left), right) => Some((*comparison, left, right)),
         (left, Number::Reg(right)) => Some((mirrored(*comparison), right, left)),
         _ => None,
@@ -249,12 +291,18 @@ fn simple_comparison(goal: &Goal, register: impl Fn(u32) -> Option<Reg>) -> Opti
 fn mirrored(comparison: Comparison) -> Comparison {
     let (less, greater) = (Comparison::LESS.0, Comparison::GREATER.0);
     let has = |ordering: u8| comparison.0 & ordering != 0;
-    Comparison(comparison.0 & !(less | greater) | if has(less) { greater } else { 0 } | if has(greater) { less } else { 0 })
+    Comparison(
+        comparison.0 & !(less | greater)
+            | if has(less) { greater } else { 0 }
+            | if has(greater) { less } else { 0 },
+    )
 }
 
 impl Row<'_> {
     fn split_aliases(&mut self) {
-        while let Some((position, sides)) = self.columns.iter().enumerate().find_map(|(at, it)| Some((at, it.pattern.alias()?))) {
+        while let Some((position, sides)) =
+            self.columns.iter().enumerate().find_map(|(at, it)| Some((at, it.pattern.alias()?)))
+        {
             let column = self.columns[position];
             self.columns.splice(position..=position, sides.map(|pattern| Column { pattern, ..column }));
         }
@@ -265,21 +313,28 @@ impl Row<'_> {
         let mut seen = BitSet::default();
         seen.extend(self.clause.given.iter().copied());
         let mut binds = move |column: &Column| {
-            let repeats = column.pattern.variables().fold(false, |repeats, variable| !seen.insert(variable) | repeats);
+            let repeats =
+                column.pattern.variables().fold(false, |repeats, variable| !seen.insert(variable) | repeats);
             let is_plain = |term: &Term| !matches!(term.kind, TermKind::Lambda(_) | TermKind::Apply(_));
             let is_free = column.pattern.variable().is_some() || column.pattern.is_wildcard();
             repeats || !(is_free || column.mode == Mode::Input && column.pattern.subterms().all(is_plain))
         };
-        self.columns.iter().enumerate().filter_map(move |(position, column)| binds(column).then_some(position))
+        self.columns
+            .iter()
+            .enumerate()
+            .filter_map(move |(position, column)| binds(column).then_some(position))
     }
 
     /// Whether the column is an input that no earlier column can bind.
     fn is_strict(&self, position: usize) -> bool {
-        self.columns[position].mode == Mode::Input && self.binding_columns().next().is_none_or(|first| first >= position)
+        self.columns[position].mode == Mode::Input
+            && self.binding_columns().next().is_none_or(|first| first >= position)
     }
 
     fn wants_unbound(&self, term: Reg) -> bool {
-        self.columns.iter().any(|column| column.term == term && column.mode == Mode::Input && column.pattern.is_uvar())
+        self.columns
+            .iter()
+            .any(|column| column.term == term && column.mode == Mode::Input && column.pattern.is_uvar())
     }
 
     fn commits_after_guards(&self) -> bool {
@@ -288,18 +343,29 @@ impl Row<'_> {
 
     /// The body's first goal, if it compares whole columns.
     fn guard(&self) -> Option<(Comparison, Reg, Number)> {
-        let register = |variable| Some(self.columns.iter().find(|column| column.pattern.variable() == Some(variable))?.term);
+        let register = |variable| {
+            Some(self.columns.iter().find(|column| column.pattern.variable() == Some(variable))?.term)
+        };
         simple_comparison(self.clause.body.first()?, register)
     }
 
     /// Whether `other` must fail once this row's tests, and perhaps its first guard, have passed.
     fn refutes(&self, other: &Row, with_guard: bool) -> bool {
         let contradicts = match (self.guard(), other.guard()) {
-            (Some((own, left, right)), Some((theirs, their_left, their_right))) => (left, right) == (their_left, their_right) && own.0 & theirs.0 == 0,
+            (Some((own, left, right)), Some((theirs, their_left, their_right))) => {
+                (left, right) == (their_left, their_right) && own.0 & theirs.0 == 0
+            }
             _ => false,
         };
-        let needs_rigid = |term| (0..other.columns.len()).any(|at| other.columns[at].term == term && other.columns[at].pattern.key().is_some() && other.is_strict(at));
+        let needs_rigid = |term| {
+            (0..other.columns.len()).any(|at| {
+                other.columns[at].term == term
+                    && other.columns[at].pattern.key().is_some()
+                    && other.is_strict(at)
+            })
+        };
         let found_unbound = |at: usize| self.columns[at].pattern.is_uvar() && self.is_strict(at);
-        with_guard && contradicts || (0..self.columns.len()).any(|at| found_unbound(at) && needs_rigid(self.columns[at].term))
+        with_guard && contradicts
+            || (0..self.columns.len()).any(|at| found_unbound(at) && needs_rigid(self.columns[at].term))
     }
 }

@@ -39,9 +39,16 @@ pub enum Step {
     Call(Procedure, Vec<Term>),
     /// Calls `terms`, which are the extra arguments and then the goal. Without a barrier, a cut in
     /// the goal is local to it.
-    Solve { terms: Vec<Term>, barrier: Option<Variable> },
+    Solve {
+        terms: Vec<Term>,
+        barrier: Option<Variable>,
+    },
     /// `is_check` if it binds nothing and has no effect.
-    Native { predicate: Functor, arguments: Vec<Term>, is_check: bool },
+    Native {
+        predicate: Functor,
+        arguments: Vec<Term>,
+        is_check: bool,
+    },
     Unify(Term, Term),
     Differ(Term, Term),
     Is(Term, Term),
@@ -54,19 +61,42 @@ pub enum Step {
     SoftCut(Variable),
     /// `first`, and on backtracking `second`. A cut to `barrier` removes `second`: with that, this
     /// is also `if`, `not` and `->`.
-    Either { barrier: Variable, first: Vec<Goal>, second: Vec<Goal> },
+    Either {
+        barrier: Variable,
+        first: Vec<Goal>,
+        second: Vec<Goal>,
+    },
     /// Variables numbered above `name` are declared within it.
-    Pi { name: Variable, body: Vec<Goal> },
+    Pi {
+        name: Variable,
+        body: Vec<Goal>,
+    },
     /// The assumptions are in the order in which they are made: the one tried first comes last.
-    Assume { previous: Variable, assumptions: Vec<Assumption>, body: Vec<Goal> },
-    Interpret { predicate: Functor, rule: Arc<Rule>, body: Variable },
+    Assume {
+        previous: Variable,
+        assumptions: Vec<Assumption>,
+        body: Vec<Goal>,
+    },
+    Interpret {
+        predicate: Functor,
+        rule: Arc<Rule>,
+        body: Variable,
+    },
 }
 
 #[derive(Debug)]
 pub enum Assumption {
     /// `Var(n)` in the term stands for `captured[n]`.
-    Compiled { predicate: Functor, clause: Clause, term: Term, captured: Vec<Variable> },
-    Computed { rules: Term, cuts: bool },
+    Compiled {
+        predicate: Functor,
+        clause: Clause,
+        term: Term,
+        captured: Vec<Variable>,
+    },
+    Computed {
+        rules: Term,
+        cuts: bool,
+    },
 }
 
 impl Goal {
@@ -74,9 +104,14 @@ impl Goal {
         let mut uses = BitSet::default();
         let variables = |term| Pattern::of(term).variables();
         match &step {
-            Step::Call(_, terms) | Step::Native { arguments: terms, .. } => uses.extend(terms.iter().flat_map(variables)),
+            Step::Call(_, terms) | Step::Native { arguments: terms, .. } => {
+                uses.extend(terms.iter().flat_map(variables))
+            }
             Step::Solve { terms, barrier } => uses.extend(terms.iter().flat_map(variables).chain(*barrier)),
-            Step::Unify(left, right) | Step::Differ(left, right) | Step::Is(left, right) | Step::Compare(_, left, right) => {
+            Step::Unify(left, right)
+            | Step::Differ(left, right)
+            | Step::Is(left, right)
+            | Step::Compare(_, left, right) => {
                 uses.extend(variables(left).chain(variables(right)));
             }
             Step::IsVariable(term) => uses.extend(variables(term)),
@@ -106,7 +141,10 @@ impl Goal {
             Step::Either { barrier, first, second } => {
                 let commits = |goal: &Goal| matches!(goal.step, Step::Cut(to) if to == *barrier);
                 first.iter().filter(|goal| commits(goal)).count() == 1
-                    && first.iter().chain(second).all(|goal| commits(goal) || crate::source::deeper(|| goal.is_test()))
+                    && first
+                        .iter()
+                        .chain(second)
+                        .all(|goal| commits(goal) || crate::source::deeper(|| goal.is_test()))
             }
             _ => false,
         }

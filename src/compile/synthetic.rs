@@ -15,7 +15,9 @@ pub const SOFT_IF_THEN_ELSE: Functor = Functor::new(Symbol::SOFT_IF_THEN, 3);
 pub fn is_connective(dialect: Dialect, functor: Functor) -> bool {
     match (functor.name, functor.arity) {
         (Symbol::CUT, 0) | (Symbol::AND, 2..) => true,
-        (Symbol::PI | Symbol::SIGMA, 1) | (Symbol::IMPLIES | Symbol::IMPLIES_CUT | Symbol::CONS, 2) => dialect == Dialect::Elpi,
+        (Symbol::PI | Symbol::SIGMA, 1) | (Symbol::IMPLIES | Symbol::IMPLIES_CUT | Symbol::CONS, 2) => {
+            dialect == Dialect::Elpi
+        }
         (Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN, 2) => dialect == Dialect::Prolog,
         _ => false,
     }

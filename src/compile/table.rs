@@ -88,7 +88,8 @@ impl Index {
 
     fn places(&self, rules: &[Arc<Rule>]) -> Box<[(Place, OnceLock<Option<Buckets>>)]> {
         let arity = rules.first().map_or(0, |rule| rule.args.len());
-        let mut places: Vec<Place> = (0..arity).map(|argument| Place { argument, steps: Vec::new() }).collect();
+        let mut places: Vec<Place> =
+            (0..arity).map(|argument| Place { argument, steps: Vec::new() }).collect();
         let (mut splits, mut weak) = (Vec::new(), Vec::new());
         for next in 0..MAX_PLACES.max(arity) {
             let Some(place) = places.get(next).cloned() else { break };
@@ -98,7 +99,12 @@ impl Index {
                 splits.push(place);
                 continue;
             }
-            places.extend((0..first.arity()).map(|position| Place { steps: [&place.steps[..], &[(first, position)]].concat(), ..place }));
+            places.extend(
+                (0..first.arity()).map(|position| Place {
+                    steps: [&place.steps[..], &[(first, position)]].concat(),
+                    ..place
+                }),
+            );
             // One key can only turn a goal away, so such a place comes last.
             weak.extend(place.steps.is_empty().then_some(place));
         }
@@ -121,7 +127,8 @@ impl Index {
         let bucket = |group: &[(u64, u32)]| match group {
             [(_, rule)] if unkeyed.is_empty() => Bucket::One(*rule),
             _ => {
-                let mut members: Vec<u32> = group.iter().map(|&(_, rule)| rule).chain(unkeyed.iter().copied()).collect();
+                let mut members: Vec<u32> =
+                    group.iter().map(|&(_, rule)| rule).chain(unkeyed.iter().copied()).collect();
                 members.sort_unstable();
                 Bucket::Many(Box::new(Index::of(members)))
             }
@@ -134,8 +141,8 @@ impl Index {
 fn key_at(rule: &Rule, place: &Place) -> Option<Key> {
     let mut pattern = Pattern::of(&rule.args[place.argument]);
     for &(key, position) in &place.steps {
-        pattern = Some(pattern.without_alias()).filter(|pattern| pattern.key() == Some(key))?.parts().nth(position)?;
+        pattern = Some(pattern).filter(|pattern| pattern.key() == Some(key))?.parts().nth(position)?;
     }
     // Prolog builds a longer conjunction as pairs.
-    pattern.without_alias().key().filter(|key| !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. })))
+    pattern.key().filter(|key| !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. })))
 }

@@ -24,7 +24,11 @@ struct Layout<'a> {
 
 /// Lays out a term that is neither a variable nor a constant. `standing` is asked once for each
 /// variable.
-pub fn template(pattern: Pattern, dialect: Dialect, standing: &mut dyn FnMut(Variable) -> Standing) -> Box<Template> {
+pub fn template(
+    pattern: Pattern,
+    dialect: Dialect,
+    standing: &mut dyn FnMut(Variable) -> Standing,
+) -> Box<Template> {
     let mut layout = Layout { dialect, standing, cells: Vec::new(), fresh: Vec::new(), seen: HashMap::new() };
     let root = match pattern.terms() {
         [term] => layout.cell(term, 0, 0),
@@ -36,15 +40,18 @@ pub fn template(pattern: Pattern, dialect: Dialect, standing: &mut dyn FnMut(Var
 impl Layout<'_> {
     /// The cell for a term that will stand at offset `at`.
     fn cell(&mut self, term: &Term, at: usize, nesting: u32) -> TemplateCell {
-        let variable = |nesting| TemplateCell::Pointer { to: Node::Variable, offset: at as u32, nesting, closed: false };
+        let variable =
+            |nesting| TemplateCell::Pointer { to: Node::Variable, offset: at as u32, nesting, closed: false };
         match &term.kind {
-            TermKind::Var(number) => *self.seen.entry(*number).or_insert_with(|| match (self.standing)(*number) {
-                Standing::Known(register) => TemplateCell::Read(register),
-                Standing::Fresh(register) => {
-                    self.fresh.push((at as u32, register));
-                    variable(0)
-                }
-            }),
+            TermKind::Var(number) => {
+                *self.seen.entry(*number).or_insert_with(|| match (self.standing)(*number) {
+                    Standing::Known(register) => TemplateCell::Read(register),
+                    Standing::Fresh(register) => {
+                        self.fresh.push((at as u32, register));
+                        variable(0)
+                    }
+                })
+            }
             TermKind::Wildcard => variable(nesting),
             TermKind::Bound(level) => TemplateCell::Name { nesting: *level },
             TermKind::Const(symbol) => TemplateCell::Constant(Constant::Symbol(*symbol)),
@@ -52,15 +59,29 @@ impl Layout<'_> {
             TermKind::Str(text) => TemplateCell::Constant(Constant::Str(*text)),
             TermKind::Float(value) => {
                 self.cells.extend([TemplateCell::FloatHeader, TemplateCell::FloatBits(*value)]);
-                TemplateCell::Pointer { to: Node::Float, offset: self.cells.len() as u32 - 2, nesting, closed: true }
+                TemplateCell::Pointer {
+                    to: Node::Float,
+                    offset: self.cells.len() as u32 - 2,
+                    nesting,
+                    closed: true,
+                }
             }
             TermKind::List(items) => deeper(|| self.chain(items, None, nesting)),
             TermKind::App(Symbol::AND, goals) if self.dialect == Dialect::Prolog && goals.len() > 2 => {
                 deeper(|| self.chain(goals, Some(Functor::new(Symbol::AND, 2)), nesting))
             }
-            TermKind::App(name, args) => self.node(Node::Struct, TemplateCell::Functor(Functor::new(*name, args.len())), args, nesting),
-            TermKind::Apply(terms) => self.node(Node::Apply, TemplateCell::Functor(Functor::new(Symbol::NIL, terms.len())), terms, nesting),
-            TermKind::Lambda(_) => self.node(Node::Lambda, TemplateCell::Name { nesting }, term.children(), nesting),
+            TermKind::App(name, args) => {
+                self.node(Node::Struct, TemplateCell::Functor(Functor::new(*name, args.len())), args, nesting)
+            }
+            TermKind::Apply(terms) => self.node(
+                Node::Apply,
+                TemplateCell::Functor(Functor::new(Symbol::NIL, terms.len())),
+                terms,
+                nesting,
+            ),
+            TermKind::Lambda(_) => {
+                self.node(Node::Lambda, TemplateCell::Name { nesting }, term.children(), nesting)
+            }
         }
     }
 
@@ -72,7 +93,11 @@ impl Layout<'_> {
             self.cells[at] = deeper(|| self.cell(part, at, inner));
             closed &= is_closed(self.cells[at]);
         }
-        closed |= to == Node::Lambda && nesting == 0 && Pattern::of(&parts[0]).subterms().all(|it| !matches!(it.kind, TermKind::Var(_) | TermKind::Wildcard));
+        closed |= to == Node::Lambda
+            && nesting == 0
+            && Pattern::of(&parts[0])
+                .subterms()
+                .all(|it| !matches!(it.kind, TermKind::Var(_) | TermKind::Wildcard));
         TemplateCell::Pointer { to, offset: offset as u32, nesting, closed }
     }
 
@@ -87,7 +112,12 @@ impl Layout<'_> {
             let offset = start + stride * position;
             let head = self.cell(item, offset + stride - 2, nesting);
             self.cells[offset + stride - 2..offset + stride].copy_from_slice(&[head, rest]);
-            rest = TemplateCell::Pointer { to, offset: offset as u32, nesting, closed: is_closed(head) && is_closed(rest) };
+            rest = TemplateCell::Pointer {
+                to,
+                offset: offset as u32,
+                nesting,
+                closed: is_closed(head) && is_closed(rest),
+            };
         }
         rest
     }

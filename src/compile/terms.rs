@@ -41,14 +41,26 @@ impl Emitter<'_> {
 
     /// The key of a pattern, unless it abbreviates several Prolog conjunctions.
     pub fn key(&self, pattern: Pattern) -> Option<Key> {
-        pattern.key().filter(|key| self.compiler.is_elpi() || !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. })))
+        pattern.key().filter(|key| {
+            self.compiler.is_elpi() || !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. }))
+        })
     }
 
     fn construct(&mut self, key: Key, term: Pattern) -> Reg {
-        let occurs_twice = |variable| term.parts().filter(|part| part.variable() == Some(variable)).count() > 1;
-        let is_leaf = |part: Pattern| part.is_wildcard() || part.constant().is_some() || part.variable().is_some_and(|it| !occurs_twice(it));
-        let nested: Vec<Option<Reg>> = term.parts().map(|part| (!is_leaf(part)).then(|| self.term(part))).collect();
-        let parts = term.parts().zip(nested).map(|(part, nested)| nested.map_or_else(|| self.leaf(part), Part::Read)).collect();
+        let occurs_twice =
+            |variable| term.parts().filter(|part| part.variable() == Some(variable)).count() > 1;
+        let is_leaf = |part: Pattern| {
+            part.is_wildcard()
+                || part.constant().is_some()
+                || part.variable().is_some_and(|it| !occurs_twice(it))
+        };
+        let nested: Vec<Option<Reg>> =
+            term.parts().map(|part| (!is_leaf(part)).then(|| self.term(part))).collect();
+        let parts = term
+            .parts()
+            .zip(nested)
+            .map(|(part, nested)| nested.map_or_else(|| self.leaf(part), Part::Read))
+            .collect();
         self.compute(|to| Instruction::Construct { to, key, parts })
     }
 
@@ -93,7 +105,9 @@ impl Emitter<'_> {
     /// A register that holds the value of the expression.
     pub fn value(&mut self, expression: &Term) -> Reg {
         match self.operand(expression) {
-            Number::Reg(from) if self.function(expression).is_none() => self.compute(|to| Instruction::Evaluate { to, from }),
+            Number::Reg(from) if self.function(expression).is_none() => {
+                self.compute(|to| Instruction::Evaluate { to, from })
+            }
             operand => self.in_register(operand),
         }
     }
@@ -101,7 +115,9 @@ impl Emitter<'_> {
     pub fn in_register(&mut self, operand: Number) -> Reg {
         match operand {
             Number::Reg(register) => register,
-            Number::Int(value) => self.compute(|to| Instruction::Constant { to, value: Constant::Int(value) }),
+            Number::Int(value) => {
+                self.compute(|to| Instruction::Constant { to, value: Constant::Int(value) })
+            }
         }
     }
 

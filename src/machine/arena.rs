@@ -1,8 +1,8 @@
 //! Address space that is reserved at once and touched on demand, and unchecked access to it.
 //!
 //! The accessors are safe to call because of three rules that the whole machine keeps. Cells are
-//! made only inside `machine`, from indices that an allocation returned. Every allocation is either
-//! tested against a ceiling or is one of the few that fit in [`MARGIN_WORDS`] between two polls. A
+//! made only inside `machine`, from indices that an allocation returned. Every allocation is tested
+//! against a ceiling, and overshoots it by less than [`MARGIN_WORDS`]. A
 //! cell's tag is tested before its index is followed, whatever the types of the program say.
 //! Debug builds check every access.
 
@@ -11,14 +11,11 @@ use std::io;
 use memmap2::{MmapMut, MmapOptions};
 
 use super::cell::Cell;
-use crate::code::MAX_UNCHECKED_WORDS;
+use crate::code::REGISTERS;
 
-/// The most calls between two polls.
-pub(super) const POLL_INTERVAL: u32 = 1024;
-
-/// What each arena keeps beyond its ceiling: straight-line code runs before and after each call,
-/// and a trail entry may take two words.
-pub(super) const MARGIN_WORDS: usize = 4 * (POLL_INTERVAL as usize + 8) * MAX_UNCHECKED_WORDS;
+/// What each arena keeps beyond its ceiling: an instruction may test the ceiling once and then
+/// write a structure, a frame or an alternative.
+const MARGIN_WORDS: usize = 4 * REGISTERS;
 
 /// Small runs stay on small pages, so that a new solver clears little memory.
 #[cfg(target_os = "linux")]
@@ -58,7 +55,8 @@ impl Arena {
         if let Some(rest) = self.map.len().checked_sub(start) {
             // SAFETY: the mapping is private and anonymous, so the pages read as zero afterwards,
             // and no reference into it outlives a single access.
-            let _ = unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, rest) };
+            let _ =
+                unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, rest) };
         }
     }
 }

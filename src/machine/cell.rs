@@ -81,6 +81,10 @@ impl Summary {
         Self(scope << 8)
     }
 
+    pub const fn bits(self) -> u64 {
+        self.0 as u64
+    }
+
     pub const fn is_open(self) -> bool {
         self.0 & OPEN != 0
     }

@@ -1,1 +1,114 @@
 //! The abstract machine.
+//!
+//! | The paper's stack semantics       | Here                                             |
+//! |-----------------------------------|--------------------------------------------------|
+//! | goals, a list with shared tails   | `continuation` and a chain of frames (`stacks`)  |
+//! | alternatives, likewise            | a stack whose top is `newest` (`stacks`)         |
+//! | a cut carries the alternatives    | a barrier: a position in that stack (`control`)  |
+//! | a substitution in each alternative| its heap top and trail top (`terms::store`)      |
+//! | backchaining tries every head     | `compile::select` picks, and tries on demand     |
+//!
+//! Read `cell` first, then `terms`, `stacks` and `threaded`. `query` is the way in.
+
+mod arena;
+mod assumed;
+mod budget;
+mod cell;
+mod collect;
+mod control;
+mod error;
+mod evaluate;
+mod hypotheses;
+mod image;
+mod keys;
+mod memory;
+mod native;
+mod procedures;
+mod query;
+mod stacks;
+mod stop;
+mod terms;
+mod threaded;
+
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+pub use budget::Charge;
+pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};
+pub use error::{Cause, RunError};
+pub use image::{Image, PreparedQuery};
+pub use memory::DEFAULT_MEMORY;
+pub use native::{Answers, Attempt, Native, Natives, States, World};
+pub use query::Statistics;
+pub use stop::{Fault, Run, Stop};
+pub use terms::{Arguments, Frozen, Object, Root, Store, View};
+
+use crate::ir::Functor;
+use crate::ir::arith::Function;
+
+/// One solver: the arenas, and the state of the query that runs in them. Native predicates receive
+/// it, and reach the operations on terms through it.
+pub struct Machine {
+    store: Store,
+    // While threaded code runs, these three and the heap's top live in the processor's registers.
+    ip: threaded::Ip,
+    frame: stacks::Frame,
+    /// Calls left before the next poll.
+    fuel: i64,
+    /// Where the running rule returns, unless its frame holds that.
+    continuation: threaded::Ip,
+    newest: stacks::Alternative,
+    /// The procedure that a call was about to enter when it took the slow path.
+    callee: image::ProcedureId,
+    procedures: procedures::Procedures,
+    memory: memory::Memory,
+    counters: query::Counters,
+    registers: threaded::Registers,
+
+    image: Arc<Image>,
+    query_code: Option<Arc<threaded::Block>>,
+    progress: query::Progress,
+    /// Why threaded code returned [`threaded::Exit::Stopped`].
+    stop: Option<Box<Stop>>,
+    is_resumable: bool,
+    is_collection_requested: bool,
+    /// The call at which a poll stopped the query, for the error's place.
+    interrupted_call: Option<threaded::Ip>,
+    /// Scratch space of `Write`.
+    admitted: Vec<(threaded::Register, Cell)>,
+    ball: Option<Frozen>,
+    hypotheses: hypotheses::Hypotheses,
+    profiles: Vec<assumed::Profile>,
+    searches: Vec<threaded::OpenSearch>,
+    functions: HashMap<Functor, Option<Function>>,
+
+    /// Collects at every call, to expose faults of the collector.
+    pub collects_eagerly: bool,
+    pub world: World,
+    /// What natives keep from one query to the next, such as Prolog's database.
+    pub solver_state: States,
+    /// What natives keep until the query ends.
+    pub query_state: States,
+}
+
+impl Machine {
+    pub fn image(&self) -> &Arc<Image> {
+        &self.image
+    }
+}
+
+impl Deref for Machine {
+    type Target = Store;
+
+    fn deref(&self) -> &Store {
+        &self.store
+    }
+}
+
+impl DerefMut for Machine {
+    fn deref_mut(&mut self) -> &mut Store {
+        &mut self.store
+    }
+}

@@ -32,7 +32,10 @@ pub enum Fault {
     /// A variable stands where a value is needed; the text says which kind of value.
     Unbound(&'static str),
     /// `expected` is a type's name, as ISO Prolog has it where it has one.
-    Type { expected: &'static str, found: Cell },
+    Type {
+        expected: &'static str,
+        found: Cell,
+    },
     NotEvaluable(Functor),
     Arithmetic(ArithError),
     OutsidePattern(Cell, Cell),

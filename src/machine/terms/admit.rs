@@ -34,7 +34,8 @@ impl Target<'_> {
     #[inline(always)]
     fn needs_no_look(&self, term: Cell, bound_from: u32) -> bool {
         let summary = term.summary();
-        (!summary.is_open() || self.variable.is_none()) && (summary.scope() <= self.level || bound_from <= self.level)
+        (!summary.is_open() || self.variable.is_none())
+            && (summary.scope() <= self.level || bound_from <= self.level)
     }
 }
 
@@ -58,8 +59,16 @@ enum Look {
 impl Store {
     /// The term, with a better summary, if `variable` may be bound to a term that holds it.
     #[inline(always)]
-    pub(in crate::machine) fn admit_for(&mut self, variable: Cell, term: Cell, occurs_check: bool) -> Run<Option<Cell>> {
-        self.admit(&Target { variable: occurs_check.then_some(variable), level: variable.scope(), names: &[] }, term)
+    pub(in crate::machine) fn admit_for(
+        &mut self,
+        variable: Cell,
+        term: Cell,
+        occurs_check: bool,
+    ) -> Run<Option<Cell>> {
+        self.admit(
+            &Target { variable: occurs_check.then_some(variable), level: variable.scope(), names: &[] },
+            term,
+        )
     }
 
     /// The term, if it has no free name from `level` on. Its variables lose sight of those names.
@@ -148,7 +157,14 @@ impl Store {
 
     /// Checks the top of the term that stands at `place`.
     #[inline(always)]
-    fn look(&mut self, target: &Target, term: Cell, place: Option<usize>, bound_from: u32, nesting: u32) -> Run<Look> {
+    fn look(
+        &mut self,
+        target: &Target,
+        term: Cell,
+        place: Option<usize>,
+        bound_from: u32,
+        nesting: u32,
+    ) -> Run<Look> {
         let term = self.follow(term);
         if target.needs_no_look(term, bound_from) {
             return Ok(Look::Fits(term));
@@ -165,7 +181,14 @@ impl Store {
     }
 
     #[inline(never)]
-    fn look_at_application(&mut self, target: &Target, term: Cell, place: Option<usize>, bound_from: u32, nesting: u32) -> Run<Look> {
+    fn look_at_application(
+        &mut self,
+        target: &Target,
+        term: Cell,
+        place: Option<usize>,
+        bound_from: u32,
+        nesting: u32,
+    ) -> Run<Look> {
         let mut reduct = self.reduce(term)?;
         let (head, _) = self.spine(reduct);
         let flexible = reduct.tag() == tag::APPLY && head.is_variable();
@@ -227,7 +250,11 @@ impl Store {
         // The head may occur in its own arguments, and have been pruned there.
         if self.follow(head) != head {
             let reduct = self.reduce(term)?;
-            return if reduct.tag() == tag::APPLY { self.prune_application(target, reduct, bound_from, nesting + 1) } else { Ok(reduct) };
+            return if reduct.tag() == tag::APPLY {
+                self.prune_application(target, reduct, bound_from, nesting + 1)
+            } else {
+                Ok(reduct)
+            };
         }
         if refused.is_empty() {
             return Ok(term.with_summary(summary));
@@ -239,9 +266,15 @@ impl Store {
 
     /// Binds an unbound variable to a function of `count` arguments that passes some on to a new
     /// variable and ignores the others.
-    pub(super) fn keep_arguments(&mut self, variable: Cell, count: usize, keeps: impl Fn(usize) -> bool) -> Run<()> {
+    pub(super) fn keep_arguments(
+        &mut self,
+        variable: Cell,
+        count: usize,
+        keeps: impl Fn(usize) -> bool,
+    ) -> Run<()> {
         let level = variable.scope();
-        let kept: Vec<Cell> = (0..count).filter(|&at| keeps(at)).map(|at| Cell::name(level + at as u32)).collect();
+        let kept: Vec<Cell> =
+            (0..count).filter(|&at| keeps(at)).map(|at| Cell::name(level + at as u32)).collect();
         let head = self.variable_at(level)?;
         let body = self.apply(head, &kept)?;
         let function = self.lambdas(level, count, body)?;

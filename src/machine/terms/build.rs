@@ -63,10 +63,17 @@ impl Store {
     }
 
     #[inline]
-    pub(in crate::machine) fn app_of(&mut self, head: Symbol, count: usize, mut arguments: impl Iterator<Item = Cell>) -> Run<Cell> {
+    pub(in crate::machine) fn app_of(
+        &mut self,
+        head: Symbol,
+        count: usize,
+        mut arguments: impl Iterator<Item = Cell>,
+    ) -> Run<Cell> {
         match (head, count) {
             (_, 0) => Ok(Cell::symbol(head)),
-            (Symbol::CONS, 2) => self.cons(arguments.next().unwrap_or(Cell::NIL), arguments.next().unwrap_or(Cell::NIL)),
+            (Symbol::CONS, 2) => {
+                self.cons(arguments.next().unwrap_or(Cell::NIL), arguments.next().unwrap_or(Cell::NIL))
+            }
             _ => self.compound(tag::STRUCT, head, count, arguments),
         }
     }
@@ -77,7 +84,12 @@ impl Store {
     }
 
     #[inline]
-    pub(in crate::machine) fn apply_of(&mut self, head: Cell, count: usize, arguments: impl Iterator<Item = Cell>) -> Run<Cell> {
+    pub(in crate::machine) fn apply_of(
+        &mut self,
+        head: Cell,
+        count: usize,
+        arguments: impl Iterator<Item = Cell>,
+    ) -> Run<Cell> {
         if count == 0 {
             return Ok(head);
         }
@@ -85,7 +97,13 @@ impl Store {
     }
 
     #[inline]
-    fn compound(&mut self, tag: u8, name: Symbol, count: usize, parts: impl Iterator<Item = Cell>) -> Run<Cell> {
+    fn compound(
+        &mut self,
+        tag: u8,
+        name: Symbol,
+        count: usize,
+        parts: impl Iterator<Item = Cell>,
+    ) -> Run<Cell> {
         if count > MAX_WIDTH {
             return Err(Fault::TooLarge("the number of arguments").into());
         }
@@ -122,7 +140,13 @@ impl Store {
         self.instantiate_at(term, variables, bound, self.depth())
     }
 
-    fn instantiate_at(&mut self, term: &Term, variables: &[Cell], bound: &mut Vec<Cell>, depth: u32) -> Run<Cell> {
+    fn instantiate_at(
+        &mut self,
+        term: &Term,
+        variables: &[Cell],
+        bound: &mut Vec<Cell>,
+        depth: u32,
+    ) -> Run<Cell> {
         let mut parts = Vec::with_capacity(term.children().len());
         let binds = matches!(term.kind, TermKind::Lambda(_));
         bound.extend(binds.then(|| Cell::name(depth)));
@@ -171,13 +195,19 @@ impl Store {
                     None => *variables.entry(*number).or_insert(self.variable()?),
                 },
                 Node::Name(name) if *name < scope => Cell::name(*name),
-                Node::Name(name) => return Err(Fault::Other(format!("the name c{name} is not in scope")).into()),
+                Node::Name(name) => {
+                    return Err(Fault::Other(format!("the name c{name} is not in scope")).into());
+                }
                 Node::Const(symbol) => Cell::symbol(*symbol),
                 Node::Int(value) => self.int(*value)?,
                 Node::Float(value) => self.float(*value)?,
                 Node::Str(text) => self.string(text)?,
-                Node::Opaque(_, number) if self.object(*number).is_some() => Cell::new(tag::OBJECT, *number, Summary::CLOSED),
-                Node::Opaque(..) => return Err(Fault::Other("the host value belongs to another solver".into()).into()),
+                Node::Opaque(_, number) if self.object(*number).is_some() => {
+                    Cell::new(tag::OBJECT, *number, Summary::CLOSED)
+                }
+                Node::Opaque(..) => {
+                    return Err(Fault::Other("the host value belongs to another solver".into()).into());
+                }
                 Node::Cons(head, tail) => {
                     parts.extend([*head, *tail]);
                     self.cons(Cell::NIL, Cell::NIL)?
@@ -188,7 +218,12 @@ impl Store {
                 }
                 Node::Apply(head, arguments) => {
                     parts.extend([head].into_iter().chain(value.args(*arguments)));
-                    self.compound(tag::APPLY, Symbol::NIL, parts.len(), std::iter::repeat_n(Cell::NIL, parts.len()))?
+                    self.compound(
+                        tag::APPLY,
+                        Symbol::NIL,
+                        parts.len(),
+                        std::iter::repeat_n(Cell::NIL, parts.len()),
+                    )?
                 }
                 Node::Lambda(name, body) => {
                     parts.push(*body);
@@ -204,7 +239,9 @@ impl Store {
             self.heap.set(place, cell);
             made.insert(id, cell);
             let first = self.parts(cell).start();
-            pending.extend(parts.iter().enumerate().rev().map(|(offset, &part)| (part, first + offset, inner_scope)));
+            pending.extend(
+                parts.iter().enumerate().rev().map(|(offset, &part)| (part, first + offset, inner_scope)),
+            );
         }
         Ok(self.heap.get(result.index()))
     }

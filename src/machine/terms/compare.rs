@@ -56,7 +56,9 @@ impl Store {
             _ => (2, self.symbols.text(Symbol::CONS), Symbol::CONS),
         };
         Ok(rank(left_view).cmp(&rank(right_view)).then_with(|| match (left_view, right_view) {
-            (View::Variable(a, xs), View::Variable(b, ys)) => (a.index(), xs.len()).cmp(&(b.index(), ys.len())),
+            (View::Variable(a, xs), View::Variable(b, ys)) => {
+                (a.index(), xs.len()).cmp(&(b.index(), ys.len()))
+            }
             (View::Name(a, xs), View::Name(b, ys)) => (a, xs.len()).cmp(&(b, ys.len())),
             (View::Int(a), View::Int(b)) => a.cmp(&b),
             (View::Float(a), View::Float(b)) => a.total_cmp(&b),

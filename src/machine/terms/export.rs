@@ -30,7 +30,8 @@ impl Numbering {
     /// Follows a collection, which gives the new index of each surviving cell.
     pub fn relocate(&mut self, moved: impl Fn(usize) -> Option<usize>) {
         let moved = |index: u32| moved(index as usize).map(|index| index as u32);
-        self.by_index = self.by_index.drain().filter_map(|(index, number)| Some((moved(index)?, number))).collect();
+        self.by_index =
+            self.by_index.drain().filter_map(|(index, number)| Some((moved(index)?, number))).collect();
         self.young.iter_mut().for_each(|index| *index = moved(*index).unwrap_or(0));
     }
 }
@@ -54,7 +55,9 @@ impl Store {
                     pending.push((part, id));
                     id
                 };
-                if id.0 - root.0 > SHARING_THRESHOLD && matches!(part.tag(), tag::LIST | tag::STRUCT | tag::LAMBDA | tag::APPLY) {
+                if id.0 - root.0 > SHARING_THRESHOLD
+                    && matches!(part.tag(), tag::LIST | tag::STRUCT | tag::LAMBDA | tag::APPLY)
+                {
                     *shared.entry(part.payload()).or_insert_with(add)
                 } else {
                     add()
@@ -74,7 +77,9 @@ impl Store {
                     let (head, arguments) = arguments_for(value, Some(Cell::name(name)), arguments);
                     Node::Apply(head, arguments)
                 }
-                View::App(head, arguments) if !arguments.is_empty() => Node::App(head, arguments_for(value, None, arguments).1),
+                View::App(head, arguments) if !arguments.is_empty() => {
+                    Node::App(head, arguments_for(value, None, arguments).1)
+                }
                 View::Cons(head, tail) => Node::Cons(node_for(value, head), node_for(value, tail)),
                 View::Lambda(name, body) => Node::Lambda(name, node_for(value, body)),
                 View::Variable(variable, _) => Node::Var(self.number_of(variable)?),
@@ -83,7 +88,9 @@ impl Store {
                 View::Int(int) => Node::Int(int),
                 View::Float(float) => Node::Float(float),
                 View::Str(string) => Node::Str(self.text(string).into()),
-                View::Object(number) => Node::Opaque(self.object(number).map_or(Symbol::NIL, |it| it.kind), number),
+                View::Object(number) => {
+                    Node::Opaque(self.object(number).map_or(Symbol::NIL, |it| it.kind), number)
+                }
             };
             value.set(id, node);
             pending[first_pending..].reverse();

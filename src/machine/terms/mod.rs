@@ -16,7 +16,6 @@ mod view;
 
 pub use frozen::Frozen;
 pub use objects::Object;
-pub use store::{Root, Store};
 pub(super) use store::{ROOTS, deref};
-pub use unify::Unification;
+pub use store::{Root, Store};
 pub use view::{Arguments, View};

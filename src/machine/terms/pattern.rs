@@ -2,26 +2,68 @@
 
 use super::admit::Target;
 use super::unify::Meeting;
-use super::{Arguments, Root, Store, Unification};
-use crate::ir::Symbol;
+use super::{Arguments, Root, Store, View};
+use crate::code::Binding;
+use crate::ir::{Functor, Symbol};
 use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::{Fault, Run};
 
 impl Store {
     /// Everything that first-order unification does not expect.
     #[inline(never)]
-    pub(super) fn meet_reduced(&mut self, how: Unification, left: Cell, right: Cell) -> Run<Meeting> {
+    pub(super) fn meet_reduced(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
         let (left, right) = self.reduce_both(left, right)?;
-            let (left_head, right_head) = (self.spine(left).0, self.spine(right).0);
-            match (left_head.is_variable(), right_head.is_variable()) {
-                (true, true) if left_head == right_head => self.meet_same_head(left, right),
-                (false, false) if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA => self.go_under(left, right),
-                (false, false) => Ok(self.meet_rigid(left, right)),
-                (true, false) if how.matching => Ok(Meeting::Different),
-                (true, false) if self.ends_in(right, left_head)? => self.go_under(left, right),
-                (false, true) if self.ends_in(left, right_head)? => self.go_under(left, right),
-                _ => self.solve_either(how, left, right),
+        let (left_head, right_head) = (self.spine(left).0, self.spine(right).0);
+        match (left_head.is_variable(), right_head.is_variable()) {
+            _ if how.matching && self.is_alias(right) => {
+                self.meet_lists(&[left, left], &self.parts(right).collect::<Vec<_>>())
             }
+            (true, true) if left_head == right_head => self.meet_same_head(left, right),
+            (false, false) if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA => {
+                self.go_under(left, right)
+            }
+            (false, false) => Ok(self.meet_rigid(left, right)),
+            (true, false) if how.matching => self.match_flexible(left, right),
+            (true, false) if self.ends_in(right, left_head)? => self.go_under(left, right),
+            (false, true) if self.ends_in(left, right_head)? => self.go_under(left, right),
+            _ => self.solve_either(how, left, right),
+        }
+    }
+
+    /// An unbound input matches only `uvar`. Compiled heads test for that themselves; this serves
+    /// rules built while running, and patterns under lambdas.
+    fn match_flexible(&mut self, term: Cell, pattern: Cell) -> Run<Meeting> {
+        let View::App(Symbol::UVAR, patterns) = self.view(pattern)? else { return Ok(Meeting::Different) };
+        match patterns.len() {
+            0 => Ok(Meeting::Equal),
+            count @ (1 | 2) => {
+                let parts = self.decompose(term)?;
+                self.meet_lists(&parts[..count], &patterns.collect::<Vec<_>>())
+            }
+            _ => Ok(Meeting::Different),
+        }
+    }
+
+    fn meet_lists(&mut self, left: &[Cell], right: &[Cell]) -> Run<Meeting> {
+        Ok(Meeting::Terms(self.list(left, Cell::NIL)?, self.list(right, Cell::NIL)?))
+    }
+
+    /// Whether the term is `uvar Head Arguments`, as a constraint rule sees an unbound variable.
+    #[inline(always)]
+    pub(in crate::machine) fn is_frozen_variable(&self, term: Cell) -> bool {
+        term.tag() == tag::STRUCT
+            && self.heap.get(term.index()) == Cell::header(Functor::new(Symbol::UVAR, 2))
+    }
+
+    /// The head and the list of arguments of a flexible term, or of a frozen one.
+    pub(in crate::machine) fn decompose(&mut self, term: Cell) -> Run<[Cell; 2]> {
+        let term = self.reduce(term)?;
+        match self.as_flexible(term)? {
+            Some((head, arguments)) => {
+                Ok([head, arguments.rev().try_fold(Cell::NIL, |list, argument| self.cons(argument, list))?])
+            }
+            None => Ok(self.parts(term).exactly().unwrap_or([term, Cell::NIL])),
+        }
     }
 
     /// Whether `term` is lambdas around an application of `variable`. Such a term may equal the
@@ -84,11 +126,12 @@ impl Store {
     }
 
     /// At least one term is flexible, and they have different heads.
-    fn solve_either(&mut self, how: Unification, left: Cell, right: Cell) -> Run<Meeting> {
+    fn solve_either(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
         // The best variable to bind has nothing suspended on it, and sees the most without arguments.
         let merit = |term: Cell| {
             let (head, arguments) = self.spine(term);
-            head.is_variable().then(|| (head.tag() == tag::VARIABLE, arguments.is_empty(), head.scope(), head))
+            head.is_variable()
+                .then(|| (head.tag() == tag::VARIABLE, arguments.is_empty(), head.scope(), head))
         };
         let mut order = [(right, left), (left, right)];
         if !how.matching && merit(left) > merit(right) {
@@ -106,7 +149,13 @@ impl Store {
     }
 
     /// Solves `variable arguments = term`, or returns `None` if the left side is not a pattern.
-    fn solve(&mut self, how: Unification, variable: Cell, arguments: Arguments, term: Cell) -> Run<Option<Meeting>> {
+    fn solve(
+        &mut self,
+        how: Binding,
+        variable: Cell,
+        arguments: Arguments,
+        term: Cell,
+    ) -> Run<Option<Meeting>> {
         let (level, count) = (variable.scope(), arguments.len());
         let forbidden = how.occurs_check.then_some(variable);
         let body = if self.are_next_names(level, arguments) {
@@ -114,7 +163,8 @@ impl Store {
         } else {
             let Some(positions) = self.distinct_names(level, arguments)? else { return Ok(None) };
             let names: Vec<u32> = positions.iter().map(|&(name, _)| name).collect();
-            let image = |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
+            let image =
+                |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
             match self.admit(&Target { variable: forbidden, level, names: &names }, term)? {
                 Some(term) => Some(self.substitute(term, level, level + count as u32, &image)?),
                 None => None,
@@ -175,7 +225,10 @@ impl Store {
     pub(in crate::machine) fn reduce_for_writing(&mut self, term: Cell) -> Run<Cell> {
         let term = self.reduce(term)?;
         let (head, arguments) = self.spine(term);
-        if arguments.is_empty() || head.tag() != tag::VARIABLE || !self.are_next_names(head.scope(), arguments) {
+        if arguments.is_empty()
+            || head.tag() != tag::VARIABLE
+            || !self.are_next_names(head.scope(), arguments)
+        {
             return Ok(term);
         }
         let body = self.variable_at(head.scope() + arguments.len() as u32)?;
@@ -203,7 +256,8 @@ impl Store {
     pub fn is_flexible(&mut self, term: Cell) -> Run<bool> {
         let mut term = self.reduce(term)?;
         if term.tag() == tag::LAMBDA {
-            return self.attempt(|store| store.contract(term).map(|it| store.spine(it).0.is_variable()), |_| false);
+            return self
+                .attempt(|store| store.contract(term).map(|it| store.spine(it).0.is_variable()), |_| false);
         }
         term = self.spine(term).0;
         Ok(term.is_variable())

@@ -7,7 +7,7 @@ use super::substitute::Deferred;
 use super::unify::Pairs;
 use crate::ir::{Dialect, Limit, Symbols};
 use crate::machine::arena::{Place, Words};
-use crate::machine::budget::Budget;
+use crate::machine::budget::{Budget, Charge};
 use crate::machine::cell::{Cell, MAX_DEPTH, Summary, tag};
 use crate::machine::stop::{Fault, Run};
 
@@ -43,7 +43,7 @@ pub struct Store {
     pub(in crate::machine) top: Cell,
     /// Cells below this one are older than the newest alternative, so a change to one is trailed.
     pub(in crate::machine) boundary: Cell,
-    /// An entry is a variable to unbind, or a cell's old content under a `LIST` pointer to it.
+    /// An entry is a variable to unbind, or a cell's old content under a `FUNCTOR` with its index.
     pub(in crate::machine) trail_top: Place,
     pub(in crate::machine) trail_ceiling: Place,
     pub(in crate::machine) ceiling: usize,
@@ -191,7 +191,7 @@ impl Store {
                 return Err(Limit::Memory.into());
             }
             self.trail_top.write(self.heap.get(index));
-            self.trail_top.up(1).write(Cell::new(tag::LIST, index as u32, Summary::CLOSED));
+            self.trail_top.up(1).write(Cell::new(tag::FUNCTOR, index as u32, Summary::CLOSED));
             self.trail_top = self.trail_top.up(2);
         }
         self.heap.set(index, cell);
@@ -205,18 +205,22 @@ impl Store {
             top = top.down(1);
             let entry: Cell = top.read();
             let mut old = entry;
-            if entry.tag() == tag::LIST {
+            if entry.tag() == tag::FUNCTOR {
                 top = top.down(1);
                 old = top.read();
             }
-            heap.set(entry.index(), old);
+            heap.set(entry.payload() as usize, old);
         }
         self.trail_top = mark;
     }
 
     /// Runs `work`, and undoes its bindings unless `keep` approves of its result.
     #[inline]
-    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> Run<T>, keep: impl FnOnce(&T) -> bool) -> Run<T> {
+    pub fn attempt<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Run<T>,
+        keep: impl FnOnce(&T) -> bool,
+    ) -> Run<T> {
         let (boundary, mark) = (self.boundary, self.trail_top);
         self.boundary = self.top;
         let result = work(self);
@@ -225,6 +229,25 @@ impl Store {
             self.undo_to(self.heap, mark);
         }
         result
+    }
+
+    /// Runs a unification, and if `undoes` takes back its bindings when it fails.
+    #[inline(always)]
+    pub(in crate::machine) fn attempt_if(
+        &mut self,
+        undoes: bool,
+        unify: impl FnOnce(&mut Self) -> Run<bool>,
+    ) -> Run<bool> {
+        let (boundary, mark) = (self.boundary, self.trail_top);
+        if undoes {
+            self.boundary = self.top;
+        }
+        let unified = unify(self);
+        self.boundary = boundary;
+        if undoes && matches!(unified, Ok(false)) {
+            self.undo_to(self.heap, mark);
+        }
+        unified
     }
 
     #[inline(always)]
@@ -267,7 +290,12 @@ impl Store {
         let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
         // A vector that doubles holds up to three times its length for a moment.
         self.check_room((stacks + bytes).saturating_mul(3))?;
-        Ok(self.budget.check_long_work(self.top.index())?)
+        Ok(self.budget.check_long_work()?)
+    }
+
+    /// Counts memory that a native predicate keeps against the limit.
+    pub fn charge(&self, bytes: usize) -> Charge {
+        self.budget.charge(bytes)
     }
 
     /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an

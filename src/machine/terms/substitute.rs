@@ -60,7 +60,13 @@ impl Store {
     }
 
     #[inline(always)]
-    fn replace(&mut self, with: &Substitution<impl Fn(u32) -> Option<Cell>>, term: Cell, bound_from: u32, room: u32) -> Run<Cell> {
+    fn replace(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
         if term.scope() <= with.first {
             Ok(term)
         } else if term.tag() == tag::NAME {
@@ -70,7 +76,13 @@ impl Store {
         }
     }
 
-    fn copy(&mut self, with: &Substitution<impl Fn(u32) -> Option<Cell>>, mut term: Cell, bound_from: u32, room: u32) -> Run<Cell> {
+    fn copy(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        mut term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
         if room == 0 {
             return self.defer(with.base, term, bound_from);
         }

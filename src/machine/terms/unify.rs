@@ -1,17 +1,10 @@
 //! Unification and matching. Lambdas and applied variables are left to `pattern`.
 
 use super::Store;
-use crate::ir::Dialect;
-use crate::machine::cell::{Cell, tag};
+use crate::code::Binding;
+use crate::ir::{Dialect, Functor, Symbol};
+use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::Run;
-
-/// Which variables may be bound, and to what.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Unification {
-    /// Only variables met on the right may be bound.
-    pub matching: bool,
-    pub occurs_check: bool,
-}
 
 /// `count` pairs of cells, from `left` and `right` on, that are still to be unified.
 #[derive(Clone, Copy, Debug)]
@@ -42,11 +35,60 @@ impl Store {
     /// backtracking to undo.
     #[inline]
     pub fn unify(&mut self, left: Cell, right: Cell) -> Run<bool> {
-        self.unify_as(Unification { matching: false, occurs_check: self.dialect == Dialect::Elpi }, left, right)
+        self.unify_as(Binding { matching: false, occurs_check: self.dialect == Dialect::Elpi }, left, right)
     }
 
-    pub fn unify_as(&mut self, how: Unification, left: Cell, right: Cell) -> Run<bool> {
+    pub fn unify_as(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
         self.all_pairs(left, right, |store, left, right| store.meet(how, left, right))
+    }
+
+    /// Unifies a term with the list cell or structure that has this key and these parts, where
+    /// `None` is a new variable. Returns a term that has the resulting parts.
+    #[inline]
+    pub(in crate::machine) fn unify_with_structure(
+        &mut self,
+        term: Cell,
+        key: Cell,
+        count: usize,
+        occurs_check: bool,
+        part: impl Fn(usize) -> Option<Cell>,
+    ) -> Run<Option<Cell>> {
+        let (how, term) = (Binding { matching: false, occurs_check }, self.reduce_for_writing(term)?);
+        if self.key_cell(term) == key {
+            for (position, found) in self.parts(term).enumerate() {
+                if let Some(expected) = part(position)
+                    && !self.unify_as(how, found, expected)?
+                {
+                    return Ok(None);
+                }
+            }
+            return Ok(Some(term));
+        }
+        // A plain variable takes the structure part by part, so the new variables need no pruning.
+        let (is_plain, header) = (term.tag() == tag::VARIABLE, usize::from(key.tag() == tag::FUNCTOR));
+        let (at, level) =
+            (self.allocate(header + count)?, if is_plain { term.scope() } else { self.depth() });
+        let mut summary = Summary::CLOSED;
+        self.heap.set(at, key);
+        for position in 0..count {
+            let value = match part(position) {
+                None => Cell::variable(at + header + position, level),
+                Some(value) if !is_plain => value,
+                Some(value) => match self.admit_for(term, value, occurs_check)? {
+                    Some(admitted) => admitted,
+                    None => return Ok(None),
+                },
+            };
+            self.heap.set(at + header + position, value);
+            summary = summary.join(value.summary());
+        }
+        let built =
+            Cell::new(if header == 0 { tag::LIST } else { tag::STRUCT }, at as u32, summary.within(level));
+        if is_plain && self.follow(term) == term {
+            self.bind_plain(self.heap, term, built);
+            return Ok(Some(built));
+        }
+        Ok(self.unify_as(how, term, built)?.then_some(built))
     }
 
     /// Walks two terms side by side, from left to right, until `meet` finds a difference.
@@ -93,11 +135,17 @@ impl Store {
     }
 
     #[inline(always)]
-    fn meet(&mut self, how: Unification, left: Cell, right: Cell) -> Run<Meeting> {
+    fn meet(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
         let (left, right) = (super::deref(self.heap, left), super::deref(self.heap, right));
         match (left.tag(), right.tag()) {
             _ if left == right => Ok(Meeting::Equal),
-            (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) => Ok(self.meet_compounds(left, right)),
+            (tag::LIST, tag::LIST) => Ok(self.meet_compounds(left, right)),
+            (tag::STRUCT, tag::STRUCT) => match self.meet_compounds(left, right) {
+                Meeting::Different if how.matching && self.is_alias(right) => {
+                    self.meet_reduced(how, left, right)
+                }
+                meeting => Ok(meeting),
+            },
             (tag::VARIABLE, tag::VARIABLE) => {
                 // Binding the one that sees more prunes nothing; the younger spares a trail entry.
                 let (mut older, mut younger) = (left, right);
@@ -139,10 +187,17 @@ impl Store {
         Meeting::Parts(Pairs { left: left_at + 1, right: right_at + 1, count: header.arity() as u32 })
     }
 
+    /// Whether the term is `Pattern as Name`.
+    pub(super) fn is_alias(&self, term: Cell) -> bool {
+        term.tag() == tag::STRUCT && self.heap.get(term.index()) == Cell::header(Functor::new(Symbol::AS, 2))
+    }
+
     /// Binds a variable that has no arguments.
     #[inline(always)]
-    pub(super) fn assign(&mut self, how: Unification, variable: Cell, term: Cell) -> Run<Meeting> {
-        let Some(term) = self.admit_for(variable, term, how.occurs_check)? else { return Ok(Meeting::Different) };
+    pub(super) fn assign(&mut self, how: Binding, variable: Cell, term: Cell) -> Run<Meeting> {
+        let Some(term) = self.admit_for(variable, term, how.occurs_check)? else {
+            return Ok(Meeting::Different);
+        };
         self.bind(variable, term)?;
         Ok(Meeting::Equal)
     }
@@ -150,12 +205,16 @@ impl Store {
     /// Compares two reduced terms of which neither is a lambda or flexible.
     pub(super) fn meet_rigid(&self, left: Cell, right: Cell) -> Meeting {
         match (left.tag(), right.tag()) {
-            (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) | (tag::APPLY, tag::APPLY) => self.meet_compounds(left, right),
+            (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) | (tag::APPLY, tag::APPLY) => {
+                self.meet_compounds(left, right)
+            }
             (tag::FLOAT, tag::FLOAT) => {
                 let (left, right) = (self.float_of(left), self.float_of(right));
                 (left.to_bits() == right.to_bits() || self.dialect == Dialect::Elpi && left == right).into()
             }
-            (tag::STRING | tag::LITERAL, tag::STRING | tag::LITERAL) => (self.text(left) == self.text(right)).into(),
+            (tag::STRING | tag::LITERAL, tag::STRING | tag::LITERAL) => {
+                (self.text(left) == self.text(right)).into()
+            }
             (tag::OBJECT, tag::OBJECT) => (self.object_address(left) == self.object_address(right)).into(),
             _ => (left == right).into(),
         }

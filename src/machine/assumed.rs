@@ -1,0 +1,239 @@
+//! Assuming rules and running them. A rule written in the program is compiled code with captured
+//! variables. One built while running stays a term, and is interpreted.
+
+use super::cell::tag;
+use super::hypotheses::Cursor;
+use super::image::ProcedureId;
+use super::threaded::Ip;
+use super::{Arguments, Cell, Fault, Machine, Run, View};
+use crate::code::{Binding, Procedure};
+use crate::ir::{Functor, MAX_ARITY, Mode, Rule, Symbol};
+
+/// What running a procedure's hypotheses needs to know of it.
+#[derive(Debug, Default)]
+pub(super) struct Profile {
+    modes: Vec<Mode>,
+    occurs_check: bool,
+    key_argument: usize,
+    /// The indexed argument is an input that no earlier argument can bind.
+    is_key_strict: bool,
+    has_static_rules: bool,
+    static_rules_accept_names: bool,
+}
+
+/// The first cell of a rule that is a term. That of a compiled rule is the address of its `Assume`.
+const INTERPRETED: Cell = Cell::NIL;
+
+impl Machine {
+    /// Sends the procedure's calls through its hypotheses from now on.
+    #[inline]
+    pub(super) fn profile(&mut self, id: ProcedureId) -> &Profile {
+        if !self.hypotheses.has_seen(id) {
+            self.learn_profile(id);
+        }
+        &self.profiles[id.0 as usize]
+    }
+
+    #[cold]
+    fn learn_profile(&mut self, id: ProcedureId) {
+        let profile =
+            self.image.with_compiler(self.procedures.flavour, |compiler| match self.image.procedure(id) {
+                Procedure::Predicate(predicate) => {
+                    let (modes, key_argument) =
+                        (compiler.program.modes(predicate), compiler.key_argument(predicate));
+                    let is_native = compiler.is_primitive(predicate);
+                    Profile {
+                        is_key_strict: key_argument == 0 && modes.first() == Some(&Mode::Input),
+                        occurs_check: compiler.program.occurs_check(predicate.name),
+                        has_static_rules: is_native || !compiler.static_rules(predicate).is_empty(),
+                        static_rules_accept_names: is_native
+                            || compiler.accepts_name(predicate, key_argument),
+                        modes,
+                        key_argument,
+                    }
+                }
+                named => Profile {
+                    modes: vec![Mode::Output; named.arity()],
+                    occurs_check: true,
+                    ..Profile::default()
+                },
+            });
+        if self.profiles.len() <= id.0 as usize {
+            self.profiles.resize_with(id.0 as usize + 1, Profile::default);
+        }
+        self.profiles[id.0 as usize] = profile;
+        self.procedures.entries.set(id, None);
+    }
+
+    /// Assumes the rules in a term, so that the first is tried first. With `cuts`, each ends in a cut.
+    pub fn assume(&mut self, rules: Cell, cuts: bool) -> Run<()> {
+        let depth = self.store.depth();
+        let last_goals =
+            if cuts { self.store.cons(Cell::symbol(Symbol::CUT), Cell::NIL)? } else { Cell::NIL };
+        // Each item has the number of `pi`s that enclose it, and the goals of its body so far.
+        let mut pending = vec![(rules, 0, last_goals)];
+        while let Some((term, binders, body)) = pending.pop() {
+            self.store.tick_holding(size_of_val(&*pending))?;
+            let term = self.store.reduce(term)?;
+            let (id, arguments) = match self.store.view(term)? {
+                View::App(Symbol::NIL, arguments) if arguments.is_empty() => continue,
+                View::Cons(..) | View::App(Symbol::AND, _) => {
+                    pending.extend(self.store.parts(term).map(|part| (part, binders, body)));
+                    continue;
+                }
+                View::App(Symbol::PI, arguments) if arguments.len() == 1 => {
+                    pending.push((
+                        self.store.apply(arguments.at(0), &[Cell::name(depth + binders)])?,
+                        binders + 1,
+                        body,
+                    ));
+                    continue;
+                }
+                View::App(arrow @ (Symbol::NECK | Symbol::IMPLIES), sides) if sides.len() == 2 => {
+                    let head = usize::from(arrow == Symbol::IMPLIES);
+                    pending.push((sides.at(head), binders, self.store.cons(sides.at(1 - head), body)?));
+                    continue;
+                }
+                View::App(name, arguments) if arguments.len() <= MAX_ARITY => {
+                    (self.id_of(Procedure::Predicate(Functor::new(name, arguments.len()))), arguments)
+                }
+                View::Name(name, arguments) if name < depth && arguments.len() < MAX_ARITY => {
+                    let head = self.store.app_of(
+                        Symbol::NECK,
+                        arguments.len() + 1,
+                        std::iter::once(Cell::name(name)).chain(arguments),
+                    )?;
+                    (self.id_of(Procedure::Named { arity: arguments.len() as u32 }), self.store.parts(head))
+                }
+                View::Variable(..) | View::Name(..) => return Err(Fault::Unbound("a rule to assume").into()),
+                _ => return Err(Fault::Type { expected: "rule", found: term }.into()),
+            };
+            self.assume_one(id, arguments, binders, body)?;
+        }
+        Ok(())
+    }
+
+    /// The rule is kept as `:- body arguments..`, under a lambda for each `pi`.
+    fn assume_one(&mut self, id: ProcedureId, arguments: Arguments, binders: u32, body: Cell) -> Run<()> {
+        let (depth, key_argument) = (self.store.depth(), self.profile(id).key_argument);
+        let key =
+            arguments.get(key_argument).map(|argument| self.key_of_pattern(argument)).transpose()?.flatten();
+        let key = key.filter(|key| key.tag() != tag::NAME || key.payload() < depth);
+        let rule =
+            self.store.app_of(Symbol::NECK, arguments.len() + 1, std::iter::once(body).chain(arguments))?;
+        let cells =
+            [INTERPRETED, Cell::small(binders.into()), self.store.lambdas(depth, binders as usize, rule)?];
+        self.hypotheses.assume(&mut self.store, id, key, cells.len(), cells.into_iter())
+    }
+
+    #[inline]
+    pub(super) fn key_of_pattern(&mut self, pattern: Cell) -> Run<Option<Cell>> {
+        let pattern = self.store.reduce(pattern)?;
+        match pattern.tag() {
+            tag::NAME => Ok(Some(pattern)),
+            _ if matches!(self.store.view(pattern)?, View::App(Symbol::UVAR | Symbol::AS, _)) => Ok(None),
+            _ => self.store.fingerprint_of(pattern),
+        }
+    }
+
+    /// Enters a procedure that may have hypotheses.
+    #[inline]
+    pub(super) fn consult_hypotheses(&mut self, id: ProcedureId) -> Run<Ip> {
+        let profile = &self.profiles[id.0 as usize];
+        let indexed = self.registers.all()[profile.key_argument];
+        let indexed = if profile.modes.is_empty() { Cell::NIL } else { self.store.reduce(indexed)? };
+        let key = self.store.fingerprint_of(indexed)?.filter(|_| !profile.modes.is_empty());
+        let is_name = indexed.tag() == tag::NAME;
+        let has_static_rules = profile.has_static_rules && (!is_name || profile.static_rules_accept_names);
+        self.hypotheses.synchronise(&self.store);
+        let cursor =
+            self.hypotheses.candidates(id, key, !profile.is_key_strict || indexed.tag() == tag::LAMBDA);
+        self.try_hypothesis(id, cursor, has_static_rules)
+    }
+
+    /// Goes on from the alternative that [`Self::try_hypothesis`] left.
+    pub(super) fn retry_hypotheses(&mut self) -> Run<Ip> {
+        let [id, has_static_rules, keyed, others] = self.restore_arguments();
+        self.pop_alternative();
+        self.hypotheses.synchronise(&self.store);
+        self.try_hypothesis(
+            ProcedureId(id.as_int() as u32),
+            Cursor::from_cells([keyed, others]),
+            has_static_rules != Cell::ZERO,
+        )
+    }
+
+    #[inline]
+    fn try_hypothesis(&mut self, id: ProcedureId, mut cursor: Cursor, has_static_rules: bool) -> Run<Ip> {
+        let Some(rule) = self.hypotheses.take(&self.store, &mut cursor) else {
+            return if has_static_rules { self.static_code(id) } else { Ok(self.newest.code()) };
+        };
+        let (arity, barrier) = (self.profiles[id.0 as usize].modes.len(), self.barrier());
+        if has_static_rules || !cursor.is_empty() {
+            let [keyed, others] = cursor.to_cells();
+            let state = [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, others];
+            self.push_alternative(self.image.stubs.retry_hypotheses, arity, state)?;
+        }
+        if rule.at(0) == INTERPRETED {
+            return self.interpret_hypothesis(id, rule.at(1).as_int() as usize, rule.at(2), barrier);
+        }
+        let given = rule.skip(1).chain([barrier]);
+        self.registers.all()[arity..].iter_mut().zip(given).for_each(|(register, value)| *register = value);
+        Ok(Ip::from_cell(rule.at(0)).hypothesis().code.start())
+    }
+
+    fn interpret_hypothesis(
+        &mut self,
+        id: ProcedureId,
+        binders: usize,
+        mut rule: Cell,
+        barrier: Cell,
+    ) -> Run<Ip> {
+        if binders > 0 {
+            let variables = (0..binders).map(|_| self.store.variable()).collect::<Run<Vec<_>>>()?;
+            rule = self.store.apply(rule, &variables)?;
+        }
+        let rule = self.store.reduce(rule)?;
+        let (body, patterns) = self.store.parts(rule).split(1);
+        let Profile { modes, occurs_check, .. } = &self.profiles[id.0 as usize];
+        for ((pattern, mode), &argument) in patterns.zip(modes).zip(self.registers.all().iter()) {
+            if !self.store.unify_as(
+                Binding { matching: *mode == Mode::Input, occurs_check: *occurs_check },
+                argument,
+                pattern,
+            )? {
+                return Ok(self.newest.code());
+            }
+        }
+        if body.at(0) == Cell::NIL && !self.procedures.flavour.wakes {
+            return Ok(self.continuation);
+        }
+        self.registers.all()[..2].copy_from_slice(&[body.at(0), barrier]);
+        let solve = self.id_of(Procedure::Goal { extra: 0, barrier: true });
+        Ok(self.call(solve))
+    }
+
+    /// Unifies the head of a rule that was too large to compile, and builds its body.
+    pub(super) fn interpret_rule(
+        &mut self,
+        predicate: Functor,
+        rule: &Rule,
+        arguments: &[Cell],
+    ) -> Run<Option<Cell>> {
+        let (program, store) = (&self.image.program, &mut self.store);
+        let variables = rule.variables.iter().map(|_| store.variable()).collect::<Run<Vec<_>>>()?;
+        let occurs_check = program.occurs_check(predicate.name);
+        for ((pattern, mode), &argument) in rule.args.iter().zip(program.modes(predicate)).zip(arguments) {
+            let pattern = store.instantiate(pattern, &variables, &mut Vec::new())?;
+            if !store.unify_as(Binding { matching: mode == Mode::Input, occurs_check }, argument, pattern)? {
+                return Ok(None);
+            }
+        }
+        let mut body = Cell::symbol(Symbol::TRUE);
+        for goal in rule.body.iter().rev() {
+            let goal = store.instantiate(goal, &variables, &mut Vec::new())?;
+            body = store.app(Symbol::AND, &[goal, body])?;
+        }
+        Ok(Some(body))
+    }
+}

@@ -1,0 +1,96 @@
+//! What a query may still spend: steps, time, and memory outside the arenas.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
+
+use crate::ir::{Limit, Limits};
+
+/// Units of long work between two looks at the limits.
+const TICKS_PER_CHECK: u32 = 1 << 14;
+
+/// The work between two polls may take this many units, and so many for each cell of the heap,
+/// before the step limit applies to it. That leaves ordinary built-ins at one step each, and still
+/// stops on a term that is cyclic, hugely shared or without normal form.
+const FREE_TICKS: u64 = 1 << 22;
+const TICKS_PER_CELL: u64 = 64;
+
+#[derive(Debug, Default)]
+pub(super) struct Budget {
+    pub limits: Limits,
+    deadline: Option<Instant>,
+    ticks_left: u32,
+    checks_since_poll: u64,
+    cells_at_poll: usize,
+    charged: Arc<AtomicUsize>,
+    charged_at_poll: usize,
+}
+
+/// Memory outside the arenas that counts against the solver's limit until this is dropped.
+#[derive(Debug)]
+pub struct Charge {
+    total: Arc<AtomicUsize>,
+    bytes: usize,
+}
+
+impl Charge {
+    /// Counts `bytes` more.
+    pub fn add(&mut self, bytes: usize) {
+        self.total.fetch_add(bytes, Ordering::Relaxed);
+        self.bytes += bytes;
+    }
+}
+
+impl Drop for Charge {
+    fn drop(&mut self) {
+        self.total.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}
+
+impl Budget {
+    pub fn start(&mut self, limits: &Limits) {
+        self.limits.clone_from(limits);
+        self.deadline = limits.deadline();
+        (self.ticks_left, self.checks_since_poll, self.cells_at_poll) = (TICKS_PER_CHECK, 0, 0);
+    }
+
+    pub fn poll(&mut self, heap_cells: usize) -> Result<(), Limit> {
+        (self.checks_since_poll, self.cells_at_poll) = (0, heap_cells);
+        self.limits.poll(self.deadline)
+    }
+
+    /// Counts one unit of long work, and tells whether it is time to look at the limits.
+    #[inline(always)]
+    pub fn tick(&mut self) -> bool {
+        self.ticks_left = self.ticks_left.wrapping_sub(1);
+        self.ticks_left == 0
+    }
+
+    pub fn check_long_work(&mut self) -> Result<(), Limit> {
+        self.ticks_left = TICKS_PER_CHECK;
+        self.checks_since_poll += 1;
+        let spent = (self.checks_since_poll - 1) * u64::from(TICKS_PER_CHECK);
+        if self.limits.steps.is_some_and(|steps| {
+            spent > steps.saturating_add(FREE_TICKS + TICKS_PER_CELL * self.cells_at_poll as u64)
+        }) {
+            return Err(Limit::Steps);
+        }
+        self.limits.poll(self.deadline)
+    }
+
+    pub fn charge(&self, bytes: usize) -> Charge {
+        let mut charge = Charge { total: self.charged.clone(), bytes: 0 };
+        charge.add(bytes);
+        charge
+    }
+
+    /// The memory outside the arenas, which the caller now takes into account.
+    pub fn take_stock(&mut self) -> usize {
+        self.charged_at_poll = self.charged.load(Ordering::Relaxed);
+        self.charged_at_poll
+    }
+
+    pub fn charged_since_poll(&self) -> usize {
+        self.charged.load(Ordering::Relaxed).saturating_sub(self.charged_at_poll)
+    }
+}

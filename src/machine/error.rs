@@ -1,0 +1,131 @@
+//! What ended a query, in a form that outlives the heap.
+
+use std::fmt::{self, Write};
+
+use super::stacks::Frame;
+use super::threaded::Ip;
+use super::{Cell, Fault, Machine, Stop};
+use crate::ir::print::{self, ElpiStyle, PrologStyle};
+use crate::ir::{Dialect, Limit, NodeId, Value};
+use crate::source::Span;
+
+/// How many callers an error names.
+const MAX_PLACES: usize = 16;
+
+/// How much of a term an error shows.
+const MAX_SHOWN_BYTES: usize = 600;
+
+#[derive(Debug)]
+pub struct RunError {
+    pub cause: Cause,
+    /// The goal that was running, then the calls that wait for it. Tail calls leave no trace.
+    pub places: Vec<Span>,
+}
+
+#[derive(Debug)]
+pub enum Cause {
+    Limit(Limit),
+    /// Prolog's `halt`, with its status.
+    Exit(i32),
+    /// Elpi's `halt`, with its message.
+    Halt(String),
+    /// A Prolog ball that nothing caught; errors are balls too.
+    Uncaught(Value, NodeId),
+    Fault(String),
+    Output(std::io::Error),
+    Host(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// Refuses text once it has enough.
+struct Excerpt(String);
+
+impl Write for Excerpt {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.extend(text.chars().take(MAX_SHOWN_BYTES));
+        if self.0.len() > MAX_SHOWN_BYTES { Err(fmt::Error) } else { Ok(()) }
+    }
+}
+
+impl Machine {
+    pub(super) fn report(&mut self, stop: Box<Stop>, at: Ip) -> RunError {
+        let callers = std::iter::successors(Some(self.frame), |frame| {
+            (frame.0 != self.memory.frames).then(|| frame.parent())
+        });
+        let waiting = callers.filter(|frame| frame.0 != self.memory.frames).map(Frame::continuation);
+        let mut places: Vec<Span> = [at, self.continuation]
+            .into_iter()
+            .chain(waiting)
+            .take(MAX_PLACES)
+            .filter_map(|ip| self.span_at(ip))
+            .collect();
+        places.dedup();
+        RunError { cause: self.explain(stop), places }
+    }
+
+    fn span_at(&self, ip: Ip) -> Option<Span> {
+        let mut blocks = self.query_code.iter().chain(self.procedures.blocks.iter().flatten());
+        blocks.find_map(|block| block.span_at(ip)).filter(|&span| span != Span::NOWHERE)
+    }
+
+    /// What a stop means. Call it before the machine runs again, since a fault holds cells.
+    pub fn explain(&mut self, stop: Box<Stop>) -> Cause {
+        self.store.drop_scratch();
+        match *stop {
+            Stop::Limit(limit) => Cause::Limit(limit),
+            Stop::Exit(status) => Cause::Exit(status),
+            Stop::Halt(message) => Cause::Halt(message),
+            Stop::Output(error) => Cause::Output(error),
+            Stop::Host(error) => Cause::Host(error),
+            Stop::Fault(fault) => Cause::Fault(self.describe(&fault)),
+            Stop::Throw(ball) => {
+                let mut value = Value::default();
+                match self.store.thaw(&ball).and_then(|ball| self.store.export(ball, &mut value)) {
+                    Ok(root) => Cause::Uncaught(value, root),
+                    Err(stop) => self.explain(stop),
+                }
+            }
+        }
+    }
+
+    pub fn describe(&mut self, fault: &Fault) -> String {
+        match fault {
+            Fault::Unbound(needed) => format!("an unbound variable stands where {needed} is needed"),
+            Fault::Type { expected, found } => {
+                format!("`{}` is not of the expected kind: {expected}", self.excerpt(*found))
+            }
+            Fault::NotEvaluable(functor) => {
+                format!("`{}/{}` is not a function", self.store.symbols.text(functor.name), functor.arity)
+            }
+            Fault::Arithmetic(error) => error.to_string(),
+            Fault::OutsidePattern(left, right) => format!(
+                "`{}` = `{}` is outside the pattern fragment: a variable may be applied only to distinct names that it cannot already see",
+                self.excerpt(*left),
+                self.excerpt(*right)
+            ),
+            Fault::TooLarge(what) => format!("{what} is more than the machine can represent"),
+            Fault::Other(message) => message.clone(),
+        }
+    }
+
+    /// The start of a term's text, for a message.
+    pub fn excerpt(&mut self, term: Cell) -> String {
+        let (mut value, mut text) = (Value::default(), Excerpt(String::new()));
+        let (symbols, names) = (self.store.symbols.clone(), self.store.depth().max(term.scope()));
+        let printed = self.store.export(term, &mut value).map_err(|_| fmt::Error).and_then(|root| match self
+            .store
+            .dialect
+        {
+            Dialect::Elpi => {
+                print::elpi(&mut text, &symbols, &value, root, ElpiStyle { names, quoted: true })
+            }
+            Dialect::Prolog => print::prolog(
+                &mut text,
+                &symbols,
+                &value,
+                root,
+                &PrologStyle::answer(&self.image.program.prolog.notation.operators),
+            ),
+        });
+        if printed.is_ok() { text.0 } else { text.0 + "..." }
+    }
+}

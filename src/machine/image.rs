@@ -1,0 +1,176 @@
+//! A program as the machine runs it. Each procedure is compiled when some solver first calls it,
+//! and every solver then shares the code.
+
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+
+use hashbrown::HashMap;
+
+use super::native::Natives;
+use super::stop::{Fault, Run};
+use super::threaded::{Block, Stubs};
+use crate::code::{Code, Procedure};
+use crate::compile::{Compiler, TooLarge};
+use crate::ir::{Program, Query, Symbol, Term};
+
+/// Indexes a solver's table of entry points. Code holds these, not addresses, so that a solver can
+/// put hypotheses before a predicate and an extension can replace one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct ProcedureId(pub u32);
+
+/// Shared by a program and its extensions, so that they can share code.
+#[derive(Default)]
+struct Directory {
+    procedures: boxcar::Vec<Procedure>,
+    ids: RwLock<HashMap<Procedure, ProcedureId>>,
+}
+
+/// Choices that change the code of every procedure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Flavour {
+    /// Goals may be suspended.
+    pub wakes: bool,
+}
+
+pub struct Image {
+    pub program: Arc<Program>,
+    pub natives: Natives,
+    /// A problem outside the pattern fragment is suspended instead of being an error.
+    pub(super) delays_outside_pattern: bool,
+    pub(super) stubs: Arc<Stubs>,
+    directory: Arc<Directory>,
+    compiled: RwLock<HashMap<(ProcedureId, Flavour), Arc<Block>>>,
+    suspends_goals: bool,
+}
+
+/// A query, compiled when it is first solved.
+pub struct PreparedQuery {
+    pub query: Query,
+    pub(super) image: Arc<Image>,
+    pub(super) flavour: Flavour,
+    code: OnceLock<Arc<Block>>,
+}
+
+impl Image {
+    pub fn new(program: Arc<Program>, natives: Natives, delays_outside_pattern: bool) -> Arc<Self> {
+        Arc::new(Self {
+            suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
+            program,
+            natives,
+            delays_outside_pattern,
+            stubs: Arc::new(Stubs::new()),
+            directory: Arc::default(),
+            compiled: RwLock::default(),
+        })
+    }
+
+    /// The image of `program`, which extends this one's. It keeps the code of the predicates that
+    /// the extension leaves alone.
+    pub fn extended(&self, program: Arc<Program>) -> Arc<Self> {
+        let is_unchanged =
+            |predicate| match (self.program.predicates.get(&predicate), program.predicates.get(&predicate)) {
+                (Some(old), Some(new)) => {
+                    Arc::ptr_eq(old, new)
+                        && self.program.modes(predicate) == program.modes(predicate)
+                        && self.program.prolog.dynamic.contains(&predicate)
+                            == program.prolog.dynamic.contains(&predicate)
+                }
+                _ => false,
+            };
+        let mut compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner).clone();
+        compiled.retain(|&(id, _), _| match self.procedure(id) {
+            Procedure::Predicate(predicate) => is_unchanged(predicate),
+            _ => true,
+        });
+        Arc::new(Self {
+            suspends_goals: self.suspends_goals
+                || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
+            natives: self.natives.clone(),
+            delays_outside_pattern: self.delays_outside_pattern,
+            stubs: self.stubs.clone(),
+            directory: self.directory.clone(),
+            compiled: RwLock::new(compiled),
+            program: program.clone(),
+        })
+    }
+
+    pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
+        let flavour = Flavour { wakes: self.suspends_goals || mentions_suspension(&query.goal) };
+        Arc::new(PreparedQuery { query, image: self.clone(), flavour, code: OnceLock::new() })
+    }
+
+    pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
+        let Directory { procedures, ids } = &*self.directory;
+        let known = ids.read().unwrap_or_else(PoisonError::into_inner).get(&procedure).copied();
+        known.unwrap_or_else(|| {
+            let mut ids = ids.write().unwrap_or_else(PoisonError::into_inner);
+            *ids.entry(procedure).or_insert_with(|| ProcedureId(procedures.push(procedure) as u32))
+        })
+    }
+
+    pub(super) fn procedure(&self, id: ProcedureId) -> Procedure {
+        self.directory.procedures[id.0 as usize]
+    }
+
+    pub(super) fn code(&self, id: ProcedureId, flavour: Flavour) -> Run<Arc<Block>> {
+        if let Some(block) = self.compiled.read().unwrap_or_else(PoisonError::into_inner).get(&(id, flavour))
+        {
+            return Ok(block.clone());
+        }
+        let block = self.compile(flavour, |compiler| compiler.procedure(self.procedure(id)))?;
+        Ok(self
+            .compiled
+            .write()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry((id, flavour))
+            .or_insert(block)
+            .clone())
+    }
+
+    pub(super) fn with_compiler<T>(&self, flavour: Flavour, work: impl FnOnce(Compiler) -> T) -> T {
+        let native = |predicate| self.natives.get(predicate).map(|native| native.kind());
+        work(Compiler {
+            program: &self.program,
+            native: &native,
+            undefined: self.natives.undefined,
+            wakes: flavour.wakes,
+        })
+    }
+
+    pub(super) fn compile(
+        &self,
+        flavour: Flavour,
+        work: impl FnOnce(Compiler) -> Result<Code, TooLarge>,
+    ) -> Run<Arc<Block>> {
+        let code = self
+            .with_compiler(flavour, work)
+            .map_err(|TooLarge| Fault::TooLarge("the number of values that a rule holds at once"))?;
+        Ok(Arc::new(Block::link(self, code)))
+    }
+}
+
+impl PreparedQuery {
+    pub(super) fn code(&self) -> Run<&Arc<Block>> {
+        if let Some(block) = self.code.get() {
+            return Ok(block);
+        }
+        let block = self.image.compile(self.flavour, |compiler| compiler.query(&self.query))?;
+        Ok(self.code.get_or_init(|| block))
+    }
+}
+
+/// Whether a rule of the chosen predicates could suspend a goal. Code that cannot is compiled with
+/// no test for woken goals.
+fn suspends_goals(program: &Program, is_chosen: impl Fn(crate::ir::Functor) -> bool) -> bool {
+    let rules = program
+        .predicates
+        .iter()
+        .filter(|(predicate, _)| is_chosen(**predicate))
+        .flat_map(|(_, it)| &it.rules);
+    program.dialect == crate::ir::Dialect::Elpi
+        && rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).any(mentions_suspension)
+}
+
+fn mentions_suspension(term: &Term) -> bool {
+    let is_suspension = |term: &Term| matches!(term.as_app(), Some((Symbol::DECLARE_CONSTRAINT, _)));
+    if term.children().is_empty() { is_suspension(term) } else { term.subterms().any(is_suspension) }
+}

@@ -1,0 +1,158 @@
+//! The arenas of one solver, and the policy that keeps them within its limit.
+
+use std::io;
+
+use super::Machine;
+use super::arena::{Arena, Place};
+use super::stacks::{Alternative, Frame};
+use crate::ir::Limit;
+
+/// The memory limit of a solver that is given none.
+pub const DEFAULT_MEMORY: usize = 4 << 30;
+
+/// Heap indices have 32 bits.
+const MAX_WORDS: usize = (1 << 32) - (1 << 20);
+const MIN_WORDS: usize = 1 << 10;
+
+/// A run may use this much before its first collection, and this much more before each next one.
+const NURSERY_WORDS: usize = 2 << 20;
+
+/// So many new host objects prompt a collection, since they take no heap.
+const NURSERY_OBJECTS: usize = 1 << 16;
+
+#[derive(Debug)]
+pub(super) struct Memory {
+    arenas: [Arena; 4],
+    pub trail: Place,
+    pub frames: Place,
+    pub alternatives: Place,
+    pub frame_ceiling: Frame,
+    pub alternative_ceiling: Alternative,
+    /// How many words each arena can hold, and so the highest limit.
+    pub capacity: usize,
+    /// The limit of the query, in words.
+    limit: usize,
+    /// A collection is due when the heap and the trail together pass this.
+    threshold: usize,
+    /// Slow paths bring the next poll forward when the heap passes this.
+    pub alarm: usize,
+    pub peak: usize,
+    has_grown: bool,
+}
+
+impl Memory {
+    /// Reserves arenas for a limit of `bytes`, or for the largest that the address space allows.
+    pub fn reserve(bytes: usize) -> io::Result<(Self, super::arena::Words)> {
+        let mut words = (bytes / 8).clamp(MIN_WORDS, MAX_WORDS);
+        loop {
+            match Self::reserve_exactly(words) {
+                Err(_) if words > MIN_WORDS => words = words * 3 / 4,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn reserve_exactly(words: usize) -> io::Result<(Self, super::arena::Words)> {
+        // Under `ulimit -v` the allocator needs address space too, so prove that some is left.
+        let _headroom = Arena::reserve(words + words / 2)?;
+        let mut arenas = [
+            Arena::reserve(words)?,
+            Arena::reserve(words + words / 4)?,
+            Arena::reserve(words)?,
+            Arena::reserve(words)?,
+        ];
+        let [heap, trail, frames, alternatives] = arenas.each_mut().map(Arena::words);
+        let memory = Self {
+            arenas,
+            trail: trail.place(0),
+            frames: frames.place(0),
+            alternatives: alternatives.place(0),
+            frame_ceiling: Frame(frames.place(words)),
+            alternative_ceiling: Alternative(alternatives.place(words)),
+            capacity: words,
+            limit: words,
+            threshold: 0,
+            alarm: 0,
+            peak: 0,
+            has_grown: false,
+        };
+        Ok((memory, heap))
+    }
+
+    /// Prepares for a query, and gives back what the last one took beyond the usual.
+    pub fn start(&mut self, limit: Option<usize>) {
+        if self.peak > 4 * NURSERY_WORDS {
+            self.arenas.iter_mut().for_each(|arena| arena.release(NURSERY_WORDS));
+        }
+        self.limit = limit.map_or(self.capacity, |bytes| (bytes / 8).clamp(MIN_WORDS, self.capacity));
+        self.frame_ceiling = Frame(self.frames.up(self.limit));
+        self.alternative_ceiling = Alternative(self.alternatives.up(self.limit));
+        (self.threshold, self.peak) = (NURSERY_WORDS.min(self.limit / 2), 0);
+    }
+}
+
+/// Words in use.
+#[derive(Clone, Copy)]
+pub(super) struct Usage {
+    pub heap: usize,
+    trail: usize,
+    /// Frames, alternatives, and memory outside the arenas: what a collection does not free.
+    fixed: usize,
+}
+
+impl Usage {
+    fn collectable(self) -> usize {
+        self.heap + self.trail
+    }
+
+    pub fn total(self) -> usize {
+        self.collectable() + self.fixed
+    }
+}
+
+impl Machine {
+    pub(super) fn usage(&mut self) -> Usage {
+        let frames = self.frame.max(self.newest.protected()).0.words_above(self.memory.frames);
+        let outside = (self.store.budget.take_stock() + self.hypotheses.bytes()) / 8;
+        let usage = Usage {
+            heap: self.store.top.index(),
+            trail: self.store.trail_top.words_above(self.memory.trail),
+            fixed: frames + self.newest.0.words_above(self.memory.alternatives) + outside,
+        };
+        self.memory.peak = self.memory.peak.max(usage.total());
+        usage
+    }
+
+    /// Collects if it is time to, and tests the memory limit. The first `live` registers hold terms.
+    pub(super) fn manage_memory(&mut self, live: usize) -> Result<(), Limit> {
+        let (mut usage, limit) = (self.usage(), self.memory.limit);
+        let is_due = usage.collectable() > self.memory.threshold
+            || usage.total() > limit
+            || self.store.objects.made_since_collection > NURSERY_OBJECTS;
+        if is_due || self.collects_eagerly || std::mem::take(&mut self.is_collection_requested) {
+            self.collect(live);
+            usage = self.usage();
+            // So near the limit, collections would follow each other with no work in between.
+            if usage.total() > limit - limit / 16 {
+                return Err(Limit::Memory);
+            }
+            // Growing in proportion to what a collection walks keeps its cost linear in the run's.
+            let growth =
+                NURSERY_WORDS.max(usage.total() + usage.total() / 2).min((limit - usage.total()) / 4 * 3);
+            self.memory.threshold = usage.collectable() + growth;
+        }
+        if usage.total() > NURSERY_WORDS / 8 && !std::mem::replace(&mut self.memory.has_grown, true) {
+            self.memory.arenas.iter().for_each(Arena::expect_growth);
+        }
+        self.set_ceilings(usage);
+        Ok(())
+    }
+
+    pub(super) fn set_ceilings(&mut self, usage: Usage) {
+        let memory = &mut self.memory;
+        self.store.ceiling = memory.limit.saturating_sub(usage.trail + usage.fixed);
+        // Unbinding entries, at most one for each heap cell, fit in the rest of the trail's arena.
+        self.store.trail_ceiling = memory.trail.up(usage.trail.min(memory.limit) + memory.capacity / 4);
+        memory.alarm = memory.threshold.saturating_sub(usage.trail);
+    }
+}

@@ -1,0 +1,128 @@
+//! Predicates written in Rust. The built-ins and a host's own are entries of the same table.
+
+use std::any::Any;
+use std::io::{self, BufRead, Write};
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::{Cell, Fault, Machine, Run};
+use crate::compile::NativeKind;
+use crate::ir::{Functor, Symbol};
+
+/// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.
+pub type Function = dyn Fn(&mut Machine, &[Cell]) -> Run<bool> + Send + Sync;
+
+/// Starts a predicate that may have many answers. It must bind nothing itself.
+pub type Search = dyn Fn(&mut Machine, &[Cell]) -> Run<Box<dyn Answers>> + Send + Sync;
+
+#[derive(Clone)]
+pub enum Native {
+    /// Binds nothing and has no effect, so the compiler may use it as a branch.
+    Check(Arc<Function>),
+    /// Has at most one answer.
+    Function(Arc<Function>),
+    Search(Arc<Search>),
+}
+
+impl Native {
+    pub(super) fn kind(&self) -> NativeKind {
+        match self {
+            Native::Check(_) => NativeKind::Check,
+            Native::Function(_) => NativeKind::Function,
+            Native::Search(_) => NativeKind::Search,
+        }
+    }
+}
+
+/// The answers that a search has left. It must hold no [`Cell`] that points into the heap; it is
+/// handed the arguments anew each time. After a cut it is dropped, though not at once.
+pub trait Answers: Send {
+    /// Tries to unify the arguments with the next answer.
+    fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt>;
+}
+
+impl<Next: FnMut(&mut Machine, &[Cell]) -> Run<Attempt> + Send> Answers for Next {
+    fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt> {
+        self(machine, arguments)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Attempt {
+    pub succeeded: bool,
+    /// No answer follows, so no alternative is left.
+    pub is_last: bool,
+}
+
+/// The native predicates of a program, and the places where its library takes over from the machine.
+#[derive(Clone, Default)]
+pub struct Natives {
+    by_functor: HashMap<Functor, Native>,
+    variadic: HashMap<Symbol, Native>,
+    /// A predicate of one argument, called with each goal that has neither static rules nor a
+    /// native. Without it such a goal fails.
+    pub undefined: Option<Symbol>,
+    /// A predicate of no arguments, called when [`super::Root::Woken`] or [`super::Root::Delayed`]
+    /// is not empty. It must empty them.
+    pub wake: Option<Symbol>,
+    /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
+    pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
+    /// Evaluates functions that need more than their arguments, such as the clock.
+    pub evaluate: Option<fn(&mut Machine, Functor, &[Cell]) -> Run<Option<Cell>>>,
+}
+
+impl Natives {
+    pub fn insert(&mut self, predicate: Functor, native: Native) {
+        self.by_functor.insert(predicate, native);
+    }
+
+    /// Adds a predicate for every number of arguments.
+    pub fn insert_variadic(&mut self, name: Symbol, native: Native) {
+        self.variadic.insert(name, native);
+    }
+
+    pub fn get(&self, predicate: Functor) -> Option<&Native> {
+        self.by_functor.get(&predicate).or_else(|| self.variadic.get(&predicate.name))
+    }
+}
+
+/// What the host lets a program see of the outside.
+pub struct World {
+    pub output: Box<dyn Write + Send>,
+    pub errors: Box<dyn Write + Send>,
+    pub input: Box<dyn BufRead + Send>,
+    /// Files, processes and the environment may be used.
+    pub has_system_access: bool,
+}
+
+impl Default for World {
+    fn default() -> Self {
+        Self {
+            output: Box::new(io::sink()),
+            errors: Box::new(io::sink()),
+            input: Box::new(io::empty()),
+            has_system_access: false,
+        }
+    }
+}
+
+/// One value of each type, for natives to keep their state in.
+#[derive(Default)]
+pub struct States(Vec<Box<dyn Any + Send>>);
+
+impl States {
+    pub fn get<State: Any + Send + Default>(&mut self) -> &mut State {
+        if !self.0.iter().any(|state| state.is::<State>()) {
+            self.0.push(Box::new(State::default()));
+        }
+        self.0
+            .iter_mut()
+            .find_map(|state| state.downcast_mut())
+            .unwrap_or_else(|| unreachable!("it was just added"))
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+}

@@ -1,0 +1,289 @@
+//! Instructions that make terms.
+
+use super::link::{Assembler, checked};
+use super::raw::Register;
+use super::shapes::{self, Family, Operand, Shape, Structure};
+use super::{Handler, Operands, out_of_memory};
+use crate::code::{Constant, Key, Node, Part, Reg, Template, TemplateCell};
+use crate::machine::arena::Words;
+use crate::machine::cell::{Summary, tag};
+use crate::machine::{Cell, Machine};
+
+pub fn encode_move(code: &mut Assembler, to: Reg, from: Reg) {
+    code.handler(copy).register(from).register(to);
+}
+
+handler! {
+    fn copy(hot) {
+        let mut operands = hot.operands();
+        let value = hot.get(operands.register());
+        hot.set(operands.register(), value);
+        hot.next(operands)
+    }
+}
+
+pub fn encode_constant(code: &mut Assembler, to: Reg, value: Constant) {
+    code.handler(constant).register(to).cell(value.into());
+}
+
+handler! {
+    fn constant(hot) {
+        let mut operands = hot.operands();
+        hot.set(operands.register(), operands.cell());
+        hot.next(operands)
+    }
+}
+
+pub fn encode_variable(code: &mut Assembler, to: Reg) {
+    code.handler(variable).register(to);
+}
+
+handler! {
+    fn variable(hot) {
+        if hot.is_heap_full() {
+            return hot.pass_to(out_of_memory);
+        }
+        let mut operands = hot.operands();
+        hot.heap.set(hot.top.index(), hot.top);
+        hot.set(operands.register(), hot.top);
+        hot.top = hot.top.plus(1);
+        hot.next(operands)
+    }
+}
+
+pub fn encode_construct(code: &mut Assembler, to: Reg, key: Key, parts: &[Part], checks: bool) {
+    struct Construct;
+    impl Family for Construct {
+        fn instance<S: Shape, const HEADER: usize, const CHECKS: bool>() -> Handler {
+            construct::<S, HEADER, CHECKS>
+        }
+    }
+    code.handler(shapes::pick::<Construct>(key, parts, checks)).register(to);
+    shapes::encode(code, key, parts);
+}
+
+handler! {
+    fn construct[S: Shape, const HEADER: usize, const CHECKS: bool](hot) {
+        if hot.is_heap_full() {
+            return hot.pass_to(out_of_memory);
+        }
+        let mut operands = hot.operands();
+        let (to, structure) = (operands.register(), Structure::<S>::read(&mut operands));
+        let (heap, base) = (hot.heap, hot.top);
+        let term = lay_out::<S, HEADER, CHECKS>(hot.machine, heap, base, &structure, #[inline(always)] |part| {
+            Some(if CHECKS { crate::machine::terms::deref(heap, part) } else { part })
+        });
+        hot.set(to, term.unwrap_or(Cell::NIL));
+        hot.top = base.plus(HEADER + structure.count);
+        hot.next(operands)
+    }
+}
+
+/// Writes a structure at `base`, which is also the pattern for its new variables, and hands those
+/// to their registers. If `accept` refuses a part that is read, no register has changed.
+#[inline(always)]
+pub fn lay_out<S: Shape, const HEADER: usize, const CHECKS: bool>(
+    machine: &mut Machine,
+    heap: Words,
+    base: Cell,
+    structure: &Structure<S>,
+    accept: impl Fn(Cell) -> Option<Cell>,
+) -> Option<Cell> {
+    let (at, mut summary, mut has_variables) = (base.index() + HEADER, Summary::CLOSED, false);
+    let is_accepted = structure.all(
+        #[inline(always)]
+        |position, operand| {
+            let part = match operand {
+                Operand::Read(register) => match accept(machine.get(register)) {
+                    Some(part) => part,
+                    None => return false,
+                },
+                Operand::Fresh(_) => {
+                    has_variables = true;
+                    base.plus(HEADER + position)
+                }
+                Operand::Constant(constant) => constant,
+            };
+            if let Operand::Read(_) = operand {
+                summary = summary.join(part.summary());
+            }
+            heap.set(at + position, part);
+            true
+        },
+    );
+    if !is_accepted {
+        return None;
+    }
+    structure.for_each(
+        #[inline(always)]
+        |position, operand| {
+            if let Operand::Fresh(register) = operand {
+                machine.set(register, base.plus(HEADER + position));
+            }
+        },
+    );
+    if HEADER == 1 {
+        heap.set(base.index(), structure.key);
+    }
+    let term = base.tagged(if HEADER == 0 { tag::LIST } else { tag::STRUCT });
+    Some(if CHECKS && !has_variables { term.with_summary(summary) } else { term })
+}
+
+pub fn encode_build(code: &mut Assembler, to: Reg, template: &Template) {
+    code.handler(build).register(to);
+    encode_template(code, template);
+}
+
+slow! {
+    fn build(machine, mut operands) {
+        let (to, template) = (operands.register(), Blueprint::read(&mut operands));
+        let base = machine.store.top;
+        machine.store.allocate(template.len)?;
+        let term = template.copy(machine, machine.store.heap, base, false, Some);
+        machine.set(to, term.unwrap_or(Cell::NIL));
+        Ok(operands.next())
+    }
+}
+
+/// A pointer or a name is stored as what must be added to the cell at the top of the heap, which
+/// holds both the place and the depth.
+pub fn encode_template(code: &mut Assembler, template: &Template) {
+    let cell = |cell: TemplateCell| match cell {
+        TemplateCell::Constant(constant) => constant.into(),
+        TemplateCell::Read(register) => Cell::new(tag::READ, checked(register), Summary::CLOSED),
+        TemplateCell::Name { nesting } => Cell::name(nesting),
+        TemplateCell::Functor(functor) => Cell::header(functor),
+        TemplateCell::FloatHeader => Cell::new(tag::RAW, 8, Summary::CLOSED),
+        TemplateCell::FloatBits(value) => Cell::from_bits(value.to_bits()),
+        TemplateCell::Pointer { to, offset, nesting, closed } => {
+            let tag = match to {
+                Node::Variable => tag::VARIABLE,
+                Node::List => tag::LIST,
+                Node::Struct => tag::STRUCT,
+                Node::Lambda => tag::LAMBDA,
+                Node::Apply => tag::APPLY,
+                Node::Float => tag::FLOAT,
+            };
+            Cell::new(tag, offset, if closed { Summary::CLOSED } else { Summary::open(nesting) })
+        }
+    };
+    code.word(template.cells.len() as u32).count(template.fresh.len()).cell(cell(template.root));
+    template.cells.iter().for_each(|&it| _ = code.cell(cell(it)));
+    template.fresh.iter().for_each(|&(offset, register)| _ = code.word(offset).register(register));
+}
+
+/// A template as it stands in the code.
+#[derive(Clone, Copy)]
+pub struct Blueprint {
+    pub len: usize,
+    fresh: usize,
+    cells: Operands,
+}
+
+impl Blueprint {
+    #[inline(always)]
+    pub fn read(operands: &mut Operands) -> Self {
+        let image = Self { len: operands.read::<u32>() as usize, fresh: operands.count(), cells: *operands };
+        operands
+            .skip((1 + image.len) * size_of::<Cell>() + image.fresh * (size_of::<u32>() + size_of::<u16>()));
+        image
+    }
+
+    pub fn registers_read(&self) -> impl Iterator<Item = Register> + use<> {
+        let (mut cells, mut is_raw) = (self.cells, false);
+        (0..=self.len).filter_map(move |_| {
+            let cell = cells.cell();
+            let is_bits = is_raw;
+            is_raw = !is_bits && cell.tag() == tag::RAW;
+            (!is_bits && cell.tag() == tag::READ).then(|| Register::named_by(cell))
+        })
+    }
+
+    /// Copies the template to `base`, as [`lay_out`] writes a structure. `is_ground` promises that
+    /// it has no new variables and that `accept` passes only ground terms.
+    #[inline(always)]
+    pub fn copy(
+        &self,
+        machine: &mut Machine,
+        heap: Words,
+        base: Cell,
+        is_ground: bool,
+        accept: impl Fn(Cell) -> Option<Cell>,
+    ) -> Option<Cell> {
+        let (mut cells, depth) = (self.cells, base.scope());
+        let shift = base.grounded().bits().wrapping_sub(if is_ground { Summary::open(0).bits() } else { 0 });
+        let moved = |pointer: Cell| {
+            if pointer.summary().is_open() {
+                Cell::from_bits(pointer.bits().wrapping_add(shift))
+            } else {
+                pointer.plus(base.index())
+            }
+        };
+        let root = moved(cells.cell());
+        let (mut at, end) = (base.index(), base.index() + self.len);
+        while at < end {
+            let mut cell = cells.cell();
+            if cell.tag() == tag::READ {
+                cell = accept(machine.get(Register::named_by(cell)))?;
+            } else if cell.is_pointer() {
+                cell = moved(cell);
+            } else if cell.tag() == tag::NAME {
+                cell = Cell::name(depth + cell.payload());
+            } else if cell.tag() == tag::RAW {
+                heap.set(at, cell);
+                (at, cell) = (at + 1, cells.cell());
+            }
+            heap.set(at, cell);
+            at += 1;
+        }
+        for _ in 0..self.fresh {
+            let variable = base.plus(cells.read::<u32>() as usize);
+            machine.set(cells.register(), variable);
+        }
+        Some(root)
+    }
+}
+
+pub fn encode_apply(code: &mut Assembler, to: Reg, head: Reg, arguments: &[Reg]) {
+    code.handler(if arguments.len() == 1 { apply_to_one } else { apply })
+        .register(to)
+        .register(head)
+        .registers(arguments);
+}
+
+handler! {
+    /// `F x` under a `pi` is the step of every walk over binders. If `F` is a lambda that binds `x`
+    /// its body is the answer, and if it is unbound the application waits.
+    fn apply_to_one(hot) {
+        let mut operands = hot.operands();
+        let (to, head) = (operands.register(), hot.deref(hot.get(operands.register())));
+        let _count = operands.count();
+        let argument = hot.get(operands.register());
+        let (heap, base) = (hot.heap, hot.top);
+        if head.tag() == tag::LAMBDA && heap.get(head.index()) == argument {
+            hot.set(to, heap.get(head.index() + 1));
+        } else if head.tag() == tag::VARIABLE && !hot.is_heap_full() {
+            heap.set(base.index(), Cell::header(crate::ir::Functor::new(crate::ir::Symbol::NIL, 2)));
+            heap.set(base.index() + 1, head);
+            heap.set(base.index() + 2, argument);
+            hot.set(to, base.tagged(tag::APPLY));
+            hot.top = base.plus(3);
+        } else {
+            return hot.pass_to(apply);
+        }
+        hot.next(operands)
+    }
+}
+
+slow! {
+    fn apply(machine, mut operands) {
+        let (to, head, count) = (operands.register(), machine.get(operands.register()), operands.count());
+        let Machine { store, registers, .. } = machine;
+        let application = store.apply_of(head, count, (0..count).map(|_| registers.get(operands.register())))?;
+        // Lambdas that the reduction copies then bind the next names, ready for the next `pi`.
+        let at_depth = application.summary().join(Summary::ground(store.depth()));
+        let reduct = store.reduce(application.with_summary(at_depth))?;
+        machine.set(to, reduct);
+        Ok(operands.next())
+    }
+}

@@ -1,0 +1,188 @@
+//! Goals that are terms: variable goals, rules too large to compile, and woken goals.
+
+use std::sync::Arc;
+
+use super::link::Assembler;
+use super::{Ip, Operands};
+use crate::code::{Procedure, REGISTERS, Reg};
+use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
+use crate::ir::{Dialect, Functor, Limit, MAX_ARITY, Rule, Symbol};
+use crate::machine::cell::tag;
+use crate::machine::{Cell, Fault, Machine, Root, Run, View};
+
+/// A longer conjunction is solved as a list, so that few connectives need code.
+const MAX_CONJUNCTS: usize = 8;
+
+pub fn encode_solve(code: &mut Assembler, extra: usize, barrier: bool) {
+    let handler = match (extra, barrier) {
+        (7.., _) => solve_in_general,
+        (_, true) => by_count!(extra, solve, true),
+        (_, false) => by_count!(extra, solve, false),
+    };
+    code.handler(handler).count(extra).flag(barrier);
+}
+
+handler! {
+    /// A constant with some arguments, given the rest: the usual closure.
+    fn solve[const EXTRA: usize, const HAS_BARRIER: bool](hot) {
+        let count = EXTRA.min(6);
+        let registers = hot.machine.registers.all();
+        let (goal, barrier) = (registers[count], registers[count + 1]);
+        let extra: [Cell; 6] = std::array::from_fn(|position| registers[position]);
+        let goal = hot.deref(goal);
+        let functor = match goal.tag() {
+            tag::STRUCT => hot.heap.get(goal.index()).as_functor(),
+            tag::SYMBOL => Functor::new(goal.as_symbol(), 0),
+            _ => return hot.pass_to(solve_in_general),
+        };
+        let own = functor.arity as usize;
+        let Some(id) = hot.machine.procedures.cached_goal(Cell::header(Functor::new(functor.name, own + count))).filter(|_| own <= MAX_ARITY) else {
+            return hot.pass_to(solve_in_general);
+        };
+        let barrier = if HAS_BARRIER { barrier } else { hot.machine.barrier() };
+        let (heap, registers) = (hot.heap, hot.machine.registers.all());
+        (0..own).for_each(|position| registers[position] = std::hint::black_box(heap.get(goal.index() + 1 + position)));
+        registers[own..own + count].copy_from_slice(&extra[..count]);
+        registers[(own + count) % REGISTERS] = barrier;
+        hot.enter(id)
+    }
+}
+
+slow! {
+    fn solve_in_general(machine, mut operands) {
+        let (extra, has_barrier) = (operands.count(), operands.flag());
+        let barrier = if has_barrier { machine.registers.all()[extra + 1] } else { machine.barrier() };
+        let Machine { store, registers, .. } = machine;
+        let (head, arguments) = (store.reduce(registers.all()[extra])?, &registers.all()[..extra]);
+        if !matches!(head.tag(), tag::SYMBOL | tag::STRUCT | tag::LIST | tag::LAMBDA | tag::APPLY | tag::NAME | tag::VARIABLE | tag::WATCHED) {
+            return Err(Fault::Type { expected: "callable", found: head }.into());
+        }
+        let goal = store.apply(head, arguments)?;
+        let goal = if extra > 0 { goal.with_summary(store.top.summary()) } else { goal };
+        machine.solve(goal, barrier)
+    }
+}
+
+impl Machine {
+    fn solve(&mut self, goal: Cell, barrier: Cell) -> Run<Ip> {
+        let goal = self.store.reduce(goal)?;
+        let (id, count) = match self.store.view(goal)? {
+            View::App(Symbol::AND, goals) if goals.len() > MAX_CONJUNCTS => {
+                let list = goals.rev().try_fold(Cell::NIL, |list, goal| self.store.cons(goal, list))?;
+                return self.solve(list, barrier);
+            }
+            View::App(Symbol::OR, branches)
+                if branches.len() == 2 && self.store.dialect == Dialect::Prolog =>
+            {
+                match self.store.view(branches.at(0))? {
+                    View::App(arrow @ (Symbol::IF_THEN | Symbol::SOFT_IF_THEN), sides)
+                        if sides.len() == 2 =>
+                    {
+                        let connective =
+                            if arrow == Symbol::IF_THEN { IF_THEN_ELSE } else { SOFT_IF_THEN_ELSE };
+                        (
+                            self.id_of(Procedure::Connective(connective)),
+                            self.load_arguments(sides.chain([branches.at(1)])),
+                        )
+                    }
+                    _ => (self.goal_entry(Functor::new(Symbol::OR, 2))?, self.load_arguments(branches)),
+                }
+            }
+            View::App(name, arguments) => {
+                (self.goal_entry(Functor::new(name, arguments.len()))?, self.load_arguments(arguments))
+            }
+            View::Cons(..) => {
+                (self.goal_entry(Functor::new(Symbol::CONS, 2))?, self.load_arguments(self.store.parts(goal)))
+            }
+            View::Name(name, arguments) if arguments.len() < MAX_ARITY => {
+                let id = self.id_of(Procedure::Named { arity: arguments.len() as u32 });
+                (id, self.load_arguments(std::iter::once(Cell::name(name)).chain(arguments)))
+            }
+            View::Variable(..) => return Err(Fault::Unbound("a goal").into()),
+            _ => return Err(Fault::Type { expected: "callable", found: goal }.into()),
+        };
+        // Only a connective reads it.
+        self.registers.all()[count] = barrier;
+        self.procedures.entries.get(id).map_or_else(|| self.enter(id), Ok)
+    }
+
+    /// Puts terms in the first registers, and counts them.
+    fn load_arguments(&mut self, arguments: impl Iterator<Item = Cell>) -> usize {
+        self.registers
+            .all()
+            .iter_mut()
+            .zip(arguments)
+            .map(|(register, argument)| *register = argument)
+            .count()
+    }
+
+    pub(super) fn read_registers(&self, operands: &mut Operands) -> Vec<Cell> {
+        (0..operands.count()).map(|_| self.get(operands.register())).collect()
+    }
+}
+
+pub fn encode_interpret(
+    code: &mut Assembler,
+    predicate: Functor,
+    rule: Arc<Rule>,
+    arguments: &[Reg],
+    body: Reg,
+) {
+    code.handler(interpret).owned((predicate, rule)).registers(arguments).register(body);
+}
+
+slow! {
+    fn interpret(machine, mut operands) {
+        let (predicate, rule) = operands.owned::<(Functor, Arc<Rule>)>();
+        let arguments = machine.read_registers(&mut operands);
+        let Some(body) = machine.interpret_rule(*predicate, rule, &arguments)? else { return Ok(machine.newest.code()) };
+        machine.set(operands.register(), body);
+        Ok(operands.next())
+    }
+}
+
+pub fn encode_wake(code: &mut Assembler, live: &[Reg]) {
+    code.handler(wake).registers(live);
+}
+
+handler! {
+    fn wake(hot) {
+        if hot.heap.get(Root::Woken as usize) != Cell::NIL || hot.heap.get(Root::Delayed as usize) != Cell::NIL {
+            return hot.pass_to(call_woken);
+        }
+        let mut operands = hot.operands();
+        let count = operands.count();
+        operands.skip(count * size_of::<u16>());
+        hot.next(operands)
+    }
+}
+
+slow! {
+    /// Calls the library in the middle of straight-line code, with a frame that holds the live
+    /// registers and the way back.
+    fn call_woken(machine, mut operands) {
+        let count = operands.count();
+        let Machine { store, registers, .. } = machine;
+        let saved = std::iter::once(operands.instruction().to_cell()).chain((0..count).map(|_| registers.get(operands.register())));
+        let saved = store.app_of(Symbol::NIL, 1 + count, saved)?;
+        let Some(handler) = machine.image.natives.wake else { return Ok(operands.next()) };
+        if machine.frame > machine.memory.frame_ceiling {
+            return Err(Limit::Memory.into());
+        }
+        machine.frame = machine.frame.push(machine.newest, 1, machine.continuation);
+        machine.frame.slot(0).write(saved);
+        machine.continuation = machine.image.stubs.awake;
+        let id = machine.id_of(Procedure::Predicate(Functor::new(handler, 0)));
+        Ok(machine.call(id))
+    }
+}
+
+slow! {
+    pub fn awake(machine, _) {
+        let saved = machine.store.parts(machine.frame.slot(0).read());
+        (machine.continuation, machine.frame) = (machine.frame.continuation(), machine.frame.parent());
+        let mut operands = Ip::from_cell(saved.at(0)).operands();
+        saved.skip(1).take(operands.count()).for_each(|value| machine.set(operands.register(), value));
+        Ok(operands.next())
+    }
+}

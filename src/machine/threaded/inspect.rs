@@ -1,0 +1,274 @@
+//! Instructions that look at terms and bind nothing.
+
+use super::Operands;
+use super::link::Assembler;
+use super::raw::Branch;
+use crate::code::{Key, Label, Reg, Target};
+use crate::machine::cell::tag;
+use crate::machine::keys::LIST_KEY;
+use crate::machine::{Cell, Machine, Run};
+
+/// Whether a dereferenced term's tag alone may not tell which key it has.
+#[inline(always)]
+fn needs_reduction(term: Cell) -> bool {
+    matches!(term.tag(), tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING)
+}
+
+pub fn encode_match(
+    code: &mut Assembler,
+    term: Reg,
+    key: Key,
+    parts: &[Reg],
+    [otherwise, unbound]: [Target; 2],
+) {
+    let handler = match key {
+        Key::Constant(_) => match_key::<0, { tag::SYMBOL }>,
+        Key::List => by_count!(parts.len(), match_key, { tag::LIST }),
+        Key::Struct(_) => by_count!(parts.len(), match_key, { tag::STRUCT }),
+    };
+    code.handler(handler).register(term).branch(otherwise).branch(unbound).cell(key.into()).registers(parts);
+}
+
+handler! {
+    fn match_key[const N: usize, const TAG: u8](hot) {
+        let mut operands = hot.operands();
+        let (mut term, otherwise, unbound, key) = (hot.get(operands.register()), operands.branch(), operands.branch(), operands.cell());
+        while if TAG == tag::SYMBOL { term != key } else { term.tag() != TAG } {
+            if term.tag() != tag::VARIABLE {
+                return if needs_reduction(term) { hot.pass_to(match_reduced) } else { hot.branch(otherwise) };
+            }
+            let value = hot.heap.get(term.index());
+            if value == term {
+                return hot.branch(unbound);
+            }
+            term = value;
+        }
+        if TAG == tag::STRUCT && hot.heap.get(term.index()) != key {
+            return hot.branch(otherwise);
+        }
+        for position in 0..operands.count_of::<N>() {
+            hot.set(operands.register(), hot.heap.get(term.index() + usize::from(TAG == tag::STRUCT) + position));
+        }
+        hot.next(operands)
+    }
+}
+
+/// Reduces the term in the instruction's first register, and leaves the reduct there for the next
+/// test. `None` if it could still become anything, which a lambda can by eta.
+fn reduce_operand(machine: &mut Machine, operands: &mut Operands) -> Run<Option<Cell>> {
+    let register = operands.register();
+    let term = machine.store.contract(machine.get(register))?;
+    machine.set(register, term);
+    let (head, _) = machine.store.spine(term);
+    Ok((!head.is_variable() && head.tag() != tag::LAMBDA).then_some(term))
+}
+
+fn has_key(machine: &Machine, term: Cell, key: Cell) -> bool {
+    let is_same_text = || {
+        term.tag() == tag::STRING
+            && key.tag() == tag::LITERAL
+            && machine.store.text(term) == machine.store.text(key)
+    };
+    machine.store.key_cell(term) == key || is_same_text()
+}
+
+slow! {
+    fn match_reduced(machine, mut operands) {
+        let (term, otherwise, unbound, key) = (reduce_operand(machine, &mut operands)?, operands.branch(), operands.branch(), operands.cell());
+        let Some(term) = term else { return Ok(machine.follow_branch(unbound)) };
+        if !has_key(machine, term, key) {
+            return Ok(machine.follow_branch(otherwise));
+        }
+        for part in machine.store.parts(term).take(operands.count()) {
+            machine.set(operands.register(), part);
+        }
+        Ok(operands.next())
+    }
+}
+
+/// Marks an empty entry of a switch's table; no term has it as its key.
+const VACANT: Cell = Cell::variable(0, 0);
+const ENTRY_BYTES: usize = size_of::<Cell>() + size_of::<i32>();
+
+#[inline(always)]
+fn home_of(key: Cell, multiplier: u64, shift: usize) -> usize {
+    (key.bits().wrapping_mul(multiplier) >> shift) as usize
+}
+
+/// The table is a perfect hash: a multiplier is searched for that gives each key its own entry.
+pub fn encode_switch(
+    code: &mut Assembler,
+    term: Reg,
+    cases: &[(Key, Label)],
+    [otherwise, unbound]: [Target; 2],
+) {
+    let (mut multiplier, mut bits) =
+        (0x9e37_79b9_7f4a_7c15_u64, cases.len().next_power_of_two().ilog2() as usize + 1);
+    let mut table = Vec::new();
+    for attempt in 1.. {
+        table.clear();
+        table.resize(1 << bits, None);
+        if cases.iter().all(|&(key, label)| {
+            table[home_of(key.into(), multiplier, 64 - bits)].replace((key, label)).is_none()
+        }) {
+            break;
+        }
+        multiplier = multiplier.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(0x1405_7b7e_f767_814f) | 1;
+        bits += usize::from(attempt % 64 == 0);
+    }
+    code.handler(switch)
+        .register(term)
+        .branch(otherwise)
+        .branch(unbound)
+        .cell(Cell::from_bits(multiplier))
+        .count(64 - bits);
+    for entry in table {
+        match entry {
+            Some((key, label)) => code.cell(key.into()).label(label),
+            None => code.cell(VACANT).word(0),
+        };
+    }
+}
+
+#[inline(always)]
+fn case_for(key: Cell, mut table: Operands) -> Option<super::Ip> {
+    let (multiplier, shift) = (table.cell().bits(), table.count());
+    table.skip(ENTRY_BYTES * home_of(key, multiplier, shift));
+    (table.cell() == key).then(|| table.label())
+}
+
+handler! {
+    /// Leaves the dereferenced term in its register, for the `Unpack` at the case.
+    fn switch(hot) {
+        let mut operands = hot.operands();
+        let (register, otherwise, unbound) = (operands.register(), operands.branch(), operands.branch());
+        let term = hot.deref(hot.get(register));
+        hot.set(register, term);
+        let key = match term.tag() {
+            tag::STRUCT => hot.heap.get(term.index()),
+            tag::LIST => LIST_KEY,
+            tag::VARIABLE => return hot.branch(unbound),
+            _ if needs_reduction(term) => return hot.pass_to(switch_reduced),
+            _ => term,
+        };
+        match case_for(key, operands) {
+            Some(case) => hot.jump(case),
+            None => hot.branch(otherwise),
+        }
+    }
+}
+
+slow! {
+    fn switch_reduced(machine, mut operands) {
+        let (term, otherwise, unbound) = (reduce_operand(machine, &mut operands)?, operands.branch(), operands.branch());
+        let Some(term) = term else { return Ok(machine.follow_branch(unbound)) };
+        if term.tag() != tag::STRING {
+            return Ok(case_for(machine.store.key_cell(term), operands).unwrap_or_else(|| machine.follow_branch(otherwise)));
+        }
+        let (_multiplier, shift) = (operands.cell(), operands.count());
+        let mut cases = (0..1_usize << (64 - shift)).map(|_| -> (Cell, Branch) { (operands.cell(), operands.branch()) });
+        Ok(machine.follow_branch(cases.find(|&(key, _)| has_key(machine, term, key)).map_or(otherwise, |(_, case)| case)))
+    }
+}
+
+pub fn encode_unpack(code: &mut Assembler, term: Reg, key: Key, parts: &[Reg]) {
+    let handler =
+        if key == Key::List { by_count!(parts.len(), unpack, 0) } else { by_count!(parts.len(), unpack, 1) };
+    code.handler(handler).register(term).registers(parts);
+}
+
+handler! {
+    fn unpack[const N: usize, const HEADER: usize](hot) {
+        let mut operands = hot.operands();
+        let first = hot.get(operands.register()).index() + HEADER;
+        for position in 0..operands.count_of::<N>() {
+            hot.set(operands.register(), hot.heap.get(first + position));
+        }
+        hot.next(operands)
+    }
+}
+
+pub fn encode_flexible(code: &mut Assembler, term: Reg, frozen: bool, otherwise: Target) {
+    code.handler(flexible).register(term).flag(frozen).branch(otherwise);
+}
+
+handler! {
+    fn flexible(hot) {
+        let mut operands = hot.operands();
+        let (mut term, frozen, otherwise) = (hot.deref(hot.get(operands.register())), operands.flag(), operands.branch());
+        if term.tag() == tag::WATCHED {
+            term = hot.machine.store.follow(term);
+        }
+        match term.tag() {
+            tag::VARIABLE | tag::WATCHED => hot.next(operands),
+            tag::LAMBDA | tag::APPLY => hot.pass_to(flexible_reduced),
+            _ if frozen && hot.machine.store.is_frozen_variable(term) => hot.next(operands),
+            _ => hot.branch(otherwise),
+        }
+    }
+}
+
+slow! {
+    fn flexible_reduced(machine, mut operands) {
+        let (term, frozen, otherwise) = (machine.store.reduce(machine.get(operands.register()))?, operands.flag(), operands.branch());
+        let passed = frozen && machine.store.is_frozen_variable(term) || machine.store.is_flexible(term)?;
+        Ok(machine.next_if(passed, operands, otherwise))
+    }
+}
+
+pub fn encode_decompose(code: &mut Assembler, term: Reg, head: Reg, arguments: Reg) {
+    code.handler(decompose).register(term).register(head).register(arguments);
+}
+
+slow! {
+    fn decompose(machine, mut operands) {
+        for part in machine.store.decompose(machine.get(operands.register()))? {
+            machine.set(operands.register(), part);
+        }
+        Ok(operands.next())
+    }
+}
+
+/// Whether a dereferenced term equals another such term only if their cells are equal.
+#[inline(always)]
+pub fn is_atomic(term: Cell) -> bool {
+    term.is_int() || matches!(term.tag(), tag::SYMBOL | tag::LITERAL | tag::NAME)
+}
+
+pub fn encode_screen(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
+    code.handler(screen).register(left).register(right).branch(clash);
+}
+
+handler! {
+    fn screen(hot) {
+        let mut operands = hot.operands();
+        let (left, right, clash) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
+        if left != right && is_atomic(left) && is_atomic(right) { hot.branch(clash) } else { hot.next(operands) }
+    }
+}
+
+pub fn encode_differ(code: &mut Assembler, left: Reg, right: Reg, otherwise: Target) {
+    code.handler(differ).register(left).register(right).branch(otherwise);
+}
+
+handler! {
+    fn differ(hot) {
+        let mut operands = hot.operands();
+        let (left, right, otherwise) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
+        if left == right {
+            hot.branch(otherwise)
+        } else if is_atomic(left) && is_atomic(right) {
+            hot.next(operands)
+        } else {
+            hot.pass_to(differ_in_general)
+        }
+    }
+}
+
+slow! {
+    fn differ_in_general(machine, mut operands) {
+        let (left, right, otherwise) = (machine.get(operands.register()), machine.get(operands.register()), operands.branch());
+        let unifies = machine.store.attempt(|store| store.unify(left, right), |_| false)?;
+        Ok(machine.next_if(!unifies, operands, otherwise))
+    }
+}

@@ -1,0 +1,260 @@
+//! Threaded code. Each instruction is stored as the address of its handler, then its operands.
+//!
+//! All handlers have one signature, which passes the hot state in the processor's registers, and
+//! each ends by calling the next, which the optimiser turns into a jump (see `build.rs`).
+//!
+//! A `handler!` covers the common case and calls nothing else, so it saves no register. Whatever it
+//! does not expect it passes to a `slow!` handler, which sees the whole machine and starts the
+//! instruction afresh.
+//!
+//! Each file holds the handlers of one topic beside the functions that lay out their operands.
+
+/// Defines a handler whose body works on a [`Hot`].
+macro_rules! handler {
+    ($(#[$meta:meta])* $visibility:vis fn $name:ident $([$($generics:tt)*])? ($hot:ident) $body:block) => {
+        $(#[$meta])*
+        $visibility fn $name<$($($generics)*)?>(
+            machine: &mut $crate::machine::Machine,
+            ip: $crate::machine::threaded::Ip,
+            top: $crate::machine::Cell,
+            frame: $crate::machine::stacks::Frame,
+            heap: $crate::machine::arena::Words,
+            fuel: i64,
+        ) -> $crate::machine::threaded::Exit {
+            #[allow(unused_mut)]
+            let mut $hot = $crate::machine::threaded::Hot { machine, ip, top, frame, heap, fuel };
+            $body
+        }
+    };
+}
+
+/// Defines a handler whose body works on the machine and its operands, and returns where to go on.
+macro_rules! slow {
+    ($(#[$meta:meta])* $visibility:vis fn $name:ident($machine:ident, $operands:pat_param) $body:block) => {
+        handler! {
+            $(#[$meta])*
+            #[inline(never)]
+            $visibility fn $name(hot) {
+                #[inline(never)]
+                fn work($machine: &mut $crate::machine::Machine, $operands: $crate::machine::threaded::Operands) -> $crate::machine::Run<$crate::machine::threaded::Ip> $body
+                hot.slowly(work)
+            }
+        }
+    };
+}
+
+/// Picks the instance of a handler for a count of operands, or its [`ANY`] instance.
+macro_rules! by_count {
+    ($count:expr, $handler:ident $(, $more:tt)*) => {
+        match $count {
+            0 => $handler::<0 $(, $more)*> as $crate::machine::threaded::Handler,
+            1 => $handler::<1 $(, $more)*>,
+            2 => $handler::<2 $(, $more)*>,
+            3 => $handler::<3 $(, $more)*>,
+            4 => $handler::<4 $(, $more)*>,
+            5 => $handler::<5 $(, $more)*>,
+            6 => $handler::<6 $(, $more)*>,
+            _ => $handler::<{ $crate::machine::threaded::ANY } $(, $more)*>,
+        }
+    };
+}
+
+mod alternatives;
+mod arithmetic;
+mod build;
+mod calls;
+mod goals;
+mod inspect;
+mod link;
+mod raw;
+mod scopes;
+mod search;
+mod shapes;
+mod stubs;
+mod unify;
+
+pub(super) use link::Block;
+pub(super) use raw::{Entries, Ip, Operands, Register, Registers};
+pub(super) use search::OpenSearch;
+pub(super) use stubs::Stubs;
+
+use super::arena::Words;
+use super::stacks::Frame;
+use super::{Cell, Machine, Run};
+use crate::ir::Limit;
+use raw::Branch;
+
+/// As a handler's count of operands: the count is an operand itself.
+const ANY: usize = usize::MAX;
+
+type Handler = fn(&mut Machine, Ip, Cell, Frame, Words, i64) -> Exit;
+
+/// Why threaded code returned. The machine holds the whole state again.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Exit {
+    /// It only unwound the native stack, and goes on at `ip`.
+    Continue,
+    Succeeded,
+    Exhausted,
+    Stopped,
+}
+
+/// The state that lives in the processor's registers.
+struct Hot<'m> {
+    machine: &'m mut Machine,
+    ip: Ip,
+    top: Cell,
+    frame: Frame,
+    heap: Words,
+    fuel: i64,
+}
+
+impl Machine {
+    pub(super) fn run(&mut self) -> Exit {
+        let ip = self.ip;
+        self.resume().pass_to_at(ip.handler(), ip)
+    }
+
+    #[inline(always)]
+    fn resume(&mut self) -> Hot<'_> {
+        Hot {
+            ip: self.ip,
+            top: self.store.top,
+            frame: self.frame,
+            heap: self.store.heap,
+            fuel: self.fuel,
+            machine: self,
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, register: Register) -> Cell {
+        self.registers.get(register)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, cell: Cell) {
+        self.registers.set(register, cell);
+    }
+
+    /// Where a branch leads. Failing is only a jump: the alternative's code restores the state.
+    #[inline(always)]
+    fn follow_branch(&self, branch: Branch) -> Ip {
+        branch.label().unwrap_or_else(|| self.newest.code())
+    }
+
+    /// Goes on after the operands if the test has passed.
+    #[inline(always)]
+    fn next_if(&self, passed: bool, operands: Operands, otherwise: Branch) -> Ip {
+        if passed { operands.next() } else { self.follow_branch(otherwise) }
+    }
+}
+
+impl Hot<'_> {
+    #[inline(always)]
+    fn operands(&self) -> Operands {
+        self.ip.operands()
+    }
+
+    #[inline(always)]
+    fn get(&self, register: Register) -> Cell {
+        self.machine.get(register)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, cell: Cell) {
+        self.machine.set(register, cell);
+    }
+
+    #[inline(always)]
+    fn deref(&self, cell: Cell) -> Cell {
+        super::terms::deref(self.heap, cell)
+    }
+
+    /// Whether a small allocation could pass the heap's ceiling.
+    #[inline(always)]
+    fn is_heap_full(&self) -> bool {
+        self.top.index() > self.machine.store.ceiling
+    }
+
+    #[inline(always)]
+    fn bind(&mut self, variable: Cell, value: Cell) {
+        self.machine.store.bind_plain(self.heap, variable, value);
+    }
+
+    #[inline(always)]
+    fn jump(mut self, ip: Ip) -> Exit {
+        if cfg!(threaded) {
+            return self.pass_to_at(ip.handler(), ip);
+        }
+        self.ip = ip;
+        self.exit(Exit::Continue)
+    }
+
+    #[inline(always)]
+    fn next(self, operands: Operands) -> Exit {
+        self.jump(operands.next())
+    }
+
+    #[inline(always)]
+    fn branch(self, branch: Branch) -> Exit {
+        let ip = self.machine.follow_branch(branch);
+        self.jump(ip)
+    }
+
+    /// Lets another handler run this instruction.
+    #[inline(always)]
+    fn pass_to(self, handler: Handler) -> Exit {
+        let ip = self.ip;
+        self.pass_to_at(handler, ip)
+    }
+
+    #[inline(always)]
+    fn pass_to_at(self, handler: Handler, ip: Ip) -> Exit {
+        handler(self.machine, ip, self.top, self.frame, self.heap, self.fuel)
+    }
+
+    #[inline(always)]
+    fn save(&mut self) {
+        let machine = &mut *self.machine;
+        (machine.ip, machine.store.top, machine.frame, machine.fuel) =
+            (self.ip, self.top, self.frame, self.fuel);
+    }
+
+    #[inline(always)]
+    fn exit(mut self, exit: Exit) -> Exit {
+        self.save();
+        exit
+    }
+
+    #[inline(always)]
+    fn slowly(mut self, work: fn(&mut Machine, Operands) -> Run<Ip>) -> Exit {
+        self.save();
+        let machine = self.machine;
+        match work(machine, self.ip.operands()) {
+            Ok(next) => {
+                if machine.store.top.index() > machine.memory.alarm {
+                    machine.poll_soon();
+                }
+                machine.resume().jump(next)
+            }
+            Err(stop) => machine.halt(stop),
+        }
+    }
+}
+
+impl Machine {
+    #[cold]
+    #[inline(never)]
+    fn halt(&mut self, stop: Box<super::Stop>) -> Exit {
+        self.stop = Some(stop);
+        Exit::Stopped
+    }
+}
+
+slow! {
+    #[cold]
+    fn out_of_memory(_machine, _) {
+        Err(Limit::Memory.into())
+    }
+}

@@ -1,0 +1,113 @@
+//! Entering and leaving `pi` and `=>`.
+
+use super::Ip;
+use super::link::{Assembler, Block};
+use crate::code::{Hypothesis, HypothesisKey, Procedure, Reg};
+use crate::ir::Term;
+use crate::machine::cell::Summary;
+use crate::machine::image::ProcedureId;
+use crate::machine::{Cell, Fault, Image, MAX_DEPTH, Machine, Root};
+
+handler! {
+    pub fn enter(hot) {
+        let (mut operands, depth) = (hot.operands(), hot.top.scope());
+        if depth >= MAX_DEPTH {
+            return hot.pass_to(too_deep);
+        }
+        hot.set(operands.register(), Cell::name(depth));
+        hot.top = hot.top.with_summary(Summary::open(depth + 1));
+        hot.next(operands)
+    }
+}
+
+slow! {
+    #[cold]
+    fn too_deep(_machine, _) {
+        Err(Fault::TooLarge("the number of names in scope").into())
+    }
+}
+
+pub fn encode_leave(code: &mut Assembler, names: u32, hypotheses: Option<Reg>) {
+    match hypotheses {
+        Some(register) => code.handler(leave_hypotheses).count(names as usize).register(register),
+        None => code.handler(leave_names).count(names as usize),
+    };
+}
+
+handler! {
+    fn leave_names(hot) {
+        let mut operands = hot.operands();
+        hot.top = hot.top.with_summary(Summary::open(hot.top.scope().saturating_sub(operands.count() as u32)));
+        hot.next(operands)
+    }
+}
+
+slow! {
+    fn leave_hypotheses(machine, mut operands) {
+        machine.store.set_depth(machine.store.depth().saturating_sub(operands.count() as u32))?;
+        machine.store.set_root(Root::Hypotheses, machine.get(operands.register()))?;
+        Ok(operands.next())
+    }
+}
+
+pub(in crate::machine) struct LinkedHypothesis {
+    pub code: Block,
+    /// `Var(n)` is the captured variable `n`.
+    pub term: Term,
+    key: HypothesisKey,
+}
+
+impl Ip {
+    /// The rule of the `Assume` at this address.
+    #[inline]
+    pub(in crate::machine) fn hypothesis<'block>(self) -> &'block LinkedHypothesis {
+        self.operands().owned()
+    }
+}
+
+pub fn encode_assume(code: &mut Assembler, image: &Image, previous: Reg, rule: Hypothesis, captured: &[Reg]) {
+    let linked = LinkedHypothesis { code: Block::link(image, rule.code), term: rule.term, key: rule.key };
+    code.may_call(linked.code.id_bound).handler(assume).owned(linked);
+    code.procedure(image, Procedure::Predicate(rule.predicate)).register(previous).registers(captured);
+}
+
+slow! {
+    fn assume(machine, mut operands) {
+        let (rule, id) = (operands.owned::<LinkedHypothesis>(), ProcedureId(operands.read()));
+        let (to, count, previous) = (operands.register(), operands.count(), machine.store.root(Root::Hypotheses));
+        let key = match rule.key {
+            HypothesisKey::Unknown => None,
+            HypothesisKey::Is(key) => Some(machine.store.fingerprint(key.into())),
+            HypothesisKey::Captured(position) => {
+                let mut captured = operands;
+                captured.skip(position as usize * size_of::<u16>());
+                machine.key_of_pattern(machine.get(captured.register()))?
+            }
+        };
+        machine.profile(id);
+        let Machine { hypotheses, store, registers, .. } = machine;
+        let cells = std::iter::once(operands.instruction().to_cell()).chain((0..count).map(|_| registers.get(operands.register())));
+        hypotheses.assume(store, id, key, 1 + count, cells)?;
+        machine.set(to, previous);
+        Ok(operands.next())
+    }
+}
+
+pub fn encode_assume_term(code: &mut Assembler, previous: Reg, rules: Reg, cuts: bool) {
+    code.handler(assume_term).register(rules).flag(cuts).register(previous);
+}
+
+slow! {
+    fn assume_term(machine, mut operands) {
+        let previous = machine.store.root(Root::Hypotheses);
+        machine.assume(machine.get(operands.register()), operands.flag())?;
+        machine.set(operands.register(), previous);
+        Ok(operands.next())
+    }
+}
+
+slow! {
+    pub fn retry_hypotheses(machine, _) {
+        machine.retry_hypotheses()
+    }
+}

@@ -1,0 +1,280 @@
+//! Instructions that unify. Each fast path covers equal terms, clashing constants, and binding a
+//! plain variable to a term whose summary shows that no check is needed.
+
+use super::build::{Blueprint, encode_template, lay_out};
+use super::inspect::is_atomic;
+use super::link::Assembler;
+use super::raw::Branch;
+use super::shapes::{self, AnyShape, Family, Operand, Shape, Structure};
+use super::{Handler, out_of_memory};
+use crate::code::{Binding, Constant, Key, Label, Node, Part, Reg, Target, Template, TemplateCell};
+use crate::machine::arena::Words;
+use crate::machine::cell::tag;
+use crate::machine::terms::deref;
+use crate::machine::{Cell, Machine, Run, Store};
+
+/// Runs a unification. If its failure is a jump and not a backtrack, it must undo its bindings.
+#[inline(always)]
+fn unify_or(store: &mut Store, otherwise: Branch, unify: impl FnOnce(&mut Store) -> Run<bool>) -> Run<bool> {
+    store.attempt_if(otherwise.label().is_some(), unify)
+}
+
+/// The value to store under `variable`, if no check needs to look at it.
+#[inline(always)]
+fn unchecked_value<const CHECKS: bool>(heap: Words, variable: Cell, value: Cell) -> Option<Cell> {
+    if !CHECKS || value.fits_in(variable) {
+        return Some(value);
+    }
+    Some(deref(heap, value)).filter(|value| value.fits_in(variable))
+}
+
+pub fn encode_unify(
+    code: &mut Assembler,
+    left: Reg,
+    right: Reg,
+    binding: Binding,
+    otherwise: Target,
+    checks: bool,
+) {
+    let handler = match (checks, binding.matching) {
+        (false, _) => unify::<false, false>,
+        (true, false) => unify::<true, false>,
+        (true, true) => unify::<true, true>,
+    };
+    code.handler(handler)
+        .register(left)
+        .register(right)
+        .branch(otherwise)
+        .flag(binding.matching)
+        .flag(binding.occurs_check);
+}
+
+handler! {
+    fn unify[const CHECKS: bool, const MATCHING: bool](hot) {
+        let mut operands = hot.operands();
+        let (left, right, otherwise) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
+        let _binding = (operands.flag(), operands.flag());
+        let fits = |value: Cell, variable: Cell| if CHECKS { value.fits_in(variable) } else { value.tag() != tag::VARIABLE || value < variable };
+        if left == right {
+        } else if !MATCHING && left.tag() == tag::VARIABLE && fits(right, left) {
+            hot.bind(left, right);
+        } else if right.tag() == tag::VARIABLE && fits(left, right) {
+            hot.bind(right, left);
+        } else if is_atomic(left) && is_atomic(right) {
+            return hot.branch(otherwise);
+        } else {
+            return hot.pass_to(unify_in_general);
+        }
+        hot.next(operands)
+    }
+}
+
+slow! {
+    fn unify_in_general(machine, mut operands) {
+        let (left, right, otherwise) = (machine.get(operands.register()), machine.get(operands.register()), operands.branch());
+        let binding = Binding { matching: operands.flag(), occurs_check: operands.flag() };
+        let unified = unify_or(&mut machine.store, otherwise, |store| store.unify_as(binding, left, right))?;
+        Ok(machine.next_if(unified, operands, otherwise))
+    }
+}
+
+pub fn encode_constant(code: &mut Assembler, term: Reg, value: Constant, otherwise: Target) {
+    code.handler(unify_constant).register(term).cell(value.into()).branch(otherwise);
+}
+
+handler! {
+    fn unify_constant(hot) {
+        let mut operands = hot.operands();
+        let (term, constant, otherwise) = (hot.deref(hot.get(operands.register())), operands.cell(), operands.branch());
+        match term.tag() {
+            _ if term == constant => {}
+            tag::VARIABLE => hot.bind(term, constant),
+            tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING => return hot.pass_to(unify_constant_in_general),
+            _ => return hot.branch(otherwise),
+        }
+        hot.next(operands)
+    }
+}
+
+slow! {
+    fn unify_constant_in_general(machine, mut operands) {
+        let (term, constant, otherwise) = (machine.get(operands.register()), operands.cell(), operands.branch());
+        let unified = unify_or(&mut machine.store, otherwise, |store| store.unify(term, constant))?;
+        Ok(machine.next_if(unified, operands, otherwise))
+    }
+}
+
+pub fn encode_structure(
+    code: &mut Assembler,
+    term: Reg,
+    (key, parts): (Key, &[Part]),
+    occurs_check: bool,
+    otherwise: Target,
+    checks: bool,
+) {
+    struct UnifyStructure;
+    impl Family for UnifyStructure {
+        fn instance<S: Shape, const HEADER: usize, const CHECKS: bool>() -> Handler {
+            unify_structure::<S, HEADER, CHECKS>
+        }
+    }
+    code.handler(shapes::pick::<UnifyStructure>(key, parts, checks))
+        .register(term)
+        .branch(otherwise)
+        .flag(occurs_check);
+    shapes::encode(code, key, parts);
+}
+
+handler! {
+    fn unify_structure[S: Shape, const HEADER: usize, const CHECKS: bool](hot) {
+        let mut operands = hot.operands();
+        let (term, otherwise, _occurs_check) = (hot.deref(hot.get(operands.register())), operands.branch(), operands.flag());
+        let (structure, heap) = (Structure::<S>::read(&mut operands), hot.heap);
+        if term.tag() == tag::VARIABLE {
+            if hot.is_heap_full() {
+                return hot.pass_to(out_of_memory);
+            }
+            // The new variables may see only what the bound one could.
+            let base = if CHECKS { term.with_index(hot.top.index()) } else { hot.top };
+            let accept = |value| unchecked_value::<CHECKS>(heap, term, value);
+            let Some(built) = lay_out::<S, HEADER, CHECKS>(hot.machine, heap, base, &structure, accept) else {
+                return hot.pass_to(unify_structure_in_general);
+            };
+            hot.top = hot.top.plus(HEADER + structure.count);
+            hot.bind(term, built);
+            return hot.next(operands);
+        }
+        if term.tag() != if HEADER == 0 { tag::LIST } else { tag::STRUCT } || HEADER == 1 && heap.get(term.index()) != structure.key {
+            return if matches!(term.tag(), tag::WATCHED | tag::LAMBDA | tag::APPLY) { hot.pass_to(unify_structure_in_general) } else { hot.branch(otherwise) };
+        }
+        // Binding here is left to failures that backtrack, since a jump would have to undo it.
+        let (first, mut clashes) = (term.index() + HEADER, false);
+        let is_unified = structure.all(#[inline(always)] |position, operand| {
+            let expected = match operand {
+                Operand::Fresh(_) => return true,
+                Operand::Read(register) => deref(heap, hot.get(register)),
+                Operand::Constant(constant) => constant,
+            };
+            let (found, may_bind) = (deref(heap, heap.get(first + position)), otherwise.label().is_none());
+            let fits = |value: Cell, variable: Cell| if CHECKS { value.fits_in(variable) } else { value.tag() != tag::VARIABLE };
+            if found == expected {
+            } else if found.tag() == tag::VARIABLE && may_bind && fits(expected, found) {
+                hot.bind(found, expected);
+            } else if expected.tag() == tag::VARIABLE && may_bind && fits(found, expected) {
+                hot.bind(expected, found);
+            } else {
+                clashes = is_atomic(found) && is_atomic(expected);
+                return false;
+            }
+            true
+        });
+        if !is_unified {
+            return if clashes { hot.branch(otherwise) } else { hot.pass_to(unify_structure_in_general) };
+        }
+        structure.for_each(#[inline(always)] |position, operand| {
+            if let Operand::Fresh(register) = operand {
+                hot.set(register, heap.get(first + position));
+            }
+        });
+        hot.next(operands)
+    }
+}
+
+slow! {
+    fn unify_structure_in_general(machine, mut operands) {
+        let (term, otherwise, occurs_check) = (machine.get(operands.register()), operands.branch(), operands.flag());
+        let structure = Structure::<AnyShape>::read(&mut operands);
+        let Machine { store, registers, .. } = machine;
+        let mut met = Cell::NIL;
+        let unify = |store: &mut Store| {
+            let part = |operand| match operand {
+                Operand::Read(register) => Some(registers.get(register)),
+                Operand::Constant(constant) => Some(constant),
+                Operand::Fresh(_) => None,
+            };
+            met = store.unify_with_structure(term, structure.key, structure.count, occurs_check, |position| part(structure.operand(position)))?.unwrap_or(Cell::NIL);
+            Ok(met != Cell::NIL)
+        };
+        if !unify_or(store, otherwise, unify)? {
+            return Ok(machine.follow_branch(otherwise));
+        }
+        let parts = machine.store.parts(met);
+        structure.for_each(|position, operand| {
+            if let Operand::Fresh(register) = operand {
+                machine.set(register, parts.at(position));
+            }
+        });
+        Ok(operands.next())
+    }
+}
+
+pub fn encode_write(
+    code: &mut Assembler,
+    term: Reg,
+    template: &Template,
+    occurs_check: bool,
+    (done, otherwise): (Label, Target),
+    checks: bool,
+) {
+    let has_variables =
+        template.cells.iter().any(|cell| matches!(cell, TemplateCell::Pointer { to: Node::Variable, .. }));
+    let handler = match (checks, has_variables) {
+        (false, _) => write::<false, false>,
+        (true, true) => write::<true, false>,
+        (true, false) => write::<true, true>,
+    };
+    code.handler(handler).register(term).label(done).branch(otherwise).flag(occurs_check);
+    encode_template(code, template);
+}
+
+handler! {
+    fn write[const CHECKS: bool, const IS_GROUND: bool](hot) {
+        let mut operands = hot.operands();
+        let (term, done, _otherwise, _occurs_check) = (hot.deref(hot.get(operands.register())), operands.label(), operands.branch(), operands.flag());
+        let (template, heap) = (Blueprint::read(&mut operands), hot.heap);
+        match term.tag() {
+            tag::VARIABLE if hot.is_heap_full() => return hot.pass_to(out_of_memory),
+            tag::VARIABLE => {}
+            tag::APPLY => return hot.pass_to(write_with_checks),
+            _ => return hot.next(operands),
+        }
+        let accept = |value| unchecked_value::<CHECKS>(heap, term, value);
+        let Some(built) = template.copy(hot.machine, heap, term.with_index(hot.top.index()), IS_GROUND, accept) else {
+            return hot.pass_to(write_with_checks);
+        };
+        hot.top = hot.top.plus(template.len);
+        hot.bind(term, built);
+        hot.jump(done)
+    }
+}
+
+slow! {
+    fn write_with_checks(machine, mut operands) {
+        let (term, done, otherwise, occurs_check) = (machine.get(operands.register()), operands.label(), operands.branch(), operands.flag());
+        let template = Blueprint::read(&mut operands);
+        let Machine { store, registers, admitted: admitted_values, .. } = machine;
+        let mut variable = Cell::NIL;
+        admitted_values.clear();
+        let admit = |store: &mut Store| -> Run<bool> {
+            variable = store.reduce_for_writing(term)?;
+            for register in template.registers_read().filter(|_| variable.tag() == tag::VARIABLE) {
+                let value = registers.get(register);
+                let Some(admitted) = store.admit_for(variable, value, occurs_check)? else { return Ok(false) };
+                admitted_values.push((register, admitted));
+            }
+            Ok(true)
+        };
+        if !unify_or(store, otherwise, admit)? {
+            return Ok(machine.follow_branch(otherwise));
+        }
+        if variable.tag() != tag::VARIABLE || machine.store.follow(variable) != variable {
+            return Ok(operands.next());
+        }
+        // The checks have stored what they learnt in these cells, and reduced their redexes.
+        machine.admitted.iter().for_each(|&(register, value)| machine.registers.set(register, value));
+        let (base, heap) = (variable.with_index(machine.store.allocate(template.len)?), machine.store.heap);
+        let built = template.copy(machine, heap, base, false, Some);
+        machine.store.bind_plain(heap, variable, built.unwrap_or(Cell::NIL));
+        Ok(done)
+    }
+}
