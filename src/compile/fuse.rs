@@ -36,10 +36,10 @@ pub fn neighbours(code: &mut Code) {
             (_, I::Move { to, from }) if to == from => {}
             (_, I::Load { loads }) if loads.is_empty() => {}
             (_, I::Unpack { parts, .. }) if parts.is_empty() => {}
-            (Some(previous), I::Label(label)) if matches!(previous, I::Jump(to) if *to == label) => {
+            (Some(previous), I::Label(label)) if matches!(&*previous, I::Jump(to) if *to == label) => {
                 *previous = I::Label(label)
             }
-            (Some(previous), I::Try { alternative, saved }) if matches!(previous, I::Trust { saved: same } if *same == saved) =>
+            (Some(previous), I::Try { alternative, saved }) if matches!(&*previous, I::Trust { saved: same } if *same == saved) =>
             {
                 *previous = I::Retry { alternative, saved };
             }

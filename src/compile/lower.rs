@@ -35,8 +35,15 @@ pub struct Lowering<'a> {
 }
 
 impl Compiler<'_> {
-    /// Whether calls of the predicate become instructions.
+    /// Whether calls of the predicate become instructions. An Elpi program may add its own rules to
+    /// `if` or `not`, and then they do not.
     pub(super) fn is_inlined(&self, predicate: Functor) -> bool {
+        let is_extended =
+            || self.static_rules(predicate).iter().any(|rule| !self.program.origins.in_library(rule.span));
+        self.has_instructions(predicate) && !(self.is_elpi() && is_extended())
+    }
+
+    fn has_instructions(&self, predicate: Functor) -> bool {
         match (predicate.name, predicate.arity) {
             (Symbol::TRUE | Symbol::FAIL | Symbol::FALSE, 0)
             | (Symbol::VAR, 1)
@@ -218,7 +225,7 @@ impl<'a> Lowering<'a> {
         let outer = (!elpi).then_some(barrier);
         let inlined = self.compiler.is_inlined(predicate);
         Ok(match (name, args) {
-            (Symbol::OR, [left, right]) => match left.as_app() {
+            (Symbol::OR, [left, right]) if inlined || !elpi => match left.as_app() {
                 Some((arrow @ (Symbol::IF_THEN | Symbol::SOFT_IF_THEN), [condition, then])) if !elpi => {
                     self.either(Some((arrow, condition)), then, right, outer)?
                 }

@@ -230,7 +230,7 @@ impl Machine {
         mut keep: impl FnMut(Cell, Option<Cell>) -> Option<(Cell, Option<Cell>)>,
     ) {
         let mut to = self.memory.trail;
-        let mut push = |cell: Cell, to: &mut Place| {
+        let push = |cell: Cell, to: &mut Place| {
             to.write(cell);
             *to = to.up(1);
         };

@@ -115,9 +115,13 @@ impl Machine {
             .store
             .dialect
         {
-            Dialect::Elpi => {
-                print::elpi(&mut text, &symbols, &value, root, ElpiStyle { names, quoted: true })
-            }
+            Dialect::Elpi => print::elpi(
+                &mut text,
+                &symbols,
+                &value,
+                root,
+                ElpiStyle { operators: Some(&self.image.program.elpi_operators), names, quoted: true },
+            ),
             Dialect::Prolog => print::prolog(
                 &mut text,
                 &symbols,
