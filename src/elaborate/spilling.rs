@@ -14,7 +14,10 @@ use std::mem::take;
 use hashbrown::HashMap;
 
 use crate::ir::{Symbol, Term, TermKind};
-use crate::source::{Span, deeper};
+use crate::source::{Diagnostic, Span, deeper};
+
+/// The most `sigma`s that the spills of one call may put around it.
+const MAX_LOCALS: usize = 1000;
 
 /// A term of the rule being checked, known by its address: the rule stays put until it is rewritten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,15 +44,24 @@ pub struct Rewriting {
 }
 
 /// Rewrites the terms of a rule that has this many variables, and returns how many it has then.
-pub fn rewrite<'a>(terms: impl IntoIterator<Item = &'a mut Term>, variables: u32, found: &Rewriting) -> u32 {
-    let mut spiller = Spiller { found, variables, depth: 0, local_count: 0, has_locals: false };
+pub fn rewrite<'a>(
+    terms: impl IntoIterator<Item = &'a mut Term>,
+    variables: u32,
+    found: &Rewriting,
+) -> Result<u32, Diagnostic> {
+    let mut spiller =
+        Spiller { found, variables, depth: 0, local_count: 0, has_locals: false, crowded: None };
     for term in terms {
         spiller.goal(term, Vec::new(), true);
-        if take(&mut spiller.has_locals) {
+        if take(&mut spiller.has_locals) && spiller.crowded.is_none() {
             Levels::default().renumber(term, 0);
         }
     }
-    spiller.variables
+    match spiller.crowded {
+        None => Ok(spiller.variables),
+        Some(call) => Err(Diagnostic::error(format!("this call has more than {MAX_LOCALS} spills"))
+            .at(call, "inside a binder or an argument, each is a level of nesting")),
+    }
 }
 
 /// The spills on their way to the call that they will precede.
@@ -70,6 +82,8 @@ struct Spiller<'a> {
     depth: u32,
     local_count: u32,
     has_locals: bool,
+    /// A call with more spills than it may have.
+    crowded: Option<Span>,
 }
 
 impl Spiller<'_> {
@@ -91,6 +105,10 @@ impl Spiller<'_> {
             return;
         }
         let span = goal.span;
+        if pending.locals.len() > MAX_LOCALS {
+            self.crowded = Some(span);
+            return;
+        }
         pending.goals.push(detach(goal));
         *goal = pending.locals.iter().rfold(Term::app(Symbol::AND, pending.goals, span), |body, local| {
             Term::app(Symbol::SIGMA, vec![bind(*local, body)], span)

@@ -174,6 +174,7 @@ impl<'a> Inference<'a> {
 
     fn begin(&mut self, variables: &[Symbol]) {
         self.store.undo(self.empty);
+        self.store.has_given_up = false;
         variables.clone_into(&mut self.variable_names);
         self.variables.clear();
         self.variables.resize(variables.len(), None);

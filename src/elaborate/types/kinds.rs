@@ -9,10 +9,13 @@ use super::store::MAX_TYPE_SIZE;
 use super::undeclared::nearest_name;
 use crate::elaborate::unit::{Abbreviation, Annotation, Unit};
 use crate::ir::{Program, Symbol, Symbols, Type};
-use crate::source::{Diagnostic, MAX_NESTING, Span, deeper};
+use crate::source::{Diagnostic, Span, deeper};
 
 /// The kinds that literals and lists have, with or without a library.
 pub const PRIMITIVE_KINDS: [(&str, usize); 4] = [("int", 0), ("float", 0), ("string", 0), ("list", 1)];
+
+/// How deep an expansion may go; an argument and an abbreviation are a level each.
+const MAX_EXPANSION_DEPTH: usize = 1200;
 
 #[derive(Clone, Debug, Default)]
 pub struct Kinds {
@@ -102,7 +105,7 @@ impl Expansion<'_, '_> {
     fn expand(&mut self, ty: &Type, within: Option<&Use>) -> Result<Type, Diagnostic> {
         self.size += 1;
         self.depth += 1;
-        if self.size > MAX_TYPE_SIZE || self.depth > MAX_NESTING {
+        if self.size > MAX_TYPE_SIZE || self.depth > MAX_EXPANSION_DEPTH {
             return Err(self.too_large(within));
         }
         let expanded = deeper(|| self.expand_parts(ty, within));
@@ -193,7 +196,7 @@ impl Expansion<'_, '_> {
             }
             None => Diagnostic::error("this type is too large").at(
                 self.span,
-                format!("it expands to more than {MAX_TYPE_SIZE} parts or {MAX_NESTING} levels"),
+                format!("it expands to more than {MAX_TYPE_SIZE} parts or {MAX_EXPANSION_DEPTH} levels"),
             ),
         }
     }

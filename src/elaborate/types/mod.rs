@@ -70,7 +70,7 @@ pub fn check_query(
     let mut inference = Inference::new(environment, program, &annotations, report);
     let typed = inference.goals(&query.variables, &[&query.goal], &[]);
     if let Some(rewriting) = inference.conclude(typed, check_types) {
-        rewrite([&mut query.goal], &mut query.variables, &rewriting, program);
+        rewrite([&mut query.goal], &mut query.variables, &rewriting, &mut inference);
     }
     inference.finish();
 }
@@ -89,7 +89,7 @@ fn check_clause(clause: &mut Clause, inference: &mut Inference) {
         }
         if let Some(rewriting) = inference.conclude(typed, strict) {
             let rule = &mut clause.rule;
-            rewrite(rule.args.iter_mut().chain(&mut rule.body), &mut rule.variables, &rewriting, program);
+            rewrite(rule.args.iter_mut().chain(&mut rule.body), &mut rule.variables, &rewriting, inference);
             clause.predicate = rewriting.head.unwrap_or(clause.predicate);
         }
     }
@@ -117,7 +117,7 @@ fn check_chr_rule(rule: &mut ChrRule, inference: &mut Inference) {
         inference.goals(&rule.variables, &goals, &names)
     };
     if let Some(rewriting) = inference.conclude(typed, inference.report.strict) {
-        rewrite(goals.into_iter().chain(names), &mut rule.variables, &rewriting, inference.program);
+        rewrite(goals.into_iter().chain(names), &mut rule.variables, &rewriting, inference);
     }
 }
 
@@ -126,13 +126,15 @@ fn rewrite<'a>(
     terms: impl IntoIterator<Item = &'a mut Term>,
     variables: &mut Box<[Symbol]>,
     rewriting: &Rewriting,
-    program: &Program,
+    inference: &mut Inference,
 ) {
-    let count = spilling::rewrite(terms, variables.len() as u32, rewriting) as usize;
-    if count > variables.len() {
-        let mut names = std::mem::take(variables).into_vec();
-        names.resize(count, program.symbols.intern("_Spilled"));
-        *variables = names.into();
+    match spilling::rewrite(terms, variables.len() as u32, rewriting) {
+        Ok(count) => {
+            let mut names = std::mem::take(variables).into_vec();
+            names.resize_with(count as usize, || inference.program.symbols.intern("_Spilled"));
+            *variables = names.into();
+        }
+        Err(error) => inference.report.error(error),
     }
 }
 

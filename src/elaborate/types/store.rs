@@ -6,7 +6,7 @@ use crate::ir::{Determinism, Mode, Symbol, Symbols, Type};
 use crate::source::deeper;
 
 /// The most parts that a type may have. An inferred type counts a shared part once.
-pub const MAX_TYPE_SIZE: usize = 20_000;
+pub const MAX_TYPE_SIZE: usize = 10_000;
 
 /// The most parts of a type that a message shows.
 const SHOWN_SIZE: usize = 60;
@@ -64,6 +64,8 @@ pub struct Store {
     occurs_checks: u64,
     pending: Vec<Ty>,
     pairs: Vec<(Ty, Ty)>,
+    /// A type has grown too large. Every further step would meet it again, so all types now unify.
+    pub has_given_up: bool,
 }
 
 impl Store {
@@ -185,7 +187,7 @@ impl Store {
             steps += 1;
             let is_new =
                 steps < FORGETFUL_STEPS || met.get_or_insert_with(HashSet::new).insert((found, expected));
-            if found != expected && is_new {
+            if found != expected && is_new && !self.has_given_up {
                 self.unify_roots(found, expected).inspect_err(|_| self.undo(mark))?;
             }
         }
@@ -246,7 +248,10 @@ impl Store {
             size += 1;
             match self.nodes[part.0 as usize] {
                 _ if part == unknown => return Err(Clash::Infinite),
-                _ if size > MAX_TYPE_SIZE => return Err(Clash::TooLarge),
+                _ if size > MAX_TYPE_SIZE => {
+                    self.has_given_up = true;
+                    return Err(Clash::TooLarge);
+                }
                 Node::Data(_, start, end) => {
                     self.pending.extend(&self.arguments[start as usize..end as usize])
                 }
