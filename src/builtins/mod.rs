@@ -1,3 +1,5 @@
 //! Native predicates by topic, and the libraries written in Elpi and Prolog.
 
+pub mod elpi;
 pub mod prolog;
+mod text;

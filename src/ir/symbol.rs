@@ -60,6 +60,13 @@ well_known! {
     CAST = "(:)",
     TYPED_BINDER = "(:\\)",
     SPILL = "{..}",
+    LT = "lt",
+    EQ = "eq",
+    GT = "gt",
+    SOME = "some",
+    NONE = "none",
+    OK = "ok",
+    ERROR = "error",
 
     // Prolog
     IF_THEN = "->",

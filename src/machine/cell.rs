@@ -220,8 +220,9 @@ impl Cell {
         if self.is_int() { Summary::CLOSED } else { Summary(self.0 as u32 & !TAG_BITS) }
     }
 
+    /// Every free name of the term is below this. For an unbound variable it is exact: its level.
     #[inline(always)]
-    pub(super) const fn scope(self) -> u32 {
+    pub const fn scope(self) -> u32 {
         self.summary().scope()
     }
 

@@ -1,0 +1,219 @@
+//! Looking inside terms: variables, names, constants, equality and order.
+
+use std::cmp::Ordering;
+
+use hashbrown::HashSet;
+
+use super::arguments::wrong;
+use super::definition::{Builtin, check, function, variadic};
+use crate::code::Binding;
+use crate::ir::Symbol;
+use crate::machine::{Cell, Fault, Machine, Run, View};
+
+pub fn builtins() -> Vec<Builtin> {
+    vec![
+        function(
+            "func pattern_match A -> A",
+            "Matches a term against a pattern: only the pattern's variables are bound.",
+            |machine, [term, pattern]| {
+                machine.unify_as(Binding { matching: true, occurs_check: true }, term, pattern)
+            },
+        ),
+        variadic(
+            "func var -> any, any ..",
+            "`var T` tests for an unbound variable; `var T Head Args` also gives what it is applied to.",
+            variable,
+        ),
+        variadic(
+            "func name -> any, any ..",
+            "`name T` tests for a name made by `pi`; `name T Head Args` takes apart or builds an applied one.",
+            |machine, arguments| rigid(machine, arguments, "name", |head| matches!(head, View::Name(..))),
+        ),
+        variadic(
+            "func constant -> any, any ..",
+            "As `name`, for the constants of the program.",
+            |machine, arguments| rigid(machine, arguments, "constant", is_constant),
+        ),
+        function("func names -> list any", "The names in scope, the oldest first.", |machine, [list]| {
+            let names: Vec<Cell> = (0..machine.depth()).map(Cell::name).collect();
+            let names = machine.list(&names, Cell::NIL)?;
+            machine.unify(list, names)
+        }),
+        check("func occurs any, any", "The name or constant occurs in the term.", occurs),
+        function("func prune -> any, list any", "Lets a variable see only the names listed.", prune),
+        function(
+            "func closed_term -> any",
+            "The term has no name, and its variables may see none.",
+            |machine, [term]| {
+                let closed = machine.variable_at(0)?;
+                machine.unify(closed, term)
+            },
+        ),
+        check("func ground_term any", "The term has no unbound variable.", |machine, [term]| {
+            machine.is_ground(term)
+        }),
+        check("func distinct_names list any", "The items are names, all different.", distinct_names),
+        function(
+            "func same_var A, A",
+            "Both are the same variable, whatever it is applied to.",
+            same_variable,
+        ),
+        check("func same_term A, A", "The terms are equal as they stand; nothing is bound.", same),
+        check("func (==) A, A", "`same_term` as an operator.", same),
+        function("func cmp_term any, any -> cmp", "Orders two ground terms.", compare),
+        function(
+            "func is_cdata any -> string",
+            "The term is a primitive value, of the type so named.",
+            primitive,
+        ),
+    ]
+}
+
+fn wrong_count(predicate: &str) -> Fault {
+    Fault::Other(format!("`{predicate}` takes one argument or three"))
+}
+
+fn variable(machine: &mut Machine, arguments: &[Cell]) -> Run<bool> {
+    match *arguments {
+        [term] => machine.is_flexible(term),
+        [term, head, list] => match machine.as_flexible(term)? {
+            Some((variable, applied_to)) => {
+                unify_spine(machine, [head, list], variable, applied_to.collect())
+            }
+            None => Ok(false),
+        },
+        _ => Err(wrong_count("var").into()),
+    }
+}
+
+fn unify_spine(
+    machine: &mut Machine,
+    [head, list]: [Cell; 2],
+    found: Cell,
+    arguments: Vec<Cell>,
+) -> Run<bool> {
+    let arguments = machine.list(&arguments, Cell::NIL)?;
+    Ok(machine.unify(head, found)? && machine.unify(list, arguments)?)
+}
+
+fn is_constant(view: View) -> bool {
+    matches!(view, View::App(name, _) if name != Symbol::NIL)
+}
+
+/// A name or a constant, and what it is applied to.
+fn spine(view: View) -> Option<(Cell, Vec<Cell>)> {
+    match view {
+        View::Name(name, arguments) => Some((Cell::name(name), arguments.collect())),
+        View::App(name, arguments) => Some((Cell::symbol(name), arguments.collect())),
+        _ => None,
+    }
+}
+
+fn rigid(machine: &mut Machine, arguments: &[Cell], predicate: &str, accepts: fn(View) -> bool) -> Run<bool> {
+    let (term, head, list) = match *arguments {
+        [term] => return Ok(accepts(machine.view(term)?)),
+        [term, head, list] => (term, head, list),
+        _ => return Err(wrong_count(predicate).into()),
+    };
+    let view = machine.view(term)?;
+    if matches!(view, View::Variable(..)) {
+        if !accepts(machine.view(head)?) {
+            return Ok(false);
+        }
+        let items = machine.items(list)?;
+        let applied = machine.apply(head, &items)?;
+        let applied = machine.reduce(applied)?;
+        return machine.unify(term, applied);
+    }
+    match spine(view).filter(|_| accepts(view)) {
+        Some((found, arguments)) => unify_spine(machine, [head, list], found, arguments),
+        None => Ok(false),
+    }
+}
+
+fn occurs(machine: &mut Machine, [atom, term]: [Cell; 2]) -> Run<bool> {
+    let atom = machine.reduce(atom)?;
+    // A name is bound, not free, under a lambda that binds it or a lower one.
+    let level = match machine.view(atom)? {
+        View::Name(name, arguments) if arguments.is_empty() => Some(name),
+        View::App(_, arguments) if arguments.is_empty() => None,
+        view => return Err(wrong(view, atom, "a name or a constant")),
+    };
+    let (mut pending, mut seen) = (vec![term], HashSet::new());
+    let mut visits = 0_usize;
+    while let Some(term) = pending.pop() {
+        machine.tick_holding((pending.len() + seen.len()) * 8)?;
+        let term = machine.reduce(term)?;
+        visits += 1;
+        if visits > SMALL_TERM && !seen.insert(term) {
+            continue;
+        }
+        match machine.view(term)? {
+            View::Name(name, _) if Cell::name(name) == atom => return Ok(true),
+            View::App(name, _) if Cell::symbol(name) == atom => return Ok(true),
+            View::Variable(variable, _) if level.is_some_and(|name| name < variable.scope()) => {
+                return Ok(true);
+            }
+            View::Name(_, parts) | View::App(_, parts) | View::Variable(_, parts) => pending.extend(parts),
+            View::Cons(head, tail) => pending.extend([tail, head]),
+            View::Lambda(bound, body) if level.is_none_or(|name| name < bound) => pending.push(body),
+            _ => {}
+        }
+    }
+    Ok(false)
+}
+
+/// Beyond this many nodes a walk remembers where it has been, since the term may share subterms.
+const SMALL_TERM: usize = 4096;
+
+fn prune(machine: &mut Machine, [term, names]: [Cell; 2]) -> Run<bool> {
+    let view = machine.view(term)?;
+    if !matches!(view, View::Variable(..)) {
+        return Err(wrong(view, term, "a variable"));
+    }
+    let (names, head) = (machine.items(names)?, machine.variable_at(0)?);
+    let pruned = machine.apply(head, &names)?;
+    machine.unify(term, pruned)
+}
+
+fn distinct_names(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
+    let mut seen = HashSet::new();
+    for item in machine.items(list)? {
+        match machine.view(item)? {
+            View::Name(name, arguments) if arguments.is_empty() && seen.insert(name) => {}
+            _ => return Ok(false),
+        }
+    }
+    Ok(true)
+}
+
+fn same_variable(machine: &mut Machine, [left, right]: [Cell; 2]) -> Run<bool> {
+    Ok(match (machine.view(left)?, machine.view(right)?) {
+        (View::Variable(left, _), View::Variable(right, _)) => left == right,
+        _ => false,
+    })
+}
+
+fn same(machine: &mut Machine, [left, right]: [Cell; 2]) -> Run<bool> {
+    machine.same(left, right)
+}
+
+fn compare(machine: &mut Machine, [left, right, result]: [Cell; 3]) -> Run<bool> {
+    let order = match machine.compare(left, right)? {
+        Ordering::Less => Symbol::LT,
+        Ordering::Equal => Symbol::EQ,
+        Ordering::Greater => Symbol::GT,
+    };
+    machine.unify(result, Cell::symbol(order))
+}
+
+fn primitive(machine: &mut Machine, [term, type_name]: [Cell; 2]) -> Run<bool> {
+    let kind = match machine.view(term)? {
+        View::Int(_) => Some(machine.symbols.intern("int")),
+        View::Float(_) => Some(machine.symbols.intern("float")),
+        View::Str(_) => Some(machine.symbols.intern("string")),
+        View::Object(number) => machine.object(number).map(|object| object.kind),
+        _ => None,
+    };
+    kind.map_or(Ok(false), |kind| machine.unify(type_name, Cell::literal(kind)))
+}

@@ -1,0 +1,56 @@
+//! Terms as text, and stopping with a message.
+
+use std::fmt::Write;
+
+use super::definition::{Builtin, function, variadic};
+use crate::builtins::text::bounded_text;
+use crate::ir::Value;
+use crate::ir::print::{self, ElpiStyle};
+use crate::machine::{Cell, Machine, Run, Stop};
+
+pub fn builtins() -> Vec<Builtin> {
+    vec![
+        variadic("type print variadic any (func)", "Prints the terms on one line.", |machine, terms| {
+            print_line(machine, terms, false)
+        }),
+        variadic(
+            "type dprint variadic any (func)",
+            "As `print`, with strings in quotes.",
+            |machine, terms| print_line(machine, terms, true),
+        ),
+        function(
+            "func term_to_string -> any, string",
+            "The text that `print` would write.",
+            |machine, [term, result]| {
+                let text = show(machine, &[term], false)?;
+                let text = machine.string(&text)?;
+                machine.unify(result, text)
+            },
+        ),
+        variadic(
+            "type halt variadic any (func)",
+            "Stops the run, with the terms as its message.",
+            |machine, terms| Err(Box::new(Stop::Halt(show(machine, terms, false)?))),
+        ),
+    ]
+}
+
+fn print_line(machine: &mut Machine, terms: &[Cell], quoted: bool) -> Run<bool> {
+    let line = show(machine, terms, quoted)? + "\n";
+    machine.world.output.write_all(line.as_bytes()).map_err(Stop::Output)?;
+    Ok(true)
+}
+
+/// The terms, with a space between them.
+pub fn show(machine: &mut Machine, terms: &[Cell], quoted: bool) -> Run<String> {
+    let mut value = Value::default();
+    let roots = terms.iter().map(|&term| machine.export(term, &mut value)).collect::<Run<Vec<_>>>()?;
+    let program = machine.image().program.clone();
+    let style = ElpiStyle { operators: Some(&program.elpi_operators), names: machine.depth(), quoted };
+    bounded_text(machine, |out| {
+        roots.iter().enumerate().try_for_each(|(position, &root)| {
+            out.write_str(if position == 0 { "" } else { " " })?;
+            print::elpi(out, &program.symbols, &value, root, style)
+        })
+    })
+}
