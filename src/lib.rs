@@ -13,3 +13,5 @@ mod object;
 mod reference;
 mod source;
 mod syntax;
+
+pub use embed::*;

@@ -35,7 +35,7 @@ impl Default for Options {
 /// showing the diagnostics.
 #[derive(Clone, Default)]
 pub struct Elaborator {
-    options: Options,
+    pub options: Options,
     loaded: Loaded,
     macros: SavedMacros,
     types: Environment,

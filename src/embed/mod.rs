@@ -1,1 +1,24 @@
-//! The public API.
+//! The public API. A [`Builder`] makes a [`Program`], which prepares each [`Query`] and makes each
+//! [`Solver`]; a solver turns a query into [`Answers`].
+
+mod answer;
+mod answers;
+mod builder;
+mod diagnostic;
+mod error;
+mod program;
+mod query;
+mod solver;
+
+pub use answer::Answer;
+pub use answers::Answers;
+pub use builder::Builder;
+pub use diagnostic::{Diagnostic, Label};
+pub use error::{Error, ErrorKind, Result};
+pub use program::Program;
+pub use query::Query;
+pub use solver::{Engine, Solver};
+
+pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
+pub use crate::machine::Statistics;
+pub use crate::source::{FileResolver, Location, Resolver, Severity, Source};

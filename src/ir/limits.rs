@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 /// The bounds on one query. `None` is no bound.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Limits {
     /// Calls of predicates, over all answers.
     pub steps: Option<u64>,
@@ -13,18 +14,19 @@ pub struct Limits {
     pub memory: Option<usize>,
     /// Wall-clock time from the start of the query.
     pub timeout: Option<Duration>,
+    /// Stops the query when it is raised.
     pub cancellation: Cancellation,
 }
 
 impl Limits {
     /// When a query that starts now must stop.
-    pub fn deadline(&self) -> Option<Instant> {
+    pub(crate) fn deadline(&self) -> Option<Instant> {
         Instant::now().checked_add(self.timeout?)
     }
 
     /// Tests the limits that do not depend on the engine. It reads the clock, so engines call it
     /// only now and then.
-    pub fn poll(&self, deadline: Option<Instant>) -> Result<(), Limit> {
+    pub(crate) fn poll(&self, deadline: Option<Instant>) -> Result<(), Limit> {
         if self.cancellation.is_cancelled() {
             Err(Limit::Interrupted)
         } else if deadline.is_some_and(|deadline| Instant::now() >= deadline) {

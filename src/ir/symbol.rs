@@ -123,6 +123,11 @@ impl Symbols {
         &self.0.texts[symbol.0 as usize]
     }
 
+    /// Whether the two are one table.
+    pub fn is_shared_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     fn push(&self, text: Arc<str>) -> Symbol {
         Symbol(self.0.texts.push(text) as u32)
     }

@@ -1,1 +1,48 @@
-fn main() {}
+//! The command line. Each subcommand is a file with an `Arguments` struct and an `execute`.
+
+mod check;
+mod console;
+mod limits;
+mod loading;
+mod report;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::report::Reporter;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Runs logic programs written in Elpi (λProlog) or, if the file's name ends in .pl, in Prolog
+#[derive(Parser)]
+#[command(name = "lopper", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Exit status:
+  0  solved
+  1  no solution
+  2  refused before running: usage, unreadable file, syntax, types, determinacy
+  3  stopped by an error or `halt` (Prolog's `halt(N)` exits with N)
+  4  a limit was reached";
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+    Check(check::Arguments),
+}
+
+fn main() -> ExitCode {
+    let mut reporter = Reporter::default();
+    let outcome = match Cli::parse().command {
+        Command::Run(arguments) => run::execute(arguments, &mut reporter),
+        Command::Check(arguments) => check::execute(arguments, &mut reporter),
+    };
+    reporter.finish(outcome).into()
+}

@@ -1,0 +1,117 @@
+//! The standard streams, shared by the running program and the command line.
+
+use std::fmt::{self, Display};
+use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use lopper::{Limit, Limits, Solver};
+
+const BUFFER_BYTES: usize = 32 * 1024;
+
+/// Standard output behind a buffer that clones share. A terminal gets each line at once.
+#[derive(Clone)]
+pub struct Output {
+    buffer: Arc<Mutex<BufWriter<io::Stdout>>>,
+    is_terminal: bool,
+}
+
+impl Default for Output {
+    fn default() -> Self {
+        // With no room in the buffer, the standard library's line buffer is the only one.
+        let is_terminal = io::stdout().is_terminal();
+        let buffer = BufWriter::with_capacity(if is_terminal { 0 } else { BUFFER_BYTES }, io::stdout());
+        Self { buffer: Arc::new(Mutex::new(buffer)), is_terminal }
+    }
+}
+
+impl Output {
+    pub fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
+    /// Gives a solver all three standard streams.
+    pub fn connect(&self, solver: Solver) -> Solver {
+        solver
+            .with_output(self.clone())
+            .with_error_output(AfterOutput(self.clone(), io::stderr()))
+            .with_input(BufReader::new(AfterOutput(self.clone(), io::stdin())))
+    }
+
+    /// Writes text that may be too long to wait for: sharing can make a term exponentially large.
+    pub fn write_within(&self, text: impl Display, limits: &Limits, since: Instant) -> lopper::Result<()> {
+        let deadline = limits.timeout.and_then(|timeout| since.checked_add(timeout));
+        let mut watched =
+            Watched { out: &mut *self.lock(), limits, deadline, unwatched_bytes: 0, error: None };
+        let _ = fmt::write(&mut watched, format_args!("{text}"));
+        watched.error.map_or(Ok(()), Err)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, BufWriter<io::Stdout>> {
+        self.buffer.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.lock().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.lock().flush()
+    }
+}
+
+/// A stream that is used only after the output so far has been shown.
+struct AfterOutput<Stream>(Output, Stream);
+
+impl Write for AfterOutput<io::Stderr> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.flush()?;
+        self.1.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.1.flush()
+    }
+}
+
+impl Read for AfterOutput<io::Stdin> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.0.flush()?;
+        self.1.read(bytes)
+    }
+}
+
+/// A writer that refuses text after the deadline or Ctrl-C, and remembers why.
+struct Watched<'a> {
+    out: &'a mut dyn Write,
+    limits: &'a Limits,
+    deadline: Option<Instant>,
+    unwatched_bytes: usize,
+    error: Option<lopper::Error>,
+}
+
+impl Watched<'_> {
+    fn write(&mut self, text: &str) -> lopper::Result<()> {
+        self.unwatched_bytes += text.len();
+        if self.unwatched_bytes > BUFFER_BYTES {
+            self.unwatched_bytes = 0;
+            if self.limits.cancellation.is_cancelled() {
+                return Err(Limit::Interrupted.into());
+            } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return Err(Limit::Time.into());
+            }
+        }
+        Ok(self.out.write_all(text.as_bytes())?)
+    }
+}
+
+impl fmt::Write for Watched<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.write(text).map_err(|error| {
+            self.error = Some(error);
+            fmt::Error
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! Diagnostics on standard error, and the exit status.
+
+use std::error::Error as _;
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+use lopper::{Diagnostic, Error, ErrorKind, Limit, Result, Severity};
+
+use crate::console::Output;
+use crate::limits::LimitFlags;
+
+/// Past this many, warnings are only counted.
+const MAX_WARNINGS: usize = 50;
+
+/// How a command ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Solved,
+    NoSolution,
+    Refused,
+    Stopped,
+    Limit,
+    Interrupted,
+    /// Prolog's `halt`.
+    Exit(i32),
+}
+
+impl Status {
+    pub fn code(self) -> u8 {
+        match self {
+            Status::Solved => 0,
+            Status::NoSolution => 1,
+            Status::Refused => 2,
+            Status::Stopped => 3,
+            Status::Limit => 4,
+            Status::Interrupted => 130,
+            Status::Exit(status) => status as u8,
+        }
+    }
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        status.code().into()
+    }
+}
+
+#[derive(Default)]
+pub struct Reporter {
+    /// Standard output. It is flushed before anything goes to standard error.
+    pub output: Output,
+    /// The flags that the message about a limit names.
+    pub limits: Option<LimitFlags>,
+    /// The memory limit that was in force, where it is known.
+    pub granted_memory: Option<usize>,
+}
+
+impl Reporter {
+    /// Writes a line on standard error.
+    pub fn note(&self, line: impl Display) {
+        // There is nowhere to report that standard error has failed; `finish` reports the output's.
+        let _ = self.output.clone().flush();
+        let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    }
+
+    /// Shows every error, and the first warnings.
+    pub fn show(&self, diagnostics: &[Diagnostic]) {
+        let mut warnings = 0;
+        for diagnostic in diagnostics {
+            let is_warning = diagnostic.severity() == Severity::Warning;
+            warnings += usize::from(is_warning);
+            if !is_warning || warnings <= MAX_WARNINGS {
+                self.show_one(diagnostic);
+            }
+        }
+        if warnings > MAX_WARNINGS {
+            self.note(format_args!("{} more warnings are not shown", warnings - MAX_WARNINGS));
+        }
+    }
+
+    fn show_one(&self, diagnostic: &Diagnostic) {
+        let has_colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
+        let text = if has_colour { diagnostic.coloured() } else { diagnostic.to_string() };
+        self.note(format_args!("{text}{}", if text.contains('\n') { "\n" } else { "" }));
+    }
+
+    /// Shows an error, and gives the status that it calls for.
+    pub fn error(&self, error: &Error) -> Status {
+        let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
+        let (status, advice) = match error.kind() {
+            ErrorKind::Exit(status) => return Status::Exit(status),
+            // The reader has all that it wants, as in `lopper run ... | head`.
+            ErrorKind::Output
+                if error.source().and_then(|it| it.downcast_ref()).is_some_and(is_closed_pipe) =>
+            {
+                return Status::Solved;
+            }
+            ErrorKind::Refused => (Status::Refused, None),
+            ErrorKind::Limit(Limit::Interrupted) => (Status::Interrupted, None),
+            ErrorKind::Limit(limit) => {
+                (Status::Limit, self.limits.as_ref().and_then(|it| it.advice(limit, self.granted_memory)))
+            }
+            _ => (Status::Stopped, None),
+        };
+        match (advice, error.diagnostics()) {
+            (Some(advice), [diagnostic]) => self.show_one(&diagnostic.clone().with_help(advice)),
+            (_, diagnostics) => self.show(diagnostics),
+        }
+        status
+    }
+
+    /// Ends a command: flushes the output and shows the error, if there is one.
+    pub fn finish(&mut self, outcome: Result<Status>) -> Status {
+        let outcome = match (outcome, self.output.flush()) {
+            (Ok(_), Err(error)) => Err(error.into()),
+            (Err(halt), Err(error)) if matches!(halt.kind(), ErrorKind::Exit(_)) => Err(error.into()),
+            (outcome, _) => outcome,
+        };
+        outcome.unwrap_or_else(|error| self.error(&error))
+    }
+}

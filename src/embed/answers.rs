@@ -1,0 +1,176 @@
+//! A query while it runs.
+
+use std::time::{Duration, Instant};
+
+use super::{Answer, Cancellation, Diagnostic, Engine, Error, ErrorKind, Query, Result, Solver};
+use crate::ir::Value;
+use crate::machine::{Machine, RunError, Stop};
+use crate::reference::Search;
+use crate::source;
+
+/// The answers to a query, each found when it is asked for. An error is the last item.
+///
+/// Set inputs and limits before asking for the first answer.
+#[must_use = "nothing runs until an answer is asked for"]
+pub struct Answers<'s, 'q> {
+    solver: &'s mut Solver,
+    query: &'q Query,
+    state: State<'q>,
+}
+
+enum State<'q> {
+    Unstarted,
+    OnMachine,
+    OnReference(Box<Search<'q>>),
+    Finished,
+}
+
+impl<'s, 'q> Answers<'s, 'q> {
+    pub(super) fn new(solver: &'s mut Solver, query: &'q Query) -> Self {
+        Self { solver, query, state: State::Unstarted }
+    }
+
+    /// Limits the calls of predicates, over all answers.
+    pub fn max_steps(self, steps: u64) -> Self {
+        self.solver.limits.steps = Some(steps);
+        self
+    }
+
+    /// Limits the memory of terms, goals and alternatives.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        self.solver.limits.memory = Some(bytes);
+        self
+    }
+
+    /// Limits the time from the start of the search, over all answers.
+    pub fn timeout(self, duration: Duration) -> Self {
+        self.solver.limits.timeout = Some(duration);
+        self
+    }
+
+    /// Stops the search when any thread raises the flag.
+    pub fn cancelled_by(self, flag: &Cancellation) -> Self {
+        self.solver.limits.cancellation.clone_from(flag);
+        self
+    }
+
+    /// The first answer, if there is one.
+    pub fn first(mut self) -> Result<Option<Answer<'q>>> {
+        self.advance()
+    }
+
+    /// Allows `steps` more, and tells whether the search can go on. After the step limit it goes on
+    /// from where it stopped, unless that was within one long operation or not on the machine.
+    pub fn resume(&mut self, steps: u64) -> bool {
+        match (&self.state, &mut self.solver.machine) {
+            (State::OnMachine, Some(machine)) => machine.allow_steps(steps),
+            _ => false,
+        }
+    }
+
+    /// Whether another answer is possible; if not, there is no need to ask for it.
+    pub fn may_have_more(&self) -> bool {
+        match (&self.state, &self.solver.machine) {
+            (State::OnMachine, Some(machine)) => machine.has_alternatives(),
+            (state, _) => !matches!(state, State::Finished),
+        }
+    }
+
+    fn advance(&mut self) -> Result<Option<Answer<'q>>> {
+        if matches!(self.state, State::Unstarted) {
+            self.state = State::Finished;
+            self.state = self.start()?;
+        }
+        let query = self.query;
+        match (&mut self.state, &mut self.solver.machine) {
+            (State::OnMachine, Some(machine)) => {
+                if !machine.next_answer().map_err(|error| Error::from_machine(error, query))? {
+                    return Ok(None);
+                }
+                export(machine, query).map(Some).map_err(|stop| {
+                    self.state = State::Finished;
+                    stopped(machine, stop, query)
+                })
+            }
+            (State::OnReference(search), _) => {
+                let found = search.next(&mut self.solver.world().output);
+                self.solver.other_inferences = search.steps();
+                if !matches!(found, Ok(Some(_))) {
+                    self.state = State::Finished;
+                }
+                Ok(found.map_err(|stop| Error::from_reference(stop, query))?.map(|found| Answer {
+                    query,
+                    bindings: query.shown().map(|(number, _)| found.bindings[number]).collect(),
+                    value: found.value,
+                }))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    fn start(&mut self) -> Result<State<'q>> {
+        let query = self.query;
+        if !self.solver.program.ir().symbols.is_shared_with(&query.program().ir().symbols) {
+            return Err(Error::new(ErrorKind::Misuse, "the query and the solver are of unrelated programs"));
+        }
+        let search = match self.solver.engine {
+            Engine::Machine => return self.start_machine().map(|()| State::OnMachine),
+            Engine::Stack => Search::stack,
+            Engine::Tree => Search::tree,
+        };
+        let mut limits = self.solver.limits.clone();
+        limits.memory = Some(self.solver.memory_limit());
+        Ok(State::OnReference(Box::new(search(query.program().ir(), query.ir(), limits)?)))
+    }
+
+    fn start_machine(&mut self) -> Result<()> {
+        self.run_directives()?;
+        let (machine, limits) = self.solver.ready()?;
+        machine.start(&self.query.prepared, limits).map_err(|stop| stopped(machine, stop, self.query))
+    }
+
+    /// Runs the directives that this solver has not met yet, out of the query's limits.
+    fn run_directives(&mut self) -> Result<()> {
+        let (program, solver) = (self.query.program(), &mut *self.solver);
+        while let Some(directive) = program.ir().prolog.startup.get(solver.directives_run) {
+            solver.directives_run += 1;
+            let (query, started) = (program.prepare(directive.clone()), Instant::now());
+            let (machine, limits) = solver.ready()?;
+            machine.start(&query.prepared, limits).map_err(|stop| stopped(machine, stop, &query))?;
+            let succeeded = machine.next_answer().map_err(|error| Error::from_machine(error, self.query))?;
+            let inferences = machine.inferences();
+            solver.other_inferences += inferences;
+            solver.limits.steps = solver.limits.steps.map(|steps| steps.saturating_sub(inferences));
+            solver.limits.timeout = solver.limits.timeout.map(|time| time.saturating_sub(started.elapsed()));
+            if !succeeded {
+                let warning =
+                    source::Diagnostic::warning("this directive failed").at(directive.goal.span, "");
+                solver.warnings.push(Diagnostic::new(warning, &program.ir().sources));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn export<'q>(machine: &mut Machine, query: &'q Query) -> Result<Answer<'q>, Box<Stop>> {
+    let (mut value, mut bindings) = (Value::default(), Vec::new());
+    for (number, _) in query.shown() {
+        if let Some(variable) = machine.query_variable(number) {
+            bindings.push(machine.export(variable, &mut value)?);
+        }
+    }
+    Ok(Answer { query, value, bindings })
+}
+
+/// The error for a stop outside any goal.
+fn stopped(machine: &mut Machine, stop: Box<Stop>, query: &Query) -> Error {
+    Error::from_machine(RunError { cause: machine.explain(stop), places: Vec::new() }, query)
+}
+
+impl<'q> Iterator for Answers<'_, 'q> {
+    type Item = Result<Answer<'q>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        self.advance().transpose()
+    }
+}

@@ -1,0 +1,153 @@
+//! Loading: from sources to a checked program.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::program::{Front, Loaded};
+use super::{Dialect, Error, Program, Resolver, Result, Source};
+use crate::elaborate::{self, Elaborator, Options};
+use crate::machine::Image;
+use crate::source::Diagnostic;
+use crate::{builtins, ir};
+
+/// Gathers the parts of a [`Program`]. Whatever is wrong with them is reported by
+/// [`build`](Self::build).
+#[must_use]
+pub struct Builder {
+    base: Option<Program>,
+    dialect: Option<Dialect>,
+    sources: Vec<Source>,
+    options: Options,
+    checks_determinacy: bool,
+    delays_outside_pattern: bool,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Builder {
+    pub(super) fn new(base: Option<Program>) -> Self {
+        let front = base.as_ref().map(|base| &base.0.front);
+        Self {
+            dialect: None,
+            sources: Vec::new(),
+            options: front.map_or_else(Options::default, |front| front.elaborator.options.clone()),
+            checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
+            delays_outside_pattern: false,
+            diagnostics: Vec::new(),
+            base,
+        }
+    }
+
+    /// Adds source text, which messages call `name`.
+    pub fn source(mut self, name: impl Into<String>, text: impl Into<Vec<u8>>) -> Self {
+        self.sources.push(Source::new(name, text));
+        self
+    }
+
+    /// Adds a file. To let it name other files, give a [`resolver`](Self::resolver) too.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Self {
+        match Source::read(&path) {
+            Ok(source) => self.sources.push(source),
+            Err(error) => {
+                let message = format!("cannot read `{}`: {error}", path.as_ref().display());
+                self.diagnostics.push(Diagnostic::error(message));
+            }
+        }
+        self
+    }
+
+    /// Sets the language. By default it is Prolog if the first source's name ends in `.pl`, and
+    /// Elpi otherwise.
+    pub fn dialect(mut self, dialect: Dialect) -> Self {
+        self.dialect = Some(dialect);
+        self
+    }
+
+    /// Supplies the files that `accumulate`, `consult` and their like name. Without a resolver a
+    /// program can name only the library's modules.
+    pub fn resolver(mut self, resolver: impl Resolver + 'static) -> Self {
+        self.options.resolver = Some(Arc::new(resolver));
+        self
+    }
+
+    /// Keeps the Elpi rules that are marked `:if "name"`.
+    pub fn define(mut self, name: impl Into<String>) -> Self {
+        self.options.defines.push(name.into());
+        self
+    }
+
+    /// Whether Elpi's types are checked, as they are by default. Without them determinacy is not
+    /// checked either.
+    pub fn check_types(mut self, check: bool) -> Self {
+        self.options.check_types = check;
+        self
+    }
+
+    /// Whether each Elpi `func` is checked to have at most one answer, as it is by default.
+    pub fn check_determinacy(mut self, check: bool) -> Self {
+        self.checks_determinacy = check;
+        self
+    }
+
+    /// Whether a unification outside the pattern fragment waits for more bindings. By default it
+    /// is an error. An extension keeps the choice of the program that it extends.
+    pub fn delay_outside_pattern(mut self, delay: bool) -> Self {
+        self.delays_outside_pattern = delay;
+        self
+    }
+
+    /// Reads and checks everything. The error has every diagnostic that was found.
+    pub fn build(mut self) -> Result<Program> {
+        let (mut program, mut front) = self.foundation();
+        match program.dialect {
+            Dialect::Elpi => self.load_elpi(&mut program, &mut front),
+            Dialect::Prolog => self.load_prolog(&mut program),
+        }
+        let warnings = Error::sift(self.diagnostics, &program.sources)?;
+        let natives = match program.dialect {
+            Dialect::Elpi => builtins::elpi::natives(&program),
+            Dialect::Prolog => crate::machine::Natives::default(),
+        };
+        let image = match &self.base {
+            Some(base) => base.image().extended(Arc::new(program)),
+            None => Image::new(Arc::new(program), natives, self.delays_outside_pattern),
+        };
+        Ok(Program(Arc::new(Loaded { image, front, warnings })))
+    }
+
+    /// What the sources are added to: the program that is extended, or else the library.
+    fn foundation(&mut self) -> (ir::Program, Front) {
+        if let Some(base) = &self.base {
+            if self.dialect.is_some_and(|dialect| dialect != base.dialect()) {
+                self.diagnostics.push(Diagnostic::error("an extension cannot change the program's language"));
+            }
+            return (base.ir().clone(), base.0.front.clone());
+        }
+        let is_prolog = self.sources.first().is_some_and(|source| source.name().ends_with(".pl"));
+        if self.dialect.map_or(is_prolog, |dialect| dialect == Dialect::Prolog) {
+            return (builtins::prolog::program(), Front::default());
+        }
+        let (mut program, mut elaborator) = (ir::Program::default(), Elaborator::new(self.options.clone()));
+        self.diagnostics.extend(elaborator.load_library(&mut program, builtins::elpi::library()));
+        (program, Front { elaborator, analysis: None })
+    }
+
+    fn load_elpi(&mut self, program: &mut ir::Program, front: &mut Front) {
+        front.elaborator.options = self.options.clone();
+        self.diagnostics.extend(front.elaborator.load(program, std::mem::take(&mut self.sources)));
+        if self.checks_determinacy && self.options.check_types && !self.has_errors() {
+            front.analysis.get_or_insert_default().check(program, &mut self.diagnostics);
+        } else {
+            front.analysis = None;
+        }
+    }
+
+    fn load_prolog(&mut self, program: &mut ir::Program) {
+        for source in std::mem::take(&mut self.sources) {
+            elaborate::prolog::load(program, source, self.options.resolver.as_deref(), &mut self.diagnostics);
+        }
+    }
+
+    fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}

@@ -1,0 +1,112 @@
+//! Preparing a goal.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Diagnostic, Dialect, Error, Program, Result, Source};
+use crate::elaborate::prolog;
+use crate::ir::{self, Symbol, TermKind};
+use crate::machine::PreparedQuery;
+use crate::source::{self, Span};
+
+/// A goal that is checked and compiled once, to be solved many times by any solver of its program.
+#[derive(Clone)]
+pub struct Query {
+    program: Program,
+    pub(super) prepared: Arc<PreparedQuery>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// Prepares a goal, written with or without its full stop.
+    pub fn query(&self, goal: &str) -> Result<Query> {
+        let (source, front) = (Source::new("query", goal), &self.0.front);
+        let (query, mut found) = match self.dialect() {
+            Dialect::Elpi => front.elaborator.query(self.ir(), source),
+            Dialect::Prolog => {
+                let mut found = Vec::new();
+                (prolog::query(self.ir(), source, &mut found), found)
+            }
+        };
+        if let Some(analysis) = &front.analysis
+            && !found.iter().any(source::Diagnostic::is_error)
+        {
+            analysis.check_query(self.ir(), &query, &mut found);
+        }
+        let warnings = Error::sift(found, &query.sources)?;
+        Ok(Query { warnings, ..self.prepare(query) })
+    }
+
+    /// The goal that runs the program as a script: `main`, with the list of `arguments` if it takes
+    /// one.
+    pub fn main(&self, arguments: &[String]) -> Query {
+        match self.dialect() {
+            Dialect::Elpi => self.elpi_main(arguments),
+            Dialect::Prolog => self.prepare(prolog::main_query(self.ir(), arguments)),
+        }
+    }
+
+    fn elpi_main(&self, arguments: &[String]) -> Query {
+        let ir::Program { symbols, predicates, sources, .. } = self.ir();
+        let preferred_arity = u32::from(!arguments.is_empty());
+        let candidates = predicates.keys().filter(|it| it.arity <= 1 && symbols.text(it.name) == "main");
+        let main = candidates.max_by_key(|it| (it.arity == preferred_arity, it.name));
+
+        let term = |kind| ir::Term::new(kind, Span::NOWHERE);
+        let mut list = term(TermKind::Const(Symbol::NIL));
+        if !arguments.is_empty() {
+            let items = arguments.iter().map(|it| term(TermKind::Str(symbols.intern(it))));
+            list = term(TermKind::List(items.chain([list]).collect()));
+        }
+        let goal = main.map_or(term(TermKind::Const(Symbol::FAIL)), |main| {
+            ir::Term::app(main.name, Vec::from_iter((main.arity == 1).then_some(list)), Span::NOWHERE)
+        });
+        let mut query = self.prepare(ir::Query { goal, variables: Box::default(), sources: sources.clone() });
+        if main.is_none() {
+            let warning = source::Diagnostic::warning("the program has no rule for `main`");
+            query.warnings.push(Diagnostic::new(warning, sources));
+        }
+        query
+    }
+
+    pub(super) fn prepare(&self, query: ir::Query) -> Query {
+        Query { program: self.clone(), prepared: self.image().prepare(query), warnings: Vec::new() }
+    }
+}
+
+impl Query {
+    /// The program that it was prepared for.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The variables that answers show, in the order of their first mention: all but those whose
+    /// names start with `_`.
+    pub fn variables(&self) -> impl Iterator<Item = &str> {
+        self.shown().map(|(_, name)| name)
+    }
+
+    /// What was found while checking it.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub(super) fn ir(&self) -> &ir::Query {
+        &self.prepared.query
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.ir().variables.iter().map(|&name| self.program.ir().symbols.text(name))
+    }
+
+    /// The number and name of each variable that answers show.
+    pub(super) fn shown(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.names().enumerate().filter(|(_, name)| !name.starts_with('_'))
+    }
+}
+
+impl fmt::Debug for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Query").field("variables", &Vec::from_iter(self.names())).finish_non_exhaustive()
+    }
+}

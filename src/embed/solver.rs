@@ -1,0 +1,162 @@
+//! A solver: the memory that queries run in, and what they may see of the outside.
+
+use std::fmt;
+use std::io::{BufRead, Write};
+
+use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics};
+use crate::machine::{DEFAULT_MEMORY, Machine, World};
+
+/// What runs a query.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The abstract machine: the fast one, and the only one with host predicates, constraints and
+    /// Prolog's database.
+    #[default]
+    Machine,
+    /// The stack semantics, executed plainly.
+    Stack,
+    /// The tree semantics, executed plainly.
+    Tree,
+}
+
+/// Runs one query at a time. Keep it for the next query: its memory is reused, and no error or
+/// limit harms it. It can move to another thread.
+///
+/// A new solver discards what programs print, and gives them no input, files or processes.
+pub struct Solver {
+    pub(super) program: Program,
+    pub(super) engine: Engine,
+    /// Made by the first query, whose memory limit decides how much address space it takes.
+    pub(super) machine: Option<Box<Machine>>,
+    /// The memory limit that the machine was made for.
+    reserved: usize,
+    /// The machine takes this over.
+    world: World,
+    collects_eagerly: bool,
+    default_limits: Limits,
+    /// Those of the current query.
+    pub(super) limits: Limits,
+    /// How many of a Prolog program's directives have been run.
+    pub(super) directives_run: usize,
+    /// What the current query has cost outside the machine's own count.
+    pub(super) other_inferences: u64,
+    pub(super) warnings: Vec<Diagnostic>,
+}
+
+impl Solver {
+    pub(super) fn new(program: Program) -> Self {
+        Self {
+            program,
+            engine: Engine::default(),
+            machine: None,
+            reserved: 0,
+            world: World::default(),
+            collects_eagerly: false,
+            default_limits: Limits::default(),
+            limits: Limits::default(),
+            directives_run: 0,
+            other_inferences: 0,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Sends what programs print to `sink`.
+    pub fn with_output(mut self, sink: impl Write + Send + 'static) -> Self {
+        self.world().output = Box::new(sink);
+        self
+    }
+
+    /// Sends what programs write on their standard error to `sink`.
+    pub fn with_error_output(mut self, sink: impl Write + Send + 'static) -> Self {
+        self.world().errors = Box::new(sink);
+        self
+    }
+
+    /// Gives programs a standard input.
+    pub fn with_input(mut self, input: impl BufRead + Send + 'static) -> Self {
+        self.world().input = Box::new(input);
+        self
+    }
+
+    /// Whether programs may use files, processes and the environment.
+    pub fn with_system_access(mut self, is_granted: bool) -> Self {
+        self.world().has_system_access = is_granted;
+        self
+    }
+
+    /// Sets the limits of every query that does not set its own.
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.default_limits = limits;
+        self
+    }
+
+    /// Chooses what runs the queries.
+    pub fn with_engine(mut self, engine: Engine) -> Self {
+        self.engine = engine;
+        self
+    }
+
+    /// Whether garbage is collected at every call. That is very slow, and tests the collector.
+    pub fn with_collector_stress(mut self, is_on: bool) -> Self {
+        self.collects_eagerly = is_on;
+        self
+    }
+
+    /// The answers to a query of this solver's program or of an extension of it. Nothing runs
+    /// until the first answer is asked for.
+    pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
+        self.limits.clone_from(&self.default_limits);
+        self.other_inferences = 0;
+        Answers::new(self, query)
+    }
+
+    /// What the last query cost. The stack and tree engines count only inferences.
+    pub fn statistics(&mut self) -> Statistics {
+        let machine = self.machine.as_mut().filter(|_| self.engine == Engine::Machine);
+        let mut statistics = machine.map(|machine| machine.statistics()).unwrap_or_default();
+        statistics.inferences += self.other_inferences;
+        statistics
+    }
+
+    /// The memory limit of the last query, in bytes: the one asked for, or else 4 GiB. It is less
+    /// if the system would not give that much address space.
+    pub fn memory_limit(&self) -> usize {
+        let capacity = self.machine.as_ref().map_or(usize::MAX, |machine| machine.memory_capacity());
+        self.limits.memory.unwrap_or(DEFAULT_MEMORY).min(capacity)
+    }
+
+    /// Takes the warnings that running has given so far: a Prolog directive that failed is one.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    pub(super) fn world(&mut self) -> &mut World {
+        self.machine.as_mut().map_or(&mut self.world, |machine| &mut machine.world)
+    }
+
+    /// The machine, made anew if the current memory limit needs a larger one, and those limits.
+    pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits)> {
+        let memory = *self.limits.memory.get_or_insert(DEFAULT_MEMORY);
+        if memory > self.reserved {
+            let reserved = memory.max(DEFAULT_MEMORY);
+            let mut larger =
+                Machine::new(self.program.image().clone(), reserved).map_err(|_| Limit::Memory)?;
+            self.reserved = reserved;
+            if self.machine.as_ref().is_none_or(|old| old.memory_capacity() < larger.memory_capacity()) {
+                larger.world = std::mem::take(self.world());
+                larger.solver_state = self.machine.take().map(|old| old.solver_state).unwrap_or_default();
+                self.machine = Some(larger);
+            }
+        }
+        let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
+        machine.collects_eagerly = self.collects_eagerly;
+        Ok((machine, &self.limits))
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solver").field("engine", &self.engine).finish_non_exhaustive()
+    }
+}
