@@ -1,7 +1,7 @@
 //! Mutual exclusion of a function's rules: where two accept the same inputs, the earlier must cut.
 
 use super::findings::Findings;
-use super::pattern::{Overlap, Patterns, Surroundings, common_goal};
+use super::pattern::{Overlap, Patterns, common_goal};
 use super::{function_signature, overlap};
 use crate::ir::{Functor, Program};
 use crate::source::{Diagnostic, Severity, Span};
@@ -18,9 +18,15 @@ pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bo
     }
     let mut patterns = Patterns::default();
     push_rules(&mut patterns, program, functor);
-    // Elpi does not look at a rule that replaces another.
-    let is_original = |rule: &usize| !program.origins.replacements.contains(&rules[*rule].span);
-    let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_original) else { return true };
+    // Elpi does not look at a rule that replaces another. And older programs bring rules for `if` or
+    // `fst`, which then had none in the library or went after those.
+    let is_basic = !program.symbols.text(functor.name).contains('.');
+    let origins = &program.origins;
+    let is_checked = |rule: &usize| {
+        let span = rules[*rule].span;
+        !(origins.replacements.contains(&span) || is_basic && origins.in_library(span))
+    };
+    let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_checked) else { return true };
     let (earlier, later) = (rules[conflict.earlier].span, rules[conflict.later].span);
     findings.add(conflict.severity, later, || {
         let goal = conflict.goal(&patterns, program, functor);
@@ -35,7 +41,7 @@ pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bo
 pub fn push_rules(patterns: &mut Patterns, program: &Program, functor: Functor) {
     let modes = program.modes(functor);
     for rule in program.predicates.get(&functor).into_iter().flat_map(|it| &it.rules) {
-        patterns.push_head(&rule.args, &modes, Surroundings::default());
+        patterns.push_head(&rule.args, &modes, None);
     }
 }
 

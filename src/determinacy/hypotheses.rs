@@ -10,9 +10,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::exclusion::{Conflict, overlap_message, push_rules};
 use super::findings::Findings;
-use super::function_signature;
-use super::pattern::{Cell, Key, Overlap, Patterns, Surroundings, overlap};
-use crate::ir::{Dialect, Functor, Goal, LocalRule, Mode, Program, Rule, Symbol, Term, TermKind, Type};
+use super::pattern::{Cell, Key, Overlap, Patterns, overlap};
+use super::{Hypothesis, function_signature};
+use crate::ir::{Dialect, Functor, Goal, Mode, Program, Rule, Symbol, Term, TermKind, Type};
 use crate::source::{Diagnostic, Severity, Span, deeper};
 
 /// A hypothesis is compared with at most this many of those written around it.
@@ -49,6 +49,9 @@ struct Site {
     span: Span,
     /// It stands among the goals of a rule, and not in an argument: only there does Elpi see it.
     is_direct: bool,
+    has_cut: bool,
+    /// All that stands to the left of its `=>`.
+    group: Span,
 }
 
 impl Hypotheses {
@@ -159,7 +162,7 @@ impl Search<'_> {
 
     fn implication(&mut self, rules: &Term, goal: &Term, cuts: bool) {
         let mut assumed = Vec::new();
-        self.hypotheses(rules, cuts, &mut assumed);
+        self.hypotheses(rules, cuts, rules.span, &mut assumed);
         self.goal(goal);
         for functor in assumed {
             self.enclosing.get_mut(&functor).and_then(Vec::pop);
@@ -167,33 +170,49 @@ impl Search<'_> {
     }
 
     /// Assumes each rule of `rules`; the last of several is the oldest.
-    fn hypotheses(&mut self, rules: &Term, cuts: bool, assumed: &mut Vec<Functor>) {
-        deeper(|| match Goal::of(rules, Dialect::Elpi) {
-            Goal::All(parts) | Goal::List(parts) => {
-                parts.iter().rev().for_each(|part| self.hypotheses(part, cuts, assumed));
+    fn hypotheses(&mut self, rules: &Term, cuts: bool, group: Span, assumed: &mut Vec<Functor>) {
+        deeper(|| match Hypothesis::of(rules) {
+            Hypothesis::All(parts) => {
+                parts.iter().rev().for_each(|part| self.hypotheses(part, cuts, group, assumed))
             }
-            Goal::Pi(body) => {
+            Hypothesis::Pi(body) => {
                 let variable = Key::Variable(self.binders.len() as u32);
-                self.under(variable, |search| search.hypotheses(body, cuts, assumed));
+                self.under(variable, |search| search.hypotheses(body, cuts, group, assumed));
             }
-            _ => match LocalRule::of(rules) {
-                Some(rule) => self.hypothesis(rule, cuts, assumed),
-                None => {
-                    if !self.is_about_a_name(rules) {
-                        self.computed(rules.span, cuts);
-                    }
-                    rules.children().iter().for_each(|part| self.data(part));
+            Hypothesis::If { head, body } => {
+                self.hypotheses(head, cuts || Goal::cuts(body), group, assumed);
+                self.when_used(|search| search.goal(body));
+            }
+            Hypothesis::Head(name, args) => {
+                assumed.extend(self.hypothesis(name, args, cuts, rules.span, group));
+                self.when_used(|search| search.outputs(name, args));
+            }
+            Hypothesis::Computed(head) => {
+                // No signature makes a function of a `pi` name.
+                let binder = if let TermKind::Bound(level) = head.kind {
+                    self.binders.get(level as usize)
+                } else {
+                    None
+                };
+                if !matches!(binder, Some(Key::Name(..))) {
+                    self.computed(rules.span, cuts);
                 }
-            },
+                self.when_used(|search| rules.children().iter().for_each(|part| search.data(part)));
+            }
         });
     }
 
-    /// Whether the head of the rule is a `pi` name, which no signature makes a function.
-    fn is_about_a_name(&self, mut rule: &Term) -> bool {
-        while let TermKind::App(Symbol::NECK, parts) | TermKind::Apply(parts) = &rule.kind {
-            rule = &parts[0];
-        }
-        matches!(rule.kind, TermKind::Bound(level) if matches!(self.binders[level as usize], Key::Name(..)))
+    /// Walks a part of a hypothesis that runs when it is used: its own variables are captured there,
+    /// and no name around it is fresh.
+    fn when_used(&mut self, walk: impl FnOnce(&mut Self)) {
+        let own = self.binders.iter().rev().take_while(|it| matches!(it, Key::Variable(_))).count();
+        let outer = self.binders.len() - own;
+        let variables: Vec<_> =
+            self.binders.splice(outer.., std::iter::repeat_n(Key::Captured, own)).collect();
+        let first_fresh = std::mem::replace(&mut self.first_fresh, self.names + 1);
+        walk(self);
+        self.first_fresh = first_fresh;
+        self.binders.splice(outer.., variables);
     }
 
     fn computed(&mut self, span: Span, cuts: bool) {
@@ -208,33 +227,27 @@ impl Search<'_> {
         });
     }
 
-    fn hypothesis(&mut self, rule: LocalRule, cuts: bool, assumed: &mut Vec<Functor>) {
-        let functor = Functor::new(rule.head, rule.args.len());
+    /// Returns the predicate if it is a function, whose hypothesis now encloses what follows.
+    fn hypothesis(
+        &mut self,
+        name: Symbol,
+        args: &[Term],
+        has_cut: bool,
+        span: Span,
+        group: Span,
+    ) -> Option<Functor> {
+        let functor = Functor::new(name, args.len());
         self.found.predicates.entry(functor).or_default();
-        if function_signature(self.program, rule.head).is_some() {
-            let mut patterns = Patterns::default();
-            let surroundings = Surroundings { binders: Some(&self.binders) };
-            patterns.push_head(rule.args, &self.program.modes(functor), surroundings);
-            let site =
-                Site { pattern: patterns.cells.into(), span: rule.term.span, is_direct: self.is_direct };
-            self.record(functor, &site, cuts || rule.body.is_some_and(Goal::cuts));
-            self.enclosing.entry(functor).or_default().push(site);
-            assumed.push(functor);
-        }
-
-        // In the rule's body its own variables are captured, and no name around it is fresh.
-        let own = self.binders.iter().rev().take_while(|it| matches!(it, Key::Variable(_))).count();
-        let outer = self.binders.len() - own;
-        let variables: Vec<_> =
-            self.binders.splice(outer.., std::iter::repeat_n(Key::Captured, own)).collect();
-        let first_fresh = std::mem::replace(&mut self.first_fresh, self.names + 1);
-        self.outputs(rule.head, rule.args);
-        rule.body.into_iter().for_each(|body| self.goal(body));
-        self.first_fresh = first_fresh;
-        self.binders.splice(outer.., variables);
+        function_signature(self.program, name)?;
+        let mut patterns = Patterns::default();
+        patterns.push_head(args, &self.program.modes(functor), Some(&self.binders));
+        let site = Site { pattern: patterns.cells.into(), span, is_direct: self.is_direct, has_cut, group };
+        self.record(functor, &site);
+        self.enclosing.entry(functor).or_default().push(site);
+        Some(functor)
     }
 
-    fn record(&mut self, functor: Functor, site: &Site, has_cut: bool) {
+    fn record(&mut self, functor: Functor, site: &Site) {
         let set_of = |holds: &dyn Fn(Cell) -> bool| {
             let inputs = inputs(&site.pattern).take(Inputs::BITS as usize).enumerate();
             inputs.fold(0, |set, (position, cell)| set | Inputs::from(holds(cell)) << position)
@@ -242,7 +255,7 @@ impl Search<'_> {
         let open = set_of(&|cell| matches!(cell.key, Key::Anything | Key::Variable(_) | Key::Lambda));
         let named = set_of(&|cell| cell.firm && self.is_fresh_name(cell));
         let is_plausible =
-            !has_cut && self.check_names(functor, site, named) && self.check_enclosing(functor, site);
+            !site.has_cut && self.check_names(functor, site, named) && self.check_enclosing(functor, site);
 
         let assumed = Arc::make_mut(self.found.predicates.entry(functor).or_default());
         assumed.open.entry(open).or_insert(site.span);
@@ -269,11 +282,12 @@ impl Search<'_> {
             .zip(inputs(&site.pattern))
             .filter(|it| signature.index_hint.is_none_or(|hint| hint == it.0));
         let is_refused = site.is_direct && !indexed.all(|(_, cell)| self.is_fresh_name(cell));
-        if is_refused || named == 0 {
+        if is_refused || named == 0 || signature.external {
             let severity = if is_refused { Severity::Error } else { Severity::Warning };
             self.findings.add(severity, site.span, || {
                 let name = self.program.symbols.text(functor.name);
                 let why = match site.pattern.is_empty() {
+                    _ if signature.external => "it has no cut, and the built-in predicate is tried after it",
                     true => "it has no cut, and no input to tell it from another assumed before it",
                     false => "it has no cut, and its inputs are not names made by a `pi` just around it",
                 };
@@ -296,7 +310,9 @@ impl Search<'_> {
             _ => (older, Overlap::Aliased),
         });
         let Some((older, overlap)) = older.find(|it| it.1 != Overlap::None) else { return true };
-        let is_refused = overlap == Overlap::Plain && site.is_direct && older.is_direct;
+        // Elpi reads one list backwards, so there it takes the cut to be in the earlier rule.
+        let misleads = older.group == site.group && older.has_cut;
+        let is_refused = overlap == Overlap::Plain && site.is_direct && older.is_direct && !misleads;
         let severity = if is_refused { Severity::Error } else { Severity::Warning };
         self.findings.add(severity, site.span, || {
             let mut patterns = Patterns::default();

@@ -15,6 +15,8 @@ mod flow;
 mod hypotheses;
 mod overlap;
 mod pattern;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -23,7 +25,10 @@ use hashbrown::{HashMap, HashSet};
 use self::findings::Findings;
 use self::flow::{Flow, Reliance};
 use self::hypotheses::Hypotheses;
-use crate::ir::{ChrRule, Determinism, Functor, Predicate, Program, Query, Rule, Signature, Symbol, Term};
+use crate::ir::{
+    ChrRule, Determinism, Dialect, Functor, Goal, Predicate, Program, Query, Rule, Signature, Symbol, Term,
+    TermKind,
+};
 use crate::source::{Diagnostic, Span};
 
 /// What is known of a program so far. A clone goes on to check an extension, and looks only at what
@@ -110,6 +115,35 @@ impl Analysis {
         }
         changes.sort_by_key(|it| (it.rules.first().map(|rule| rule.span.start), it.functor));
         changes
+    }
+}
+
+/// The outermost form of what stands to the left of `=>`.
+enum Hypothesis<'t> {
+    All(&'t [Term]),
+    /// `pi x\ R`, given as `R`.
+    Pi(&'t Term),
+    /// `head :- body` or `body => head`; the head may have any of these forms in turn.
+    If {
+        head: &'t Term,
+        body: &'t Term,
+    },
+    Head(Symbol, &'t [Term]),
+    /// A variable or a name, perhaps with arguments, which are left out.
+    Computed(&'t Term),
+}
+
+impl<'t> Hypothesis<'t> {
+    fn of(term: &'t Term) -> Self {
+        match Goal::of(term, Dialect::Elpi) {
+            Goal::All(parts) | Goal::List(parts) => Self::All(parts),
+            Goal::Pi(rule) => Self::Pi(rule),
+            Goal::Call(Symbol::NECK, [head, body]) => Self::If { head, body },
+            Goal::Assume { rules: body, goal: head, cuts: false } => Self::If { head, body },
+            Goal::Call(name, args) => Self::Head(name, args),
+            Goal::Computed(Term { kind: TermKind::Apply(terms), .. }) => Self::Computed(&terms[0]),
+            _ => Self::Computed(term),
+        }
     }
 }
 

@@ -97,3 +97,48 @@ impl Search<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::ir::{Mode, Symbol, Term, TermKind};
+    use crate::source::Span;
+
+    fn pattern() -> impl Strategy<Value = Term> {
+        let term = |kind| Term::new(kind, Span::NOWHERE);
+        let leaf = prop_oneof![
+            1 => (0..3u32).prop_map(TermKind::Var),
+            1 => Just(TermKind::Const(Symbol::UVAR)),
+            8 => (0..4i64).prop_map(TermKind::Int),
+        ];
+        leaf.prop_map(term).prop_recursive(2, 6, 2, move |inner| {
+            prop_oneof![
+                4 => prop::collection::vec(inner.clone(), 2..4).prop_map(TermKind::List),
+                1 => inner.prop_map(|body| TermKind::Lambda(Box::new(body))),
+            ]
+            .prop_map(term)
+        })
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn agrees_with_comparing_every_pair(heads in prop::collection::vec([pattern(), pattern(), pattern()], 2..14)) {
+            let mut patterns = Patterns::default();
+            for head in &heads {
+                patterns.push_head(head, &[Mode::Input; 3], None);
+            }
+            for at_least in [Overlap::Aliased, Overlap::Plain] {
+                let overlaps = |a, b| overlap(patterns.get(a), patterns.get(b)) >= at_least;
+                match find(&patterns, 0..heads.len(), 0..heads.len(), at_least) {
+                    Some((a, b)) => prop_assert!(a < b && overlaps(a, b)),
+                    None => prop_assert!((0..heads.len()).all(|b| (0..b).all(|a| !overlaps(a, b)))),
+                }
+            }
+        }
+    }
+}

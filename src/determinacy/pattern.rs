@@ -62,13 +62,6 @@ pub struct Cell {
     pub firm: bool,
 }
 
-/// Where the head stands: what the names around it are.
-#[derive(Clone, Copy, Default)]
-pub struct Surroundings<'a> {
-    /// For a hypothesis, the key of the name that each enclosing binder binds.
-    pub binders: Option<&'a [Key]>,
-}
-
 /// The patterns of some rules, numbered from 0.
 #[derive(Clone, Debug, Default)]
 pub struct Patterns {
@@ -94,11 +87,12 @@ impl Patterns {
         self.ends.push(self.cells.len() as u32);
     }
 
-    pub fn push_head(&mut self, args: &[Term], modes: &[Mode], surroundings: Surroundings) {
+    /// For a hypothesis, `binders` has the key of the name that each enclosing binder binds.
+    pub fn push_head(&mut self, args: &[Term], modes: &[Mode], binders: Option<&[Key]>) {
         let mut flattener = Flattener {
             cells: &mut self.cells,
-            captures: surroundings.binders.is_some(),
-            binders: surroundings.binders.unwrap_or_default(),
+            captures: binders.is_some(),
+            binders: binders.unwrap_or_default(),
             lambdas: 0,
             seen: HashSet::new(),
             made: Vec::new(),

@@ -20,14 +20,16 @@ impl<'a> Flow<'a> {
     /// Checks the constructors, rules and constraints inside a term of which nothing is asked.
     pub(super) fn visit(&mut self, value: Value<'a>) {
         let Value::Term(term, scope) = value else { return };
-        if term.children().is_empty() || !self.step() {
+        if term.children().is_empty() && term.as_app().is_none() || !self.step() {
             return;
         }
         deeper(|| match &term.kind {
-            TermKind::App(name, _) if self.is_goal_head(*name) => {
+            TermKind::Const(name) | TermKind::App(name, _) if self.is_goal_head(*name) => {
                 _ = self.supposing(|flow| flow.run(value, &[]))
             }
-            TermKind::App(name, args) => self.construct(*name, &self.knowledge.values(args, scope)),
+            TermKind::Const(name) | TermKind::App(name, _) => {
+                self.construct(*name, &self.knowledge.values(term.children(), scope), term.span)
+            }
             TermKind::Lambda(body) => {
                 let name = self.knowledge.new_variable(term.span, true);
                 let scope = self.knowledge.bind(scope, name);
@@ -47,11 +49,16 @@ impl<'a> Flow<'a> {
     }
 
     /// A field that is declared a function is one in every term, which lets patterns rely on it.
-    pub(super) fn construct(&mut self, name: Symbol, args: &[Value<'a>]) {
+    pub(super) fn construct(&mut self, name: Symbol, args: &[Value<'a>], span: Span) {
         let declared = self.declared(name);
         for (position, arg) in args.iter().enumerate() {
             let verdict = self.fit(*arg, field(declared.as_deref().map(|it| &it.general), position));
             self.require(verdict, Demand::Field(name));
+        }
+        if declared
+            .is_some_and(|it| it.general.arguments.iter().skip(args.len()).any(|field| field.1.demands()))
+        {
+            self.require(Verdict::blame(span, Cause::Unapplied), Demand::Field(name));
         }
     }
 
@@ -120,7 +127,7 @@ impl<'a> Flow<'a> {
             (TermKind::App(Symbol::AS, _), _) => vec![expected.clone(), Shape::Unknown],
             (_, Some((name, declared))) => {
                 if declared.general.arguments.iter().any(|it| it.1.demands()) {
-                    self.construct(name, &args);
+                    self.construct(name, &args, term.span);
                 }
                 let fields = fields_within(&declared, expected);
                 (0..args.len()).map(|position| field(Some(&fields), position).clone()).collect()
@@ -156,7 +163,9 @@ impl<'a> Flow<'a> {
                 Shape::data(vec![item])
             }
             (_, Some((name, args))) if self.is_goal_head(name) => self.shape_of_call(value, name, args.len()),
-            (_, Some((name, args))) => self.shape_of_construction(name, &self.knowledge.values(args, scope)),
+            (_, Some((name, args))) => {
+                self.shape_of_construction(name, &self.knowledge.values(args, scope), term.span)
+            }
             _ => {
                 self.visit(value);
                 Shape::Unsure
@@ -184,9 +193,9 @@ impl<'a> Flow<'a> {
         }
     }
 
-    fn shape_of_construction(&mut self, name: Symbol, args: &[Value<'a>]) -> Shape {
+    fn shape_of_construction(&mut self, name: Symbol, args: &[Value<'a>], span: Span) -> Shape {
         let Some(declared) = self.declared(name).filter(|it| it.is_polymorphic) else {
-            self.construct(name, args);
+            self.construct(name, args, span);
             return Shape::Unknown;
         };
         let mut instance = Instance::all(Shape::Empty);
@@ -194,7 +203,7 @@ impl<'a> Flow<'a> {
         for (arg, (_, ty)) in unchecked.iter_mut().zip(declared.ty.arguments()) {
             self.admit(arg, ty, &mut instance);
         }
-        self.construct(name, &unchecked);
+        self.construct(name, &unchecked, span);
         let is_complete = declared.general.arguments.len() == args.len() && !declared.general.is_variadic;
         let result = declared.ty.result();
         if is_complete && is_container(result) { instance.shape(result) } else { Shape::Unsure }

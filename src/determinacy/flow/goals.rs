@@ -6,7 +6,8 @@ use super::knowledge::{Fact, Value};
 use super::shape::{Instance, Predicate, Shape};
 use super::verdict::{Cause, Demand, Level, Verdict};
 use super::{Clause, Declared, Flow, Strictness};
-use crate::ir::{Dialect, Functor, Goal, LocalRule, Mode, Symbol, Term, TermKind};
+use crate::determinacy::Hypothesis;
+use crate::ir::{Functor, Goal, Mode, Symbol, Term, TermKind};
 use crate::source::{Span, deeper};
 
 impl<'a> Flow<'a> {
@@ -73,7 +74,12 @@ impl<'a> Flow<'a> {
         match shape {
             Shape::Predicate(callee) => {
                 let inputs = self.call(callee, args).as_input_of(span, None);
-                if callee.is_function { inputs } else { Verdict::blame(span, Cause::Variable) }
+                match callee.is_function {
+                    false => Verdict::blame(span, Cause::Variable),
+                    true if callee.is_variadic || callee.arguments.len() == args.len() => inputs,
+                    // Only an untyped rule can get here.
+                    true => inputs.and(Verdict::blame(span, Cause::Unsure)),
+                }
             }
             Shape::Data(_) => self.run_shape(&shape.parameter(0), args, span),
             Shape::Empty => {
@@ -101,11 +107,11 @@ impl<'a> Flow<'a> {
                 self.run(*binder, &[name])
             }
             (Symbol::IMPLIES | Symbol::IMPLIES_CUT, [rules, goal]) => {
-                self.assume(*rules, name == Symbol::IMPLIES_CUT);
+                self.assume(*rules, &[], name == Symbol::IMPLIES_CUT);
                 self.run(*goal, &[])
             }
             (Symbol::NECK, [head, body]) => {
-                self.leniently(Strictness::ErrorsOnly, |flow| flow.local_rule(*head, Some(*body), false));
+                self.leniently(Strictness::ErrorsOnly, |flow| flow.assume(*head, &[*body], false));
                 self.supposing(|flow| flow.run(*head, &[]))
             }
             (Symbol::OR, [_, _]) => {
@@ -114,6 +120,10 @@ impl<'a> Flow<'a> {
             }
             (Symbol::UNIFY, [left, right]) => {
                 self.unify(*left, *right);
+                Verdict::PROVED
+            }
+            (Symbol::DECLARE_CONSTRAINT, []) => {
+                self.require(Verdict::blame(span, Cause::Unapplied), Demand::Constraint);
                 Verdict::PROVED
             }
             (Symbol::DECLARE_CONSTRAINT, [goal, keys @ ..]) => {
@@ -129,7 +139,7 @@ impl<'a> Flow<'a> {
     fn run_predicate(&mut self, name: Symbol, args: &[Value<'a>], span: Span) -> Verdict {
         let relation = Verdict::blame(span, Cause::Relation(name));
         let Some(declared) = self.declared(name).filter(|it| it.is_predicate) else {
-            self.construct(name, args);
+            self.construct(name, args, span);
             return relation;
         };
         let inputs = match declared.is_polymorphic {
@@ -214,43 +224,37 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// Checks each rule to the left of `=>`.
-    fn assume(&mut self, rules: Value<'a>, cuts: bool) {
-        let Value::Term(term, scope) = rules else { return self.local_rule(rules, None, cuts) };
-        deeper(|| match (Goal::of(term, Dialect::Elpi), term.as_app()) {
-            (Goal::All(parts) | Goal::List(parts), _) => {
-                parts.iter().for_each(|part| self.assume(self.knowledge.value(part, scope), cuts));
+    /// Checks each rule to the left of `=>`; `body` has the goals that are attached to them so far.
+    fn assume(&mut self, rules: Value<'a>, body: &[Value<'a>], cuts: bool) {
+        let Value::Term(term, scope) = rules else { return self.assume_computed(rules, body) };
+        deeper(|| match Hypothesis::of(term) {
+            Hypothesis::All(parts) => {
+                parts.iter().for_each(|part| self.assume(self.knowledge.value(part, scope), body, cuts));
             }
-            (Goal::Pi(body), _) => {
+            Hypothesis::Pi(rule) => {
                 let variable = self.knowledge.new_variable(term.span, true);
                 let scope = self.knowledge.bind(scope, variable);
-                self.assume(self.knowledge.value(body, scope), cuts);
+                self.assume(self.knowledge.value(rule, scope), body, cuts);
             }
-            (_, Some((Symbol::NECK, [head, body]))) => {
-                let (head, body) = (self.knowledge.value(head, scope), self.knowledge.value(body, scope));
-                self.local_rule(head, Some(body), cuts);
+            Hypothesis::If { head, body: goal } => {
+                let body = [&[self.knowledge.value(goal, scope)], body].concat();
+                self.assume(self.knowledge.value(head, scope), &body, cuts);
             }
-            _ => self.local_rule(rules, None, cuts),
+            Hypothesis::Head(name, args) => {
+                let (declared, args) = (self.declared(name), self.knowledge.values(args, scope));
+                let clause = Clause { name, args: &args, body, cuts };
+                self.supposing(|flow| flow.clause(clause, declared.as_ref().map(|it| &it.own)));
+            }
+            Hypothesis::Computed(head) => {
+                self.assume_computed(self.knowledge.value(head, scope), body);
+                self.visit(rules);
+            }
         });
     }
 
-    fn local_rule(&mut self, head: Value<'a>, body: Option<Value<'a>>, cuts: bool) {
-        if let Value::Term(term, scope) = head
-            && let Some(LocalRule { head: name, args, .. }) = LocalRule::of(term).filter(|it| it.binders == 0)
-        {
-            let declared = self.declared(name);
-            let args = self.knowledge.values(args, scope);
-            let clause = Clause { name, args: &args, body: body.as_slice(), cuts };
-            return self.supposing(|flow| flow.clause(clause, declared.as_ref().map(|it| &it.own)));
-        }
-        // A name that is given rules is a relation.
-        let predicate = match head {
-            Value::Term(Term { kind: TermKind::Apply(terms), .. }, scope) => {
-                self.knowledge.value(&terms[0], scope)
-            }
-            _ => head,
-        };
-        self.learn(predicate, &Shape::Unknown, Meeting::Matched);
-        std::iter::once(head).chain(body).for_each(|part| self.visit(part));
+    /// A name that is given rules is a relation.
+    fn assume_computed(&mut self, head: Value<'a>, body: &[Value<'a>]) {
+        self.learn(head, &Shape::Unknown, Meeting::Matched);
+        self.supposing(|flow| flow.sequence(body));
     }
 }

@@ -18,6 +18,8 @@ pub enum Cause {
     /// A variable of which nothing promises a function.
     Variable,
     Wildcard,
+    /// A constant that asks for a function is used without that argument.
+    Unapplied,
     Unsure,
     TooIntricate,
 }
@@ -38,7 +40,7 @@ impl Verdict {
     pub fn blame(culprit: Span, cause: Cause) -> Self {
         let level = match cause {
             Cause::Relation(_) | Cause::Variable => Level::Refused,
-            Cause::Wildcard | Cause::Unsure | Cause::TooIntricate => Level::Doubtful,
+            Cause::Wildcard | Cause::Unapplied | Cause::Unsure | Cause::TooIntricate => Level::Doubtful,
         };
         Self { level, cause, culprit, wrong_call: None }
     }
@@ -89,6 +91,7 @@ impl Demand {
                 Cause::Variable => "no signature or earlier goal makes this a function",
                 Cause::Wildcard => "this is unbound, and may later become a relation",
                 Cause::Unsure => "this may be a relation, or be unbound and become one",
+                Cause::Unapplied => "this lacks an argument, and may be given a relation elsewhere",
                 Cause::TooIntricate => "the analysis gave up here",
             },
         );

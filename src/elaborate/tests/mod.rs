@@ -3,6 +3,8 @@
 mod limits;
 mod programs;
 mod reading;
+mod spilling;
+mod typing;
 
 use std::sync::Arc;
 
