@@ -323,11 +323,7 @@ fn suspended_and_new_goals_are_functions() {
     assert_all(
         Refused,
         c,
-        &[
-            "p :- declare_constraint (pick X) [X].",
-            "constraint c { rule (c X) <=> (pick X). }",
-            "constraint c { rule (c X) <=> (pick X, !). }",
-        ],
+        &["p :- declare_constraint (pick X) [X].", "constraint c { rule (c X) <=> (pick X). }"],
     );
 }
 

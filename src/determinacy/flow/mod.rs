@@ -23,7 +23,7 @@ use self::shape::{Instance, Predicate, Shape, parameters};
 use self::verdict::{Demand, Level, Verdict};
 use super::findings::Findings;
 use super::hypotheses::Hypotheses;
-use crate::ir::{ChrRule, Goal, Mode, Program, Query, Rule, Symbol, Term, Type};
+use crate::ir::{ChrRule, Mode, Program, Query, Rule, Symbol, Term, Type};
 use crate::source::{Diagnostic, Severity, Span, deeper};
 
 /// A rule is given this many steps for each of its terms, and some to start with. Following a
@@ -111,13 +111,6 @@ impl<'a> Flow<'a> {
         if let Some(goal) = rule.new_goal.as_ref().map(|it| &it.goal) {
             let verdict = self.run(self.knowledge.value(goal, scope), &[]);
             self.require(verdict, Demand::NewGoal);
-            if Goal::cuts(goal) {
-                self.findings.add(Severity::Error, goal.span, || {
-                    Diagnostic::error("the new goal of a constraint rule cannot cut")
-                        .at(goal.span, "it belongs to no rule whose alternatives a cut could drop")
-                        .help("move the cut into a predicate, or use `std.once`")
-                });
-            }
         }
         self.end(rule.span);
     }

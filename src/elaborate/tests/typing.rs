@@ -121,6 +121,6 @@ fn exponential_types_are_checked_or_refused_quickly() {
     check(&format!("main :- {goals} X200 = 1.")).refused_for("...");
 
     let abbreviations: String =
-        (0..100).map(|n| format!("typeabbrev t{} (pair t{n} t{n}).", n + 1)).collect();
+        (0..100).map(|n| format!("typeabbrev t{} (pair t{n} t{n}). ", n + 1)).collect();
     check(&format!("kind t0 type. {abbreviations}")).refused_for("this type is too large");
 }
