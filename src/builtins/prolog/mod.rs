@@ -1,19 +1,78 @@
 //! Prolog's built-in predicates: natives by topic, and the library written on top of them.
 
+mod arguments;
+mod database;
+mod errors;
+mod flags;
+mod format;
+mod kept;
+mod messages;
+mod order;
+mod read;
+mod registry;
+mod streams;
+mod system;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod text;
+mod write;
+
+pub use flags::notation;
+pub use messages::describe;
+
+use crate::machine::Natives;
 use crate::source::Source;
 use crate::{elaborate, ir};
+use registry::Registry;
 
 const LIBRARY: &[(&str, &str)] = &[
     ("<library>/apply.pl", include_str!("library/apply.pl")),
+    ("<library>/control.pl", include_str!("library/control.pl")),
+    ("<library>/database.pl", include_str!("library/database.pl")),
     ("<library>/lists.pl", include_str!("library/lists.pl")),
     ("<library>/sets.pl", include_str!("library/sets.pl")),
+    ("<library>/solutions.pl", include_str!("library/solutions.pl")),
+    ("<library>/system.pl", include_str!("library/system.pl")),
+    ("<library>/terms.pl", include_str!("library/terms.pl")),
+    ("<library>/text.pl", include_str!("library/text.pl")),
 ];
+
+fn registry() -> Registry {
+    let mut natives = Registry::default();
+    database::register(&mut natives);
+    errors::register(&mut natives);
+    flags::register(&mut natives);
+    kept::register(&mut natives);
+    order::register(&mut natives);
+    read::register(&mut natives);
+    streams::register(&mut natives);
+    system::register(&mut natives);
+    terms::register(&mut natives);
+    text::register(&mut natives);
+    write::register(&mut natives);
+    natives
+}
 
 /// A program that has the library and nothing else.
 pub fn program() -> ir::Program {
     let mut diagnostics = Vec::new();
     let texts = LIBRARY.iter().map(|&(name, text)| Source::new(name, text));
-    let program = elaborate::prolog::library(texts, [], &mut diagnostics);
+    let natives = registry().0.into_iter().map(|(name, arity, _)| (name, arity));
+    let program = elaborate::prolog::library(texts, natives, &mut diagnostics);
     debug_assert!(diagnostics.is_empty(), "{diagnostics:?}");
     program
+}
+
+/// The natives of a program that grew from [`program`], under the symbols that they have there.
+pub fn natives(program: &ir::Program) -> Natives {
+    let functor = |name, arity| program.prolog.library_functor(&program.symbols, name, arity);
+    let mut natives = Natives::default();
+    for (name, arity, native) in registry().0 {
+        natives.insert(functor(name, arity), native);
+    }
+    natives.undefined = Some(functor("$dynamic", 1).name);
+    natives.ball = Some(errors::ball);
+    natives.evaluate = Some(system::evaluate);
+    natives
 }

@@ -28,7 +28,7 @@ pub fn rule(sentence: Sentence, symbols: &Symbols) -> Result<(Functor, Rule), Di
             let help = "write `Head :- !, Body`, which differs in that it unifies the head";
             return Err(refusal("rules written with `=>` are not supported").help(help));
         }
-        Some((name, [_, _])) if symbols.text(name) == ":" => return Err(refusal(NO_MODULES)),
+
         Some((Symbol::AND, _)) => Functor::new(Symbol::AND, 2),
         Some((name, arguments)) => Functor::new(name, arguments.len()),
         None => return Err(refusal("the head of a clause must be an atom or a compound")),

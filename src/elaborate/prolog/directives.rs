@@ -14,7 +14,7 @@ type Outcome<T = ()> = Result<T, Diagnostic>;
 
 /// Libraries of other systems whose usual predicates are always there.
 const BUILT_IN_LIBRARIES: &str = "aggregate apply apply_macros assoc backcomp between debug error format gensym \
-    iso_ext listing lists main ordsets pairs readutil statistics strings system terms yall";
+    iso_ext listing lists main ordsets pairs random readutil statistics strings system terms yall";
 const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
 
 /// The goal of `:- Goal` or `?- Goal`; any other term is given back.

@@ -3,17 +3,18 @@
 
 use std::sync::Arc;
 
+use super::clauses::NO_MODULES;
 use super::indicator;
 use crate::ir::{Functor, Program, Symbol, Symbols, Term, TermKind};
 use crate::source::{Diagnostic, Span, deeper};
 
 /// Goals that engines know without the library. `call/N` is among them for every `N`.
 const CONTROL: &str = ",/2 ;/2 ->/2 *->/2 \\+/1 !/0 true/0 fail/0 false/0 =/2 \\=/2 is/2 </2 >/2 =</2 >=/2 \
-    =:=/2 =\\=/2 var/1 catch/3 throw/1 :-/1 :-/2";
+    =:=/2 =\\=/2 var/1 :-/1 :-/2";
 
 /// The built-in predicates of the standard, which no program may change.
 const STANDARD: &str = "==/2 \\==/2 @</2 @>/2 @=</2 @>=/2 =../2 abolish/1 acyclic_term/1 arg/3 asserta/1 \
-    assertz/1 atom/1 atom_chars/2 atom_codes/2 atom_concat/3 atom_length/2 atomic/1 bagof/3 callable/1 \
+    assertz/1 atom/1 atom_chars/2 atom_codes/2 atom_concat/3 atom_length/2 atomic/1 bagof/3 callable/1 catch/3 throw/1 \
     char_code/2 clause/2 close/1 compare/3 compound/1 copy_term/2 current_op/3 current_predicate/1 findall/3 \
     float/1 functor/3 ground/1 halt/0 halt/1 integer/1 keysort/2 nl/0 nonvar/1 number/1 number_chars/2 \
     number_codes/2 once/1 op/3 read/1 read_term/2 repeat/0 retract/1 retractall/1 setof/3 sort/2 sub_atom/5 \
@@ -58,6 +59,9 @@ pub fn claim(program: &mut Program, functor: Functor, span: Span) -> Result<(), 
     }
     if !in_library {
         return Ok(());
+    }
+    if is_listed(":/2", functor, &program.symbols) {
+        return Err(Diagnostic::error(NO_MODULES).at(span, ""));
     }
     let moved = Functor { name: private_symbol(program, functor.name), ..functor };
     program.prolog.library.remove(&functor);

@@ -21,11 +21,7 @@ pub fn sentence(
     let (mut terms, mut depths) = (Vec::new(), Vec::new());
     for node in &reading.nodes {
         let span = file.span(node.place.start, node.place.end);
-        let count = match node.kind {
-            NodeKind::Compound(_, count) | NodeKind::List(count) | NodeKind::Conjunction(count) => count,
-            _ => 0,
-        };
-        let first = terms.len() - count;
+        let first = terms.len() - node.kind.arity();
         let depth = 1 + depths.drain(first..).max().unwrap_or(0);
         if depth > MAX_NESTING {
             return Err(

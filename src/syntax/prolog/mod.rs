@@ -54,6 +54,16 @@ pub enum NodeKind<'t> {
     Conjunction(usize),
 }
 
+impl NodeKind<'_> {
+    /// How many of the terms before it the node takes.
+    pub fn arity(&self) -> usize {
+        match *self {
+            Self::Compound(_, count) | Self::List(count) | Self::Conjunction(count) => count,
+            _ => 0,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
     Int(i64),

@@ -147,10 +147,10 @@ flatten(Nested, Flat) :- '$flatten'(Nested, Found, []), Flat = Found.
     ).
 
 clumped([], []).
-clumped([Item|Items], [Item-Count|Runs]) :- '$run'(Items, Item, 1, Count, Rest), clumped(Rest, Runs).
+clumped([Item|Items], [Item-Count|Runs]) :- '$count_run'(Items, Item, 1, Count, Rest), clumped(Rest, Runs).
 
-'$run'([Next|Items], Item, Seen, Count, Rest) :- Next == Item, !, More is Seen + 1, '$run'(Items, Item, More, Count, Rest).
-'$run'(Rest, _, Count, Count, Rest).
+'$count_run'([Next|Items], Item, Seen, Count, Rest) :- Next == Item, !, More is Seen + 1, '$count_run'(Items, Item, More, Count, Rest).
+'$count_run'(Rest, _, Count, Count, Rest).
 
 numlist(Low, High, List) :- must_be(integer, Low), must_be(integer, High), Low =< High, '$numlist'(Low, High, List).
 

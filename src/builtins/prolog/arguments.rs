@@ -1,0 +1,94 @@
+//! Arguments that are checked on the way in, and small terms for the way out.
+
+use super::errors::{domain_error, mismatch};
+use crate::ir::{Functor, Symbol};
+use crate::machine::{Cell, Charge, Machine, Run, View};
+
+/// What the symbol table spends on an atom, beside its text.
+const BYTES_PER_ATOM: usize = 96;
+
+#[inline]
+pub fn is_var(machine: &mut Machine, term: Cell) -> Run<bool> {
+    Ok(matches!(machine.view(term)?, View::Variable(..)))
+}
+
+#[inline]
+pub fn integer(machine: &mut Machine, term: Cell) -> Run<i64> {
+    match machine.view(term)? {
+        View::Int(value) => Ok(value),
+        _ => Err(mismatch(machine, "integer", term)),
+    }
+}
+
+pub fn natural(machine: &mut Machine, term: Cell) -> Run<usize> {
+    usize::try_from(integer(machine, term)?).map_err(|_| domain_error(machine, "not_less_than_zero", term))
+}
+
+#[inline]
+pub fn atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
+    match machine.view(term)? {
+        View::App(name, arguments) if arguments.is_empty() => Ok(name),
+        _ => Err(mismatch(machine, "atom", term)),
+    }
+}
+
+/// What `meaning` makes of an atom's name; a domain error if nothing.
+pub fn keyword<T>(
+    machine: &mut Machine,
+    term: Cell,
+    domain: &str,
+    meaning: impl FnOnce(&str) -> Option<T>,
+) -> Run<T> {
+    let name = atom(machine, term)?;
+    meaning(machine.symbols.text(name)).ok_or_else(|| domain_error(machine, domain, term))
+}
+
+/// The arguments of a term that has this name and `N` of them.
+pub fn arguments_of<const N: usize>(machine: &mut Machine, term: Cell, name: &str) -> Run<Option<[Cell; N]>> {
+    Ok(match machine.view(term)? {
+        View::App(head, arguments) if machine.symbols.text(head) == name => arguments.exactly(),
+        _ => None,
+    })
+}
+
+pub fn count(value: usize) -> Cell {
+    Cell::small(value as i64)
+}
+
+/// A compound, or an atom, whose name the library chose.
+pub fn named(machine: &mut Machine, name: &str, arguments: &[Cell]) -> Run<Cell> {
+    let name = machine.symbols.intern(name);
+    machine.app(name, arguments)
+}
+
+/// `name/arity`
+pub fn indicator(machine: &mut Machine, functor: Functor) -> Run<Cell> {
+    named(machine, "/", &[Cell::symbol(functor.name), Cell::small(functor.arity.into())])
+}
+
+/// Atoms are never freed, so those that a query makes count against its memory until it ends.
+#[derive(Default)]
+struct NewAtoms(Option<Charge>);
+
+/// The atom for a text that the program chose.
+pub fn new_symbol(machine: &mut Machine, text: &str) -> Run<Symbol> {
+    if let Some(symbol) = machine.symbols.find(text) {
+        return Ok(symbol);
+    }
+    let bytes = BYTES_PER_ATOM + text.len();
+    machine.check_room(bytes)?;
+    match &mut machine.query_state.get::<NewAtoms>().0 {
+        Some(charge) => charge.add(bytes),
+        None => machine.query_state.get::<NewAtoms>().0 = Some(machine.charge(bytes)),
+    }
+    Ok(machine.symbols.intern(text))
+}
+
+pub fn new_atom(machine: &mut Machine, text: &str) -> Run<Cell> {
+    new_symbol(machine, text).map(Cell::symbol)
+}
+
+pub fn unify_list(machine: &mut Machine, list: Cell, items: &[Cell]) -> Run<bool> {
+    let built = machine.list(items, Cell::NIL)?;
+    machine.unify(list, built)
+}

@@ -1,0 +1,225 @@
+//! The clauses that a solver has asserted, and the predicates that read and change them.
+
+mod index;
+mod keys;
+mod predicates;
+mod table;
+
+use super::arguments::{arguments_of, atom, count, indicator, is_var, named, natural, unify_list};
+use super::errors::{error, existence_error, mismatch};
+use super::kept::height;
+use super::registry::{Registry, array, with_state};
+use crate::ir::{Functor, MAX_ARITY};
+use crate::machine::{Answers, Attempt, Cell, Frozen, Machine, Run, View};
+use index::{Key, Slot};
+pub use predicates::Database;
+use predicates::{Head, is_built_in, refusal, split};
+use table::{Cursor, Table};
+
+pub fn register(natives: &mut Registry) {
+    for (name, at_front) in [("assert", false), ("assertz", false), ("asserta", true)] {
+        natives.function(name, move |machine, [clause]| assert(machine, clause, at_front));
+    }
+    natives.search("$resolve", |machine, [goal, _body, _barrier]| start(machine, goal, Purpose::Call));
+    natives.search("clause", |machine, [head, body]| match machine.view(body)? {
+        View::Variable(..) | View::App(..) => start(machine, head, Purpose::Inspect),
+        _ => Err(mismatch(machine, "callable", body)),
+    });
+    natives.search("retract", |machine, [clause]| {
+        let [head, _] = split(machine, clause)?;
+        start(machine, head, Purpose::Retract)
+    });
+    natives.function("retractall", |machine, [head]| {
+        let head = Head::of(machine, head)?;
+        with_state(machine, |machine, database| retract_all(machine, database, head)).map(|_| true)
+    });
+    natives.function("abolish", abolish);
+    natives.function("$cut", |machine, [barrier]| machine.cut(barrier).map(|()| true));
+    natives.function("$dynamic_predicate", |machine, [predicate]| {
+        let functor = functor_of(machine, predicate)?;
+        with_state(machine, |machine, database: &mut Database| database.declare(machine, functor))
+            .map(|_| true)
+    });
+    natives.function("$predicates", user_predicates);
+    natives.function("$predicate", describe_predicate);
+}
+
+fn assert(machine: &mut Machine, clause: Cell, at_front: bool) -> Run<bool> {
+    let [head, body] = split(machine, clause)?;
+    let (head, height) = (Head::of(machine, head)?, height(machine)?);
+    with_state(machine, |machine, database: &mut Database| {
+        let position = database.declare(machine, head.functor)?;
+        database.predicates[position].tidy(machine, height);
+        database.add(machine, position, head, body, at_front).map(|()| true)
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Call,
+    Inspect,
+    Retract,
+}
+
+/// The clauses that a goal has yet to try.
+struct Candidates {
+    purpose: Purpose,
+    position: usize,
+    cursor: Cursor,
+    /// Those of the goal, unless it has no more than one candidate.
+    keys: Box<[Key]>,
+    next: Slot,
+    /// The alternatives when the goal began: what a cut in the clause keeps.
+    height: usize,
+}
+
+fn start(machine: &mut Machine, head: Cell, purpose: Purpose) -> Run<Box<dyn Answers>> {
+    let (head, height) = (Head::of(machine, head)?, height(machine)?);
+    let nothing = || Box::new(|_: &mut Machine, _: &[Cell]| Ok(Attempt { succeeded: false, is_last: true }));
+    with_state(machine, |machine, database: &mut Database| -> Run<Box<dyn Answers>> {
+        let found = match purpose {
+            Purpose::Retract => database.find_dynamic(machine, head.functor)?,
+            _ => database.find(machine, head.functor)?,
+        };
+        let Some(position) = found.filter(|&position| !database.predicates[position].is_abolished) else {
+            return match purpose {
+                Purpose::Call if !database.unknown_fails => {
+                    let predicate = indicator(machine, head.functor)?;
+                    Err(existence_error(machine, "procedure", predicate))
+                }
+                Purpose::Inspect if is_built_in(machine, head.functor) => {
+                    Err(refusal(machine, "access", "private_procedure", head.functor))
+                }
+                _ => Ok(nothing()),
+            };
+        };
+        let (table, mut cursor, keys) = select(machine, database, position, head, height)?;
+        let Some(next) = table.advance(&mut cursor, keys) else { return Ok(nothing()) };
+        let mut candidates = Candidates { purpose, position, cursor, keys: Box::default(), next, height };
+        if !cursor.is_finished() {
+            table.suspend(&cursor, height);
+            candidates.keys = keys.into();
+        }
+        Ok(Box::new(candidates))
+    })
+}
+
+fn select<'a>(
+    machine: &mut Machine,
+    database: &'a mut Database,
+    position: usize,
+    head: Head,
+    height: usize,
+) -> Run<(&'a mut Table<Frozen>, Cursor, &'a [Key])> {
+    let predicate = &mut database.predicates[position];
+    predicate.tidy(machine, height);
+    keys::fill(machine, head.arguments, !predicate.table.is_small(), &mut database.keys)?;
+    let cursor = predicate.table.select(&database.keys);
+    Ok((&mut predicate.table, cursor, &database.keys))
+}
+
+impl Answers for Candidates {
+    fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt> {
+        let wanted =
+            if self.purpose == Purpose::Retract { split(machine, arguments[0])? } else { array(arguments) };
+        with_state(machine, |machine, database: &mut Database| {
+            let table = &mut database.predicates[self.position].table;
+            let (slot, following) = (self.next, table.advance(&mut self.cursor, &self.keys));
+            let mut succeeded = false;
+            if let Some(clause) = table.content(slot) {
+                let clause = machine.thaw(clause)?;
+                let [head, body] = split(machine, clause)?;
+                succeeded = machine.unify(wanted[0], head)? && machine.unify(wanted[1], body)?;
+            }
+            self.next = following.unwrap_or(slot);
+            match self.purpose {
+                Purpose::Call => succeeded = succeeded && machine.unify(arguments[2], count(self.height))?,
+                Purpose::Retract => succeeded = succeeded && table.retract(slot),
+                Purpose::Inspect => {}
+            }
+            table.end_scans(self.height + usize::from(following.is_some()));
+            Ok(Attempt { succeeded, is_last: following.is_none() })
+        })
+    }
+}
+
+/// Gives the position of the predicate's table.
+fn retract_all(machine: &mut Machine, database: &mut Database, head: Head) -> Run<usize> {
+    let (position, height) = (database.declare(machine, head.functor)?, height(machine)?);
+    let takes_all = super::terms::variables(machine, head.term, usize::MAX)?.len() == head.arguments.len()
+        && head
+            .arguments
+            .into_iter()
+            .try_fold(true, |all, it| is_var(machine, it).map(|is_var| all && is_var))?;
+    let (table, mut cursor, keys) = select(machine, database, position, head, height)?;
+    while let Some(slot) = table.advance(&mut cursor, keys) {
+        machine.tick()?;
+        let matches = match table.content(slot) {
+            Some(clause) if !takes_all => {
+                let clause = machine.thaw(clause)?;
+                let [own, _] = split(machine, clause)?;
+                machine.attempt(|store| store.unify(head.term, own), |_| false)?
+            }
+            _ => true,
+        };
+        if matches {
+            table.retract(slot);
+        }
+    }
+    database.predicates[position].tidy(machine, height);
+    Ok(position)
+}
+
+/// Reads `name/arity`.
+fn functor_of(machine: &mut Machine, predicate: Cell) -> Run<Functor> {
+    let Some([name, arity]) = arguments_of(machine, predicate, "/")? else {
+        return Err(mismatch(machine, "predicate_indicator", predicate));
+    };
+    match (atom(machine, name)?, natural(machine, arity)?) {
+        (name, arity @ ..=MAX_ARITY) => Ok(Functor::new(name, arity)),
+        _ => Err(error(machine, "representation_error", &["max_arity"], None)),
+    }
+}
+
+fn abolish(machine: &mut Machine, [predicate]: [Cell; 1]) -> Run<bool> {
+    let functor = functor_of(machine, predicate)?;
+    let variables = (0..functor.arity).map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
+    let head = machine.app(functor.name, &variables)?;
+    let head = Head::of(machine, head)?;
+    with_state(machine, |machine, database| {
+        let position = retract_all(machine, database, head)?;
+        database.predicates[position].is_abolished = true;
+        Ok(true)
+    })
+}
+
+/// The indicators of the predicates that the program or the solver has defined, in no order.
+fn user_predicates(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
+    let program = machine.image().program.clone();
+    let asserted =
+        machine.solver_state.get::<Database>().predicates.iter().map(|predicate| predicate.functor);
+    let functors: Vec<Functor> = asserted.chain(program.predicates.keys().copied()).collect();
+    let own = functors.into_iter().filter(|functor| !program.prolog.library.contains(functor));
+    let indicators = own.map(|functor| indicator(machine, functor)).collect::<Run<Vec<Cell>>>()?;
+    unify_list(machine, list, &indicators)
+}
+
+/// `'$predicate'(+Head, -Kind, -Clauses)`, where the kind is `built_in`, `static` or `dynamic`.
+fn describe_predicate(machine: &mut Machine, [head, kind, clauses]: [Cell; 3]) -> Run<bool> {
+    let (functor, program) = (Head::of(machine, head)?.functor, machine.image().program.clone());
+    let (found, number) = match program.predicates.get(&functor) {
+        _ if is_built_in(machine, functor) => ("built_in", 0),
+        Some(definition) if !program.prolog.dynamic.contains(&functor) => ("static", definition.rules.len()),
+        _ => {
+            let living = with_state(machine, |machine, database: &mut Database| -> Run<_> {
+                let predicate =
+                    database.find(machine, functor)?.map(|position| &database.predicates[position]);
+                Ok(predicate.filter(|it| !it.is_abolished).map(|it| it.table.len()))
+            })?;
+            let Some(number) = living else { return Ok(false) };
+            ("dynamic", number)
+        }
+    };
+    let found = named(machine, found, &[])?;
+    Ok(machine.unify(kind, found)? && machine.unify(clauses, count(number))?)
+}

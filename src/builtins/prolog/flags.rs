@@ -1,0 +1,109 @@
+//! What a solver may change about reading and writing: its operators and flags.
+
+use std::sync::Arc;
+
+use super::arguments::{atom, integer, keyword, named, new_atom, unify_list};
+use super::database::Database;
+use super::errors::{domain_error, permission_error};
+use super::registry::Registry;
+use super::terms::walk_list;
+use crate::ir::MAX_ARITY;
+use crate::ir::arith::{MAX_INT, MIN_INT};
+use crate::machine::{Cell, Machine, Run};
+use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
+
+pub fn register(natives: &mut Registry) {
+    natives.function("op", define_operators);
+    natives.function("$operators", operators);
+    natives.function("set_prolog_flag", set_flag);
+    natives.function("$flags", |machine, [list]| {
+        let mut pairs = Vec::new();
+        for (name, value) in flags(machine)? {
+            let pair = [named(machine, name, &[])?, value];
+            pairs.push(named(machine, "-", &pair)?);
+        }
+        unify_list(machine, list, &pairs)
+    });
+}
+
+/// The solver's own notation, once it has changed the program's.
+#[derive(Default)]
+struct Changed(Option<Arc<Notation>>);
+
+/// The notation that the solver now reads and writes in.
+pub fn notation(machine: &mut Machine) -> Arc<Notation> {
+    let own = machine.solver_state.get::<Changed>().0.clone();
+    own.unwrap_or_else(|| machine.image().program.prolog.notation.clone())
+}
+
+fn notation_mut(machine: &mut Machine) -> &mut Notation {
+    let current = notation(machine);
+    Arc::make_mut(machine.solver_state.get::<Changed>().0.insert(current))
+}
+
+fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Run<bool> {
+    let level = integer(machine, priority)?;
+    let specifier = keyword(machine, specifier, "operator_specifier", Specifier::named)?;
+    let is_list = walk_list(machine, names)?.0 > 0;
+    for name in if is_list { machine.items(names)? } else { vec![names] } {
+        let (symbol, symbols) = (atom(machine, name)?, machine.symbols.clone());
+        notation_mut(machine).operators.define(level, specifier, symbols.text(symbol)).map_err(|fault| {
+            match fault {
+                OperatorError::Priority => domain_error(machine, "operator_priority", priority),
+                OperatorError::Comma => permission_error(machine, "modify", "operator", name),
+                OperatorError::Reserved => permission_error(machine, "create", "operator", name),
+            }
+        })?;
+    }
+    Ok(true)
+}
+
+/// The list of every `op(Priority, Specifier, Name)`.
+fn operators(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
+    let notation = notation(machine);
+    let mut definitions = Vec::from_iter(notation.operators.iter());
+    definitions.sort_unstable();
+    let mut terms = Vec::new();
+    for (name, operator) in definitions {
+        let parts = [
+            Cell::small(operator.priority.into()),
+            new_atom(machine, operator.specifier.name())?,
+            new_atom(machine, name)?,
+        ];
+        terms.push(named(machine, "op", &parts)?);
+    }
+    unify_list(machine, list, &terms)
+}
+
+fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
+    let numbers = [("max_integer", MAX_INT), ("min_integer", MIN_INT), ("max_arity", MAX_ARITY as i64)];
+    let words = [
+        ("bounded", "true"),
+        ("integer_rounding_function", "toward_zero"),
+        ("double_quotes", notation(machine).double_quotes.name()),
+        ("unknown", if machine.solver_state.get::<Database>().unknown_fails { "fail" } else { "error" }),
+        ("occurs_check", if machine.image().program.prolog.occurs_check { "true" } else { "false" }),
+    ];
+    let words = words.map(|(name, value)| Ok((name, named(machine, value, &[])?)));
+    numbers.map(|(name, value)| Ok((name, Cell::small(value)))).into_iter().chain(words).collect()
+}
+
+fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
+    let (name, symbols) = (atom(machine, flag)?, machine.symbols.clone());
+    match symbols.text(name) {
+        "double_quotes" => {
+            notation_mut(machine).double_quotes = keyword(machine, value, "flag_value", DoubleQuotes::named)?
+        }
+        "unknown" => {
+            let fails =
+                |value: &str| matches!(value, "error" | "fail" | "warning").then_some(value != "error");
+            machine.solver_state.get::<Database>().unknown_fails =
+                keyword(machine, value, "flag_value", fails)?;
+        }
+        name if flags(machine)?.iter().any(|(it, _)| *it == name) => {
+            return Err(permission_error(machine, "modify", "flag", flag));
+        }
+        _ => return Err(domain_error(machine, "prolog_flag", flag)),
+    }
+    Ok(true)
+}

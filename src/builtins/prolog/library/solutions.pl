@@ -1,0 +1,76 @@
+% All the answers of a goal. They gather in a bag outside the heap, where failure leaves them.
+
+findall(Template, Goal, List) :- findall(Template, Goal, List, []).
+
+findall(Template, Goal, List, Tail) :-
+    '$bag_open'(Bag),
+    ( call(Goal), '$bag_add'(Bag, Template), fail ; '$bag_close'(Bag, List, Tail) ).
+
+setof(Template, Goal, Set) :- bagof(Template, Goal, List), sort(List, Set).
+
+bagof(Template, Quantified, List) :-
+    '$strip_quantifiers'(Quantified, Goal, Template, Bound),
+    term_variables(Bound, Hidden),
+    term_variables(Hidden-Goal, Variables),
+    append(Hidden, Free, Variables),
+    (   Free == [] -> findall(Template, Goal, [First|Rest]), List = [First|Rest]
+    ;   findall(Free-Template, Goal, Pairs),
+        '$align_witnesses'(Pairs, _),
+        keysort(Pairs, Sorted),
+        group_pairs_by_key(Sorted, Groups),
+        member(Free-List, Groups)
+    ).
+
+'$strip_quantifiers'(Quantified, Goal, Known, Bound) :-
+    (   nonvar(Quantified), Quantified = More^Inner -> '$strip_quantifiers'(Inner, Goal, More-Known, Bound)
+    ;   Goal = Quantified, Bound = Known
+    ).
+
+% Gives the n-th variable of every witness one identity, so that variants become equal.
+'$align_witnesses'([], _).
+'$align_witnesses'([Witness-_|Pairs], Shared) :-
+    term_variables(Witness, Variables),
+    append(Variables, _, Shared),
+    '$align_witnesses'(Pairs, Shared).
+
+aggregate_all(Operation, Goal, Result) :-
+    must_be(oneof([count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]), Operation),
+    '$aggregate'(Operation, Goal, Result).
+
+'$aggregate'(count, Goal, Count) :- '$fold_answers'(Goal, Before, 0, After is Before + 1, After, Count).
+'$aggregate'(count(_), Goal, Count) :- '$aggregate'(count, Goal, Count).
+'$aggregate'(sum(Value), Goal, Sum) :- '$fold_answers'(Goal, Before, 0, After is Before + Value, After, Sum).
+'$aggregate'(bag(Template), Goal, List) :- findall(Template, Goal, List).
+'$aggregate'(set(Template), Goal, Set) :- findall(Template, Goal, List), sort(List, Set).
+'$aggregate'(max(Value), Goal, Max) :- '$best'(>, Value, [], Goal, Max, _).
+'$aggregate'(min(Value), Goal, Min) :- '$best'(<, Value, [], Goal, Min, _).
+'$aggregate'(max(Value, Witness), Goal, max(Max, Its)) :- '$best'(>, Value, Witness, Goal, Max, Its).
+'$aggregate'(min(Value, Witness), Goal, min(Min, Its)) :- '$best'(<, Value, Witness, Goal, Min, Its).
+
+'$best'(Order, Value, Witness, Goal, Best, Its) :-
+    '$fold_answers'(Goal, Before, none, '$better'(Order, Value, Witness, Before, After), After, Best-Its).
+
+% What is not an expression is compared as a term.
+'$better'(Order, Expression, Witness, Before, After) :-
+    (   number(Expression) -> Value = Expression
+    ;   catch(Value is Expression, error(type_error(_, _), _), Value = Expression)
+    ),
+    ( Before = Best-_, \+ compare(Order, Value, Best) -> After = Before ; After = Value-Witness ).
+
+% Keeps one term in the bag, and lets `Step` make the next of it at each answer.
+'$fold_answers'(Goal, Before, Start, Step, After, End) :-
+    '$bag_open'(Bag),
+    '$bag_add'(Bag, Start),
+    (   call(Goal), '$bag_take'(Bag, Before), call(Step), '$bag_add'(Bag, After), fail
+    ;   '$bag_close'(Bag, [End], [])
+    ).
+
+call_nth(Goal, Nth) :-
+    '$bag_open'(Bag),
+    '$bag_add'(Bag, 0),
+    (   call(Goal), '$bag_take'(Bag, Before), Count is Before + 1, '$bag_add'(Bag, Count),
+        ( var(Nth) -> Nth = Count ; Nth =:= Count, ! )
+    ;   '$bag_close'(Bag, _, []), fail
+    ).
+
+limit(Count, Goal) :- Count > 0, call_nth(Goal, Nth), ( Nth =:= Count -> ! ; true ).

@@ -1,0 +1,30 @@
+% Comparing and inspecting terms.
+
+arg(Position, Term, Argument) :-
+    (   var(Position), compound(Term) -> functor(Term, _, Arity), between(1, Arity, Position)
+    ;   true
+    ),
+    '$arg'(Position, Term, Argument).
+
+compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
+compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
+
+numbervars(Term) :- numbervars(Term, 0, _).
+
+subsumes_term(General, Specific) :-
+    \+ \+ ( term_variables(Specific, Before), General = Specific, term_variables(Before, After), Before == After ).
+
+% With variables of their own, two terms are variants if they are equal once those are paired off.
+Left =@= Right :-
+    \+ \+ (
+        copy_term(Left, A), copy_term(Right, B),
+        term_variables(A, Variables), term_variables(B, Variables),
+        A == B
+    ).
+
+Left \=@= Right :- \+ Left =@= Right.
+
+?=(Left, Right) :- ( Left == Right -> true ; Left \= Right ).
+
+sub_term(Term, Term).
+sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).

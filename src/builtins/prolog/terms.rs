@@ -1,0 +1,231 @@
+//! Type tests, and taking terms apart and putting them together.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::arguments::{atom, count, integer, is_var, named, natural, unify_list};
+use super::errors::{domain_error, error, mismatch};
+use super::registry::Registry;
+use crate::code::Binding;
+use crate::ir::Symbol;
+use crate::machine::{Cell, MAX_WIDTH, Machine, Run, View};
+
+pub fn register(natives: &mut Registry) {
+    natives.check("nonvar", |machine, [term]| is(machine, term, |view| !matches!(view, View::Variable(..))));
+    natives.check("integer", |machine, [term]| is(machine, term, |view| matches!(view, View::Int(_))));
+    natives.check("float", |machine, [term]| is(machine, term, |view| matches!(view, View::Float(_))));
+    natives.check("number", |machine, [term]| {
+        is(machine, term, |view| matches!(view, View::Int(_) | View::Float(_)))
+    });
+    natives.check("string", |machine, [term]| is(machine, term, |view| matches!(view, View::Str(_))));
+    natives.check("atom", |machine, [term]| {
+        is(machine, term, |view| matches!(view, View::App(_, it) if it.is_empty()))
+    });
+    natives.check("callable", |machine, [term]| {
+        is(machine, term, |view| matches!(view, View::App(..) | View::Cons(..)))
+    });
+    natives.check("compound", |machine, [term]| is(machine, term, is_compound));
+    natives.check("atomic", |machine, [term]| {
+        is(machine, term, |view| !is_compound(view) && !matches!(view, View::Variable(..)))
+    });
+    natives.check("is_list", |machine, [term]| Ok(walk_list(machine, term)?.1 == Cell::NIL));
+    natives.check("ground", |machine, [term]| Ok(variables(machine, term, 1)?.is_empty()));
+    natives.check("acyclic_term", |machine, [term]| Ok(!is_cyclic(machine, term)?));
+    natives.check("cyclic_term", |machine, [term]| is_cyclic(machine, term));
+    natives.function("functor", functor);
+    natives.function("$arg", arg);
+    natives.function("=..", univ);
+    natives.function("copy_term", copy_term);
+    natives.function("term_variables", term_variables);
+    natives.function("term_singletons", |machine, [term, list]| {
+        let (mut found, repeated) = (variables(machine, term, usize::MAX)?, repeated(machine, term)?);
+        found.retain(|variable| !repeated.contains(variable));
+        unify_list(machine, list, &found)
+    });
+    natives.function("numbervars", number_variables);
+    natives.function("unify_with_occurs_check", |machine, [left, right]| {
+        machine.unify_as(Binding { matching: false, occurs_check: true }, left, right)
+    });
+    natives.function("$walk_list", |machine, [list, length, tail]| {
+        let (found, end) = walk_list(machine, list)?;
+        Ok(machine.unify(length, count(found))? && machine.unify(tail, end)?)
+    });
+}
+
+#[inline(always)]
+fn is(machine: &mut Machine, term: Cell, test: impl FnOnce(View) -> bool) -> Run<bool> {
+    Ok(test(machine.view(term)?))
+}
+
+fn is_compound(view: View) -> bool {
+    matches!(view, View::Cons(..)) || matches!(view, View::App(_, arguments) if !arguments.is_empty())
+}
+
+/// The arguments of a compound; a list cell has two.
+pub fn parts(view: View) -> impl DoubleEndedIterator<Item = Cell> {
+    let (pair, arguments) = match view {
+        View::Cons(head, tail) => (Some([head, tail]), None),
+        View::App(_, arguments) => (None, Some(arguments)),
+        _ => (None, None),
+    };
+    pair.into_iter().flatten().chain(arguments.into_iter().flatten())
+}
+
+/// The name of a term, which is itself if it is atomic, and its arity.
+fn name_and_arity(term: Cell, view: View) -> (Cell, usize) {
+    match view {
+        View::Cons(..) => (Cell::symbol(Symbol::CONS), 2),
+        View::App(name, arguments) => (Cell::symbol(name), arguments.len()),
+        _ => (term, 0),
+    }
+}
+
+/// How many list cells lead the term, and what follows. In a cyclic list that is a list cell.
+pub fn walk_list(machine: &mut Machine, list: Cell) -> Run<(usize, Cell)> {
+    let (mut length, mut rest) = (0usize, machine.reduce(list)?);
+    let mut milestone = rest;
+    while let View::Cons(_, tail) = machine.view(rest)? {
+        machine.tick()?;
+        (length, rest) = (length + 1, machine.reduce(tail)?);
+        if rest == milestone {
+            break;
+        }
+        if length.is_power_of_two() {
+            milestone = rest;
+        }
+    }
+    Ok((length, rest))
+}
+
+/// Up to `most` distinct variables of a term, from left to right.
+pub fn variables(machine: &mut Machine, term: Cell, most: usize) -> Run<Vec<Cell>> {
+    /// After this many steps compounds are remembered too, which gets past sharing and cycles.
+    const SMALL: usize = 256;
+    let (mut found, mut seen, mut pending, mut steps) = (Vec::new(), HashSet::new(), vec![term], 0);
+    while let Some(term) = pending.pop().filter(|_| found.len() < most) {
+        machine.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
+        let term = machine.reduce(term)?;
+        steps += 1;
+        match machine.view(term)? {
+            _ if machine.is_known_ground(term) => {}
+            View::Variable(..) => found.extend(seen.insert(term).then_some(term)),
+            view if steps < SMALL || seen.insert(term) => pending.extend(parts(view).rev()),
+            _ => {}
+        }
+    }
+    Ok(found)
+}
+
+/// The subterms that are not ground and occur more than once, variables among them.
+pub fn repeated(machine: &mut Machine, term: Cell) -> Run<HashSet<Cell>> {
+    let (mut once, mut twice, mut pending) = (HashSet::new(), HashSet::new(), vec![term]);
+    while let Some(term) = pending.pop() {
+        machine.tick_holding((pending.len() + 2 * once.len()) * size_of::<Cell>())?;
+        let term = machine.reduce(term)?;
+        // A shared compound is entered twice, which is enough to repeat its variables.
+        if !machine.is_known_ground(term) && (once.insert(term) || twice.insert(term)) {
+            pending.extend(parts(machine.view(term)?));
+        }
+    }
+    Ok(twice)
+}
+
+fn is_cyclic(machine: &mut Machine, term: Cell) -> Run<bool> {
+    // For each compound met, whether the walk is still within it.
+    let mut within: HashMap<Cell, bool> = HashMap::new();
+    let mut pending = vec![(term, true)];
+    while let Some((term, entering)) = pending.pop() {
+        machine.tick_holding((pending.len() + within.len()) * size_of::<(Cell, bool)>())?;
+        let (term, view) = (machine.reduce(term)?, machine.view(term)?);
+        match within.get(&term) {
+            _ if !entering => _ = within.insert(term, false),
+            Some(true) => return Ok(true),
+            None if is_compound(view) => {
+                within.insert(term, true);
+                pending.push((term, false));
+                pending.extend(parts(view).map(|part| (part, true)));
+            }
+            _ => {}
+        }
+    }
+    Ok(false)
+}
+
+/// What `name` and `arguments` spell: the name itself if there are none.
+fn construct(machine: &mut Machine, name: Cell, arguments: &[Cell]) -> Run<Cell> {
+    match machine.view(name)? {
+        view if is_compound(view) || matches!(view, View::Variable(..)) => {
+            Err(mismatch(machine, "atomic", name))
+        }
+        _ if arguments.is_empty() => Ok(name),
+        _ => {
+            let name = atom(machine, name)?;
+            let is_pair = arguments.len() == 2 && machine.symbols.text(name) == ".";
+            machine.app(if is_pair { Symbol::CONS } else { name }, arguments)
+        }
+    }
+}
+
+fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Run<bool> {
+    let view = machine.view(term)?;
+    if !matches!(view, View::Variable(..)) {
+        let (own_name, own_arity) = name_and_arity(term, view);
+        return Ok(machine.unify(name, own_name)? && machine.unify(arity, count(own_arity))?);
+    }
+    let arity = natural(machine, arity)?;
+    if arity > MAX_WIDTH {
+        return Err(error(machine, "representation_error", &["max_arity"], None));
+    }
+    let arguments = (0..arity).map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
+    let built = construct(machine, name, &arguments)?;
+    machine.unify(term, built)
+}
+
+fn arg(machine: &mut Machine, [position, term, argument]: [Cell; 3]) -> Run<bool> {
+    let index = integer(machine, position)?.wrapping_sub(1) as usize;
+    let found = match machine.view(term)? {
+        View::App(_, arguments) if !arguments.is_empty() => arguments.get(index),
+        View::Cons(head, tail) => [head, tail].get(index).copied(),
+        _ => return Err(mismatch(machine, "compound", term)),
+    };
+    found.map_or(Ok(false), |found| machine.unify(argument, found))
+}
+
+fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
+    if is_var(machine, term)? {
+        let items = machine.items(list)?;
+        let (&name, arguments) =
+            items.split_first().ok_or_else(|| domain_error(machine, "non_empty_list", list))?;
+        let built = construct(machine, name, arguments)?;
+        return machine.unify(term, built);
+    }
+    let view = machine.view(term)?;
+    let arguments = parts(view).rev().try_fold(Cell::NIL, |tail, part| machine.cons(part, tail))?;
+    let built = machine.cons(name_and_arity(term, view).0, arguments)?;
+    machine.unify(list, built)
+}
+
+fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Run<bool> {
+    let mut term = machine.reduce(term)?;
+    if !variables(machine, term, 1)?.is_empty() {
+        let frozen = machine.freeze(term)?;
+        term = machine.thaw(&frozen)?;
+    }
+    machine.unify(copy, term)
+}
+
+fn term_variables(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
+    let found = variables(machine, term, usize::MAX)?;
+    unify_list(machine, list, &found)
+}
+
+fn number_variables(machine: &mut Machine, [term, start, end]: [Cell; 3]) -> Run<bool> {
+    let mut next = integer(machine, start)?;
+    for variable in variables(machine, term, usize::MAX)? {
+        let number = machine.int(next)?;
+        let name = named(machine, "$VAR", &[number])?;
+        machine.unify(variable, name)?;
+        next += 1;
+    }
+    let next = machine.int(next)?;
+    machine.unify(end, next)
+}

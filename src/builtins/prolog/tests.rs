@@ -1,0 +1,175 @@
+//! The library on the machine. Most cases are written in Prolog, under `tests/prolog`.
+
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
+
+use crate::elaborate::prolog::{load, query};
+use crate::ir::{Limit, Limits};
+use crate::machine::{Cause, Image, Machine};
+use crate::source::{FileResolver, Source};
+
+const MEMORY: usize = 16 << 20;
+
+#[derive(Clone, Default)]
+struct Output(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+struct Solver {
+    machine: Box<Machine>,
+    output: Output,
+    steps: u64,
+}
+
+impl Solver {
+    fn new(source: Source) -> Self {
+        let (mut program, mut diagnostics) = (super::program(), Vec::new());
+        load(&mut program, source, Some(&FileResolver::default()), &mut diagnostics);
+        assert!(!diagnostics.iter().any(|it| it.is_error()), "{diagnostics:?}");
+        let natives = super::natives(&program);
+        let mut machine = Machine::new(Image::new(Arc::new(program), natives, false), MEMORY).unwrap();
+        let output = Output::default();
+        machine.world.output = Box::new(output.clone());
+        Self { machine, output, steps: 5_000_000 }
+    }
+
+    fn of(text: &str) -> Self {
+        Self::new(Source::new("test.pl", text))
+    }
+
+    /// What the goal prints, followed by how it ended unless it succeeded.
+    fn run(&mut self, goal: &str) -> String {
+        let (image, mut diagnostics) = (self.machine.image().clone(), Vec::new());
+        let prepared = image.prepare(query(&image.program, Source::new("query", goal), &mut diagnostics));
+        assert!(diagnostics.is_empty(), "{diagnostics:?}");
+        let limits = Limits { steps: Some(self.steps), memory: Some(MEMORY), ..Limits::default() };
+        self.machine.start(&prepared, &limits).unwrap();
+        let ending = match self.machine.next_answer().map_err(|error| error.cause) {
+            Ok(true) => String::new(),
+            Ok(false) => "no".into(),
+            Err(Cause::Uncaught(value, ball)) => super::describe(&image.program, &value, ball),
+            Err(Cause::Limit(Limit::Memory | Limit::Steps)) => "limit".into(),
+            Err(other) => format!("{other:?}"),
+        };
+        String::from_utf8(std::mem::take(&mut self.output.0.lock().unwrap())).unwrap() + &ending
+    }
+}
+
+#[test]
+fn the_cases_in_prolog_hold() {
+    for topic in ["control", "database", "lists", "text"] {
+        let path = format!("{}/tests/prolog/{topic}.pl", env!("CARGO_MANIFEST_DIR"));
+        let faults = Solver::new(Source::read(path).unwrap()).run("main");
+        assert!(faults.is_empty(), "{topic}:\n{faults}");
+    }
+}
+
+#[test]
+fn the_library_calls_only_what_it_has() {
+    let program = super::program();
+    let parts = &program.prolog;
+    let mut goals =
+        Vec::from_iter(program.predicates.values().flat_map(|it| &it.rules).flat_map(|it| &it.body));
+    while let Some(goal) = goals.pop() {
+        let Some((name, arguments)) = goal.as_app() else { continue };
+        let functor = crate::ir::Functor::new(name, arguments.len());
+        match program.symbols.text(name) {
+            "," | ";" | "->" | "*->" | "\\+" | "forall" => goals.extend(arguments),
+            text => assert!(
+                parts.library.contains(&functor)
+                    || crate::elaborate::prolog::is_control(functor, &program.symbols),
+                "{text}/{}",
+                functor.arity
+            ),
+        }
+    }
+}
+
+#[test]
+fn no_catch_outlasts_a_limit() {
+    let mut solver = Solver::of("double(0, a) :- !. double(N, f(T, T)) :- M is N - 1, double(M, T).");
+    solver.steps = 100_000;
+    for goal in [
+        "repeat, fail",
+        "X = f(X), Y = f(Y), X = Y",
+        "X = f(X), assertz(p(X))",
+        "X = [a|X], msort(X, _)",
+        "X = (a, X), assertz((p :- X))",
+        "X = f(X, _), copy_term(X, _)",
+        "X = X + 1, _ is X",
+        "double(100, T), write(T)",
+        "length(_, 100000000000)",
+        "functor(_, f, 10000000)",
+        "format('~*c', [100000000000, 32])",
+        "format('~t~99999999999999999999999|')",
+        "with_output_to(atom(_), (repeat, format('~1000000c', [32]), fail))",
+        "numlist(1, 10000, L), findall(L, repeat, _)",
+        "numlist(1, 10000, L), repeat, assertz(p(L)), fail",
+    ] {
+        assert_eq!(solver.run(&format!("catch(({goal}), _, true)")), "limit", "{goal}");
+        assert_eq!(solver.run("retractall(p(_)), write(fine)"), "fine", "{goal}");
+    }
+}
+
+#[test]
+fn retracted_clauses_are_reclaimed() {
+    let mut solver = Solver::of(":- dynamic p/1. p(1). p(2).");
+    let churn = "numlist(1, 1000, L), forall(between(1, 3000, _), (assertz(p(L)), once(retract(p([_|_])))))";
+    assert_eq!(solver.run(&format!("p(X), {churn}, write(X), X = 2")), "12");
+}
+
+#[test]
+fn changes_belong_to_one_solver() {
+    let mut first = Solver::of(":- dynamic p/1. p(1).");
+    let mut second = Solver::of("");
+    second.machine = Machine::new(first.machine.image().clone(), MEMORY).unwrap();
+    assert_eq!(first.run("retract(p(1)), assertz(p(2)), op(200, xfx, in)"), "");
+    assert_eq!(first.run("p(X), write(in(X, a))"), "2 in a");
+    assert_eq!(second.run("p(1), \\+ p(2), \\+ current_op(_, _, in)"), "");
+}
+
+#[test]
+fn input_is_read_by_terms_lines_and_characters() {
+    let mut solver = Solver::of("");
+    solver.machine.world.input = Box::new(&b"f(X,\r\n 'a. b', X). bad bad. g.\nline\nz"[..]);
+    let goal = "read_term(f(A, B, C), [variable_names([N = V])]), A == C, A == V, \
+        catch(read(_), error(syntax_error(_), _), true), read(G), read_line_to_codes(user_input, L), \
+        peek_char(P), get_char(P), at_end_of_stream, read(E), writeq([B, N, G, L, P, E])";
+    assert_eq!(solver.run(goal), "['a. b','X',g,[108,105,110,101],z,end_of_file]");
+}
+
+#[test]
+fn files_need_the_host_s_leave() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = crate::ir::print::atom_text(directory.path().join("facts.pl").to_str().unwrap()).into_owned();
+    let goal = format!(
+        "open({path}, write, W), portray_clause(W, a('B')), close(W), see({path}), read(T), seen, writeq(T)"
+    );
+    let mut solver = Solver::of("");
+    assert!(solver.run(&goal).starts_with("`open/3`: no permission to access file system"));
+    solver.machine.world.has_system_access = true;
+    assert_eq!(solver.run(&goal), "a('B')");
+}
+
+#[test]
+fn uncaught_errors_are_put_in_words() {
+    let mut solver = Solver::of("p(_).");
+    for (goal, message) in [
+        ("p", "unknown procedure `p/0`; there is `p/1`"),
+        ("atom_length(f(x), _)", "`atom_length/2`: type error: expected atom, found `f(x)`"),
+        ("_ is 2 ** 62", "integer overflow: integers have 63 bits, and unbounded integers are not supported"),
+        ("dif(_, a)", "unknown procedure `dif/2`: attributed variables are not supported"),
+        ("lists:append(_, _, _)", "unknown procedure `(:)/2`: modules are not supported"),
+        ("throw(oops)", "uncaught exception: `oops`"),
+    ] {
+        assert_eq!(solver.run(goal), message);
+    }
+}

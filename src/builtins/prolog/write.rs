@@ -1,0 +1,162 @@
+//! Writing terms and characters.
+
+use std::fmt;
+
+use super::arguments::{arguments_of, atom, keyword, natural};
+use super::errors::{domain_error, mismatch};
+use super::flags::notation;
+use super::format::format;
+use super::registry::Registry;
+use super::streams::{self, Direction};
+use super::terms::{repeated, variables};
+use super::text::character;
+use crate::ir::Value;
+use crate::ir::print::{self, PrologStyle, variable_name};
+use crate::machine::{Cell, Machine, Run, Stop, View};
+use crate::syntax::prolog::{Operator, Operators};
+
+/// Makes the text that a predicate writes of its arguments.
+type Writer = fn(&mut Machine, &Operators, &[Cell]) -> Run<String>;
+
+const WRITERS: &[(&str, usize, Writer)] = &[
+    ("nl", 0, |_, _, _| Ok("\n".into())),
+    ("put_char", 1, |machine, _, terms| character(machine, terms[0]).map(String::from)),
+    ("put_code", 1, |machine, _, terms| character(machine, terms[0]).map(String::from)),
+    ("write", 1, |machine, operators, terms| render(machine, terms[0], &PrologStyle::write(operators))),
+    ("writeln", 1, |machine, operators, terms| {
+        Ok(render(machine, terms[0], &PrologStyle::write(operators))? + "\n")
+    }),
+    ("writeq", 1, |machine, operators, terms| render(machine, terms[0], &PrologStyle::writeq(operators))),
+    ("print", 1, |machine, operators, terms| render(machine, terms[0], &PrologStyle::writeq(operators))),
+    ("write_canonical", 1, |machine, operators, terms| canonical(machine, terms[0], operators)),
+    ("write_term", 2, |machine, operators, terms| with_options(machine, terms[0], terms[1], operators)),
+];
+
+pub fn register(natives: &mut Registry) {
+    // Each comes with and without a stream as its first argument.
+    for (&(name, arity, writer), streams) in WRITERS.iter().flat_map(|writer| [(writer, 0), (writer, 1)]) {
+        natives.function_of_slice(name, arity + streams, move |machine, arguments| {
+            let (stream, terms) = arguments.split_at(streams);
+            let (id, notation) =
+                (streams::find(machine, stream.first().copied(), Direction::Out)?, notation(machine));
+            let text = writer(machine, &notation.operators, terms)?;
+            streams::write(machine, id, &text)
+        });
+    }
+    natives.function("format", |machine, [template]| formatted(machine, None, template, Cell::NIL));
+    natives
+        .function("format", |machine, [template, arguments]| formatted(machine, None, template, arguments));
+    natives.function("format", |machine, [sink, template, arguments]| {
+        let Some((form, result)) = streams::text_sink(machine, sink)? else {
+            return formatted(machine, Some(sink), template, arguments);
+        };
+        let notation = notation(machine);
+        let text = format(machine, &notation.operators, template, arguments, 0)?;
+        form.unify(machine, result, &text)
+    });
+}
+
+fn formatted(machine: &mut Machine, stream: Option<Cell>, template: Cell, arguments: Cell) -> Run<bool> {
+    let id = streams::find(machine, stream, Direction::Out)?;
+    let (notation, column) = (notation(machine), streams::column(machine, id));
+    let text = format(machine, &notation.operators, template, arguments, column)?;
+    streams::write(machine, id, &text)
+}
+
+/// Collects text for as long as the limits allow.
+struct Bounded<'a> {
+    machine: &'a mut Machine,
+    text: String,
+    stop: Option<Box<Stop>>,
+}
+
+impl fmt::Write for Bounded<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        let size = self.text.len() + text.len();
+        self.stop = self.machine.tick().and_then(|()| self.machine.check_room(2 * size)).err();
+        if self.stop.is_some() {
+            return Err(fmt::Error);
+        }
+        self.text.push_str(text);
+        Ok(())
+    }
+}
+
+pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
+    match machine.view(term)? {
+        View::Int(value) => return Ok(value.to_string()),
+        View::App(name, arguments) if arguments.is_empty() && !style.quoted => {
+            return Ok(machine.symbols.text(name).into());
+        }
+        _ => {}
+    }
+    let (mut value, symbols) = (Value::default(), machine.symbols.clone());
+    let root = machine.export(term, &mut value)?;
+    let mut out = Bounded { machine, text: String::new(), stop: None };
+    let outcome = print::prolog(&mut out, &symbols, &value, root, style);
+    outcome.err().and(out.stop).map_or(Ok(out.text), Err)
+}
+
+/// The text that reads back under any operators. Variables are `A`, `B`.., or `_` if they occur once.
+pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Run<String> {
+    let repeated = repeated(machine, term)?;
+    let (mut names, mut letters) = (Vec::new(), (0..).map(variable_name));
+    for variable in variables(machine, term, usize::MAX)? {
+        let name = if repeated.contains(&variable) { letters.next() } else { None };
+        names.push((machine.number_of(variable)?, name.unwrap_or("_".into())));
+    }
+    names.sort_unstable();
+    let style = PrologStyle {
+        ignore_ops: true,
+        number_vars: false,
+        variable_names: &names,
+        ..PrologStyle::writeq(operators)
+    };
+    render(machine, term, &style)
+}
+
+fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators: &Operators) -> Run<String> {
+    let (mut style, mut names) =
+        (PrologStyle { number_vars: false, ..PrologStyle::write(operators) }, Vec::new());
+    for option in machine.items(options)? {
+        let (name, value) = match machine.view(option)? {
+            View::App(name, arguments) if arguments.len() == 1 => (name, arguments.get(0).unwrap_or(option)),
+            View::Variable(..) => return Err(mismatch(machine, "compound", option)),
+            _ => return Err(domain_error(machine, "write_option", option)),
+        };
+        let truth =
+            |machine: &mut Machine| keyword(machine, value, "boolean", |text| text.parse::<bool>().ok());
+        match machine.symbols.clone().text(name) {
+            "quoted" => style.quoted = truth(machine)?,
+            "ignore_ops" => style.ignore_ops = truth(machine)?,
+            "numbervars" => style.number_vars = truth(machine)?,
+            "spacing" => {
+                style.spaced = keyword(machine, value, "spacing", |text| Some(text == "next_argument"))?
+            }
+            "max_depth" => {
+                style.max_depth = Some(natural(machine, value)?).filter(|&it| it > 0).unwrap_or(usize::MAX)
+            }
+            "priority" => style.priority = natural(machine, value)?.min(Operator::MAX_PRIORITY.into()) as u16,
+            "variable_names" => names = variable_names(machine, value)?,
+            "portray" | "cycles" => {}
+            _ => return Err(domain_error(machine, "write_option", option)),
+        }
+    }
+    render(machine, term, &PrologStyle { variable_names: &names, ..style })
+}
+
+/// Reads a list of `Name = Variable`.
+fn variable_names(machine: &mut Machine, list: Cell) -> Run<Vec<(u64, String)>> {
+    let mut names = Vec::new();
+    for item in machine.items(list)? {
+        let [name, variable] =
+            arguments_of(machine, item, "=")?.ok_or_else(|| mismatch(machine, "variable_name", item))?;
+        let name = atom(machine, name)?;
+        if let View::Variable(variable, _) = machine.view(variable)? {
+            names.push((machine.number_of(variable)?, machine.symbols.text(name).to_owned()));
+        }
+    }
+    names.sort_by_key(|(number, _)| *number);
+    names.dedup_by_key(|(number, _)| *number);
+    Ok(names)
+}

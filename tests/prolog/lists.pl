@@ -1,0 +1,41 @@
+:- include(check).
+
+by_length(Order, A, B) :- length(A, M), length(B, N), compare(Order, M, N).
+put(Key, Before, After) :- put_assoc(Key, Before, Key, After).
+delete_key(Key, Before, After) :- del_assoc(Key, Before, _, After).
+
+% A program's own definition does not disturb the library's: union/3 uses subtract/3.
+subtract(_, _, mine).
+
+subtract([1], [], X), union([1, 2], [2, 3], Y) gives X-Y are [mine-[1, 2, 3]].
+append([[1], [], [2, 3]], L), last(L, X), reverse(L, R), sum_list(L, S) gives [X, R, S] are [[3, [3, 2, 1], 6]].
+length([a|T], 3) gives T are [[_, _]].
+length([a|b], _) raises type_error(list, [a|b]).
+length(_, -1) raises domain_error(not_less_than_zero, -1).
+nth1(I, [a, b], X, R) gives I-X-R are [1-a-[b], 2-b-[a]].
+nth0(1, L, x, [a, b]) gives L are [[a, x, b]].
+nth1(0, [a], _) gives ok are [].
+permutation([1, 2, 3], P) gives P are [[1, 2, 3], [1, 3, 2], [2, 1, 3], [2, 3, 1], [3, 1, 2], [3, 2, 1]].
+select(b, [a, b], x, L), delete([a, f(1), a], a, D), selectchk(a, [a, a], S) gives [L, D, S] are [[[a, x], [f(1)], [a]]].
+list_to_set([b, a, b, X, 1, X, 1.0], S) gives S are [[b, a, _, 1, 1.0]].
+flatten([a, [[], [b, _]], c], F), clumped([a, a, b], C) gives F-C are [[a, b, _, c]-[a-2, b-1]].
+numlist(1, 4, L), max_list(L, A), min_list(L, B), max_member(C, [1, z, f(a)]) gives [A, B, C] are [[4, 1, f(a)]].
+partition(>(3), [1, 5, 2], A, B), include(atom, [a, 1], C), exclude(atom, [a, 1], D) gives [A, B, C, D] are [[[1, 2], [5], [a], [1]]].
+predsort(by_length, [[a, b], [], [c, d], [e]], L) gives L are [[[], [e], [a, b]]].
+transpose_pairs([a-2, b-1, c-2], T), group_pairs_by_key(T, G) gives G are [[1-[b], 2-[a, c]]].
+msort([b, 2, f(x), 1.5, a, 2], L) gives L are [[1.5, 2, 2, a, b, f(x)]].
+keysort([a], _) raises type_error(pair, a).
+sort([a|_], _) raises instantiation_error.
+
+ord_union([a, c], [b, c], U), ord_subtract(U, [a], S), ord_intersection(U, [c, d], I) gives [U, S, I] are [[[a, b, c], [b, c], [c]]].
+holds ord_memberchk(b, [a, b]), \+ ord_memberchk(c, [a, d]), ord_subset([a], [a, b]).
+list_to_assoc([b-1, a-2], A), put_assoc(b, A, 3, B), get_assoc(b, B, V), assoc_to_list(B, L) gives V-L are [3-[a-2, b-3]].
+holds numlist(1, 200, Keys), random_permutation(Keys, Shuffled), empty_assoc(Empty), foldl(put, Shuffled, Empty, Full),
+    partition(>(50), Shuffled, Low, _), foldl(delete_key, Low, Full, Rest), assoc_to_keys(Rest, Left), numlist(50, 200, Left).
+
+functor([a], _, N), functor(T, f, 2), arg(I, g(a, b), b), U =.. [h, T] gives [N, I, U] are [[2, 2, h(f(_, _))]].
+functor(_, f(a), 1) raises type_error(atomic, f(a)).
+term_variables(f(X, g(Y, X), _), [A, B, _]), A == X, B == Y, numbervars(f(X, Y), 3, End) gives Y-End are ['$VAR'(4)-5].
+holds f(A, B) =@= f(B, A), f(A, A) \=@= f(A, B), subsumes_term(f(_), f(A)), \+ subsumes_term(f(A, A), f(_, _)).
+holds X = f(X, Y), cyclic_term(X), \+ ground(X), term_variables(X, [Z]), Z == Y, acyclic_term(g(Y, Y)).
+holds L = [a|L], \+ is_list(L).

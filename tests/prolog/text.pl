@@ -1,0 +1,37 @@
+:- include(check).
+
+atom_length('été', N), upcase_atom('été', U), atom_chars(X, ['1']), char_code(C, 955) gives [N, U, X, C] are [[3, 'ÉTÉ', '1', 'λ']].
+atom_number('0x1A', A), \+ atom_number('1x', _), number_codes(B, " 2.5"), name(C, "12"), name(D, "a1") gives [A, B, C, D] are [[26, 2.5, 12, a1]].
+number_codes(_, "1x") raises syntax_error(illegal_number).
+atom_chars(_, [a|_]) raises instantiation_error.
+atomic_list_concat([a, 1, 2.5], X), atomic_list_concat([a, b], ', ', Y), atomic_list_concat(L, -, 'a--b') gives [X, Y, L] are [['a12.5', 'a, b', [a, '', b]]].
+atom_concat(a, X, ab) ; atom_concat(1, 2, X) ; atom_concat(b, X, ab) gives X are [b, '12'].
+atom_concat(_, a, _) raises instantiation_error.
+sub_atom('éaaa', B, _, A, aa) gives B-A are [1-1, 2-0].
+sub_atom('aéb', B, 2, _, S) gives B-S are [0-'aé', 1-'éb'].
+sub_atom(abc, 2, 5, _, _) gives ok are [].
+split_string("a,,b  c", ", ", " ", Parts), maplist(atom_string, Atoms, Parts) gives Atoms are [[a, '', b, c]].
+string_concat(a, 1, S), string(S), string_length(S, N), string_chars(S, Cs), string_code(1, S, C) gives [N, Cs, C] are [[2, [a, '1'], 97]].
+char_type('7', digit(W)), char_type(U, upper(a)), code_type(0'a, lower(C)), char_type(' ', space) gives [W, U, C] are [[7, 'A', 65]].
+
+term_to_atom(T, 'f(X, Y, X, "a")') gives T are [f(A, _, A, [97])].
+term_to_atom(1 - 'A', X) gives X are ['1-\'A\''].
+atom_to_term('X + Y', T, Bindings) gives T-Bindings are [(A + B)-['X' = A, 'Y' = B]].
+holds catch(( term_to_atom(_, 'f(a'), fail ), error(syntax_error(_), _), true).
+op(700, xfx, ===>), term_to_atom(T, 'a ===> b'), writeq(T), op(0, xfx, ===>), writeq(T) prints 'a===>b===>(a,b)'.
+op(1201, xfx, a) raises domain_error(operator_priority, 1201).
+op(200, xfx, ',') raises permission_error(modify, operator, ',').
+current_op(P, T, -) gives P-T are [200-fy, 500-yfx].
+
+write_canonical(f(X, _, X, 'a b', [1 + 2])) prints 'f(A,_,A,\'a b\',[+(1,2)])'.
+write_term(f(X, 'A', '$VAR'(1), [1, 2]), [quoted(true), variable_names(['X' = X]), spacing(next_argument)]) prints 'f(X, \'A\', \'$VAR\'(1), [1, 2])'.
+print('$VAR'(1) - 'A'), tab(1 + 1), put_char(x), writeln(y) prints 'B-\'A\'  xy\n'.
+with_output_to(codes(C), ( write(a), current_output(S), write(S, b) )), format(atom(A), '~s!', [C]) gives A are ['ab!'].
+format('~e ~4g ~g ~0f ~1f', [1.5, 2.5, 1.0e20, 2.4, 3]) prints '1.500000e+00 2.5 1e+20 2 3.0'.
+format('~2d ~D ~2D ~d ~8r ~16R', [5, 1234567, -1234567, 0, 64, 255]) prints '0.05 1,234,567 -12,345.67 0 100 FF'.
+format('~a~t~6|~w~t~5+~t~w~5+~`-t~20|~n~t~a~t~7|x', [a, b, c, mid]) prints 'a     b        c----\n  mid  x'.
+write(ab), format('~t~w~6|~N~N~*c~i~c~2n', [c, 2, 0'x, skipped, 0'y]) prints 'ab   c\nxxy\n\n'.
+format('~w', hello) prints hello.
+format('~w', []) raises format('not enough arguments').
+write(nowhere, a) raises existence_error(stream, nowhere).
+get_char(user_output, _) raises permission_error(input, stream, user_output).
