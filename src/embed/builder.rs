@@ -105,7 +105,7 @@ impl Builder {
         let warnings = Error::sift(self.diagnostics, &program.sources)?;
         let natives = match program.dialect {
             Dialect::Elpi => builtins::elpi::natives(&program),
-            Dialect::Prolog => crate::machine::Natives::default(),
+            Dialect::Prolog => builtins::prolog::natives(&program),
         };
         let image = match &self.base {
             Some(base) => base.image().extended(Arc::new(program)),

@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use super::{Diagnostic, Limit, Query, Severity};
-use crate::ir::print::excerpt;
+use crate::builtins::prolog::describe;
 use crate::machine::{Cause, RunError};
 use crate::reference;
 use crate::source::{self, Sources, Span};
@@ -97,9 +97,8 @@ impl Error {
             Cause::Fault(message) => at(ErrorKind::Runtime, message),
             Cause::Output(error) => error.into(),
             Cause::Host(error) => at(ErrorKind::Host, error.to_string()).caused_by(error),
-            Cause::Uncaught(value, root) => {
-                let ball = excerpt(|out| query.program().print(out, &value, root));
-                at(ErrorKind::Runtime, format!("uncaught exception: {ball}"))
+            Cause::Uncaught(value, ball) => {
+                at(ErrorKind::Runtime, describe(query.program().ir(), &value, ball))
             }
         }
     }

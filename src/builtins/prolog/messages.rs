@@ -1,13 +1,10 @@
 //! A ball that nothing caught, in words.
 
-use std::fmt::{self, Write};
-
 use crate::ir::print::{self, PrologStyle};
 use crate::ir::{Functor, Node, NodeId, Program, Value};
 
 /// How much of a term a message shows.
 const MAX_DEPTH: usize = 12;
-const MAX_BYTES: usize = 400;
 
 /// Says what went wrong if the ball is one of the standard's errors, and otherwise shows it.
 pub fn describe(program: &Program, value: &Value, ball: NodeId) -> String {
@@ -36,15 +33,6 @@ struct Terms<'a> {
     value: &'a Value,
 }
 
-struct Shortened(String);
-
-impl Write for Shortened {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.extend(text.chars().take(MAX_BYTES));
-        if self.0.len() > MAX_BYTES { Err(fmt::Error) } else { Ok(()) }
-    }
-}
-
 impl Terms<'_> {
     /// The name and arguments of an atom or a compound; anything else has neither.
     fn split(&self, id: NodeId) -> (&str, &[NodeId]) {
@@ -58,9 +46,10 @@ impl Terms<'_> {
     fn show(&self, id: NodeId) -> String {
         let operators = &self.program.prolog.notation.operators;
         let style = PrologStyle { max_depth: MAX_DEPTH, spaced: true, ..PrologStyle::writeq(operators) };
-        let mut text = Shortened(String::new());
-        let is_whole = print::prolog(&mut text, &self.program.symbols, self.value, id, &style).is_ok();
-        format!("`{}{}`", text.0, if is_whole { "" } else { "..." })
+        format!(
+            "`{}`",
+            print::excerpt(|out| print::prolog(out, &self.program.symbols, self.value, id, &style))
+        )
     }
 
     /// An atom such as `static_procedure` as words.
