@@ -88,8 +88,9 @@ pub enum Instruction {
     Describe { live: Vec<Slot> },
     /// Returns to the continuation.
     Proceed { pop_frame: bool },
-    /// Solves the goals that bindings have woken, keeping the registers `live`.
-    Wake { live: Vec<Reg> },
+    /// Solves the goals that bindings have woken, keeping the registers `live`. Unless `exit` is
+    /// `Return` a `Proceed` follows, so they can be a last call.
+    Wake { live: Vec<Reg>, exit: Exit },
 
     // Alternatives.
     /// Pushes an alternative that holds the registers `saved` and goes on at a `Trust` or `Retry`.

@@ -91,6 +91,12 @@ pub enum Procedure {
     },
     /// A connective met in such a goal. It takes the connective's arguments, then the barrier.
     Connective(Functor),
+    /// Matches the patterns of a constraint handling rule, runs its guard and returns its new goal.
+    Chr {
+        clique: u32,
+        rule: u32,
+        arity: u32,
+    },
 }
 
 impl Procedure {
@@ -100,6 +106,7 @@ impl Procedure {
             Procedure::Named { arity } => arity + 1,
             Procedure::Goal { extra, barrier } => extra + 1 + u32::from(barrier),
             Procedure::Connective(functor) => functor.arity + 1,
+            Procedure::Chr { arity, .. } => arity,
         }) as usize
     }
 }

@@ -185,7 +185,7 @@ impl Emitter<'_> {
             // The woken goals may leave alternatives.
             self.settle_barriers(needs);
             self.describe_frame(needs);
-            self.emit(Instruction::Wake { live: Vec::new() });
+            self.emit(Instruction::Wake { live: Vec::new(), exit: Exit::Return });
         }
     }
 

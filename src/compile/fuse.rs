@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use crate::code::{Code, Instruction};
+use crate::code::{Code, Exit, Instruction};
 
 /// Removes the labels that nothing refers to, and the code that only they led to.
 pub fn drop_unreachable(code: &mut Code) {
@@ -45,6 +45,10 @@ pub fn neighbours(code: &mut Code) {
             }
             (Some(I::Leave { names, hypotheses }), I::Leave { names: more, hypotheses: outer }) => {
                 (*names, *hypotheses) = (*names + more, outer.or(*hypotheses));
+            }
+            (Some(I::Wake { exit, .. }), I::Proceed { pop_frame }) => {
+                *exit = if pop_frame { Exit::PopFrame } else { Exit::Tail };
+                code.instructions.push((I::Proceed { pop_frame }, span));
             }
             (_, instruction) => code.instructions.push((instruction, span)),
         }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
+use super::suspension::with_shared_keys;
 use super::{Compiler, NativeKind, TooLarge};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
@@ -76,6 +77,7 @@ impl<'a> Lowering<'a> {
         barrier: Barrier,
         commits: bool,
     ) -> Result<Clause, TooLarge> {
+        let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
         let mut clause = Self::new(compiler, rule.variables.len(), barrier)
             .clause(predicate, &rule.args, &rule.body, rule.span)
             .or_else(|TooLarge| {

@@ -7,6 +7,7 @@
 
 mod bitset;
 mod body;
+pub mod chr;
 mod emitter;
 mod fuse;
 mod head;
@@ -15,6 +16,7 @@ mod pattern;
 mod registers;
 mod select;
 mod steps;
+mod suspension;
 mod synthetic;
 mod table;
 mod template;
@@ -22,13 +24,14 @@ mod terms;
 
 use std::sync::Arc;
 
-use crate::code::{Code, Instruction, Key, Procedure, Reg};
+use crate::code::{Code, Exit, Instruction, Key, Procedure, Reg};
 use crate::ir::{Dialect, Functor, Mode, Program, Query, Rule, Symbol, Term, TermKind};
 use crate::source::Span;
 use emitter::Emitter;
 use lower::{Barrier, Lowering};
 use pattern::Pattern;
 use steps::Clause;
+pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
 pub use table::{Index, Probe};
 
@@ -70,13 +73,21 @@ impl Compiler<'_> {
                 let live = (0..procedure.arity() as u32).map(Reg).collect();
                 let steps = self
                     .wakes
-                    .then_some(Instruction::Wake { live })
+                    .then_some(Instruction::Wake { live, exit: Exit::Return })
                     .into_iter()
                     .chain([Instruction::Solve { extra, barrier }]);
                 Ok(Code { instructions: steps.map(|instruction| (instruction, Span::NOWHERE)).collect() })
             }
             Procedure::Connective(functor) => {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
+            }
+            Procedure::Chr { clique, rule, arity } => {
+                let rule =
+                    Arc::new(chr::procedure(&self.program.cliques[clique as usize].rules[rule as usize]));
+                let mut clause =
+                    self.lower(Functor::new(Symbol::NIL, arity as usize), &rule, Barrier::Own)?;
+                clause.head.iter_mut().for_each(|(_, mode)| *mode = Mode::Input);
+                self.clauses(&[clause], arity as usize)
             }
             Procedure::Predicate(predicate) => {
                 if (self.native)(predicate) == Some(NativeKind::Search) {

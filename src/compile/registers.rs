@@ -45,7 +45,7 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
                 conflicts[other.0 as usize].push(result);
             }
         }
-        if let Instruction::Trust { saved: list } | Instruction::Wake { live: list } = instruction {
+        if let Instruction::Trust { saved: list } | Instruction::Wake { live: list, .. } = instruction {
             list.clone_from(&live.0);
         }
     });
@@ -57,7 +57,7 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
         instruction.registers(|_, register| rename(register));
         match instruction {
             Instruction::Label(here) => label = Some(*here),
-            Instruction::Wake { live } => live.iter_mut().for_each(rename),
+            Instruction::Wake { live, .. } => live.iter_mut().for_each(rename),
             Instruction::Trust { saved } => {
                 saved.iter_mut().for_each(rename);
                 saved.sort_unstable();

@@ -57,6 +57,8 @@ well_known! {
     UVAR = "uvar",
     AS = "as",
     DECLARE_CONSTRAINT = "declare_constraint",
+    SHARED_KEY = "_",
+    FROZEN = "#frozen",
     CAST = "(:)",
     TYPED_BINDER = "(:\\)",
     SPILL = "{..}",

@@ -22,7 +22,7 @@ pub(super) struct Profile {
 }
 
 /// The first cell of a rule that is a term. That of a compiled rule is the address of its `Assume`.
-const INTERPRETED: Cell = Cell::NIL;
+pub(super) const INTERPRETED: Cell = Cell::NIL;
 
 impl Machine {
     /// Sends the procedure's calls through its hypotheses from now on.

@@ -223,13 +223,15 @@ impl Machine {
 
     /// Rewrites the trail with what `keep` makes of each entry and its old content, if it has one.
     /// Entries that cuts have made useless are dropped unseen: those for cells that backtracking
-    /// would free anyway, and all but the first for a root.
+    /// would free anyway, and all but the first for a cell that is overwritten again and again.
     fn filter_trail(
         &mut self,
         alternatives: &[Alternative],
         mut keep: impl FnMut(Cell, Option<Cell>) -> Option<(Cell, Option<Cell>)>,
     ) {
         let mut to = self.memory.trail;
+        // The last alternative under which each cell has been overwritten.
+        let mut overwritten = hashbrown::HashMap::new();
         let push = |cell: Cell, to: &mut Place| {
             to.write(cell);
             *to = to.up(1);
@@ -240,7 +242,6 @@ impl Machine {
             let end = alternatives
                 .get(position + 1)
                 .map_or(self.store.trail_top, |newer| newer.snapshot().trail_top);
-            let mut has_entry = [false; ROOTS];
             alternative.set_tops(alternative.heap_top(), to);
             while from < end {
                 let has_content = from.up(1) < end && from.up(1).read::<Cell>().tag() == tag::FUNCTOR;
@@ -248,8 +249,7 @@ impl Machine {
                 from = from.up(1 + usize::from(has_content));
                 let entry: Cell = from.down(1).read();
                 let place = Cell::variable(entry.payload() as usize, 0);
-                let is_repeat =
-                    has_entry.get_mut(place.index()).is_some_and(|has| std::mem::replace(has, true));
+                let is_repeat = has_content && overwritten.insert(place.index(), position) == Some(position);
                 if place.index() < alternative.heap_top().index()
                     && !is_repeat
                     && let Some((place, old)) = keep(place, old)

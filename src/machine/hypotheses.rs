@@ -30,6 +30,20 @@ fn field(store: &Store, node: Cell, field: Field) -> Cell {
     store.heap.get(node.index() + 1 + field as usize)
 }
 
+/// The procedure and the cells of each rule in the list that starts at a node, newest first.
+pub(super) fn assumed_rules(
+    store: &Store,
+    node: Cell,
+) -> impl Iterator<Item = (ProcedureId, super::Arguments)> {
+    let present = |node: Cell| (node != Cell::NIL).then_some(node);
+    std::iter::successors(present(node), move |&node| present(field(store, node, Field::Previous))).map(
+        |node| {
+            let procedure = ProcedureId(field(store, node, Field::Procedure).as_int() as u32);
+            (procedure, store.parts(node).split(Field::Rule as usize).1)
+        },
+    )
+}
+
 /// A node's count, which is its place in the index; 0 is no node.
 type Position = u32;
 

@@ -5,12 +5,13 @@ use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use hashbrown::HashMap;
 
+use super::constraints::Rulebook;
 use super::native::Natives;
 use super::stop::{Fault, Run};
 use super::threaded::{Block, Stubs};
 use crate::code::{Code, Procedure};
-use crate::compile::{Compiler, TooLarge};
-use crate::ir::{Program, Query, Symbol, Term};
+use crate::compile::{Compiler, TooLarge, mentions_suspension};
+use crate::ir::{Program, Query};
 
 /// Indexes a solver's table of entry points. Code holds these, not addresses, so that a solver can
 /// put hypotheses before a predicate and an extension can replace one.
@@ -36,6 +37,7 @@ pub struct Image {
     pub natives: Natives,
     /// A problem outside the pattern fragment is suspended instead of being an error.
     pub(super) delays_outside_pattern: bool,
+    pub(super) rulebook: Rulebook,
     pub(super) stubs: Arc<Stubs>,
     directory: Arc<Directory>,
     compiled: RwLock<HashMap<(ProcedureId, Flavour), Arc<Block>>>,
@@ -54,6 +56,7 @@ impl Image {
     pub fn new(program: Arc<Program>, natives: Natives, delays_outside_pattern: bool) -> Arc<Self> {
         Arc::new(Self {
             suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
+            rulebook: Rulebook::new(&program),
             program,
             natives,
             delays_outside_pattern,
@@ -84,6 +87,7 @@ impl Image {
         Arc::new(Self {
             suspends_goals: self.suspends_goals
                 || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
+            rulebook: Rulebook::new(&program),
             natives: self.natives.clone(),
             delays_outside_pattern: self.delays_outside_pattern,
             stubs: self.stubs.clone(),
@@ -166,11 +170,9 @@ fn suspends_goals(program: &Program, is_chosen: impl Fn(crate::ir::Functor) -> b
         .iter()
         .filter(|(predicate, _)| is_chosen(**predicate))
         .flat_map(|(_, it)| &it.rules);
+    let chr_goals = program.cliques.iter().flat_map(|clique| &clique.rules).flat_map(|rule| {
+        rule.guard.iter().chain(rule.new_goal.iter().flat_map(|new| new.context.iter().chain([&new.goal])))
+    });
     program.dialect == crate::ir::Dialect::Elpi
-        && rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).any(mentions_suspension)
-}
-
-fn mentions_suspension(term: &Term) -> bool {
-    let is_suspension = |term: &Term| matches!(term.as_app(), Some((Symbol::DECLARE_CONSTRAINT, _)));
-    if term.children().is_empty() { is_suspension(term) } else { term.subterms().any(is_suspension) }
+        && rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).chain(chr_goals).any(mentions_suspension)
 }

@@ -15,6 +15,7 @@ mod assumed;
 mod budget;
 mod cell;
 mod collect;
+mod constraints;
 mod control;
 mod error;
 mod evaluate;
@@ -37,6 +38,7 @@ use hashbrown::HashMap;
 
 pub use budget::Charge;
 pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};
+pub use constraints::Suspended;
 pub use error::{Cause, RunError};
 pub use image::{Image, PreparedQuery};
 pub use memory::DEFAULT_MEMORY;

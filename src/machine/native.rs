@@ -63,9 +63,6 @@ pub struct Natives {
     /// A predicate of one argument, called with each goal that has neither static rules nor a
     /// native. Without it such a goal fails.
     pub undefined: Option<Symbol>,
-    /// A predicate of no arguments, called when [`super::Root::Woken`] or [`super::Root::Delayed`]
-    /// is not empty. It must empty them.
-    pub wake: Option<Symbol>,
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.

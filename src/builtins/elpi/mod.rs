@@ -2,6 +2,7 @@
 //! whose declarations are appended to it.
 
 mod arguments;
+mod constraints;
 mod definition;
 mod inspect;
 mod printing;
@@ -36,6 +37,7 @@ const TOPICS: &[Topic] = &[
     topic!("arithmetic", Vec::new),
     topic!("terms", inspect::builtins),
     topic!("printing", printing::builtins),
+    topic!("constraints", constraints::builtins),
 ];
 
 impl Topic {

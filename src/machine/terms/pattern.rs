@@ -2,10 +2,10 @@
 
 use super::admit::Target;
 use super::unify::Meeting;
-use super::{Arguments, Root, Store, View};
+use super::{Arguments, Store, View};
 use crate::code::Binding;
 use crate::ir::{Functor, Symbol};
-use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::cell::{Cell, tag};
 use crate::machine::stop::{Fault, Run};
 
 impl Store {
@@ -130,8 +130,15 @@ impl Store {
         // The best variable to bind has nothing suspended on it, and sees the most without arguments.
         let merit = |term: Cell| {
             let (head, arguments) = self.spine(term);
-            head.is_variable()
-                .then(|| (head.tag() == tag::VARIABLE, arguments.is_empty(), head.scope(), head))
+            head.is_variable().then(|| {
+                (
+                    !self.has_suspensions(head),
+                    head.tag() == tag::VARIABLE,
+                    arguments.is_empty(),
+                    head.scope(),
+                    head,
+                )
+            })
         };
         let mut order = [(right, left), (left, right)];
         if !how.matching && merit(left) > merit(right) {
@@ -213,8 +220,7 @@ impl Store {
         if !self.delays_outside_pattern {
             return Err(Fault::OutsidePattern(left, right).into());
         }
-        let problem = self.app(Symbol::UNIFY, &[left, right])?;
-        self.push_root(Root::Delayed, problem)?;
+        self.delay(left, right)?;
         Ok(Meeting::Equal)
     }
 
@@ -261,22 +267,5 @@ impl Store {
         }
         term = self.spine(term).0;
         Ok(term.is_variable())
-    }
-
-    /// Adds `suspension` to the list that is put on [`Root::Woken`] when the head of the flexible
-    /// term is bound, and returns that head; `None` for a rigid term.
-    pub fn watch(&mut self, term: Cell, suspension: Cell) -> Run<Option<Cell>> {
-        // At level 0 a variable is never raised, so only a real assignment wakes it.
-        let Some((mut head, _)) = self.as_flexible(term)? else { return Ok(None) };
-        if head.tag() == tag::VARIABLE {
-            let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
-            self.heap.set(watched.index(), watched);
-            self.heap.set(watched.index() + 1, Cell::NIL);
-            self.bind_plain(self.heap, head, watched);
-            head = watched;
-        }
-        let suspensions = self.cons(suspension, self.heap.get(head.index() + 1))?;
-        self.overwrite(head.index() + 1, suspensions)?;
-        Ok(Some(head))
     }
 }

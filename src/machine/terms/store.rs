@@ -19,12 +19,15 @@ pub enum Root {
     Query,
     /// The newest assumed rule.
     Hypotheses,
-    /// What was suspended on each variable bound since the last wake-up, newest first.
+    /// Since the last wake-up, newest first: what was suspended on each variable that has been
+    /// bound, and each new constraint that a rule may match.
     Woken,
-    /// Problems outside the pattern fragment, as `A = B`, that wait to be suspended.
-    Delayed,
     /// The suspended goals.
     Constraints,
+    /// Those that have `_` as a key.
+    SharedKey,
+    /// Those with a lower serial than this are out of sight.
+    Hidden,
     /// The alternative of the innermost active `catch`.
     Catcher,
     /// Prolog's backtrackable global variables.
@@ -177,16 +180,23 @@ impl Store {
     #[inline(always)]
     pub(in crate::machine) fn bind(&mut self, variable: Cell, value: Cell) -> Run<()> {
         self.bind_plain(self.heap, variable, value);
-        if variable.tag() == tag::WATCHED {
+        if self.has_suspensions(variable) {
             self.push_root(Root::Woken, self.heap.get(variable.index() + 1))?;
         }
         Ok(())
     }
 
+    #[inline(always)]
+    pub(super) fn has_suspensions(&self, variable: Cell) -> bool {
+        variable.tag() == tag::WATCHED && self.heap.get(variable.index() + 1) != Cell::NIL
+    }
+
     /// Changes a cell in a way that backtracking undoes.
     #[inline]
     pub(in crate::machine) fn overwrite(&mut self, index: usize, cell: Cell) -> Run<()> {
-        if index < self.boundary.index() {
+        // A value newer than the newest alternative was stored after it, so an entry exists.
+        let is_trailed = |old: Cell| old.is_pointer() && old.index() >= self.boundary.index();
+        if index < self.boundary.index() && !is_trailed(self.heap.get(index)) {
             if self.trail_top >= self.trail_ceiling {
                 return Err(Limit::Memory.into());
             }
@@ -257,17 +267,11 @@ impl Store {
 
     #[inline]
     pub fn set_root(&mut self, root: Root, cell: Cell) -> Run<()> {
-        let old = self.root(root);
-        // A value newer than the newest alternative was stored after it, so an entry exists.
-        if old.is_pointer() && old.index() >= self.boundary.index() {
-            self.heap.set(root as usize, cell);
-            return Ok(());
-        }
         self.overwrite(root as usize, cell)
     }
 
     /// Puts an item at the front of a root that holds a list.
-    #[cold]
+    #[inline(never)]
     pub fn push_root(&mut self, root: Root, item: Cell) -> Run<()> {
         let list = self.cons(item, self.root(root))?;
         self.set_root(root, list)

@@ -1,14 +1,15 @@
-//! Goals that are terms: variable goals, rules too large to compile, and woken goals.
+//! Goals that are terms: variable goals, and rules too large to compile.
 
 use std::sync::Arc;
 
+use super::Operands;
 use super::link::Assembler;
-use super::{Ip, Operands};
 use crate::code::{Procedure, REGISTERS, Reg};
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
-use crate::ir::{Dialect, Functor, Limit, MAX_ARITY, Rule, Symbol};
+use crate::ir::{Dialect, Functor, MAX_ARITY, Rule, Symbol};
 use crate::machine::cell::tag;
-use crate::machine::{Cell, Fault, Machine, Root, Run, View};
+use crate::machine::image::ProcedureId;
+use crate::machine::{Cell, Fault, Machine, Run, View};
 
 /// A longer conjunction is solved as a list, so that few connectives need code.
 const MAX_CONJUNCTS: usize = 8;
@@ -59,17 +60,19 @@ slow! {
         }
         let goal = store.apply(head, arguments)?;
         let goal = if extra > 0 { goal.with_summary(store.top.summary()) } else { goal };
-        machine.solve(goal, barrier)
+        let id = machine.load_goal(goal, barrier)?;
+        machine.procedures.entries.get(id).map_or_else(|| machine.enter(id), Ok)
     }
 }
 
 impl Machine {
-    fn solve(&mut self, goal: Cell, barrier: Cell) -> Run<Ip> {
+    /// Puts a goal's arguments in the registers, and gives the procedure that solves it.
+    pub(in crate::machine) fn load_goal(&mut self, goal: Cell, barrier: Cell) -> Run<ProcedureId> {
         let goal = self.store.reduce(goal)?;
         let (id, count) = match self.store.view(goal)? {
             View::App(Symbol::AND, goals) if goals.len() > MAX_CONJUNCTS => {
                 let list = goals.rev().try_fold(Cell::NIL, |list, goal| self.store.cons(goal, list))?;
-                return self.solve(list, barrier);
+                return self.load_goal(list, barrier);
             }
             View::App(Symbol::OR, branches)
                 if branches.len() == 2 && self.store.dialect == Dialect::Prolog =>
@@ -103,7 +106,7 @@ impl Machine {
         };
         // Only a connective reads it.
         self.registers.all()[count] = barrier;
-        self.procedures.entries.get(id).map_or_else(|| self.enter(id), Ok)
+        Ok(id)
     }
 
     /// Puts terms in the first registers, and counts them.
@@ -137,52 +140,6 @@ slow! {
         let arguments = machine.read_registers(&mut operands);
         let Some(body) = machine.interpret_rule(*predicate, rule, &arguments)? else { return Ok(machine.newest.code()) };
         machine.set(operands.register(), body);
-        Ok(operands.next())
-    }
-}
-
-pub fn encode_wake(code: &mut Assembler, live: &[Reg]) {
-    code.handler(wake).registers(live);
-}
-
-handler! {
-    fn wake(hot) {
-        if hot.heap.get(Root::Woken as usize) != Cell::NIL || hot.heap.get(Root::Delayed as usize) != Cell::NIL {
-            return hot.pass_to(call_woken);
-        }
-        let mut operands = hot.operands();
-        let count = operands.count();
-        operands.skip(count * size_of::<u16>());
-        hot.next(operands)
-    }
-}
-
-slow! {
-    /// Calls the library in the middle of straight-line code, with a frame that holds the live
-    /// registers and the way back.
-    fn call_woken(machine, mut operands) {
-        let count = operands.count();
-        let Machine { store, registers, .. } = machine;
-        let saved = std::iter::once(operands.instruction().to_cell()).chain((0..count).map(|_| registers.get(operands.register())));
-        let saved = store.app_of(Symbol::NIL, 1 + count, saved)?;
-        let Some(handler) = machine.image.natives.wake else { return Ok(operands.next()) };
-        if machine.frame > machine.memory.frame_ceiling {
-            return Err(Limit::Memory.into());
-        }
-        machine.frame = machine.frame.push(machine.newest, 1, machine.continuation);
-        machine.frame.slot(0).write(saved);
-        machine.continuation = machine.image.stubs.awake;
-        let id = machine.id_of(Procedure::Predicate(Functor::new(handler, 0)));
-        Ok(machine.call(id))
-    }
-}
-
-slow! {
-    pub fn awake(machine, _) {
-        let saved = machine.store.parts(machine.frame.slot(0).read());
-        (machine.continuation, machine.frame) = (machine.frame.continuation(), machine.frame.parent());
-        let mut operands = Ip::from_cell(saved.at(0)).operands();
-        saved.skip(1).take(operands.count()).for_each(|value| machine.set(operands.register(), value));
         Ok(operands.next())
     }
 }

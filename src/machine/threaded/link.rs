@@ -6,7 +6,9 @@ use hashbrown::HashMap;
 
 use super::scopes::LinkedHypothesis;
 use super::search::Table;
-use super::{Handler, Ip, alternatives, arithmetic, build, calls, goals, inspect, scopes, search, unify};
+use super::{
+    Handler, Ip, alternatives, arithmetic, build, calls, goals, inspect, scopes, search, unify, waking,
+};
 use crate::code::{Code, Instruction, Label, Procedure, REGISTERS, Reg, Slot, Target};
 use crate::machine::{Cell, Image};
 use crate::source::Span;
@@ -250,7 +252,7 @@ fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
         I::Load { loads } => calls::encode_resume(code, Vec::new(), &loads),
         I::Describe { live } => calls::encode_describe(code, live),
         I::Proceed { pop_frame } => calls::encode_proceed(code, pop_frame),
-        I::Wake { live } => goals::encode_wake(code, &live),
+        I::Wake { live, exit } => waking::encode_wake(code, &live, exit),
 
         I::Try { alternative, saved } => alternatives::encode_try(code, alternative, &saved),
         I::Trust { saved } => alternatives::encode_trust(code, &saved),

@@ -72,6 +72,7 @@ mod search;
 mod shapes;
 mod stubs;
 mod unify;
+mod waking;
 
 pub(super) use link::Block;
 pub(super) use raw::{Entries, Ip, Operands, Register, Registers};

@@ -1,8 +1,8 @@
 //! Single instructions that no rule compiles to, but that the machine jumps to.
 
 use super::link::{Assembler, Block};
-use super::{Exit, Handler, Ip, alternatives, calls, goals, scopes, search};
-use crate::code::Slot;
+use super::{Exit, Handler, Ip, alternatives, calls, scopes, search, waking};
+use crate::code::{self, Slot};
 
 pub(in crate::machine) struct Stubs {
     _block: Block,
@@ -19,13 +19,19 @@ pub(in crate::machine) struct Stubs {
     pub(super) disabled: Ip,
     /// The continuation of woken goals.
     pub(super) awake: Ip,
+    /// That of a woken goal which others follow.
+    pub next_task: Ip,
+    /// That of a constraint handling rule's procedure.
+    pub rule_fired: Ip,
+    /// The code of the alternative below such a procedure.
+    pub rule_missed: Ip,
     /// Returns from a native predicate, after waking what its answer has woken.
     pub(super) answered: Ip,
 }
 
 impl Stubs {
     pub fn new() -> Self {
-        let handlers: [Handler; 8] = [
+        let handlers: [Handler; 11] = [
             succeeded,
             exhausted,
             calls::enter_slowly,
@@ -33,21 +39,35 @@ impl Stubs {
             search::retry_lookup,
             search::retry_search,
             alternatives::disabled,
-            goals::awake,
+            waking::awake,
+            waking::next_task,
+            waking::rule_fired,
+            waking::rule_missed,
         ];
         let mut code = Assembler::default();
         let offsets = handlers.map(|handler| {
             let offset = code.position();
-            // Only `awake` is the continuation of a frame.
+            // Those that are the continuation of a frame find their state in its one slot.
             code.handler(handler).live_slots(vec![Slot(0)]);
             offset
         });
         let answered = code.position();
-        goals::encode_wake(&mut code, &[]);
+        waking::encode_wake(&mut code, &[], code::Exit::Tail);
         calls::encode_proceed(&mut code, false);
         let block = code.finish();
-        let [succeeded, exhausted, enter, retry_hypotheses, retry_lookup, retry_search, disabled, awake] =
-            offsets.map(|offset| block.at(offset));
+        let [
+            succeeded,
+            exhausted,
+            enter,
+            retry_hypotheses,
+            retry_lookup,
+            retry_search,
+            disabled,
+            awake,
+            next_task,
+            rule_fired,
+            rule_missed,
+        ] = offsets.map(|offset| block.at(offset));
         Self {
             answered: block.at(answered),
             _block: block,
@@ -59,6 +79,9 @@ impl Stubs {
             retry_search,
             disabled,
             awake,
+            next_task,
+            rule_fired,
+            rule_missed,
         }
     }
 }

@@ -1,0 +1,219 @@
+//! Constraint handling rules. Each becomes a procedure that matches its patterns, runs its guard
+//! and returns its new goal, together with a [`Plan`] that says when and how to call that.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::pattern::Pattern;
+use crate::code::Key;
+use crate::ir::{ChrRule, Rule, Sequent, Symbol, Term, TermKind};
+
+/// How far into a pattern the tests look.
+const TESTED_DEPTH: usize = 4;
+
+pub struct Plan {
+    /// The kept patterns, then the removed ones.
+    pub patterns: Vec<Screen>,
+    pub kept: usize,
+    /// The arguments of the procedure. One more follows them, and receives the new goal.
+    pub inputs: Vec<Input>,
+    pub has_guard: bool,
+    pub outcome: Outcome,
+}
+
+/// Tests that reject most suspended goals as they are, with nothing copied or frozen.
+#[derive(Default)]
+pub struct Screen {
+    /// Outer places come first.
+    pub shapes: Vec<(Place, Shape)>,
+    /// Pairs of places that hold the same variable of the rule; the first is in this pattern.
+    pub joins: Vec<[Place; 2]>,
+}
+
+#[derive(Clone)]
+pub struct Place {
+    pub pattern: usize,
+    /// The position of an argument of the goal, of an argument of that, and so on.
+    pub path: Box<[usize]>,
+    /// Only the head of the flexible term there: the `K` of `uvar K Args`.
+    pub is_head: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Shape {
+    Rigid(Key),
+    Flexible,
+}
+
+#[derive(Clone, Copy)]
+pub struct Input {
+    pub pattern: usize,
+    pub part: Part,
+    pub passing: Passing,
+}
+
+/// A part of a suspended goal's sequent.
+#[derive(Clone, Copy)]
+pub enum Part {
+    Names,
+    Context,
+    Argument(usize),
+}
+
+#[derive(Clone, Copy)]
+pub enum Passing {
+    Frozen,
+    /// Neither a pattern nor the guard looks into it, so freezing would only be undone again.
+    AsItIs,
+    /// Likewise, but it must be the same term as this earlier input.
+    SameAs(usize),
+}
+
+/// What the procedure returns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Nothing,
+    Goal,
+    /// `[Names | Goal]`
+    GoalUnderNames,
+}
+
+impl Plan {
+    pub fn new(rule: &ChrRule) -> Self {
+        let mut screens = Screens {
+            patterns: patterns(rule).map(|_| Screen::default()).collect(),
+            first_places: HashMap::new(),
+        };
+        for (number, sequent) in patterns(rule).enumerate() {
+            screens.add(Pattern::of(&sequent.goal), number, &mut Vec::new());
+        }
+        Self {
+            patterns: screens.patterns,
+            kept: rule.kept.len(),
+            inputs: inputs(rule).into_iter().map(|(input, _)| input).collect(),
+            has_guard: rule.guard.is_some(),
+            outcome: outcome(rule),
+        }
+    }
+}
+
+/// `procedure Inputs.. Result :- Guard, Result = NewGoal`, whose inputs are to be matched.
+pub fn procedure(rule: &ChrRule) -> Rule {
+    let span = rule.span;
+    let result = Term::new(TermKind::Var(rule.variables.len() as u32), span);
+    let args = inputs(rule).into_iter().map(|(input, pattern)| match input.passing {
+        Passing::SameAs(_) => Term::new(TermKind::Wildcard, span),
+        _ => pattern.clone(),
+    });
+    let returned = rule.new_goal.as_ref().map(|Sequent { names, context, goal }| {
+        let wrap = |connective, first: &Option<Term>, rest| match first {
+            Some(first) => Term::app(connective, vec![first.clone(), rest], span),
+            None => rest,
+        };
+        let sequent = wrap(Symbol::CONS, names, wrap(Symbol::IMPLIES, context, goal.clone()));
+        Term::app(Symbol::UNIFY, vec![result.clone(), sequent], span)
+    });
+    Rule {
+        args: args.chain([result]).collect(),
+        body: rule.guard.iter().cloned().chain(returned).collect(),
+        variables: rule.variables.iter().copied().chain([Symbol::NIL]).collect(),
+        span,
+    }
+}
+
+fn patterns(rule: &ChrRule) -> impl Iterator<Item = &Sequent> {
+    rule.kept.iter().chain(&rule.removed)
+}
+
+fn outcome(rule: &ChrRule) -> Outcome {
+    match &rule.new_goal {
+        None => Outcome::Nothing,
+        Some(Sequent { names: None, .. }) => Outcome::Goal,
+        Some(_) => Outcome::GoalUnderNames,
+    }
+}
+
+/// Each part that is not a wildcard, with its pattern.
+fn inputs(rule: &ChrRule) -> Vec<(Input, &Term)> {
+    let parts: Vec<(usize, Part, &Term)> = patterns(rule)
+        .enumerate()
+        .flat_map(|(pattern, Sequent { names, context, goal })| {
+            let arguments = goal.children().iter().enumerate().map(|(at, term)| (Part::Argument(at), term));
+            let names = names.iter().map(|term| (Part::Names, term));
+            let parts = names.chain(context.iter().map(|term| (Part::Context, term))).chain(arguments);
+            parts.map(move |(part, term)| (pattern, part, term))
+        })
+        .filter(|(.., term)| !Pattern::of(term).is_wildcard())
+        .collect();
+    let structured = parts.iter().map(|&(.., term)| term).filter(|it| Pattern::of(it).variable().is_none());
+    let examined: HashSet<u32> =
+        structured.chain(&rule.guard).flat_map(|term| Pattern::of(term).variables()).collect();
+    // Moving the new goal under other names would prune a variable that was not frozen.
+    let freezes_all = outcome(rule) == Outcome::GoalUnderNames;
+    let mut first_inputs = HashMap::new();
+    let inputs = parts.into_iter().enumerate().map(|(position, (pattern, part, term))| {
+        let passing = match Pattern::of(term).variable() {
+            Some(variable) if !freezes_all && !examined.contains(&variable) => {
+                let first = *first_inputs.entry(variable).or_insert(position);
+                if first == position { Passing::AsItIs } else { Passing::SameAs(first) }
+            }
+            _ => Passing::Frozen,
+        };
+        (Input { pattern, part, passing }, term)
+    });
+    inputs.collect()
+}
+
+struct Screens {
+    patterns: Vec<Screen>,
+    /// By variable, and by whether it stands for a head.
+    first_places: HashMap<(u32, bool), Place>,
+}
+
+impl Screens {
+    fn add(&mut self, term: Pattern, pattern: usize, path: &mut Vec<usize>) {
+        let place = |is_head| Place { pattern, path: path.as_slice().into(), is_head };
+        if let Some([_, name]) = term.alias() {
+            self.join(name, place(false));
+        }
+        let term = term.without_alias();
+        self.join(term, place(false));
+        if term.is_uvar() {
+            self.patterns[pattern].shapes.push((place(false), Shape::Flexible));
+            term.parts().take(1).for_each(|head| self.join(head, place(true)));
+        } else if let Some(shape) = shape(term, path.is_empty()) {
+            self.patterns[pattern].shapes.push((place(false), shape));
+            if path.len() == TESTED_DEPTH {
+                return;
+            }
+            for (position, part) in term.parts().enumerate() {
+                path.push(position);
+                self.add(part, pattern, path);
+                path.pop();
+            }
+        }
+    }
+
+    fn join(&mut self, term: Pattern, place: Place) {
+        let Some(variable) = term.variable() else { return };
+        let Some(first) = self.first_places.get(&(variable, place.is_head)) else {
+            self.first_places.insert((variable, place.is_head), place);
+            return;
+        };
+        if first.pattern != place.pattern {
+            self.patterns[first.pattern].joins.push([first.clone(), place.clone()]);
+        }
+        self.patterns[place.pattern].joins.push([place, first.clone()]);
+    }
+}
+
+/// The procedure receives only the arguments of a goal, so its predicate must be tested here,
+/// however many they are.
+fn shape(term: Pattern, is_goal: bool) -> Option<Shape> {
+    match term.kind() {
+        Some(TermKind::App(name, args)) if is_goal => {
+            Some(Key::Struct(crate::ir::Functor::new(*name, args.len())))
+        }
+        _ => term.key(),
+    }
+    .map(Shape::Rigid)
+}

@@ -1,0 +1,38 @@
+//! Calls of `declare_constraint`, wherever in a term they stand.
+
+use std::sync::Arc;
+
+use crate::ir::{Rule, Symbol, Term, TermKind};
+
+pub fn mentions_suspension(term: &Term) -> bool {
+    let is_suspension = |term: &Term| matches!(term.as_app(), Some((Symbol::DECLARE_CONSTRAINT, _)));
+    if term.children().is_empty() { is_suspension(term) } else { term.subterms().any(is_suspension) }
+}
+
+/// The rule with [`Symbol::SHARED_KEY`] for each `_` that is written as a key, which would
+/// otherwise be a new variable like any other.
+pub fn with_shared_keys(rule: &Arc<Rule>) -> Arc<Rule> {
+    if !rule.args.iter().chain(&rule.body).any(mentions_suspension) {
+        return rule.clone();
+    }
+    let mut rule = Rule::clone(rule);
+    let mut pending: Vec<&mut Term> = rule.args.iter_mut().chain(&mut rule.body).collect();
+    while let Some(term) = pending.pop() {
+        if let TermKind::App(Symbol::DECLARE_CONSTRAINT, args) = &mut term.kind {
+            for keys in &mut args[1..] {
+                match &mut keys.kind {
+                    TermKind::List(items) => items.iter_mut().for_each(share),
+                    _ => share(keys),
+                }
+            }
+        }
+        pending.extend(term.children_mut());
+    }
+    Arc::new(rule)
+}
+
+fn share(key: &mut Term) {
+    if matches!(key.kind, TermKind::Wildcard) {
+        key.kind = TermKind::Const(Symbol::SHARED_KEY);
+    }
+}

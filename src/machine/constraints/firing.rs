@@ -1,0 +1,141 @@
+//! Trying a rule on the combination that a search has found, and what follows if it fires.
+//!
+//! The rule runs under no hypothesis, and under the names of all its goals side by side: those of
+//! the second goal are renumbered to follow those of the first, and so on.
+
+use super::freezing::{Freezer, Ice};
+use super::matching::{Field, Search};
+use super::store::Suspension;
+use crate::compile::chr::{Input, Outcome, Part, Passing};
+use crate::ir::{MAX_ARITY, Symbol};
+use crate::machine::cell::{MAX_DEPTH, tag};
+use crate::machine::threaded::Ip;
+use crate::machine::{Cell, Fault, Image, Machine, Root, Run, Store};
+
+impl Machine {
+    /// Calls the rule's procedure. It returns to [`Self::fire`], or fails into [`Self::miss`].
+    pub(super) fn attempt_rule(&mut self, search: Search) -> Run<Ip> {
+        let (barrier, hidden) = (self.barrier(), self.store.root(Root::Hidden));
+        self.push_alternative(self.image.stubs.rule_missed, 0, [search.0])?;
+        let Machine { store, image, registers, .. } = self;
+        let handler = image.rulebook.handler(store, search);
+        let (plan, procedure, arguments) = (&handler.plan, handler.procedure, registers.all());
+        if plan.inputs.len() >= MAX_ARITY {
+            return Err(Fault::TooLarge("the number of arguments that a rule's patterns have").into());
+        }
+        store.set_context(names_before(store, search, plan.patterns.len()), Cell::NIL)?;
+        for (position, &input) in plan.inputs.iter().enumerate() {
+            arguments[position] = renamed_part(store, image, search, input)?;
+            if let Passing::SameAs(first) = input.passing
+                && !store.same(arguments[first], arguments[position])?
+            {
+                return Ok(self.newest.code());
+            }
+        }
+        let mut freezer = Freezer::new(store, search.active(store).serial(store))?;
+        for (argument, input) in arguments.iter_mut().zip(&plan.inputs) {
+            if matches!(input.passing, Passing::Frozen) {
+                *argument = freezer.freeze(store, *argument)?;
+            }
+        }
+        let (ice, result) = (freezer.finish(store)?, store.variable()?);
+        arguments[plan.inputs.len()] = result;
+        if plan.has_guard {
+            store.hide_constraints()?;
+        }
+        let attempt = store.record(Symbol::NIL, [search.0, barrier, hidden, ice.0, result], 0)?;
+        self.push_return(self.image.stubs.rule_fired, attempt)?;
+        let id = self.id_of(procedure);
+        Ok(self.call(id))
+    }
+
+    pub(in crate::machine) fn fire(&mut self) -> Run<Ip> {
+        let attempt = self.pop_return();
+        let [search, barrier, hidden, ice, result] =
+            std::array::from_fn(|at| self.store.parts(attempt).at(at));
+        self.keep_alternatives(self.marked(barrier));
+        let (store, search) = (&mut self.store, Search(search));
+        let plan = &self.image.rulebook.handler(store, search).plan;
+        if plan.has_guard {
+            store.refuse_new_constraints("the guard of a constraint handling rule")?;
+            store.set_root(Root::Hidden, hidden)?;
+        }
+        for pattern in plan.kept..plan.patterns.len() {
+            search.chosen(store, pattern).remove(store)?;
+        }
+        if plan.outcome != Outcome::Nothing {
+            let (goal, depth) = match plan.outcome {
+                Outcome::GoalUnderNames => under_own_names(store, result)?,
+                _ => (result, store.depth()),
+            };
+            let goal = Ice(ice).melt(store, goal)?;
+            let task = Suspension::unlisted(store, goal, depth)?;
+            let new_goals = store.cons(task.0, search.get(store, Field::NewGoals))?;
+            search.set(store, Field::NewGoals, new_goals)?;
+        }
+        self.go_on_searching(search)
+    }
+
+    pub(in crate::machine) fn miss(&mut self) -> Run<Ip> {
+        let [search] = self.restore_arguments();
+        self.pop_alternative();
+        self.go_on_searching(Search(search))
+    }
+
+    /// The new goals wait until every rule has been tried, and then run in the order of firing.
+    fn go_on_searching(&mut self, search: Search) -> Run<Ip> {
+        if self.image.rulebook.next_match(&mut self.store, search)? {
+            return self.attempt_rule(search);
+        }
+        let [new_goals, later] = [Field::NewGoals, Field::Later].map(|field| search.get(&self.store, field));
+        let tasks = self.store.reversed_onto(new_goals, later)?;
+        self.perform(tasks)
+    }
+}
+
+/// How many names the goals chosen for the patterns before this one have.
+#[inline]
+fn names_before(store: &Store, search: Search, pattern: usize) -> u32 {
+    let depths = (0..pattern).map(|earlier| search.chosen(store, earlier).depth(store));
+    depths.fold(0, |total, depth| (total + depth).min(MAX_DEPTH + 1))
+}
+
+#[inline]
+fn renamed_part(store: &mut Store, image: &Image, search: Search, input: Input) -> Run<Cell> {
+    let suspension = search.chosen(store, input.pattern);
+    let depth = suspension.depth(store);
+    let part = match input.part {
+        Part::Argument(position) => store.parts(suspension.goal(store)).at(position),
+        Part::Names => {
+            (0..depth).rev().try_fold(Cell::NIL, |list, name| store.cons(Cell::name(name), list))?
+        }
+        Part::Context => {
+            let rules = suspension.context(store, image)?;
+            store.list(&rules, Cell::NIL)?
+        }
+    };
+    match if depth > 0 { names_before(store, search, input.pattern) } else { 0 } {
+        0 => Ok(part),
+        offset => store.substitute(part, 0, store.depth(), &|name| Some(Cell::name(name + offset))),
+    }
+}
+
+/// Given `[Names | Goal]`, the goal with those as its only names, and their count.
+fn under_own_names(store: &mut Store, sequent: Cell) -> Run<(Cell, u32)> {
+    let sequent = store.reduce(sequent)?;
+    let (list, goal) = (store.parts(sequent).at(0), store.parts(sequent).at(1));
+    let names = store.items(list)?.into_iter().map(|name| store.reduce(name)).collect::<Run<Vec<_>>>()?;
+    let distinct: hashbrown::HashSet<&Cell> = names.iter().filter(|name| name.tag() == tag::NAME).collect();
+    if distinct.len() != names.len() {
+        return Err(Fault::Type { expected: "a list of distinct names", found: list }.into());
+    }
+    // Solving `F Names = Goal` abstracts the names, and fails if the goal has another.
+    let function = store.variable_at(0)?;
+    let abstraction = store.apply(function, &names)?;
+    if !store.unify(abstraction, goal)? {
+        let message = "the new goal of a constraint handling rule has a name that its sequent does not list";
+        return Err(Fault::Other(message.into()).into());
+    }
+    let own: Vec<Cell> = (0..names.len() as u32).map(Cell::name).collect();
+    Ok((store.apply(function, &own)?, own.len() as u32))
+}

@@ -1,0 +1,158 @@
+//! Making the variables of suspended goals rigid while a rule looks at them, and flexible again in
+//! its new goal. `X a b` is frozen as `uvar (#frozen Serial Number) [a, b]`.
+//!
+//! Neither direction walks what it need not. Freezing passes over ground subterms. Melting passes
+//! over all that is older than the freeze: the guard could reach no variable there to bind.
+
+use hashbrown::HashMap;
+
+use crate::ir::Symbol;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::{Run, Store, View};
+
+/// Freezes the terms for one attempt at a rule.
+pub(super) struct Freezer {
+    ice: Ice,
+    /// Tells these variables from those of a rule whose guard is running this one.
+    serial: Cell,
+    numbers: HashMap<Cell, usize>,
+}
+
+/// A heap cell that is older than every frozen term, and holds `#frozen Serial Variables..`.
+#[derive(Clone, Copy)]
+pub(super) struct Ice(pub Cell);
+
+impl Freezer {
+    #[inline]
+    pub fn new(store: &mut Store, serial: i64) -> Run<Self> {
+        Ok(Self { ice: Ice(store.variable_at(0)?), serial: Cell::small(serial), numbers: HashMap::new() })
+    }
+
+    #[inline]
+    pub fn freeze(&mut self, store: &mut Store, term: Cell) -> Run<Cell> {
+        let term = store.follow(term);
+        // The test also marks the ground subterms, for this copy and for later ones.
+        if store.is_known_ground(term) || store.is_ground(term)? {
+            return Ok(term);
+        }
+        store.rewrite(term, |store, term| {
+            let mut term = store.reduce(term)?;
+            if store.spine(term).0.is_variable() {
+                let [head, arguments] = store.decompose(term)?;
+                let next = self.numbers.len();
+                let number = Cell::small(*self.numbers.entry(head).or_insert(next) as i64);
+                let head = store.app(Symbol::FROZEN, &[self.serial, number])?;
+                term = store.app(Symbol::UVAR, &[head, arguments])?;
+            }
+            Ok(if store.is_known_ground(term) { Step::Keep(term) } else { Step::Enter(term) })
+        })
+    }
+
+    #[inline]
+    pub fn finish(self, store: &mut Store) -> Run<Ice> {
+        if !self.numbers.is_empty() {
+            let table = store.record(Symbol::FROZEN, [self.serial], self.numbers.len())?;
+            let first = store.parts(table).start() + 1;
+            self.numbers.iter().for_each(|(&variable, number)| store.heap.set(first + number, variable));
+            store.heap.set(self.ice.0.index(), table);
+        }
+        Ok(self.ice)
+    }
+}
+
+impl Ice {
+    /// The term with its variables back. `uvar X Args`, with `X` unbound, makes a new one.
+    pub fn melt(self, store: &mut Store, term: Cell) -> Run<Cell> {
+        let is_untouched = |term: Cell| !term.is_pointer() || term.index() < self.0.index();
+        store.rewrite(term, |store, term| {
+            let term = store.follow(term);
+            let term = if is_untouched(term) { term } else { store.reduce(term)? };
+            if is_untouched(term) {
+                return Ok(Step::Keep(term));
+            }
+            let View::App(Symbol::UVAR, parts) = store.view(term)? else {
+                return Ok(self.variable(store, term).map_or(Step::Enter(term), Step::Keep));
+            };
+            let (Some(head), Some(arguments)) = (parts.get(0), parts.get(1)) else {
+                return Ok(Step::Enter(term));
+            };
+            let head = match store.reduce(head)? {
+                unbound if unbound.is_variable() => store.confine(unbound, 0)?,
+                frozen => self.variable(store, frozen),
+            };
+            let Some(head) = head else { return Ok(Step::Enter(term)) };
+            let mut arguments = store.items(arguments)?;
+            arguments.extend(parts.skip(2));
+            Ok(Step::Enter(store.apply(head, &arguments)?))
+        })
+    }
+
+    /// The variable that a reduced term stands for, if it is the head of one frozen here.
+    fn variable(self, store: &Store, head: Cell) -> Option<Cell> {
+        if head.tag() != tag::STRUCT || store.heap.get(head.index()).as_symbol() != Symbol::FROZEN {
+            return None;
+        }
+        let ([serial, number], table) = (store.parts(head).exactly()?, store.parts(store.follow(self.0)));
+        if table.get(0) != Some(serial) || !number.is_int() {
+            return None;
+        }
+        table.get(1 + number.as_int() as usize)
+    }
+}
+
+/// What stands for a term in a copy.
+enum Step {
+    Keep(Cell),
+    /// This term, with each of its parts replaced in turn.
+    Enter(Cell),
+}
+
+/// A copy whose parts are being replaced.
+struct Unfinished {
+    term: Cell,
+    next: usize,
+    end: usize,
+    summary: Summary,
+}
+
+impl Store {
+    /// Copies a term from the root down, as `step` directs.
+    fn rewrite(&mut self, mut term: Cell, mut step: impl FnMut(&mut Self, Cell) -> Run<Step>) -> Run<Cell> {
+        let mut above: Vec<Unfinished> = Vec::new();
+        loop {
+            self.tick_holding(size_of_val(&*above))?;
+            let mut done = match step(self, term)? {
+                Step::Enter(compound) if !self.parts(compound).is_empty() => {
+                    let copy = self.copy_top(compound)?;
+                    term = self.heap.get(copy.next);
+                    above.push(copy);
+                    continue;
+                }
+                Step::Enter(done) | Step::Keep(done) => done,
+            };
+            term = loop {
+                let Some(parent) = above.last_mut() else { return Ok(done) };
+                self.heap.set(parent.next, done);
+                (parent.next, parent.summary) = (parent.next + 1, parent.summary.join(done.summary()));
+                if parent.next < parent.end {
+                    break self.heap.get(parent.next);
+                }
+                if parent.term.tag() == tag::LAMBDA {
+                    parent.summary = parent.summary.within(self.open_lambda(parent.term).0);
+                }
+                done = parent.term.with_summary(parent.summary);
+                above.pop();
+            };
+        }
+    }
+
+    fn copy_top(&mut self, compound: Cell) -> Run<Unfinished> {
+        let parts = self.parts(compound);
+        let header_words = parts.start() - compound.index();
+        let words = header_words + parts.len();
+        let at = self.allocate(words)?;
+        self.cells(compound.index(), words).zip(at..).for_each(|(cell, index)| self.heap.set(index, cell));
+        let term = compound.with_index(at);
+        Ok(Unfinished { term, next: at + header_words, end: at + words, summary: Summary::CLOSED })
+    }
+}

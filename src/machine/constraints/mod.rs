@@ -1,0 +1,39 @@
+//! Suspended goals, and the constraint handling rules that rewrite them.
+//!
+//! `store` keeps each suspended goal on a list for each of its keys. Binding a key puts its list on
+//! [`Root::Woken`], and the next `Wake` instruction hands that to `agenda`, which solves the goals.
+//!
+//! A new constraint looks for partners on those same lists (`matching`). Only for a combination
+//! that passes the cheap tests does `firing` call the compiled rule, on terms that `freezing` has
+//! made rigid. All this state is in the heap, so backtracking and the collector need no help.
+
+mod agenda;
+mod context;
+mod firing;
+mod freezing;
+mod matching;
+mod report;
+mod rulebook;
+mod store;
+
+pub use report::Suspended;
+pub(super) use rulebook::Rulebook;
+
+use super::{Cell, Fault, Machine, Root, Run};
+
+impl Machine {
+    /// Suspends a goal on keys, each a flexible term or a list of those. The rules of its clique
+    /// are tried when the native that calls this returns.
+    pub fn declare_constraint(&mut self, goal: Cell, keys: &[Cell]) -> Run<()> {
+        if !self.procedures.flavour.wakes {
+            let message = "only a program that mentions `declare_constraint` can suspend a goal";
+            return Err(Fault::Other(message.into()).into());
+        }
+        let (depth, hypotheses) = (self.store.depth(), self.store.root(Root::Hypotheses));
+        let suspension = self.store.suspend(goal, depth, hypotheses, keys)?;
+        match self.image.rulebook.first_match(&mut self.store, suspension)? {
+            Some(search) => self.store.push_root(Root::Woken, search.0),
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What is still suspended, for answers and for `print_constraints`.
+
+use std::fmt::{self, Write};
+
+use super::store::Suspension;
+use crate::ir::print::{self, ElpiStyle};
+use crate::ir::{NodeId, Symbols, Value};
+use crate::machine::{Cell, Machine, Run, Store};
+
+/// A suspended goal, as nodes of a [`Value`].
+#[derive(Clone, Debug)]
+pub struct Suspended {
+    /// How many names are in scope.
+    pub names: u32,
+    /// Its hypotheses, newest first.
+    pub context: Vec<NodeId>,
+    pub goal: NodeId,
+    /// Variables, and the constant `_` for the shared key.
+    pub keys: Vec<NodeId>,
+}
+
+impl Machine {
+    /// Adds the suspended goals to `value`, newest first.
+    pub fn suspended(&mut self, value: &mut Value) -> Run<Vec<Suspended>> {
+        let Machine { store, image, .. } = self;
+        let visible: Vec<Suspension> =
+            store.suspensions().iter(store).take_while(|it| it.is_visible(store)).collect();
+        let export = |suspension: Suspension| {
+            let (context, keys) = (suspension.context(store, image)?, suspension.keys(store).collect());
+            Ok(Suspended {
+                names: suspension.depth(store),
+                context: export_all(store, context, value)?,
+                goal: store.export(suspension.goal(store), value)?,
+                keys: export_all(store, keys, value)?,
+            })
+        };
+        visible.into_iter().map(export).collect()
+    }
+}
+
+fn export_all(store: &mut Store, terms: Vec<Cell>, value: &mut Value) -> Run<Vec<NodeId>> {
+    terms.into_iter().map(|term| store.export(term, value)).collect()
+}
+
+impl Suspended {
+    /// Writes `{c0 c1} : context ?- goal  /* suspended on X0, X1 */`, without the empty parts.
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        symbols: &Symbols,
+        value: &Value,
+        style: ElpiStyle,
+    ) -> fmt::Result {
+        let style = ElpiStyle { names: self.names, ..style };
+        let write_all = |out: &mut dyn Write, terms: &[NodeId]| {
+            terms.iter().enumerate().try_for_each(|(position, &term)| {
+                out.write_str(if position == 0 { "" } else { ", " })?;
+                print::elpi(out, symbols, value, term, style)
+            })
+        };
+        if self.names > 0 {
+            out.write_str("{c0")?;
+            (1..self.names).try_for_each(|name| write!(out, " c{name}"))?;
+            out.write_str("} : ")?;
+        }
+        if !self.context.is_empty() {
+            write_all(out, &self.context)?;
+            out.write_str(" ?- ")?;
+        }
+        write_all(out, &[self.goal])?;
+        out.write_str("  /* suspended on ")?;
+        write_all(out, &self.keys)?;
+        out.write_str(" */")
+    }
+}

@@ -1,0 +1,284 @@
+//! The suspended goals, and the lists that hold them.
+//!
+//! ```text
+//! suspension = goal  depth  hypotheses  serial  link  link..
+//! link       = suspension  next  back  key
+//! ```
+//!
+//! The first link is in the list of all suspensions, and each other in that of one key. A link
+//! starts like a list cell, so these lists read like any other, newest first. `back` points to the
+//! cell that points to the link, so a suspension leaves all its lists at once and nothing dead
+//! piles up. It keeps its own `next`, for a search that stands on it.
+
+use crate::ir::Symbol;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::{Fault, Root, Run, Store};
+
+const GOAL: usize = 1;
+const DEPTH: usize = 2;
+const HYPOTHESES: usize = 3;
+const SERIAL: usize = 4;
+const FIRST_LINK: usize = 5;
+
+const NEXT: usize = 1;
+const BACK: usize = 2;
+const KEY: usize = 3;
+const LINK_WORDS: usize = 4;
+
+/// The serial of a suspension that has left the store. The others grow with youth.
+const REMOVED: Cell = Cell::small(-1);
+
+/// A goal with its context. One that has never been in the store has no serial and no link.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Suspension(pub Cell);
+
+/// Suspensions, from the newest to the oldest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Chain(pub Cell);
+
+impl Chain {
+    pub const EMPTY: Chain = Chain(Cell::NIL);
+
+    fn at(link: usize) -> Self {
+        Self(Cell::new(tag::LIST, link as u32, Summary::CLOSED))
+    }
+
+    /// The first suspension of a chain that is not empty.
+    #[inline]
+    pub fn first(self, store: &Store) -> Suspension {
+        Suspension(store.heap.get(self.0.index()))
+    }
+
+    #[inline]
+    pub fn rest(self, store: &Store) -> Chain {
+        Chain(store.heap.get(self.0.index() + NEXT))
+    }
+
+    pub fn iter(mut self, store: &Store) -> impl Iterator<Item = Suspension> {
+        std::iter::from_fn(move || {
+            (self != Self::EMPTY).then(|| {
+                let rest = self.rest(store);
+                std::mem::replace(&mut self, rest).first(store)
+            })
+        })
+    }
+}
+
+impl Suspension {
+    /// A goal that is to be solved at this depth, under no hypothesis.
+    pub fn unlisted(store: &mut Store, goal: Cell, depth: u32) -> Run<Self> {
+        Ok(Self(store.record(Symbol::DECLARE_CONSTRAINT, [goal, Cell::small(depth.into()), Cell::NIL], 0)?))
+    }
+
+    #[inline]
+    fn field(self, store: &Store, offset: usize) -> Cell {
+        store.heap.get(self.0.index() + offset)
+    }
+
+    #[inline]
+    pub fn goal(self, store: &Store) -> Cell {
+        self.field(store, GOAL)
+    }
+
+    #[inline]
+    pub fn depth(self, store: &Store) -> u32 {
+        self.field(store, DEPTH).as_int() as u32
+    }
+
+    #[inline]
+    pub fn hypotheses(self, store: &Store) -> Cell {
+        self.field(store, HYPOTHESES)
+    }
+
+    #[inline]
+    pub fn serial(self, store: &Store) -> i64 {
+        self.field(store, SERIAL).as_int()
+    }
+
+    /// Whether it is in the store, and not hidden by [`Store::hide_constraints`].
+    #[inline]
+    pub fn is_visible(self, store: &Store) -> bool {
+        let floor = store.root(Root::Hidden);
+        self.serial(store) >= if floor.is_int() { floor.as_int() } else { 0 }
+    }
+
+    /// The chain of all suspensions, from this one on.
+    #[inline]
+    pub fn and_older(self) -> Chain {
+        Chain::at(self.0.index() + FIRST_LINK)
+    }
+
+    /// The heap indices of its links. A key that repeats another has none.
+    #[inline]
+    fn links(self, store: &Store) -> impl Iterator<Item = usize> + use<> {
+        let (heap, start) = (store.heap, self.0.index());
+        let end = start + 1 + heap.get(start).arity();
+        let links =
+            (0..(end - start - FIRST_LINK) / LINK_WORDS).map(move |n| start + FIRST_LINK + n * LINK_WORDS);
+        links.filter(move |&link| heap.get(link) != Cell::NIL)
+    }
+
+    pub fn keys(self, store: &Store) -> impl Iterator<Item = Cell> {
+        self.links(store).skip(1).map(|link| store.heap.get(link + KEY))
+    }
+
+    /// The older suspensions that share a key with this one.
+    pub fn partners(self, store: &mut Store) -> Run<Chain> {
+        let chains = || self.links(store).skip(1).map(|link| Chain::at(link).rest(store));
+        let mut used = chains().filter(|&chain| chain != Chain::EMPTY);
+        if let (only, None) = (used.next(), used.next()) {
+            return Ok(only.unwrap_or(Chain::EMPTY));
+        }
+        drop(used);
+        let mut all: Vec<Suspension> = chains().flat_map(|chain| chain.iter(store)).collect();
+        all.sort_by_key(|partner| -partner.serial(store));
+        all.dedup();
+        all.iter().rev().try_fold(Cell::NIL, |older, partner| store.cons(partner.0, older)).map(Chain)
+    }
+
+    #[inline]
+    pub fn remove(self, store: &mut Store) -> Run<()> {
+        for link in self.links(store) {
+            let (next, back) = (store.heap.get(link + NEXT), store.heap.get(link + BACK));
+            store.overwrite(back.index(), next)?;
+            if next != Cell::NIL {
+                store.overwrite(next.index() + BACK, back)?;
+            }
+        }
+        store.overwrite(self.0.index() + SERIAL, REMOVED)
+    }
+}
+
+impl Store {
+    /// A structure of these fields and `spare` more. It is no term of the program, so its summary
+    /// tells every check to keep out.
+    #[inline]
+    pub(super) fn record<const N: usize>(
+        &mut self,
+        name: Symbol,
+        fields: [Cell; N],
+        spare: usize,
+    ) -> Run<Cell> {
+        let cells = fields.into_iter().chain(std::iter::repeat_n(Cell::NIL, spare));
+        Ok(self.app_of(name, N + spare, cells)?.with_summary(Summary::CLOSED))
+    }
+
+    /// Adds a goal to the store. Each of `keys` is a key, or a list of keys.
+    #[inline]
+    pub(super) fn suspend(
+        &mut self,
+        goal: Cell,
+        depth: u32,
+        hypotheses: Cell,
+        keys: &[Cell],
+    ) -> Run<Suspension> {
+        let mut key_count = 0;
+        self.each_key(keys, |_, _| {
+            key_count += 1;
+            Ok(())
+        })?;
+        let fields = [self.reduce(goal)?, Cell::small(depth.into()), hypotheses, self.next_serial()];
+        let suspension =
+            Suspension(self.record(Symbol::DECLARE_CONSTRAINT, fields, (1 + key_count) * LINK_WORDS)?);
+        let mut link = suspension.0.index() + FIRST_LINK;
+        self.insert(link, suspension, Root::Constraints as usize, Cell::NIL)?;
+        self.each_key(keys, |store, key| {
+            link += LINK_WORDS;
+            let (key, list) = store.watch(key)?;
+            store.insert(link, suspension, list, key)
+        })?;
+        Ok(suspension)
+    }
+
+    /// Suspends a problem outside the pattern fragment on the heads of its flexible sides.
+    pub(in crate::machine) fn delay(&mut self, left: Cell, right: Cell) -> Run<()> {
+        let problem = self.app(Symbol::UNIFY, &[left, right])?;
+        let heads = [left, right].map(|side| self.spine(side).0);
+        let keys: Vec<Cell> = heads.into_iter().filter(|head| head.is_variable()).collect();
+        // Unification may have gone under lambdas, whose names are now free in the problem.
+        self.suspend(problem, self.depth().max(problem.scope()), Cell::NIL, &keys).map(drop)
+    }
+
+    #[inline]
+    fn each_key(&mut self, keys: &[Cell], mut visit: impl FnMut(&mut Self, Cell) -> Run<()>) -> Run<()> {
+        for &list in keys {
+            let mut list = self.reduce(list)?;
+            while list.tag() == tag::LIST {
+                self.tick()?;
+                visit(self, self.heap.get(list.index()))?;
+                list = self.reduce(self.heap.get(list.index() + 1))?;
+            }
+            if list != Cell::NIL {
+                visit(self, list)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The head of a key, which becomes a watched variable, and the heap index of its list.
+    #[inline]
+    fn watch(&mut self, key: Cell) -> Run<(Cell, usize)> {
+        let mut head = self.follow(key);
+        if head == Cell::symbol(Symbol::SHARED_KEY) {
+            return Ok((head, Root::SharedKey as usize));
+        }
+        // At level 0 a variable is never raised, so only a real assignment wakes it.
+        if !head.is_variable() || head.scope() > 0 {
+            let expected = "a key of `declare_constraint`, which is an unbound variable or a list of those";
+            (head, _) = self.as_flexible(key)?.ok_or(Fault::Type { expected, found: key })?;
+        }
+        if head.tag() == tag::VARIABLE {
+            let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
+            self.heap.set(watched.index(), watched);
+            self.heap.set(watched.index() + 1, Cell::NIL);
+            self.bind_plain(self.heap, head, watched);
+            head = watched;
+        }
+        Ok((head, head.index() + 1))
+    }
+
+    /// Puts a new link at the front of the list that is held at the heap index `list`.
+    #[inline]
+    fn insert(&mut self, link: usize, suspension: Suspension, list: usize, key: Cell) -> Run<()> {
+        let next = Chain(self.heap.get(list));
+        if next != Chain::EMPTY {
+            if next.first(self) == suspension {
+                return Ok(());
+            }
+            self.overwrite(next.0.index() + BACK, Cell::variable(link + NEXT, 0))?;
+        }
+        for (offset, cell) in [suspension.0, next.0, Cell::variable(list, 0), key].into_iter().enumerate() {
+            self.heap.set(link + offset, cell);
+        }
+        self.overwrite(list, Chain::at(link).0)
+    }
+
+    pub(super) fn suspensions(&self) -> Chain {
+        Chain(self.root(Root::Constraints))
+    }
+
+    #[inline]
+    fn next_serial(&self) -> Cell {
+        Cell::small(self.suspensions().iter(self).next().map_or(0, |newest| newest.serial(self) + 1))
+    }
+
+    /// Starts a search of its own, for a guard or `findall`: until backtracking or a new value of
+    /// [`Root::Hidden`] ends it, the goals suspended so far neither resume nor match a rule.
+    #[inline]
+    pub fn hide_constraints(&mut self) -> Run<()> {
+        if self.suspensions() == Chain::EMPTY {
+            Ok(())
+        } else {
+            self.set_root(Root::Hidden, self.next_serial())
+        }
+    }
+
+    /// Stops the run if such a search has left a goal suspended, since its answer would lose that.
+    #[inline]
+    pub fn refuse_new_constraints(&self, search: &str) -> Run<()> {
+        if self.suspensions().iter(self).next().is_some_and(|newest| newest.is_visible(self)) {
+            return Err(Fault::Other(format!("{search} must not leave a goal suspended")).into());
+        }
+        Ok(())
+    }
+}
