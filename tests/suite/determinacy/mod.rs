@@ -1,0 +1,85 @@
+//! The claim of the determinacy analysis, tried on the machine and on the tree semantics.
+//!
+//! `DETERMINACY_PROGRAMS=100000 cargo test --release --test suite determinacy -- --nocapture` makes a
+//! long run, and prints how many programs were accepted.
+
+mod generator;
+
+use generator::{Generator, PRELUDE};
+use lopper::{Engine, Program, Query, Solver};
+
+const CALLS_PER_PROGRAM: usize = 12;
+
+/// A generated program may loop, and a relation may have many answers.
+const MAX_STEPS: u64 = 2000;
+const MAX_ANSWERS: usize = 8;
+
+#[derive(Debug, Default)]
+struct Tally {
+    proved: usize,
+    warned: usize,
+    refused: usize,
+    /// The calls to proved programs that gave an answer.
+    answered: usize,
+}
+
+#[test]
+fn a_proved_function_leaves_no_alternative() {
+    let count = std::env::var("DETERMINACY_PROGRAMS").map_or(500, |count| count.parse().unwrap());
+    let base = Program::builder().source("prelude.elpi", PRELUDE).build().unwrap();
+    let (mut machine, mut tree) = (base.solver(), base.solver().with_engine(Engine::Tree));
+    let mut tally = Tally::default();
+    for seed in 0..count {
+        let mut generator = Generator::new(seed);
+        let text = generator.program();
+        let load = |check| base.extend().source("generated.elpi", &*text).check_determinacy(check).build();
+        let unchecked = load(false).unwrap_or_else(|error| panic!("{text}{error}"));
+        let Ok(program) = load(true) else {
+            tally.refused += 1;
+            continue;
+        };
+        let is_proved = program.warnings().is_empty();
+        *(if is_proved { &mut tally.proved } else { &mut tally.warned }) += 1;
+
+        for goal in std::iter::from_fn(|| generator.correct_call()).take(CALLS_PER_PROGRAM) {
+            let context = format!("seed {seed}, the call {goal}, the program\n{text}");
+            let query = program.query(&goal).unwrap();
+            let (Some(found), Some(expected)) =
+                (answers(&mut machine, &query), answers(&mut machine, &unchecked.query(&goal).unwrap()))
+            else {
+                continue;
+            };
+            assert_eq!(found, expected, "the analysis changes the answers: {context}");
+            if is_proved && !found.is_empty() {
+                tally.answered += 1;
+                assert_eq!(found.len(), 1, "{context}");
+                machine.solve(&query).first().unwrap();
+                assert_eq!(machine.statistics().alternatives_left, 0, "{context}");
+                assert!(
+                    ends_with_its_first_answer(&mut tree, &query),
+                    "the tree has an alternative: {context}"
+                );
+            }
+        }
+    }
+    println!("{tally:?}");
+    assert!(
+        tally.proved * 8 > count as usize && tally.answered > tally.proved,
+        "too few programs test the claim: {tally:?}"
+    );
+    assert!(tally.warned > 0 && tally.refused > 0, "{tally:?}");
+}
+
+/// `None` if the search meets an error or the limit on steps.
+fn answers(solver: &mut Solver, query: &Query) -> Option<Vec<String>> {
+    let answers = solver.solve(query).max_steps(MAX_STEPS).take(MAX_ANSWERS);
+    answers.map(|answer| Some(answer.ok()?.to_string())).collect()
+}
+
+/// Whether looking for a second answer takes no step at all.
+fn ends_with_its_first_answer(solver: &mut Solver, query: &Query) -> bool {
+    let mut run = |wanted| {
+        (solver.solve(query).take(wanted).map(Result::unwrap).count(), solver.statistics().inferences)
+    };
+    run(1) == run(2)
+}
