@@ -21,6 +21,10 @@ pub enum TemplateCell {
     Name {
         nesting: u32,
     },
+    /// The name of a lambda whose wildcards are new variables each time that it is applied.
+    GenericName {
+        nesting: u32,
+    },
     /// `closed` if the term has no variable and no free name.
     Pointer {
         to: Node,

@@ -45,12 +45,12 @@ impl Emitter<'_> {
         match &goal.step {
             Step::Call(procedure, arguments) => {
                 self.before_effect();
-                let arguments = self.terms(arguments);
+                let arguments = self.arguments(arguments);
                 self.call(*procedure, arguments, after);
             }
             Step::Solve { terms, barrier } => {
                 self.before_effect();
-                let mut arguments = self.terms(terms);
+                let mut arguments = self.arguments(terms);
                 let barrier = barrier.filter(|&barrier| self.home(barrier).alternatives_above != Some(0));
                 arguments.extend(barrier.map(|barrier| self.read(barrier)));
                 self.call(
@@ -63,7 +63,7 @@ impl Emitter<'_> {
                 if !is_check {
                     self.before_effect();
                 }
-                let arguments = self.terms(arguments);
+                let arguments = self.arguments(arguments);
                 self.emit(Instruction::Native {
                     predicate: *predicate,
                     arguments,

@@ -16,6 +16,8 @@ pub enum Standing {
 
 struct Layout<'a> {
     dialect: Dialect,
+    is_argument: bool,
+    wildcards: usize,
     standing: &'a mut dyn FnMut(Variable) -> Standing,
     cells: Vec<TemplateCell>,
     fresh: Vec<(u32, Reg)>,
@@ -27,9 +29,18 @@ struct Layout<'a> {
 pub fn template(
     pattern: Pattern,
     dialect: Dialect,
+    is_argument: bool,
     standing: &mut dyn FnMut(Variable) -> Standing,
 ) -> Box<Template> {
-    let mut layout = Layout { dialect, standing, cells: Vec::new(), fresh: Vec::new(), seen: HashMap::new() };
+    let mut layout = Layout {
+        dialect,
+        is_argument,
+        wildcards: 0,
+        standing,
+        cells: Vec::new(),
+        fresh: Vec::new(),
+        seen: HashMap::new(),
+    };
     let root = match pattern.terms() {
         [term] => layout.cell(term, 0, 0),
         items => layout.chain(items, None, 0),
@@ -52,7 +63,10 @@ impl Layout<'_> {
                     }
                 })
             }
-            TermKind::Wildcard => variable(nesting),
+            TermKind::Wildcard => {
+                self.wildcards += 1;
+                variable(nesting)
+            }
             TermKind::Bound(level) => TemplateCell::Name { nesting: *level },
             TermKind::Const(symbol) => TemplateCell::Constant(Constant::Symbol(*symbol)),
             TermKind::Int(value) => TemplateCell::Constant(Constant::Int(*value)),
@@ -88,10 +102,13 @@ impl Layout<'_> {
     fn node(&mut self, to: Node, header: TemplateCell, parts: &[Term], nesting: u32) -> TemplateCell {
         let (offset, inner) = (self.cells.len(), nesting + u32::from(to == Node::Lambda));
         self.cells.resize(offset + 1 + parts.len(), header);
-        let mut closed = true;
+        let (mut closed, wildcards) = (true, self.wildcards);
         for (part, at) in parts.iter().zip(offset + 1..) {
             self.cells[at] = deeper(|| self.cell(part, at, inner));
             closed &= is_closed(self.cells[at]);
+        }
+        if to == Node::Lambda && self.is_argument && self.wildcards > wildcards {
+            self.cells[offset] = TemplateCell::GenericName { nesting };
         }
         closed |= to == Node::Lambda
             && nesting == 0

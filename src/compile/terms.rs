@@ -35,8 +35,17 @@ impl Emitter<'_> {
         }
     }
 
-    pub fn terms(&mut self, terms: &[Term]) -> Vec<Reg> {
+    fn terms(&mut self, terms: &[Term]) -> Vec<Reg> {
         terms.iter().map(|term| deeper(|| self.term(Pattern::of(term)))).collect()
+    }
+
+    /// The arguments of a goal. In these, as in Elpi, the `_` of `x\ p x _` is a new variable at each
+    /// application, so that the lambda can be called for many items.
+    pub fn arguments(&mut self, terms: &[Term]) -> Vec<Reg> {
+        self.is_building_arguments = true;
+        let registers = self.terms(terms);
+        self.is_building_arguments = false;
+        registers
     }
 
     /// The key of a pattern, unless it abbreviates several Prolog conjunctions.
@@ -80,7 +89,7 @@ impl Emitter<'_> {
 
     /// `chosen` may name the register for a variable that has not been met.
     pub fn template(&mut self, pattern: Pattern, chosen: &dyn Fn(u32) -> Option<Reg>) -> Box<Template> {
-        template(pattern, self.compiler.program.dialect, &mut |variable| {
+        template(pattern, self.compiler.program.dialect, self.is_building_arguments, &mut |variable| {
             if self.is_known(variable) {
                 return Standing::Known(self.read(variable));
             }

@@ -147,6 +147,18 @@ impl Cell {
         Self::new(tag::NAME, depth, Summary::ground(depth + 1))
     }
 
+    /// As the name of a lambda, this makes the variables that can see it new at each application.
+    /// It equals no argument, so such a lambda is never entered without a copy.
+    pub(super) const fn generic_name(depth: u32) -> Self {
+        Self::new(tag::NAME, depth, Summary::open(depth + 1))
+    }
+
+    /// The name that many levels further in.
+    #[inline(always)]
+    pub(super) const fn deeper_by(self, levels: u32) -> Self {
+        Self(self.0 + ((levels as u64) << 32 | (levels as u64) << 8))
+    }
+
     pub(super) const fn variable(index: usize, level: u32) -> Self {
         Self::new(tag::VARIABLE, index as u32, Summary::open(level))
     }
@@ -224,6 +236,18 @@ impl Cell {
     #[inline(always)]
     pub const fn scope(self) -> u32 {
         self.summary().scope()
+    }
+
+    /// Whether the term equals another such term only if their cells are equal.
+    #[inline(always)]
+    pub(super) const fn is_atomic(self) -> bool {
+        self.is_int() || matches!(self.tag(), tag::SYMBOL | tag::LITERAL | tag::NAME)
+    }
+
+    /// Orders plain variables by level, then by age.
+    #[inline(always)]
+    pub(super) const fn sees_more_than(self, other: Cell) -> bool {
+        self.0.rotate_left(32) > other.0.rotate_left(32)
     }
 
     /// Whether `variable` may be bound to a term holding this one with no check at all: this one

@@ -170,7 +170,14 @@ impl Store {
             return Ok(Look::Fits(term));
         }
         match term.tag() {
-            tag::LIST | tag::STRUCT | tag::LAMBDA => Ok(Look::Enter(term)),
+            tag::LIST | tag::STRUCT => Ok(Look::Enter(term)),
+            tag::LAMBDA => {
+                // Once a variable holds a lambda, its wildcards are ordinary variables.
+                if target.variable.is_some() && self.heap.get(term.index()).summary().is_open() {
+                    self.overwrite(term.index(), Cell::name(self.open_lambda(term).0))?;
+                }
+                Ok(Look::Enter(term))
+            }
             tag::NAME if target.allows(term.payload(), bound_from) => Ok(Look::Fits(term)),
             tag::NAME => Ok(Look::Refused),
             tag::APPLY => self.look_at_application(target, term, place, bound_from, nesting),

@@ -1,6 +1,7 @@
 //! Higher-order pattern unification: lambdas, eta, and variables applied to distinct names.
 
 use super::admit::Target;
+use super::substitute::Substitution;
 use super::unify::Meeting;
 use super::{Arguments, Store, View};
 use crate::code::Binding;
@@ -173,7 +174,15 @@ impl Store {
             let image =
                 |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
             match self.admit(&Target { variable: forbidden, level, names: &names }, term)? {
-                Some(term) => Some(self.substitute(term, level, level + count as u32, &image)?),
+                Some(term) => Some(self.substitute(
+                    term,
+                    &Substitution {
+                        first: level,
+                        base: level + count as u32,
+                        image,
+                        renews_variables: false,
+                    },
+                )?),
                 None => None,
             }
         };

@@ -1,5 +1,6 @@
 //! Beta reduction to a head, and eta contraction.
 
+use super::substitute::Substitution;
 use super::{Arguments, Store};
 use crate::ir::Symbol;
 use crate::machine::cell::{Cell, Summary, tag};
@@ -35,21 +36,23 @@ impl Store {
             let (first, mut body) = self.open_lambda(function);
             body = self.follow(body);
             // The commonest redex applies a lambda to the very name that it binds.
-            if self.follow(arguments.at(0)) == Cell::name(first) {
+            let binder = self.heap.get(function.index());
+            if self.follow(arguments.at(0)) == binder {
                 (function, arguments) = (body, arguments.split(1).1);
                 continue;
             }
             let mut count = 1;
             while count < arguments.len() && body.tag() == tag::LAMBDA {
-                let (name, inner) = self.open_lambda(body);
-                if name != first + count as u32 {
+                if self.heap.get(body.index()) != binder.deeper_by(count as u32) {
                     break;
                 }
-                (body, count) = (self.follow(inner), count + 1);
+                (body, count) = (self.follow(self.open_lambda(body).1), count + 1);
             }
             let (values, others) = arguments.split(count);
             let image = |name: u32| values.get((name - first) as usize);
-            (function, arguments) = (self.substitute(body, first, scope, &image)?, others);
+            let substitution =
+                Substitution { first, base: scope, image, renews_variables: binder.summary().is_open() };
+            (function, arguments) = (self.substitute(body, &substitution)?, others);
         }
         if arguments.is_empty() {
             return Ok(function);

@@ -20,16 +20,24 @@ pub(super) struct Deferred {
     place: usize,
 }
 
-struct Substitution<'a, Image> {
+pub(super) struct Substitution<Image> {
     /// Names below this one are left alone.
-    first: u32,
-    /// The name that an outermost copied lambda binds.
-    base: u32,
+    pub first: u32,
+    /// The name that an outermost copied lambda binds. The result's free names must all be below
+    /// it, so that none is captured.
+    pub base: u32,
     /// What each free name from `first` on becomes.
-    image: &'a Image,
+    pub image: Image,
+    /// A variable that can see those names is a wildcard, and is replaced by a new one.
+    pub renews_variables: bool,
 }
 
-impl<Image: Fn(u32) -> Option<Cell>> Substitution<'_, Image> {
+impl<Image: Fn(u32) -> Option<Cell>> Substitution<Image> {
+    /// How many names are in scope at the copy of a term that had `scope`.
+    fn scope_of(&self, scope: u32, bound_from: u32) -> Run<u32> {
+        checked_depth(self.base + scope.saturating_sub(bound_from))
+    }
+
     /// Names from `bound_from` on are bound within the term, and move along with their lambdas.
     #[inline(always)]
     fn of(&self, name: u32, bound_from: u32) -> Cell {
@@ -41,19 +49,14 @@ impl<Image: Fn(u32) -> Option<Cell>> Substitution<'_, Image> {
 }
 
 impl Store {
-    /// The term with each free name from `first` on replaced by its `image`. The result's free
-    /// names must all be below `base`, so that the copied lambdas capture none.
-    pub(in crate::machine) fn substitute(
+    pub(super) fn substitute(
         &mut self,
         term: Cell,
-        first: u32,
-        base: u32,
-        image: &impl Fn(u32) -> Option<Cell>,
+        substitution: &Substitution<impl Fn(u32) -> Option<Cell>>,
     ) -> Run<Cell> {
-        let substitution = Substitution { first, base, image };
-        let result = self.replace(&substitution, term, OUTSIDE, NATIVE_DEPTH)?;
+        let result = self.replace(substitution, term, OUTSIDE, NATIVE_DEPTH)?;
         while let Some(Deferred { term, bound_from, place }) = self.deferred.pop() {
-            let copy = self.replace(&substitution, term, bound_from, NATIVE_DEPTH)?;
+            let copy = self.replace(substitution, term, bound_from, NATIVE_DEPTH)?;
             self.heap.set(place, copy);
         }
         Ok(result)
@@ -84,7 +87,7 @@ impl Store {
         room: u32,
     ) -> Run<Cell> {
         if room == 0 {
-            return self.defer(with.base, term, bound_from);
+            return self.defer(with.scope_of(term.scope(), bound_from)?, term, bound_from);
         }
         loop {
             match term.tag() {
@@ -98,7 +101,11 @@ impl Store {
                     let bound_from = bound_from.min(name);
                     let moved = checked_depth(with.base + (name - bound_from))?;
                     let body = self.replace(with, body, bound_from, room - 1)?;
-                    return self.lambda(moved, body);
+                    let copy = self.lambda(moved, body)?;
+                    if self.heap.get(term.index()).summary().is_open() {
+                        self.heap.set(copy.index(), Cell::generic_name(moved));
+                    }
+                    return Ok(copy);
                 }
                 tag::APPLY => match self.free_reduct(term) {
                     Some(body) => term = body,
@@ -107,6 +114,9 @@ impl Store {
                 tag::NAME => return Ok(with.of(term.payload(), bound_from)),
                 _ => {
                     let value = self.heap.get(term.index());
+                    if value == term && with.renews_variables {
+                        return self.variable_at(with.scope_of(term.scope(), bound_from)?);
+                    }
                     term = if value == term { self.raise(term, with.first)? } else { value };
                 }
             }
@@ -128,6 +138,7 @@ impl Store {
         let (heap, from) = (self.heap, term.index());
         let first = heap.get(from);
         let words = if header_words == 0 { 2 } else { 1 + first.arity() };
+        self.tick()?;
         let to = self.allocate(words)?;
         heap.set(to, first);
         let mut summary = Summary::CLOSED;
@@ -146,14 +157,13 @@ impl Store {
         if head.tag() != tag::LAMBDA || arguments.len() != 1 {
             return None;
         }
-        let (name, body) = self.open_lambda(head);
-        (arguments.at(0) == Cell::name(name)).then_some(body)
+        (arguments.at(0) == self.heap.get(head.index())).then(|| self.open_lambda(head).1)
     }
 
     #[cold]
-    fn defer(&mut self, base: u32, term: Cell, bound_from: u32) -> Run<Cell> {
+    fn defer(&mut self, scope: u32, term: Cell, bound_from: u32) -> Run<Cell> {
         self.tick()?;
-        let placeholder = self.variable_at(checked_depth(base + term.scope().saturating_sub(bound_from))?)?;
+        let placeholder = self.variable_at(scope)?;
         self.deferred.push(Deferred { term, bound_from, place: placeholder.index() });
         Ok(placeholder)
     }

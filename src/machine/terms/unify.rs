@@ -1,10 +1,13 @@
 //! Unification and matching. Lambdas and applied variables are left to `pattern`.
 
-use super::Store;
+use super::{Store, deref};
 use crate::code::Binding;
 use crate::ir::{Dialect, Functor, Symbol};
 use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::Run;
+
+/// How deep unification recurses natively.
+const NATIVE_DEPTH: u32 = 32;
 
 /// `count` pairs of cells, from `left` and `right` on, that are still to be unified.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +41,81 @@ impl Store {
         self.unify_as(Binding { matching: false, occurs_check: self.dialect == Dialect::Elpi }, left, right)
     }
 
+    #[inline]
     pub fn unify_as(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
+        if how.matching {
+            self.unify_data::<true>(how, left, right, NATIVE_DEPTH)
+        } else {
+            self.unify_data::<false>(how, left, right, NATIVE_DEPTH)
+        }
+    }
+
+    /// First-order unification by recursion, which is fastest on the small terms that most goals
+    /// have. What lies deeper than `room`, or is not first-order, goes to [`Self::unify_any`].
+    fn unify_data<const MATCHING: bool>(
+        &mut self,
+        how: Binding,
+        mut left: Cell,
+        mut right: Cell,
+        room: u32,
+    ) -> Run<bool> {
+        let heap = self.heap;
+        loop {
+            (left, right) = (deref(heap, left), deref(heap, right));
+            let (first, count) = match (left.tag(), right.tag()) {
+                _ if left == right => return Ok(true),
+                (tag::LIST, tag::LIST) if room > 0 => (0, 2),
+                (tag::STRUCT, tag::STRUCT)
+                    if room > 0 && heap.get(left.index()) == heap.get(right.index()) =>
+                {
+                    (1, heap.get(left.index()).arity())
+                }
+                _ => {
+                    return self
+                        .unify_leaves::<MATCHING>(how, left, right)
+                        .map_or_else(|| self.unify_any(how, left, right), Ok);
+                }
+            };
+            let (left_at, right_at) = (left.index() + first, right.index() + first);
+            for position in 0..count {
+                (left, right) =
+                    (deref(heap, heap.get(left_at + position)), deref(heap, heap.get(right_at + position)));
+                let is_last = position + 1 == count;
+                match self.unify_leaves::<MATCHING>(how, left, right) {
+                    Some(false) => return Ok(false),
+                    Some(true) if is_last => return Ok(true),
+                    None if !is_last && !self.unify_data::<MATCHING>(how, left, right, room - 1)? => {
+                        return Ok(false);
+                    }
+                    _ => {}
+                }
+            }
+            self.tick()?;
+        }
+    }
+
+    /// Decides two dereferenced terms, if that takes no look into either.
+    #[inline(always)]
+    fn unify_leaves<const MATCHING: bool>(&mut self, how: Binding, left: Cell, right: Cell) -> Option<bool> {
+        let fits = |term: Cell, variable: Cell| {
+            term.fits_in(variable) || !how.occurs_check && is_data(term) && term.scope() <= variable.scope()
+        };
+        let (variable, value) = match (left.tag() == tag::VARIABLE, right.tag() == tag::VARIABLE) {
+            _ if left == right => return Some(true),
+            // Binding the one that sees more prunes nothing; the younger spares a trail entry.
+            (true, true) if left.sees_more_than(right) => (left, right),
+            (true, true) => (right, left),
+            (false, true) if fits(left, right) => (right, left),
+            (true, false) if !MATCHING && fits(right, left) => (left, right),
+            (false, false) if left.is_atomic() && right.is_atomic() => return Some(false),
+            _ => return None,
+        };
+        self.bind_plain(self.heap, variable, value);
+        Some(true)
+    }
+
+    #[inline(never)]
+    fn unify_any(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
         self.all_pairs(left, right, |store, left, right| store.meet(how, left, right))
     }
 
@@ -136,35 +213,21 @@ impl Store {
 
     #[inline(always)]
     fn meet(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
-        let (left, right) = (super::deref(self.heap, left), super::deref(self.heap, right));
+        let (left, right) = (deref(self.heap, left), deref(self.heap, right));
+        let decided = if how.matching {
+            self.unify_leaves::<true>(how, left, right)
+        } else {
+            self.unify_leaves::<false>(how, left, right)
+        };
+        if let Some(equal) = decided {
+            return Ok(equal.into());
+        }
         match (left.tag(), right.tag()) {
-            _ if left == right => Ok(Meeting::Equal),
-            (tag::LIST, tag::LIST) => Ok(self.meet_compounds(left, right)),
-            (tag::STRUCT, tag::STRUCT) => match self.meet_compounds(left, right) {
-                Meeting::Different if how.matching && self.is_alias(right) => {
-                    self.meet_reduced(how, left, right)
-                }
-                meeting => Ok(meeting),
-            },
-            (tag::VARIABLE, tag::VARIABLE) => {
-                // Binding the one that sees more prunes nothing; the younger spares a trail entry.
-                let (mut older, mut younger) = (left, right);
-                if (left.scope(), left) > (right.scope(), right) {
-                    (older, younger) = (right, left);
-                }
-                self.bind_plain(self.heap, younger, older);
-                Ok(Meeting::Equal)
+            _ if how.matching && self.is_alias(right) => self.meet_reduced(how, left, right),
+            (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) => Ok(self.meet_compounds(left, right)),
+            _ if (is_data(left) || left.is_atomic()) && (is_data(right) || right.is_atomic()) => {
+                Ok(Meeting::Different)
             }
-            (_, tag::VARIABLE) if left.fits_in(right) => {
-                self.bind_plain(self.heap, right, left);
-                Ok(Meeting::Equal)
-            }
-            (tag::VARIABLE, _) if right.fits_in(left) && !how.matching => {
-                self.bind_plain(self.heap, left, right);
-                Ok(Meeting::Equal)
-            }
-            (tag::SYMBOL, tag::SYMBOL) => Ok(Meeting::Different),
-            _ if left.is_int() && right.is_int() => Ok(Meeting::Different),
             (_, tag::VARIABLE) if is_data(left) => self.assign(how, right, left),
             (tag::VARIABLE, _) if is_data(right) && !how.matching => self.assign(how, left, right),
             _ => self.meet_reduced(how, left, right),

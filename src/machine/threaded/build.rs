@@ -152,6 +152,7 @@ pub fn encode_template(code: &mut Assembler, template: &Template) {
         TemplateCell::Constant(constant) => constant.into(),
         TemplateCell::Read(register) => Cell::new(tag::READ, checked(register), Summary::CLOSED),
         TemplateCell::Name { nesting } => Cell::name(nesting),
+        TemplateCell::GenericName { nesting } => Cell::generic_name(nesting),
         TemplateCell::Functor(functor) => Cell::header(functor),
         TemplateCell::FloatHeader => Cell::new(tag::RAW, 8, Summary::CLOSED),
         TemplateCell::FloatBits(value) => Cell::from_bits(value.to_bits()),
@@ -228,7 +229,7 @@ impl Blueprint {
             } else if cell.is_pointer() {
                 cell = moved(cell);
             } else if cell.tag() == tag::NAME {
-                cell = Cell::name(depth + cell.payload());
+                cell = cell.deeper_by(depth);
             } else if cell.tag() == tag::RAW {
                 heap.set(at, cell);
                 (at, cell) = (at + 1, cells.cell());

@@ -42,7 +42,11 @@ handler! {
         };
         let barrier = if HAS_BARRIER { barrier } else { hot.machine.barrier() };
         let (heap, registers) = (hot.heap, hot.machine.registers.all());
-        (0..own).for_each(|position| registers[position] = std::hint::black_box(heap.get(goal.index() + 1 + position)));
+        let mut position = own;
+        while position > 0 {
+            position -= 1;
+            registers[position % REGISTERS] = heap.get(goal.index() + 1 + position);
+        }
         registers[own..own + count].copy_from_slice(&extra[..count]);
         registers[(own + count) % REGISTERS] = barrier;
         hot.enter(id)

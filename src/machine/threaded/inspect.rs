@@ -229,12 +229,6 @@ slow! {
     }
 }
 
-/// Whether a dereferenced term equals another such term only if their cells are equal.
-#[inline(always)]
-pub fn is_atomic(term: Cell) -> bool {
-    term.is_int() || matches!(term.tag(), tag::SYMBOL | tag::LITERAL | tag::NAME)
-}
-
 pub fn encode_screen(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
     code.handler(screen).register(left).register(right).branch(clash);
 }
@@ -243,7 +237,7 @@ handler! {
     fn screen(hot) {
         let mut operands = hot.operands();
         let (left, right, clash) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
-        if left != right && is_atomic(left) && is_atomic(right) { hot.branch(clash) } else { hot.next(operands) }
+        if left != right && left.is_atomic() && right.is_atomic() { hot.branch(clash) } else { hot.next(operands) }
     }
 }
 
@@ -257,7 +251,7 @@ handler! {
         let (left, right, otherwise) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
         if left == right {
             hot.branch(otherwise)
-        } else if is_atomic(left) && is_atomic(right) {
+        } else if left.is_atomic() && right.is_atomic() {
             hot.next(operands)
         } else {
             hot.pass_to(differ_in_general)

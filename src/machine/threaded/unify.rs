@@ -2,7 +2,6 @@
 //! plain variable to a term whose summary shows that no check is needed.
 
 use super::build::{Blueprint, encode_template, lay_out};
-use super::inspect::is_atomic;
 use super::link::Assembler;
 use super::raw::Branch;
 use super::shapes::{self, AnyShape, Family, Operand, Shape, Structure};
@@ -17,6 +16,13 @@ use crate::machine::{Cell, Machine, Run, Store};
 #[inline(always)]
 fn unify_or(store: &mut Store, otherwise: Branch, unify: impl FnOnce(&mut Store) -> Run<bool>) -> Run<bool> {
     store.attempt_if(otherwise.label().is_some(), unify)
+}
+
+/// Whether a plain variable may be bound to another dereferenced term without a look into it.
+#[inline(always)]
+fn may_take<const CHECKS: bool>(variable: Cell, value: Cell) -> bool {
+    CHECKS && value.fits_in(variable)
+        || if value.tag() == tag::VARIABLE { variable.sees_more_than(value) } else { !CHECKS }
 }
 
 /// The value to store under `variable`, if no check needs to look at it.
@@ -54,13 +60,12 @@ handler! {
         let mut operands = hot.operands();
         let (left, right, otherwise) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
         let _binding = (operands.flag(), operands.flag());
-        let fits = |value: Cell, variable: Cell| if CHECKS { value.fits_in(variable) } else { value.tag() != tag::VARIABLE || value < variable };
         if left == right {
-        } else if !MATCHING && left.tag() == tag::VARIABLE && fits(right, left) {
+        } else if !MATCHING && left.tag() == tag::VARIABLE && may_take::<CHECKS>(left, right) {
             hot.bind(left, right);
-        } else if right.tag() == tag::VARIABLE && fits(left, right) {
+        } else if right.tag() == tag::VARIABLE && may_take::<CHECKS>(right, left) {
             hot.bind(right, left);
-        } else if is_atomic(left) && is_atomic(right) {
+        } else if left.is_atomic() && right.is_atomic() {
             return hot.branch(otherwise);
         } else {
             return hot.pass_to(unify_in_general);
@@ -156,14 +161,13 @@ handler! {
                 Operand::Constant(constant) => constant,
             };
             let (found, may_bind) = (deref(heap, heap.get(first + position)), otherwise.label().is_none());
-            let fits = |value: Cell, variable: Cell| if CHECKS { value.fits_in(variable) } else { value.tag() != tag::VARIABLE };
             if found == expected {
-            } else if found.tag() == tag::VARIABLE && may_bind && fits(expected, found) {
+            } else if found.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(found, expected) {
                 hot.bind(found, expected);
-            } else if expected.tag() == tag::VARIABLE && may_bind && fits(found, expected) {
+            } else if expected.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(expected, found) {
                 hot.bind(expected, found);
             } else {
-                clashes = is_atomic(found) && is_atomic(expected);
+                clashes = found.is_atomic() && expected.is_atomic();
                 return false;
             }
             true
