@@ -10,6 +10,8 @@ mod ir;
 mod machine;
 mod measure;
 mod object;
+#[cfg(test)]
+mod properties;
 mod reference;
 mod source;
 mod syntax;

@@ -100,7 +100,7 @@ impl<'s, 'q> Answers<'s, 'q> {
                 }
                 Ok(found.map_err(|stop| Error::from_reference(stop, query))?.map(|found| Answer {
                     query,
-                    bindings: query.shown().map(|(number, _)| found.bindings[number]).collect(),
+                    bindings: found.bindings,
                     value: found.value,
                 }))
             }

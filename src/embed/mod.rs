@@ -9,6 +9,7 @@ mod error;
 mod program;
 mod query;
 mod solver;
+mod verify;
 
 pub use answer::Answer;
 pub use answers::Answers;
@@ -18,7 +19,9 @@ pub use error::{Error, ErrorKind, Result};
 pub use program::Program;
 pub use query::Query;
 pub use solver::{Engine, Solver};
+pub use verify::Picture;
 
 pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
 pub use crate::machine::Statistics;
+pub use crate::reference::{PictureFormat, Verification};
 pub use crate::source::{FileResolver, Location, Resolver, Severity, Source};

@@ -59,7 +59,7 @@ impl Program {
         &self.0.image
     }
 
-    pub(super) fn ir(&self) -> &ir::Program {
+    pub(crate) fn ir(&self) -> &ir::Program {
         &self.0.image.program
     }
 
@@ -68,7 +68,8 @@ impl Program {
         let ir::Program { symbols, elpi_operators, prolog, .. } = self.ir();
         match self.dialect() {
             Dialect::Elpi => {
-                let style = ElpiStyle { operators: Some(elpi_operators), names: 0, quoted: true };
+                let style =
+                    ElpiStyle { operators: Some(elpi_operators), quoted: true, ..ElpiStyle::default() };
                 print::elpi(out, symbols, value, root, style)
             }
             Dialect::Prolog => {

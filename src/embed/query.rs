@@ -91,7 +91,7 @@ impl Query {
         &self.warnings
     }
 
-    pub(super) fn ir(&self) -> &ir::Query {
+    pub(crate) fn ir(&self) -> &ir::Query {
         &self.prepared.query
     }
 

@@ -34,7 +34,7 @@ pub struct Solver {
     /// The machine takes this over.
     world: World,
     collects_eagerly: bool,
-    default_limits: Limits,
+    pub(super) default_limits: Limits,
     /// Those of the current query.
     pub(super) limits: Limits,
     /// How many of a Prolog program's directives have been run.

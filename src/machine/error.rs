@@ -120,7 +120,12 @@ impl Machine {
                 &symbols,
                 &value,
                 root,
-                ElpiStyle { operators: Some(&self.image.program.elpi_operators), names, quoted: true },
+                ElpiStyle {
+                    operators: Some(&self.image.program.elpi_operators),
+                    names,
+                    quoted: true,
+                    variable_names: &[],
+                },
             ),
             Dialect::Prolog => print::prolog(
                 &mut text,

@@ -7,10 +7,18 @@ mod budget;
 mod fold;
 mod language;
 mod list;
+mod picture;
 mod search;
 mod semantics;
 mod stop;
 mod terms;
+#[cfg(test)]
+mod tests;
+mod transcript;
+mod verify;
 
+pub use picture::{PictureFormat, draw};
 pub use search::{Answer, Search};
 pub use stop::{Run, Stop};
+pub use transcript::Transcript;
+pub use verify::{Verification, verify};

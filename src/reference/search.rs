@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use super::Run;
-use super::language::{Atoms, Backchainer};
+use super::language::{Atoms, Backchainer, Shown};
 use super::semantics::stack::Stack;
 use super::semantics::{Cursor, Position, Semantics};
-use super::terms::{Subst, Term};
+use super::terms::Subst;
 use crate::ir::{Limit, Limits, NodeId, Program, Query, Value};
 
-/// What an answer gives to each variable of the query, by its number.
+/// What an answer gives to each variable of the query whose name does not start with `_`.
 #[derive(Clone, Debug, Default)]
 pub struct Answer {
     pub value: Value,
@@ -18,7 +18,7 @@ pub struct Answer {
 
 pub struct Search<'p, S: ?Sized = dyn Semantics> {
     pub(super) bc: Backchainer<'p>,
-    pub(super) variables: Vec<Term>,
+    pub(super) variables: Vec<Shown>,
     pub(super) state: Box<S>,
 }
 
@@ -50,7 +50,7 @@ impl<'p, S: Semantics + ?Sized> Search<'p, S> {
     pub fn next(&mut self, out: &mut dyn Write) -> Run<Option<Answer>> {
         let Some(s) = self.run(out)? else { return Ok(None) };
         let mut value = Value::default();
-        let bindings = self.variables.iter().map(|variable| self.bc.export(&s, variable, 0, &mut value));
+        let bindings = self.variables.iter().map(|(_, variable)| self.bc.export(&s, variable, 0, &mut value));
         Ok(Some(Answer { bindings: bindings.collect::<Result<_, _>>()?, value }))
     }
 

@@ -14,7 +14,7 @@ const UNITS: [(char, u32); 4] = [('T', 40), ('G', 30), ('M', 20), ('K', 10)];
 pub struct LimitFlags {
     /// Stop after this many calls of predicates
     #[arg(long, value_name = "N")]
-    max_steps: Option<u64>,
+    pub max_steps: Option<u64>,
     /// Stop when terms, goals and alternatives need more, as in 512M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = DEFAULT_MEMORY)]
     max_memory: usize,

@@ -6,6 +6,8 @@ mod limits;
 mod loading;
 mod report;
 mod run;
+mod tree;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -36,6 +38,8 @@ Exit status:
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Verify(verify::Arguments),
+    Tree(tree::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +47,8 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(arguments, &mut reporter),
         Command::Check(arguments) => check::execute(arguments, &mut reporter),
+        Command::Verify(arguments) => verify::execute(arguments, &mut reporter),
+        Command::Tree(arguments) => tree::execute(arguments, &mut reporter),
     };
     reporter.finish(outcome).into()
 }

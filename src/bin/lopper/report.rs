@@ -19,6 +19,8 @@ const MAX_WARNINGS: usize = 50;
 pub enum Status {
     Solved,
     NoSolution,
+    /// `verify` found a disagreement.
+    Disagreed,
     Refused,
     Stopped,
     Limit,
@@ -31,7 +33,7 @@ impl Status {
     pub fn code(self) -> u8 {
         match self {
             Status::Solved => 0,
-            Status::NoSolution => 1,
+            Status::NoSolution | Status::Disagreed => 1,
             Status::Refused => 2,
             Status::Stopped => 3,
             Status::Limit => 4,

@@ -46,7 +46,12 @@ pub fn show(machine: &mut Machine, terms: &[Cell], quoted: bool) -> Run<String> 
     let mut value = Value::default();
     let roots = terms.iter().map(|&term| machine.export(term, &mut value)).collect::<Run<Vec<_>>>()?;
     let program = machine.image().program.clone();
-    let style = ElpiStyle { operators: Some(&program.elpi_operators), names: machine.depth(), quoted };
+    let style = ElpiStyle {
+        operators: Some(&program.elpi_operators),
+        names: machine.depth(),
+        quoted,
+        variable_names: &[],
+    };
     bounded_text(machine, |out| {
         roots.iter().enumerate().try_for_each(|(position, &root)| {
             out.write_str(if position == 0 { "" } else { " " })?;

@@ -17,9 +17,11 @@ pub struct ElpiStyle<'a> {
     /// Write what reads back as the same term: strings in quotes, and the parentheses that Elpi
     /// leaves out around a binder's body or a conjunction in a list.
     pub quoted: bool,
+    /// Names for variables, sorted by number. Any other `Var(n)` is `Xn`.
+    pub variable_names: &'a [(u64, String)],
 }
 
-/// Writes a term; `Var(n)` is `Xn`. Stops as soon as `out` refuses, which is how a limit ends the
+/// Writes a term. Stops as soon as `out` refuses, which is how a limit ends the
 /// printing of a huge term.
 pub fn elpi(
     out: &mut dyn Write,
@@ -100,7 +102,10 @@ impl<'a> Printer<'a> {
     fn term(&mut self, id: NodeId, place: Place) -> fmt::Result {
         let (symbols, value) = (self.symbols, self.value);
         match &value[id] {
-            Node::Var(number) => write!(self.out, "X{number}"),
+            Node::Var(number) => match self.style.variable_names.binary_search_by_key(number, |it| it.0) {
+                Ok(position) => self.out.write_str(&self.style.variable_names[position].1),
+                Err(_) => write!(self.out, "X{number}"),
+            },
             Node::Name(name) => write!(self.out, "c{}", self.shown_as.get(name).unwrap_or(name)),
             Node::Const(constant) => self.out.write_str(symbols.text(*constant)),
             Node::Int(int) => write!(self.out, "{int}"),

@@ -14,6 +14,9 @@ use crate::ir::{self, Dialect, Functor, Limit, Limits, Program, Query, Symbol};
 use crate::reference::Run;
 use crate::reference::terms::{Store, Subst, Term};
 
+/// A variable of the query, with its name.
+pub type Shown = (String, Term);
+
 /// A program, and the little that a run of it keeps outside its substitutions.
 pub struct Backchainer<'p> {
     pub program: &'p Program,
@@ -21,18 +24,20 @@ pub struct Backchainer<'p> {
     imported: RefCell<HashMap<Functor, Rc<[Rule]>>>,
     /// The number that each variable is printed with, given when it is first printed.
     pub(super) numbers: RefCell<HashMap<u64, u64>>,
+    /// The names that `show` gives to the variables of some numbers.
+    pub(super) variable_names: Vec<(u64, String)>,
     pub(super) flight: RefCell<Option<Flight>>,
 }
 
 impl<'p> Backchainer<'p> {
     pub fn new(program: &'p Program, limits: Limits) -> Self {
-        let (imported, numbers, flight) = Default::default();
-        Self { program, store: Store::new(limits), imported, numbers, flight }
+        let (imported, numbers, variable_names, flight) = Default::default();
+        Self { program, store: Store::new(limits), imported, numbers, variable_names, flight }
     }
 
-    /// The atoms that a search for the query starts from, after Prolog's directives, and the terms
-    /// that stand for the query's variables.
-    pub fn start(&self, query: &Query) -> Result<(Atoms, Vec<Term>), Limit> {
+    /// The atoms that a search for the query starts from, after Prolog's directives, and the
+    /// variables that its answers show.
+    pub fn start(&self, query: &Query) -> Result<(Atoms, Vec<Shown>), Limit> {
         let store = &self.store;
         let atom = |goal, query: &Query| Atom::new(store, Task::Goal(goal), Context::TOP, query.goal.span);
         let mut atoms = Vec::new();
@@ -45,7 +50,8 @@ impl<'p> Backchainer<'p> {
         let goal =
             store.instantiate(&self.premise(&query.goal)?, &mut |index| variables[index as usize].clone())?;
         atoms.push(atom(goal, query));
-        Ok((atoms.into_iter().collect(), variables))
+        let named = query.variables.iter().map(|name| self.name(*name).to_owned()).zip(variables);
+        Ok((atoms.into_iter().collect(), named.filter(|(name, _)| !name.starts_with('_')).collect()))
     }
 
     /// The paper's `bc`. A built-in has its effect now, so this is asked once for each step.

@@ -18,4 +18,4 @@ mod rule;
 mod show;
 
 pub use atom::{Atom, Atoms, Branch, Meaning};
-pub use backchain::Backchainer;
+pub use backchain::{Backchainer, Shown};

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::Backchainer;
 use super::atom::{Atom, Task};
 use super::call::Call;
+use super::{Backchainer, Shown};
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
-use crate::ir::{Limit, NodeId, Value};
+use crate::ir::{Limit, NodeId, Symbol, Value};
 use crate::reference::budget::Budget;
 use crate::reference::terms::{Subst, Term};
 
@@ -31,21 +31,38 @@ impl Backchainer<'_> {
         })
     }
 
+    /// Has `show` write each of these variables by its name. Call it before anything is printed.
+    pub fn name_variables(&mut self, named: &[Shown]) {
+        for (number, (name, variable)) in (0..).zip(named) {
+            self.numbers.get_mut().extend(variable.flexible().map(|(var, _)| (var.id, number)));
+            self.variable_names.push((number, name.clone()));
+        }
+    }
+
     /// A term in the program's notation, as it would be read.
     pub fn show(&self, s: &Subst, term: &Term, names: u32) -> Result<String, Limit> {
+        let variable_names = &self.variable_names;
         if self.is_elpi() {
-            return self.show_elpi(s, term, names, true);
+            return self.show_elpi(
+                s,
+                term,
+                ElpiStyle { names, quoted: true, variable_names, operators: None },
+            );
         }
-        let style =
-            PrologStyle { priority: 999, ..PrologStyle::answer(&self.program.prolog.notation.operators) };
-        self.show_prolog(s, term, &style)
+        let answer = PrologStyle::answer(&self.program.prolog.notation.operators);
+        self.show_prolog(s, term, &PrologStyle { priority: 1000, variable_names, ..answer })
     }
 
     /// An atom for a person to read. The steps of built-ins are in angle brackets.
     pub fn show_atom(&self, s: &Subst, atom: &Atom) -> Result<String, Limit> {
         let show = |term: &Term| self.show(s, term, atom.context.depth);
         Ok(match &atom.task {
-            Task::Goal(goal) => show(goal)?,
+            Task::Goal(goal) => match self.store.resolve(s, goal)?.rigid() {
+                Some((Symbol::OR | Symbol::PI | Symbol::SIGMA | Symbol::IMPLIES, _)) if self.is_elpi() => {
+                    format!("({})", show(goal)?)
+                }
+                _ => show(goal)?,
+            },
             Task::Opaque(goal) => format!("<call {}>", show(goal)?),
             Task::Report(_) => "<error in the head>".into(),
             Task::Collect(template, _) => format!("<collect {}>", show(template)?),
@@ -68,9 +85,9 @@ impl Backchainer<'_> {
         })
     }
 
-    fn show_elpi(&self, s: &Subst, term: &Term, names: u32, quoted: bool) -> Result<String, Limit> {
-        let style = ElpiStyle { names, quoted, operators: Some(&self.program.elpi_operators) };
-        self.text(s, term, names, |out, value, root| {
+    fn show_elpi(&self, s: &Subst, term: &Term, style: ElpiStyle<'_>) -> Result<String, Limit> {
+        let style = ElpiStyle { operators: Some(&self.program.elpi_operators), ..style };
+        self.text(s, term, style.names, |out, value, root| {
             print::elpi(out, &self.program.symbols, value, root, style)
         })
     }
@@ -92,7 +109,8 @@ impl Backchainer<'_> {
 impl Call<'_> {
     /// What Elpi's `print` writes for these terms.
     pub fn words(&self, terms: &[Term]) -> Result<String, Limit> {
-        let words = terms.iter().map(|term| self.bc.show_elpi(&self.with.s, term, self.with.depth, false));
+        let style = ElpiStyle { names: self.with.depth, ..ElpiStyle::default() };
+        let words = terms.iter().map(|term| self.bc.show_elpi(&self.with.s, term, style));
         Ok(words.collect::<Result<Vec<_>, _>>()?.join(" "))
     }
 }

@@ -8,7 +8,9 @@ pub mod tree;
 
 pub use cursor::Cursor;
 pub use flatten::t2l;
-pub use lockstep::{Breach, Lockstep};
+pub use lockstep::Lockstep;
+#[cfg(test)]
+pub use lockstep::same_alternatives;
 
 use super::language::{Atom, Meaning};
 use super::terms::Subst;

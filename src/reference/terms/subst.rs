@@ -80,7 +80,12 @@ impl Subst {
 
     /// Whether one is a clone of the other.
     pub fn is(&self, other: &Subst) -> bool {
-        Rc::ptr_eq(&self.root, &other.root)
+        self.address() == other.address()
+    }
+
+    /// Tells a substitution and its clones from all others, for as long as it lives.
+    pub fn address(&self) -> usize {
+        Rc::as_ptr(&self.root).addr()
     }
 
     fn covers(&self, var: Var) -> bool {

@@ -1,0 +1,224 @@
+//! Random well-typed programs that end, and that mostly get far enough to cut and to backtrack.
+//!
+//! A predicate calls only those before it, or itself on the tail of a list that it was given.
+
+mod binders;
+mod goals;
+mod terms;
+
+use super::random::Random;
+use super::sample::{Sample, Sort, Syntax};
+use crate::ir::{Dialect, Mode};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Family {
+    /// Elpi with cut, modes, control constructs and variable goals.
+    FirstOrder,
+    /// The same with lambdas, `pi`, `sigma` and hypotheses.
+    Binders,
+    Prolog,
+}
+
+/// The types, and the predicates that every program may call for many answers.
+const ELPI_PRELUDE: &[&str] = &[
+    "kind t type",
+    "type a, b, c, k0, k1, k2, k3, k4, k5, k6, k7, k8, k9 t",
+    "type f t -> t",
+    "type g t -> t -> t",
+    "type h t -> int -> t -> t",
+    "type n int -> t",
+    "type l list t -> t",
+    "type s string -> t",
+    "type r float -> t",
+    "type lam (t -> t) -> t",
+    "pred item o:t, i:list t",
+    "item X [X | _]",
+    "item X [_ | L] :- item X L",
+    "pred digit o:int",
+    "digit 0",
+    "digit 1",
+    "digit 2",
+];
+const PROLOG_PRELUDE: &[&str] = &[
+    "item(X, L) :- nonvar(L), L = [X | _]",
+    "item(X, L) :- nonvar(L), L = [_ | T], item(X, T)",
+    "digit(0)",
+    "digit(1)",
+    "digit(2)",
+];
+
+#[derive(Clone)]
+struct Predicate {
+    name: String,
+    parameters: Vec<(Mode, Sort)>,
+}
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    sort: Sort,
+    /// It is likely to have a value by now, so that it may be evaluated or called.
+    bound: bool,
+}
+
+/// Where a term stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Head(Mode),
+    /// An argument that should mostly have a value.
+    Given,
+    /// An argument that should mostly get one.
+    Wanted,
+}
+
+struct Generator {
+    random: Random,
+    family: Family,
+    /// Those that may be called here.
+    predicates: Vec<Predicate>,
+    /// Those of the rule so far.
+    variables: Vec<Variable>,
+    /// The names of the enclosing `pi`s and lambdas.
+    names: Vec<String>,
+    made: usize,
+    /// False where the language leaves open which names a wildcard sees, or how often it is fresh.
+    wildcards: bool,
+}
+
+pub fn generate(family: Family, seed: u64) -> Sample {
+    let (predicates, variables, names) = Default::default();
+    Generator { random: Random::new(seed), family, predicates, variables, names, made: 0, wildcards: true }
+        .sample()
+}
+
+impl Generator {
+    fn sample(mut self) -> Sample {
+        let (dialect, prelude) =
+            if self.is_elpi() { (Dialect::Elpi, ELPI_PRELUDE) } else { (Dialect::Prolog, PROLOG_PRELUDE) };
+        let mut sentences: Vec<_> = prelude.iter().map(|text| Syntax::new(None, *text, [])).collect();
+        if !self.is_elpi() && self.random.percent(40) {
+            sentences.push(Syntax::new(None, ":- set_prolog_flag(occurs_check, true)", []));
+        }
+        for number in 0..2 + self.random.below(4) {
+            let predicate = self.signature(format!("p{number}"));
+            sentences.extend(self.is_elpi().then(|| declaration(&predicate)));
+            let is_table = self.random.percent(6);
+            let count = if is_table { 40 + self.random.below(20) } else { 1 + self.random.below(4) };
+            sentences.extend((0..count).map(|_| self.rule(&predicate, is_table)));
+            if self.random.percent(45) {
+                sentences.push(self.catch_all(&predicate));
+            }
+            self.predicates.push(predicate);
+        }
+        sentences.push(self.query());
+        Sample { dialect, sentences }
+    }
+
+    /// Several tries, so that one that fails at once does not waste the program.
+    fn query(&mut self) -> Syntax {
+        let last = self.predicates[self.predicates.len() - 1].clone();
+        let attempt = |_| {
+            self.variables.clear();
+            match self.random.below(4) {
+                0 => self.call(&last),
+                1 => Syntax::new(Sort::Goal, "$, $", [self.call(&last), self.goal(2)]),
+                2 => Syntax::new(Sort::Goal, "$, $", [self.generator(0), self.call(&last)]),
+                _ => Syntax::new(Sort::Goal, "$, $", [self.any_call(), self.any_call()]),
+            }
+        };
+        Syntax::new(Sort::Goal, "$ ; $ ; $ ; $", [(); 4].map(attempt))
+    }
+
+    fn is_elpi(&self) -> bool {
+        self.family != Family::Prolog
+    }
+
+    fn signature(&mut self, name: String) -> Predicate {
+        let arity = self.random.weighted(&[(1, 0), (5, 1), (8, 2), (6, 3), (3, 4), (1, 7), (1, 12)]);
+        let functions = 3 * usize::from(self.family == Family::Binders);
+        let sorts =
+            [(10, Sort::Tree), (5, Sort::Int), (3, Sort::List), (1, Sort::Goal), (functions, Sort::Function)];
+        let parameter = |_| match self.random.weighted(&sorts) {
+            Sort::Goal => (Mode::Input, Sort::Goal),
+            sort => (self.random.pick(&[Mode::Input, Mode::Output]), sort),
+        };
+        Predicate { name, parameters: (0..arity).map(parameter).collect() }
+    }
+
+    fn rule(&mut self, predicate: &Predicate, in_table: bool) -> Syntax {
+        self.variables.clear();
+        let mut args = self.head_arguments(predicate, in_table);
+        let walked = predicate.parameters.iter().position(|it| *it == (Mode::Input, Sort::List));
+        let Some(walked) = walked.filter(|_| !in_table && self.random.percent(50)) else {
+            let head = self.applied(None, &predicate.name, args);
+            let is_fact = self.random.percent(if in_table { 85 } else { 15 });
+            return if is_fact { head } else { Syntax::new(None, "$ :- $", [head, self.body(2)]) };
+        };
+        // Prolog has no inputs, so a test keeps it from inventing a list.
+        let (item, tail) = (self.term(Sort::Tree, Place::Head(Mode::Input), 1), self.fresh(Sort::List, true));
+        let (list, whole) =
+            (Syntax::new(None, format!("[$ | {tail}]"), [item]), Syntax::new(None, "Whole", []));
+        let mut guard = Syntax::new(Sort::Goal, "true", []);
+        args[walked] = list.clone();
+        if !self.is_elpi() {
+            (args[walked], guard) = (whole, Syntax::new(None, "nonvar(Whole), Whole = $", [list]));
+        }
+        let (head, before) = (self.applied(None, &predicate.name, args), self.goal(1));
+        let mut args = self.arguments(predicate);
+        args[walked] = Syntax::new(None, tail, []);
+        let again = self.applied(Sort::Goal, &predicate.name, args);
+        match self.random.below(3) {
+            0 => Syntax::new(None, "$ :- $, $, $, $", [head, guard, before, again, self.goal(1)]),
+            1 => Syntax::new(None, "$ :- $, $, !, $", [head, guard, before, again]),
+            _ => Syntax::new(None, "$ :- $, $, $", [head, guard, before, again]),
+        }
+    }
+
+    fn head_arguments(&mut self, predicate: &Predicate, in_table: bool) -> Vec<Syntax> {
+        // The more arguments there are, the fewer may be particular, or no call would ever fit.
+        let particular = 150 / (predicate.parameters.len() + 1);
+        let argument = |&(mode, sort): &(Mode, Sort)| match sort {
+            Sort::Tree | Sort::Int if in_table && self.random.percent(80) => self.key(sort),
+            _ if sort != Sort::Goal && self.random.percent(particular) => {
+                self.term(sort, Place::Head(mode), 2)
+            }
+            _ => self.variable(sort, Place::Head(mode)),
+        };
+        predicate.parameters.iter().map(argument).collect()
+    }
+
+    fn catch_all(&mut self, predicate: &Predicate) -> Syntax {
+        self.variables.clear();
+        let argument = |&(mode, sort): &(Mode, Sort)| match mode {
+            Mode::Output if self.random.percent(60) => self.term(sort, Place::Given, 1),
+            _ => Syntax::new(sort, self.fresh(sort, mode == Mode::Input), []),
+        };
+        let args = predicate.parameters.iter().map(argument).collect();
+        self.applied(None, &predicate.name, args)
+    }
+
+    /// `name args` in the dialect's notation.
+    fn applied(&self, sort: impl Into<Option<Sort>>, name: &str, args: Vec<Syntax>) -> Syntax {
+        let template = match args.len() {
+            0 => name.into(),
+            count if self.is_elpi() => format!("({name}{})", " $".repeat(count)),
+            count => format!("{name}({})", vec!["$"; count].join(", ")),
+        };
+        Syntax::new(sort, template, args)
+    }
+}
+
+fn declaration(predicate: &Predicate) -> Syntax {
+    let parameter = |(mode, sort): &(Mode, Sort)| {
+        let ty = match sort {
+            Sort::Tree => "t",
+            Sort::Int => "int",
+            Sort::List => "list t",
+            Sort::Function => "(t -> t)",
+            Sort::Goal => "(pred)",
+        };
+        format!(" {}:{ty}", if *mode == Mode::Input { "i" } else { "o" })
+    };
+    let parameters: Vec<_> = predicate.parameters.iter().map(parameter).collect();
+    Syntax::new(None, format!("pred {}{}", predicate.name, parameters.join(",")), [])
+}
