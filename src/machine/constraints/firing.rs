@@ -116,7 +116,7 @@ fn renamed_part(store: &mut Store, image: &Image, search: Search, input: Input) 
     };
     match if depth > 0 { names_before(store, search, input.pattern) } else { 0 } {
         0 => Ok(part),
-        offset => store.substitute(part, 0, store.depth(), &|name| Some(Cell::name(name + offset))),
+        offset => store.shift_names(part, offset),
     }
 }
 

@@ -49,6 +49,12 @@ impl<Image: Fn(u32) -> Option<Cell>> Substitution<Image> {
 }
 
 impl Store {
+    /// The term with each free name `offset` higher. They must all stay in scope.
+    pub(in crate::machine) fn shift_names(&mut self, term: Cell, offset: u32) -> Run<Cell> {
+        let image = |name| Some(Cell::name(name + offset));
+        self.substitute(term, &Substitution { first: 0, base: self.depth(), image, renews_variables: false })
+    }
+
     pub(super) fn substitute(
         &mut self,
         term: Cell,
