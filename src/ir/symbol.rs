@@ -69,6 +69,12 @@ well_known! {
     NONE = "none",
     OK = "ok",
     ERROR = "error",
+    PAIR = "pr",
+    NODE = "<node>",
+    STD_IN = "std_in",
+    STD_OUT = "std_out",
+    STD_ERR = "std_err",
+    PROCESS = "unix.process",
 
     // Prolog
     IF_THEN = "->",

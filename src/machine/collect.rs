@@ -165,6 +165,7 @@ impl Machine {
         (0..ROOTS).for_each(|root| marker.mark(root));
         marker.reach(Cell::NIL);
         self.registers.all()[..live].iter().for_each(|&term| marker.reach(term));
+        self.store.pinned.iter().for_each(|&term| marker.reach(term));
         let slots = self.live_slots(&alternatives);
         slots.for_each(|slot| marker.reach(self.memory.frames.up(slot).read()));
         let saved_cells =
@@ -181,6 +182,7 @@ impl Machine {
             moved.marks.get(entry.index()).then(|| (moved.cell(entry), old.map(|old| moved.cell(old))))
         });
         self.registers.all()[..live].iter_mut().for_each(|term| *term = moved.cell(*term));
+        self.store.pinned.iter_mut().for_each(|term| *term = moved.cell(*term));
         slots.for_each(|slot| moved.update(self.memory.frames.up(slot)));
         saved_cells().for_each(|place| moved.update(place));
         for alternative in &alternatives {

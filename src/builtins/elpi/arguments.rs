@@ -1,6 +1,11 @@
 //! Reading the arguments of a native, and giving its results.
 
-use crate::machine::{Cell, Fault, Stop, View};
+use std::any::Any;
+use std::io;
+use std::sync::Arc;
+
+use crate::ir::Symbol;
+use crate::machine::{Cell, Fault, Machine, Object, Run, Stop, View};
 
 /// The error for a term that is not what a native takes.
 #[cold]
@@ -9,4 +14,107 @@ pub fn wrong(view: View, found: Cell, expected: &'static str) -> Box<Stop> {
         View::Variable(..) => Fault::Unbound(expected).into(),
         _ => Fault::Type { expected, found }.into(),
     }
+}
+
+pub fn integer(machine: &mut Machine, term: Cell) -> Run<i64> {
+    match machine.view(term)? {
+        View::Int(value) => Ok(value),
+        view => Err(wrong(view, term, "an integer")),
+    }
+}
+
+/// A cell for [`crate::machine::Store::text`].
+pub fn string_cell(machine: &mut Machine, term: Cell) -> Run<Cell> {
+    match machine.view(term)? {
+        View::Str(string) => Ok(string),
+        view => Err(wrong(view, term, "a string")),
+    }
+}
+
+pub fn string(machine: &mut Machine, term: Cell) -> Run<String> {
+    string_cell(machine, term).map(|string| machine.text(string).to_owned())
+}
+
+pub fn strings(machine: &mut Machine, list: Cell) -> Run<Vec<String>> {
+    machine.items(list)?.into_iter().map(|item| string(machine, item)).collect()
+}
+
+/// The native value that a term stands for.
+pub fn object<T: Any + Send + Sync>(
+    machine: &mut Machine,
+    term: Cell,
+    expected: &'static str,
+) -> Run<Arc<T>> {
+    let view = machine.view(term)?;
+    let found = if let View::Object(number) = view { machine.object(number) } else { None };
+    found.and_then(|object| object.value.clone().downcast().ok()).ok_or_else(|| wrong(view, term, expected))
+}
+
+/// A term that stands for a native value, of the type named `kind`.
+pub fn new_object(machine: &mut Machine, kind: &str, value: Arc<dyn Any + Send + Sync>) -> Cell {
+    let kind = machine.symbols.intern(kind);
+    machine.wrap(Object { kind, value })
+}
+
+pub fn give_integer(machine: &mut Machine, result: Cell, value: i64) -> Run<bool> {
+    let value = machine.int(value)?;
+    machine.unify(result, value)
+}
+
+pub fn give_string(machine: &mut Machine, result: Cell, text: &str) -> Run<bool> {
+    let text = machine.string(text)?;
+    machine.unify(result, text)
+}
+
+pub fn give_list(machine: &mut Machine, result: Cell, items: &[Cell]) -> Run<bool> {
+    let list = machine.list(items, Cell::NIL)?;
+    machine.unify(result, list)
+}
+
+pub fn give_strings(
+    machine: &mut Machine,
+    result: Cell,
+    texts: impl IntoIterator<Item: AsRef<str>>,
+) -> Run<bool> {
+    let items = texts.into_iter().map(|text| machine.string(text.as_ref())).collect::<Run<Vec<_>>>()?;
+    give_list(machine, result, &items)
+}
+
+/// Gives `ok` or `error Message` as a diagnostic, after letting `give` hand over a success's value.
+pub fn give_outcome<T>(
+    machine: &mut Machine,
+    diagnostic: Cell,
+    (subject, outcome): (&str, io::Result<T>),
+    give: impl FnOnce(&mut Machine, T) -> Run<bool>,
+) -> Run<bool> {
+    match outcome {
+        Ok(value) => Ok(give(machine, value)? && machine.unify(diagnostic, Cell::symbol(Symbol::OK))?),
+        Err(cause) => {
+            let message = machine.string(&explain(subject, &cause))?;
+            let error = machine.app(Symbol::ERROR, &[message])?;
+            machine.unify(diagnostic, error)
+        }
+    }
+}
+
+/// What the system said about a file or a command, without the error's number.
+pub fn explain(subject: &str, cause: &io::Error) -> String {
+    let cause = cause.to_string();
+    format!("{subject}: {}", cause.split(" (os error").next().unwrap_or_default())
+}
+
+/// A path, a command or the name of a variable, if the host lets the program reach outside.
+pub fn granted(machine: &mut Machine, term: Cell) -> Run<String> {
+    require_system_access(machine)?;
+    string(machine, term)
+}
+
+pub fn require_system_access(machine: &Machine) -> Run<()> {
+    if machine.world.has_system_access {
+        return Ok(());
+    }
+    Err(Fault::Other(
+        "files, processes and the environment are withheld: this program runs in a sandbox".into(),
+    )
+    .into())
 }

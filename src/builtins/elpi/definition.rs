@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::ir::{Functor, Symbols};
+use crate::ir::{Functor, Symbol};
 use crate::machine::{Cell, Machine, Native, Natives, Run};
 
 pub struct Builtin {
@@ -45,7 +45,7 @@ pub fn variadic(
 }
 
 impl Builtin {
-    fn name(&self) -> &'static str {
+    pub(super) fn name(&self) -> &'static str {
         self.signature.split(' ').nth(1).unwrap_or_default().trim_matches(['(', ')'])
     }
 
@@ -53,11 +53,10 @@ impl Builtin {
         text.extend(["\n%% ", self.summary, "\nexternal ", self.signature, " .\n"]);
     }
 
-    pub(super) fn install(self, symbols: &Symbols, natives: &mut Natives) {
-        let name = symbols.intern(self.name());
+    pub(super) fn install(&self, name: Symbol, natives: &mut Natives) {
         match self.arity {
-            Some(arity) => natives.insert(Functor::new(name, arity), self.native),
-            None => natives.insert_variadic(name, self.native),
+            Some(arity) => natives.insert(Functor::new(name, arity), self.native.clone()),
+            None => natives.insert_variadic(name, self.native.clone()),
         }
     }
 }

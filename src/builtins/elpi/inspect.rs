@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use hashbrown::HashSet;
 
-use super::arguments::wrong;
+use super::arguments::{give_list, wrong};
 use super::definition::{Builtin, check, function, variadic};
 use crate::code::Binding;
 use crate::ir::Symbol;
@@ -36,8 +36,7 @@ pub fn builtins() -> Vec<Builtin> {
         ),
         function("func names -> list any", "The names in scope, the oldest first.", |machine, [list]| {
             let names: Vec<Cell> = (0..machine.depth()).map(Cell::name).collect();
-            let names = machine.list(&names, Cell::NIL)?;
-            machine.unify(list, names)
+            give_list(machine, list, &names)
         }),
         check("func occurs any, any", "The name or constant occurs in the term.", occurs),
         function("func prune -> any, list any", "Lets a variable see only the names listed.", prune),
@@ -92,8 +91,7 @@ fn unify_spine(
     found: Cell,
     arguments: Vec<Cell>,
 ) -> Run<bool> {
-    let arguments = machine.list(&arguments, Cell::NIL)?;
-    Ok(machine.unify(head, found)? && machine.unify(list, arguments)?)
+    Ok(machine.unify(head, found)? && give_list(machine, list, &arguments)?)
 }
 
 fn is_constant(view: View) -> bool {
@@ -139,8 +137,38 @@ fn occurs(machine: &mut Machine, [atom, term]: [Cell; 2]) -> Run<bool> {
         View::App(_, arguments) if arguments.is_empty() => None,
         view => return Err(wrong(view, atom, "a name or a constant")),
     };
-    let (mut pending, mut seen) = (vec![term], HashSet::new());
-    let mut visits = 0_usize;
+    search(machine, term, |_, view| match (view, level) {
+        (View::Name(name, _), Some(level)) if name == level => Look::Found,
+        (View::App(name, _), None) if Cell::symbol(name) == atom => Look::Found,
+        (View::Variable(variable, _), Some(level)) if level < variable.scope() => Look::Found,
+        (View::Lambda(bound, _), Some(level)) if bound <= level => Look::Past,
+        _ => Look::Inside,
+    })
+}
+
+/// The unbound variables of a term, without their arguments.
+pub fn variables(machine: &mut Machine, term: Cell) -> Run<HashSet<Cell>> {
+    let mut found = HashSet::new();
+    search(machine, term, |is_ground, view| {
+        if let View::Variable(variable, _) = view {
+            found.insert(variable);
+        }
+        if is_ground { Look::Past } else { Look::Inside }
+    })?;
+    Ok(found)
+}
+
+enum Look {
+    Found,
+    Inside,
+    Past,
+}
+
+/// Whether `look` finds what it wants in a subterm. It is told if that is known to be ground.
+fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) -> Look) -> Run<bool> {
+    /// Beyond this many nodes the walk remembers where it has been, since subterms may be shared.
+    const SMALL_TERM: usize = 4096;
+    let (mut pending, mut seen, mut visits) = (vec![term], HashSet::new(), 0);
     while let Some(term) = pending.pop() {
         machine.tick_holding((pending.len() + seen.len()) * 8)?;
         let term = machine.reduce(term)?;
@@ -148,30 +176,29 @@ fn occurs(machine: &mut Machine, [atom, term]: [Cell; 2]) -> Run<bool> {
         if visits > SMALL_TERM && !seen.insert(term) {
             continue;
         }
-        match machine.view(term)? {
-            View::Name(name, _) if Cell::name(name) == atom => return Ok(true),
-            View::App(name, _) if Cell::symbol(name) == atom => return Ok(true),
-            View::Variable(variable, _) if level.is_some_and(|name| name < variable.scope()) => {
-                return Ok(true);
+        let view = machine.view(term)?;
+        match (look(machine.is_known_ground(term), view), view) {
+            (Look::Found, _) => return Ok(true),
+            (Look::Past, _) => {}
+            (_, View::Name(_, parts) | View::App(_, parts) | View::Variable(_, parts)) => {
+                pending.extend(parts)
             }
-            View::Name(_, parts) | View::App(_, parts) | View::Variable(_, parts) => pending.extend(parts),
-            View::Cons(head, tail) => pending.extend([tail, head]),
-            View::Lambda(bound, body) if level.is_none_or(|name| name < bound) => pending.push(body),
+            (_, View::Cons(head, tail)) => pending.extend([tail, head]),
+            (_, View::Lambda(_, body)) => pending.push(body),
             _ => {}
         }
     }
     Ok(false)
 }
 
-/// Beyond this many nodes a walk remembers where it has been, since the term may share subterms.
-const SMALL_TERM: usize = 4096;
-
 fn prune(machine: &mut Machine, [term, names]: [Cell; 2]) -> Run<bool> {
-    let view = machine.view(term)?;
-    if !matches!(view, View::Variable(..)) {
-        return Err(wrong(view, term, "a variable"));
-    }
     let (names, head) = (machine.items(names)?, machine.variable_at(0)?);
+    for &name in &names {
+        match machine.view(name)? {
+            View::Name(_, arguments) if arguments.is_empty() => {}
+            view => return Err(wrong(view, name, "a name")),
+        }
+    }
     let pruned = machine.apply(head, &names)?;
     machine.unify(term, pruned)
 }

@@ -2,12 +2,19 @@
 //! whose declarations are appended to it.
 
 mod arguments;
+mod collections;
 mod constraints;
 mod definition;
 mod inspect;
 mod printing;
+mod runtime;
+mod safes;
+mod streams;
+mod strings;
+mod system;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use definition::Builtin;
 
@@ -15,10 +22,14 @@ use crate::ir::Program;
 use crate::machine::Natives;
 use crate::source::Source;
 
+const PLACEHOLDER: &str = "KEY";
+
 struct Topic {
     file: &'static str,
     text: &'static str,
     natives: fn() -> Vec<Builtin>,
+    /// The topic is loaded once for each of these, with it in the place of [`PLACEHOLDER`].
+    keys: &'static [&'static str],
 }
 
 macro_rules! topic {
@@ -27,6 +38,7 @@ macro_rules! topic {
             file: concat!("<library>/", $name, ".elpi"),
             text: include_str!(concat!("library/", $name, ".elpi")),
             natives: $natives,
+            keys: &[PLACEHOLDER],
         }
     };
 }
@@ -38,6 +50,15 @@ const TOPICS: &[Topic] = &[
     topic!("terms", inspect::builtins),
     topic!("printing", printing::builtins),
     topic!("constraints", constraints::builtins),
+    topic!("safes", safes::builtins),
+    topic!("strings", strings::builtins),
+    topic!("streams", streams::builtins),
+    topic!("system", system::builtins),
+    topic!("runtime", runtime::builtins),
+    topic!("control", Vec::new),
+    topic!("lists", Vec::new),
+    topic!("ordered", collections::ordered),
+    Topic { keys: &["string", "int", "loc"], ..topic!("keyed", collections::keyed) },
 ];
 
 impl Topic {
@@ -46,18 +67,28 @@ impl Topic {
         (self.natives)().iter().for_each(|builtin| builtin.declare(&mut text));
         text
     }
+
+    fn source(&self) -> Source {
+        let text = self.whole_text();
+        Source::new(self.file, self.keys.iter().map(|key| text.replace(PLACEHOLDER, key)).collect::<String>())
+    }
 }
 
 /// The sources to load before a program's own.
 pub fn library() -> Vec<Source> {
-    TOPICS.iter().map(|topic| Source::new(topic.file, topic.whole_text())).collect()
+    TOPICS.iter().map(Topic::source).collect()
 }
 
 /// The natives that [`library`] declares, under the symbols of a program that has loaded it.
 pub fn natives(program: &Program) -> Natives {
     let mut natives = Natives::default();
-    for builtin in TOPICS.iter().flat_map(|topic| (topic.natives)()) {
-        builtin.install(&program.symbols, &mut natives);
+    for topic in TOPICS {
+        for builtin in (topic.natives)() {
+            for key in topic.keys {
+                builtin
+                    .install(program.symbols.intern(&builtin.name().replace(PLACEHOLDER, key)), &mut natives);
+            }
+        }
     }
     natives
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::arguments::give_string;
 use super::definition::{Builtin, function, variadic};
 use crate::builtins::text::bounded_text;
 use crate::ir::Value;
@@ -23,8 +24,7 @@ pub fn builtins() -> Vec<Builtin> {
             "The text that `print` would write.",
             |machine, [term, result]| {
                 let text = show(machine, &[term], false)?;
-                let text = machine.string(&text)?;
-                machine.unify(result, text)
+                give_string(machine, result, &text)
             },
         ),
         variadic(

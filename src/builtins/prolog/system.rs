@@ -1,10 +1,10 @@
 //! Clocks, counters, random numbers and `halt/1`.
 
-use std::hash::{BuildHasher, RandomState};
-use std::time::{Instant, SystemTime};
+use std::time::Instant;
 
 use super::arguments::{count, integer, keyword, unify_list};
 use super::registry::Registry;
+use crate::builtins::chance::{Random, seconds_since_epoch};
 use crate::ir::Functor;
 use crate::ir::arith::ArithError;
 use crate::machine::{Cell, Machine, Run, Stop};
@@ -44,10 +44,6 @@ fn seconds(machine: &mut Machine) -> Run<Cell> {
     machine.float(elapsed.as_secs_f64())
 }
 
-fn seconds_since_epoch() -> f64 {
-    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
-}
-
 enum Measure {
     /// `[Total, SinceLastAsked]`
     Milliseconds(usize),
@@ -82,34 +78,18 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
     machine.unify(value, found)
 }
 
-/// The state of a SplitMix64 generator.
-struct Random(u64);
-
-impl Default for Random {
-    fn default() -> Self {
-        Self(RandomState::new().hash_one(0))
-    }
-}
-
-fn random_bits(machine: &mut Machine) -> u64 {
-    let Random(state) = machine.solver_state.get();
-    *state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let bits = (*state ^ *state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    bits ^ bits >> 31
-}
-
 /// The functions whose value is not settled by their arguments.
 pub fn evaluate(machine: &mut Machine, function: Functor, values: &[Cell]) -> Run<Option<Cell>> {
     Ok(Some(match (machine.symbols.text(function.name), values) {
         ("cputime", []) => seconds(machine)?,
         ("realtime", []) => count(seconds_since_epoch() as usize),
         ("random_float", []) => {
-            let fraction = ((random_bits(machine) >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
+            let fraction =
+                ((machine.solver_state.get::<Random>().bits() >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
             machine.float(fraction)?
         }
         ("random", &[bound]) => match integer(machine, bound)? {
-            bound @ 1.. => count(((u128::from(random_bits(machine)) * bound as u128) >> 64) as usize),
+            bound @ 1.. => Cell::small(machine.solver_state.get::<Random>().below(bound)),
             _ => return Err(ArithError::Undefined.into()),
         },
         _ => return Ok(None),

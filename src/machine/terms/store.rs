@@ -54,6 +54,9 @@ pub struct Store {
     pub(in crate::machine) objects: Objects,
     pub(in crate::machine) numbering: Numbering,
     pub(in crate::machine) delays_outside_pattern: bool,
+    /// Terms that a native keeps across calls, and that the collector follows. Each must be older
+    /// than any alternative that is taken while it is here.
+    pub pinned: Vec<Cell>,
     pub symbols: Symbols,
     pub dialect: Dialect,
     // The explicit stacks of the traversals, kept to spare their allocation.
@@ -88,6 +91,7 @@ impl Store {
             objects: Objects::default(),
             numbering: Numbering::default(),
             delays_outside_pattern: false,
+            pinned: Vec::new(),
             symbols,
             dialect,
             pairs: Vec::new(),
@@ -103,6 +107,7 @@ impl Store {
         self.boundary = self.top;
         self.trail_top = trail;
         self.objects.clear();
+        self.pinned.clear();
         self.numbering.clear();
         self.drop_scratch();
     }
@@ -289,8 +294,9 @@ impl Store {
         if self.budget.tick() { self.check_long_work(bytes) } else { Ok(()) }
     }
 
+    /// Tests the limits now, for work that holds `bytes` outside the heap.
     #[cold]
-    fn check_long_work(&mut self, bytes: usize) -> Run<()> {
+    pub fn check_long_work(&mut self, bytes: usize) -> Run<()> {
         let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
         // A vector that doubles holds up to three times its length for a moment.
         self.check_room((stacks + bytes).saturating_mul(3))?;

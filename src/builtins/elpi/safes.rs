@@ -1,0 +1,113 @@
+//! Terms that outlive backtracking: safes, and the answers that `findall` gathers.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use hashbrown::HashSet;
+
+use super::arguments::{give_list, new_object, object};
+use super::definition::{Builtin, function};
+use super::inspect::variables;
+use super::streams::locked;
+use crate::machine::{Cell, Fault, Frozen, Machine, Root, Run};
+
+type Safe = Mutex<Vec<Frozen>>;
+
+pub fn builtins() -> Vec<Builtin> {
+    vec![
+        function("func new_safe -> safe", "An empty safe.", |machine, [result]| {
+            let safe = new_object(machine, "safe", Arc::<Safe>::default());
+            machine.unify(result, safe)
+        }),
+        function(
+            "func stash_in_safe safe, A",
+            "Adds a term, which must have no variable and no name.",
+            stash,
+        ),
+        function(
+            "func open_safe safe -> list A",
+            "What the safe holds, the oldest first.",
+            |machine, [safe, result]| {
+                let safe = object::<Safe>(machine, safe, "a safe")?;
+                let terms =
+                    locked(&safe).iter().map(|frozen| machine.thaw(frozen)).collect::<Run<Vec<_>>>()?;
+                give_list(machine, result, &terms)
+            },
+        ),
+        function("func findall.private.open any", "Starts to gather the answers of the goal.", open_bag),
+        function("func findall.private.add any", "Keeps a copy of an answer.", add_answer),
+        function(
+            "func findall.private.close -> any",
+            "Ends the gathering, and gives the answers.",
+            close_bag,
+        ),
+    ]
+}
+
+fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
+    let safe = object::<Safe>(machine, safe, "a safe")?;
+    let closed = if machine.is_ground(term)? { machine.confine(term, 0)? } else { None };
+    let frozen = machine.freeze(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
+    locked(&safe).push(frozen);
+    Ok(true)
+}
+
+/// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.
+#[derive(Default)]
+struct Bag {
+    /// Its first entries of `pinned`: a variable made as it began, then those of its goal. None if
+    /// there is no hypothesis, since then an answer can reach no other old variable.
+    own: Range<usize>,
+    /// Each is a list: the answer, then its variables that stay shared, with their place in `pinned`.
+    answers: Vec<(Frozen, Range<usize>)>,
+}
+
+fn bags(machine: &mut Machine) -> &mut Vec<Bag> {
+    machine.query_state.get()
+}
+
+fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
+    let start = machine.pinned.len();
+    if machine.root(Root::Hypotheses) != Cell::NIL {
+        let (own, newest) = (variables(machine, goal)?, machine.variable()?);
+        machine.pinned.extend([newest].into_iter().chain(own));
+    }
+    let own = start..machine.pinned.len();
+    bags(machine).push(Bag { own, answers: Vec::new() });
+    Ok(true)
+}
+
+fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
+    let mut bag = bags(machine).pop().unwrap_or_default();
+    let mut kept = vec![answer];
+    if !bag.own.is_empty() {
+        let mut older = variables(machine, answer)?;
+        older.retain(|&variable| variable < machine.pinned[bag.own.start]);
+        if !older.is_empty() {
+            let own: HashSet<&Cell> = machine.pinned[bag.own.clone()].iter().collect();
+            kept.extend(older.into_iter().filter(|variable| !own.contains(variable)));
+        }
+    }
+    let start = machine.pinned.len();
+    machine.pinned.extend(&kept[1..]);
+    let kept = machine.list(&kept, Cell::NIL)?;
+    bag.answers.push((machine.freeze(kept)?, start..machine.pinned.len()));
+    bags(machine).push(bag);
+    Ok(true)
+}
+
+fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
+    let bag = bags(machine).pop().unwrap_or_default();
+    let mut answers = Vec::with_capacity(bag.answers.len());
+    for (frozen, shared) in bag.answers {
+        let kept = machine.thaw(&frozen)?;
+        let kept = machine.items(kept)?;
+        for (&copy, place) in kept[1..].iter().zip(shared) {
+            let original = machine.pinned[place];
+            machine.unify(copy, original)?;
+        }
+        answers.push(kept[0]);
+    }
+    machine.pinned.truncate(bag.own.start);
+    give_list(machine, result, &answers)
+}
