@@ -18,15 +18,13 @@ pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bo
     }
     let mut patterns = Patterns::default();
     push_rules(&mut patterns, program, functor);
-    // Elpi does not look at a rule that replaces another. And older programs bring rules for `if` or
-    // `fst`, which then had none in the library or went after those.
+    // Older programs bring their own rules for `if` or `fst`, which then went after the library's.
     let is_basic = !program.symbols.text(functor.name).contains('.');
     let origins = &program.origins;
-    let is_checked = |rule: &usize| {
-        let span = rules[*rule].span;
-        !(origins.replacements.contains(&span) || is_basic && origins.in_library(span))
+    let is_pardoned = |rule: usize| {
+        origins.replacements.contains(&rules[rule].span) || is_basic && origins.in_library(rules[rule].span)
     };
-    let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_checked) else { return true };
+    let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_pardoned) else { return true };
     let (earlier, later) = (rules[conflict.earlier].span, rules[conflict.later].span);
     findings.add(conflict.severity, later, || {
         let goal = conflict.goal(&patterns, program, functor);
@@ -54,17 +52,17 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// The worst conflict of an `uncut` pattern with one from `first_later` on. It is an error only
-    /// between rules that Elpi `checks`.
+    /// The worst conflict of an `uncut` pattern with one from `first_later` on. It is an error, unless
+    /// the uncut one is of a kind that gets only a warning.
     pub fn find(
         patterns: &Patterns,
         uncut: &[usize],
         first_later: usize,
-        checks: impl Fn(&usize) -> bool,
+        is_pardoned: impl Fn(usize) -> bool,
     ) -> Option<Self> {
         let (earlier, later) = (uncut.iter().copied(), first_later..patterns.len());
         let unproved = overlap::find(patterns, earlier.clone(), later.clone(), Overlap::Aliased)?;
-        let refused = overlap::find(patterns, earlier.filter(&checks), later.filter(&checks), Overlap::Plain);
+        let refused = overlap::find(patterns, earlier.filter(|it| !is_pardoned(*it)), later, Overlap::Plain);
         let severity = if refused.is_some() { Severity::Error } else { Severity::Warning };
         let (earlier, later) = refused.unwrap_or(unproved);
         Some(Self {

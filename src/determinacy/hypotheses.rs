@@ -346,8 +346,8 @@ impl Search<'_> {
         sites.iter().for_each(|site| patterns.push_cells(&site.pattern));
         push_rules(&mut patterns, self.program, functor);
         let uncut: Vec<_> = (0..sites.len()).collect();
-        let is_direct = |pattern: &usize| sites.get(*pattern).is_none_or(|site| site.is_direct);
-        let Some(conflict) = Conflict::find(&patterns, &uncut, sites.len(), is_direct) else { return };
+        let is_pardoned = |site: usize| !sites[site].is_direct;
+        let Some(conflict) = Conflict::find(&patterns, &uncut, sites.len(), is_pardoned) else { return };
         let (site, rule) = (sites[conflict.earlier].span, predicate.rules[conflict.later - sites.len()].span);
         self.findings.add(conflict.severity, site, || {
             let goal = conflict.goal(&patterns, self.program, functor);

@@ -161,6 +161,7 @@ fn only_proved_exclusion_reaches_the_compiler() {
 
     let replaced = check(r#"func f int. :name "n" f 1 :- !. f _. :replace "n" f 1."#);
     assert_eq!((replaced.outcome(), replaced.is_exclusive("f", 1)), (Warned, false));
+    assert_eq!(check(r#"func f int. f 1. :name "n" f 2. :replace "n" f 1."#).outcome(), Refused);
 }
 
 #[test]
