@@ -118,13 +118,13 @@ impl Spiller<'_> {
     /// Rewrites a term that stands inside a goal.
     fn term(&mut self, term: &mut Term, pending: &mut Pending) {
         match self.found.calls.get(&TermId::of(term)) {
-            Some(&missing) if !is_spill(term) => {
+            Some(&missing) => {
                 let names: Vec<_> = (0..missing).map(|_| self.new_local()).collect();
                 let span = term.span;
                 self.goal(term, names.iter().map(|name| local_name(*name, span)).collect(), false);
                 *term = names.iter().rfold(detach(term), |body, name| bind(*name, body));
             }
-            _ => self.parts(term, pending),
+            None => self.parts(term, pending),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Loaded, load};
 use crate::elaborate::Elaborator;
-use crate::ir::Program;
+use crate::ir::{Program, Term};
 use crate::source::Source;
 
 const LIBRARY: &str = "
@@ -102,6 +102,24 @@ fn a_program_may_reuse_the_names_of_the_library() {
         let symbols = &loaded.program.symbols;
         let is_own = |name| symbols.find(symbols.text(name)) != Some(name);
         assert!(loaded.program.predicates.keys().any(|it| is_own(it.name)), "{text}");
+    }
+}
+
+#[test]
+fn without_declarations_an_overloaded_name_still_has_a_meaning() {
+    for text in [
+        "kind e type. type (+) e -> e -> e. left (A + _) A.",
+        "func size string -> int. length S N :- N = size S.",
+    ] {
+        let loaded = check(text);
+        assert_eq!(loaded.errors(), [""; 0], "{text}");
+        let symbols = &loaded.program.symbols;
+        let rules = loaded.program.predicates.values().flat_map(|it| &it.rules);
+        let terms = rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).flat_map(Term::subterms);
+        assert!(
+            terms.filter_map(Term::as_app).all(|(name, _)| symbols.find(symbols.text(name)) == Some(name)),
+            "{text}"
+        );
     }
 }
 

@@ -16,7 +16,7 @@ const MAX_OVERLOADS: usize = 256;
 /// One of the types of a name.
 #[derive(Clone, Debug)]
 pub struct Overload {
-    /// What the name becomes where it has this type. External overloads share their symbol, for the
+    /// What the name becomes where it has this type. Evaluable overloads share their symbol, for the
     /// runtime tells them apart by the values they are given.
     pub symbol: Symbol,
     pub ty: Type,
@@ -185,7 +185,11 @@ impl Declarer<'_, '_> {
             return self.report.error(Diagnostic::error(message).at(signature.span, "this is one too many"));
         }
         let is_shared = name == Symbol::MAIN
-            || signature.external && self.program.signatures.get(&name).is_some_and(|it| it.external);
+            || self
+                .program
+                .signatures
+                .get(&name)
+                .is_some_and(|first| shares_symbol(first, &signature, self.library));
         let symbols = &self.program.symbols;
         let symbol = if is_first || is_shared { name } else { symbols.unique(symbols.text(name)) };
         overloads.push(Overload {
@@ -265,6 +269,17 @@ fn is_syntax(name: Symbol) -> bool {
             | S::UVAR
             | S::AS
     )
+}
+
+/// Whether a further overload keeps the symbol of the first. A constructor named like an evaluable
+/// function does, so that `A + B` has a meaning where undeclared predicates leave its type open.
+fn shares_symbol(first: &Signature, further: &Signature, in_library: bool) -> bool {
+    let is_plain = |ty: &Type| {
+        ty.arguments().map(|it| it.1).chain([ty.result()]).all(|it| {
+            matches!(it, Type::Parameter(_)) || matches!(it, Type::Data(_, args) if args.is_empty())
+        })
+    };
+    first.external && (in_library && further.external || is_plain(&first.ty) && is_plain(&further.ty))
 }
 
 fn is_predicate_of(ty: &Type, arity: usize) -> bool {

@@ -202,19 +202,17 @@ impl<'a> Inference<'a> {
     fn goal(&mut self, term: &Term) {
         let ty = match &term.kind {
             TermKind::List(_) | TermKind::Const(Symbol::NIL) => self.goals,
-            TermKind::Var(_) | TermKind::Bound(_) | TermKind::App(Symbol::CAST | Symbol::SPILL, _) => {
-                self.goal_or_list(term.span)
+            TermKind::Var(_)
+            | TermKind::Bound(_)
+            | TermKind::Apply(_)
+            | TermKind::App(Symbol::CAST | Symbol::SPILL, _) => {
+                let ty = self.store.unknown();
+                self.goals_or_lists.push((ty, term.span));
+                ty
             }
-            TermKind::Apply(_) => self.goal_or_list(term.span),
             _ => self.prop,
         };
         self.check(term, Wanted { ty, origin: Origin::Goal });
-    }
-
-    fn goal_or_list(&mut self, span: Span) -> Ty {
-        let ty = self.store.unknown();
-        self.goals_or_lists.push((ty, span));
-        ty
     }
 
     fn infer(&mut self, term: &Term) -> Ty {
@@ -235,7 +233,9 @@ impl<'a> Inference<'a> {
             _ => deeper(|| self.compound(term, wanted)),
         };
         self.expect(found, wanted, Some(term), term.span);
-        if self.spills > spills && matches!(term.kind, TermKind::App(..) | TermKind::Apply(_)) {
+        let is_mark =
+            matches!(term.kind, TermKind::App(Symbol::CAST | Symbol::TYPED_BINDER | Symbol::SPILL, _));
+        if self.spills > spills && matches!(term.kind, TermKind::App(..) | TermKind::Apply(_)) && !is_mark {
             self.spill_holders.push((TermId::of(term), found));
         }
     }

@@ -142,8 +142,8 @@ impl<'a> Inference<'a> {
         self.choices = open;
     }
 
-    /// Settles the choices that types leave open. That is harmless between overloads that share a
-    /// symbol, and a program's own declaration wins over the library's.
+    /// Settles the choices that types leave open, which is harmless between overloads that share a
+    /// symbol.
     pub(super) fn force_choices(&mut self) {
         let mut open = std::mem::take(&mut self.choices);
         open.sort_by_key(|choice| choice.span.start);
@@ -151,14 +151,22 @@ impl<'a> Inference<'a> {
             if self.narrow(&mut choice) || choice.candidates.iter().all(|it| it.symbol == choice.name) {
                 continue;
             }
-            let is_arithmetic = choice.candidates.iter().filter(|it| it.library).count() > 1;
-            if !is_arithmetic && choice.candidates.iter().any(|it| !it.library) {
-                choice.candidates.retain(|it| !it.library);
+            // The program's own declarations win, unless only the library's have all their arguments.
+            let given = self.store.spine(choice.ty).0;
+            let has_all = |library| {
+                choice.candidates.iter().any(|it| it.library == library && it.ty.arguments().count() <= given)
+            };
+            let library_wins =
+                has_all(true) && !has_all(false) || choice.candidates.iter().all(|it| it.library);
+            choice.candidates.retain(|it| it.library == library_wins);
+            match choice.candidates[..] {
+                [only] => self.settle(&choice, only),
+                _ if choice.candidates.iter().all(|it| it.symbol == choice.name) => {}
+                _ => {
+                    self.fail(Fault::Ambiguous(&choice));
+                    self.settle(&choice, choice.candidates[0]);
+                }
             }
-            if choice.candidates.len() > 1 {
-                self.fail(Fault::Ambiguous(&choice));
-            }
-            self.settle(&choice, choice.candidates[0]);
         }
     }
 
