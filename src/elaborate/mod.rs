@@ -16,3 +16,4 @@ mod types;
 mod unit;
 
 pub use elaborator::{Elaborator, Options};
+pub use types::nearest_name;

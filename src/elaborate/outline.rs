@@ -208,7 +208,8 @@ impl<'a, 'p> Reader<'a, 'p> {
         let found = self.options.resolver.as_ref().map_or(Ok(None), |resolver| resolver.resolve(path, from));
         let built_in = || self.options.modules.iter().find(|(name, _)| *name == path);
         match found {
-            Ok(source) => source.or_else(|| built_in().map(|&(name, text)| Source::new(name, text))),
+            Ok(source) => source
+                .or_else(|| built_in().map(|&(name, text)| Source::new(format!("<library>/{name}"), text))),
             Err(error) => {
                 self.report(Diagnostic::error(format!("cannot read `{path}`: {error}")).at(asked_at, ""));
                 None

@@ -8,7 +8,7 @@ use super::{Dialect, Error, Program, Resolver, Result, Source};
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
 use crate::source::Diagnostic;
-use crate::{builtins, ir};
+use crate::{builtins, ir, object};
 
 /// Gathers the parts of a [`Program`]. Whatever is wrong with them is reported by
 /// [`build`](Self::build).
@@ -29,7 +29,10 @@ impl Builder {
         Self {
             dialect: None,
             sources: Vec::new(),
-            options: front.map_or_else(Options::default, |front| front.elaborator.options.clone()),
+            options: front.map_or_else(
+                || Options { modules: object::MODULES, ..Options::default() },
+                |front| front.elaborator.options.clone(),
+            ),
             checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
             delays_outside_pattern: false,
             diagnostics: Vec::new(),

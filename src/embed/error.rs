@@ -72,8 +72,11 @@ impl Error {
     /// The warnings, unless there is an error among the diagnostics.
     pub(super) fn sift(found: Vec<source::Diagnostic>, sources: &Sources) -> Result<Vec<Diagnostic>> {
         let is_refused = found.iter().any(source::Diagnostic::is_error);
-        let diagnostics = Diagnostic::all(found, sources);
-        if is_refused { Err(Self::of(ErrorKind::Refused, diagnostics)) } else { Ok(diagnostics) }
+        if is_refused { Err(Self::refusal(found, sources)) } else { Ok(Diagnostic::all(found, sources)) }
+    }
+
+    pub(super) fn refusal(found: Vec<source::Diagnostic>, sources: &Sources) -> Self {
+        Self::of(ErrorKind::Refused, Diagnostic::all(found, sources))
     }
 
     /// An error at the first of `places` that is not in the library.

@@ -9,6 +9,7 @@ mod error;
 mod program;
 mod query;
 mod solver;
+pub mod unification;
 mod verify;
 
 pub use answer::Answer;

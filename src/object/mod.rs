@@ -1,1 +1,28 @@
-//! Object-level unification and type classes.
+//! Unification of an object language's terms modulo beta and eta, and type classes on top of it.
+//!
+//! The algorithm is the Elpi in `library`: it compiles object terms so that the machine's own unifier
+//! can solve them, and keeps what that unifier would get wrong in *links*, which are constraints.
+//! The Rust here reads and prints terms, carries them to the machine and back, and turns each
+//! instance of a class into a rule.
+
+mod classes;
+mod decode;
+mod driver;
+mod encode;
+mod explain;
+mod instances;
+mod lexer;
+mod library;
+mod reader;
+mod rules;
+mod term;
+mod unify;
+
+pub use classes::{Classes, CompiledGoal, Proof};
+pub use driver::{Driver, Policy, Runner};
+pub use explain::{Event, Link};
+pub use instances::{Declarations, read_declarations, read_goal};
+pub use library::{DRIVER, MODULES};
+pub use reader::{read_equations, read_term};
+pub use term::{Equation, Name, Shape, Term};
+pub use unify::{Outcome, Solution, unify};

@@ -32,6 +32,11 @@ impl LimitFlags {
         limits
     }
 
+    /// These flags, with a limit on steps if they limit neither steps nor time.
+    pub fn or_steps(self, steps: u64) -> Self {
+        Self { max_steps: self.max_steps.or(self.timeout.is_none().then_some(steps)), ..self }
+    }
+
     /// Says which flag set a limit. `granted` is the memory limit that was in force.
     pub fn advice(&self, limit: Limit, granted: Option<usize>) -> Option<String> {
         let asked = size_text(self.max_memory);

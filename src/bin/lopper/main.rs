@@ -4,9 +4,11 @@ mod check;
 mod console;
 mod limits;
 mod loading;
+mod prove;
 mod report;
 mod run;
 mod tree;
+mod unify;
 mod verify;
 
 use std::process::ExitCode;
@@ -40,6 +42,8 @@ enum Command {
     Check(check::Arguments),
     Verify(verify::Arguments),
     Tree(tree::Arguments),
+    Unify(unify::Arguments),
+    Prove(prove::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -49,6 +53,8 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::execute(arguments, &mut reporter),
         Command::Verify(arguments) => verify::execute(arguments, &mut reporter),
         Command::Tree(arguments) => tree::execute(arguments, &mut reporter),
+        Command::Unify(arguments) => unify::execute(arguments, &mut reporter),
+        Command::Prove(arguments) => prove::execute(arguments, &mut reporter),
     };
     reporter.finish(outcome).into()
 }

@@ -14,6 +14,7 @@ mod store;
 mod undeclared;
 
 pub use environment::Environment;
+pub use undeclared::nearest_name;
 
 use self::infer::Inference;
 use self::report::Report;

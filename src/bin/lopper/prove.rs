@@ -1,0 +1,67 @@
+//! `lopper prove`
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use lopper::{Diagnostic, Result, Source};
+
+use crate::report::{Reporter, Status};
+use crate::unify::{UnifierFlags, write_bindings};
+
+/// Prove a goal from the instances of type classes, and print its proof term
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The classes and their instances
+    file: PathBuf,
+    /// The formula to prove; a capital starts a variable to find a value for
+    goal: String,
+    /// Find at most N proofs
+    #[arg(short = 'n', value_name = "N", default_value = "1")]
+    count: NonZeroUsize,
+    /// Find every proof
+    #[arg(long, conflicts_with = "count")]
+    all: bool,
+    #[command(flatten)]
+    unifier: UnifierFlags,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  lopper prove programs/decision.classes 'Decision (forall y : fin 7, nfact y 3)'
+  lopper prove eq.classes 'Eq (list T)' -n 3
+
+where eq.classes is:
+  class Eq A.
+  instance eq_int : Eq int.
+  instance eq_list : forall A, Eq A -> Eq (list A).
+
+Without --max-steps or --timeout, a search may take 50,000,000 steps.";
+
+pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
+    let source = match Source::read(&arguments.file) {
+        Ok(source) => source,
+        Err(error) => {
+            reporter
+                .show(&[Diagnostic::error(format!("cannot read `{}`: {error}", arguments.file.display()))]);
+            return Ok(Status::Refused);
+        }
+    };
+    let mut classes = arguments.unifier.start(reporter)?.load_classes(source)?;
+    reporter.show(classes.warnings());
+    let (goal, mut status) = (classes.goal(&arguments.goal)?, Status::NoSolution);
+    for proof in classes.prove(&goal).take(if arguments.all { usize::MAX } else { arguments.count.get() }) {
+        let proof = proof?;
+        status = Status::Solved;
+        writeln!(reporter.output, "{}", proof.term)?;
+        write_bindings(&proof.solution, "  where ", reporter)?;
+        for equation in proof.solution.waiting() {
+            writeln!(reporter.output, "  provided {equation}")?;
+        }
+    }
+    if status == Status::NoSolution {
+        reporter.note("no proof");
+    }
+    Ok(status)
+}

@@ -1,0 +1,101 @@
+//! Asking the library's goals on a machine.
+
+use std::sync::Arc;
+
+use super::library::Words;
+use crate::ir::{self, Limits, NodeId, Symbol, TermKind, Value};
+use crate::machine::{Cell, Fault, Image, Machine, PreparedQuery, Run, RunError, Stop};
+use crate::source::Span;
+
+/// What becomes of an equation such as `f 1 2 = X 2`, whose one side is a variable applied to
+/// something other than distinct names, and whose other side is rigid. It is decided at the end of a
+/// step, when nothing else can move.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Policy {
+    /// It waits for a later equation to assign the variable.
+    #[default]
+    Wait,
+    /// It fails.
+    Strict,
+    /// The arguments are equated from the right, which gives `X = f 1`. Other solutions are lost.
+    FirstOrder,
+}
+
+/// The goals of [`super::DRIVER`], prepared for a program that has loaded it.
+pub struct Driver {
+    pub(super) image: Arc<Image>,
+    pub(super) words: Words,
+    pub(super) solve: Arc<PreparedQuery>,
+    pub(super) compile_atoms: Arc<PreparedQuery>,
+}
+
+impl Driver {
+    pub fn new(image: Arc<Image>) -> Self {
+        let words = Words::new(&image.program.symbols);
+        let call = |predicate, arity| {
+            let arguments = (0..arity).map(|number| ir::Term::new(TermKind::Var(number), Span::NOWHERE));
+            prepare(&image, ir::Term::app(predicate, arguments.collect(), Span::NOWHERE), arity)
+        };
+        Self { solve: call(words.solve, 5), compile_atoms: call(words.compile_atoms, 4), words, image }
+    }
+
+    pub(super) fn policy(&self, policy: Policy) -> Symbol {
+        match policy {
+            Policy::Wait => self.words.wait,
+            Policy::Strict => self.words.strict,
+            Policy::FirstOrder => self.words.first_order,
+        }
+    }
+}
+
+pub(super) fn prepare(image: &Arc<Image>, goal: ir::Term, variables: u32) -> Arc<PreparedQuery> {
+    let (variables, sources) = (unnamed(&image.program, variables), image.program.sources.clone());
+    image.prepare(ir::Query { goal, variables, sources })
+}
+
+/// Names for the variables of a rule that nobody wrote.
+pub(super) fn unnamed(program: &ir::Program, count: u32) -> Box<[Symbol]> {
+    vec![program.symbols.intern("_"); count as usize].into()
+}
+
+/// A machine, and the limits of each goal that it is asked.
+pub struct Runner<'a> {
+    pub machine: &'a mut Machine,
+    pub limits: &'a Limits,
+}
+
+impl Runner<'_> {
+    /// Starts a goal, with the terms that `inputs` builds as its first variables.
+    pub(super) fn start<const N: usize>(
+        &mut self,
+        goal: &PreparedQuery,
+        inputs: impl FnOnce(&mut Machine) -> Run<[Cell; N]>,
+    ) -> Result<(), RunError> {
+        let limits = self.limits;
+        self.work(|machine| {
+            machine.start(goal, limits)?;
+            for (number, input) in inputs(machine)?.into_iter().enumerate() {
+                let variable = machine.query_variable(number).ok_or_else(malformed)?;
+                machine.unify(variable, input)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Does something to the machine's terms between answers.
+    pub(super) fn work<T>(&mut self, work: impl FnOnce(&mut Machine) -> Run<T>) -> Result<T, RunError> {
+        work(self.machine).map_err(|stop| RunError { cause: self.machine.explain(stop), places: Vec::new() })
+    }
+}
+
+/// Adds the value of one of the goal's variables to `value`.
+pub(super) fn export(machine: &mut Machine, variable: usize, value: &mut Value) -> Run<NodeId> {
+    let variable = machine.query_variable(variable).ok_or_else(malformed)?;
+    machine.export(variable, value)
+}
+
+/// The two sides of the library disagree about the shape of a term.
+pub(super) fn malformed() -> Box<Stop> {
+    Fault::Other("the library of object terms gave an answer of an unknown shape".into()).into()
+}

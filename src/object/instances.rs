@@ -1,0 +1,166 @@
+//! Reading classes, instances and goals.
+
+use hashbrown::HashMap;
+
+use super::lexer::{Read, Token};
+use super::reader::Reader;
+use super::{Name, Term};
+use crate::elaborate::nearest_name;
+use crate::ir::MAX_ARITY;
+use crate::source::{Diagnostic, SourceFile, Span};
+
+/// Quantifiers and assumptions, in their order, before a class applied to terms. A quantified name
+/// is a variable in those terms, and no two have the same name.
+pub(super) struct Formula {
+    pub prefix: Vec<Prefix>,
+    pub class: Name,
+    pub arguments: Vec<Term>,
+}
+
+pub(super) enum Prefix {
+    ForAll(Name),
+    Given(Formula),
+}
+
+pub(super) struct Instance {
+    pub name: Name,
+    pub formula: Formula,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Class {
+    arity: usize,
+    span: Span,
+}
+
+/// A file of classes and instances.
+#[derive(Default)]
+pub struct Declarations {
+    pub(super) classes: HashMap<Name, Class>,
+    pub(super) instances: Vec<Instance>,
+}
+
+/// A formula to prove, and the variables to find values for.
+pub struct Question {
+    pub(super) variables: Vec<Name>,
+    pub(super) formula: Formula,
+}
+
+pub fn read_declarations(file: &SourceFile) -> Read<Declarations> {
+    let (mut reader, mut declarations) = (Reader::new(file)?, Declarations::default());
+    reader.has_quantifiers = true;
+    let mut instance_places = HashMap::new();
+    while !reader.accept("") {
+        if reader.accept("class") {
+            let (name, arity) = (reader.word("the name of a class")?, reader.words()?.len());
+            if arity >= MAX_ARITY {
+                let message = format!("a class takes at most {} arguments", MAX_ARITY - 1);
+                return Err(Box::new(Diagnostic::error(message).at(name.span, "")));
+            }
+            let earlier = declarations.classes.insert(name.text.into(), Class { arity, span: name.span });
+            refuse_second(name, earlier.map(|class| class.span))?;
+        } else {
+            reader.expect("instance", "`class` or `instance`")?;
+            let name = reader.word("the name of an instance")?;
+            refuse_second(name, instance_places.insert(name.text, name.span))?;
+            declarations.instances.push(instance(&mut reader, name, &declarations.classes)?);
+        }
+        reader.expect(".", "`.`")?;
+    }
+    Ok(declarations)
+}
+
+pub fn read_goal(file: &SourceFile, classes: &super::Classes) -> Read<Question> {
+    let mut reader = Reader::new(file)?;
+    reader.has_quantifiers = true;
+    let formula = formula(&mut reader, &classes.declared)?;
+    reader.accept(".");
+    reader.expect("", "the end of the goal")?;
+    let mut seen = hashbrown::HashSet::new();
+    let variables = reader.free.iter().filter(|word| seen.insert(word.text)).map(|word| word.text.into());
+    Ok(Question { variables: variables.collect(), formula })
+}
+
+fn refuse_second(name: Token, earlier: Option<Span>) -> Read<()> {
+    let Some(earlier) = earlier else { return Ok(()) };
+    let error = Diagnostic::error(format!("`{}` is declared twice", name.text));
+    Err(Box::new(error.at(name.span, "").at(earlier, "first here")))
+}
+
+/// `x y : formula`, after the instance's name, is short for `: forall x y, formula`.
+fn instance(reader: &mut Reader, name: Token, classes: &HashMap<Name, Class>) -> Read<Instance> {
+    let parameters = reader.words()?;
+    reader.expect(":", "`:`")?;
+    let formula = quantified(reader, parameters, classes)?;
+    if let Some(word) = reader.free.first() {
+        let error = Diagnostic::error(format!("`{}` is not quantified", word.text)).at(word.span, "");
+        let help = format!("write `forall {},` first; a constant starts in lower case", word.text);
+        return Err(Box::new(error.help(help)));
+    }
+    Ok(Instance { name: name.text.into(), formula, span: name.span })
+}
+
+fn quantified<'a>(
+    reader: &mut Reader<'a>,
+    words: Vec<&'a str>,
+    classes: &HashMap<Name, Class>,
+) -> Read<Formula> {
+    // The position tells `forall x x,` apart.
+    let names: Vec<Name> =
+        words.iter().enumerate().map(|(at, it)| reader.unique(&format!("{it}#{at}"))).collect();
+    let meanings = words.into_iter().zip(names.iter().cloned().map(Term::variable)).collect();
+    let mut body = reader.binding(meanings, |reader| formula(reader, classes))?;
+    body.prefix.splice(..0, names.into_iter().map(Prefix::ForAll));
+    Ok(body)
+}
+
+fn formula(reader: &mut Reader, classes: &HashMap<Name, Class>) -> Read<Formula> {
+    if reader.accept("forall") {
+        let words = reader.binders()?;
+        if reader.accept(":") {
+            // Terms are untyped, so the domain is only a comment.
+            let free = reader.free.len();
+            reader.term()?;
+            reader.free.truncate(free);
+        }
+        reader.expect(",", "`,`")?;
+        return quantified(reader, words, classes);
+    }
+    let first = match reader.peek().text {
+        "(" => reader.parenthesised(|reader| formula(reader, classes))?,
+        _ => atom(reader, classes)?,
+    };
+    if !reader.accept("->") {
+        return Ok(first);
+    }
+    let mut rest = reader.nested(1, |reader| formula(reader, classes))?;
+    rest.prefix.insert(0, Prefix::Given(first));
+    Ok(rest)
+}
+
+fn atom(reader: &mut Reader, classes: &HashMap<Name, Class>) -> Read<Formula> {
+    let name = reader.word("a class")?;
+    let Some((class, declared)) = classes.get_key_value(name.text) else {
+        let help = match nearest_name(name.text, classes.keys().map(|class| &**class)) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => format!("declare it before its use, with its parameters: `class {} A.`", name.text),
+        };
+        let error = Diagnostic::error(format!("there is no class `{}`", name.text));
+        return Err(Box::new(error.at(name.span, "").help(help)));
+    };
+    let arguments = reader.operands()?;
+    if arguments.len() != declared.arity {
+        let (arity, plural) = (declared.arity, if declared.arity == 1 { "" } else { "s" });
+        let error = Diagnostic::error(format!("`{class}` takes {arity} argument{plural}"));
+        let given = format!("here it has {}", arguments.len());
+        return Err(Box::new(error.at(name.span, given).at(declared.span, "declared here")));
+    }
+    Ok(Formula { prefix: Vec::new(), class: class.clone(), arguments })
+}
+
+impl Drop for Formula {
+    fn drop(&mut self) {
+        crate::source::deeper(|| self.prefix.clear());
+    }
+}

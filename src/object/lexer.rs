@@ -1,0 +1,79 @@
+//! The tokens of object terms, equations and files of instances.
+
+use crate::source::{Diagnostic, SourceFile, Span, lookalike};
+
+pub(super) type Read<T> = Result<T, Box<Diagnostic>>;
+
+/// A word or a sign. The end of the text is a token with no text.
+#[derive(Clone, Copy)]
+pub(super) struct Token<'a> {
+    pub text: &'a str,
+    pub span: Span,
+}
+
+impl Token<'_> {
+    pub fn is_word(&self) -> bool {
+        self.text.starts_with(is_in_word)
+    }
+
+    pub fn unexpected(&self, expected: &str) -> Box<Diagnostic> {
+        let found =
+            if self.text.is_empty() { "the end of the text".into() } else { format!("`{}`", self.text) };
+        Box::new(Diagnostic::error(format!("expected {expected}, found {found}")).at(self.span, ""))
+    }
+}
+
+/// Each sign, and the text of its token.
+const SIGNS: [(&str, &str); 11] = [
+    ("(", "("),
+    (")", ")"),
+    ("\\", "\\"),
+    ("=", "="),
+    (";", ";"),
+    (",", ","),
+    (":", ":"),
+    (".", "."),
+    ("->", "->"),
+    ("→", "->"),
+    ("∀", "forall"),
+];
+
+fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || matches!(character, '_' | '\'')
+}
+
+pub(super) fn tokens(file: &SourceFile) -> Read<Vec<Token<'_>>> {
+    let (mut tokens, mut at, mut last_end) = (Vec::new(), 0, 0);
+    while let Some(first) = file.text[at..].chars().next() {
+        let rest = &file.text[at..];
+        let (length, text) = if first.is_ascii_whitespace() {
+            (1, None)
+        } else if first == '%' {
+            (rest.find('\n').unwrap_or(rest.len()), None)
+        } else if is_in_word(first) {
+            let length = rest.find(|it| !is_in_word(it)).unwrap_or(rest.len());
+            (length, Some(&rest[..length]))
+        } else {
+            let sign = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign));
+            let &(sign, text) = sign.ok_or_else(|| stray(first, file.span(at, at + first.len_utf8())))?;
+            (sign.len(), Some(text))
+        };
+        if let Some(text) = text {
+            last_end = at + length;
+            tokens.push(Token { text, span: file.span(at, last_end) });
+        }
+        at += length;
+    }
+    tokens.push(Token { text: "", span: file.span(last_end, last_end) });
+    Ok(tokens)
+}
+
+fn stray(character: char, span: Span) -> Diagnostic {
+    let (what, help) = lookalike(character).unwrap_or((
+        "",
+        "a term is made of names, applications `f a b`, abstractions `x\\ body` and parentheses",
+    ));
+    Diagnostic::error(format!("unexpected character `{}`", character.escape_debug()))
+        .at(span, what)
+        .help(help)
+}

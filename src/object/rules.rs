@@ -1,0 +1,305 @@
+//! From a formula to one rule. A class is a predicate with one more argument, the proof.
+//!
+//! ```text
+//! all_pos : forall F, (forall x, Pos (F x)) -> Pos (sum F)
+//!
+//! pos (app [con "sum", F]) (app [con "all_pos", F, W]) :-
+//!   post [eta F (lam F1)],
+//!   sigma V\ (pi x\ pos (F1 x) (V x)), link-eta W (lam V).
+//! ```
+//!
+//! The library compiles the terms. An assumption within a premise is compiled in the same way, as a
+//! rule to the left of `=>`.
+
+use hashbrown::HashMap;
+
+use super::decode::{items, nodes, parts};
+use super::driver::{export, malformed};
+use super::encode::Encoder;
+use super::instances::{Formula, Prefix};
+use super::{Driver, Name, Policy, Runner};
+use crate::ir::{Node, NodeId, Symbol, Term, TermKind, Value};
+use crate::machine::{Cell, Run, RunError};
+use crate::source::{Span, deeper};
+
+/// A rule, but for the head of its proof.
+pub(super) struct Clause {
+    pub arguments: Vec<Term>,
+    /// A value for each quantifier and a proof for each assumption, in their order.
+    pub evidence: Vec<Term>,
+    pub body: Vec<Term>,
+    pub variables: u32,
+}
+
+/// What a quantified name has become.
+#[derive(Clone)]
+enum Meaning {
+    Variable(TermKind),
+    /// The name of the `pi` at this level.
+    Name(u32),
+}
+
+pub(super) struct RuleMaker<'a, 'r> {
+    driver: &'a Driver,
+    runner: &'a mut Runner<'r>,
+    predicates: &'a HashMap<Name, Symbol>,
+    policy: Policy,
+    span: Span,
+    meanings: HashMap<Name, Meaning>,
+}
+
+/// The library's answer for the atoms of one rule.
+struct Compiled {
+    value: Value,
+    /// The conclusion, then each premise.
+    atoms: Vec<NodeId>,
+    chains: NodeId,
+    /// What the rule has for each variable of `value`, and the level of the binder of each name.
+    variables: HashMap<u64, TermKind>,
+    levels: HashMap<u32, u32>,
+}
+
+impl<'a, 'r> RuleMaker<'a, 'r> {
+    pub fn new(
+        driver: &'a Driver,
+        runner: &'a mut Runner<'r>,
+        predicates: &'a HashMap<Name, Symbol>,
+        policy: Policy,
+        span: Span,
+    ) -> Self {
+        Self { driver, runner, predicates, policy, span, meanings: HashMap::new() }
+    }
+
+    /// Compiles a rule of the program or, with the `level` at which its `pi`s will start, a local one.
+    pub fn clause(
+        &mut self,
+        prefix: &[Prefix],
+        arguments: &[super::Term],
+        level: Option<u32>,
+    ) -> Result<Clause, RunError> {
+        let mut count = 0;
+        let mut new_variable = || {
+            count += 1;
+            level.map_or(TermKind::Var(count - 1), |level| TermKind::Bound(level + count - 1))
+        };
+        let mut compiled = self.compile(prefix, arguments, &mut new_variable)?;
+        let evidence = prefix.iter().map(|item| match item {
+            Prefix::ForAll(name) => self.term(self.meanings[name].clone().into()),
+            Prefix::Given(_) => self.term(new_variable()),
+        });
+        let evidence: Vec<Term> = evidence.collect();
+        let depth = level.map_or(0, |level| level + count);
+
+        let (head, chains) = (compiled.atoms[0], compiled.chains);
+        let (arguments, mut body) = self.atom(&mut compiled, head, depth)?;
+        body.extend(self.post(&mut compiled, chains, depth));
+        if self.policy != Policy::Wait {
+            let policy = self.app(self.driver.policy(self.policy), []);
+            body.push(self.app(self.driver.words.settle, [policy]));
+        }
+        let mut atoms = compiled.atoms.clone().into_iter().skip(1);
+        for (item, proof) in prefix.iter().zip(&evidence) {
+            if let Prefix::Given(premise) = item
+                && let Some(atom) = atoms.next()
+            {
+                body.push(self.premise(premise, 0, (&mut compiled, atom), proof.clone(), depth)?);
+            }
+        }
+        Ok(Clause { arguments, evidence, body, variables: count })
+    }
+
+    /// The arguments of a rule's head, whose proof is `witness` applied to the evidence.
+    pub fn head(&self, witness: Term, mut arguments: Vec<Term>, mut evidence: Vec<Term>) -> Vec<Term> {
+        evidence.insert(0, witness);
+        let proof = match evidence.len() {
+            1 => evidence.remove(0),
+            _ => self.app(self.driver.words.app, [self.list(evidence)]),
+        };
+        arguments.push(proof);
+        arguments
+    }
+
+    /// The goal that proves a formula from this item of its prefix on.
+    fn premise(
+        &mut self,
+        formula: &Formula,
+        position: usize,
+        (compiled, mut atom): (&mut Compiled, NodeId),
+        proof: Term,
+        depth: u32,
+    ) -> Result<Term, RunError> {
+        let Some(item) = formula.prefix.get(position) else {
+            let (mut arguments, mut goals) = self.atom(compiled, atom, depth)?;
+            arguments.push(proof);
+            goals.push(self.app(self.predicates[&formula.class], arguments));
+            return Ok(self.all(goals));
+        };
+        // The proof is an abstraction, whose body is found under a `pi` and linked to it afterwards.
+        let (body, name) = (self.term(TermKind::Bound(depth)), self.term(TermKind::Bound(depth + 1)));
+        let mut assumption = None;
+        match item {
+            Prefix::ForAll(quantified) => {
+                self.meanings.insert(quantified.clone(), Meaning::Name(depth + 1));
+                atom = self.runner.work(|_| compiled.enter(atom, depth + 1))?;
+            }
+            Prefix::Given(given) => {
+                assumption = Some(deeper(|| self.local_rule(given, name.clone(), depth + 2))?)
+            }
+        }
+        let inner_proof = self.term(TermKind::Apply(vec![body.clone(), name]));
+        let mut goal =
+            deeper(|| self.premise(formula, position + 1, (compiled, atom), inner_proof, depth + 2))?;
+        if let Some(assumption) = assumption {
+            goal = self.app(Symbol::IMPLIES, [assumption, goal]);
+        }
+        let words = self.driver.words;
+        let link = self.app(words.link_eta, [proof, self.app(words.lam, [body])]);
+        Ok(self.quantify(Symbol::SIGMA, self.all(vec![self.quantify(Symbol::PI, goal), link])))
+    }
+
+    fn local_rule(&mut self, formula: &Formula, witness: Term, level: u32) -> Result<Term, RunError> {
+        let Clause { arguments, evidence, body, variables } =
+            self.clause(&formula.prefix, &formula.arguments, Some(level))?;
+        let mut rule = self.app(self.predicates[&formula.class], self.head(witness, arguments, evidence));
+        if !body.is_empty() {
+            rule = self.app(Symbol::NECK, [rule, self.all(body)]);
+        }
+        Ok((0..variables).fold(rule, |rule, _| self.quantify(Symbol::PI, rule)))
+    }
+
+    /// Has the library compile a rule's atoms, and gives each of their variables a place in the rule.
+    fn compile(
+        &mut self,
+        prefix: &[Prefix],
+        arguments: &[super::Term],
+        new_variable: &mut impl FnMut() -> TermKind,
+    ) -> Result<Compiled, RunError> {
+        let (words, meanings, mut names) = (self.driver.words, &mut self.meanings, Vec::new());
+        self.runner.start(&self.driver.compile_atoms, |machine| {
+            let mut encoder = Encoder::new(machine, words);
+            for (name, meaning) in meanings.iter() {
+                if let &Meaning::Name(level) = meaning {
+                    let outer = encoder.store.app(words.outer, &[Cell::small(level.into())])?;
+                    encoder.meanings.insert(name.clone(), outer);
+                }
+            }
+            let mut atoms = vec![encoder.atom(&[], arguments)?];
+            for item in prefix {
+                match item {
+                    Prefix::ForAll(name) => drop(encoder.variable(name)?),
+                    Prefix::Given(premise) => atoms.push(encoder.atom(&premise.prefix, &premise.arguments)?),
+                }
+            }
+            let inputs = [encoder.variable_list()?, encoder.store.list(&atoms, Cell::NIL)?];
+            names = encoder.variables;
+            Ok(inputs)
+        })?;
+        let has_answer = self.runner.machine.next_answer()?;
+        self.runner.work(|machine| {
+            let (mut value, mut variables) = (Value::default(), HashMap::new());
+            let [listed, atoms, chains] = [0, 2, 3].map(|position| export(machine, position, &mut value));
+            for (name, node) in names.into_iter().zip(items(&value, listed?)) {
+                let (true, &Node::Var(number)) = (has_answer, &value[node]) else { return Err(malformed()) };
+                let meaning = meanings.entry(name).or_insert_with(|| Meaning::Variable(new_variable()));
+                variables.insert(number, meaning.clone().into());
+            }
+            for node in nodes(&value) {
+                if let &Node::Var(number) = node {
+                    variables.entry(number).or_insert_with(&mut *new_variable);
+                }
+            }
+            let atoms: Vec<NodeId> = items(&value, atoms?).collect();
+            atoms.first().ok_or_else(malformed)?;
+            Ok(Compiled { atoms, chains: chains?, variables, levels: HashMap::new(), value })
+        })
+    }
+
+    /// The arguments of a compiled atom, and the goal that posts its links if it has any.
+    fn atom(
+        &mut self,
+        compiled: &mut Compiled,
+        atom: NodeId,
+        depth: u32,
+    ) -> Result<(Vec<Term>, Vec<Term>), RunError> {
+        let (_, [arguments, links]) = self.runner.work(|_| parts(&compiled.value, atom))?;
+        let arguments: Vec<NodeId> = items(&compiled.value, arguments).collect();
+        let arguments = arguments.into_iter().map(|node| self.lower(compiled, node, depth)).collect();
+        Ok((arguments, Vec::from_iter(self.post(compiled, links, depth))))
+    }
+
+    fn post(&self, compiled: &mut Compiled, links: NodeId, depth: u32) -> Option<Term> {
+        let has_links = matches!(compiled.value[links], Node::Cons(..));
+        has_links.then(|| self.app(self.driver.words.post, [self.lower(compiled, links, depth)]))
+    }
+
+    /// A compiled term as a rule states it, under `depth` binders.
+    fn lower(&self, compiled: &mut Compiled, node: NodeId, depth: u32) -> Term {
+        let all = |compiled: &mut Compiled, nodes: Vec<NodeId>| -> Vec<Term> {
+            nodes.into_iter().map(|node| deeper(|| self.lower(compiled, node, depth))).collect()
+        };
+        let value = &compiled.value;
+        self.term(match value[node] {
+            Node::Var(number) => compiled.variables[&number].clone(),
+            Node::Name(number) => TermKind::Bound(compiled.levels[&number]),
+            Node::Const(symbol) => TermKind::Const(symbol),
+            Node::Str(ref text) => TermKind::Str(self.driver.image.program.symbols.intern(text)),
+            Node::App(head, arguments) => match value[value.args(arguments)[0]] {
+                Node::Int(level) if head == self.driver.words.outer => TermKind::Bound(level as u32),
+                _ => TermKind::App(head, all(compiled, value.args(arguments).to_vec())),
+            },
+            Node::Apply(head, arguments) => {
+                TermKind::Apply(all(compiled, [&[head], value.args(arguments)].concat()))
+            }
+            Node::Cons(..) => return self.list(all(compiled, items(value, node).collect())),
+            Node::Lambda(number, body) => {
+                let shadowed = compiled.levels.insert(number, depth);
+                let body = deeper(|| self.lower(compiled, body, depth + 1));
+                compiled.levels.extend(shadowed.map(|level| (number, level)));
+                TermKind::Lambda(Box::new(body))
+            }
+            Node::Int(_) | Node::Float(_) | Node::Opaque(..) => {
+                unreachable!("object terms hold no such value")
+            }
+        })
+    }
+
+    pub fn term(&self, kind: TermKind) -> Term {
+        Term::new(kind, self.span)
+    }
+
+    pub fn app(&self, head: Symbol, arguments: impl Into<Vec<Term>>) -> Term {
+        Term::app(head, arguments.into(), self.span)
+    }
+
+    pub fn list(&self, mut items: Vec<Term>) -> Term {
+        items.push(self.app(Symbol::NIL, []));
+        self.term(TermKind::List(items))
+    }
+
+    pub fn all(&self, mut goals: Vec<Term>) -> Term {
+        if goals.len() == 1 { goals.remove(0) } else { self.app(Symbol::AND, goals) }
+    }
+
+    fn quantify(&self, quantifier: Symbol, body: Term) -> Term {
+        self.app(quantifier, [self.term(TermKind::Lambda(Box::new(body)))])
+    }
+}
+
+impl From<Meaning> for TermKind {
+    fn from(meaning: Meaning) -> Self {
+        match meaning {
+            Meaning::Variable(kind) => kind,
+            Meaning::Name(level) => TermKind::Bound(level),
+        }
+    }
+}
+
+impl Compiled {
+    /// Goes under the first `bind` of an atom, whose name is that of the `pi` at this level.
+    fn enter(&mut self, atom: NodeId, level: u32) -> Run<NodeId> {
+        let (_, [function]) = parts(&self.value, atom)?;
+        let Node::Lambda(number, body) = self.value[function] else { return Err(malformed()) };
+        self.levels.insert(number, level);
+        Ok(body)
+    }
+}
