@@ -149,15 +149,20 @@ impl Compiler<'_> {
             .unwrap_or(0)
     }
 
-    /// Whether some static rule might accept a name as the argument at `position`.
-    pub fn accepts_name(&self, predicate: Functor, position: usize) -> bool {
-        let is_input = self.program.modes(predicate).get(position) == Some(&Mode::Input);
-        self.static_rules(predicate).iter().any(|rule| {
-            rule.args
-                .get(position)
-                .map(|argument| Pattern::of(argument).without_alias())
-                .is_none_or(|pattern| pattern.key().is_none() && !(is_input && pattern.is_uvar()))
-        })
+    /// For each static rule, which of the first 64 arguments cannot be names; without repeats.
+    pub fn refused_names(&self, predicate: Functor) -> Vec<u64> {
+        let modes = self.program.modes(predicate);
+        let refusals = |rule: &Arc<Rule>| {
+            (0..u64::BITS).zip(rule.args.iter().zip(&modes)).fold(0, |set, (position, (argument, mode))| {
+                let pattern = Pattern::of(argument).without_alias();
+                set | u64::from(pattern.key().is_some() || *mode == Mode::Input && pattern.is_uvar())
+                    << position
+            })
+        };
+        let mut sets: Vec<_> = self.static_rules(predicate).iter().map(refusals).collect();
+        sets.sort_unstable();
+        sets.dedup();
+        sets
     }
 
     fn lower(&self, predicate: Functor, rule: &Arc<Rule>, barrier: Barrier) -> Result<Clause, TooLarge> {

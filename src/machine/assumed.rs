@@ -4,10 +4,11 @@
 use super::cell::tag;
 use super::hypotheses::Cursor;
 use super::image::ProcedureId;
+use super::terms::deref;
 use super::threaded::Ip;
 use super::{Arguments, Cell, Fault, Machine, Run, View};
 use crate::code::{Binding, Procedure};
-use crate::ir::{Functor, MAX_ARITY, Mode, Rule, Symbol};
+use crate::ir::{Functor, LocalRule, MAX_ARITY, Mode, Rule, Symbol, TermKind};
 
 /// What running a procedure's hypotheses needs to know of it.
 #[derive(Debug, Default)]
@@ -19,7 +20,14 @@ pub(super) struct Profile {
     is_key_strict: bool,
     has_static_rules: bool,
     static_rules_accept_names: bool,
+    /// For each form of static rule, the arguments that cannot be names.
+    refused_names: Vec<u64>,
+    /// The index looks at one input, so it may leave candidates that the others rule out.
+    has_several_inputs: bool,
 }
+
+/// How many older hypotheses a call looks through to spare itself an alternative.
+const LOOKAHEAD: usize = 16;
 
 /// The first cell of a rule that is a term. That of a compiled rule is the address of its `Assume`.
 pub(super) const INTERPRETED: Cell = Cell::NIL;
@@ -42,12 +50,15 @@ impl Machine {
                     let (modes, key_argument) =
                         (compiler.program.modes(predicate), compiler.key_argument(predicate));
                     let is_native = compiler.is_primitive(predicate);
+                    let refused_names = if is_native { vec![0] } else { compiler.refused_names(predicate) };
+                    let key_bit = 1u64.checked_shl(key_argument as u32).unwrap_or(0);
                     Profile {
                         is_key_strict: key_argument == 0 && modes.first() == Some(&Mode::Input),
                         occurs_check: compiler.program.occurs_check(predicate.name),
-                        has_static_rules: is_native || !compiler.static_rules(predicate).is_empty(),
-                        static_rules_accept_names: is_native
-                            || compiler.accepts_name(predicate, key_argument),
+                        has_static_rules: !refused_names.is_empty(),
+                        static_rules_accept_names: refused_names.iter().any(|refused| refused & key_bit == 0),
+                        refused_names,
+                        has_several_inputs: modes.iter().filter(|&&mode| mode == Mode::Input).count() > 1,
                         modes,
                         key_argument,
                     }
@@ -164,11 +175,14 @@ impl Machine {
     }
 
     #[inline]
-    fn try_hypothesis(&mut self, id: ProcedureId, mut cursor: Cursor, has_static_rules: bool) -> Run<Ip> {
+    fn try_hypothesis(&mut self, id: ProcedureId, mut cursor: Cursor, mut has_static_rules: bool) -> Run<Ip> {
         let Some(rule) = self.hypotheses.take(&self.store, &mut cursor) else {
             return if has_static_rules { self.static_code(id) } else { Ok(self.newest.code()) };
         };
         let (arity, barrier) = (self.profiles[id.0 as usize].modes.len(), self.barrier());
+        if (has_static_rules || !cursor.is_empty()) && self.profiles[id.0 as usize].has_several_inputs {
+            has_static_rules &= self.skip_by_names(id, &mut cursor);
+        }
         if has_static_rules || !cursor.is_empty() {
             let [keyed, others] = cursor.to_cells();
             let state = [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, others];
@@ -180,6 +194,34 @@ impl Machine {
         let given = rule.skip(1).chain([barrier]);
         self.registers.all()[arity..].iter_mut().zip(given).for_each(|(register, value)| *register = value);
         Ok(Ip::from_cell(rule.at(0)).hypothesis().code.start())
+    }
+
+    /// Moves the cursor past the hypotheses that are about other names than the goal's, and says
+    /// whether a static rule might accept those. A function's hypothesis so leaves no alternative.
+    #[inline(never)]
+    fn skip_by_names(&mut self, id: ProcedureId, cursor: &mut Cursor) -> bool {
+        let (profile, store) = (&self.profiles[id.0 as usize], &self.store);
+        let goal = &self.registers.all()[..profile.modes.len()];
+        let name = |cell| Some(deref(store.heap, cell)).filter(|cell| cell.tag() == tag::NAME);
+        let names =
+            (0..u64::BITS).zip(goal).fold(0, |set, (at, &cell)| set | u64::from(name(cell).is_some()) << at);
+        for _ in 0..LOOKAHEAD {
+            let mut rest = *cursor;
+            let Some(rule) = self.hypotheses.take(store, &mut rest).filter(|it| it.at(0) != INTERPRETED)
+            else {
+                break;
+            };
+            let head =
+                LocalRule::of(&Ip::from_cell(rule.at(0)).hypothesis().term).map_or(&[][..], |it| it.args);
+            let differs = head.iter().zip(goal).any(|(pattern, &argument)| {
+matches!(pattern.kind, TermKind::Var(captured) if name(argument).zip(name(rule.at(1 + captured as usize))).is_some_and(|(a, b)| a != b))
+});
+            if !differs {
+                break;
+            }
+            *cursor = rest;
+        }
+        profile.refused_names.iter().any(|refused| refused & names == 0)
     }
 
     fn interpret_hypothesis(

@@ -83,3 +83,14 @@ fn ends_with_its_first_answer(solver: &mut Solver, query: &Query) -> bool {
     };
     run(1) == run(2)
 }
+
+#[test]
+fn a_hypothesis_about_two_names_leaves_no_alternative() {
+    let text = "kind t type. type a t. func f t, t. f _ a. f a uvar.";
+    let program = Program::builder().source("names.elpi", text).build().unwrap();
+    let mut solver = program.solver();
+    for goal in [r"pi x y\ f x y => f x y", r"pi x y\ f x y => pi z\ f x z => (f x z, f x y)"] {
+        assert!(solver.solve(&program.query(goal).unwrap()).first().unwrap().is_some(), "{goal}");
+        assert_eq!(solver.statistics().alternatives_left, 0, "{goal}");
+    }
+}
