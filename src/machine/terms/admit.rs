@@ -251,7 +251,16 @@ impl Store {
                     self.overwrite(arguments.start() + position, admitted)?;
                     summary = summary.join(admitted.summary());
                 }
-                None => refused.push(position),
+                None => {
+                    // The head might discard the variable or keep it: neither choice is most general.
+                    let scope_only = Target { variable: None, ..*target };
+                    if let Some(variable) = target.variable
+                        && self.walk(&scope_only, argument, bound_from, nesting + 1)?.is_some()
+                    {
+                        return Err(Fault::OutsidePattern(variable, term).into());
+                    }
+                    refused.push(position);
+                }
             }
         }
         // The head may occur in its own arguments, and have been pruned there.

@@ -36,6 +36,30 @@ impl Numbering {
     }
 }
 
+/// The lambdas of a term that is being exported, each with its name and the one around it. A variable
+/// may see their names without being applied to them; a value has to say so.
+#[derive(Default)]
+struct Lambdas(Vec<(u32, Option<usize>)>);
+
+impl Lambdas {
+    /// A lambda hides the names from its own upwards.
+    fn enter(&mut self, innermost: Option<usize>, name: u32) -> Option<usize> {
+        let around = self.outwards(innermost).find(|&lambda| self.0[lambda].0 < name);
+        self.0.push((name, around));
+        Some(self.0.len() - 1)
+    }
+
+    /// Innermost first.
+    fn names_below(&self, innermost: Option<usize>, level: u32) -> Vec<u32> {
+        let lambdas = self.outwards(innermost.filter(|_| level > 0));
+        lambdas.map(|lambda| self.0[lambda].0).filter(|&name| name < level).collect()
+    }
+
+    fn outwards(&self, innermost: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(innermost, |&lambda| self.0[lambda].1)
+    }
+}
+
 impl Store {
     /// Adds a term to `value`, in beta-normal form. Variables are numbered from 0 in the order in
     /// which they are first exported during the query.
@@ -43,16 +67,20 @@ impl Store {
         let root = value.push(Node::Int(0));
         let mut shared: HashMap<u32, NodeId> = HashMap::new();
         let mut pending = Vec::new();
-        let mut next = Some((term, root));
-        while let Some((term, id)) = next.take().or_else(|| pending.pop()) {
+        let mut lambdas = Lambdas::default();
+        let mut next = Some((term, root, None));
+        while let Some((term, id, mut innermost)) = next.take().or_else(|| pending.pop()) {
             self.tick_holding(value.bytes() + size_of_val(&*pending) + shared.len() * 8)?;
             let first_pending = pending.len();
             let view = self.view(term)?;
+            if let View::Lambda(name, _) = view {
+                innermost = lambdas.enter(innermost, name);
+            }
             let mut node_for = |value: &mut Value, part: Cell| {
                 let part = self.follow(part);
                 let mut add = || {
                     let id = value.push(Node::Int(0));
-                    pending.push((part, id));
+                    pending.push((part, id, innermost));
                     id
                 };
                 if id.0 - root.0 > SHARING_THRESHOLD
@@ -69,9 +97,13 @@ impl Store {
                 (head.unwrap_or(id), value.push_args(ids))
             };
             let node = match view {
-                View::Variable(head, arguments) if !arguments.is_empty() => {
-                    let (head, arguments) = arguments_for(value, Some(head), arguments);
-                    Node::Apply(head, arguments)
+                View::Variable(variable, arguments) => {
+                    let seen = lambdas.names_below(innermost, variable.summary().scope());
+                    let mut ids: Vec<_> =
+                        seen.iter().rev().map(|&name| value.push(Node::Name(name))).collect();
+                    ids.extend(arguments.map(|argument| node_for(value, argument)));
+                    let head = Node::Var(self.number_of(variable)?);
+                    if ids.is_empty() { head } else { Node::Apply(value.push(head), value.push_args(ids)) }
                 }
                 View::Name(name, arguments) if !arguments.is_empty() => {
                     let (head, arguments) = arguments_for(value, Some(Cell::name(name)), arguments);
@@ -82,7 +114,6 @@ impl Store {
                 }
                 View::Cons(head, tail) => Node::Cons(node_for(value, head), node_for(value, tail)),
                 View::Lambda(name, body) => Node::Lambda(name, node_for(value, body)),
-                View::Variable(variable, _) => Node::Var(self.number_of(variable)?),
                 View::Name(name, _) => Node::Name(name),
                 View::App(symbol, _) => Node::Const(symbol),
                 View::Int(int) => Node::Int(int),

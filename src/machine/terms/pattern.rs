@@ -225,7 +225,7 @@ impl Store {
     }
 
     #[cold]
-    fn give_up(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
+    pub(super) fn give_up(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
         if !self.delays_outside_pattern {
             return Err(Fault::OutsidePattern(left, right).into());
         }

@@ -88,6 +88,21 @@ impl Store {
         Ok(self.attempt(|store| store.eta_contract(term), Option::is_some)?.unwrap_or(term))
     }
 
+    /// A reduced term, or its eta contraction, if that has a key.
+    #[inline]
+    pub(in crate::machine) fn as_rigid(&mut self, term: Cell) -> Run<Option<Cell>> {
+        let rigid = |store: &Self, term: Cell| {
+            Some(term).filter(|&it| it.tag() != tag::LAMBDA && !store.spine(it).0.is_variable())
+        };
+        if term.tag() != tag::LAMBDA {
+            return Ok(rigid(self, term));
+        }
+        self.attempt(
+            |store| Ok(store.eta_contract(term)?.and_then(|contracted| rigid(store, contracted))),
+            Option::is_some,
+        )
+    }
+
     #[cold]
     fn eta_contract(&mut self, lambda: Cell) -> Run<Option<Cell>> {
         let (mut names, mut body) = (Vec::new(), lambda);

@@ -4,7 +4,7 @@ use super::{Store, deref};
 use crate::code::Binding;
 use crate::ir::{Dialect, Functor, Symbol};
 use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::stop::Run;
+use crate::machine::stop::{Fault, Run, Stop};
 
 /// How deep unification recurses natively.
 const NATIVE_DEPTH: u32 = 32;
@@ -116,7 +116,15 @@ impl Store {
 
     #[inline(never)]
     fn unify_any(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
-        self.all_pairs(left, right, |store, left, right| store.meet(how, left, right))
+        self.all_pairs(left, right, |store, left, right| match store.meet(how, left, right) {
+            Err(stop)
+                if store.delays_outside_pattern
+                    && matches!(*stop, Stop::Fault(Fault::OutsidePattern(..))) =>
+            {
+                store.give_up(left, right)
+            }
+            meeting => meeting,
+        })
     }
 
     /// Unifies a term with the list cell or structure that has this key and these parts, where

@@ -57,10 +57,10 @@ handler! {
 /// test. `None` if it could still become anything, which a lambda can by eta.
 fn reduce_operand(machine: &mut Machine, operands: &mut Operands) -> Run<Option<Cell>> {
     let register = operands.register();
-    let term = machine.store.contract(machine.get(register))?;
-    machine.set(register, term);
-    let (head, _) = machine.store.spine(term);
-    Ok((!head.is_variable() && head.tag() != tag::LAMBDA).then_some(term))
+    let term = machine.store.reduce(machine.get(register))?;
+    let rigid = machine.store.as_rigid(term)?;
+    machine.set(register, rigid.unwrap_or(term));
+    Ok(rigid)
 }
 
 fn has_key(machine: &Machine, term: Cell, key: Cell) -> bool {
