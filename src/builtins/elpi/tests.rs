@@ -7,7 +7,8 @@ use crate::ir::Program;
 #[test]
 fn the_library_passes_the_checks_that_programs_must() {
     let mut program = Program::default();
-    let mut diagnostics = Elaborator::new(Options::default()).load_library(&mut program, super::library());
+    // As a program, for the rules of a library are trusted.
+    let mut diagnostics = Elaborator::new(Options::default()).load(&mut program, super::library());
     Analysis::default().check(&mut program, &mut diagnostics);
     let shown: String = diagnostics.iter().map(|it| it.render(&program.sources, false) + "\n").collect();
     assert!(shown.is_empty(), "{shown}");
