@@ -1,10 +1,12 @@
 //! A query while it runs.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::{Answer, Cancellation, Diagnostic, Engine, Error, ErrorKind, Query, Result, Solver};
-use crate::ir::Value;
-use crate::machine::{Machine, RunError, Stop};
+use super::term::{Exported, Importer, RuleWriter, Vocabulary};
+use super::{Answer, Cancellation, Diagnostic, Engine, Error, ErrorKind, Query, Result, Solver, Term};
+use crate::ir::{self, Symbol, TermKind};
+use crate::machine::{Machine, Run, RunError, Stop};
 use crate::reference::Search;
 use crate::source;
 
@@ -20,6 +22,8 @@ pub struct Answers<'s, 'q> {
 
 enum State<'q> {
     Unstarted,
+    /// An input was refused; that is the first item.
+    Refused(Error),
     OnMachine,
     OnReference(Box<Search<'q>>),
     Finished,
@@ -28,6 +32,18 @@ enum State<'q> {
 impl<'s, 'q> Answers<'s, 'q> {
     pub(super) fn new(solver: &'s mut Solver, query: &'q Query) -> Self {
         Self { solver, query, state: State::Unstarted }
+    }
+
+    /// Gives a variable of the query a value before the search starts. The value is not checked
+    /// against the variable's type.
+    pub fn bind(mut self, variable: &str, value: impl Into<Term>) -> Self {
+        match (self.query.number_of(variable), &self.state) {
+            (Ok(number), State::Unstarted) => self.solver.inputs.push((number, value.into())),
+            (Err(error), State::Unstarted) => self.state = State::Refused(error),
+            (_, State::Refused(_)) => {}
+            _ => self.state = State::Refused(Error::new(ErrorKind::Misuse, "the search has already started")),
+        }
+        self
     }
 
     /// Limits the calls of predicates, over all answers.
@@ -77,9 +93,11 @@ impl<'s, 'q> Answers<'s, 'q> {
     }
 
     fn advance(&mut self) -> Result<Option<Answer<'q>>> {
-        if matches!(self.state, State::Unstarted) {
-            self.state = State::Finished;
-            self.state = self.start()?;
+        if matches!(self.state, State::Unstarted | State::Refused(_)) {
+            self.state = match std::mem::replace(&mut self.state, State::Finished) {
+                State::Refused(error) => return Err(error),
+                _ => self.start()?,
+            };
         }
         let query = self.query;
         match (&mut self.state, &mut self.solver.machine) {
@@ -100,8 +118,8 @@ impl<'s, 'q> Answers<'s, 'q> {
                 }
                 Ok(found.map_err(|stop| Error::from_reference(stop, query))?.map(|found| Answer {
                     query,
-                    bindings: found.bindings,
-                    value: found.value,
+                    bindings: query.shown().map(|(number, _)| found.bindings[number]).collect(),
+                    terms: found.value.into(),
                 }))
             }
             _ => Ok(None),
@@ -114,19 +132,46 @@ impl<'s, 'q> Answers<'s, 'q> {
             return Err(Error::new(ErrorKind::Misuse, "the query and the solver are of unrelated programs"));
         }
         let search = match self.solver.engine {
-            Engine::Machine => return self.start_machine().map(|()| State::OnMachine),
+            Engine::Machine => return self.start_machine(),
             Engine::Stack => Search::stack,
             Engine::Tree => Search::tree,
         };
         let mut limits = self.solver.limits.clone();
         limits.memory = Some(self.solver.memory_limit());
-        Ok(State::OnReference(Box::new(search(query.program().ir(), query.ir(), limits)?)))
+        Ok(State::OnReference(Box::new(search(query.program().ir(), &self.query_with_inputs()?, limits)?)))
     }
 
-    fn start_machine(&mut self) -> Result<()> {
+    /// The goal after one equation for each input.
+    fn query_with_inputs(&self) -> Result<ir::Query> {
+        let mut query = self.query.ir().clone();
+        let span = query.goal.span;
+        let mut writer = RuleWriter::new(self.query.program().ir(), Some(Vocabulary::default()), span);
+        writer.variables = query.variables.into();
+        for (number, value) in &self.solver.inputs {
+            let value = writer.write(value).map_err(|fault| Error::new(ErrorKind::Conversion, fault))?;
+            let variable = ir::Term::new(TermKind::Var(*number as u32), span);
+            let equation = ir::Term::app(Symbol::UNIFY, vec![variable, value], span);
+            query.goal = ir::Term::app(Symbol::AND, vec![equation, query.goal], span);
+        }
+        query.variables = writer.variables.into();
+        Ok(query)
+    }
+
+    fn start_machine(&mut self) -> Result<State<'q>> {
+        let query = self.query;
+        if let Some(machine) = &mut self.solver.machine
+            && !Arc::ptr_eq(machine.image(), query.program().image())
+        {
+            *machine.solver_state.get() = Vocabulary::default();
+        }
         self.run_directives()?;
-        let (machine, limits) = self.solver.ready()?;
-        machine.start(&self.query.prepared, limits).map_err(|stop| stopped(machine, stop, self.query))
+        let (machine, limits, inputs) = self.solver.ready()?;
+        let is_possible = machine.start(&query.prepared, limits).and_then(|()| bind(machine, inputs));
+        Ok(if is_possible.map_err(|stop| stopped(machine, stop, query))? {
+            State::OnMachine
+        } else {
+            State::Finished
+        })
     }
 
     /// Runs the directives that this solver has not met yet, out of the query's limits.
@@ -135,7 +180,7 @@ impl<'s, 'q> Answers<'s, 'q> {
         while let Some(directive) = program.ir().prolog.startup.get(solver.directives_run) {
             solver.directives_run += 1;
             let (query, started) = (program.prepare(directive.clone()), Instant::now());
-            let (machine, limits) = solver.ready()?;
+            let (machine, limits, _) = solver.ready()?;
             machine.start(&query.prepared, limits).map_err(|stop| stopped(machine, stop, &query))?;
             let succeeded = machine.next_answer().map_err(|error| Error::from_machine(error, self.query))?;
             let inferences = machine.inferences();
@@ -152,14 +197,28 @@ impl<'s, 'q> Answers<'s, 'q> {
     }
 }
 
-fn export<'q>(machine: &mut Machine, query: &'q Query) -> Result<Answer<'q>, Box<Stop>> {
-    let (mut value, mut bindings) = (Value::default(), Vec::new());
-    for (number, _) in query.shown() {
-        if let Some(variable) = machine.query_variable(number) {
-            bindings.push(machine.export(variable, &mut value)?);
+/// Tells whether the inputs agree, as they may not if a variable is bound twice.
+fn bind(machine: &mut Machine, inputs: &[(usize, Term)]) -> Run<bool> {
+    let mut importer = Importer::default();
+    for (number, value) in inputs {
+        let value = importer.import(machine, value)?;
+        if let Some(variable) = machine.query_variable(*number)
+            && !machine.unify(variable, value)?
+        {
+            return Ok(false);
         }
     }
-    Ok(Answer { query, value, bindings })
+    Ok(true)
+}
+
+fn export<'q>(machine: &mut Machine, query: &'q Query) -> Run<Answer<'q>> {
+    let (mut terms, mut bindings) = (Exported::default(), Vec::new());
+    for (number, _) in query.shown() {
+        if let Some(variable) = machine.query_variable(number) {
+            bindings.push(terms.add(machine, variable)?);
+        }
+    }
+    Ok(Answer { query, terms, bindings })
 }
 
 /// The error for a stop outside any goal.

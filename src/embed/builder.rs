@@ -1,8 +1,11 @@
 //! Loading: from sources to a checked program.
 
+use std::mem::take;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::facts::Facts;
+use super::host::HostPredicate;
 use super::program::{Front, Loaded};
 use super::{Dialect, Error, Program, Resolver, Result, Source};
 use crate::elaborate::{self, Elaborator, Options};
@@ -17,6 +20,8 @@ pub struct Builder {
     base: Option<Program>,
     dialect: Option<Dialect>,
     sources: Vec<Source>,
+    pub(super) facts: Vec<Facts>,
+    pub(super) hosts: Vec<HostPredicate>,
     options: Options,
     checks_determinacy: bool,
     delays_outside_pattern: bool,
@@ -33,6 +38,8 @@ impl Builder {
                 || Options { modules: object::MODULES, ..Options::default() },
                 |front| front.elaborator.options.clone(),
             ),
+            facts: Vec::new(),
+            hosts: Vec::new(),
             checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
             delays_outside_pattern: false,
             diagnostics: Vec::new(),
@@ -103,15 +110,16 @@ impl Builder {
         let (mut program, mut front) = self.foundation();
         match program.dialect {
             Dialect::Elpi => self.load_elpi(&mut program, &mut front),
-            Dialect::Prolog => self.load_prolog(&mut program),
+            Dialect::Prolog => self.load_prolog(&mut program, &mut front),
         }
         let warnings = Error::sift(self.diagnostics, &program.sources)?;
-        let natives = match program.dialect {
+        let mut natives = match program.dialect {
             Dialect::Elpi => builtins::elpi::natives(&program),
             Dialect::Prolog => builtins::prolog::natives(&program),
         };
+        front.hosts.iter().for_each(|(predicate, native)| natives.insert(*predicate, native.clone()));
         let image = match &self.base {
-            Some(base) => base.image().extended(Arc::new(program)),
+            Some(base) => base.image().extended(Arc::new(program), natives),
             None => Image::new(Arc::new(program), natives, self.delays_outside_pattern),
         };
         Ok(Program(Arc::new(Loaded { image, front, warnings })))
@@ -131,12 +139,29 @@ impl Builder {
         }
         let (mut program, mut elaborator) = (ir::Program::default(), Elaborator::new(self.options.clone()));
         self.diagnostics.extend(elaborator.load_library(&mut program, builtins::elpi::library()));
-        (program, Front { elaborator, analysis: None })
+        (program, Front { elaborator, ..Front::default() })
     }
 
     fn load_elpi(&mut self, program: &mut ir::Program, front: &mut Front) {
         front.elaborator.options = self.options.clone();
-        self.diagnostics.extend(front.elaborator.load(program, std::mem::take(&mut self.sources)));
+        let hosts = take(&mut self.hosts);
+        let declarations: Vec<_> = hosts
+            .iter()
+            .zip(front.hosts.len() + 1..)
+            .map(|(host, number)| host.declaration(number))
+            .collect();
+        let sources = declarations.iter().cloned().chain(take(&mut self.sources)).collect();
+        self.diagnostics.extend(front.elaborator.load(program, sources));
+        if self.has_errors() {
+            return;
+        }
+        for facts in take(&mut self.facts) {
+            let added = facts.into_rules(program).map(|rules| front.elaborator.add_rules(program, rules));
+            self.diagnostics.extend(added.unwrap_or_else(|error| vec![error]));
+        }
+        for (host, declaration) in hosts.into_iter().zip(declarations) {
+            front.hosts.extend(self.or_report(host.install_in_elpi(program, declaration.name())));
+        }
         if self.checks_determinacy && self.options.check_types && !self.has_errors() {
             front.analysis.get_or_insert_default().check(program, &mut self.diagnostics);
         } else {
@@ -144,10 +169,30 @@ impl Builder {
         }
     }
 
-    fn load_prolog(&mut self, program: &mut ir::Program) {
-        for source in std::mem::take(&mut self.sources) {
+    fn load_prolog(&mut self, program: &mut ir::Program, front: &mut Front) {
+        for source in take(&mut self.sources) {
             elaborate::prolog::load(program, source, self.options.resolver.as_deref(), &mut self.diagnostics);
         }
+        for facts in take(&mut self.facts) {
+            let added = facts.into_rules(program).and_then(|rules| {
+                rules
+                    .into_iter()
+                    .try_for_each(|(name, rule)| elaborate::prolog::add_rule(program, name, rule))
+            });
+            self.or_report(added);
+        }
+        for (predicate, _) in front.hosts.iter().filter(|(it, _)| program.predicates.contains_key(it)) {
+            let name = program.symbols.text(predicate.name);
+            self.diagnostics
+                .push(Diagnostic::error(format!("`{name}` is a host predicate and cannot have rules")));
+        }
+        for host in take(&mut self.hosts) {
+            front.hosts.extend(self.or_report(host.install_in_prolog(program)));
+        }
+    }
+
+    fn or_report<T>(&mut self, outcome: Result<T, Diagnostic>) -> Option<T> {
+        outcome.map_err(|error| self.diagnostics.push(error)).ok()
     }
 
     fn has_errors(&self) -> bool {

@@ -2,7 +2,9 @@
 
 use std::{fmt, io};
 
-use super::{Diagnostic, Limit, Query, Severity};
+use super::host::HostFailure;
+use super::term::Exported;
+use super::{Diagnostic, Limit, Query, Severity, Term};
 use crate::builtins::prolog::describe;
 use crate::machine::{Cause, RunError};
 use crate::reference;
@@ -21,6 +23,7 @@ struct Details {
     kind: ErrorKind,
     diagnostics: Vec<Diagnostic>,
     origin: Option<Origin>,
+    thrown: Option<Term>,
 }
 
 /// The kinds of [`Error`].
@@ -56,12 +59,17 @@ impl Error {
         &self.0.diagnostics
     }
 
+    /// The term that a Prolog program threw and did not catch; its errors are such terms too.
+    pub fn thrown(&self) -> Option<&Term> {
+        self.0.thrown.as_ref()
+    }
+
     pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self::of(kind, vec![Diagnostic::error(message)])
     }
 
     fn of(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
-        Self(Box::new(Details { kind, diagnostics, origin: None }))
+        Self(Box::new(Details { kind, diagnostics, origin: None, thrown: None }))
     }
 
     fn caused_by(mut self, origin: impl Into<Origin>) -> Self {
@@ -99,9 +107,14 @@ impl Error {
             Cause::Halt(message) => at(ErrorKind::Runtime, halted(message)),
             Cause::Fault(message) => at(ErrorKind::Runtime, message),
             Cause::Output(error) => error.into(),
-            Cause::Host(error) => at(ErrorKind::Host, error.to_string()).caused_by(error),
+            Cause::Host(error) => at(ErrorKind::Host, error.to_string()).caused_by(
+                error.downcast::<HostFailure>().map_or_else(|other| other, |failure| failure.cause),
+            ),
             Cause::Uncaught(value, ball) => {
-                at(ErrorKind::Runtime, describe(query.program().ir(), &value, ball))
+                let program = query.program().ir();
+                let mut error = at(ErrorKind::Runtime, describe(program, &value, ball));
+                error.0.thrown = Exported::from(value).term(ball, &program.symbols).ok();
+                error
             }
         }
     }

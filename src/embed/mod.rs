@@ -4,23 +4,31 @@
 mod answer;
 mod answers;
 mod builder;
+mod capture;
 mod diagnostic;
 mod error;
+mod facts;
+mod host;
+mod names;
 mod program;
 mod query;
 mod solver;
 pub mod unification;
 mod verify;
+mod term;
 
 pub use answer::Answer;
 pub use answers::Answers;
 pub use builder::Builder;
+pub use capture::Capture;
 pub use diagnostic::{Diagnostic, Label};
 pub use error::{Error, ErrorKind, Result};
+pub use host::{HostFn, Reply};
 pub use program::Program;
 pub use query::Query;
 pub use solver::{Engine, Solver};
 pub use verify::Picture;
+pub use term::{FromTerm, IntoArguments, Term, View};
 
 pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
 pub use crate::machine::Statistics;

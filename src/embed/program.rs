@@ -8,7 +8,7 @@ use crate::determinacy::Analysis;
 use crate::elaborate::Elaborator;
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{self, NodeId, Value};
-use crate::machine::Image;
+use crate::machine::{Image, Native};
 
 /// Rules that are checked and ready to run. A program never changes, is cheap to clone, and can be
 /// shared by any number of threads, each with its own [`Solver`].
@@ -21,11 +21,12 @@ pub(super) struct Loaded {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// What checking a query or an extension needs.
+/// What a query or an extension needs beside the rules.
 #[derive(Clone, Default)]
 pub(super) struct Front {
     pub elaborator: Elaborator,
     pub analysis: Option<Analysis>,
+    pub hosts: Vec<(ir::Functor, Native)>,
 }
 
 impl Program {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Diagnostic, Dialect, Error, Program, Result, Source};
+use super::{Diagnostic, Dialect, Error, ErrorKind, Program, Result, Source};
 use crate::elaborate::prolog;
 use crate::ir::{self, Symbol, TermKind};
 use crate::machine::PreparedQuery;
@@ -97,6 +97,16 @@ impl Query {
 
     fn names(&self) -> impl Iterator<Item = &str> {
         self.ir().variables.iter().map(|&name| self.program.ir().symbols.text(name))
+    }
+
+    pub(super) fn number_of(&self, variable: &str) -> Result<usize> {
+        self.names().position(|name| name == variable).ok_or_else(|| self.lacks(variable))
+    }
+
+    #[cold]
+    pub(super) fn lacks(&self, variable: &str) -> Error {
+        let shown = Vec::from_iter(self.variables()).join(", ");
+        Error::new(ErrorKind::Misuse, format!("`{variable}` is not among the query's variables: [{shown}]"))
     }
 
     /// The number and name of each variable that answers show.

@@ -3,8 +3,11 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
-use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics};
-use crate::machine::{DEFAULT_MEMORY, Machine, World};
+use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
+use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
+
+/// The values that the current query was given, each with the number of its variable.
+type Inputs = Vec<(usize, Term)>;
 
 /// What runs a query.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,12 +34,14 @@ pub struct Solver {
     pub(super) machine: Option<Box<Machine>>,
     /// The memory limit that the machine was made for.
     reserved: usize,
-    /// The machine takes this over.
+    /// The machine takes these two over.
     world: World,
+    states: States,
     collects_eagerly: bool,
     pub(super) default_limits: Limits,
     /// Those of the current query.
     pub(super) limits: Limits,
+    pub(super) inputs: Inputs,
     /// How many of a Prolog program's directives have been run.
     pub(super) directives_run: usize,
     /// What the current query has cost outside the machine's own count.
@@ -52,9 +57,11 @@ impl Solver {
             machine: None,
             reserved: 0,
             world: World::default(),
+            states: States::default(),
             collects_eagerly: false,
             default_limits: Limits::default(),
             limits: Limits::default(),
+            inputs: Vec::new(),
             directives_run: 0,
             other_inferences: 0,
             warnings: Vec::new(),
@@ -107,8 +114,15 @@ impl Solver {
     /// until the first answer is asked for.
     pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
         self.limits.clone_from(&self.default_limits);
+        self.inputs.clear();
         self.other_inferences = 0;
         Answers::new(self, query)
+    }
+
+    /// The value of this type that the solver keeps for host predicates that take a `&mut S`. It
+    /// starts as the default, and neither backtracking nor a new query resets it.
+    pub fn state<S: Default + Send + 'static>(&mut self) -> &mut S {
+        self.states().get()
     }
 
     /// What the last query cost. The stack and tree engines count only inferences.
@@ -135,8 +149,12 @@ impl Solver {
         self.machine.as_mut().map_or(&mut self.world, |machine| &mut machine.world)
     }
 
-    /// The machine, made anew if the current memory limit needs a larger one, and those limits.
-    pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits)> {
+    fn states(&mut self) -> &mut States {
+        self.machine.as_mut().map_or(&mut self.states, |machine| &mut machine.solver_state)
+    }
+
+    /// The machine, made anew if the memory limit needs a larger one, and what the query gives it.
+    pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits, &Inputs)> {
         let memory = *self.limits.memory.get_or_insert(DEFAULT_MEMORY);
         if memory > self.reserved {
             let reserved = memory.max(DEFAULT_MEMORY);
@@ -145,13 +163,13 @@ impl Solver {
             self.reserved = reserved;
             if self.machine.as_ref().is_none_or(|old| old.memory_capacity() < larger.memory_capacity()) {
                 larger.world = std::mem::take(self.world());
-                larger.solver_state = self.machine.take().map(|old| old.solver_state).unwrap_or_default();
+                larger.solver_state = std::mem::take(self.states());
                 self.machine = Some(larger);
             }
         }
         let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
         machine.collects_eagerly = self.collects_eagerly;
-        Ok((machine, &self.limits))
+        Ok((machine, &self.limits, &self.inputs))
     }
 }
 

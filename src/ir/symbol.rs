@@ -131,6 +131,11 @@ impl Symbols {
         &self.0.texts[symbol.0 as usize]
     }
 
+    /// The text of a symbol that may come from another table.
+    pub fn get(&self, symbol: Symbol) -> Option<&str> {
+        self.0.texts.get(symbol.0 as usize).map(|text| &**text)
+    }
+
     /// Whether the two are one table.
     pub fn is_shared_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)

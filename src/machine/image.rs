@@ -68,7 +68,7 @@ impl Image {
 
     /// The image of `program`, which extends this one's. It keeps the code of the predicates that
     /// the extension leaves alone.
-    pub fn extended(&self, program: Arc<Program>) -> Arc<Self> {
+    pub fn extended(&self, program: Arc<Program>, natives: Natives) -> Arc<Self> {
         let is_unchanged =
             |predicate| match (self.program.predicates.get(&predicate), program.predicates.get(&predicate)) {
                 (Some(old), Some(new)) => {
@@ -80,6 +80,13 @@ impl Image {
                 _ => false,
             };
         let mut compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner).clone();
+        // Any code may have a built-in inline, so none survives a change to one.
+        let changes_control = self.program.predicates.keys().any(|&predicate| {
+            matches!(predicate.name, Symbol::OR | Symbol::NOT | Symbol::IF) && !is_unchanged(predicate)
+        });
+        if changes_control || self.program.prolog.library != program.prolog.library {
+            compiled.clear();
+        }
         compiled.retain(|&(id, _), _| match self.procedure(id) {
             Procedure::Predicate(predicate) => is_unchanged(predicate),
             _ => true,
@@ -88,7 +95,7 @@ impl Image {
             suspends_goals: self.suspends_goals
                 || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
             rulebook: Rulebook::new(&program),
-            natives: self.natives.clone(),
+            natives,
             delays_outside_pattern: self.delays_outside_pattern,
             stubs: self.stubs.clone(),
             directory: self.directory.clone(),

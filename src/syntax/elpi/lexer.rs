@@ -85,6 +85,14 @@ pub fn token(text: &str, from: usize, operators: &Operators) -> Token {
     Token { kind, start, end: start + length }
 }
 
+/// The offset just after the first full stop of `text`, if it has one.
+pub fn clause_end(text: &str, operators: &Operators) -> Option<usize> {
+    let mut tokens = std::iter::successors(Some(token(text, 0, operators)), |last| {
+        (last.kind != TokenKind::End).then(|| token(text, last.end, operators))
+    });
+    tokens.find(|token| token.kind == TokenKind::FullStop).map(|token| token.end)
+}
+
 /// The length of the name that Teyjus would read here; its names may be made of any signs.
 pub fn word_length(text: &str) -> usize {
     text.bytes().take_while(|&byte| is_name_byte(byte)).count()

@@ -12,6 +12,7 @@ mod terms;
 mod tree;
 mod types;
 
+pub use lexer::clause_end;
 pub use operators::{Fixity, Operator, Operators};
 pub use parser::Parser;
 pub use tree::{

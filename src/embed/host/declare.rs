@@ -1,0 +1,82 @@
+//! Reading a host predicate's signature, and holding its closure against it.
+
+use super::{HostPredicate, Port};
+use crate::elaborate::prolog::claim;
+use crate::ir::{self, Determinism, Functor, MAX_ARITY, Mode, Symbol};
+use crate::machine::Native;
+use crate::source::{Diagnostic, Source, Span};
+
+impl HostPredicate {
+    /// The declaration, to be loaded with an Elpi program's own sources. `number` makes its name
+    /// unique among those of the program and of what that extends.
+    pub fn declaration(&self, number: usize) -> Source {
+        let signature = self.signature.trim().trim_start_matches("external ").trim_end_matches('.');
+        Source::new(format!("<host predicate {number}>"), format!("external {signature}."))
+    }
+
+    /// Finds what the [`Self::declaration`] in the file of this name has declared.
+    pub fn install_in_elpi(self, program: &ir::Program, file: &str) -> Result<(Functor, Native), Diagnostic> {
+        let is_here = |span| program.sources.file_of(span).is_some_and(|it| it.name == file);
+        let mut declared = program.signatures.iter().filter(|(_, signature)| is_here(signature.span));
+        let (Some((&name, signature)), None) = (declared.next(), declared.next()) else {
+            return Err(
+                self.refusal("must declare one predicate, which nothing else declares", Span::NOWHERE)
+            );
+        };
+        let modes: Box<[Mode]> = signature.ty.modes().take(MAX_ARITY + 1).collect();
+        match signature.ty.determinism() {
+            None => Err(self.refusal("does not declare a predicate", signature.span)),
+            Some(Determinism::Function) if self.has_many_answers => {
+                Err(self
+                    .refusal("promises one answer, and a relation may give many: use `pred`", signature.span))
+            }
+            Some(_) => self.install(program, name, modes, signature.span),
+        }
+    }
+
+    /// Reads a signature such as `toll(+Road, -Price)`.
+    pub fn install_in_prolog(self, program: &mut ir::Program) -> Result<(Functor, Native), Diagnostic> {
+        let text = self.signature.trim().trim_end_matches('.');
+        let (name, arguments) =
+            text.strip_suffix(')').and_then(|it| it.split_once('(')).unwrap_or((text, ""));
+        let modes = arguments.split_terminator(',').map(|argument| match argument.trim().chars().next()? {
+            '+' => Some(Mode::Input),
+            '-' | '?' => Some(Mode::Output),
+            _ => None,
+        });
+        let is_name = ir::print::atom_text(name) == name;
+        let Some(modes) = modes.collect::<Option<Box<[Mode]>>>().filter(|_| is_name) else {
+            return Err(self.refusal("is not of the form `name(+Input, -Output)`", Span::NOWHERE));
+        };
+        let name = program.symbols.intern(name);
+        claim(program, Functor::new(name, modes.len()), Span::NOWHERE)?;
+        self.install(program, name, modes, Span::NOWHERE)
+    }
+
+    fn install(
+        self,
+        program: &ir::Program,
+        name: Symbol,
+        modes: Box<[Mode]>,
+        span: Span,
+    ) -> Result<(Functor, Native), Diagnostic> {
+        let functor = Functor::new(name, modes.len());
+        let inputs = modes.iter().filter(|mode| **mode == Mode::Input).count();
+        let fault = if modes.len() > MAX_ARITY {
+            format!("must have a fixed number of arguments, at most {MAX_ARITY}")
+        } else if inputs != self.inputs {
+            format!("has {inputs} inputs, and the closure takes {}", self.inputs)
+        } else if inputs < modes.len() && !self.has_value {
+            "has outputs, and the closure returns nothing".into()
+        } else if program.predicates.contains_key(&functor) || program.prolog.dynamic.contains(&functor) {
+            "is of a predicate that the program has rules for".into()
+        } else {
+            return Ok((functor, (self.native)(Port { name: program.symbols.text(name).into(), modes })));
+        };
+        Err(self.refusal(&fault, span))
+    }
+
+    fn refusal(&self, fault: &str, span: Span) -> Diagnostic {
+        Diagnostic::error(format!("the host's signature `{}` {fault}", self.signature)).at(span, "")
+    }
+}

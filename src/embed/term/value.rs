@@ -1,0 +1,158 @@
+//! Between terms and the flat values that engines hand out and printers read.
+
+use std::convert::Infallible;
+use std::fmt;
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::{Constant, Head, Meaning, Term};
+use crate::embed::{Dialect, Error, ErrorKind, Result};
+use crate::ir::print::{self, ElpiStyle, PrologStyle};
+use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
+use crate::machine::{Cell, Object, Run, Store};
+use crate::syntax::prolog::Notation;
+
+/// What an opaque term is called when it is printed.
+pub(super) const OPAQUE_KIND: &str = "opaque";
+
+/// Terms that have left their engine.
+#[derive(Clone, Default)]
+pub struct Exported {
+    pub value: Value,
+    /// What the value's opaque nodes stand for.
+    objects: HashMap<u32, Object>,
+}
+
+#[derive(Clone)]
+enum Progress {
+    Unseen,
+    /// Its parts are being converted, so to meet it now is to have gone round a cycle.
+    Open,
+    Done(Term),
+}
+
+impl From<Value> for Exported {
+    fn from(value: Value) -> Self {
+        Self { value, objects: HashMap::new() }
+    }
+}
+
+impl Exported {
+    pub fn add(&mut self, store: &mut Store, term: Cell) -> Run<NodeId> {
+        let root = store.export(term, &mut self.value)?;
+        for id in root.0..self.value.node_count() as u32 {
+            if let Node::Opaque(_, number) = self.value[NodeId(id)] {
+                self.objects.extend(store.object(number).map(|object| (number, object.clone())));
+            }
+        }
+        Ok(root)
+    }
+
+    pub fn term(&self, root: NodeId, symbols: &Symbols) -> Result<Term> {
+        if self.part(root, 0).is_none() {
+            return Ok(Term::leaf(self.head(root, symbols)));
+        }
+        let mut progress = vec![Progress::Unseen; self.value.node_count()];
+        let (mut path, mut done) = (vec![(root, 0)], Vec::new());
+        while let Some((id, count)) = path.pop() {
+            let Some(part) = self.part(id, count) else {
+                let parts = Some(done.drain(done.len() - count..).collect());
+                let term = Term { head: self.head(id, symbols), parts };
+                progress[id.0 as usize] = Progress::Done(term.clone());
+                done.push(term);
+                continue;
+            };
+            path.push((id, count + 1));
+            match &mut progress[part.0 as usize] {
+                _ if self.part(part, 0).is_none() => done.push(Term::leaf(self.head(part, symbols))),
+                Progress::Open => return Err(Error::new(ErrorKind::Conversion, "the term is cyclic")),
+                Progress::Done(term) => done.push(term.clone()),
+                unseen => {
+                    *unseen = Progress::Open;
+                    path.push((part, 0));
+                }
+            }
+        }
+        Ok(done.swap_remove(0))
+    }
+
+    fn part(&self, id: NodeId, position: usize) -> Option<NodeId> {
+        match self.value[id] {
+            Node::Cons(item, rest) => [item, rest].get(position).copied(),
+            Node::App(_, parts) | Node::Apply(_, parts) => self.value.args(parts).get(position).copied(),
+            Node::Lambda(_, body) => (position == 0).then_some(body),
+            _ => None,
+        }
+    }
+
+    fn head(&self, id: NodeId, symbols: &Symbols) -> Head {
+        match self.value[id] {
+            Node::Var(number) => Head::Variable(number),
+            Node::Name(number) => Head::Name(number),
+            Node::Const(Symbol::NIL) => Head::Nil,
+            // The text is copied, since threads would contend for the count of a shared one.
+            Node::Const(symbol) | Node::App(symbol, _) => Head::Constant(Constant {
+                text: symbols.text(symbol).into(),
+                meaning: Meaning::Symbol(symbol),
+            }),
+            Node::Int(value) => Head::Int(value),
+            Node::Float(value) => Head::Float(value),
+            Node::Str(ref text) => Head::Str((**text).into()),
+            Node::Opaque(_, number) => Head::Opaque(
+                self.objects.get(&number).map_or_else(|| Arc::new(()) as _, |it| it.value.clone()),
+            ),
+            Node::Cons(..) => Head::Cons,
+            Node::Apply(head, _) => self.head(head, symbols),
+            Node::Lambda(name, _) => Head::Lambda(name),
+        }
+    }
+}
+
+impl Term {
+    fn flatten(&self, dialect: Dialect, symbols: &Symbols, value: &mut Value) -> NodeId {
+        let Ok(root) = self.fold(|head, parts: &[NodeId]| {
+            let bare = match head {
+                Head::Int(number) => Node::Int(*number),
+                Head::Float(number) => Node::Float(*number),
+                Head::Str(text) => Node::Str((**text).into()),
+                Head::Constant(constant) => Node::Const(symbols.intern(constant.spelling(dialect))),
+                Head::Nil => Node::Const(Symbol::NIL),
+                Head::Cons => Node::Cons(parts[0], parts[1]),
+                Head::Variable(number) => Node::Var(*number),
+                Head::Name(number) => Node::Name(*number),
+                Head::Lambda(name) => Node::Lambda(*name, parts[0]),
+                Head::Opaque(_) => Node::Opaque(symbols.intern(OPAQUE_KIND), 0),
+            };
+            let node = match (bare, value.push_args(parts.iter().copied())) {
+                (bare, _) if parts.is_empty() => bare,
+                (Node::Const(symbol), arguments) => Node::App(symbol, arguments),
+                (bare @ (Node::Var(_) | Node::Name(_)), arguments) => {
+                    Node::Apply(value.push(bare), arguments)
+                }
+                (whole, _) => whole,
+            };
+            Ok::<_, Infallible>(value.push(node))
+        });
+        root
+    }
+}
+
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (symbols, mut value) = (Symbols::default(), Value::default());
+        if f.alternate() {
+            let root = self.flatten(Dialect::Prolog, &symbols, &mut value);
+            print::prolog(f, &symbols, &value, root, &PrologStyle::answer(&Notation::default().operators))
+        } else {
+            let root = self.flatten(Dialect::Elpi, &symbols, &mut value);
+            print::elpi(f, &symbols, &value, root, ElpiStyle { quoted: true, ..ElpiStyle::default() })
+        }
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self}")
+    }
+}
