@@ -1,41 +1,113 @@
 //! One answer to a query.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::term::Exported;
-use super::{FromTerm, Query, Result};
-use crate::ir::NodeId;
+use super::{FromTerm, Query, Result, Term};
+use crate::builtins::prolog::changed_notation;
+use crate::ir::print::{self, PrologStyle};
+use crate::ir::{NodeId, Value};
+use crate::machine::{Machine, Run, Suspended};
+use crate::reference;
+use crate::syntax::prolog::Notation;
 
-/// The values of a query's variables. `Display` shows them as `X = 1, Y = [2, 3]`, or `true`.
+/// The values of a query's variables, which stay valid when the solver goes on. `Display` shows them
+/// as `X = 1, Y = [2, 3]` or `true`, and then the goals that are still suspended.
 #[derive(Clone)]
 pub struct Answer<'q> {
-    pub(super) query: &'q Query,
-    pub(super) terms: Exported,
+    query: &'q Query,
+    terms: Exported,
     /// One for each variable that is shown.
-    pub(super) bindings: Vec<NodeId>,
+    bindings: Vec<NodeId>,
+    /// Newest first.
+    suspended: Vec<Suspended>,
+    /// Prolog's operators, if the solver has changed them.
+    notation: Option<Arc<Notation>>,
+}
+
+/// A goal that waits for a variable to be bound. Its answer holds only if the goal can hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Suspension {
+    /// The goal.
+    pub goal: Term,
+    /// The variables that it waits for.
+    pub keys: Vec<Term>,
+    /// The rules that were assumed around it, newest first.
+    pub context: Vec<Term>,
+    /// How many names of `pi` are in its scope.
+    pub names: u32,
 }
 
 impl<'q> Answer<'q> {
+    pub(super) fn from_machine(machine: &mut Machine, query: &'q Query) -> Run<Self> {
+        let (mut value, mut bindings) = (Value::default(), Vec::new());
+        for (number, _) in query.shown() {
+            if let Some(variable) = machine.query_variable(number) {
+                bindings.push(machine.export(variable, &mut value)?);
+            }
+        }
+        let (suspended, notation) = (machine.suspended(&mut value)?, changed_notation(machine));
+        Ok(Self { query, terms: Exported::new(value, machine), bindings, suspended, notation })
+    }
+
+    pub(super) fn from_reference(
+        reference::Answer { value, bindings }: reference::Answer,
+        query: &'q Query,
+    ) -> Self {
+        Self { query, terms: value.into(), bindings, suspended: Vec::new(), notation: None }
+    }
+
+    pub(super) fn into_reference(self) -> reference::Answer {
+        reference::Answer { value: self.terms.value, bindings: self.bindings }
+    }
+
     /// The value of one of the query's [`variables`](Query::variables), as a Rust value or as a
-    /// [`Term`](crate::Term). A cyclic Prolog term is an error.
+    /// [`Term`]. A cyclic Prolog term is an error.
     pub fn get<T: FromTerm>(&self, variable: &str) -> Result<T> {
         let position = self.query.variables().position(|name| name == variable);
-        let root = self.bindings[position.ok_or_else(|| self.query.lacks(variable))?];
-        self.terms.term(root, &self.query.program().ir().symbols)?.get()
+        self.term(self.bindings[position.ok_or_else(|| self.query.lacks(variable))?])?.get()
+    }
+
+    /// The goals that are still suspended, oldest first.
+    pub fn suspended(&self) -> Result<Vec<Suspension>> {
+        let terms = |roots: &[NodeId]| roots.iter().map(|&root| self.term(root)).collect::<Result<_>>();
+        let convert = |Suspended { names, context, goal, keys }: &Suspended| {
+            Ok(Suspension {
+                goal: self.term(*goal)?,
+                keys: terms(keys)?,
+                context: terms(context)?,
+                names: *names,
+            })
+        };
+        self.suspended.iter().rev().map(convert).collect()
     }
 
     /// The query that this answers.
     pub fn query(&self) -> &'q Query {
         self.query
     }
+
+    fn term(&self, root: NodeId) -> Result<Term> {
+        self.terms.term(root, &self.query.program().ir().symbols)
+    }
 }
 
 impl fmt::Display for Answer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut separator = "";
+        let (program, value, mut separator) = (self.query.program(), &self.terms.value, "");
+        let symbols = &program.ir().symbols;
         for (name, &root) in self.query.variables().zip(&self.bindings) {
             write!(f, "{}{name} = ", std::mem::replace(&mut separator, ", "))?;
-            self.query.program().print(f, &self.terms.value, root)?;
+            match &self.notation {
+                Some(own) => print::prolog(f, symbols, value, root, &PrologStyle::answer(&own.operators))?,
+                None => program.print(f, value, root)?,
+            }
+        }
+        for suspended in self.suspended.iter().rev() {
+            f.write_str(std::mem::replace(&mut separator, ", "))?;
+            suspended.write(f, symbols, value, program.elpi_style())?;
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::term::{Exported, Importer, RuleWriter, Vocabulary};
+use super::term::{Importer, RuleWriter, Vocabulary};
 use super::{Answer, Cancellation, Diagnostic, Engine, Error, ErrorKind, Query, Result, Solver, Term};
 use crate::ir::{self, Symbol, TermKind};
 use crate::machine::{Machine, Run, RunError, Stop};
@@ -105,7 +105,7 @@ impl<'s, 'q> Answers<'s, 'q> {
                 if !machine.next_answer().map_err(|error| Error::from_machine(error, query))? {
                     return Ok(None);
                 }
-                export(machine, query).map(Some).map_err(|stop| {
+                Answer::from_machine(machine, query).map(Some).map_err(|stop| {
                     self.state = State::Finished;
                     stopped(machine, stop, query)
                 })
@@ -116,11 +116,8 @@ impl<'s, 'q> Answers<'s, 'q> {
                 if !matches!(found, Ok(Some(_))) {
                     self.state = State::Finished;
                 }
-                Ok(found.map_err(|stop| Error::from_reference(stop, query))?.map(|found| Answer {
-                    query,
-                    bindings: query.shown().map(|(number, _)| found.bindings[number]).collect(),
-                    terms: found.value.into(),
-                }))
+                let found = found.map_err(|stop| Error::from_reference(stop, query))?;
+                Ok(found.map(|found| Answer::from_reference(found, query)))
             }
             _ => Ok(None),
         }
@@ -209,16 +206,6 @@ fn bind(machine: &mut Machine, inputs: &[(usize, Term)]) -> Run<bool> {
         }
     }
     Ok(true)
-}
-
-fn export<'q>(machine: &mut Machine, query: &'q Query) -> Run<Answer<'q>> {
-    let (mut terms, mut bindings) = (Exported::default(), Vec::new());
-    for (number, _) in query.shown() {
-        if let Some(variable) = machine.query_variable(number) {
-            bindings.push(terms.add(machine, variable)?);
-        }
-    }
-    Ok(Answer { query, terms, bindings })
 }
 
 /// The error for a stop outside any goal.

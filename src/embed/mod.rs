@@ -14,10 +14,10 @@ mod program;
 mod query;
 mod solver;
 pub mod unification;
-mod verify;
 mod term;
+mod verify;
 
-pub use answer::Answer;
+pub use answer::{Answer, Suspension};
 pub use answers::Answers;
 pub use builder::Builder;
 pub use capture::Capture;
@@ -27,8 +27,8 @@ pub use host::{HostFn, Reply};
 pub use program::Program;
 pub use query::Query;
 pub use solver::{Engine, Solver};
-pub use verify::Picture;
 pub use term::{FromTerm, IntoArguments, Term, View};
+pub use verify::Picture;
 
 pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
 pub use crate::machine::Statistics;

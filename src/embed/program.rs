@@ -66,17 +66,17 @@ impl Program {
 
     /// Writes a term as an answer shows it.
     pub(super) fn print(&self, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
-        let ir::Program { symbols, elpi_operators, prolog, .. } = self.ir();
         match self.dialect() {
-            Dialect::Elpi => {
-                let style =
-                    ElpiStyle { operators: Some(elpi_operators), quoted: true, ..ElpiStyle::default() };
-                print::elpi(out, symbols, value, root, style)
-            }
+            Dialect::Elpi => print::elpi(out, &self.ir().symbols, value, root, self.elpi_style()),
             Dialect::Prolog => {
-                print::prolog(out, symbols, value, root, &PrologStyle::answer(&prolog.notation.operators))
+                let style = PrologStyle::answer(&self.ir().prolog.notation.operators);
+                print::prolog(out, &self.ir().symbols, value, root, &style)
             }
         }
+    }
+
+    pub(super) fn elpi_style(&self) -> ElpiStyle<'_> {
+        ElpiStyle { operators: Some(&self.ir().elpi_operators), quoted: true, ..ElpiStyle::default() }
     }
 }
 

@@ -32,7 +32,7 @@ impl Solver {
         let mut answers = self.solve(query);
         let mut machine = || {
             let answer = answers.next().transpose().map_err(as_stop)?;
-            Ok(answer.map(|Answer { value, bindings, .. }| reference::Answer { value, bindings }))
+            Ok(answer.map(Answer::into_reference))
         };
         let verification = reference::verify(
             query.program().ir(),

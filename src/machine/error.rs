@@ -1,6 +1,6 @@
 //! What ended a query, in a form that outlives the heap.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use super::stacks::Frame;
 use super::threaded::Ip;
@@ -11,9 +11,6 @@ use crate::source::Span;
 
 /// How many callers an error names.
 const MAX_PLACES: usize = 16;
-
-/// How much of a term an error shows.
-const MAX_SHOWN_BYTES: usize = 600;
 
 #[derive(Debug)]
 pub struct RunError {
@@ -34,16 +31,6 @@ pub enum Cause {
     Fault(String),
     Output(std::io::Error),
     Host(Box<dyn std::error::Error + Send + Sync>),
-}
-
-/// Refuses text once it has enough.
-struct Excerpt(String);
-
-impl Write for Excerpt {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0.extend(text.chars().take(MAX_SHOWN_BYTES));
-        if self.0.len() > MAX_SHOWN_BYTES { Err(fmt::Error) } else { Ok(()) }
-    }
 }
 
 impl Machine {
@@ -109,32 +96,23 @@ impl Machine {
 
     /// The start of a term's text, for a message.
     pub fn excerpt(&mut self, term: Cell) -> String {
-        let (mut value, mut text) = (Value::default(), Excerpt(String::new()));
+        let mut value = Value::default();
         let (symbols, names) = (self.store.symbols.clone(), self.store.depth().max(term.scope()));
-        let printed = self.store.export(term, &mut value).map_err(|_| fmt::Error).and_then(|root| match self
-            .store
-            .dialect
-        {
-            Dialect::Elpi => print::elpi(
-                &mut text,
-                &symbols,
-                &value,
-                root,
-                ElpiStyle {
-                    operators: Some(&self.image.program.elpi_operators),
+        let (root, program) = (self.store.export(term, &mut value), &self.image.program);
+        print::excerpt(|out| match (root.map_err(|_| fmt::Error)?, program.dialect) {
+            (root, Dialect::Elpi) => {
+                let style = ElpiStyle {
+                    operators: Some(&program.elpi_operators),
                     names,
                     quoted: true,
                     variable_names: &[],
-                },
-            ),
-            Dialect::Prolog => print::prolog(
-                &mut text,
-                &symbols,
-                &value,
-                root,
-                &PrologStyle::answer(&self.image.program.prolog.notation.operators),
-            ),
-        });
-        if printed.is_ok() { text.0 } else { text.0 + "..." }
+                };
+                print::elpi(out, &symbols, &value, root, style)
+            }
+            (root, Dialect::Prolog) => {
+                let style = PrologStyle::answer(&program.prolog.notation.operators);
+                print::prolog(out, &symbols, &value, root, &style)
+            }
+        })
     }
 }

@@ -11,7 +11,7 @@ use super::stop::{Fault, Run};
 use super::threaded::{Block, Stubs};
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
-use crate::ir::{Program, Query};
+use crate::ir::{Program, Query, Symbol};
 
 /// Indexes a solver's table of entry points. Code holds these, not addresses, so that a solver can
 /// put hypotheses before a predicate and an extension can replace one.

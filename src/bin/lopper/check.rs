@@ -16,6 +16,9 @@ pub struct Arguments {
     /// Refuse the program if there is a warning
     #[arg(long)]
     deny_warnings: bool,
+    /// Write each diagnostic as a JSON object
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     loading: LoadFlags,
 }
@@ -26,6 +29,7 @@ Examples:
   lopper check rules.elpi --deny-warnings";
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
+    reporter.speaks_json = arguments.json;
     let program = arguments.loading.load(&arguments.file, reporter)?;
     if arguments.deny_warnings && !program.warnings().is_empty() {
         reporter.show(&[Diagnostic::error("there are warnings, and --deny-warnings refuses them")]);

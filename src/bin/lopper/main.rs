@@ -1,12 +1,15 @@
 //! The command line. Each subcommand is a file with an `Arguments` struct and an `execute`.
 
 mod check;
-mod console;
+mod completions;
+mod json;
 mod limits;
 mod loading;
 mod prove;
+mod repl;
 mod report;
 mod run;
+mod streams;
 mod tree;
 mod unify;
 mod verify;
@@ -29,32 +32,42 @@ struct Cli {
 }
 
 const AFTER_HELP: &str = "\
+Examples:
+  lopper run hello.elpi
+  lopper run queens.pl -q 'queens(8, Q)' --all
+  lopper repl rules.elpi
+
 Exit status:
-  0  solved
-  1  no solution
-  2  refused before running: usage, unreadable file, syntax, types, determinacy
-  3  stopped by an error or `halt` (Prolog's `halt(N)` exits with N)
-  4  a limit was reached";
+  0    solved
+  1    no solution
+  2    refused before running: usage, unreadable file, syntax, types, determinacy
+  3    stopped by an error or `halt` (Prolog's `halt(N)` exits with N)
+  4    a limit was reached
+  130  stopped by Ctrl-C";
 
 #[derive(Subcommand)]
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Repl(repl::Arguments),
     Verify(verify::Arguments),
     Tree(tree::Arguments),
     Unify(unify::Arguments),
     Prove(prove::Arguments),
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
     let mut reporter = Reporter::default();
     let outcome = match Cli::parse().command {
         Command::Run(arguments) => run::execute(arguments, &mut reporter),
+        Command::Repl(arguments) => repl::execute(arguments, &mut reporter),
         Command::Check(arguments) => check::execute(arguments, &mut reporter),
         Command::Verify(arguments) => verify::execute(arguments, &mut reporter),
         Command::Tree(arguments) => tree::execute(arguments, &mut reporter),
         Command::Unify(arguments) => unify::execute(arguments, &mut reporter),
         Command::Prove(arguments) => prove::execute(arguments, &mut reporter),
+        Command::Completions(arguments) => completions::execute(arguments, &mut reporter),
     };
     reporter.finish(outcome).into()
 }

@@ -8,8 +8,9 @@ use std::process::ExitCode;
 use anstream::{AutoStream, ColorChoice};
 use lopper::{Diagnostic, Error, ErrorKind, Limit, Result, Severity};
 
-use crate::console::Output;
+use crate::json;
 use crate::limits::LimitFlags;
+use crate::streams::Output;
 
 /// Past this many, warnings are only counted.
 const MAX_WARNINGS: usize = 50;
@@ -57,6 +58,8 @@ pub struct Reporter {
     pub limits: Option<LimitFlags>,
     /// The memory limit that was in force, where it is known.
     pub granted_memory: Option<usize>,
+    /// Diagnostics are JSON objects, one on a line.
+    pub speaks_json: bool,
 }
 
 impl Reporter {
@@ -73,16 +76,19 @@ impl Reporter {
         for diagnostic in diagnostics {
             let is_warning = diagnostic.severity() == Severity::Warning;
             warnings += usize::from(is_warning);
-            if !is_warning || warnings <= MAX_WARNINGS {
+            if self.speaks_json || !is_warning || warnings <= MAX_WARNINGS {
                 self.show_one(diagnostic);
             }
         }
-        if warnings > MAX_WARNINGS {
+        if warnings > MAX_WARNINGS && !self.speaks_json {
             self.note(format_args!("{} more warnings are not shown", warnings - MAX_WARNINGS));
         }
     }
 
     fn show_one(&self, diagnostic: &Diagnostic) {
+        if self.speaks_json {
+            return self.note(json::diagnostic(diagnostic));
+        }
         let has_colour = AutoStream::choice(&io::stderr()) != ColorChoice::Never;
         let text = if has_colour { diagnostic.coloured() } else { diagnostic.to_string() };
         self.note(format_args!("{text}{}", if text.contains('\n') { "\n" } else { "" }));

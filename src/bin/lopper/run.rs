@@ -1,5 +1,6 @@
 //! `lopper run`
 
+use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -7,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use lopper::{Answers, Engine, Limits, Result, Statistics};
 
+use crate::json;
 use crate::limits::LimitFlags;
 use crate::loading::{self, LoadFlags};
 use crate::report::{Reporter, Status};
@@ -26,6 +28,9 @@ pub struct Arguments {
     /// Find every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
+    /// Write each answer as a JSON object; all else goes to standard error, as JSON too
+    #[arg(long)]
+    json: bool,
     /// Show what the run cost, on standard error
     #[arg(long)]
     stats: bool,
@@ -66,6 +71,7 @@ enum EngineName {
 }
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
+    reporter.speaks_json = arguments.json;
     let program = arguments.loading.load(&arguments.file, reporter)?;
     let query = loading::query(&program, arguments.query.as_deref(), &arguments.main_arguments, reporter)?;
     let limits = arguments.limits.start();
@@ -78,10 +84,15 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
             EngineName::Stack => Engine::Stack,
             EngineName::Tree => Engine::Tree,
         });
-    let mut solver = ManuallyDrop::new(solver);
+    let mut printed = [json::text_stream("output"), json::text_stream("error_output")];
+    let mut solver = ManuallyDrop::new(match printed.clone() {
+        [output, errors] if arguments.json => solver.with_output(output).with_error_output(errors),
+        _ => solver,
+    });
 
     let started = Instant::now();
     let outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
+    printed.iter_mut().try_for_each(Write::flush)?;
     reporter.show(&solver.take_warnings());
     if arguments.stats {
         show_statistics(solver.statistics(), started.elapsed(), reporter);
@@ -100,11 +111,13 @@ fn print_answers(
     for answer in answers.take(if arguments.all { usize::MAX } else { arguments.count.get() }) {
         let answer = answer?;
         status = Status::Solved;
-        if arguments.query.is_some() {
+        if arguments.json {
+            reporter.output.write_within(format_args!("{}\n", json::Answer(&answer)), limits, started)?;
+        } else if arguments.query.is_some() {
             reporter.output.write_within(format_args!("{answer}\n"), limits, started)?;
         }
     }
-    if status == Status::NoSolution {
+    if status == Status::NoSolution && !arguments.json {
         reporter.note("no solution");
     }
     Ok(status)
@@ -120,6 +133,9 @@ fn show_statistics(statistics: Statistics, time: Duration, reporter: &Reporter) 
         ("collections", statistics.collections),
         ("peak bytes", statistics.peak_memory as u64),
     ];
+    if reporter.speaks_json {
+        return reporter.note(json::statistics(&counts, time));
+    }
     counts.iter().for_each(|(name, count)| reporter.note(format_args!("{name}: {count}")));
     reporter.note(format_args!("seconds: {:.6}", time.as_secs_f64()));
 }

@@ -30,10 +30,14 @@ pub fn register(natives: &mut Registry) {
 #[derive(Default)]
 struct Changed(Option<Arc<Notation>>);
 
+/// The solver's notation, if it is no longer the program's.
+pub fn changed_notation(machine: &mut Machine) -> Option<Arc<Notation>> {
+    machine.solver_state.get::<Changed>().0.clone()
+}
+
 /// The notation that the solver now reads and writes in.
 pub fn notation(machine: &mut Machine) -> Arc<Notation> {
-    let own = machine.solver_state.get::<Changed>().0.clone();
-    own.unwrap_or_else(|| machine.image().program.prolog.notation.clone())
+    changed_notation(machine).unwrap_or_else(|| machine.image().program.prolog.notation.clone())
 }
 
 fn notation_mut(machine: &mut Machine) -> &mut Notation {

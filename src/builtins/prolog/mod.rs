@@ -18,7 +18,7 @@ mod tests;
 mod text;
 mod write;
 
-pub use flags::notation;
+pub use flags::changed_notation;
 pub use messages::describe;
 
 use crate::machine::Natives;

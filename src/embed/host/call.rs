@@ -8,8 +8,8 @@ use hashbrown::{HashMap, HashSet};
 use crate::embed::error::Origin;
 use crate::embed::term::{Exported, Importer};
 use crate::embed::{Error, Term};
-use crate::ir::Mode;
-use crate::machine::{Cell, Machine, Run, Stop, View};
+use crate::ir::{Mode, Value};
+use crate::machine::{Cell, Machine, Run, Stop, Store, View};
 
 /// What a host predicate's signature says about its calls. It is copied, not shared, so that
 /// threads do not contend for its count.
@@ -47,9 +47,11 @@ impl Port {
             View::Int(value) => Ok(value.into()),
             View::Str(string) => Ok(machine.text(string).into()),
             _ => {
-                let mut exported = Exported::default();
-                let root = exported.add(machine, argument)?;
-                exported.term(root, &machine.symbols).map_err(|error| self.failure(error))
+                let mut value = Value::default();
+                let root = machine.export(argument, &mut value)?;
+                Exported::new(value, machine)
+                    .term(root, &machine.symbols)
+                    .map_err(|error| self.failure(error))
             }
         }
     }
@@ -76,7 +78,7 @@ impl Port {
         let values = reply.tuple_items(count).map_err(|error| self.failure(error))?;
         let values =
             values.into_iter().map(|value| importer.import(machine, value)).collect::<Run<Vec<_>>>()?;
-        let unify_all = |store: &mut crate::machine::Store| {
+        let unify_all = |store: &mut Store| {
             let mut pairs = self.with_mode(Mode::Output, arguments).zip(values);
             pairs.try_fold(true, |unified, (output, value)| Ok(unified && store.unify(output, value)?))
         };

@@ -10,14 +10,14 @@ use super::{Constant, Head, Meaning, Term};
 use crate::embed::{Dialect, Error, ErrorKind, Result};
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
-use crate::machine::{Cell, Object, Run, Store};
+use crate::machine::{Object, Store};
 use crate::syntax::prolog::Notation;
 
 /// What an opaque term is called when it is printed.
 pub(super) const OPAQUE_KIND: &str = "opaque";
 
 /// Terms that have left their engine.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Exported {
     pub value: Value,
     /// What the value's opaque nodes stand for.
@@ -39,14 +39,13 @@ impl From<Value> for Exported {
 }
 
 impl Exported {
-    pub fn add(&mut self, store: &mut Store, term: Cell) -> Run<NodeId> {
-        let root = store.export(term, &mut self.value)?;
-        for id in root.0..self.value.node_count() as u32 {
-            if let Node::Opaque(_, number) = self.value[NodeId(id)] {
-                self.objects.extend(store.object(number).map(|object| (number, object.clone())));
-            }
-        }
-        Ok(root)
+    /// Takes hold of the objects that the value mentions, which the store may free.
+    pub fn new(value: Value, store: &Store) -> Self {
+        let objects = (0..value.node_count() as u32).filter_map(|id| match value[NodeId(id)] {
+            Node::Opaque(_, number) => Some((number, store.object(number)?.clone())),
+            _ => None,
+        });
+        Self { objects: objects.collect(), value }
     }
 
     pub fn term(&self, root: NodeId, symbols: &Symbols) -> Result<Term> {

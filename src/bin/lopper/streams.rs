@@ -9,33 +9,37 @@ use lopper::{Limit, Limits, Solver};
 
 const BUFFER_BYTES: usize = 32 * 1024;
 
-/// Standard output behind a buffer that clones share. A terminal gets each line at once.
+/// A buffered stream that clones share. The default is standard output, where a terminal gets each
+/// line at once.
 #[derive(Clone)]
-pub struct Output {
-    buffer: Arc<Mutex<BufWriter<io::Stdout>>>,
-    is_terminal: bool,
-}
+pub struct Output(Arc<Mutex<dyn Write + Send>>);
 
 impl Default for Output {
     fn default() -> Self {
-        // With no room in the buffer, the standard library's line buffer is the only one.
-        let is_terminal = io::stdout().is_terminal();
-        let buffer = BufWriter::with_capacity(if is_terminal { 0 } else { BUFFER_BYTES }, io::stdout());
-        Self { buffer: Arc::new(Mutex::new(buffer)), is_terminal }
+        if io::stdout().is_terminal() {
+            Self::to(io::stdout())
+        } else {
+            Self::to(BufWriter::with_capacity(BUFFER_BYTES, io::stdout()))
+        }
     }
 }
 
 impl Output {
-    pub fn is_terminal(&self) -> bool {
-        self.is_terminal
+    pub fn to(stream: impl Write + Send + 'static) -> Self {
+        Self(Arc::new(Mutex::new(stream)))
     }
 
-    /// Gives a solver all three standard streams.
+    /// Gives a solver this as its output, and the other two standard streams.
     pub fn connect(&self, solver: Solver) -> Solver {
         solver
             .with_output(self.clone())
             .with_error_output(AfterOutput(self.clone(), io::stderr()))
-            .with_input(BufReader::new(AfterOutput(self.clone(), io::stdin())))
+            .with_input(BufReader::new(self.input()))
+    }
+
+    /// Standard input, which shows the output so far before it waits.
+    pub fn input(&self) -> impl Read + use<> {
+        AfterOutput(self.clone(), io::stdin())
     }
 
     /// Writes text that may be too long to wait for: sharing can make a term exponentially large.
@@ -47,8 +51,8 @@ impl Output {
         watched.error.map_or(Ok(()), Err)
     }
 
-    fn lock(&self) -> MutexGuard<'_, BufWriter<io::Stdout>> {
-        self.buffer.lock().unwrap_or_else(PoisonError::into_inner)
+    fn lock(&self) -> MutexGuard<'_, dyn Write + Send + 'static> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
