@@ -22,16 +22,23 @@ pub(super) struct Counters {
 
 /// What a query has cost so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Statistics {
     /// Calls of predicates that were not compiled inline.
     pub inferences: u64,
+    /// Choice points pushed.
     pub alternatives_made: u64,
+    /// Those that backtracking came back to.
     pub alternatives_retried: u64,
+    /// Those that a cut removed.
     pub alternatives_cut: u64,
+    /// Those that could still give an answer.
     pub alternatives_left: u64,
+    /// Runs of the garbage collector.
     pub collections: u64,
-    /// In bytes, as seen at the polls.
+    /// The most bytes in use at any test of the limits.
     pub peak_memory: usize,
+    /// The bytes in use now, garbage included.
     pub memory_in_use: usize,
 }
 
