@@ -6,21 +6,20 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use lopper::{Limits, Program, Query, Result};
+use lopper::{Limits, Program, Query, Result, Term};
 
-const POLICY: &str = r#"
+const POLICY: &str = "
     inherits(admin, editor).
     inherits(editor, reader).
-    grants(reader, "read").
-    grants(editor, "write").
-    grants(admin, "delete").
+    grants(reader, read).
+    grants(editor, write).
+    grants(admin, delete).
 
     acts_as(Role, Role).
     acts_as(Role, Lesser) :- inherits(Role, Next), acts_as(Next, Lesser).
 
-    may(User, Action, Role) :-
-        directory(User, Name), atom_string(Own, Name), acts_as(Own, Role), grants(Role, Action).
-"#;
+    may(User, Action, Role) :- directory(User, Own), acts_as(Own, Role), grants(Role, Action).
+";
 
 const WORKERS: usize = 4;
 
@@ -52,7 +51,9 @@ fn serve(may: &Query, requests: &Mutex<Receiver<Request>>) -> Result<usize> {
 
     let next_request = || requests.lock().unwrap_or_else(PoisonError::into_inner).recv();
     while let Ok(Request { user, action }) = next_request() {
-        match solver.solve(may).bind("User", user).bind("Action", action).first() {
+        // As an atom, each name would be kept for good.
+        let name = Term::string(user);
+        match solver.solve(may).bind("User", name).bind("Action", action).first() {
             Ok(Some(answer)) => println!("{user} may {action}, as {}", answer.get::<String>("Role")?),
             Ok(None) => println!("{user} may not {action}"),
             Err(error) => eprintln!("no decision for {user}: {error}"),

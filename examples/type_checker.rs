@@ -86,13 +86,13 @@ fn main() -> Result<()> {
     ];
 
     let program = Program::builder().source("typing.elpi", RULES).build()?;
-    let (infer, mut solver) = (program.query("of _Expr Type")?, program.solver());
+    let (infer, mut solver) = (program.query("of Expr Type")?, program.solver());
     for (name, expr) in samples {
         let Some(term) = expr.to_term(&[]) else {
             println!("{name} has a free variable");
             continue;
         };
-        match solver.solve(&infer).bind("_Expr", term).first()? {
+        match solver.solve(&infer).bind("Expr", term).first()? {
             Some(answer) => println!("{name} : {}", answer.get::<Type>("Type")?),
             None => println!("{name} has no type"),
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::term::Exported;
 use super::{FromTerm, Query, Result, Term};
 use crate::builtins::prolog::changed_notation;
-use crate::ir::print::{self, PrologStyle};
+use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{NodeId, Value};
 use crate::machine::{Machine, Run, Suspended};
 use crate::reference;
@@ -19,11 +19,18 @@ pub struct Answer<'q> {
     query: &'q Query,
     terms: Exported,
     /// One for each variable that is shown.
-    bindings: Vec<NodeId>,
+    bindings: Vec<Binding>,
     /// Newest first.
     suspended: Vec<Suspended>,
     /// Prolog's operators, if the solver has changed them.
     notation: Option<Arc<Notation>>,
+}
+
+#[derive(Clone)]
+enum Binding {
+    Found(NodeId),
+    /// An input with no variables, which need not be copied back for each answer.
+    Given(Term),
 }
 
 /// A goal that waits for a variable to be bound. Its answer holds only if the goal can hold.
@@ -41,11 +48,17 @@ pub struct Suspension {
 }
 
 impl<'q> Answer<'q> {
-    pub(super) fn from_machine(machine: &mut Machine, query: &'q Query) -> Run<Self> {
+    pub(super) fn from_machine(
+        machine: &mut Machine,
+        query: &'q Query,
+        given: &[(usize, Term)],
+    ) -> Run<Self> {
         let (mut value, mut bindings) = (Value::default(), Vec::new());
         for (number, _) in query.shown() {
-            if let Some(variable) = machine.query_variable(number) {
-                bindings.push(machine.export(variable, &mut value)?);
+            if let Some((_, term)) = given.iter().find(|(input, _)| *input == number) {
+                bindings.push(Binding::Given(term.clone()));
+            } else if let Some(variable) = machine.query_variable(number) {
+                bindings.push(Binding::Found(machine.export(variable, &mut value)?));
             }
         }
         let (suspended, notation) = (machine.suspended(&mut value)?, changed_notation(machine));
@@ -56,18 +69,27 @@ impl<'q> Answer<'q> {
         reference::Answer { value, bindings }: reference::Answer,
         query: &'q Query,
     ) -> Self {
+        let bindings = bindings.into_iter().map(Binding::Found).collect();
         Self { query, terms: value.into(), bindings, suspended: Vec::new(), notation: None }
     }
 
     pub(super) fn into_reference(self) -> reference::Answer {
-        reference::Answer { value: self.terms.value, bindings: self.bindings }
+        let (program, mut value) = (self.query.program().ir(), self.terms.value);
+        let bindings = self.bindings.iter().map(|binding| match binding {
+            Binding::Found(root) => *root,
+            Binding::Given(term) => term.add_to(&mut value, program),
+        });
+        reference::Answer { bindings: bindings.collect(), value }
     }
 
     /// The value of one of the query's [`variables`](Query::variables), as a Rust value or as a
     /// [`Term`]. A cyclic Prolog term is an error.
     pub fn get<T: FromTerm>(&self, variable: &str) -> Result<T> {
         let position = self.query.variables().position(|name| name == variable);
-        self.term(self.bindings[position.ok_or_else(|| self.query.lacks(variable))?])?.get()
+        match &self.bindings[position.ok_or_else(|| self.query.lacks(variable))?] {
+            Binding::Found(root) => self.term(*root)?.get(),
+            Binding::Given(term) => term.get(),
+        }
     }
 
     /// The goals that are still suspended, oldest first.
@@ -92,22 +114,35 @@ impl<'q> Answer<'q> {
     fn term(&self, root: NodeId) -> Result<Term> {
         self.terms.term(root, &self.query.program().ir().symbols)
     }
+
+    fn print(&self, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
+        let program = self.query.program().ir();
+        match &self.notation {
+            Some(own) => {
+                print::prolog(out, &program.symbols, value, root, &PrologStyle::answer(&own.operators))
+            }
+            None => print::answer(out, program, value, root),
+        }
+    }
 }
 
 impl fmt::Display for Answer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (program, value, mut separator) = (self.query.program(), &self.terms.value, "");
-        let symbols = &program.ir().symbols;
-        for (name, &root) in self.query.variables().zip(&self.bindings) {
+        let (program, value, mut separator) = (self.query.program().ir(), &self.terms.value, "");
+        for (name, binding) in self.query.variables().zip(&self.bindings) {
             write!(f, "{}{name} = ", std::mem::replace(&mut separator, ", "))?;
-            match &self.notation {
-                Some(own) => print::prolog(f, symbols, value, root, &PrologStyle::answer(&own.operators))?,
-                None => program.print(f, value, root)?,
+            match binding {
+                Binding::Found(root) => self.print(f, value, *root)?,
+                Binding::Given(term) => {
+                    let mut value = Value::default();
+                    let root = term.add_to(&mut value, program);
+                    self.print(f, &value, root)?;
+                }
             }
         }
         for suspended in self.suspended.iter().rev() {
             f.write_str(std::mem::replace(&mut separator, ", "))?;
-            suspended.write(f, symbols, value, program.elpi_style())?;
+            suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?;
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }
     }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::solver::Inputs;
 use super::term::{Importer, RuleWriter, Vocabulary};
 use super::{Answer, Cancellation, Diagnostic, Engine, Error, ErrorKind, Query, Result, Solver, Term};
 use crate::ir::{self, Symbol, TermKind};
@@ -105,7 +106,7 @@ impl<'s, 'q> Answers<'s, 'q> {
                 if !machine.next_answer().map_err(|error| Error::from_machine(error, query))? {
                     return Ok(None);
                 }
-                Answer::from_machine(machine, query).map(Some).map_err(|stop| {
+                Answer::from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
                     self.state = State::Finished;
                     stopped(machine, stop, query)
                 })
@@ -194,15 +195,21 @@ impl<'s, 'q> Answers<'s, 'q> {
     }
 }
 
-/// Tells whether the inputs agree, as they may not if a variable is bound twice.
-fn bind(machine: &mut Machine, inputs: &[(usize, Term)]) -> Run<bool> {
-    let mut importer = Importer::default();
-    for (number, value) in inputs {
+/// Binds the inputs, and keeps those that the search cannot change. Tells whether they agree, as
+/// they may not if a variable is bound twice.
+fn bind(machine: &mut Machine, inputs: &mut Inputs) -> Run<bool> {
+    let (mut importer, mut position) = (Importer::default(), 0);
+    while let Some((number, value)) = inputs.get(position) {
         let value = importer.import(machine, value)?;
         if let Some(variable) = machine.query_variable(*number)
             && !machine.unify(variable, value)?
         {
             return Ok(false);
+        }
+        if machine.is_known_ground(value) {
+            position += 1;
+        } else {
+            inputs.remove(position);
         }
     }
     Ok(true)

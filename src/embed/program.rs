@@ -6,8 +6,7 @@ use std::sync::Arc;
 use super::{Builder, Diagnostic, Dialect, Solver};
 use crate::determinacy::Analysis;
 use crate::elaborate::Elaborator;
-use crate::ir::print::{self, ElpiStyle, PrologStyle};
-use crate::ir::{self, NodeId, Value};
+use crate::ir;
 use crate::machine::{Image, Native};
 
 /// Rules that are checked and ready to run. A program never changes, is cheap to clone, and can be
@@ -62,21 +61,6 @@ impl Program {
 
     pub(crate) fn ir(&self) -> &ir::Program {
         &self.0.image.program
-    }
-
-    /// Writes a term as an answer shows it.
-    pub(super) fn print(&self, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
-        match self.dialect() {
-            Dialect::Elpi => print::elpi(out, &self.ir().symbols, value, root, self.elpi_style()),
-            Dialect::Prolog => {
-                let style = PrologStyle::answer(&self.ir().prolog.notation.operators);
-                print::prolog(out, &self.ir().symbols, value, root, &style)
-            }
-        }
-    }
-
-    pub(super) fn elpi_style(&self) -> ElpiStyle<'_> {
-        ElpiStyle { operators: Some(&self.ir().elpi_operators), quoted: true, ..ElpiStyle::default() }
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, S
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
 
 /// The values that the current query was given, each with the number of its variable.
-type Inputs = Vec<(usize, Term)>;
+pub(super) type Inputs = Vec<(usize, Term)>;
 
 /// What runs a query.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -154,7 +154,7 @@ impl Solver {
     }
 
     /// The machine, made anew if the memory limit needs a larger one, and what the query gives it.
-    pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits, &Inputs)> {
+    pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits, &mut Inputs)> {
         let memory = *self.limits.memory.get_or_insert(DEFAULT_MEMORY);
         if memory > self.reserved {
             let reserved = memory.max(DEFAULT_MEMORY);
@@ -169,7 +169,7 @@ impl Solver {
         }
         let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
         machine.collects_eagerly = self.collects_eagerly;
-        Ok((machine, &self.limits, &self.inputs))
+        Ok((machine, &self.limits, &mut self.inputs))
     }
 }
 

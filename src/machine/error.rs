@@ -101,12 +101,7 @@ impl Machine {
         let (root, program) = (self.store.export(term, &mut value), &self.image.program);
         print::excerpt(|out| match (root.map_err(|_| fmt::Error)?, program.dialect) {
             (root, Dialect::Elpi) => {
-                let style = ElpiStyle {
-                    operators: Some(&program.elpi_operators),
-                    names,
-                    quoted: true,
-                    variable_names: &[],
-                };
+                let style = ElpiStyle { names, ..ElpiStyle::answer(program) };
                 print::elpi(out, &symbols, &value, root, style)
             }
             (root, Dialect::Prolog) => {

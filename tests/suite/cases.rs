@@ -9,17 +9,17 @@
 //! what it prints, which is compared word by word
 //! ```
 
-use std::collections::HashMap;
-use std::path::{Component, Path, PathBuf};
+use std::fs;
+use std::path::Path;
 use std::time::Duration;
 
-use lopper::{Capture, Engine, ErrorKind, Program, Solver, Source};
+use lopper::{Capture, Dialect, Engine, ErrorKind, FileResolver, Program, Solver};
 
 #[derive(Default)]
 struct Case {
     name: &'static str,
     program: &'static str,
-    files: HashMap<PathBuf, &'static str>,
+    files: Vec<(&'static str, &'static str)>,
     outcome: &'static str,
     printed: &'static str,
 }
@@ -30,7 +30,7 @@ fn parse(text: &'static str) -> Vec<Case> {
         let (header, body) = section.split_once('\n').unwrap_or((section, ""));
         match (header.split_once(' '), cases.last_mut()) {
             (Some(("case", name)), _) => cases.push(Case { name, program: body, ..Case::default() }),
-            (Some(("file", name)), Some(case)) => drop(case.files.insert(name.into(), body)),
+            (Some(("file", name)), Some(case)) => case.files.push((name, body)),
             (Some(("expect", outcome)), Some(case)) => {
                 (case.outcome, case.printed) = (outcome.trim_end_matches(" by design"), body);
             }
@@ -40,28 +40,20 @@ fn parse(text: &'static str) -> Vec<Case> {
     cases
 }
 
-/// The path of a file that is named by the file `from`.
-fn beside(from: &str, path: &str) -> PathBuf {
-    let mut resolved = PathBuf::new();
-    for component in Path::new(from).with_file_name(path).components() {
-        match component {
-            Component::Normal(name) => resolved.push(name),
-            Component::ParentDir => drop(resolved.pop()),
-            _ => {}
-        }
-    }
-    resolved
-}
-
 impl Case {
-    fn load(&self, name: &str) -> lopper::Result<Program> {
-        let mut files = self.files.clone();
-        files.insert(name.into(), self.program);
-        let resolver = move |path: &str, from: &str| {
-            let path = beside(from, path);
-            Ok(files.get(&path).map(|text| Source::new(path.display().to_string(), *text)))
+    /// Tests share a working directory, so the names of text files are made to point into `folder`.
+    fn load(&self, library: &Program, folder: &Path) -> lopper::Result<Program> {
+        let relocate = |piece: &str| match piece.ends_with(".txt") {
+            true => folder.join(piece).display().to_string(),
+            false => piece.into(),
         };
-        Program::builder().source(name, self.program).resolver(resolver).build()
+        let program = Vec::from_iter(self.program.split('"').map(relocate)).join("\"");
+        let main = if library.dialect() == Dialect::Prolog { "case.pl" } else { "case.elpi" };
+        for (name, text) in self.files.iter().copied().chain([(main, &*program)]) {
+            fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
+            fs::write(folder.join(name), format!("{text}\n")).unwrap();
+        }
+        library.extend().file(folder.join(main)).resolver(FileResolver::default()).build()
     }
 
     /// What is wrong with one run, if anything is.
@@ -93,12 +85,12 @@ impl Case {
 #[derive(Clone, Copy, Debug)]
 enum Setting {
     On(Engine),
-    /// On the machine, with a collection at every call. It is left out for a long run.
+    /// On the machine, with a collection at every call.
     Stressed,
 }
 
-/// Stress takes time quadratic in the length of a run.
-const MAX_STRESSED_INFERENCES: u64 = 5000;
+/// A longer run is left to the machine alone: the other settings would take minutes.
+const SHORT_RUN: u64 = 5000;
 
 impl Setting {
     fn apply(self, solver: Solver) -> Solver {
@@ -111,39 +103,43 @@ impl Setting {
 
 fn is_short(program: &Program) -> bool {
     let main = program.main(&[]);
-    let outcome = program.solver().solve(&main).max_steps(MAX_STRESSED_INFERENCES).first();
+    let outcome = program.solver().solve(&main).max_steps(SHORT_RUN).first();
     !outcome.is_err_and(|error| matches!(error.kind(), ErrorKind::Limit(_)))
 }
 
-fn check(text: &'static str, file_name: &str, engines: &[Engine]) {
+fn check(text: &'static str, dialect: Dialect, references: &[Engine]) {
     let (cases, mut faults) = (parse(text), Vec::new());
+    let library = Program::builder().dialect(dialect).build().unwrap();
     assert!(!cases.is_empty());
     for case in &cases {
-        let loaded = case.load(file_name);
-        let stressed = loaded.as_ref().is_ok_and(is_short).then_some(Setting::Stressed);
-        let settings = engines.iter().copied().map(Setting::On).chain(stressed);
-        faults.extend(settings.filter_map(|setting| case.fault(&loaded, setting)));
+        let folder = tempfile::tempdir().unwrap();
+        let loaded = case.load(&library, folder.path());
+        let mut settings = vec![Setting::On(Engine::Machine)];
+        if loaded.as_ref().is_ok_and(is_short) {
+            settings.extend(references.iter().copied().map(Setting::On).chain([Setting::Stressed]));
+        }
+        faults.extend(settings.into_iter().filter_map(|setting| case.fault(&loaded, setting)));
     }
     assert!(faults.is_empty(), "{} runs went wrong:\n\n{}", faults.len(), faults.join("\n\n"));
 }
 
 macro_rules! suites {
-    ($($name:ident as $file_name:literal on $($engine:ident)*;)*) => {$(
+    ($($name:ident in $dialect:ident $(, also on $($engine:ident)*)?;)*) => {$(
         #[test]
         fn $name() {
-            check(include_str!(concat!("../cases/", stringify!($name), ".cases")), $file_name, &[$(Engine::$engine),*]);
+            check(include_str!(concat!("../cases/", stringify!($name), ".cases")), Dialect::$dialect, &[$($(Engine::$engine),*)?]);
         }
     )*};
 }
 
 suites! {
-    core as "case.elpi" on Machine Stack Tree;
-    binders as "case.elpi" on Machine Stack Tree;
-    syntax as "case.elpi" on Machine;
-    types as "case.elpi" on Machine;
-    determinacy as "case.elpi" on Machine;
-    constraints as "case.elpi" on Machine;
-    stdlib as "case.elpi" on Machine;
-    beyond as "case.elpi" on Machine;
-    prolog as "case.pl" on Machine;
+    core in Elpi, also on Stack Tree;
+    binders in Elpi, also on Stack Tree;
+    syntax in Elpi;
+    types in Elpi;
+    determinacy in Elpi;
+    constraints in Elpi;
+    stdlib in Elpi;
+    beyond in Elpi;
+    prolog in Prolog;
 }

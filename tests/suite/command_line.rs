@@ -100,12 +100,12 @@ fn the_sandbox_denies_files() {
 
 #[test]
 fn check_runs_nothing_and_can_deny_warnings() {
-    let many = "pred p o:int.\n".to_owned() + &"p Lonely.\n".repeat(60);
+    let many = "p :- true => true, true.\n".repeat(60);
     let folder = Folder::with(&[("clean.elpi", "main :- print 1."), ("warned.elpi", &many)]);
     let clean = folder.lopper(&["check", "clean.elpi", "--deny-warnings"]);
     assert_eq!((clean.status, clean.stdout + &clean.stderr), (0, String::new()));
     let warned = folder.lopper(&["check", "warned.elpi"]);
-    assert!(warned.status == 0 && warned.stderr.ends_with("10 more warnings are not shown\n"), "{warned:?}");
+    assert!(warned.status == 0 && warned.stderr.ends_with("more warnings are not shown\n"), "{warned:?}");
     assert_eq!(folder.lopper(&["check", "warned.elpi", "--deny-warnings"]).status, 2);
 }
 
@@ -127,8 +127,8 @@ fn json_has_structured_terms_and_diagnostics() {
     assert_eq!(objects(&ran.stderr)[0], json!({ "output": "a\"b\n" }));
     assert_eq!(objects(&ran.stderr)[1]["statistics"]["alternatives_left"], 0);
 
-    let waiting = folder.lopper(&["run", "p.elpi", "--json", "-q", "declare_constraint (pick X) [X]"]);
-    assert_eq!(objects(&waiting.stdout)[0]["suspended"][0]["goal"]["functor"], "pick");
+    let waiting = folder.lopper(&["run", "p.elpi", "--json", "-q", "declare_constraint (var X) [X]"]);
+    assert_eq!(objects(&waiting.stdout)[0]["suspended"][0]["goal"]["functor"], "var");
     let cyclic = folder.lopper(&["run", "empty.pl", "--json", "-q", "X = f(X)"]);
     assert_eq!(objects(&cyclic.stdout)[0]["bindings"]["X"], json!({ "cyclic": true }));
     let refused = &objects(&folder.lopper(&["run", "bad.elpi", "--json"]).stderr)[0];

@@ -229,7 +229,7 @@ fn directives_run_once_and_the_database_survives_a_larger_machine() {
 
 #[test]
 fn an_answer_has_the_goals_that_are_still_suspended() {
-    let program = elpi("pred even i:int. even X :- var X, !, declare_constraint (even X) [X].");
+    let program = elpi("func even int. even X :- var X, !, declare_constraint (even X) [X].");
     let query = program.query("even N").unwrap();
     let answer = program.solver().solve(&query).first().unwrap().unwrap();
     assert_eq!(answer.to_string(), "N = X0, even X0  /* suspended on X0 */");

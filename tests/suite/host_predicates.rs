@@ -23,7 +23,7 @@ fn each_kind_of_reply_has_its_meaning() {
         .build()
         .unwrap();
     assert_eq!(answers(&program, "seven N, divide N 2 Q R, evenness N B"), ["N = 7, Q = 3, R = 1, B = ff"]);
-    assert_eq!(answers(&program, r#"words "a b" _W, length-of N _W, is-even N"#), ["N = 2"]);
+    assert_eq!(answers(&program, r#"words "a b" W, length-of N W, is-even N"#), [r#"W = ["a", "b"], N = 2"#]);
     assert_eq!(answers(&program, "divide 7 2 Q 0 ; var Q"), ["Q = X0"]);
     for goal in ["divide 1 0 _ _", "is-even 3", "seven 8"] {
         assert!(answers(&program, goal).is_empty(), "{goal}");

@@ -7,8 +7,8 @@ use lopper::{Engine, ErrorKind, FromTerm, Program, Term, View};
 use crate::support::*;
 
 fn round_trip(program: &Program, term: impl Into<Term>) -> lopper::Result<Term> {
-    let query = program.query("_In = Out")?;
-    program.solver().solve(&query).bind("_In", term).first()?.unwrap().get("Out")
+    let query = program.query("In = Out")?;
+    program.solver().solve(&query).bind("In", term).first()?.unwrap().get("Out")
 }
 
 #[test]
@@ -19,24 +19,45 @@ fn values_come_back_as_they_went_in_either_language() {
         texts: [&str; 2],
     ) {
         for (program, text) in programs.iter().zip(texts) {
-            let query = program.query(&format!("X = ({text})")).unwrap();
+            let query = program.query(&format!("X = ({text}), Y = X")).unwrap();
             let answer = program.solver().solve(&query).bind("X", value.clone()).first().unwrap();
-            assert_eq!(answer.expect(text).get::<T>("X").unwrap(), value);
+            assert_eq!(answer.expect(text).get::<T>("Y").unwrap(), value);
         }
     }
     let programs = [elpi(""), prolog("")];
     check(&programs, -4_000_000_000_000i64, ["-4000000000000"; 2]);
     check(&programs, 0.5, ["0.5"; 2]);
-    check(&programs, "né \"x\"".to_owned(), [r#""né \"x\"""#; 2]);
+    check(&programs, "né \"x\"".to_owned(), [r#""né \"x\"""#, r#"'né "x"'"#]);
     check(&programs, vec![true, false], ["[tt, ff]", "[true, false]"]);
     check(&programs, vec![Some(1u8), None], ["[some 1, none]", "[some(1), none]"]);
     check(&programs, (1, 2, 3), ["pr 1 (pr 2 3)", "1-(2-3)"]);
 }
 
 #[test]
+fn prolog_gets_strings_only_where_they_are_asked_for() {
+    let kind = |flags: &str, text: Term| {
+        let program = prolog(flags);
+        let query = program.query("atom(X) -> Kind = atom ; string(X), Kind = string").unwrap();
+        program.solver().solve(&query).bind("X", text).first().unwrap().unwrap().to_string()
+    };
+    assert_eq!(kind("", "a".into()), "X = a, Kind = atom");
+    assert_eq!(kind("", Term::string("a")), "X = \"a\", Kind = string");
+    assert_eq!(kind(":- set_prolog_flag(double_quotes, string).", "a".into()), "X = \"a\", Kind = string");
+}
+
+#[test]
+fn an_input_shows_what_its_variables_became() {
+    let program = elpi("");
+    let query = program.query("A = [1], B = C").unwrap();
+    let (mut solver, x) = (program.solver(), Term::variable(9));
+    let answer = solver.solve(&query).bind("A", [&x]).bind("B", Some(&x)).first().unwrap().unwrap();
+    assert_eq!(answer.to_string(), "A = [1], B = some 1, C = some 1");
+}
+
+#[test]
 fn a_term_prints_in_either_language() {
     let term = Term::app("f", (Term::cons(1, Term::variable(0)), ("a", true)));
-    assert_eq!(format!("{term} / {term:#}"), r#"f [1 | X0] (pr "a" tt) / f([1|_G0], "a"-true)"#);
+    assert_eq!(format!("{term} / {term:#}"), r#"f [1 | X0] (pr "a" tt) / f([1|_G0], a-true)"#);
 }
 
 #[test]

@@ -45,7 +45,7 @@ impl Port {
     fn input(&self, machine: &mut Machine, argument: Cell) -> Run<Term> {
         match machine.view(argument)? {
             View::Int(value) => Ok(value.into()),
-            View::Str(string) => Ok(machine.text(string).into()),
+            View::Str(string) => Ok(Term::string(machine.text(string))),
             _ => {
                 let mut value = Value::default();
                 let root = machine.export(argument, &mut value)?;

@@ -11,12 +11,14 @@ use crate::embed::Result;
 /// | Rust | Elpi | Prolog |
 /// |---|---|---|
 /// | integers of up to 63 bits, `f32`, `f64` | `3`, `0.5` | the same |
-/// | `&str`, `String` | `"text"`; a constant can be read as one too | the same |
+/// | `&str`, `String` | `"text"` | the atom `text`; a string if the flag `double_quotes` is `string` |
 /// | `bool` | `tt`, `ff` | `true`, `false` |
 /// | `Option<T>` | `some X`, `none` | `some(X)`, `none` |
 /// | `(A, B)`, and `(A, B, C)` as `(A, (B, C))` | `pr A B` | `A-B` |
 /// | `Vec<T>` | `[A, B]` | the same |
 /// | `Arc<T>` | an opaque value | the same |
+///
+/// Both strings and constants can be read as a `String`.
 pub trait FromTerm: Sized {
     /// Reads the value. [`Term::mismatch`] makes the error for a term of another shape.
     fn from_term(term: &Term) -> Result<Self>;
@@ -173,7 +175,7 @@ floats!(f32 f64);
 
 impl From<&str> for Term {
     fn from(text: &str) -> Self {
-        Self::leaf(Head::Str(text.into()))
+        Self::leaf(Head::Text(text.into()))
     }
 }
 

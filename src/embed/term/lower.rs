@@ -8,6 +8,7 @@ use crate::ir::arith::ArithError;
 use crate::ir::{self, Dialect, Symbol, TermKind};
 use crate::machine::{Cell, Fault, MAX_DEPTH, Machine, Object, Run};
 use crate::source::{MAX_NESTING, Span, deeper};
+use crate::syntax::prolog::DoubleQuotes;
 
 const LOOSE_NAME: &str = "a term has a name that no lambda around it binds, or a lambda that binds a lower name \
     than its body mentions";
@@ -21,6 +22,12 @@ impl Constant {
             _ => &self.text,
         }
     }
+}
+
+/// Whether a Rust string is an atom. Standard Prolog has no way to write a string, so none of its
+/// rules would match one.
+pub(super) fn has_text_as_atoms(program: &ir::Program) -> bool {
+    program.dialect == Dialect::Prolog && program.prolog.notation.double_quotes != DoubleQuotes::String
 }
 
 /// The symbols that a host's names have in one program. Each solver keeps its own, which spares it
@@ -42,8 +49,12 @@ impl Vocabulary {
         {
             return symbol;
         }
-        let word = self.0.entry_ref(text).or_insert_with(|| Word::new(program, text));
+        let word = self.word(program, text);
         word.overloads.iter().find(|(_, declared)| *declared == arity).map_or(word.interned, |it| it.0)
+    }
+
+    fn word(&mut self, program: &ir::Program, text: &str) -> &Word {
+        self.0.entry_ref(text).or_insert_with(|| Word::new(program, text))
     }
 }
 
@@ -85,7 +96,10 @@ impl Importer {
         match head {
             Head::Int(value) => machine.int(*value),
             Head::Float(value) => machine.float(*value),
-            Head::Str(text) => machine.string(text),
+            Head::Text(text) if has_text_as_atoms(&machine.image().program) => {
+                Ok(Cell::symbol(words.word(&machine.image().program, text).interned))
+            }
+            Head::Str(text) | Head::Text(text) => machine.string(text),
             Head::Constant(constant) => {
                 let symbol = words.symbol(&machine.image().program, constant, parts.len());
                 machine.app(symbol, parts)
@@ -103,8 +117,7 @@ impl Importer {
             Head::Name(name) => machine.apply(Cell::name(*name), parts),
             Head::Lambda(name) => machine.lambda(*name, within(parts[0], name + 1)?),
             Head::Opaque(value) => {
-                let word = words.0.entry_ref(OPAQUE_KIND);
-                let kind = word.or_insert_with(|| Word::new(&machine.image().program, OPAQUE_KIND)).interned;
+                let kind = words.word(&machine.image().program, OPAQUE_KIND).interned;
                 Ok(machine.wrap(Object { kind, value: value.clone() }))
             }
         }
@@ -161,7 +174,10 @@ impl<'a> RuleWriter<'a> {
                 .map(|_| TermKind::Int(*value))
                 .ok_or_else(|| ArithError::Overflow.to_string())?,
             Head::Float(value) => TermKind::Float(*value),
-            Head::Str(text) => TermKind::Str(self.program.symbols.intern(text)),
+            Head::Text(text) if has_text_as_atoms(self.program) => {
+                TermKind::Const(self.program.symbols.intern(text))
+            }
+            Head::Str(text) | Head::Text(text) => TermKind::Str(self.program.symbols.intern(text)),
             Head::Constant(constant) => {
                 return Ok(ir::Term::app(self.symbol(constant, parts.len()), parts, self.span));
             }

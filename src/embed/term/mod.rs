@@ -47,6 +47,8 @@ enum Head {
     Int(i64),
     Float(f64),
     Str(Arc<str>),
+    /// A Rust string: a string too, but an atom in a Prolog program that writes no strings.
+    Text(Arc<str>),
     Constant(Constant),
     Nil,
     Cons,
@@ -117,8 +119,13 @@ pub enum View<'t> {
 }
 
 impl Term {
-    /// A constant, which Prolog calls an atom. A program keeps the name of every constant that it
-    /// is given, so pass data of unbounded variety as strings.
+    /// A string in either language; `into` may give Prolog an atom. Strings are freed, whereas a
+    /// program keeps the name of every constant that it has been given.
+    pub fn string(text: &str) -> Self {
+        Self::leaf(Head::Str(text.into()))
+    }
+
+    /// A constant, which Prolog calls an atom.
     pub fn constant(name: &str) -> Self {
         Self::app(name, ())
     }
@@ -173,7 +180,7 @@ impl Term {
         match &self.head {
             Head::Int(value) => View::Int(*value),
             Head::Float(value) => View::Float(*value),
-            Head::Str(text) => View::Str(text),
+            Head::Str(text) | Head::Text(text) => View::Str(text),
             Head::Constant(constant) => View::App(&constant.text, parts),
             Head::Nil => View::Nil,
             Head::Cons => View::Cons(&parts[0], &parts[1]),

@@ -69,7 +69,7 @@ impl PartialEq for Head {
         match (self, other) {
             (Head::Int(left), Head::Int(right)) => left == right,
             (Head::Float(left), Head::Float(right)) => left == right,
-            (Head::Str(left), Head::Str(right)) => left == right,
+            (Head::Str(left) | Head::Text(left), Head::Str(right) | Head::Text(right)) => left == right,
             (Head::Constant(left), Head::Constant(right)) => left.text == right.text,
             (Head::Nil, Head::Nil) | (Head::Cons, Head::Cons) => true,
             (Head::Variable(left), Head::Variable(right)) => left == right,

@@ -6,12 +6,11 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::lower::has_text_as_atoms;
 use super::{Constant, Head, Meaning, Term};
 use crate::embed::{Dialect, Error, ErrorKind, Result};
-use crate::ir::print::{self, ElpiStyle, PrologStyle};
-use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
+use crate::ir::{self, Node, NodeId, Symbol, Symbols, Value, print};
 use crate::machine::{Object, Store};
-use crate::syntax::prolog::Notation;
 
 /// What an opaque term is called when it is printed.
 pub(super) const OPAQUE_KIND: &str = "opaque";
@@ -109,13 +108,16 @@ impl Exported {
 }
 
 impl Term {
-    fn flatten(&self, dialect: Dialect, symbols: &Symbols, value: &mut Value) -> NodeId {
+    /// Adds the term to a value, spelled as `program` has it.
+    pub(in crate::embed) fn add_to(&self, value: &mut Value, program: &ir::Program) -> NodeId {
+        let ir::Program { symbols, dialect, .. } = program;
         let Ok(root) = self.fold(|head, parts: &[NodeId]| {
             let bare = match head {
                 Head::Int(number) => Node::Int(*number),
                 Head::Float(number) => Node::Float(*number),
-                Head::Str(text) => Node::Str((**text).into()),
-                Head::Constant(constant) => Node::Const(symbols.intern(constant.spelling(dialect))),
+                Head::Text(text) if has_text_as_atoms(program) => Node::Const(symbols.intern(text)),
+                Head::Str(text) | Head::Text(text) => Node::Str((**text).into()),
+                Head::Constant(constant) => Node::Const(symbols.intern(constant.spelling(*dialect))),
                 Head::Nil => Node::Const(Symbol::NIL),
                 Head::Cons => Node::Cons(parts[0], parts[1]),
                 Head::Variable(number) => Node::Var(*number),
@@ -139,14 +141,11 @@ impl Term {
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (symbols, mut value) = (Symbols::default(), Value::default());
-        if f.alternate() {
-            let root = self.flatten(Dialect::Prolog, &symbols, &mut value);
-            print::prolog(f, &symbols, &value, root, &PrologStyle::answer(&Notation::default().operators))
-        } else {
-            let root = self.flatten(Dialect::Elpi, &symbols, &mut value);
-            print::elpi(f, &symbols, &value, root, ElpiStyle { quoted: true, ..ElpiStyle::default() })
-        }
+        let dialect = if f.alternate() { Dialect::Prolog } else { Dialect::Elpi };
+        let program = ir::Program { dialect, ..ir::Program::default() };
+        let mut value = Value::default();
+        let root = self.add_to(&mut value, &program);
+        print::answer(f, &program, &value, root)
     }
 }
 
