@@ -13,8 +13,8 @@ mod names;
 mod program;
 mod query;
 mod solver;
-pub mod unification;
 mod term;
+pub mod unification;
 mod verify;
 
 pub use answer::{Answer, Suspension};

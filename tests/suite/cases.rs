@@ -9,11 +9,14 @@
 //! what it prints, which is compared word by word
 //! ```
 
-use std::fs;
-use std::path::Path;
 use std::time::Duration;
 
 use lopper::{Capture, Dialect, Engine, ErrorKind, FileResolver, Program, Solver};
+
+use crate::support::Folder;
+
+/// By exit status.
+const OUTCOMES: [&str; 4] = ["success", "failure", "rejected", "error"];
 
 #[derive(Default)]
 struct Case {
@@ -41,44 +44,49 @@ fn parse(text: &'static str) -> Vec<Case> {
 }
 
 impl Case {
-    /// Tests share a working directory, so the names of text files are made to point into `folder`.
-    fn load(&self, library: &Program, folder: &Path) -> lopper::Result<Program> {
-        let relocate = |piece: &str| match piece.ends_with(".txt") {
-            true => folder.join(piece).display().to_string(),
-            false => piece.into(),
-        };
-        let program = Vec::from_iter(self.program.split('"').map(relocate)).join("\"");
+    /// What is wrong with its runs.
+    fn faults(&self, library: &Program, references: &[Engine]) -> Vec<String> {
         let main = if library.dialect() == Dialect::Prolog { "case.pl" } else { "case.elpi" };
-        for (name, text) in self.files.iter().copied().chain([(main, &*program)]) {
-            fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
-            fs::write(folder.join(name), format!("{text}\n")).unwrap();
+        let folder = Folder::with(&[]);
+        for (name, text) in self.files.iter().chain([&(main, self.program)]) {
+            folder.write(name, &format!("{text}\n"));
         }
-        library.extend().file(folder.join(main)).resolver(FileResolver::default()).build()
+        // A case that opens text files needs a working directory of its own, and so a process.
+        if self.program.contains(".txt\"") {
+            let ran = folder.lopper(&["run", main]);
+            let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
+            return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
+        }
+        let builder = library.extend().file(folder.path().join(main)).resolver(FileResolver::default());
+        let program = match builder.build() {
+            Ok(program) => program,
+            Err(refusal) => return Vec::from_iter(self.fault("rejected", "", &refusal.to_string())),
+        };
+        let mut settings = vec![Setting::On(Engine::Machine)];
+        if is_short(&program) {
+            settings.extend(references.iter().copied().map(Setting::On).chain([Setting::Stressed]));
+        }
+        settings.into_iter().filter_map(|setting| self.run(&program, setting)).collect()
     }
 
-    /// What is wrong with one run, if anything is.
-    fn fault(&self, loaded: &lopper::Result<Program>, setting: Setting) -> Option<String> {
-        let output = Capture::default();
-        let (outcome, detail) = match loaded {
-            Err(refusal) => ("rejected", refusal.to_string()),
-            Ok(program) => {
-                let mut solver =
-                    setting.apply(program.solver()).with_output(output.clone()).with_system_access(true);
-                match solver.solve(&program.main(&[])).timeout(Duration::from_secs(300)).first() {
-                    Ok(answer) => (if answer.is_some() { "success" } else { "failure" }, String::new()),
-                    Err(error) if error.kind() == ErrorKind::Exit(0) => ("success", String::new()),
-                    Err(error) if error.kind() == ErrorKind::Runtime => ("error", error.to_string()),
-                    Err(error) => ("another stop", error.to_string()),
-                }
-            }
+    fn run(&self, program: &Program, setting: Setting) -> Option<String> {
+        let (output, main) = (Capture::default(), program.main(&[]));
+        let mut solver = setting.apply(program.solver()).with_output(output.clone()).with_system_access(true);
+        let result = solver.solve(&main).timeout(Duration::from_secs(300)).first();
+        let outcome = match result.as_ref().map_err(|error| error.kind()) {
+            Ok(Some(_)) | Err(ErrorKind::Exit(0)) => "success",
+            Ok(None) => "failure",
+            Err(ErrorKind::Runtime) => "error",
+            Err(_) => "another stop",
         };
-        let printed = output.take();
-        let is_right =
-            outcome == self.outcome && printed.split_whitespace().eq(self.printed.split_whitespace());
-        (!is_right).then(|| {
-            let Self { name, outcome: expected, printed: wanted, .. } = self;
-            format!("{name} ({setting:?}): expected {expected}\n{wanted}\ngot {outcome}\n{printed}\n{detail}")
-        })
+        self.fault(outcome, &output.take(), &format!("{setting:?}: {result:?}"))
+    }
+
+    fn fault(&self, outcome: &str, printed: &str, detail: &str) -> Option<String> {
+        let Self { name, outcome: expected, printed: wanted, .. } = self;
+        let is_right = outcome == *expected && printed.split_whitespace().eq(wanted.split_whitespace());
+        (!is_right)
+            .then(|| format!("{name}: expected {expected}\n{wanted}\ngot {outcome}\n{printed}\n{detail}"))
     }
 }
 
@@ -108,18 +116,9 @@ fn is_short(program: &Program) -> bool {
 }
 
 fn check(text: &'static str, dialect: Dialect, references: &[Engine]) {
-    let (cases, mut faults) = (parse(text), Vec::new());
-    let library = Program::builder().dialect(dialect).build().unwrap();
+    let (cases, library) = (parse(text), Program::builder().dialect(dialect).build().unwrap());
     assert!(!cases.is_empty());
-    for case in &cases {
-        let folder = tempfile::tempdir().unwrap();
-        let loaded = case.load(&library, folder.path());
-        let mut settings = vec![Setting::On(Engine::Machine)];
-        if loaded.as_ref().is_ok_and(is_short) {
-            settings.extend(references.iter().copied().map(Setting::On).chain([Setting::Stressed]));
-        }
-        faults.extend(settings.into_iter().filter_map(|setting| case.fault(&loaded, setting)));
-    }
+    let faults: Vec<_> = cases.iter().flat_map(|case| case.faults(&library, references)).collect();
     assert!(faults.is_empty(), "{} runs went wrong:\n\n{}", faults.len(), faults.join("\n\n"));
 }
 

@@ -1,12 +1,13 @@
 //! The integration tests, as modules of one binary so that it is linked once.
 
+#[cfg(feature = "cli")]
 mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod determinacy;
-mod object;
 mod embedding;
 mod host_predicates;
+mod object;
 #[cfg(feature = "cli")]
 mod repl;
 mod support;

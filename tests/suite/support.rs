@@ -45,6 +45,7 @@ pub use binary::Folder;
 #[cfg(feature = "cli")]
 mod binary {
     use std::fs::{self, File};
+    use std::path::Path;
     use std::process::Command;
 
     /// A temporary working directory for the binary.
@@ -64,8 +65,12 @@ mod binary {
             folder
         }
 
+        pub fn path(&self) -> &Path {
+            self.0.path()
+        }
+
         pub fn write(&self, name: &str, text: &str) {
-            let path = self.0.path().join(name);
+            let path = self.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
             fs::write(path, text).unwrap();
         }
@@ -82,7 +87,7 @@ mod binary {
 
         pub fn lopper_with_input(&self, arguments: &[&str], input: &str) -> Ran {
             self.write(".input", input);
-            let input = File::open(self.0.path().join(".input")).unwrap();
+            let input = File::open(self.path().join(".input")).unwrap();
             let output = self.command(arguments).stdin(input).output().unwrap();
             let text = |bytes| String::from_utf8(bytes).unwrap();
             Ran {
