@@ -59,7 +59,7 @@ impl Classes {
             let predicate = program.predicates.entry(Functor::new(predicates[&formula.class], args.len()));
             Arc::make_mut(predicate.or_default()).rules.push(Arc::new(Rule { args, body, variables, span }));
         }
-        let driver = Driver::new(driver.image.extended(Arc::new(program)));
+        let driver = Driver::new(driver.image.extended(Arc::new(program), driver.image.natives.clone()));
         Ok(Self { driver, policy, declared: classes, predicates })
     }
 

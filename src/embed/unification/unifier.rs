@@ -68,7 +68,7 @@ impl Unifier {
         sources: &Sources,
         work: impl FnOnce(&Driver, Runner) -> Result<T, RunError>,
     ) -> Result<T> {
-        let (machine, limits) = self.solver.ready()?;
+        let (machine, limits, _) = self.solver.ready()?;
         work(&self.driver, Runner { machine, limits }).map_err(|error| {
             let goal = ir::Term::new(TermKind::Const(Symbol::FAIL), Span::NOWHERE);
             let query = ir::Query { goal, variables: Box::default(), sources: sources.clone() };
