@@ -7,8 +7,8 @@
 use std::sync::Arc;
 
 use super::{
-    Binding, Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Slot, Target, Template,
-    TemplateCell,
+    Binding, Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Sight, Slot, Target,
+    Template, TemplateCell,
 };
 use crate::ir::arith::{Comparison, Function};
 use crate::ir::{Functor, Rule};
@@ -131,6 +131,9 @@ pub enum Instruction {
     Lookup { predicate: Functor },
     /// Tries the answers of a native predicate that may have many.
     Search { predicate: Functor },
+
+    /// Shows something to the machine's observer. Only observed code has it.
+    Observe(Sight),
 }
 
 /// What an instruction does with a register.

@@ -9,8 +9,8 @@ mod template;
 
 pub use instruction::{Instruction, Role};
 pub use operands::{
-    Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Slot,
-    Target,
+    Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Sight,
+    Slot, Target,
 };
 pub use template::{Node, Template, TemplateCell};
 

@@ -2,6 +2,7 @@
 
 use super::Code;
 use crate::ir::{Functor, Symbol, Term};
+use crate::source::Span;
 
 /// A register. A call overwrites them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -120,6 +121,34 @@ pub enum Exit {
     Tail,
     /// It is finished, and gives up its frame first.
     PopFrame,
+}
+
+/// What an `Observe` shows to a tracer or a profiler.
+#[derive(Debug)]
+pub enum Sight {
+    /// A `Call` follows, which has a place if the user wrote it. It `is_direct` if it names its
+    /// predicate.
+    Calling {
+        place: Option<Span>,
+        is_direct: bool,
+    },
+    /// A call has come back to this frame.
+    Returned,
+    /// A `Native` follows.
+    Native {
+        place: Span,
+        predicate: Functor,
+        arguments: Vec<Reg>,
+    },
+    NativeEnded {
+        succeeded: bool,
+    },
+    /// Alternatives are about to be dropped.
+    Cutting,
+    /// A cut has run, even if it needed no instruction.
+    Cut {
+        place: Span,
+    },
 }
 
 /// A rule written to the left of `=>`, compiled ahead of time.

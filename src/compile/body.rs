@@ -6,7 +6,7 @@ use super::head::Column;
 use super::pattern::Pattern;
 use super::steps::{Assumption, Goal, Step, Variable, uses_of};
 use super::{TooLarge, key_of};
-use crate::code::{Exit, Hypothesis, HypothesisKey, Instruction, Procedure, Reg};
+use crate::code::{Exit, Hypothesis, HypothesisKey, Instruction, Procedure, Reg, Sight};
 use crate::ir::{LocalRule, Mode, Term};
 use crate::source::deeper;
 
@@ -106,7 +106,12 @@ impl Emitter<'_> {
                 self.before_effect();
                 self.home(*mark).alternatives_above = Some(0);
             }
-            Step::Cut(barrier) => self.cut(*barrier),
+            Step::Cut(barrier) => {
+                self.cut(*barrier);
+                if self.compiler.is_observed {
+                    self.emit(Instruction::Observe(Sight::Cut { place: goal.span }));
+                }
+            }
             Step::SoftCut(mark) => {
                 let mark = self.read(*mark);
                 self.emit(Instruction::SoftCut { mark });

@@ -12,6 +12,7 @@ mod emitter;
 mod fuse;
 mod head;
 mod lower;
+mod observe;
 mod pattern;
 mod registers;
 mod select;
@@ -62,6 +63,8 @@ pub struct Compiler<'a> {
     pub undefined: Option<Symbol>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
+    /// A tracer or a profiler must see every call and cut.
+    pub is_observed: bool,
 }
 
 impl Compiler<'_> {
@@ -182,6 +185,9 @@ impl Compiler<'_> {
         let (mut code, register_count) = emitter.finish();
         fuse::drop_unreachable(&mut code);
         registers::allocate(&mut code, register_count, inputs)?;
+        if self.is_observed {
+            observe::instrument(&mut code, &self.program.sources);
+        }
         fuse::neighbours(&mut code);
         Ok(code)
     }

@@ -10,6 +10,7 @@ mod error;
 mod facts;
 mod host;
 mod names;
+mod observe;
 mod program;
 mod query;
 mod solver;
@@ -32,5 +33,6 @@ pub use verify::Picture;
 
 pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
 pub use crate::machine::Statistics;
+pub use crate::measure::{Counter, Counters, Port, PredicateProfile, Profile, TraceStep};
 pub use crate::reference::{PictureFormat, Verification};
 pub use crate::source::{FileResolver, Location, Resolver, Severity, Source};

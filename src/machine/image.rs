@@ -30,6 +30,8 @@ struct Directory {
 pub(super) struct Flavour {
     /// Goals may be suspended.
     pub wakes: bool,
+    /// The machine has an [`super::observe::Observation`].
+    pub is_observed: bool,
 }
 
 pub struct Image {
@@ -49,7 +51,8 @@ pub struct PreparedQuery {
     pub query: Query,
     pub(super) image: Arc<Image>,
     pub(super) flavour: Flavour,
-    code: OnceLock<Arc<Block>>,
+    /// Plain, and observed.
+    code: [OnceLock<Arc<Block>>; 2],
 }
 
 impl Image {
@@ -105,8 +108,9 @@ impl Image {
     }
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
-        let flavour = Flavour { wakes: self.suspends_goals || mentions_suspension(&query.goal) };
-        Arc::new(PreparedQuery { query, image: self.clone(), flavour, code: OnceLock::new() })
+        let wakes = self.suspends_goals || mentions_suspension(&query.goal);
+        let flavour = Flavour { wakes, is_observed: false };
+        Arc::new(PreparedQuery { query, image: self.clone(), flavour, code: Default::default() })
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -144,6 +148,7 @@ impl Image {
             native: &native,
             undefined: self.natives.undefined,
             wakes: flavour.wakes,
+            is_observed: flavour.is_observed,
         })
     }
 
@@ -160,12 +165,13 @@ impl Image {
 }
 
 impl PreparedQuery {
-    pub(super) fn code(&self) -> Run<&Arc<Block>> {
-        if let Some(block) = self.code.get() {
+    pub(super) fn code(&self, flavour: Flavour) -> Run<&Arc<Block>> {
+        let code = &self.code[usize::from(flavour.is_observed)];
+        if let Some(block) = code.get() {
             return Ok(block);
         }
-        let block = self.image.compile(self.flavour, |compiler| compiler.query(&self.query))?;
-        Ok(self.code.get_or_init(|| block))
+        let block = self.image.compile(flavour, |compiler| compiler.query(&self.query))?;
+        Ok(code.get_or_init(|| block))
     }
 }
 

@@ -4,6 +4,7 @@ use std::io;
 
 use super::Machine;
 use super::arena::{Arena, Place};
+use super::observe::Activity;
 use super::stacks::{Alternative, Frame};
 use crate::ir::Limit;
 
@@ -130,7 +131,9 @@ impl Machine {
             || usage.total() > limit
             || self.store.objects.made_since_collection > NURSERY_OBJECTS;
         if is_due || self.collects_eagerly || std::mem::take(&mut self.is_collection_requested) {
+            self.turn_to(Activity::Collector);
             self.collect(live);
+            self.turn_to(Activity::Program);
             usage = self.usage();
             // So near the limit, collections would follow each other with no work in between.
             if usage.total() > limit - limit / 16 {

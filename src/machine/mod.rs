@@ -24,6 +24,7 @@ mod image;
 mod keys;
 mod memory;
 mod native;
+pub mod observe;
 mod procedures;
 mod query;
 mod stacks;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::observe::Observation;
 use super::{Cell, Fault, Machine, Run};
 use crate::compile::NativeKind;
 use crate::ir::{Functor, Symbol};
@@ -91,6 +92,8 @@ pub struct World {
     pub input: Box<dyn BufRead + Send>,
     /// Files, processes and the environment may be used.
     pub has_system_access: bool,
+    /// Watches the queries that start from now on.
+    pub observation: Option<Box<Observation>>,
 }
 
 impl Default for World {
@@ -100,6 +103,7 @@ impl Default for World {
             errors: Box::new(io::sink()),
             input: Box::new(io::empty()),
             has_system_access: false,
+            observation: None,
         }
     }
 }

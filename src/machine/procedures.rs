@@ -84,6 +84,9 @@ impl Machine {
     /// Where to go to run a procedure whose arguments are in the registers.
     #[inline]
     pub(super) fn enter(&mut self, id: ProcedureId) -> Run<Ip> {
+        if self.procedures.flavour.is_observed {
+            return self.enter_observed(id);
+        }
         if self.hypotheses.has_seen(id) {
             return self.consult_hypotheses(id);
         }

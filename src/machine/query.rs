@@ -115,12 +115,16 @@ impl Machine {
     /// Forgets the last query and readies this one, whose program must be the machine's own or an
     /// extension of it. Its variables can be bound before the first [`Self::next_answer`].
     pub fn start(&mut self, query: &PreparedQuery, limits: &Limits) -> Run<()> {
-        if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.flavour != query.flavour {
-            (self.image, self.procedures) = (query.image.clone(), Procedures::new(query.flavour));
+        let flavour = Flavour { is_observed: self.world.observation.is_some(), ..query.flavour };
+        if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.flavour != flavour {
+            (self.image, self.procedures) = (query.image.clone(), Procedures::new(flavour));
             self.hypotheses = Hypotheses::default();
         }
         self.reset(limits);
-        let code = query.code()?;
+        if flavour.is_observed {
+            self.observe_start(&query.query.sources)?;
+        }
+        let code = query.code(flavour)?;
         if !self.query_code.as_ref().is_some_and(|current| Arc::ptr_eq(current, code)) {
             self.procedures.cover(code.id_bound);
             self.query_code = Some(code.clone());
@@ -151,7 +155,7 @@ impl Machine {
             Progress::Finished => return Ok(false),
         }
         loop {
-            match self.run() {
+            match if self.procedures.flavour.is_observed { self.run_observed() } else { self.run() } {
                 Exit::Continue => {}
                 Exit::Exhausted => return Ok(false),
                 Exit::Succeeded => {

@@ -113,6 +113,11 @@ impl Sources {
         ((span.start - file.base) as usize <= file.text.len()).then_some(file)
     }
 
+    /// Whether the span is in a file that comes with the runtime.
+    pub fn in_library(&self, span: Span) -> bool {
+        self.file_of(span).is_some_and(|file| file.name.starts_with("<library>"))
+    }
+
     pub fn locate(&self, span: Span) -> Option<Location> {
         let file = self.file_of(span)?;
         let offset = span.start - file.base;

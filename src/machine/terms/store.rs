@@ -32,6 +32,8 @@ pub enum Root {
     Catcher,
     /// Prolog's backtrackable global variables.
     Globals,
+    /// The goals that a tracer has seen called and not yet ended.
+    Traced,
     /// How many variables had a printed number on this branch.
     Numbered,
 }

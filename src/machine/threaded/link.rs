@@ -7,7 +7,8 @@ use hashbrown::HashMap;
 use super::scopes::LinkedHypothesis;
 use super::search::Table;
 use super::{
-    Handler, Ip, alternatives, arithmetic, build, calls, goals, inspect, scopes, search, unify, waking,
+    Handler, Ip, alternatives, arithmetic, build, calls, goals, inspect, observe, scopes, search, unify,
+    waking,
 };
 use crate::code::{Code, Instruction, Label, Procedure, REGISTERS, Reg, Slot, Target};
 use crate::machine::{Cell, Image};
@@ -274,5 +275,7 @@ fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
         I::Solve { extra, barrier } => goals::encode_solve(code, extra as usize, barrier),
         I::Lookup { predicate } => search::encode_lookup(code, image, predicate),
         I::Search { predicate } => search::encode_search(code, image, predicate),
+
+        I::Observe(sight) => observe::encode_observe(code, sight),
     }
 }

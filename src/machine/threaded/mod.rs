@@ -66,6 +66,7 @@ mod calls;
 mod goals;
 mod inspect;
 mod link;
+mod observe;
 mod raw;
 mod scopes;
 mod search;
@@ -75,6 +76,7 @@ mod unify;
 mod waking;
 
 pub(super) use link::Block;
+pub(super) use observe::Detours;
 pub(super) use raw::{Entries, Ip, Operands, Register, Registers};
 pub(super) use search::OpenSearch;
 pub(super) use stubs::Stubs;
@@ -247,7 +249,7 @@ impl Hot<'_> {
 impl Machine {
     #[cold]
     #[inline(never)]
-    fn halt(&mut self, stop: Box<super::Stop>) -> Exit {
+    pub(super) fn halt(&mut self, stop: Box<super::Stop>) -> Exit {
         self.stop = Some(stop);
         Exit::Stopped
     }

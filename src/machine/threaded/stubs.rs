@@ -16,7 +16,7 @@ pub(in crate::machine) struct Stubs {
     pub(super) retry_lookup: Ip,
     pub(super) retry_search: Ip,
     /// The code of an alternative that a soft cut has disabled.
-    pub(super) disabled: Ip,
+    pub disabled: Ip,
     /// The continuation of woken goals.
     pub(super) awake: Ip,
     /// That of a woken goal which others follow.

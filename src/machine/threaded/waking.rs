@@ -50,6 +50,7 @@ slow! {
 
 slow! {
     pub fn awake(machine, _) {
+        machine.observe_return()?;
         let saved = machine.pop_return();
         let (context, live) = machine.store.parts(saved).split(3);
         machine.store.set_context(context.at(1).as_int() as u32, context.at(2))?;
@@ -62,6 +63,7 @@ slow! {
 
 slow! {
     pub fn next_task(machine, _) {
+        machine.observe_return()?;
         let tasks = machine.pop_return();
         machine.perform(tasks)
     }
@@ -69,6 +71,7 @@ slow! {
 
 slow! {
     pub fn rule_fired(machine, _) {
+        machine.observe_return()?;
         machine.fire()
     }
 }

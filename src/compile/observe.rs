@@ -1,0 +1,40 @@
+//! The instructions that only observed code has. Ordinary code pays nothing for them.
+
+use crate::code::{Code, Instruction, Label, Procedure, Sight, Target};
+use crate::source::{Sources, Span};
+
+/// Adds an `Observe` around each call, and before each cut; `body` has put one after it.
+pub fn instrument(code: &mut Code, sources: &Sources) {
+    use Instruction as I;
+    let placed = |(instruction, _): &(I, Span)| if let I::Label(label) = instruction { label.0 } else { 0 };
+    let mut last_label = code.instructions.iter().map(placed).max().unwrap_or(0);
+    for (instruction, span) in std::mem::take(&mut code.instructions) {
+        let place = (span != Span::NOWHERE && !sources.in_library(span)).then_some(span);
+        let mut emit = |instructions: Vec<I>| {
+            code.instructions.extend(instructions.into_iter().map(|instruction| (instruction, span)));
+        };
+        match instruction {
+            I::Call { procedure, .. } => {
+                let is_direct = matches!(procedure, Procedure::Predicate(_));
+                emit(vec![I::Observe(Sight::Calling { place, is_direct }), instruction]);
+            }
+            I::Resume { .. } => emit(vec![instruction, I::Observe(Sight::Returned)]),
+            I::Cut { .. } | I::Pop | I::SoftCut { .. } => emit(vec![I::Observe(Sight::Cutting), instruction]),
+            I::Native { predicate, arguments, otherwise } if place.is_some() => {
+                let (failed, done) = (Label(last_label + 1), Label(last_label + 2));
+                last_label += 2;
+                emit(vec![
+                    I::Observe(Sight::Native { place: span, predicate, arguments: arguments.clone() }),
+                    I::Native { predicate, arguments, otherwise: Target::Label(failed) },
+                    I::Observe(Sight::NativeEnded { succeeded: true }),
+                    I::Jump(done),
+                    I::Label(failed),
+                    I::Observe(Sight::NativeEnded { succeeded: false }),
+                    if let Target::Label(label) = otherwise { I::Jump(label) } else { I::Fail },
+                    I::Label(done),
+                ]);
+            }
+            _ => emit(vec![instruction]),
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The `Observe` instruction, and the stubs that only an observed machine jumps to.
+
+use super::link::{Assembler, Block};
+use super::{Exit, Ip};
+use crate::code::Sight;
+
+pub fn encode_observe(code: &mut Assembler, sight: Sight) {
+    code.handler(observe).owned(sight);
+}
+
+slow! {
+    #[cold]
+    fn observe(machine, mut operands) {
+        let sight = operands.owned();
+        machine.observe(sight, operands.next())
+    }
+}
+
+pub(in crate::machine) struct Detours {
+    _block: Block,
+    /// Stands in for the code of an alternative.
+    pub retry: Ip,
+    /// Returns from threaded code, so that it can be entered under other native frames.
+    pub restack: Ip,
+}
+
+impl Detours {
+    pub fn new() -> Self {
+        let mut code = Assembler::default();
+        let second = code.handler(retry).position();
+        code.handler(restack);
+        let block = code.finish();
+        Self { retry: block.start(), restack: block.at(second), _block: block }
+    }
+}
+
+slow! {
+    #[cold]
+    fn retry(machine, _) {
+        machine.observe_retry()
+    }
+}
+
+handler! {
+    #[cold]
+    fn restack(hot) {
+        hot.exit(Exit::Continue)
+    }
+}

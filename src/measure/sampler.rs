@@ -1,0 +1,84 @@
+//! A thread that looks at what the solver's thread is doing.
+//!
+//! The solver only stores one word when that changes. It reads no clock, and is sampled as fairly
+//! in the middle of a long unification, a native or a collection as between two calls.
+
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use std::{io, thread};
+
+use hashbrown::HashMap;
+
+use super::stacks::StackId;
+use crate::machine::observe::Activity;
+
+const INTERVAL: Duration = Duration::from_micros(250);
+
+const NOT_COUNTED: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct State {
+    pub stack: StackId,
+    pub is_collecting: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Samples {
+    pub count: u64,
+    pub times: HashMap<State, Duration>,
+}
+
+/// The thread ends when this is dropped.
+pub struct Sampler(Arc<Board>);
+
+struct Board {
+    state: AtomicU32,
+    samples: Mutex<Samples>,
+}
+
+impl Sampler {
+    pub fn start() -> io::Result<Self> {
+        let board = Arc::new(Board { state: AtomicU32::new(NOT_COUNTED), samples: Mutex::default() });
+        let watched = Arc::downgrade(&board);
+        thread::Builder::new().name("sampler".into()).spawn(move || {
+            let mut last = Instant::now();
+            while let Some(board) = watched.upgrade() {
+                thread::sleep(INTERVAL);
+                let now = Instant::now();
+                board.sample(now - std::mem::replace(&mut last, now));
+            }
+        })?;
+        Ok(Self(board))
+    }
+
+    pub fn publish(&self, activity: Activity, stack: StackId) {
+        let word = match activity {
+            Activity::Program => stack.0 << 1,
+            Activity::Collector => stack.0 << 1 | 1,
+            Activity::Other => NOT_COUNTED,
+        };
+        self.0.state.store(word, Ordering::Relaxed);
+    }
+
+    pub fn samples(&self) -> Samples {
+        self.0.samples().clone()
+    }
+}
+
+impl Board {
+    fn samples(&self) -> MutexGuard<'_, Samples> {
+        self.samples.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A sample stands for the time since the last, since a sleep may be longer than asked.
+    fn sample(&self, time: Duration) {
+        let word = self.state.load(Ordering::Relaxed);
+        if word != NOT_COUNTED {
+            let (state, mut samples) =
+                (State { stack: StackId(word >> 1), is_collecting: word & 1 != 0 }, self.samples());
+            samples.count += 1;
+            *samples.times.entry(state).or_default() += time;
+        }
+    }
+}
