@@ -37,10 +37,14 @@ pub struct Lowering<'a> {
 
 impl Compiler<'_> {
     /// Whether calls of the predicate become instructions. An Elpi program may add its own rules to
-    /// `if` or `not`, and then they do not.
+    /// `if`, `not` or `fail`, or assume some, and then they do not.
     pub(super) fn is_inlined(&self, predicate: Functor) -> bool {
-        let is_extended =
-            || self.static_rules(predicate).iter().any(|rule| !self.program.origins.in_library(rule.span));
+        let (origins, name) = (&self.program.origins, predicate.name);
+        let is_external = || self.program.signatures.get(&name).is_some_and(|it| it.external);
+        let is_extended = || {
+            self.static_rules(predicate).iter().any(|rule| !origins.in_library(rule.span))
+                || (origins.assumed.contains(&name) && !is_external())
+        };
         self.has_instructions(predicate) && !(self.is_elpi() && is_extended())
     }
 

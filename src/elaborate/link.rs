@@ -6,7 +6,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::unit::{Clause, Placement, Unit};
-use crate::ir::{Clique, Functor, MAX_ARITY, Program, Symbol};
+use crate::ir::{Clique, Dialect, Functor, Goal, LocalRule, MAX_ARITY, Program, Symbol, Term};
 use crate::source::{Diagnostic, MAX_ERRORS, Span};
 
 /// How long a chain may be of rules that are each grafted onto the one before.
@@ -88,6 +88,7 @@ impl Linker {
                 return Err(error.at(clause.head_span, "").at(earlier.span, "the first is here"));
             }
         }
+        note_hypotheses(&clause.rule.body, &mut program.origins.assumed);
         let predicate = Arc::make_mut(program.predicates.entry(functor).or_default());
         predicate.rules.push(Arc::new(clause.rule));
         predicate.exclusive = false;
@@ -144,6 +145,21 @@ impl Linker {
         rules.sort_by(|(left, _), (right, _)| left.key().cmp(right.key()));
         (*positions, predicate.rules) = rules.into_iter().unzip();
         predicate.exclusive = false;
+    }
+}
+
+fn note_hypotheses(body: &[Term], assumed: &mut HashSet<Symbol>) {
+    let mut pending = Vec::new();
+    for term in body.iter().flat_map(Term::subterms) {
+        if let Goal::Assume { rules, .. } = Goal::of(term, Dialect::Elpi) {
+            pending.push(rules);
+        }
+    }
+    while let Some(rules) = pending.pop() {
+        match Goal::of(rules, Dialect::Elpi) {
+            Goal::All(several) | Goal::List(several) => pending.extend(several),
+            _ => assumed.extend(LocalRule::of(rules).map(|rule| rule.head)),
+        }
     }
 }
 

@@ -115,6 +115,8 @@ pub struct Origins {
     pub untyped: HashSet<Span>,
     /// Marked `:replace`.
     pub replacements: HashSet<Span>,
+    /// The predicates for which a rule is written to the left of a `=>`.
+    pub assumed: HashSet<Symbol>,
 }
 
 impl Origins {

@@ -71,6 +71,7 @@ well_known! {
     ERROR = "error",
     PAIR = "pr",
     NODE = "<node>",
+    NO_VALUE = "<no value>",
     STD_IN = "std_in",
     STD_OUT = "std_out",
     STD_ERR = "std_err",

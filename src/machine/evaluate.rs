@@ -95,6 +95,10 @@ impl Machine {
     /// Evaluates two expressions and orders their values; `None` if one is not a number (NaN).
     pub fn compare_values(&mut self, left: Cell, right: Cell) -> Run<Option<std::cmp::Ordering>> {
         let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+        // Elpi also orders constants by their text, and after them names by age.
+        if [left, right].iter().all(|value| matches!(value.tag(), tag::SYMBOL | tag::NAME)) {
+            return self.store.compare(left, right).map(Some);
+        }
         Ok(arith::compare(self.store.dialect, &self.to_scalar(left)?, &self.to_scalar(right)?)?)
     }
 

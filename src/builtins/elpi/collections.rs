@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::arguments::{give_integer, give_list, wrong};
 use super::definition::{Builtin, check, function};
-use super::tree::{self, EMPTY, Entry, Kept, Way};
+use super::tree::{self, EMPTY, Entry, Kept, NO_VALUE, Way};
 use crate::ir::Symbol;
 use crate::machine::{Cell, Fault, Machine, Run, View};
 
@@ -68,7 +68,7 @@ pub fn ordered() -> Vec<Builtin> {
         function(
             "func std.tree.private.of-keys list K -> any",
             "The tree of ascending keys.",
-            |machine, arguments| of_list(machine, arguments, |_, key| Ok(Entry { key, value: Cell::NIL })),
+            |machine, arguments| of_list(machine, arguments, |_, key| Ok(Entry { key, value: NO_VALUE })),
         ),
         function(
             "func std.tree.private.of-pairs list (pair K V) -> any",
@@ -216,7 +216,7 @@ fn put(machine: &mut Machine, way: Way, [key, value, tree, result]: [Cell; 4]) -
 }
 
 fn insert(machine: &mut Machine, way: Way, [key, tree, result]: [Cell; 3]) -> Run<bool> {
-    let entry = Entry { key: machine.reduce(key)?, value: Cell::NIL };
+    let entry = Entry { key: machine.reduce(key)?, value: NO_VALUE };
     let grown = tree::alter(machine, tree, way, |old| old.or(Some(entry)))?;
     machine.unify(result, grown)
 }

@@ -59,7 +59,11 @@ pub fn builtins() -> Vec<Builtin> {
         ),
         check("func same_term A, A", "The terms are equal as they stand; nothing is bound.", same),
         check("func (==) A, A", "`same_term` as an operator.", same),
-        function("func cmp_term any, any -> cmp", "Orders two ground terms.", compare),
+        function(
+            "func cmp_term any, any -> cmp",
+            "Orders two ground terms. Constants go by their text, and applications first by their number of arguments.",
+            compare,
+        ),
         function(
             "func is_cdata any -> string",
             "The term is a primitive value, of the type so named.",

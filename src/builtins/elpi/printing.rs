@@ -11,46 +11,39 @@ use crate::machine::{Cell, Machine, Run, Stop};
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
-        variadic("type print variadic any (func)", "Prints the terms on one line.", |machine, terms| {
-            print_line(machine, terms, false)
-        }),
-        variadic(
-            "type dprint variadic any (func)",
-            "As `print`, with strings in quotes.",
-            |machine, terms| print_line(machine, terms, true),
-        ),
+        variadic("type print variadic any (func)", "Prints the terms on one line.", print_line),
+        variadic("type dprint variadic any (func)", "The same as `print`.", print_line),
         function(
             "func term_to_string -> any, string",
             "The text that `print` would write.",
             |machine, [term, result]| {
-                let text = show(machine, &[term], false)?;
+                let text = show(machine, &[term])?;
                 give_string(machine, result, &text)
             },
         ),
         variadic(
             "type halt variadic any (func)",
             "Stops the run, with the terms as its message.",
-            |machine, terms| Err(Box::new(Stop::Halt(show(machine, terms, false)?))),
+            |machine, terms| Err(Box::new(Stop::Halt(show(machine, terms)?))),
         ),
     ]
 }
 
-fn print_line(machine: &mut Machine, terms: &[Cell], quoted: bool) -> Run<bool> {
-    let line = show(machine, terms, quoted)? + "\n";
+fn print_line(machine: &mut Machine, terms: &[Cell]) -> Run<bool> {
+    let line = show(machine, terms)? + "\n";
     machine.world.output.write_all(line.as_bytes()).map_err(Stop::Output)?;
     Ok(true)
 }
 
 /// The terms, with a space between them.
-pub fn show(machine: &mut Machine, terms: &[Cell], quoted: bool) -> Run<String> {
+fn show(machine: &mut Machine, terms: &[Cell]) -> Run<String> {
     let mut value = Value::default();
     let roots = terms.iter().map(|&term| machine.export(term, &mut value)).collect::<Run<Vec<_>>>()?;
     let program = machine.image().program.clone();
     let style = ElpiStyle {
         operators: Some(&program.elpi_operators),
         names: machine.depth(),
-        quoted,
-        variable_names: &[],
+        ..ElpiStyle::default()
     };
     bounded_text(machine, |out| {
         roots.iter().enumerate().try_for_each(|(position, &root)| {

@@ -1,6 +1,6 @@
 //! Persistent search trees, balanced by weight. They are ordinary terms, so that backtracking,
-//! substitution and the collector need to know nothing of them: `[]`, or
-//! `node Count Key Value Left Right`.
+//! substitution and the collector need to know nothing of them. A tree is the constant
+//! [`Symbol::NODE`]: alone if it is empty, or else applied to `Count Key Value Left Right`.
 
 use std::cmp::Ordering;
 
@@ -29,7 +29,9 @@ pub struct Node {
 
 const LEFT: usize = 0;
 const RIGHT: usize = 1;
-pub const EMPTY: Cell = Cell::NIL;
+pub const EMPTY: Cell = Cell::symbol(Symbol::NODE);
+/// What a set has in the place of a value.
+pub const NO_VALUE: Cell = Cell::symbol(Symbol::NO_VALUE);
 
 /// How to find a key: by the standard order, or by the turns that another order has chosen.
 pub enum Way {
@@ -61,7 +63,6 @@ impl Way {
 fn fields(store: &mut Store, tree: Cell) -> Run<Option<[Cell; 5]>> {
     match store.view(tree)? {
         View::App(Symbol::NODE, fields) => Ok(fields.exactly()),
-        View::App(Symbol::NIL, _) => Ok(None),
         view => Err(wrong(view, tree, "a map or a set")),
     }
 }

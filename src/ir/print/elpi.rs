@@ -63,6 +63,8 @@ enum Task<'a> {
     Term(NodeId, Place),
     /// What follows an item of a list.
     Tail(NodeId, Place),
+    /// The entries of one of the library's maps or sets.
+    Entries(NodeId, Place),
     /// Leaves a lambda: its name means again what it meant outside.
     Unbind(u32, Option<u32>),
 }
@@ -82,11 +84,14 @@ impl<'a> Printer<'a> {
         while let Some(task) = self.tasks.pop() {
             match task {
                 Task::Text(text) => self.out.write_str(text)?,
-                Task::Term(_, place) | Task::Tail(_, place) if place.nesting > self.value.node_count() => {
+                Task::Term(_, place) | Task::Tail(_, place) | Task::Entries(_, place)
+                    if place.nesting > self.value.node_count() =>
+                {
                     self.out.write_str("...")?;
                 }
                 Task::Term(id, place) => self.term(id, place)?,
                 Task::Tail(id, place) => self.tail(id, place)?,
+                Task::Entries(id, place) => self.entries(id, place),
                 Task::Unbind(name, outer) => {
                     self.style.names -= 1;
                     match outer {
@@ -107,6 +112,10 @@ impl<'a> Printer<'a> {
                 Err(_) => write!(self.out, "X{number}"),
             },
             Node::Name(name) => write!(self.out, "c{}", self.shown_as.get(name).unwrap_or(name)),
+            Node::Const(Symbol::NODE) | Node::App(Symbol::NODE, _) => {
+                self.tasks.extend([Task::Text(" }}"), Task::Entries(id, place)]);
+                self.out.write_str("{{ ")
+            }
             Node::Const(constant) => self.out.write_str(symbols.text(*constant)),
             Node::Int(int) => write!(self.out, "{int}"),
             Node::Float(float) if float.is_nan() => self.out.write_str("nan"),
@@ -161,6 +170,17 @@ impl<'a> Printer<'a> {
                 self.out.write_str(" | ")
             }
         }
+    }
+
+    fn entries(&mut self, tree: NodeId, place: Place) {
+        let Node::App(Symbol::NODE, fields) = self.value[tree] else { return };
+        let &[_count, key, value, left, right] = self.value.args(fields) else { return };
+        let place = place.inner(BINDER, false);
+        self.tasks.extend([Task::Entries(right, place), Task::Text("; ")]);
+        if !matches!(self.value[value], Node::Const(Symbol::NO_VALUE)) {
+            self.tasks.extend([Task::Term(value, place), Task::Text(" -> ")]);
+        }
+        self.tasks.extend([Task::Term(key, place), Task::Entries(left, place)]);
     }
 
     fn constant_applied(&mut self, head: Symbol, args: &[NodeId], place: Place) -> fmt::Result {

@@ -8,6 +8,7 @@ use crate::code::Binding;
 use crate::ir::{Functor, Symbol};
 use crate::machine::cell::{Cell, tag};
 use crate::machine::stop::{Fault, Run};
+use crate::source::deeper;
 
 impl Store {
     /// Everything that first-order unification does not expect.
@@ -19,7 +20,7 @@ impl Store {
             _ if how.matching && self.is_alias(right) => {
                 self.meet_lists(&[left, left], &self.parts(right).collect::<Vec<_>>())
             }
-            (true, true) if left_head == right_head => self.meet_same_head(left, right),
+            (true, true) if left_head == right_head => self.meet_same_head(how, left, right),
             (false, false) if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA => {
                 self.go_under(left, right)
             }
@@ -102,20 +103,30 @@ impl Store {
     }
 
     /// `F xs = F ys`: the variable can depend only on the positions where both agree.
-    fn meet_same_head(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
+    fn meet_same_head(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
         let ((head, left_arguments), (_, right_arguments)) = (self.spine(left), self.spine(right));
         if left_arguments.len() != right_arguments.len() {
             return Ok(Meeting::Different);
         }
-        let mut agrees = Vec::with_capacity(left_arguments.len());
+        let (mut agrees, mut is_pattern) = (Vec::with_capacity(left_arguments.len()), true);
         for (left_argument, right_argument) in left_arguments.zip(right_arguments) {
             match (self.as_name(left_argument)?, self.as_name(right_argument)?) {
                 (Some(left_name), Some(right_name)) => agrees.push(left_name == right_name),
                 _ if self.same(left_argument, right_argument)? => agrees.push(true),
                 _ if self.delays_outside_pattern => return self.give_up(left, right),
-                // Outside the fragment Elpi settles for equal arguments.
-                _ => return Ok(self.meet_compounds(left, right)),
+                _ => {
+                    agrees.push(false);
+                    is_pattern = false;
+                }
             }
+        }
+        // Outside the fragment Elpi settles for equal arguments, and prunes only if it cannot have them.
+        let unify_arguments = |store: &mut Self| {
+            let mut pairs = left_arguments.zip(right_arguments);
+            pairs.try_fold(true, |so_far, (left, right)| Ok(so_far && store.unify_as(how, left, right)?))
+        };
+        if !is_pattern && deeper(|| self.attempt(unify_arguments, |&unified| unified))? {
+            return Ok(Meeting::Equal);
         }
         if self.follow(head) != head {
             return Ok(Meeting::Terms(left, right));

@@ -39,8 +39,17 @@ impl Call<'_> {
     }
 
     pub fn compare(&self, comparison: Comparison, left: &Term, right: &Term) -> Outcome {
-        let (left, right) = (scalar(self.evaluate(left)?)?, scalar(self.evaluate(right)?)?);
-        require(comparison.holds(arith::compare(self.bc.program.dialect, &left, &right)?))
+        let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
+        // Elpi also orders constants by their text, and after them names by age.
+        let rank = |atom: &Term| match *atom {
+            Term::Const(constant) => Some((None, self.bc.name(constant))),
+            Term::Name(depth) => Some((Some(depth), "")),
+            _ => None,
+        };
+        require(comparison.holds(match rank(&left).zip(rank(&right)) {
+            Some((left, right)) => left.partial_cmp(&right),
+            None => arith::compare(self.bc.program.dialect, &scalar(left)?, &scalar(right)?)?,
+        }))
     }
 
     fn operands(&self, term: Term) -> Outcome<Visit<Term, Head, Term>> {
@@ -52,6 +61,7 @@ impl Call<'_> {
                     self.apply(Function::Identity, vec![term]).map(Visit::Done)
                 }
                 Term::Int(_) | Term::Float(_) | Term::Str(_) => Ok(Visit::Done(term)),
+                Term::Name(_) => Ok(Visit::Done(term)),
                 _ => Err(Fault::Type("evaluable", term)),
             };
         };
