@@ -86,6 +86,7 @@ well_known! {
     NUMERICALLY_UNEQUAL = "=\\=",
     CALL = "call",
     GRAMMAR_NECK = "-->",
+    BAR = "|",
 }
 
 /// The symbols of a program, shared with its queries, extensions and solvers. The table only

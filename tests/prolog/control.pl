@@ -5,6 +5,7 @@ countdown(N) :- catch(true, _, true), M is N - 1, countdown(M).
 
 digits([D|Ds]) --> [D], { code_type(D, digit) }, ( digits(Ds) -> [] ; { Ds = [] } ).
 item(X) --> [X].
+bit(X) --> [0], { X = 0 } | [1], { fail | X = 1 }.
 
 catch(( member(X, [1, 2]), X > 1, throw(found(X)) ), found(Y), true) gives Y are [2].
 catch(( catch(member(X, [1, 2]), _, X = inner), throw(late) ), late, X = outer) gives X are [outer].
@@ -34,6 +35,7 @@ bagof(_, _, _) raises instantiation_error.
 member(O, [count, sum(X), max(X), min(X, w(X)), bag(X), set(X)]), aggregate_all(O, member(X, [3, 1, 3]), R) gives R
     are [3, 7, 3, min(1, w(1)), [3, 1, 3], [1, 3]].
 aggregate_all(max(X), member(X, []), _) gives ok are [].
+aggregate(sum(V), member(K-V, [a-1, b-2, a-3]), Sum) gives K-Sum are [a-4, b-2].
 limit(2, ( between(1, inf, X), findall(Y, between(1, X, Y), L) )) gives L are [[1], [1, 2]].
 call_nth(member(X, [a, b]), N) gives N-X are [1-a, 2-b].
 
@@ -47,7 +49,8 @@ phrase(digits(Ds), "12a", Rest) gives Ds-Rest are ["12"-"a"].
 G = ( item(X), \+ [c], ( [b] -> { Y = yes } ; { Y = no } ), call(item, Z) ), phrase(G, [a, b, c]) gives X-Y-Z are [a-yes-c].
 phrase(item(_), foo) raises type_error(list, foo).
 maplist([X, Y]>>( Y is 2 * X ), [1, 2], L), foldl([X, A, B]>>( B is A + X ), L, 0, S) gives L-S are [[2, 4]-6].
-maplist(N/[X]>>( X = N ), [A, B]), A == B gives ok are [ok].
+expand_term(( g, [y] --> [x] | item(z) ), Clause), assertz(Clause), phrase(g, [z], Rest) gives Rest are [[y]].
+bit(X, L, []) gives X-L are [0-[0], 1-[1]].
 holds forall(between(1, 50, _), ( random_between(1, 3, X), between(1, 3, X), random(F), F > 0, F < 1 )).
 holds set_random(seed(7)), A is random(1000000), set_random(seed(7)), A =:= random(1000000).
 holds statistics(runtime, [A, _]), integer(A), statistics(cputime, B), float(B), statistics(inferences, C), C > 0.

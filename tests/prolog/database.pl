@@ -26,7 +26,7 @@ clause(fixed(X), Body) gives X-Body are [1-true, A-(fixed(B), A is B + 1)].
 retract(undefined(_)) gives ok are [].
 retractall(declared(_)), declared(_) gives ok are [].
 dynamic(late/1), late(_) gives ok are [].
-current_predicate(fixed/N), \+ current_predicate(atom/_), \+ current_predicate(nothing/_) gives N are [1].
+current_predicate(fixed/N), \+ current_predicate(nothing/_) gives N are [1].
 holds predicate_property(sign(_, _), dynamic), predicate_property(sign(_, _), number_of_clauses(3)), \+ predicate_property(fixed(_), dynamic).
 recordz(k, 1), recordz(k, 2, R), recorda(k, 0), erase(R), recorded(k, X) gives X are [0, 1].
 

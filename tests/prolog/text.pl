@@ -12,6 +12,7 @@ sub_atom('aéb', B, 2, _, S) gives B-S are [0-'aé', 1-'éb'].
 sub_atom(abc, 2, 5, _, _) gives ok are [].
 split_string("a,,b  c", ", ", " ", Parts), maplist(atom_string, Atoms, Parts) gives Atoms are [[a, '', b, c]].
 string_concat(a, 1, S), string(S), string_length(S, N), string_chars(S, Cs), string_code(1, S, C) gives [N, Cs, C] are [[2, [a, '1'], 97]].
+normalize_space(atom(X), ' a \n b ') gives X are ['a b'].
 char_type('7', digit(W)), char_type(U, upper(a)), code_type(0'a, lower(C)), char_type(' ', space) gives [W, U, C] are [[7, 'A', 65]].
 
 term_to_atom(T, 'f(X, Y, X, "a")') gives T are [f(A, _, A, [97])].

@@ -113,6 +113,7 @@ impl Formatter<'_> {
     fn value(&mut self, letter: char, number: Option<usize>, term: Cell) -> Run<()> {
         let machine = &mut *self.machine;
         let precision = number.map(|it| it.min(MAX_PRECISION));
+        let term = if "dDefg".contains(letter) { machine.evaluate(term)? } else { term };
         let text = match letter {
             'w' => render(machine, term, &PrologStyle::write(self.operators))?,
             'p' | 'q' => render(machine, term, &PrologStyle::writeq(self.operators))?,

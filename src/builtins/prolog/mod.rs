@@ -30,6 +30,7 @@ const LIBRARY: &[(&str, &str)] = &[
     ("<library>/apply.pl", include_str!("library/apply.pl")),
     ("<library>/control.pl", include_str!("library/control.pl")),
     ("<library>/database.pl", include_str!("library/database.pl")),
+    ("<library>/grammar.pl", include_str!("library/grammar.pl")),
     ("<library>/lists.pl", include_str!("library/lists.pl")),
     ("<library>/sets.pl", include_str!("library/sets.pl")),
     ("<library>/solutions.pl", include_str!("library/solutions.pl")),

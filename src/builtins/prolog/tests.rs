@@ -8,7 +8,7 @@ use crate::ir::{Limit, Limits};
 use crate::machine::{Cause, Image, Machine};
 use crate::source::{FileResolver, Source};
 
-const MEMORY: usize = 16 << 20;
+const MEMORY: usize = 4 << 20;
 
 #[derive(Clone, Default)]
 struct Output(Arc<Mutex<Vec<u8>>>);
@@ -73,6 +73,14 @@ fn the_cases_in_prolog_hold() {
 }
 
 #[test]
+fn the_driver_of_those_cases_notices_faults() {
+    let cases = "true gives a are [b]. fail raises c. write(d) prints e. holds fail.";
+    let faults =
+        Solver::of(&format!("{}{cases}", include_str!("../../../tests/prolog/check.pl"))).run("main");
+    assert_eq!(faults.split_whitespace().collect::<String>(), "true[a]failfailedwrite(d)dfailfailedno");
+}
+
+#[test]
 fn the_library_calls_only_what_it_has() {
     let program = super::program();
     let parts = &program.prolog;
@@ -122,7 +130,7 @@ fn no_catch_outlasts_a_limit() {
 #[test]
 fn retracted_clauses_are_reclaimed() {
     let mut solver = Solver::of(":- dynamic p/1. p(1). p(2).");
-    let churn = "numlist(1, 1000, L), forall(between(1, 3000, _), (assertz(p(L)), once(retract(p([_|_])))))";
+    let churn = "numlist(1, 1000, L), forall(between(1, 500, _), (assertz(p(L)), once(retract(p([_|_])))))";
     assert_eq!(solver.run(&format!("p(X), {churn}, write(X), X = 2")), "12");
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::terms::{Sentence, into_children, into_pair};
+use super::terms::{Sentence, bar_to_semicolon, into_children, into_pair};
 use super::{grammar, library};
 use crate::ir::{Functor, MAX_ARITY, Program, Rule, Symbol, Symbols, Term, TermKind};
 use crate::source::Diagnostic;
@@ -13,7 +13,7 @@ pub const NO_MODULES: &str = "modules are not supported";
 pub fn rule(sentence: Sentence, symbols: &Symbols) -> Result<(Functor, Rule), Diagnostic> {
     let Sentence { term, mut variables } = sentence;
     let span = term.span;
-    let (head, body) =
+    let (head, mut body) =
         match into_pair(term, Symbol::NECK).map_err(|term| into_pair(term, Symbol::GRAMMAR_NECK)) {
             Ok((head, body)) => (head, Some(body)),
             Err(Ok((head, body))) => {
@@ -33,7 +33,7 @@ pub fn rule(sentence: Sentence, symbols: &Symbols) -> Result<(Functor, Rule), Di
         Some((name, arguments)) => Functor::new(name, arguments.len()),
         None => return Err(refusal("the head of a clause must be an atom or a compound")),
     };
-    body.iter().try_for_each(check_goal)?;
+    body.iter_mut().try_for_each(check_goal)?;
     let body = match body {
         Some(body) if matches!(body.as_app(), Some((Symbol::AND, [_, _, ..]))) => into_children(body),
         body => Vec::from_iter(body),
@@ -43,17 +43,19 @@ pub fn rule(sentence: Sentence, symbols: &Symbols) -> Result<(Functor, Rule), Di
     Ok((functor, Rule { args, body, variables: variables.into(), span }))
 }
 
-/// Refuses what can never be a goal.
-pub fn check_goal(goal: &Term) -> Result<(), Diagnostic> {
+/// Refuses what can never be a goal, and reads `|` as `;`.
+pub fn check_goal(goal: &mut Term) -> Result<(), Diagnostic> {
     let mut pending = vec![goal];
     while let Some(goal) = pending.pop() {
+        bar_to_semicolon(goal);
         let fault = match &goal.kind {
-            TermKind::App(Symbol::AND, goals) => {
-                pending.extend(goals);
-                continue;
-            }
-            TermKind::App(Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN, goals) if goals.len() == 2 => {
-                pending.extend(goals);
+            TermKind::App(name, goals)
+                if matches!(
+                    (*name, goals.len()),
+                    (Symbol::AND, 2..) | (Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN, 2)
+                ) =>
+            {
+                pending.extend(goal.children_mut());
                 continue;
             }
             TermKind::App(_, arguments) if arguments.len() > MAX_ARITY => too_many_arguments(),

@@ -104,9 +104,10 @@ impl<'a> Directives<'a, '_> {
     }
 
     fn query(&self, goal: &Term) -> Outcome<Query> {
-        check_goal(goal)?;
+        let mut goal = goal.clone();
+        check_goal(&mut goal)?;
         let sources = self.loader.program.sources.clone();
-        Ok(Query { goal: goal.clone(), variables: self.variables.into(), sources })
+        Ok(Query { goal, variables: self.variables.into(), sources })
     }
 
     fn atom(&self, term: &Term) -> Option<&'a str> {

@@ -1,7 +1,7 @@
 //! Definite clause grammars: `head --> body` as a rule over two more arguments, the input before
 //! and after.
 
-use super::terms::{into_children, into_pair, list_items};
+use super::terms::{bar_to_semicolon, into_children, into_pair, list_items};
 use crate::ir::{Symbol, Symbols, Term, TermKind};
 use crate::source::{Diagnostic, Span, deeper};
 
@@ -103,12 +103,13 @@ impl Grammar<'_> {
 
     fn consumer(
         &mut self,
-        item: Term,
+        mut item: Term,
         before: u32,
         after: u32,
         goals: &mut Vec<Term>,
     ) -> Result<(), Diagnostic> {
         let span = item.span;
+        bar_to_semicolon(&mut item);
         let goal = match &item.kind {
             TermKind::App(Symbol::AND, items) if items.len() > 1 => {
                 return self.body(item, before, after, goals);

@@ -57,7 +57,7 @@ pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic
         .and_then(|reading| terms::sentence(&reading, &file, symbols, |text| symbols.intern(text)))
         .and_then(|mut sentence| {
             sentence.term = directives::strip_prompt(sentence.term, symbols).unwrap_or_else(|goal| goal);
-            clauses::check_goal(&sentence.term).map(|()| sentence)
+            clauses::check_goal(&mut sentence.term).map(|()| sentence)
         });
     match sentence {
         Ok(sentence) => (query.goal, query.variables) = (sentence.term, sentence.variables.into()),

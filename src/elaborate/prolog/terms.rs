@@ -104,3 +104,12 @@ pub fn list_items(mut list: &Term) -> Option<Vec<&Term>> {
     }
     matches!(list.kind, TermKind::Const(Symbol::NIL)).then_some(items)
 }
+
+/// Between goals, `|` is another way to write `;`.
+pub fn bar_to_semicolon(goal: &mut Term) {
+    if let TermKind::App(name @ Symbol::BAR, sides) = &mut goal.kind
+        && sides.len() == 2
+    {
+        *name = Symbol::OR;
+    }
+}

@@ -57,7 +57,7 @@ pub fn prolog(
     root: NodeId,
     style: &PrologStyle<'_>,
 ) -> fmt::Result {
-    let tokens = Tokens { out, last: ' ', after_prefix: false };
+    let tokens = Tokens { out, last: ' ', after_prefix: "" };
     let mut printer = Printer { tokens, symbols, value, style, pending: Vec::new(), open: Vec::new() };
     printer.term(root, style.priority, 1)?;
     while let Some(task) = printer.pending.pop() {
@@ -119,7 +119,8 @@ fn quote(text: &str, quote: char) -> String {
 struct Tokens<'a> {
     out: &'a mut dyn Write,
     last: char,
-    after_prefix: bool,
+    /// What may not touch the prefix operator just written.
+    after_prefix: &'static str,
 }
 
 impl Tokens<'_> {
@@ -129,14 +130,14 @@ impl Tokens<'_> {
         (is_alphanumeric(last) && is_alphanumeric(first))
             || (is_symbolic(last) && is_symbolic(first))
             || (first == '\'' && (last == '\'' || last.is_ascii_digit()))
-            || (self.after_prefix && (matches!(first, '(' | '{') || last == '-' && first.is_ascii_digit()))
+            || self.after_prefix.contains(first)
     }
 
     fn put(&mut self, token: &str) -> fmt::Result {
         if self.would_join(token) {
             self.out.write_char(' ')?;
         }
-        self.after_prefix = false;
+        self.after_prefix = "";
         self.last = token.chars().next_back().unwrap_or(self.last);
         self.out.write_str(token)
     }
@@ -314,7 +315,7 @@ impl<'a> Printer<'a, '_> {
                     self.bracket(prefix, priority)?;
                     self.pending.push(Task::Operand(operand, prefix.right(), depth));
                     self.atom(name)?;
-                    self.tokens.after_prefix = true;
+                    self.tokens.after_prefix = if text == "-" { "({0123456789" } else { "({" };
                     return Ok(());
                 }
                 if let Some(postfix) = operator(Fixity::Postfix) {

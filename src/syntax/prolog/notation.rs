@@ -108,6 +108,7 @@ const INITIAL: &[(u16, Specifier, &str)] = &[
     (1200, Xfx, ":- --> =>"),
     (1200, Fx, ":- ?-"),
     (1150, Fx, "dynamic discontiguous initialization meta_predicate multifile public table"),
+    (1105, Xfy, "|"),
     (1100, Xfy, ";"),
     (1050, Xfy, "-> *->"),
     (1000, Xfy, ","),

@@ -74,7 +74,6 @@ enum Position {
 }
 
 const COMMA: Operator = Operator { priority: 1000, specifier: Specifier::Xfy };
-const BAR: Operator = Operator { priority: 1100, specifier: Specifier::Xfy };
 
 struct Parser<'t, 'n> {
     lexer: Lexer<'t>,
@@ -176,10 +175,7 @@ impl<'t, 'n> Parser<'t, 'n> {
             }
             _ if position != Position::Free => return Ok(None),
             TokenKind::Punctuation(',') if fits(&COMMA) => return self.conjunction(start).map(Some),
-            TokenKind::Punctuation('|') => match operators.get("|", Fixity::Infix) {
-                None => (";".into(), Some(BAR)),
-                declared => ("|".into(), declared),
-            },
+            TokenKind::Punctuation('|') => ("|".into(), operators.get("|", Fixity::Infix)),
             _ => return Ok(None),
         };
         let (operator, arity) = match (infix.filter(fits), operators.get(&name, Fixity::Postfix).filter(fits))

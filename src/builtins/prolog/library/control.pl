@@ -1,4 +1,4 @@
-% Control, errors, and grammar bodies that are called while running.
+% Control and errors.
 
 % A throw fails into the second rule of the innermost catch whose goal is running.
 catch(Goal, _, _) :- '$enter_catch'(Outer, Own), call(Goal), '$leave_catch'(Outer, Own).
@@ -9,6 +9,7 @@ ignore(Goal) :- ( call(Goal) -> true ; true ).
 not(Goal) :- \+ Goal.
 forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 _ ^ Goal :- call(Goal).
+(Left | Right) :- call((Left ; Right)).
 
 repeat.
 repeat :- repeat.
@@ -35,6 +36,8 @@ plus(Left, Right, Sum) :-
     ;   var(Right) -> Right is Sum - Left
     ;   Sum is Left + Right
     ).
+
+divmod(Dividend, Divisor, Quotient, Remainder) :- Quotient is Dividend div Divisor, Remainder is Dividend mod Divisor.
 
 halt :- halt(0).
 
@@ -124,26 +127,3 @@ get_attr(_, _, _) :- '$needs_attributes'(get_attr/3).
 '$out_of_scope'(Predicate, Feature) :-
     atom_concat(Feature, ' are not supported', Message),
     throw(error(existence_error(procedure, Predicate), context(Predicate, Message))).
-
-phrase(Body, Input) :- phrase(Body, Input, []).
-
-phrase(Body, Input, Rest) :-
-    (   var(Body) -> '$error'(instantiation_error)
-    ;   Input \= [], Input \= [_|_] -> '$type_error'(list, Input)
-    ;   '$grammar_goal'(Body, Before, After, Goal), Before = Input, After = Rest, call(Goal)
-    ).
-
-'$grammar_goal'(Body, S0, S, phrase(Body, S0, S)) :- var(Body), !.
-'$grammar_goal'((A, B), S0, S, (G, H)) :- !, '$grammar_goal'(A, S0, S1, G), '$grammar_goal'(B, S1, S, H).
-'$grammar_goal'((A ; B), S0, S, (G ; H)) :- !, '$grammar_goal'(A, S0, S, G), '$grammar_goal'(B, S0, S, H).
-'$grammar_goal'((A -> B), S0, S, (G -> H)) :- !, '$grammar_goal'(A, S0, S1, G), '$grammar_goal'(B, S1, S, H).
-'$grammar_goal'((A *-> B), S0, S, (G *-> H)) :- !, '$grammar_goal'(A, S0, S1, G), '$grammar_goal'(B, S1, S, H).
-'$grammar_goal'(\+ A, S0, S, (\+ G, S0 = S)) :- !, '$grammar_goal'(A, S0, _, G).
-'$grammar_goal'({Goal}, S0, S, (Goal, S0 = S)) :- !.
-'$grammar_goal'(!, S0, S, (!, S0 = S)) :- !.
-'$grammar_goal'(Body, S0, S, Goal) :-
-    (   is_list(Body) -> append(Body, S, Input), Goal = (S0 = Input)
-    ;   string(Body) -> string_codes(Body, Codes), '$grammar_goal'(Codes, S0, S, Goal)
-    ;   callable(Body) -> Goal = call(Body, S0, S)
-    ;   '$type_error'(callable, Body)
-    ).

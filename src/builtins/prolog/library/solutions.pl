@@ -33,6 +33,8 @@ bagof(Template, Quantified, List) :-
     append(Variables, _, Shared),
     '$align_witnesses'(Pairs, Shared).
 
+aggregate(Operation, Goal, Result) :- bagof(Operation, Goal, Instances), aggregate_all(Operation, member(Operation, Instances), Result).
+
 aggregate_all(Operation, Goal, Result) :-
     must_be(oneof([count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]), Operation),
     '$aggregate'(Operation, Goal, Result).

@@ -9,6 +9,8 @@ arg(Position, Term, Argument) :-
 compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
 compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
 
+copy_term(Term, Copy, []) :- copy_term(Term, Copy).
+
 numbervars(Term) :- numbervars(Term, 0, _).
 
 subsumes_term(General, Specific) :-

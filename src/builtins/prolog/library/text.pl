@@ -37,6 +37,11 @@ sub_string(Text, Before, Length, After, Part) :- '$sub_text'(string, Text, Befor
 
 '$open_integer'(Term) :- ( var(Term) -> true ; integer(Term) -> true ; '$type_error'(integer, Term) ).
 
+normalize_space(Sink, Text) :-
+    split_string(Text, ' \t\n\r', ' \t\n\r', Words),
+    '$join'(string, Words, ' ', Joined),
+    format(Sink, '~a', [Joined]).
+
 string_code(Position, Text, Code) :- Before is Position - 1, Before >= 0, '$slice'(codes, Text, Before, 1, Found), Found = [Code].
 
 name(Term, Codes) :-
