@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::arguments::{arguments_of, is_var, keyword, natural};
 use super::errors::{existence_error, mismatch};
 use super::registry::Registry;
-use super::terms::parts;
+use super::terms::{is_compound, parts};
 use crate::ir::Symbol;
 use crate::machine::{Cell, Machine, Run};
 
@@ -68,7 +68,7 @@ fn sort_by_argument(machine: &mut Machine, [position, order, list, sorted]: [Cel
     })?;
     sort(machine, list, sorted, order, |machine, item| match (index, machine.view(item)?) {
         (None, _) => Ok(item),
-        (Some(_), view) if parts(view).next().is_none() => Err(mismatch(machine, "compound", item)),
+        (Some(_), view) if !is_compound(view) => Err(mismatch(machine, "compound", item)),
         (Some(index), view) => {
             parts(view).nth(index).ok_or_else(|| existence_error(machine, "argument", position))
         }

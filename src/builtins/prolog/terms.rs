@@ -56,7 +56,7 @@ fn is(machine: &mut Machine, term: Cell, test: impl FnOnce(View) -> bool) -> Run
     Ok(test(machine.view(term)?))
 }
 
-fn is_compound(view: View) -> bool {
+pub fn is_compound(view: View) -> bool {
     matches!(view, View::Cons(..)) || matches!(view, View::App(_, arguments) if !arguments.is_empty())
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::lexer::{Lexer, Token, TokenKind};
+use super::lexer::{Lexer, Token, TokenKind, is_alphanumeric, is_symbolic, starts_name};
 use super::literals::{INTEGER_BOUND, integer_too_large};
 use super::{
     DoubleQuotes, Fixity, Node, NodeKind, Notation, Number, Operator, Reading, Specifier, SyntaxError,
@@ -374,7 +374,8 @@ impl<'t, 'n> Parser<'t, 'n> {
         }
         let error = self.expected(&format!("an operator or {what}"));
         let on_new_line = self.lexer.text[self.end..place.start].contains('\n');
-        let after_name = matches!(self.reading.nodes.last(), Some(Node { kind: NodeKind::Atom(_), .. }));
+        let before = &self.lexer.text[..self.end];
+        let after_name = before[before.trim_end_matches(is_alphanumeric).len()..].starts_with(starts_name);
         match &self.token.kind {
             _ if on_new_line => error.help("is a comma or a full stop missing from the line before?"),
             TokenKind::Punctuation('(') if after_name => error.help(
@@ -385,6 +386,12 @@ impl<'t, 'n> Parser<'t, 'n> {
             }
             TokenKind::Name(name) if name == "." => {
                 error.help("a space or a new line must follow a full stop")
+            }
+            TokenKind::Name(name) if name == "<=" || name == "!" && self.lexer.peek() == Some('=') => {
+                error.help("Prolog writes `=<` for `<=`, and `\\=` or `=\\=` for `!=`")
+            }
+            TokenKind::Name(name) if name.starts_with(is_symbolic) && name != "\\" => {
+                error.help("an operator must be declared first, with `:- op(Priority, Specifier, Name).`")
             }
             _ if after_name => error.help(
                 "this looks like Elpi, whose files end in `.elpi`; Prolog writes `f(a, b)` for `f a b`",

@@ -107,7 +107,9 @@ impl Index {
             *chain = Chain { first: if first == NO_SLOT { slot } else { first }, last: slot };
             (last, NO_SLOT)
         };
-        self.links.resize(self.links.len().max(slot as usize + 1), None);
+        if self.links.len() <= slot as usize {
+            self.links.resize(slot as usize + 1, None);
+        }
         self.links[slot as usize] = Some(Link { previous, next, key });
         self.join(previous, slot);
         self.join(slot, next);
@@ -116,12 +118,12 @@ impl Index {
     /// Lets new calls start after a clause that has been retracted, if it was the first.
     pub fn pass(&mut self, slot: Slot, is_retracted: impl Fn(Slot) -> bool) {
         let Some(Link { mut next, key, .. }) = self.link(slot) else { return };
-        if self.chain(key).first == slot {
-            while next != NO_SLOT && is_retracted(next) {
-                next = self.next(next);
-            }
-            self.chain(key).first = next;
+        let chain = if key == ANY { Some(&mut self.unkeyed) } else { self.keyed.get_mut(&key) };
+        let Some(chain) = chain.filter(|chain| chain.first == slot) else { return };
+        while next != NO_SLOT && is_retracted(next) {
+            next = self.links[next as usize].map_or(NO_SLOT, |link| link.next);
         }
+        chain.first = next;
     }
 
     /// Takes out a clause that [`Self::pass`] has passed.

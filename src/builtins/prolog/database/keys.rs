@@ -2,7 +2,7 @@
 //! what is within, which tells `seen(f(1))` from `seen(f(2))`.
 
 use super::index::{ANY, Columns, Key, key_of_hash, mix};
-use crate::builtins::prolog::terms::parts;
+use crate::builtins::prolog::terms::{is_compound, parts};
 use crate::machine::{Arguments, Cell, Machine, Run, View};
 
 /// How many subterms of an argument its inner key covers.
@@ -18,7 +18,7 @@ pub fn fill(machine: &mut Machine, arguments: Arguments, looks_within: bool, key
     for argument in arguments.take(Columns::BITS as usize / 2) {
         let view = machine.view(argument)?;
         let outer = principal(machine, view).map_or(ANY, |word| key_of_hash(mix(0, word)));
-        let is_flat = parts(view).next().is_none();
+        let is_flat = !is_compound(view);
         keys.push(outer);
         keys.push(if is_flat {
             outer

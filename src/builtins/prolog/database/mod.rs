@@ -13,7 +13,7 @@ use crate::ir::{Functor, MAX_ARITY};
 use crate::machine::{Answers, Attempt, Cell, Frozen, Machine, Run, View};
 use index::{Key, Slot};
 pub use predicates::Database;
-use predicates::{Head, is_built_in, refusal, split};
+use predicates::{Head, TRUE, is_built_in, refusal, split};
 use table::{Cursor, Table};
 
 pub fn register(natives: &mut Registry) {
@@ -118,25 +118,33 @@ fn select<'a>(
     Ok((&mut predicate.table, cursor, &database.keys))
 }
 
-impl Answers for Candidates {
-    fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt> {
+impl Candidates {
+    #[inline]
+    fn unify(&self, machine: &mut Machine, clause: &Frozen, arguments: &[Cell]) -> Run<bool> {
+        let clause = machine.thaw(clause)?;
+        let [head, body] = split(machine, clause)?;
         let wanted =
             if self.purpose == Purpose::Retract { split(machine, arguments[0])? } else { array(arguments) };
+        Ok(machine.unify(wanted[0], head)?
+            && match self.purpose {
+                Purpose::Call if body == TRUE => true,
+                Purpose::Call => {
+                    machine.unify(wanted[1], body)? && machine.unify(arguments[2], count(self.height))?
+                }
+                _ => machine.unify(wanted[1], body)?,
+            })
+    }
+}
+
+impl Answers for Candidates {
+    fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt> {
         with_state(machine, |machine, database: &mut Database| {
             let table = &mut database.predicates[self.position].table;
             let (slot, following) = (self.next, table.advance(&mut self.cursor, &self.keys));
-            let mut succeeded = false;
-            if let Some(clause) = table.content(slot) {
-                let clause = machine.thaw(clause)?;
-                let [head, body] = split(machine, clause)?;
-                succeeded = machine.unify(wanted[0], head)? && machine.unify(wanted[1], body)?;
-            }
             self.next = following.unwrap_or(slot);
-            match self.purpose {
-                Purpose::Call => succeeded = succeeded && machine.unify(arguments[2], count(self.height))?,
-                Purpose::Retract => succeeded = succeeded && table.retract(slot),
-                Purpose::Inspect => {}
-            }
+            let succeeded =
+                table.content(slot).map_or(Ok(false), |clause| self.unify(machine, clause, arguments))?
+                    && (self.purpose != Purpose::Retract || table.retract(slot));
             table.end_scans(self.height + usize::from(following.is_some()));
             Ok(Attempt { succeeded, is_last: following.is_none() })
         })

@@ -1,7 +1,7 @@
 % Predicates whose clauses are data.
 
-% The machine hands over every goal that has no compiled rules.
-'$dynamic'(Goal) :- '$resolve'(Goal, Body, Barrier), '$run'(Body, Barrier).
+% The machine hands over every goal that has no compiled rules. A fact leaves `Body` unbound.
+'$dynamic'(Goal) :- '$resolve'(Goal, Body, Barrier), ( var(Body) -> true ; '$run'(Body, Barrier) ).
 
 % Solves a body whose cuts keep the alternatives at the barrier.
 '$run'(true, _) :- !.

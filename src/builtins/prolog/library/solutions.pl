@@ -39,9 +39,13 @@ aggregate_all(Operation, Goal, Result) :-
     must_be(oneof([count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]), Operation),
     '$aggregate'(Operation, Goal, Result).
 
-'$aggregate'(count, Goal, Count) :- '$fold_answers'(Goal, Before, 0, After is Before + 1, After, Count).
-'$aggregate'(count(_), Goal, Count) :- '$aggregate'(count, Goal, Count).
-'$aggregate'(sum(Value), Goal, Sum) :- '$fold_answers'(Goal, Before, 0, After is Before + Value, After, Sum).
+'$aggregate'(count, Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
+'$aggregate'(count(_), Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
+'$aggregate'(sum(Value), Goal, Sum) :-
+    '$bag_of_one'(0, Bag),
+    (   call(Goal), '$bag_take'(Bag, Before), After is Before + Value, '$bag_add'(Bag, After), fail
+    ;   '$bag_close'(Bag, [Sum], [])
+    ).
 '$aggregate'(bag(Template), Goal, List) :- findall(Template, Goal, List).
 '$aggregate'(set(Template), Goal, Set) :- findall(Template, Goal, List), sort(List, Set).
 '$aggregate'(max(Value), Goal, Max) :- '$best'(>, Value, [], Goal, Max, _).
@@ -50,7 +54,10 @@ aggregate_all(Operation, Goal, Result) :-
 '$aggregate'(min(Value, Witness), Goal, min(Min, Its)) :- '$best'(<, Value, Witness, Goal, Min, Its).
 
 '$best'(Order, Value, Witness, Goal, Best, Its) :-
-    '$fold_answers'(Goal, Before, none, '$better'(Order, Value, Witness, Before, After), After, Best-Its).
+    '$bag_of_one'(none, Bag),
+    (   call(Goal), '$bag_take'(Bag, Before), '$better'(Order, Value, Witness, Before, After), '$bag_add'(Bag, After), fail
+    ;   '$bag_close'(Bag, [Best-Its], [])
+    ).
 
 % What is not an expression is compared as a term.
 '$better'(Order, Expression, Witness, Before, After) :-
@@ -59,17 +66,11 @@ aggregate_all(Operation, Goal, Result) :-
     ),
     ( Before = Best-_, \+ compare(Order, Value, Best) -> After = Before ; After = Value-Witness ).
 
-% Keeps one term in the bag, and lets `Step` make the next of it at each answer.
-'$fold_answers'(Goal, Before, Start, Step, After, End) :-
-    '$bag_open'(Bag),
-    '$bag_add'(Bag, Start),
-    (   call(Goal), '$bag_take'(Bag, Before), call(Step), '$bag_add'(Bag, After), fail
-    ;   '$bag_close'(Bag, [End], [])
-    ).
+% A bag whose one term is replaced at each answer.
+'$bag_of_one'(Term, Bag) :- '$bag_open'(Bag), '$bag_add'(Bag, Term).
 
 call_nth(Goal, Nth) :-
-    '$bag_open'(Bag),
-    '$bag_add'(Bag, 0),
+    '$bag_of_one'(0, Bag),
     (   call(Goal), '$bag_take'(Bag, Before), Count is Before + 1, '$bag_add'(Bag, Count),
         ( var(Nth) -> Nth = Count ; Nth =:= Count, ! )
     ;   '$bag_close'(Bag, _, []), fail

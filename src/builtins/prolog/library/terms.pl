@@ -1,9 +1,12 @@
 % Comparing and inspecting terms.
 
 arg(Position, Term, Argument) :-
-    (   var(Position), compound(Term) -> functor(Term, _, Arity), between(1, Arity, Position)
-    ;   true
-    ),
+    ( var(Position) -> '$each_arg'(Position, Term, Argument) ; '$arg'(Position, Term, Argument) ).
+
+'$each_arg'(Position, Term, Argument) :-
+    must_be(compound, Term),
+    functor(Term, _, Arity),
+    between(1, Arity, Position),
     '$arg'(Position, Term, Argument).
 
 compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
