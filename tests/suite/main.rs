@@ -7,6 +7,7 @@ mod command_line;
 mod determinacy;
 mod embedding;
 mod host_predicates;
+mod library;
 mod object;
 #[cfg(feature = "cli")]
 mod repl;
