@@ -7,7 +7,7 @@ use super::pattern::Pattern;
 use super::steps::{Assumption, Goal, Step, Variable, uses_of};
 use super::{TooLarge, key_of};
 use crate::code::{Exit, Hypothesis, HypothesisKey, Instruction, Procedure, Reg, Sight};
-use crate::ir::{LocalRule, Mode, Term};
+use crate::ir::{LocalRule, Mode, Symbol, Term};
 use crate::source::deeper;
 
 /// What follows some goals.
@@ -165,7 +165,7 @@ impl Emitter<'_> {
 
     fn unify(&mut self, term: Reg, pattern: Pattern, rest: &[Goal], needs: &BitSet) {
         let remaining = self.test_columns(&[Column::new(term, pattern, Mode::Output)]);
-        self.bind_columns(&remaining, self.compiler.is_elpi(), rest, needs);
+        self.bind_columns(&remaining, self.compiler.program.occurs_check(Symbol::UNIFY), rest, needs);
     }
 
     /// Unifies the columns that may bind variables. One such column before a cut needs no

@@ -4,11 +4,12 @@
 use super::cell::tag;
 use super::hypotheses::Cursor;
 use super::image::ProcedureId;
+use super::keys::Keys;
 use super::terms::deref;
 use super::threaded::Ip;
 use super::{Arguments, Cell, Fault, Machine, Run, View};
 use crate::code::{Binding, Procedure};
-use crate::ir::{Functor, LocalRule, MAX_ARITY, Mode, Rule, Symbol, TermKind};
+use crate::ir::{Functor, LocalRule, MAX_ARITY, Mode, Rule, Symbol, Term, TermKind};
 
 /// What running a procedure's hypotheses needs to know of it.
 #[derive(Debug, Default)]
@@ -127,24 +128,36 @@ impl Machine {
     /// The rule is kept as `:- body arguments..`, under a lambda for each `pi`.
     fn assume_one(&mut self, id: ProcedureId, arguments: Arguments, binders: u32, body: Cell) -> Run<()> {
         let (depth, key_argument) = (self.store.depth(), self.profile(id).key_argument);
-        let key =
-            arguments.get(key_argument).map(|argument| self.key_of_pattern(argument)).transpose()?.flatten();
-        let key = key.filter(|key| key.tag() != tag::NAME || key.payload() < depth);
+
+        let keys = match arguments.get(key_argument) {
+            // The rule's own `pi`s stand for anything.
+            Some(pattern) if pattern.scope() > depth => {
+                let variables = (0..binders).map(|_| self.store.variable()).collect::<Run<Vec<_>>>()?;
+                let function = self.store.lambdas(depth, binders as usize, pattern)?;
+                let instance = self.store.apply(function, &variables)?;
+                self.store.keys_of(instance)?
+            }
+            Some(pattern) => self.store.keys_of(pattern)?,
+            None => Keys::NONE,
+        };
         let rule =
             self.store.app_of(Symbol::NECK, arguments.len() + 1, std::iter::once(body).chain(arguments))?;
         let cells =
             [INTERPRETED, Cell::small(binders.into()), self.store.lambdas(depth, binders as usize, rule)?];
-        self.hypotheses.assume(&mut self.store, id, key, cells.len(), cells.into_iter())
+        self.hypotheses.assume(&mut self.store, id, keys, cells.len(), cells.into_iter())
     }
 
-    #[inline]
-    pub(super) fn key_of_pattern(&mut self, pattern: Cell) -> Run<Option<Cell>> {
-        let pattern = self.store.reduce(pattern)?;
-        match pattern.tag() {
-            tag::NAME => Ok(Some(pattern)),
-            _ if matches!(self.store.view(pattern)?, View::App(Symbol::UVAR | Symbol::AS, _)) => Ok(None),
-            _ => self.store.fingerprint_of(pattern),
-        }
+    /// The keys of a compiled rule whose indexed argument is a structure.
+    pub(super) fn keys_of_structure(&mut self, id: ProcedureId, rule: &Term, captured: &[Cell]) -> Run<Keys> {
+        let position = self.profile(id).key_argument;
+        let Some((pattern, binders)) =
+            LocalRule::of(rule).and_then(|rule| Some((rule.args.get(position)?, rule.binders)))
+        else {
+            return Ok(Keys::NONE);
+        };
+        let mut variables = (0..binders).map(|_| self.store.variable()).collect::<Run<Vec<_>>>()?;
+        let instance = self.store.instantiate(pattern, captured, &mut variables)?;
+        self.store.keys_of(instance)
     }
 
     /// Enters a procedure that may have hypotheses.
@@ -157,19 +170,25 @@ impl Machine {
         let is_name = indexed.tag() == tag::NAME;
         let has_static_rules = profile.has_static_rules && (!is_name || profile.static_rules_accept_names);
         self.hypotheses.synchronise(&self.store);
-        let cursor =
+        let mut cursor =
             self.hypotheses.candidates(id, key, !profile.is_key_strict || indexed.tag() == tag::LAMBDA);
+        if self.hypotheses.is_crowded(cursor)
+            && let goal = self.store.keys_of(indexed)?
+            && goal.detail.is_int()
+        {
+            self.hypotheses.narrow(id, &mut cursor, goal);
+        }
         self.try_hypothesis(id, cursor, has_static_rules)
     }
 
     /// Goes on from the alternative that [`Self::try_hypothesis`] left.
     pub(super) fn retry_hypotheses(&mut self) -> Run<Ip> {
-        let [id, has_static_rules, keyed, others] = self.restore_arguments();
+        let [id, has_static_rules, keyed, vague, others] = self.restore_arguments();
         self.pop_alternative();
         self.hypotheses.synchronise(&self.store);
         self.try_hypothesis(
             ProcedureId(id.as_int() as u32),
-            Cursor::from_cells([keyed, others]),
+            Cursor::from_cells([keyed, vague, others]),
             has_static_rules != Cell::ZERO,
         )
     }
@@ -184,15 +203,19 @@ impl Machine {
             has_static_rules &= self.skip_by_names(id, &mut cursor);
         }
         if has_static_rules || !cursor.is_empty() {
-            let [keyed, others] = cursor.to_cells();
-            let state = [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, others];
+            let [keyed, vague, others] = cursor.to_cells();
+            let state =
+                [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, vague, others];
             self.push_alternative(self.image.stubs.retry_hypotheses, arity, state)?;
         }
         if rule.at(0) == INTERPRETED {
             return self.interpret_hypothesis(id, rule.at(1).as_int() as usize, rule.at(2), barrier);
         }
-        let given = rule.skip(1).chain([barrier]);
-        self.registers.all()[arity..].iter_mut().zip(given).for_each(|(register, value)| *register = value);
+        let given = &mut self.registers.all()[arity..][..rule.len()];
+        for position in 1..rule.len() {
+            given[position - 1] = rule.at(position);
+        }
+        given[rule.len() - 1] = barrier;
         Ok(Ip::from_cell(rule.at(0)).hypothesis().code.start())
     }
 
@@ -214,8 +237,10 @@ impl Machine {
             let head =
                 LocalRule::of(&Ip::from_cell(rule.at(0)).hypothesis().term).map_or(&[][..], |it| it.args);
             let differs = head.iter().zip(goal).any(|(pattern, &argument)| {
-matches!(pattern.kind, TermKind::Var(captured) if name(argument).zip(name(rule.at(1 + captured as usize))).is_some_and(|(a, b)| a != b))
-});
+                let TermKind::Var(captured) = pattern.kind else { return false };
+                let names = name(argument).zip(name(rule.at(1 + captured as usize)));
+                names.is_some_and(|(given, assumed)| given != assumed)
+            });
             if !differs {
                 break;
             }

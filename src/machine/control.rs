@@ -141,7 +141,10 @@ impl Machine {
     pub(super) fn refuel(&mut self) -> bool {
         let allowed =
             self.store.budget.limits.steps.unwrap_or(u64::MAX).saturating_sub(self.counters.fuel_granted);
-        let more = allowed.min(if self.collects_eagerly { 1 } else { POLL_INTERVAL });
+        // Under a small memory limit, the collector must get its chance sooner.
+        let interval =
+            if self.collects_eagerly { 1 } else { POLL_INTERVAL.min(self.memory.limit as u64 / 256) };
+        let more = allowed.min(interval);
         self.counters.fuel_granted += more;
         self.fuel += more as i64;
         self.fuel >= 0

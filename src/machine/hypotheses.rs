@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use super::cell::{Cell, Summary, tag};
 use super::image::ProcedureId;
+use super::keys::Keys;
 use super::{Root, Run, Store};
 use crate::ir::Symbol;
 
@@ -21,11 +22,13 @@ enum Field {
     /// How many nodes there are, with this one.
     Count,
     Procedure,
-    /// The fingerprint of the indexed argument, or `[]`.
+    /// The two cells of its [`Keys`].
     Key,
+    Detail,
     Rule,
 }
 
+#[inline]
 fn field(store: &Store, node: Cell, field: Field) -> Cell {
     store.heap.get(node.index() + 1 + field as usize)
 }
@@ -51,10 +54,11 @@ type Position = u32;
 struct Entry {
     node: Cell,
     serial: Cell,
-    key: Cell,
+    keys: Keys,
     procedure: ProcedureId,
     /// The next older entry with the same key, or with none if this has none.
     same_key: Position,
+    same_detail: Position,
     same_procedure: Position,
 }
 
@@ -67,33 +71,36 @@ struct Chains {
     hashed: u32,
 }
 
-/// The hypotheses that a goal has still to try: two chains, merged from newest to oldest.
+/// The hypotheses that a goal has still to try: three chains, merged from newest to oldest.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Cursor {
+    /// Entries with the goal's key; or, if `is_detailed`, with its detail.
     keyed: Position,
+    /// If `is_detailed`, the entries that have the goal's key but no detail.
+    vague: Position,
+    /// Entries without a key; or, if `is_exhaustive`, every entry of the procedure.
     others: Position,
-    /// `others` runs through the whole procedure, not only its entries without a key.
+    is_detailed: bool,
     is_exhaustive: bool,
 }
 
 impl Cursor {
+    #[inline]
     pub fn is_empty(self) -> bool {
-        self.keyed == 0 && self.others == 0
+        self.keyed | self.vague | self.others == 0
     }
 
-    pub fn to_cells(self) -> [Cell; 2] {
-        [
-            Cell::small(self.keyed.into()),
-            Cell::small(i64::from(self.others) << 1 | i64::from(self.is_exhaustive)),
-        ]
+    #[inline]
+    pub fn to_cells(self) -> [Cell; 3] {
+        let pack = |position: Position, flag: bool| Cell::small(i64::from(position) << 1 | i64::from(flag));
+        [pack(self.keyed, self.is_detailed), pack(self.vague, false), pack(self.others, self.is_exhaustive)]
     }
 
-    pub fn from_cells([keyed, others]: [Cell; 2]) -> Self {
-        Self {
-            keyed: keyed.as_int() as u32,
-            others: (others.as_int() >> 1) as u32,
-            is_exhaustive: others.as_int() & 1 != 0,
-        }
+    #[inline]
+    pub fn from_cells(cells: [Cell; 3]) -> Self {
+        let [(keyed, is_detailed), (vague, _), (others, is_exhaustive)] =
+            cells.map(|cell| ((cell.as_int() >> 1) as Position, cell.as_int() & 1 != 0));
+        Self { keyed, vague, others, is_detailed, is_exhaustive }
     }
 }
 
@@ -125,7 +132,7 @@ impl Hypotheses {
         &mut self,
         store: &mut Store,
         id: ProcedureId,
-        key: Option<Cell>,
+        keys: Keys,
         count: usize,
         rule: impl Iterator<Item = Cell>,
     ) -> Run<()> {
@@ -141,7 +148,8 @@ impl Hypotheses {
             Cell::small(self.next_serial),
             Cell::small(older + 1),
             Cell::small(id.0.into()),
-            key.unwrap_or(Cell::NIL),
+            keys.top,
+            keys.detail,
         ];
         let node = store.app_of(Symbol::IMPLIES, fields.len() + count, fields.into_iter().chain(rule))?;
         // It is no term of the program, so no check should walk into it.
@@ -183,7 +191,9 @@ impl Hypotheses {
 
     #[inline]
     fn push(&mut self, store: &Store, node: Cell) {
-        let (position, key) = (self.entries.len() as Position + 1, field(store, node, Field::Key));
+        let position = self.entries.len() as Position + 1;
+        let keys @ Keys { top: key, detail } =
+            Keys { top: field(store, node, Field::Key), detail: field(store, node, Field::Detail) };
         let procedure = ProcedureId(field(store, node, Field::Procedure).as_int() as u32);
         let chains = &mut self.by_procedure[procedure.0 as usize];
         let newest_with_key = match key.tag() {
@@ -201,19 +211,32 @@ impl Hypotheses {
         };
         let (same_key, same_procedure) =
             (std::mem::replace(newest_with_key, position), std::mem::replace(&mut chains.newest, position));
+        let same_detail =
+            if detail.is_int() { self.by_key.insert((procedure, detail), position).unwrap_or(0) } else { 0 };
         self.entries.push(Entry {
             node,
             serial: field(store, node, Field::Serial),
-            key,
+            keys,
             procedure,
             same_key,
+            same_detail,
             same_procedure,
         });
     }
 
     #[inline]
     fn pop(&mut self) {
-        let Some(Entry { key, procedure, same_key, same_procedure, .. }) = self.entries.pop() else { return };
+        let Some(Entry {
+            keys: Keys { top: key, detail },
+            procedure,
+            same_key,
+            same_detail,
+            same_procedure,
+            ..
+        }) = self.entries.pop()
+        else {
+            return;
+        };
         let chains = &mut self.by_procedure[procedure.0 as usize];
         chains.newest = same_procedure;
         match key.tag() {
@@ -221,12 +244,19 @@ impl Hypotheses {
             tag::NAME => self.by_name[key.payload() as usize] = same_key,
             _ => {
                 chains.hashed -= 1;
-                if same_key == 0 {
-                    self.by_key.remove(&(procedure, key));
-                } else {
-                    self.by_key.insert((procedure, key), same_key);
+                if detail.is_int() {
+                    self.restore_key(procedure, detail, same_detail);
                 }
+                self.restore_key(procedure, key, same_key);
             }
+        }
+    }
+
+    fn restore_key(&mut self, procedure: ProcedureId, key: Cell, older: Position) {
+        if older == 0 {
+            self.by_key.remove(&(procedure, key));
+        } else {
+            self.by_key.insert((procedure, key), older);
         }
     }
 
@@ -237,7 +267,7 @@ impl Hypotheses {
         let chains = self.by_procedure[id.0 as usize];
         let keyed = match key {
             None if could_match_any => {
-                return Cursor { keyed: 0, others: chains.newest, is_exhaustive: true };
+                return Cursor { others: chains.newest, is_exhaustive: true, ..Cursor::default() };
             }
             Some(key) if key.tag() == tag::NAME => {
                 self.first_of(id, self.by_name.get(key.payload() as usize).copied().unwrap_or(0))
@@ -245,7 +275,23 @@ impl Hypotheses {
             Some(key) if chains.hashed > 0 => self.by_key.get(&(id, key)).copied().unwrap_or(0),
             _ => 0,
         };
-        Cursor { keyed, others: chains.newest_unkeyed, is_exhaustive: false }
+        Cursor { keyed, others: chains.newest_unkeyed, ..Cursor::default() }
+    }
+
+    /// Whether several of the candidates are structures, which the goal's detail could tell apart.
+    #[inline]
+    pub fn is_crowded(&self, cursor: Cursor) -> bool {
+        self.entry(cursor.keyed).is_some_and(|entry| entry.keys.detail.is_int() && entry.same_key != 0)
+    }
+
+    /// Narrows the candidates for a goal to those with its detail, and those with none.
+    pub fn narrow(&self, id: ProcedureId, cursor: &mut Cursor, goal: Keys) {
+        let vague = Keys::without_detail(goal.top);
+        if goal.detail != vague.detail {
+            [cursor.keyed, cursor.vague] = [goal.detail, vague.detail]
+                .map(|detail| self.by_key.get(&(id, detail)).copied().unwrap_or(0));
+            cursor.is_detailed = true;
+        }
     }
 
     #[inline]
@@ -264,9 +310,16 @@ impl Hypotheses {
     /// Advances the cursor, and gives the cells of the rule that it passed.
     #[inline]
     pub fn take(&self, store: &Store, cursor: &mut Cursor) -> Option<super::Arguments> {
-        let entry = self.entry(cursor.keyed.max(cursor.others))?;
-        if cursor.keyed > cursor.others {
-            cursor.keyed = self.first_of(entry.procedure, entry.same_key);
+        let position = cursor.keyed.max(cursor.vague).max(cursor.others);
+        let entry = self.entry(position)?;
+        if position == cursor.keyed {
+            cursor.keyed = if cursor.is_detailed {
+                entry.same_detail
+            } else {
+                self.first_of(entry.procedure, entry.same_key)
+            };
+        } else if position == cursor.vague {
+            cursor.vague = entry.same_detail;
         } else {
             cursor.others = if cursor.is_exhaustive { entry.same_procedure } else { entry.same_key };
         }

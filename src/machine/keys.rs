@@ -6,6 +6,7 @@ use super::cell::{Cell, Summary, tag};
 use super::{Run, Store};
 use crate::code::{Constant, Key};
 use crate::compile::Probe;
+use crate::ir::Symbol;
 
 /// Stands for every list cell where a constant or a functor stands for its terms.
 pub(super) const LIST_KEY: Cell = Cell::new(tag::LIST, 0, Summary::CLOSED);
@@ -52,7 +53,8 @@ impl Store {
             tag::FLOAT | tag::OBJECT => u64::from(key.tag()),
             _ => key.bits(),
         };
-        Cell::from_bits(bits | 1)
+        // Folding the bit back in keeps integers apart that differ only in it.
+        Cell::from_bits((bits & !DETAIL_BIT | 1) ^ (bits & DETAIL_BIT) << 55)
     }
 
     /// The fingerprint of a term's key, unless the term could still take any key.
@@ -61,6 +63,76 @@ impl Store {
         let term = self.reduce(term)?;
         let (head, _) = self.spine(term);
         Ok((!head.is_variable() && head.tag() != tag::LAMBDA).then(|| self.fingerprint(self.key_cell(head))))
+    }
+}
+
+/// How many nodes of a structure, in preorder, go into its detail.
+const DETAIL_NODES: usize = 48;
+
+/// Set in every detail and in no key of a [`Keys`], since both index one table.
+const DETAIL_BIT: u64 = 1 << 7;
+
+/// What a hypothesis is indexed by.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Keys {
+    /// The fingerprint of the indexed argument, or `[]`.
+    pub top: Cell,
+    /// For a structure, a hash of its first nodes, or of its key alone if one of them is not
+    /// rigid. Otherwise `[]`.
+    pub detail: Cell,
+}
+
+impl Keys {
+    pub const NONE: Keys = Keys::atomic(Cell::NIL);
+
+    pub const fn atomic(top: Cell) -> Self {
+        Self { top, detail: Cell::NIL }
+    }
+
+    pub fn without_detail(top: Cell) -> Self {
+        Self { top, detail: Cell::from_bits(top.bits() | DETAIL_BIT) }
+    }
+}
+
+impl Store {
+    /// The keys of a goal's argument or of a rule's pattern.
+    #[inline]
+    pub(super) fn keys_of(&mut self, term: Cell) -> Run<Keys> {
+        let term = self.reduce(term)?;
+        if term.tag() == tag::NAME { Ok(Keys::atomic(term)) } else { self.keys_of_any(term) }
+    }
+
+    fn keys_of_any(&mut self, term: Cell) -> Run<Keys> {
+        let Some(top) = self.fingerprint_of_pattern(term)? else { return Ok(Keys::NONE) };
+        if !matches!(term.tag(), tag::STRUCT | tag::LIST) {
+            return Ok(Keys::atomic(top));
+        }
+        let (mut hash, mut pending, mut depth) = (top.bits(), [self.parts(term); DETAIL_NODES + 1], 1);
+        for _ in 0..DETAIL_NODES {
+            while depth > 0 && pending[depth - 1].is_empty() {
+                depth -= 1;
+            }
+            let Some(part) = pending[..depth].last_mut().and_then(Iterator::next) else { break };
+            let part = self.reduce(part)?;
+            let Some(fingerprint) = self.fingerprint_of_pattern(part)? else {
+                return Ok(Keys::without_detail(top));
+            };
+            hash = (hash.rotate_left(23) ^ fingerprint.bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            (pending[depth], depth) = (self.parts(part), depth + 1);
+        }
+        Ok(Keys { top, detail: Cell::from_bits(hash | DETAIL_BIT | 1) })
+    }
+
+    /// `uvar` and `as` in a pattern are not what the goal must have.
+    #[inline]
+    fn fingerprint_of_pattern(&mut self, term: Cell) -> Run<Option<Cell>> {
+        let key = self.key_cell(term);
+        if matches!(key.tag(), tag::SYMBOL | tag::FUNCTOR)
+            && matches!(key.as_symbol(), Symbol::UVAR | Symbol::AS)
+        {
+            return Ok(None);
+        }
+        self.fingerprint_of(term)
     }
 }
 

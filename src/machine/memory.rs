@@ -15,8 +15,10 @@ pub const DEFAULT_MEMORY: usize = 4 << 30;
 const MAX_WORDS: usize = (1 << 32) - (1 << 20);
 const MIN_WORDS: usize = 1 << 10;
 
-/// A run may use this much before its first collection, and this much more before each next one.
+/// The least that a run may allocate between two collections. It starts smaller and doubles, since
+/// a short run pays more for touching new pages than for collecting.
 const NURSERY_WORDS: usize = 2 << 20;
+const FIRST_NURSERY_WORDS: usize = NURSERY_WORDS / 8;
 
 /// So many new host objects prompt a collection, since they take no heap.
 const NURSERY_OBJECTS: usize = 1 << 16;
@@ -32,7 +34,7 @@ pub(super) struct Memory {
     /// How many words each arena can hold, and so the highest limit.
     pub capacity: usize,
     /// The limit of the query, in words.
-    limit: usize,
+    pub limit: usize,
     /// A collection is due when the heap and the trail together pass this.
     threshold: usize,
     /// Slow paths bring the next poll forward when the heap passes this.
@@ -88,7 +90,7 @@ impl Memory {
         self.limit = limit.map_or(self.capacity, |bytes| (bytes / 8).clamp(MIN_WORDS, self.capacity));
         self.frame_ceiling = Frame(self.frames.up(self.limit));
         self.alternative_ceiling = Alternative(self.alternatives.up(self.limit));
-        (self.threshold, self.peak) = (NURSERY_WORDS.min(self.limit / 2), 0);
+        (self.threshold, self.peak) = (FIRST_NURSERY_WORDS.min(self.limit / 2), 0);
     }
 }
 
@@ -140,11 +142,11 @@ impl Machine {
                 return Err(Limit::Memory);
             }
             // Growing in proportion to what a collection walks keeps its cost linear in the run's.
-            let growth =
-                NURSERY_WORDS.max(usage.total() + usage.total() / 2).min((limit - usage.total()) / 4 * 3);
+            let nursery = NURSERY_WORDS.min(FIRST_NURSERY_WORDS << (self.counters.collections / 8).min(8));
+            let growth = nursery.max(usage.total() + usage.total() / 2).min((limit - usage.total()) / 4 * 3);
             self.memory.threshold = usage.collectable() + growth;
         }
-        if usage.total() > NURSERY_WORDS / 8 && !std::mem::replace(&mut self.memory.has_grown, true) {
+        if usage.total() > 2 * FIRST_NURSERY_WORDS && !std::mem::replace(&mut self.memory.has_grown, true) {
             self.memory.arenas.iter().for_each(Arena::expect_growth);
         }
         self.set_ceilings(usage);

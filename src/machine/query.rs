@@ -120,6 +120,7 @@ impl Machine {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(flavour));
             self.hypotheses = Hypotheses::default();
         }
+        self.store.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
         if flavour.is_observed {
             self.observe_start(&query.query.sources)?;

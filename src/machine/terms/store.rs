@@ -59,6 +59,8 @@ pub struct Store {
     /// Terms that a native keeps across calls, and that the collector follows. Each must be older
     /// than any alternative that is taken while it is here.
     pub pinned: Vec<Cell>,
+    /// Whether `=` has the occurs check.
+    pub(in crate::machine) occurs_check: bool,
     pub symbols: Symbols,
     pub dialect: Dialect,
     // The explicit stacks of the traversals, kept to spare their allocation.
@@ -93,6 +95,7 @@ impl Store {
             objects: Objects::default(),
             numbering: Numbering::default(),
             delays_outside_pattern: false,
+            occurs_check: true,
             pinned: Vec::new(),
             symbols,
             dialect,

@@ -38,7 +38,7 @@ impl Store {
     /// backtracking to undo.
     #[inline]
     pub fn unify(&mut self, left: Cell, right: Cell) -> Run<bool> {
-        self.unify_as(Binding { matching: false, occurs_check: self.dialect == Dialect::Elpi }, left, right)
+        self.unify_as(Binding { matching: false, occurs_check: self.occurs_check }, left, right)
     }
 
     #[inline]
@@ -60,37 +60,40 @@ impl Store {
         room: u32,
     ) -> Run<bool> {
         let heap = self.heap;
+        // The pairs after this one: they stand above these places.
+        let (mut left_at, mut right_at, mut count) = (0, 0, 0);
         loop {
             (left, right) = (deref(heap, left), deref(heap, right));
-            let (first, count) = match (left.tag(), right.tag()) {
-                _ if left == right => return Ok(true),
-                (tag::LIST, tag::LIST) if room > 0 => (0, 2),
-                (tag::STRUCT, tag::STRUCT)
-                    if room > 0 && heap.get(left.index()) == heap.get(right.index()) =>
-                {
-                    (1, heap.get(left.index()).arity())
+            let is_unified = if left == right {
+                true
+            } else if left.tag() == right.tag() && is_data(left) {
+                if count > 0 {
+                    if room == 0 {
+                        self.unify_any(how, left, right)?
+                    } else {
+                        self.unify_data::<MATCHING>(how, left, right, room - 1)?
+                    }
+                } else if left.tag() == tag::LIST {
+                    (left_at, right_at, count) = (left.index(), right.index(), 2);
+                    self.tick().map(|()| true)?
+                } else if heap.get(left.index()) == heap.get(right.index()) {
+                    (left_at, right_at, count) =
+                        (left.index() + 1, right.index() + 1, heap.get(left.index()).arity());
+                    self.tick().map(|()| true)?
+                } else {
+                    MATCHING && self.unify_any(how, left, right)?
                 }
-                _ => {
-                    return self
-                        .unify_leaves::<MATCHING>(how, left, right)
-                        .map_or_else(|| self.unify_any(how, left, right), Ok);
+            } else {
+                match self.unify_leaves::<MATCHING>(how, left, right) {
+                    Some(is_unified) => is_unified,
+                    None => self.unify_any(how, left, right)?,
                 }
             };
-            let (left_at, right_at) = (left.index() + first, right.index() + first);
-            for position in 0..count {
-                (left, right) =
-                    (deref(heap, heap.get(left_at + position)), deref(heap, heap.get(right_at + position)));
-                let is_last = position + 1 == count;
-                match self.unify_leaves::<MATCHING>(how, left, right) {
-                    Some(false) => return Ok(false),
-                    Some(true) if is_last => return Ok(true),
-                    None if !is_last && !self.unify_data::<MATCHING>(how, left, right, room - 1)? => {
-                        return Ok(false);
-                    }
-                    _ => {}
-                }
+            if !is_unified || count == 0 {
+                return Ok(is_unified);
             }
-            self.tick()?;
+            (left, right) = (heap.get(left_at), heap.get(right_at));
+            (left_at, right_at, count) = (left_at + 1, right_at + 1, count - 1);
         }
     }
 
@@ -107,7 +110,10 @@ impl Store {
             (true, true) => (right, left),
             (false, true) if fits(left, right) => (right, left),
             (true, false) if !MATCHING && fits(right, left) => (left, right),
-            (false, false) if left.is_atomic() && right.is_atomic() => return Some(false),
+            (false, false) if left.is_atomic() && (right.is_atomic() || !MATCHING && is_data(right)) => {
+                return Some(false);
+            }
+            (false, false) if is_data(left) && right.is_atomic() => return Some(false),
             _ => return None,
         };
         self.bind_plain(self.heap, variable, value);

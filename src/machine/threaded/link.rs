@@ -11,6 +11,7 @@ use super::{
     waking,
 };
 use crate::code::{Code, Instruction, Label, Procedure, REGISTERS, Reg, Slot, Target};
+use crate::ir::Symbol;
 use crate::machine::{Cell, Image};
 use crate::source::Span;
 
@@ -199,7 +200,7 @@ pub(super) fn checked(register: Reg) -> u32 {
 
 fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
     use Instruction as I;
-    let checks = image.program.dialect == crate::ir::Dialect::Elpi;
+    let checks = image.program.occurs_check(Symbol::UNIFY);
     match instruction {
         I::Label(label) => _ = code.labels.insert(label, code.bytes.len()),
 

@@ -2,10 +2,11 @@
 
 use super::Ip;
 use super::link::{Assembler, Block};
-use crate::code::{Hypothesis, HypothesisKey, Procedure, Reg};
+use crate::code::{Hypothesis, HypothesisKey, Key, Procedure, Reg};
 use crate::ir::Term;
 use crate::machine::cell::Summary;
 use crate::machine::image::ProcedureId;
+use crate::machine::keys::Keys;
 use crate::machine::{Cell, Fault, Image, MAX_DEPTH, Machine, Root};
 
 handler! {
@@ -74,20 +75,22 @@ pub fn encode_assume(code: &mut Assembler, image: &Image, previous: Reg, rule: H
 slow! {
     fn assume(machine, mut operands) {
         let (rule, id) = (operands.owned::<LinkedHypothesis>(), ProcedureId(operands.read()));
-        let (to, count, previous) = (operands.register(), operands.count(), machine.store.root(Root::Hypotheses));
-        let key = match rule.key {
-            HypothesisKey::Unknown => None,
-            HypothesisKey::Is(key) => Some(machine.store.fingerprint(key.into())),
+        let (to, previous) = (operands.register(), machine.store.root(Root::Hypotheses));
+        let (mut captured, count) = (operands, operands.count());
+        let keys = match rule.key {
+            HypothesisKey::Unknown => Keys::NONE,
+            HypothesisKey::Is(key @ Key::Constant(_)) => Keys::atomic(machine.store.fingerprint(key.into())),
+            HypothesisKey::Is(_) => machine.keys_of_structure(id, &rule.term, &machine.read_registers(&mut captured))?,
             HypothesisKey::Captured(position) => {
-                let mut captured = operands;
-                captured.skip(position as usize * size_of::<u16>());
-                machine.key_of_pattern(machine.get(captured.register()))?
+                captured.skip((1 + position as usize) * size_of::<u16>());
+                let pattern = machine.get(captured.register());
+                machine.store.keys_of(pattern)?
             }
         };
         machine.profile(id);
         let Machine { hypotheses, store, registers, .. } = machine;
         let cells = std::iter::once(operands.instruction().to_cell()).chain((0..count).map(|_| registers.get(operands.register())));
-        hypotheses.assume(store, id, key, 1 + count, cells)?;
+        hypotheses.assume(store, id, keys, 1 + count, cells)?;
         machine.set(to, previous);
         Ok(operands.next())
     }
