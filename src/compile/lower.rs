@@ -38,7 +38,7 @@ pub struct Lowering<'a> {
 impl Compiler<'_> {
     /// Whether calls of the predicate become instructions. An Elpi program may add its own rules to
     /// `if`, `not` or `fail`, or assume some, and then they do not.
-    pub(super) fn is_inlined(&self, predicate: Functor) -> bool {
+    pub fn is_inlined(&self, predicate: Functor) -> bool {
         let (origins, name) = (&self.program.origins, predicate.name);
         let is_external = || self.program.signatures.get(&name).is_some_and(|it| it.external);
         let is_extended = || {

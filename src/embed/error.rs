@@ -90,8 +90,7 @@ impl Error {
     /// An error at the first of `places` that is not in the library.
     fn at(kind: ErrorKind, message: String, places: &[Span], query: &Query) -> Self {
         let sources = &query.ir().sources;
-        let is_users =
-            |place: &&Span| sources.file_of(**place).is_some_and(|file| !file.name.starts_with("<library>"));
+        let is_users = |place: &&Span| sources.file_of(**place).is_some() && !sources.in_library(**place);
         let mut diagnostic = source::Diagnostic::error(message);
         if let Some(&place) = places.iter().find(is_users) {
             diagnostic = diagnostic.at(place, "while solving this goal");

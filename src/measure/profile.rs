@@ -81,9 +81,13 @@ impl Profiler {
     }
 
     fn profile_of(&self, samples: Samples) -> Profile {
-        let mut profile =
-            Profile { predicates: self.counts.clone(), samples: samples.count, ..Profile::default() };
-        for (state, time) in samples.times {
+        let mut profile = Profile {
+            predicates: self.counts.clone(),
+            samples: samples.counts.values().sum(),
+            ..Profile::default()
+        };
+        for (state, count) in samples.counts {
+            let time = samples.time.div_f64(profile.samples as f64).mul_f64(count as f64);
             let mut path = self.stacks.path(state.stack);
             let names = path.iter().map(|&predicate| self.counts[predicate].name.clone());
             profile.stacks.push((names.chain(state.is_collecting.then(|| COLLECTOR.into())).collect(), time));
@@ -169,9 +173,10 @@ mod tests {
         let inner = call(outer, "inner");
         assert_eq!(call(inner, "outer"), outer, "recursion is folded");
 
-        let times = [(outer, false, 1), (inner, false, 10), (inner, true, 100)]
-            .map(|(stack, is_collecting, time)| (State { stack, is_collecting }, Duration::from_secs(time)));
-        let profile = profiler.profile_of(Samples { count: 3, times: times.into_iter().collect() });
+        let counts = [(outer, false, 1), (inner, false, 10), (inner, true, 100)]
+            .map(|(stack, is_collecting, count)| (State { stack, is_collecting }, count));
+        let profile = profiler
+            .profile_of(Samples { counts: counts.into_iter().collect(), time: Duration::from_secs(111) });
         let rows =
             profile.predicates.iter().map(|it| (&*it.name, it.own_time.as_secs(), it.total_time.as_secs()));
         assert_eq!(Vec::from_iter(rows), [("inner", 10, 110), ("outer", 1, 111)]);

@@ -25,8 +25,9 @@ pub struct State {
 
 #[derive(Clone, Debug, Default)]
 pub struct Samples {
-    pub count: u64,
-    pub times: HashMap<State, Duration>,
+    pub counts: HashMap<State, u64>,
+    /// What they stand for together. It is measured, since a sleep may be longer than asked.
+    pub time: Duration,
 }
 
 /// The thread ends when this is dropped.
@@ -71,14 +72,13 @@ impl Board {
         self.samples.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// A sample stands for the time since the last, since a sleep may be longer than asked.
     fn sample(&self, time: Duration) {
         let word = self.state.load(Ordering::Relaxed);
         if word != NOT_COUNTED {
             let (state, mut samples) =
                 (State { stack: StackId(word >> 1), is_collecting: word & 1 != 0 }, self.samples());
-            samples.count += 1;
-            *samples.times.entry(state).or_default() += time;
+            samples.time += time;
+            *samples.counts.entry(state).or_default() += 1;
         }
     }
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::ir::{Functor, Program};
-use crate::source::Location;
+use crate::source::{Location, Span};
 
 /// At this depth a callee takes its caller's place. perf reads 127 frames unless told otherwise.
 const MAX_DEPTH: usize = 96;
@@ -26,17 +26,26 @@ pub struct Predicate {
 
 impl Predicate {
     fn new(program: &Program, functor: Functor) -> Self {
-        let rules = program.predicates.get(&functor).into_iter().flat_map(|it| &it.rules);
-        let declaration = program.signatures.get(&functor.name).map(|signature| signature.span);
-        let mut spans = rules.map(|rule| rule.span).chain(declaration);
-        let is_defined = spans.clone().next().is_some();
-        let place = spans.find(|&span| !program.sources.in_library(span));
+        let place = definitions(program, functor).find(|&span| !program.sources.in_library(span));
         Self {
             name: format!("{}/{}", program.symbols.text(functor.name), functor.arity),
             place: place.and_then(|span| program.sources.locate(span)),
-            is_built_in: is_defined && place.is_none(),
+            is_built_in: is_built_in(program, functor),
         }
     }
+}
+
+/// Whether the library defines the predicate, and nothing else does.
+pub fn is_built_in(program: &Program, functor: Functor) -> bool {
+    let mut spans = definitions(program, functor).peekable();
+    spans.peek().is_some() && spans.all(|span| program.sources.in_library(span))
+}
+
+/// The places of a predicate's rules, then of its declaration.
+fn definitions(program: &Program, functor: Functor) -> impl Iterator<Item = Span> {
+    let rules = program.predicates.get(&functor).into_iter().flat_map(|it| &it.rules);
+    let declaration = program.signatures.get(&functor.name).map(|signature| signature.span);
+    rules.map(|rule| rule.span).chain(declaration)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,9 +88,9 @@ impl Stacks {
     /// The part of the stack that a recursive call goes back to. Two uses of a built-in such as
     /// `findall` with a user's predicate between them are not recursion.
     fn fold(&self, stack: StackId, callee: usize) -> Option<StackId> {
-        let is_built_in = |predicate: usize| self.predicates[predicate].is_built_in;
+        let built_in = |predicate: usize| self.predicates[predicate].is_built_in;
         self.outwards(stack)
-            .take_while(|&(_, predicate)| !is_built_in(callee) || is_built_in(predicate))
+            .take_while(|&(_, predicate)| !built_in(callee) || built_in(predicate))
             .find_map(|(stack, predicate)| (predicate == callee).then_some(stack))
     }
 

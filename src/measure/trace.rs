@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use super::calls::Listener;
+use super::stacks::is_built_in;
 use crate::ir::{Functor, Symbol, Symbols};
 use crate::machine::observe::Call;
 use crate::machine::{Cell, Charge, Machine, Root, Run, Stop, View};
@@ -91,6 +92,7 @@ pub struct Traced {
     place: Option<Span>,
     /// The goal as it was called, if its predicate is chosen.
     text: Option<(String, Charge)>,
+    is_built_in: bool,
 }
 
 impl Tracer {
@@ -141,7 +143,7 @@ impl Listener for Tracer {
     fn call(&mut self, machine: &mut Machine, caller: &Traced, call: &Call) -> Run<Traced> {
         let place = call.place.or(caller.place);
         if !self.is_chosen(&machine.symbols, call.predicate) {
-            return Ok(Traced { depth: caller.depth, place, text: None });
+            return Ok(Traced { depth: caller.depth, place, ..Traced::default() });
         }
         let (depth, goal) = (caller.depth + 1, machine.goal_of(call)?);
         unwind_to(machine, caller.depth)?;
@@ -151,7 +153,8 @@ impl Listener for Tracer {
         let text = goal_text(machine, goal)?;
         self.show(Port::Call, depth, &text, place)?;
         let charge = machine.charge(text.capacity());
-        Ok(Traced { depth, place, text: Some((text, charge)) })
+        let is_built_in = is_built_in(&machine.image().program, call.predicate);
+        Ok(Traced { depth, place, text: Some((text, charge)), is_built_in })
     }
 
     fn keeps_apart(call: &Traced) -> bool {
@@ -167,7 +170,11 @@ impl Listener for Tracer {
         call.text.as_ref().map_or(Ok(()), |(text, _)| self.show(port, call.depth, text, call.place))
     }
 
-    fn retry(&mut self, machine: &mut Machine, call: &Traced, _: bool) -> Run<()> {
+    fn retry(&mut self, machine: &mut Machine, call: &Traced, was_left: bool) -> Run<()> {
+        // How `findall` or `catch` backtracks on the way to its answer is its own affair.
+        if call.is_built_in && !was_left {
+            return Ok(());
+        }
         self.show_as_it_is(machine, Port::Retry, call)
     }
 

@@ -8,7 +8,10 @@ mod determinacy;
 mod embedding;
 mod host_predicates;
 mod library;
+#[cfg(feature = "cli")]
+mod measuring;
 mod object;
+mod observing;
 #[cfg(feature = "cli")]
 mod repl;
 mod support;

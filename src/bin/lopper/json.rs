@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 use std::io::{self, LineWriter, Write};
 use std::time::Duration;
 
-use lopper::{Diagnostic, Location, Severity, Term, View};
+use lopper::{Diagnostic, Location, Port, Severity, Term, TraceStep, View};
 use serde_json::{Map, Value, json};
 
 use crate::streams::Output;
@@ -20,6 +20,20 @@ pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
         "labels": Vec::from_iter(labels),
         "help": diagnostic.help(),
     })
+}
+
+pub fn location(at: &Location) -> Value {
+    json!({ "file": at.file, "line": at.line, "column": at.column })
+}
+
+pub fn trace_step(step: &TraceStep) -> Value {
+    let place = step.place.map(location);
+    let mut fields =
+        json!({ "port": step.port.name(), "depth": step.depth, "goal": step.goal, "place": place });
+    if let Port::Cut(alternatives) = step.port {
+        fields["alternatives"] = alternatives.into();
+    }
+    json!({ "trace": fields })
 }
 
 pub fn statistics(counts: &[(&str, u64)], time: Duration) -> Value {

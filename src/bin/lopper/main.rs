@@ -1,15 +1,20 @@
 //! The command line. Each subcommand is a file with an `Arguments` struct and an `execute`.
 
+mod bench;
 mod check;
 mod completions;
+mod goal;
 mod json;
 mod limits;
 mod loading;
+mod observing;
+mod profile;
 mod prove;
 mod repl;
 mod report;
 mod run;
 mod streams;
+mod table;
 mod tree;
 mod unify;
 mod verify;
@@ -54,6 +59,8 @@ enum Command {
     Tree(tree::Arguments),
     Unify(unify::Arguments),
     Prove(prove::Arguments),
+    Bench(bench::Arguments),
+    Profile(profile::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -67,6 +74,8 @@ fn main() -> ExitCode {
         Command::Tree(arguments) => tree::execute(arguments, &mut reporter),
         Command::Unify(arguments) => unify::execute(arguments, &mut reporter),
         Command::Prove(arguments) => prove::execute(arguments, &mut reporter),
+        Command::Bench(arguments) => bench::execute(arguments, &mut reporter),
+        Command::Profile(arguments) => profile::execute(arguments, &mut reporter),
         Command::Completions(arguments) => completions::execute(arguments, &mut reporter),
     };
     reporter.finish(outcome).into()

@@ -94,6 +94,12 @@ impl Reporter {
         self.note(format_args!("{text}{}", if text.contains('\n') { "\n" } else { "" }));
     }
 
+    /// Shows why a command cannot start.
+    pub fn refuse(&self, reason: Diagnostic) -> Status {
+        self.show_one(&reason);
+        Status::Refused
+    }
+
     /// Shows an error, and gives the status that it calls for.
     pub fn error(&self, error: &Error) -> Status {
         let is_closed_pipe = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;

@@ -2,15 +2,16 @@
 
 use std::io::Write;
 use std::mem::ManuallyDrop;
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use lopper::{Answers, Engine, Limits, Result, Statistics};
+use lopper::{Answers, Limits, Result, Statistics};
 
+use crate::goal::{EngineName, GoalFlags};
 use crate::json;
 use crate::limits::LimitFlags;
-use crate::loading::{self, LoadFlags};
+use crate::loading::LoadFlags;
+use crate::observing::ObserveFlags;
 use crate::report::{Reporter, Status};
 
 /// Solve `main`, or print the answers to a goal
@@ -19,15 +20,8 @@ use crate::report::{Reporter, Status};
 pub struct Arguments {
     /// The program
     file: PathBuf,
-    /// Solve this goal instead of `main`, and print its first answer
-    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
-    query: Option<String>,
-    /// Find at most N answers
-    #[arg(short = 'n', value_name = "N", default_value = "1")]
-    count: NonZeroUsize,
-    /// Find every answer
-    #[arg(long, conflicts_with = "count")]
-    all: bool,
+    #[command(flatten)]
+    goal: GoalFlags,
     /// Write each answer as a JSON object; all else goes to standard error, as JSON too
     #[arg(long)]
     json: bool,
@@ -37,15 +31,11 @@ pub struct Arguments {
     /// What runs the program
     #[arg(long, value_enum, default_value_t)]
     engine: EngineName,
-    /// Deny the program files, processes and the environment
-    #[arg(long)]
-    sandbox: bool,
     /// Collect garbage at every call, to test the collector
     #[arg(long, hide = true)]
     stress_collector: bool,
-    /// The list of strings that `main` takes
-    #[arg(last = true, value_name = "ARGS", conflicts_with = "query")]
-    main_arguments: Vec<String>,
+    #[command(flatten)]
+    observing: ObserveFlags,
     #[command(flatten)]
     limits: LimitFlags,
     #[command(flatten)]
@@ -57,33 +47,23 @@ Examples:
   lopper run hello.elpi
   lopper run routes.elpi -q 'route \"oslo\" To Path' --all
   lopper run queens.pl -q 'queens(8, Q)' -n 3 --timeout 10
+  lopper run queens.pl --trace=safe/1,attacks
   lopper run script.elpi -- input.txt";
-
-#[derive(clap::ValueEnum, Clone, Copy, Default)]
-enum EngineName {
-    /// The abstract machine
-    #[default]
-    Machine,
-    /// The stack semantics: plain and slow
-    Stack,
-    /// The tree semantics: plain and slow
-    Tree,
-}
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
     reporter.speaks_json = arguments.json;
     let program = arguments.loading.load(&arguments.file, reporter)?;
-    let query = loading::query(&program, arguments.query.as_deref(), &arguments.main_arguments, reporter)?;
+    let query = arguments.goal.prepare(&program, reporter)?;
     let limits = arguments.limits.start();
     let solver = (reporter.output.connect(program.solver()))
         .with_limits(limits.clone())
-        .with_system_access(!arguments.sandbox)
+        .with_system_access(!arguments.goal.sandbox)
         .with_collector_stress(arguments.stress_collector)
-        .with_engine(match arguments.engine {
-            EngineName::Machine => Engine::Machine,
-            EngineName::Stack => Engine::Stack,
-            EngineName::Tree => Engine::Tree,
-        });
+        .with_engine(arguments.engine.engine());
+    let solver = match arguments.observing.attach(solver, &program, arguments.engine, reporter) {
+        Ok(solver) => solver,
+        Err(refusal) => return Ok(reporter.refuse(refusal)),
+    };
     let mut printed = [json::text_stream("output"), json::text_stream("error_output")];
     let mut solver = ManuallyDrop::new(match printed.clone() {
         [output, errors] if arguments.json => solver.with_output(output).with_error_output(errors),
@@ -108,12 +88,12 @@ fn print_answers(
     reporter: &Reporter,
 ) -> Result<Status> {
     let (started, mut status) = (Instant::now(), Status::NoSolution);
-    for answer in answers.take(if arguments.all { usize::MAX } else { arguments.count.get() }) {
+    for answer in answers.take(arguments.goal.most_answers()) {
         let answer = answer?;
         status = Status::Solved;
         if arguments.json {
             reporter.output.write_within(format_args!("{}\n", json::Answer(&answer)), limits, started)?;
-        } else if arguments.query.is_some() {
+        } else if arguments.goal.query.is_some() {
             reporter.output.write_within(format_args!("{answer}\n"), limits, started)?;
         }
     }

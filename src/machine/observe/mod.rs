@@ -222,6 +222,10 @@ impl Machine {
             observation.look_at_alternatives(machine)?;
             let is_internal = std::mem::take(&mut observation.is_internal);
             let Procedure::Predicate(predicate) = machine.image.procedure(id) else { return Ok(()) };
+            // `=` or `not` is no call when it is written in a body, so it is none as a term either.
+            if machine.image.with_compiler(machine.procedures.flavour, |it| it.is_inlined(predicate)) {
+                return Ok(());
+            }
             let (place, frame) = (observation.place.take(), Some(machine.frame_height()));
             let call = Call { predicate, place, is_internal, frame, registers: None };
             observation.observer.notice(machine, Event::Call(call))

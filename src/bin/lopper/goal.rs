@@ -1,0 +1,71 @@
+//! The flags that say what is solved, and by which engine.
+
+use std::num::NonZeroUsize;
+
+use lopper::{Answers, Engine, Program, Query, Result};
+
+use crate::loading;
+use crate::report::Reporter;
+
+#[derive(clap::Args)]
+pub struct GoalFlags {
+    /// Solve this goal instead of `main`
+    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
+    pub query: Option<String>,
+    /// Find at most N answers
+    #[arg(short = 'n', value_name = "N", default_value = "1")]
+    count: NonZeroUsize,
+    /// Find every answer
+    #[arg(long, conflicts_with = "count")]
+    all: bool,
+    /// Deny the program files, processes and the environment
+    #[arg(long)]
+    pub sandbox: bool,
+    /// The list of strings that `main` takes
+    #[arg(last = true, value_name = "ARGS", conflicts_with = "query")]
+    pub main_arguments: Vec<String>,
+}
+
+impl GoalFlags {
+    pub fn prepare(&self, program: &Program, reporter: &Reporter) -> Result<Query> {
+        loading::query(program, self.query.as_deref(), &self.main_arguments, reporter)
+    }
+
+    pub fn most_answers(&self) -> usize {
+        if self.all { usize::MAX } else { self.count.get() }
+    }
+
+    /// Finds the answers that are asked for, and only counts them.
+    pub fn count_answers(&self, answers: Answers) -> Result<u64> {
+        answers.take(self.most_answers()).try_fold(0, |count, answer| answer.map(|_| count + 1))
+    }
+}
+
+#[derive(clap::ValueEnum, Clone, Copy, Default, PartialEq, Eq)]
+pub enum EngineName {
+    /// The abstract machine
+    #[default]
+    Machine,
+    /// The stack semantics: plain and slow
+    Stack,
+    /// The tree semantics: plain and slow
+    Tree,
+}
+
+impl EngineName {
+    pub fn engine(self) -> Engine {
+        match self {
+            Self::Machine => Engine::Machine,
+            Self::Stack => Engine::Stack,
+            Self::Tree => Engine::Tree,
+        }
+    }
+
+    pub fn text(self) -> &'static str {
+        match self {
+            Self::Machine => "machine",
+            Self::Stack => "stack",
+            Self::Tree => "tree",
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! `bench`, `profile`, and the flags with which `run` is watched.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::support::{Folder, assert_mentions};
+
+const COUNT: &str = "count(0).
+count(N) :- N > 0, M is N - 1, count(M).
+main :- count(20), write(done), nl.
+";
+
+fn folder() -> Folder {
+    Folder::with(&[("count.pl", COUNT), ("spin.pl", "main :- '<a>&;'.\n'<a>&;' :- '<a>&;'.")])
+}
+
+fn parsed(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn a_trace_goes_to_standard_error() {
+    let ran = folder().lopper(&["run", "count.pl", "--trace=write"]);
+    assert_eq!((ran.status, &*ran.stdout), (0, "done\n"));
+    assert_eq!(
+        ran.stderr,
+        "  1 call  write(done)  % count.pl:3:20\n  1 exit  write(done)  % count.pl:3:20\n"
+    );
+
+    let ran = folder().lopper(&["run", "--trace", "count.pl", "-q", "count(0)", "--json"]);
+    assert_eq!(parsed(ran.stderr.lines().next().unwrap())["trace"]["goal"], "count(0)");
+    assert_eq!(folder().lopper(&["run", "count.pl", "--trace", "--engine", "tree"]).status, 2);
+}
+
+#[test]
+fn bench_gives_each_counter_or_the_reason_that_it_is_missing() {
+    let ran = folder().lopper(&["bench", "count.pl", "--runs", "3", "--engine", "machine,stack", "--json"]);
+    let results = &parsed(&ran.stdout)["results"];
+    assert_eq!((&results[0]["inferences"], &results[0]["runs"]), (&22.into(), &3.into()));
+    assert!(results[0]["machine"].is_object() && results[1]["machine"].is_null());
+    for name in ["cycles", "instructions", "task-clock"] {
+        let (value, reason) = (&results[0]["counters"][name], &results[0]["missing_counters"][name]);
+        assert!(value.as_u64().is_some_and(|value| value > 0) != reason.is_string(), "{name}");
+    }
+}
+
+#[test]
+fn bench_compares_with_saved_results_of_its_own_version() {
+    let folder = folder();
+    let saved = folder.lopper(&["bench", "count.pl", "--json"]).stdout;
+    folder.write("old.json", &saved);
+    assert_mentions(folder.lopper(&["bench", "./count.pl", "--baseline", "old.json"]).stdout, "change");
+    let other_goal = folder.lopper(&["bench", "count.pl", "-q", "count(1)", "--baseline", "old.json"]);
+    assert_mentions(other_goal.stdout, "not in the file");
+
+    folder.write("new.json", &saved.replace("\"format_version\": 1", "\"format_version\": 9"));
+    let ran = folder.lopper(&["bench", "count.pl", "--baseline", "new.json"]);
+    assert_eq!(ran.status, 2);
+    assert_mentions(ran.stderr, "version 9");
+}
+
+#[test]
+fn bench_goes_on_after_a_program_that_is_stopped() {
+    let ran = folder().lopper(&["bench", "spin.pl", "count.pl", "--max-steps", "1000"]);
+    assert_eq!(ran.status, 4);
+    assert_mentions(ran.stderr, "`spin.pl` is not measured");
+    assert_mentions(ran.stdout, "count.pl: main");
+}
+
+#[test]
+fn a_stopped_run_is_profiled_and_its_names_stay_text() {
+    let (folder, pictures) = (folder(), tempfile::tempdir().unwrap());
+    let picture = pictures.path().join("spin.svg");
+    let ran =
+        folder.lopper(&["profile", "spin.pl", "--timeout", "1", "--flamegraph", picture.to_str().unwrap()]);
+    assert_eq!(ran.status, 4);
+    assert_mentions(ran.stdout, "spin.pl:2");
+    assert_mentions(fs::read_to_string(picture).unwrap(), "&lt;a&gt;&amp;\u{37e}/0");
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn the_perf_map_names_each_predicate_that_runs() {
+    let folder = folder();
+    let mut command = folder.command(&["run", "count.pl", "--perf-map"]);
+    let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let path = format!("/tmp/perf-{}.map", child.id());
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"done\n");
+    let map = fs::read_to_string(&path).unwrap();
+    fs::remove_file(path).unwrap();
+    let labels = Vec::from_iter(map.lines().map(|line| line.splitn(3, ' ').nth(2).unwrap()));
+    assert_eq!(labels, ["main/0 count.pl:3", "count/1 count.pl:1", "write/1", "nl/0"]);
+}
+
+#[test]
+fn every_workload_loads() {
+    for folder in ["workloads", "scale"] {
+        for entry in fs::read_dir(format!("{}/programs/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+            let path = entry.unwrap().path();
+            if path.extension().is_some_and(|it| it == "elpi" || it == "pl") {
+                lopper::Program::builder().file(&path).build().unwrap();
+            }
+        }
+    }
+}
