@@ -5,8 +5,10 @@
 //! that an alternative may come back to. Last calls with no alternative between them can only end
 //! together, so those of one predicate share a record, and a loop runs in constant space.
 
+use std::sync::Arc;
+
 use crate::ir::Functor;
-use crate::machine::observe::{Activity, Call, Event, FrameHeight, Observer, Trampoline};
+use crate::machine::observe::{Activity, Call, Event, FrameHeight, NativeStack, Observer};
 use crate::machine::{Charge, Machine, Run};
 use crate::source::{Sources, Span};
 
@@ -62,7 +64,7 @@ pub trait Listener: Send + 'static {
 
     fn turn_to(&mut self, _activity: Activity, _running: &Self::Note) {}
 
-    fn take_native_stack(&mut self, _running: &Self::Note) -> Option<Vec<Trampoline>> {
+    fn take_native_stack(&mut self, _running: &Self::Note) -> Option<Arc<NativeStack>> {
         None
     }
 }
@@ -259,7 +261,7 @@ impl<L: Listener> Observer for Calls<L> {
         self.listener.turn_to(activity, &self.records[self.running].calls.note);
     }
 
-    fn take_native_stack(&mut self) -> Option<Vec<Trampoline>> {
+    fn take_native_stack(&mut self) -> Option<Arc<NativeStack>> {
         self.listener.take_native_stack(&self.records[self.running].calls.note)
     }
 }

@@ -90,7 +90,7 @@ fn the_perf_map_names_each_predicate_that_runs() {
     let map = fs::read_to_string(&path).unwrap();
     fs::remove_file(path).unwrap();
     let labels = Vec::from_iter(map.lines().map(|line| line.splitn(3, ' ').nth(2).unwrap()));
-    assert_eq!(labels, ["main/0 count.pl:3", "count/1 count.pl:1", "write/1", "nl/0"]);
+    assert_eq!(labels, ["(machine)", "main/0 count.pl:3", "count/1 count.pl:1", "write/1", "nl/0"]);
 }
 
 #[test]

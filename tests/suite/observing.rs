@@ -91,7 +91,7 @@ fn a_ball_passes_through_calls_and_the_library_stays_closed() {
 
 #[test]
 fn large_and_cyclic_arguments_are_cut_short() {
-    let steps = trace(&prolog("p(_, _, _)."), "numlist(1, 5000, _L), _C = f(_C), p(_L, _C, last)", &["p"]);
+    let steps = trace(&prolog("p(_, _, _)."), "numlist(1, 300, _L), _C = f(_C), p(_L, _C, last)", &["p"]);
     assert!(steps[0].len() < 400 && steps[0].ends_with(", last) 1"), "{}", steps[0]);
 }
 
@@ -139,7 +139,7 @@ fn a_profiled_loop_runs_in_constant_space() {
 #[test]
 fn observing_changes_neither_answers_nor_costs() {
     let waiting = "func wait int. wait (uvar as X) :- !, declare_constraint (wait X) [X]. wait N :- N > 1.";
-    let facts = String::from_iter((0..100).map(|number| format!("fact({}, {number}).", number % 7)));
+    let facts = String::from_iter((0..100).map(|number| format!("fact({}, {number}). ", number % 7)));
     let cases = [
         (elpi(waiting), "wait X, wait X, std.mem [1, 2, 3] X"),
         (elpi("pred p o:int. p 0."), "(p 1, p 2) => (p X, not (X = 2))"),

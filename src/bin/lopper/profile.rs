@@ -173,8 +173,8 @@ fn draw(profile: &Profile, program: &Path, picture: &Path) -> io::Result<()> {
     // The drawer reads lines of names joined by `;`, so those characters become ones that look alike.
     let frame = |name: &String| name.replace(';', "\u{37e}").replace(char::is_control, "\u{fffd}");
     let lines = profile.stacks.iter().map(|(stack, time)| {
-        let frames = Vec::from_iter(["query".into()].into_iter().chain(stack.iter().map(frame)));
-        format!("{} {}", frames.join(";"), time.as_micros().max(1))
+        let frames = Vec::from_iter(stack.iter().map(frame)).join(";");
+        format!("{} {}", if stack.is_empty() { "(the query)" } else { &frames }, time.as_micros().max(1))
     });
     let mut options = flamegraph::Options::default();
     options.title = frame(&program.display().to_string());

@@ -10,8 +10,9 @@
 mod trampolines;
 
 use std::any::Any;
+use std::sync::Arc;
 
-pub use trampolines::{Trampoline, Trampolines};
+pub use trampolines::{NativeStack, Trampoline, Trampolines};
 
 use super::image::ProcedureId;
 use super::stacks::Alternative;
@@ -76,8 +77,8 @@ pub trait Observer: Any + Send {
 
     fn turn_to(&mut self, activity: Activity);
 
-    /// If they have changed, the native frames for the machine to run under, outermost first.
-    fn take_native_stack(&mut self) -> Option<Vec<Trampoline>>;
+    /// If they have changed, the native frames for the machine to run under.
+    fn take_native_stack(&mut self) -> Option<Arc<NativeStack>>;
 }
 
 pub struct Observation {
@@ -88,7 +89,7 @@ pub struct Observation {
     /// What the last `Sight::Calling` said of the next call.
     place: Option<Span>,
     is_internal: bool,
-    native_stack: Vec<Trampoline>,
+    native_stack: Option<Arc<NativeStack>>,
     /// Where the machine goes on once it runs under a new native stack.
     after_restacking: Option<Ip>,
 }
@@ -101,7 +102,7 @@ impl Observation {
             seen: Vec::new(),
             place: None,
             is_internal: false,
-            native_stack: Vec::new(),
+            native_stack: None,
             after_restacking: None,
         })
     }
@@ -126,10 +127,15 @@ impl Observation {
         Ok(dropped)
     }
 
+    fn announce(&mut self, machine: &mut Machine, event: Event) -> Run<()> {
+        self.look_at_alternatives(machine)?;
+        self.observer.notice(machine, event)
+    }
+
     /// Where to jump in order to go on at `next`.
     fn way_to(&mut self, next: Ip) -> Ip {
         let Some(native_stack) = self.observer.take_native_stack() else { return next };
-        (self.native_stack, self.after_restacking) = (native_stack, Some(next));
+        (self.native_stack, self.after_restacking) = (Some(native_stack), Some(next));
         self.detours.restack
     }
 }
@@ -144,12 +150,14 @@ impl Machine {
         outcome.map(Some)
     }
 
-    /// Reports an event, and tells where to jump in order to go on at `next`.
-    fn announce(&mut self, event: Event, next: Ip) -> Run<Ip> {
+    fn announce(&mut self, event: Event) -> Run<()> {
+        self.observing(|observation, machine| observation.announce(machine, event)).map(drop)
+    }
+
+    /// Announces an event, and tells where to jump in order to go on at `next`.
+    fn announce_before(&mut self, event: Event, next: Ip) -> Run<Ip> {
         let way = self.observing(|observation, machine| {
-            observation.look_at_alternatives(machine)?;
-            observation.observer.notice(machine, event)?;
-            Ok(observation.way_to(next))
+            observation.announce(machine, event).map(|()| observation.way_to(next))
         })?;
         Ok(way.unwrap_or(next))
     }
@@ -187,17 +195,17 @@ impl Machine {
                 }
                 Ok(next)
             }
-            Sight::Returned => self.announce(Event::Return(self.frame_height()), next),
+            Sight::Returned => self.announce_before(Event::Return(self.frame_height()), next),
             Sight::Native { place, predicate, ref arguments } => {
                 let (place, registers) = (Some(place), Some(&arguments[..]));
                 let call = Call { predicate, place, is_internal: false, frame: None, registers };
-                self.announce(Event::Call(call), next)
+                self.announce_before(Event::Call(call), next)
             }
-            Sight::NativeEnded { succeeded } => self.announce(Event::NativeEnded { succeeded }, next),
+            Sight::NativeEnded { succeeded } => self.announce_before(Event::NativeEnded { succeeded }, next),
             Sight::Cutting => self.observing(Observation::look_at_alternatives).map(|_| next),
             Sight::Cut { place } => {
                 let dropped = self.observing(Observation::look_at_alternatives)?.unwrap_or(0);
-                self.announce(Event::Cut { place, dropped }, next)
+                self.announce_before(Event::Cut { place, dropped }, next)
             }
         }
     }
@@ -206,12 +214,10 @@ impl Machine {
     #[inline]
     pub(super) fn observe_return(&mut self) -> Run<()> {
         if self.procedures.flavour.is_observed {
-            self.observing(|observation, machine| {
-                observation.look_at_alternatives(machine)?;
-                observation.observer.notice(machine, Event::Return(machine.frame_height()))
-            })?;
+            self.announce(Event::Return(self.frame_height()))
+        } else {
+            Ok(())
         }
-        Ok(())
     }
 
     /// [`Self::enter`] for an observed machine.
@@ -252,37 +258,21 @@ impl Machine {
     #[cold]
     pub(super) fn run_observed(&mut self) -> Exit {
         self.turn_to(Activity::Program);
-        let exit = loop {
-            let native_stack = self.world.observation.as_ref().map(|it| it.native_stack.clone());
-            match trampolines::run_under(native_stack.unwrap_or_default(), || self.run_until_restacking()) {
-                Exit::Continue => {}
-                exit => break exit,
-            }
-        };
+        let mut exit = Exit::Continue;
+        match self.world.observation.as_ref().and_then(|it| it.native_stack.clone()) {
+            Some(native_stack) => native_stack.run(&mut || exit = self.run()),
+            None => exit = self.run(),
+        }
         let announced = match exit {
-            Exit::Succeeded => self.announce(Event::Return(0), self.ip).map(drop),
-            Exit::Exhausted => self.announce(Event::Exhausted, self.ip).map(drop),
+            Exit::Succeeded => self.announce(Event::Return(0)),
+            Exit::Exhausted => self.announce(Event::Exhausted),
             Exit::Continue | Exit::Stopped => Ok(()),
         };
         if let Some(observation) = &mut self.world.observation {
-            observation.after_restacking = None;
+            self.ip = observation.after_restacking.take().unwrap_or(self.ip);
             observation.observer.turn_to(Activity::Other);
         }
         announced.map_or_else(|stop| self.halt(stop), |()| exit)
-    }
-
-    fn run_until_restacking(&mut self) -> Exit {
-        loop {
-            let exit = self.run();
-            let next = self.world.observation.as_mut().and_then(|it| it.after_restacking.take());
-            match (exit, next) {
-                (Exit::Continue, None) => {}
-                (_, next) => {
-                    self.ip = next.unwrap_or(self.ip);
-                    return exit;
-                }
-            }
-        }
     }
 
     /// The goal of the call that is being reported, as a term.

@@ -67,24 +67,31 @@ impl Trampolines {
     }
 }
 
-/// Does `work` with the trampolines on the native stack, the first outermost.
-pub fn run_under<T>(trampolines: Vec<Trampoline>, mut work: impl FnMut() -> T) -> T {
-    type Link = extern "C" fn(&mut &mut dyn FnMut(), *const usize);
-    extern "C" fn land(work: &mut &mut dyn FnMut(), _place: *const usize) {
-        work();
+type Link = extern "C" fn(&mut &mut dyn FnMut(), *const usize);
+
+extern "C" fn land(work: &mut &mut dyn FnMut(), _place: *const usize) {
+    work();
+}
+
+/// Trampolines that call each other, the first outermost.
+#[derive(Debug)]
+pub struct NativeStack {
+    chain: Vec<usize>,
+    _mappings: Vec<Trampoline>,
+}
+
+impl NativeStack {
+    pub fn new(trampolines: Vec<Trampoline>) -> Self {
+        let chain = trampolines.iter().map(Trampoline::address).chain([land as Link as usize]).collect();
+        Self { chain, _mappings: trampolines }
     }
 
-    if trampolines.is_empty() {
-        return work();
+    /// Does `work` under these frames.
+    pub fn run(&self, mut work: &mut dyn FnMut()) {
+        let first: *const u8 = std::ptr::with_exposed_provenance(self.chain[0]);
+        // SAFETY: a `Trampoline` exists only where `CODE` is a `Link`, and points at an executable
+        // copy that it keeps mapped. Each copy moves one place along the chain, which ends in `land`.
+        let first = unsafe { std::mem::transmute::<*const u8, Link>(first) };
+        first(&mut work, self.chain.as_ptr());
     }
-    let chain: Vec<usize> =
-        trampolines.iter().map(Trampoline::address).chain([land as Link as usize]).collect();
-    let mut outcome = None;
-    // SAFETY: a `Trampoline` exists only where `CODE` is a `Link`, and points at an executable copy
-    // that it keeps mapped. Each copy moves one place along the chain, which ends in `land`.
-    let first =
-        unsafe { std::mem::transmute::<*const u8, Link>(std::ptr::with_exposed_provenance(chain[0])) };
-    let mut keep_outcome: &mut dyn FnMut() = &mut || outcome = Some(work());
-    first(&mut keep_outcome, chain.as_ptr());
-    outcome.unwrap_or_else(|| unreachable!("the chain ends in the work"))
 }
