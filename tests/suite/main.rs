@@ -10,6 +10,7 @@ mod host_predicates;
 mod library;
 #[cfg(feature = "cli")]
 mod measuring;
+mod machine;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]

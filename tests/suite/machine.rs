@@ -1,0 +1,184 @@
+//! What the compiler and the machine promise beyond the answers: few alternatives, flat memory,
+//! any depth, and limits that hold.
+
+use lopper::{ErrorKind, Limit, Program, Statistics};
+
+use crate::support::{answers, assert_mentions, elpi, error, prolog};
+
+/// The first answer, and what it cost.
+fn first(program: &Program, goal: &str) -> (String, Statistics) {
+    let (query, mut solver) = (program.query(goal).unwrap(), program.solver());
+    let answer = solver.solve(&query).first().unwrap().expect("an answer").to_string();
+    (answer, solver.statistics())
+}
+
+fn limit_reached(program: &Program, goal: &str, steps: u64) -> Limit {
+    let query = program.query(goal).unwrap();
+    match program
+        .solver()
+        .solve(&query)
+        .max_steps(steps)
+        .max_memory(8 << 20)
+        .first()
+        .map_err(|error| error.kind())
+    {
+        Err(ErrorKind::Limit(limit)) => limit,
+        other => panic!("`{goal}` gave {other:?}"),
+    }
+}
+
+#[test]
+fn a_guard_before_a_cut_is_a_branch() {
+    let program = elpi(
+        "pred split i:list int, i:int, o:list int, o:list int.
+         split [] _ [] [].
+         split [X|Xs] P [X|Lo] Hi :- X =< P, !, split Xs P Lo Hi.
+         split [X|Xs] P Lo [X|Hi] :- split Xs P Lo Hi.",
+    );
+    let (answer, cost) = first(&program, "split [3, 1, 4, 1, 5] 2 Lo Hi");
+    assert_eq!((answer.as_str(), cost.alternatives_made), ("Lo = [1, 1], Hi = [3, 4, 5]", 0));
+    // With its output bound, the first rule fails after the guard and the second must still run.
+    assert_eq!(answers(&program, "split [1] 2 [] Hi"), ["Hi = [1]"]);
+}
+
+#[test]
+fn a_hoisted_guard_waits_for_an_output_that_binds_its_operand() {
+    let program = prolog("p(1, X) :- X > 0, !.\np(_, _) :- write(second).");
+    assert_eq!(answers(&program, "p(A, A)"), ["A = 1"]);
+    assert_eq!(answers(&program, "p(2, _)"), ["true"]);
+}
+
+#[test]
+fn contradictory_guards_leave_no_alternative() {
+    let program = prolog(
+        "max(X, Y, X) :- X >= Y.\nmax(X, Y, Y) :- X < Y.
+         count(0, 0).\ncount(N, S) :- N > 0, M is N - 1, count(M, T), S is T + 1.",
+    );
+    let (answer, cost) = first(&program, "max(3, 2, M), count(50, S)");
+    assert_eq!((answer.as_str(), cost.alternatives_made), ("M = 3, S = 50", 0));
+}
+
+#[test]
+fn any_argument_at_any_depth_tells_rules_apart() {
+    for rules in [5, 500] {
+        let facts: String =
+            (0..rules).map(|n| format!("edge(node({n}), to(\"n{n}\", {}), k).\n", 2 * n)).collect();
+        let program = prolog(&facts);
+        for (goal, expected) in
+            [("edge(node(3), to(_, X), _)", "X = 6"), ("edge(X, to(_, 8), k)", "X = node(4)")]
+        {
+            let (answer, cost) = first(&program, goal);
+            assert_eq!((answer.as_str(), cost.alternatives_made), (expected, 0), "{goal} among {rules}");
+        }
+        assert_eq!(answers(&program, "edge(_, _, k)").len(), rules);
+    }
+}
+
+#[test]
+fn a_computed_string_finds_its_rule() {
+    for rules in [2, 9, 200] {
+        let facts: String = (0..rules).map(|n| format!("code \"n{n}\" {n}.\n")).collect();
+        let program = elpi(&format!("pred code i:string, o:int.\n{facts}"));
+        assert_eq!(answers(&program, "sigma S\\ S is \"n\" ^ \"1\", code S N"), ["N = 1"]);
+    }
+}
+
+#[test]
+fn hypotheses_that_differ_inside_a_structure_are_not_scanned() {
+    let program = elpi(
+        "pred square i:pair int int, o:int.
+         pred with-squares i:int, i:prop.
+         with-squares 0 G :- !, G.
+         with-squares N G :- M is N - 1, S is N * N, (square (pr 0 N) S => with-squares M G).",
+    );
+    let (answer, cost) = first(&program, "with-squares 3000 (square (pr 0 2999) S)");
+    assert_eq!((answer.as_str(), cost.alternatives_made), ("S = 8994001", 0));
+    let mixed = "square (pr 0 1) 1 => (pi n\\ square (pr 0 n) 2) => square (pr 0 1) 3 => square (pr 0 1) S";
+    assert_eq!(answers(&program, mixed), ["S = 3", "S = 2", "S = 1"]);
+}
+
+#[test]
+fn a_wildcard_under_a_lambda_is_new_at_each_call() {
+    let program = elpi("pred same o:int, o:int.\nsame X X.");
+    assert_eq!(answers(&program, "std.forall [1, 2] (x\\ same x _)"), ["true"]);
+    assert_eq!(answers(&program, "sigma F\\ F = (x\\ _), (pi x\\ F x = 7), X = F 0"), ["X = 7"]);
+}
+
+#[test]
+fn a_variable_among_the_arguments_of_another_is_outside_the_fragment() {
+    assert_mentions(error(&elpi(""), "T = F T"), "outside the pattern fragment");
+}
+
+#[test]
+fn a_long_deterministic_run_keeps_memory_flat() {
+    let program = elpi(
+        "pred loop i:int, i:list int, o:int.
+         loop 0 [X|_] X :- !.
+         loop N [A, B|_] R :- (C is (A + B) mod 1000 ; fail), !, M is N - 1, loop M [C, A, N] R.",
+    );
+    let (query, mut solver) = (program.query("loop 200000 [1, 1] R").unwrap(), program.solver());
+    let answer = solver.solve(&query).max_memory(1 << 20).first().unwrap().unwrap();
+    assert_eq!(answer.to_string(), "R = 751");
+    assert!(solver.statistics().collections > 1);
+}
+
+#[test]
+fn depth_does_not_touch_the_native_stack() {
+    let program = elpi(
+        "kind nest type.
+         type wrap nest -> int -> nest.
+         type bind (nest -> nest) -> nest.
+         type core nest.
+         pred build i:int, i:nest, o:nest.
+         build 0 Core Core :- !.
+         build N Core (wrap T N) :- M is N - 1, build M Core T.
+         pred binders i:int, o:nest.
+         binders 0 core :- !.
+         binders N (bind F) :- M is N - 1, pi x\\ binders M (F x).",
+    );
+    let goal = "sigma F A B C\\ (pi x\\ build 50000 x (F x)), build 50000 core A, F core = A, F core == A,
+                binders 50000 B, binders 50000 C, B = C, ground_term B";
+    let run = move || answers(&program, goal);
+    let small_stack = std::thread::Builder::new().stack_size(512 << 10);
+    assert_eq!(small_stack.spawn(run).unwrap().join().unwrap(), ["true"]);
+}
+
+#[test]
+fn a_rule_too_large_to_compile_is_interpreted() {
+    let goals: String = (0..3000).map(|n| format!("X{} is X{n} + 1, ", n + 1)).collect();
+    let program = elpi(&format!("pred p i:int, o:int.\np X0 X3000 :- {goals} !.\np _ 0."));
+    assert_eq!(answers(&program, "p 5 R"), ["R = 3005"]);
+}
+
+#[test]
+fn every_arena_stops_at_the_memory_limit() {
+    let program = elpi(
+        "pred terms i:list int.\nterms L :- terms [1|L].
+         pred frames.\nframes :- frames, frames.
+         pred alternatives.\nalternatives :- alternatives.\nalternatives.
+         pred hypotheses.\nhypotheses :- frames => hypotheses.",
+    );
+    for goal in ["terms []", "frames", "alternatives", "hypotheses"] {
+        assert_eq!(limit_reached(&program, goal, u64::MAX), Limit::Memory, "{goal}");
+    }
+}
+
+#[test]
+fn work_without_calls_stops_at_the_step_limit() {
+    let program = prolog("twice(0, T, T) :- !.\ntwice(N, T, R) :- M is N - 1, twice(M, f(T, T, a), R).");
+    for goal in
+        ["between(1, inf, _), fail", "X = f(X), Y = f(Y), X = Y", "twice(30, x, A), twice(30, x, B), A = B"]
+    {
+        assert_eq!(limit_reached(&program, goal, 1000), Limit::Steps, "{goal}");
+    }
+}
+
+#[test]
+fn prolog_checks_occurrence_only_when_asked() {
+    let rules = "wrap(T, f(g(T))).";
+    let checked = prolog(&format!(":- set_prolog_flag(occurs_check, true).\n{rules}"));
+    for goal in ["f(X) = X", "wrap(X, X)"] {
+        assert!(answers(&checked, goal).is_empty(), "{goal}");
+        assert_eq!(answers(&prolog(rules), &format!("\\+ \\+ {}", goal.replace('X', "_X"))), ["true"]);
+    }
+}
