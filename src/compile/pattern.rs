@@ -67,6 +67,15 @@ impl<'a> Pattern<'a> {
         arguments.iter().map(Pattern::of).chain(tail)
     }
 
+    /// Whether the two have different keys at some place, at most `depth` structures down.
+    pub fn clashes(self, other: Pattern, depth: u32) -> bool {
+        self.key().zip(other.key()).is_some_and(|(own, theirs)| {
+            own != theirs
+                || depth > 0
+                    && self.parts().zip(other.parts()).any(|(own, theirs)| own.clashes(theirs, depth - 1))
+        })
+    }
+
     /// `uvar`, `uvar Head` or `uvar Head Arguments`.
     pub fn is_uvar(self) -> bool {
         matches!(self.0, [term] if matches!(term.as_app(), Some((Symbol::UVAR, [] | [_] | [_, _]))))

@@ -21,6 +21,9 @@ use crate::source::deeper;
 /// With more keys than this, one table lookup beats a chain of tests.
 const MAX_CHAINED_KEYS: usize = 3;
 
+/// How far into an output the rules may differ for a switch on it to be worth making.
+const MAX_SWITCH_DEPTH: u32 = 3;
+
 /// A rule is compiled once for each leaf that it appears in. Switching stops at this many
 /// instructions for each rule, so that the tree cannot explode.
 const INSTRUCTIONS_PER_RULE: usize = 400;
@@ -133,8 +136,12 @@ impl<'c> Selector<'_, '_, 'c> {
         if rows.is_narrowed && commits && first.binding_columns().count() == 1 {
             return None;
         }
-        let tells_apart = |&&(term, _, key): &&(Reg, usize, Key)| {
-            others.iter().any(|row| self.key_at(row, term).is_some_and(|(_, other)| other != key))
+        let tells_apart = |&&(term, position, _): &&(Reg, usize, Key)| {
+            let theirs = |row: &Row<'c>| self.key_at(row, term).map(|(at, _)| row.columns[at].pattern);
+            others
+                .iter()
+                .filter_map(theirs)
+                .any(|theirs| theirs.clashes(first.columns[position].pattern, MAX_SWITCH_DEPTH))
         };
         let unnarrowed = own.first().filter(|_| !rows.is_narrowed);
         let of_first = own.iter().find(tells_apart).or(unnarrowed).map(|&(term, ..)| term);
