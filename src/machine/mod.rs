@@ -43,7 +43,7 @@ pub use constraints::Suspended;
 pub use error::{Cause, RunError};
 pub use image::{Image, PreparedQuery};
 pub use memory::DEFAULT_MEMORY;
-pub use native::{Answers, Attempt, Native, Natives, States, World};
+pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 pub use stop::{Fault, Run, Stop};
 pub use terms::{Arguments, Frozen, Object, Root, Store, View};

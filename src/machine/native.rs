@@ -56,11 +56,30 @@ pub struct Attempt {
     pub is_last: bool,
 }
 
+/// A Prolog native whose common cases the machine handles in line, with no occurs check.
+#[derive(Clone, Copy, Debug)]
+pub enum Shortcut {
+    Nonvar,
+    Integer,
+    Number,
+    Atom,
+    Atomic,
+    Compound,
+    /// `==`
+    Same,
+    /// `\==`
+    Different,
+    /// `arg/3`
+    Argument,
+    Functor,
+}
+
 /// The native predicates of a program, and the places where its library takes over from the machine.
 #[derive(Clone, Default)]
 pub struct Natives {
     by_functor: HashMap<Functor, Native>,
     variadic: HashMap<Symbol, Native>,
+    pub shortcuts: HashMap<Functor, Shortcut>,
     /// A predicate of one argument, called with each goal that has neither static rules nor a
     /// native. Without it such a goal fails.
     pub undefined: Option<Symbol>,

@@ -39,3 +39,10 @@ term_variables(f(X, g(Y, X), _), [A, B, _]), A == X, B == Y, numbervars(f(X, Y),
 holds f(A, B) =@= f(B, A), f(A, A) \=@= f(A, B), subsumes_term(f(_), f(A)), \+ subsumes_term(f(A, A), f(_, _)).
 holds X = f(X, Y), cyclic_term(X), \+ ground(X), term_variables(X, [Z]), Z == Y, acyclic_term(g(Y, Y)).
 holds L = [a|L], \+ is_list(L).
+member(T, [_, 1, 1.5, a, [], f(a), [a]]), findall(P, ( member(P, [nonvar, integer, number, atomic, compound]), call(P, T) ), Ps) gives Ps
+    are [[], [nonvar, integer, number, atomic], [nonvar, number, atomic], [nonvar, atomic], [nonvar, atomic], [nonvar, compound], [nonvar, compound]].
+member(A-B, [a-a, a-b, X-X, X-_, f(X)-f(X), f(a)-a, 1.5-1.5, 1-1.0, [X]-f(X)]), ( A == B, \+ A \== B -> R = y ; A \== B, R = n ) gives R
+    are [y, n, y, n, y, n, y, n, n].
+member(I, [0, 1, 2, 3, 4]), arg(I, f(a, _, g(_)), X) gives I-X are [1-a, 2-_, 3-g(_)].
+member(I, [1, 2, 3]), arg(I, f(a, Y, b), b) gives I-Y are [2-b, 3-_].
+functor(f(a), X, X) ; functor(0, X, X) ; functor(1.5, X, 0) ; functor(f(a), f, 2) gives X are [0, 1.5].

@@ -21,7 +21,7 @@ mod write;
 pub use flags::changed_notation;
 pub use messages::describe;
 
-use crate::machine::Natives;
+use crate::machine::{Natives, Shortcut};
 use crate::source::Source;
 use crate::{elaborate, ir};
 use registry::Registry;
@@ -37,6 +37,19 @@ const LIBRARY: &[(&str, &str)] = &[
     ("<library>/system.pl", include_str!("library/system.pl")),
     ("<library>/terms.pl", include_str!("library/terms.pl")),
     ("<library>/text.pl", include_str!("library/text.pl")),
+];
+
+const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
+    ("nonvar", 1, Shortcut::Nonvar),
+    ("integer", 1, Shortcut::Integer),
+    ("number", 1, Shortcut::Number),
+    ("atom", 1, Shortcut::Atom),
+    ("atomic", 1, Shortcut::Atomic),
+    ("compound", 1, Shortcut::Compound),
+    ("==", 2, Shortcut::Same),
+    ("\\==", 2, Shortcut::Different),
+    ("$arg", 3, Shortcut::Argument),
+    ("functor", 3, Shortcut::Functor),
 ];
 
 fn registry() -> Registry {
@@ -71,6 +84,11 @@ pub fn natives(program: &ir::Program) -> Natives {
     let mut natives = Natives::default();
     for (name, arity, native) in registry().0 {
         natives.insert(functor(name, arity), native);
+    }
+    if !program.prolog.occurs_check {
+        natives
+            .shortcuts
+            .extend(SHORTCUTS.iter().map(|&(name, arity, shortcut)| (functor(name, arity), shortcut)));
     }
     natives.undefined = Some(functor("$dynamic", 1).name);
     natives.ball = Some(errors::ball);

@@ -71,6 +71,7 @@ mod raw;
 mod scopes;
 mod search;
 mod shapes;
+mod shortcuts;
 mod stubs;
 mod unify;
 mod waking;

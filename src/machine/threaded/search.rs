@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Ip;
 use super::link::{Assembler, Block};
 use super::raw::{slice_from_cells, slice_to_cells};
+use super::shortcuts::handler_of;
+use super::{Handler, Ip};
 use crate::code::{Reg, Target};
 use crate::compile::Index;
 use crate::ir::{Functor, Predicate};
@@ -43,11 +44,12 @@ pub fn encode_native(
     let Some(Native::Check(function) | Native::Function(function)) = image.natives.get(predicate) else {
         unreachable!("the compiler was told the kind of the native")
     };
-    code.handler(native).owned(function.clone()).branch(otherwise).registers(arguments);
+    let handler = image.natives.shortcuts.get(&predicate).map_or(native as Handler, |&it| handler_of(it));
+    code.handler(handler).owned(function.clone()).branch(otherwise).registers(arguments);
 }
 
 slow! {
-    fn native(machine, mut operands) {
+    pub fn native(machine, mut operands) {
         let (function, otherwise, count) = (operands.owned::<Arc<Function>>(), operands.branch(), operands.count());
         let succeeded = with_arguments(machine, count, |machine, _| machine.get(operands.register()), &**function)?;
         Ok(machine.next_if(succeeded, operands, otherwise))

@@ -1,0 +1,134 @@
+//! The common cases of Prolog's most called natives, without the call. Each handler has the
+//! operands of [`native`], and passes it whatever is not plain.
+
+use std::sync::Arc;
+
+use super::raw::Branch;
+use super::search::native;
+use super::{Exit, Handler, Hot, Operands};
+use crate::ir::Symbol;
+use crate::machine::cell::tag;
+use crate::machine::native::Function;
+use crate::machine::{Cell, Shortcut};
+
+/// A term's kind as one bit of a set.
+#[inline(always)]
+const fn kind(tag: u8) -> u32 {
+    if tag & 1 != 0 { 2 } else { 1 << (tag & 31) }
+}
+
+const INTEGER: u32 = kind(1);
+const NUMBER: u32 = INTEGER | kind(tag::FLOAT);
+const ATOM: u32 = kind(tag::SYMBOL);
+const ATOMIC: u32 = NUMBER | ATOM | kind(tag::STRING) | kind(tag::LITERAL) | kind(tag::OBJECT);
+const COMPOUND: u32 = kind(tag::LIST) | kind(tag::STRUCT);
+const VARIABLE: u32 = kind(tag::VARIABLE);
+/// Equal only to the very same cell.
+const UNIQUE: u32 = INTEGER | ATOM | VARIABLE;
+
+#[inline(always)]
+fn is_among(term: Cell, kinds: u32) -> bool {
+    kind(term.tag()) & kinds != 0
+}
+
+pub fn handler_of(shortcut: Shortcut) -> Handler {
+    match shortcut {
+        Shortcut::Nonvar => has_kind::<{ ATOMIC | COMPOUND }>,
+        Shortcut::Integer => has_kind::<INTEGER>,
+        Shortcut::Number => has_kind::<NUMBER>,
+        Shortcut::Atom => has_kind::<ATOM>,
+        Shortcut::Atomic => has_kind::<ATOMIC>,
+        Shortcut::Compound => has_kind::<COMPOUND>,
+        Shortcut::Same => same::<true>,
+        Shortcut::Different => same::<false>,
+        Shortcut::Argument => argument,
+        Shortcut::Functor => functor,
+    }
+}
+
+impl Hot<'_> {
+    /// The dereferenced arguments, where to go on failure, and the end of the operands.
+    #[inline(always)]
+    fn native_operands<const N: usize>(&self) -> ([Cell; N], Branch, Operands) {
+        let mut operands = self.operands();
+        let (_, otherwise, _) = (operands.owned::<Arc<Function>>(), operands.branch(), operands.count());
+        let mut arguments = [Cell::NIL; N];
+        for argument in &mut arguments {
+            *argument = self.deref(self.get(operands.register()));
+        }
+        (arguments, otherwise, operands)
+    }
+
+    /// Unifies two dereferenced terms, if that needs no look into either.
+    #[inline(always)]
+    fn settle(&mut self, target: Cell, value: Cell) -> Option<bool> {
+        if target == value {
+        } else if target.tag() == tag::VARIABLE
+            && (value.tag() != tag::VARIABLE || target.sees_more_than(value))
+        {
+            self.bind(target, value);
+        } else {
+            return (target.is_atomic() && value.is_atomic()).then_some(false);
+        }
+        Some(true)
+    }
+
+    #[inline(always)]
+    fn conclude(self, outcome: Option<bool>, otherwise: Branch, operands: Operands) -> Exit {
+        match outcome {
+            Some(true) => self.next(operands),
+            Some(false) => self.branch(otherwise),
+            None => self.pass_to(native),
+        }
+    }
+}
+
+handler! {
+    fn has_kind[const KINDS: u32](hot) {
+        let ([term], otherwise, operands) = hot.native_operands();
+        let outcome = is_among(term, ATOMIC | COMPOUND | VARIABLE).then_some(is_among(term, KINDS));
+        hot.conclude(outcome, otherwise, operands)
+    }
+}
+
+handler! {
+    fn same[const WANTED: bool](hot) {
+        let ([left, right], otherwise, operands) = hot.native_operands();
+        let (are_plain, either) = (is_among(left, UNIQUE | COMPOUND) && is_among(right, UNIQUE | COMPOUND), kind(left.tag()) | kind(right.tag()));
+        let outcome = (are_plain && either & UNIQUE != 0).then_some((left == right) == WANTED);
+        hot.conclude(outcome, otherwise, operands)
+    }
+}
+
+handler! {
+    fn argument(hot) {
+        let ([position, term, result], otherwise, operands) = hot.native_operands();
+        if !position.is_int() || term.tag() != tag::STRUCT {
+            return hot.pass_to(native);
+        }
+        let index = position.as_int() as usize;
+        if !(1..=hot.heap.get(term.index()).arity()).contains(&index) {
+            return hot.branch(otherwise);
+        }
+        let found = hot.deref(hot.heap.get(term.index() + index));
+        let outcome = hot.settle(result, found);
+        hot.conclude(outcome, otherwise, operands)
+    }
+}
+
+handler! {
+    fn functor(hot) {
+        let ([term, name, arity], otherwise, operands) = hot.native_operands();
+        let (own_name, own_arity) = match term.tag() {
+            tag::STRUCT => (Cell::symbol(hot.heap.get(term.index()).as_symbol()), hot.heap.get(term.index()).arity()),
+            tag::LIST => (Cell::symbol(Symbol::CONS), 2),
+            _ if term.is_atomic() => (term, 0),
+            _ => return hot.pass_to(native),
+        };
+        let outcome = match hot.settle(name, own_name) {
+            Some(true) => hot.settle(hot.deref(arity), Cell::small(own_arity as i64)),
+            other => other,
+        };
+        hot.conclude(outcome, otherwise, operands)
+    }
+}
