@@ -1,6 +1,6 @@
 //! Predicates written in Rust. The built-ins and a host's own are entries of the same table.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::io::{self, BufRead, Write};
 use std::sync::Arc;
 
@@ -129,17 +129,15 @@ impl Default for World {
 
 /// One value of each type, for natives to keep their state in.
 #[derive(Default)]
-pub struct States(Vec<Box<dyn Any + Send>>);
+pub struct States(Vec<(TypeId, Box<dyn Any + Send>)>);
 
 impl States {
     pub fn get<State: Any + Send + Default>(&mut self) -> &mut State {
-        if !self.0.iter().any(|state| state.is::<State>()) {
-            self.0.push(Box::new(State::default()));
-        }
-        self.0
-            .iter_mut()
-            .find_map(|state| state.downcast_mut())
-            .unwrap_or_else(|| unreachable!("it was just added"))
+        let position = self.0.iter().position(|(id, _)| *id == TypeId::of::<State>()).unwrap_or_else(|| {
+            self.0.push((TypeId::of::<State>(), Box::new(State::default())));
+            self.0.len() - 1
+        });
+        self.0[position].1.downcast_mut().unwrap_or_else(|| unreachable!("it is filed under its type"))
     }
 
     pub(super) fn clear(&mut self) {

@@ -8,9 +8,9 @@ mod determinacy;
 mod embedding;
 mod host_predicates;
 mod library;
+mod machine;
 #[cfg(feature = "cli")]
 mod measuring;
-mod machine;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]

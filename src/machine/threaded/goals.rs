@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Operands;
 use super::link::Assembler;
-use crate::code::{Procedure, REGISTERS, Reg};
+use crate::code::{Procedure, Reg};
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
 use crate::ir::{Dialect, Functor, MAX_ARITY, Rule, Symbol};
 use crate::machine::cell::tag;
@@ -29,7 +29,6 @@ handler! {
         let count = EXTRA.min(6);
         let registers = hot.machine.registers.all();
         let (goal, barrier) = (registers[count], registers[count + 1]);
-        let extra: [Cell; 6] = std::array::from_fn(|position| registers[position]);
         let goal = hot.deref(goal);
         let functor = match goal.tag() {
             tag::STRUCT => hot.heap.get(goal.index()).as_functor(),
@@ -37,18 +36,20 @@ handler! {
             _ => return hot.pass_to(solve_in_general),
         };
         let own = functor.arity as usize;
-        let Some(id) = hot.machine.procedures.cached_goal(Cell::header(Functor::new(functor.name, own + count))).filter(|_| own <= MAX_ARITY) else {
+        let whole = Cell::header(Functor::new(functor.name, own + count));
+        let Some(id) = hot.machine.procedures.cached_goal(whole).filter(|_| own <= MAX_ARITY) else {
             return hot.pass_to(solve_in_general);
         };
         let barrier = if HAS_BARRIER { barrier } else { hot.machine.barrier() };
         let (heap, registers) = (hot.heap, hot.machine.registers.all());
-        let mut position = own;
-        while position > 0 {
-            position -= 1;
-            registers[position % REGISTERS] = heap.get(goal.index() + 1 + position);
+        // No array may hold the arguments on their way: it would cost the handler its final jump.
+        registers[own + count] = barrier;
+        for position in (0..count).rev() {
+            registers[own + position] = registers[position];
         }
-        registers[own..own + count].copy_from_slice(&extra[..count]);
-        registers[(own + count) % REGISTERS] = barrier;
+        for position in (0..own).rev() {
+            registers[position] = heap.get(goal.index() + 1 + position);
+        }
         hot.enter(id)
     }
 }
