@@ -64,5 +64,6 @@ pub use embed::*;
 
 /// The manual's examples, run as tests.
 #[cfg(doctest)]
+#[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/embedding.md")]
 struct Manual;
