@@ -1,7 +1,7 @@
 //! Streams of text: the host's three, files where the host allows them, and `with_output_to/2`.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 
 use hashbrown::HashMap;
 
@@ -68,7 +68,8 @@ const CAPTURE: StreamId = 3;
 enum Channel {
     Host,
     Reading(BufReader<File>),
-    Writing(BufWriter<File>),
+    /// Not buffered, since a host may end its process with files open and never drop the solver.
+    Writing(File),
 }
 
 struct Stream {
@@ -210,7 +211,7 @@ fn open(machine: &mut Machine, [path, mode, result, options]: [Cell; 4]) -> Run<
         Direction::In => File::open(name).map(|file| Channel::Reading(BufReader::new(file))),
         Direction::Out => {
             (File::options().create(true).write(true).append(appends).truncate(!appends).open(name))
-                .map(|file| Channel::Writing(BufWriter::new(file)))
+                .map(Channel::Writing)
         }
     };
     let channel = opened.map_err(|cause| match cause.kind() {
@@ -235,9 +236,7 @@ fn close(machine: &mut Machine, term: Cell) -> Run<bool> {
     if streams.current[direction as usize] == id {
         streams.current[direction as usize] = [USER_INPUT, USER_OUTPUT][direction as usize];
     }
-    if let Some(Stream { channel: Channel::Writing(mut file), .. }) = streams.open.remove(&id) {
-        file.flush().map_err(|cause| io_error(machine, &cause))?;
-    }
+    streams.open.remove(&id);
     Ok(true)
 }
 

@@ -159,7 +159,7 @@ fn files_need_the_host_s_leave() {
     let directory = tempfile::tempdir().unwrap();
     let path = crate::ir::print::atom_text(directory.path().join("facts.pl").to_str().unwrap()).into_owned();
     let goal = format!(
-        "open({path}, write, W), portray_clause(W, a('B')), close(W), see({path}), read(T), seen, writeq(T)"
+        "open({path}, write, W), portray_clause(W, a('B')), see({path}), read(T), seen, close(W), writeq(T)"
     );
     let mut solver = Solver::of("");
     assert!(solver.run(&goal).starts_with("`open/3`: no permission to access file system"));

@@ -12,13 +12,13 @@ use crate::source::{Diagnostic, Span, deeper};
 const CONTROL: &str = ",/2 ;/2 ->/2 *->/2 \\+/1 !/0 true/0 fail/0 false/0 =/2 \\=/2 is/2 </2 >/2 =</2 >=/2 \
     =:=/2 =\\=/2 var/1 :-/1 :-/2";
 
-/// The built-in predicates of the standard, which no program may change.
-const STANDARD: &str = "==/2 \\==/2 @</2 @>/2 @=</2 @>=/2 =../2 abolish/1 acyclic_term/1 arg/3 asserta/1 \
-    assertz/1 atom/1 atom_chars/2 atom_codes/2 atom_concat/3 atom_length/2 atomic/1 bagof/3 callable/1 catch/3 throw/1 \
-    char_code/2 clause/2 close/1 compare/3 compound/1 copy_term/2 current_op/3 current_predicate/1 findall/3 \
-    float/1 functor/3 ground/1 halt/0 halt/1 integer/1 keysort/2 nl/0 nonvar/1 number/1 number_chars/2 \
-    number_codes/2 once/1 op/3 read/1 read_term/2 repeat/0 retract/1 retractall/1 setof/3 sort/2 sub_atom/5 \
-    term_variables/2 unify_with_occurs_check/2 write/1 write_canonical/1 write_term/2 writeq/1";
+/// The built-in predicates that no program may change: the standard's, less those such as `once/1`
+/// and `sort/2` that older programs define for themselves.
+const STANDARD: &str = "==/2 \\==/2 @</2 @>/2 @=</2 @>=/2 =../2 abolish/1 arg/3 asserta/1 assertz/1 atom/1 \
+    atom_chars/2 atom_codes/2 atom_concat/3 atom_length/2 atomic/1 bagof/3 catch/3 char_code/2 clause/2 \
+    compare/3 compound/1 copy_term/2 current_op/3 current_predicate/1 findall/3 float/1 functor/3 halt/0 \
+    halt/1 integer/1 nl/0 nonvar/1 number/1 number_chars/2 number_codes/2 op/3 read/1 read_term/2 retract/1 \
+    setof/3 sub_atom/5 throw/1 unify_with_occurs_check/2 write/1 write_canonical/1 write_term/2 writeq/1";
 
 fn is_listed(list: &str, functor: Functor, symbols: &Symbols) -> bool {
     let wanted = format!("{}/{}", symbols.text(functor.name), functor.arity);

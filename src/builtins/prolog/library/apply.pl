@@ -63,7 +63,10 @@ convlist(Goal, List, Results) :- '$convert'(List, Goal, Results).
 map_list_to_pairs(Goal, List, Pairs) :- '$map'(List, Keys, Goal), pairs_keys_values(Pairs, Keys, List).
 
 % A merge sort from the bottom up, which drops an item that is `=` to an earlier one.
-predsort(Compare, List, Sorted) :- must_be(list, List), '$singletons'(List, Runs), '$merge_all'(Runs, Compare, Sorted).
+predsort(Compare, List, Sorted) :-
+    must_be(list, List),
+    '$singletons'(List, Runs),
+    '$merge_all'(Runs, Compare, Sorted).
 
 '$singletons'([], []).
 '$singletons'([Item|Rest], [[Item]|Runs]) :- '$singletons'(Rest, Runs).

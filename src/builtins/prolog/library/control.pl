@@ -37,7 +37,9 @@ plus(Left, Right, Sum) :-
     ;   Sum is Left + Right
     ).
 
-divmod(Dividend, Divisor, Quotient, Remainder) :- Quotient is Dividend div Divisor, Remainder is Dividend mod Divisor.
+divmod(Dividend, Divisor, Quotient, Remainder) :-
+    Quotient is Dividend div Divisor,
+    Remainder is Dividend mod Divisor.
 
 halt :- halt(0).
 

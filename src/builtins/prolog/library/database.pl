@@ -28,7 +28,9 @@ current_predicate(Predicate) :-
     '$user_predicate'(Name, Arity, _, Kind, Clauses),
     ( Kind == (dynamic) -> Clauses > 0 ; true ).
 
-current_predicate(Name, Head) :- ( var(Head) -> true ; functor(Head, Name, Arity) ), '$user_predicate'(Name, Arity, Head, _, _).
+current_predicate(Name, Head) :-
+    ( var(Head) -> true ; functor(Head, Name, Arity) ),
+    '$user_predicate'(Name, Arity, Head, _, _).
 
 '$user_predicate'(Name, Arity, Head, Kind, Clauses) :-
     (   atom(Name), integer(Arity) -> true
@@ -61,7 +63,8 @@ portray_clause(Stream, Clause) :-
         '$map'(Singletons, =('$VAR'('_'))),
         numbervars(Clause),
         (   Clause = (Head :- true) -> '$portray'(Stream, Head, 1199)
-        ;   Clause = (Head :- Body) -> '$portray'(Stream, Head, 1199), write(Stream, ' :-\n    '), '$portray_body'(Body, 4, Stream)
+        ;   Clause = (Head :- Body)
+        ->  '$portray'(Stream, Head, 1199), write(Stream, ' :-\n    '), '$portray_body'(Body, 4, Stream)
         ;   '$portray'(Stream, Clause, 1200)
         ),
         write(Stream, '.\n')
@@ -72,9 +75,13 @@ portray_clause(Stream, Clause) :-
 
 '$portray_body'(Body, Indent, Stream) :-
     (   Body = (First, Rest)
-    ->  '$portray_body'(First, Indent, Stream), format(Stream, ',~n~*c', [Indent, 32]), '$portray_body'(Rest, Indent, Stream)
+    ->  '$portray_body'(First, Indent, Stream),
+        format(Stream, ',~n~*c', [Indent, 32]),
+        '$portray_body'(Rest, Indent, Stream)
     ;   '$branches'(Body, _, _, _)
-    ->  write(Stream, '(   '), '$portray_branches'(Body, Indent, Stream), format(Stream, '~n~*c)', [Indent, 32])
+    ->  write(Stream, '(   '),
+        '$portray_branches'(Body, Indent, Stream),
+        format(Stream, '~n~*c)', [Indent, 32])
     ;   Body = (\+ Goal) -> write(Stream, '\\+ '), '$portray'(Stream, Goal, 900)
     ;   '$portray'(Stream, Body, 999)
     ).
@@ -110,8 +117,12 @@ recorda(Key, Term) :- recorda(Key, Term, _).
 recordz(Key, Term) :- recordz(Key, Term, _).
 recorded(Key, Term) :- '$record'(Key, Term, _).
 
-recorda(Key, Term, Reference) :- flag('$record', Reference, Reference + 1), asserta('$record'(Key, Term, Reference)).
-recordz(Key, Term, Reference) :- flag('$record', Reference, Reference + 1), assertz('$record'(Key, Term, Reference)).
+recorda(Key, Term, Reference) :-
+    flag('$record', Reference, Reference + 1),
+    asserta('$record'(Key, Term, Reference)).
+recordz(Key, Term, Reference) :-
+    flag('$record', Reference, Reference + 1),
+    assertz('$record'(Key, Term, Reference)).
 recorded(Key, Term, Reference) :- '$record'(Key, Term, Reference).
 
 erase(Reference) :- must_be(integer, Reference), retractall('$record'(_, _, Reference)).

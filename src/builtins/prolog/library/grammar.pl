@@ -8,7 +8,8 @@ phrase(Body, Input, Rest) :-
     ;   '$grammar_goal'(Body, Before, After, Goal), Before = Input, After = Rest, call(Goal)
     ).
 
-expand_term(Term, Clause) :- ( nonvar(Term), Term = (_ --> _) -> dcg_translate_rule(Term, Clause) ; Clause = Term ).
+expand_term(Term, Clause) :-
+    ( nonvar(Term), Term = (_ --> _) -> dcg_translate_rule(Term, Clause) ; Clause = Term ).
 
 dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
     (   nonvar(Left), Left = (Name, Pushback)
@@ -23,7 +24,10 @@ dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
 '$grammar_goal'((A ; B), S0, S, (G ; H)) :- !, '$grammar_goal'(A, S0, S, G), '$grammar_goal'(B, S0, S, H).
 '$grammar_goal'((A | B), S0, S, Goal) :- !, '$grammar_goal'((A ; B), S0, S, Goal).
 '$grammar_goal'((A -> B), S0, S, (G -> H)) :- !, '$grammar_goal'(A, S0, S1, G), '$grammar_goal'(B, S1, S, H).
-'$grammar_goal'((A *-> B), S0, S, (G *-> H)) :- !, '$grammar_goal'(A, S0, S1, G), '$grammar_goal'(B, S1, S, H).
+'$grammar_goal'((A *-> B), S0, S, (G *-> H)) :-
+    !,
+    '$grammar_goal'(A, S0, S1, G),
+    '$grammar_goal'(B, S1, S, H).
 '$grammar_goal'(\+ A, S0, S, (\+ G, S0 = S)) :- !, '$grammar_goal'(A, S0, _, G).
 '$grammar_goal'({Goal}, S0, S, (Goal, S0 = S)) :- !.
 '$grammar_goal'(!, S0, S, (!, S0 = S)) :- !.

@@ -62,7 +62,9 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
 '$item_after'(Skips, [_|Rest], Item) :- Less is Skips - 1, '$item_after'(Less, Rest, Item).
 
 '$numbered'(_, Item, Index, Index, Item).
-'$numbered'([Next|Rest], _, Here, Index, Item) :- There is Here + 1, '$numbered'(Rest, Next, There, Index, Item).
+'$numbered'([Next|Rest], _, Here, Index, Item) :-
+    There is Here + 1,
+    '$numbered'(Rest, Next, There, Index, Item).
 
 nth0(Index, List, Item, Others) :- '$nth'(Index, 0, List, Item, Others).
 nth1(Index, List, Item, Others) :- '$nth'(Index, 1, List, Item, Others).
@@ -136,7 +138,9 @@ list_to_set(List, Set) :-
     pairs_keys(Ordered, Set).
 
 '$with_positions'([], _, []).
-'$with_positions'([Item|Rest], Here, [Item-Here|Pairs]) :- There is Here + 1, '$with_positions'(Rest, There, Pairs).
+'$with_positions'([Item|Rest], Here, [Item-Here|Pairs]) :-
+    There is Here + 1,
+    '$with_positions'(Rest, There, Pairs).
 
 flatten(Nested, Flat) :- '$flatten'(Nested, Found, []), Flat = Found.
 
@@ -149,10 +153,18 @@ flatten(Nested, Flat) :- '$flatten'(Nested, Found, []), Flat = Found.
 clumped([], []).
 clumped([Item|Items], [Item-Count|Runs]) :- '$count_run'(Items, Item, 1, Count, Rest), clumped(Rest, Runs).
 
-'$count_run'([Next|Items], Item, Seen, Count, Rest) :- Next == Item, !, More is Seen + 1, '$count_run'(Items, Item, More, Count, Rest).
+'$count_run'([Next|Items], Item, Seen, Count, Rest) :-
+    Next == Item,
+    !,
+    More is Seen + 1,
+    '$count_run'(Items, Item, More, Count, Rest).
 '$count_run'(Rest, _, Count, Count, Rest).
 
-numlist(Low, High, List) :- must_be(integer, Low), must_be(integer, High), Low =< High, '$numlist'(Low, High, List).
+numlist(Low, High, List) :-
+    must_be(integer, Low),
+    must_be(integer, High),
+    Low =< High,
+    '$numlist'(Low, High, List).
 
 '$numlist'(High, High, List) :- !, List = [High].
 '$numlist'(Low, High, [Low|Rest]) :- Next is Low + 1, '$numlist'(Next, High, Rest).
@@ -196,5 +208,8 @@ group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     '$values_of'(Pairs, Key, Values, Rest),
     group_pairs_by_key(Rest, Groups).
 
-'$values_of'([Next-Value|Pairs], Key, [Value|Values], Rest) :- Next == Key, !, '$values_of'(Pairs, Key, Values, Rest).
+'$values_of'([Next-Value|Pairs], Key, [Value|Values], Rest) :-
+    Next == Key,
+    !,
+    '$values_of'(Pairs, Key, Values, Rest).
 '$values_of'(Rest, _, [], Rest).

@@ -4,7 +4,9 @@ list_to_ord_set(List, Set) :- sort(List, Set).
 
 ord_empty([]).
 
-ord_memberchk(Item, [First|Rest]) :- compare(Order, Item, First), ( Order == (>) -> ord_memberchk(Item, Rest) ; Order == (=) ).
+ord_memberchk(Item, [First|Rest]) :-
+    compare(Order, Item, First),
+    ( Order == (>) -> ord_memberchk(Item, Rest) ; Order == (=) ).
 
 ord_add_element(Set, Item, Larger) :- ord_union(Set, [Item], Larger).
 ord_insert(Set, Item, Larger) :- ord_union(Set, [Item], Larger).
@@ -65,8 +67,10 @@ del_min_assoc(t(Here, Found, _, Left, Right), Key, Value, Tree) :-
 
 del_max_assoc(Tree, Key, Value, Smaller) :- max_assoc(Tree, Key, Value), del_assoc(Key, Tree, _, Smaller).
 
-min_assoc(t(Here, Found, _, Left, _), Key, Value) :- ( Left = t -> Key-Value = Here-Found ; min_assoc(Left, Key, Value) ).
-max_assoc(t(Here, Found, _, _, Right), Key, Value) :- ( Right = t -> Key-Value = Here-Found ; max_assoc(Right, Key, Value) ).
+min_assoc(t(Here, Found, _, Left, _), Key, Value) :-
+    ( Left = t -> Key-Value = Here-Found ; min_assoc(Left, Key, Value) ).
+max_assoc(t(Here, Found, _, _, Right), Key, Value) :-
+    ( Right = t -> Key-Value = Here-Found ; max_assoc(Right, Key, Value) ).
 
 '$height'(t, 0).
 '$height'(t(_, _, Height, _, _), Height).
@@ -101,7 +105,9 @@ list_to_assoc(Pairs, Tree) :- must_be(list, Pairs), '$put_all'(Pairs, t, Tree).
 ord_list_to_assoc(Pairs, Tree) :- list_to_assoc(Pairs, Tree).
 
 '$put_all'([], Tree, Tree).
-'$put_all'([Key-Value|Pairs], Before, Tree) :- '$put'(Before, Key, Value, After), '$put_all'(Pairs, After, Tree).
+'$put_all'([Key-Value|Pairs], Before, Tree) :-
+    '$put'(Before, Key, Value, After),
+    '$put_all'(Pairs, After, Tree).
 
 assoc_to_list(Tree, Pairs) :- '$in_order'(Tree, Pairs, []).
 assoc_to_keys(Tree, Keys) :- '$in_order'(Tree, Pairs, []), pairs_keys(Pairs, Keys).

@@ -33,10 +33,13 @@ bagof(Template, Quantified, List) :-
     append(Variables, _, Shared),
     '$align_witnesses'(Pairs, Shared).
 
-aggregate(Operation, Goal, Result) :- bagof(Operation, Goal, Instances), aggregate_all(Operation, member(Operation, Instances), Result).
+aggregate(Operation, Goal, Result) :-
+    bagof(Operation, Goal, Instances),
+    aggregate_all(Operation, member(Operation, Instances), Result).
 
 aggregate_all(Operation, Goal, Result) :-
-    must_be(oneof([count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]), Operation),
+    Known = [count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)],
+    must_be(oneof(Known), Operation),
     '$aggregate'(Operation, Goal, Result).
 
 '$aggregate'(count, Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
@@ -55,7 +58,11 @@ aggregate_all(Operation, Goal, Result) :-
 
 '$best'(Order, Value, Witness, Goal, Best, Its) :-
     '$bag_of_one'(none, Bag),
-    (   call(Goal), '$bag_take'(Bag, Before), '$better'(Order, Value, Witness, Before, After), '$bag_add'(Bag, After), fail
+    (   call(Goal),
+        '$bag_take'(Bag, Before),
+        '$better'(Order, Value, Witness, Before, After),
+        '$bag_add'(Bag, After),
+        fail
     ;   '$bag_close'(Bag, [Best-Its], [])
     ).
 

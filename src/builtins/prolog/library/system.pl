@@ -10,15 +10,20 @@ with_output_to(Sink, Goal) :-
     ).
 
 see(File) :- ( File == user -> Stream = user_input ; '$open_stream'(File, read, Stream) ), set_input(Stream).
-tell(File) :- ( File == user -> Stream = user_output ; '$open_stream'(File, write, Stream) ), set_output(Stream).
+tell(File) :-
+    ( File == user -> Stream = user_output ; '$open_stream'(File, write, Stream) ),
+    set_output(Stream).
 seeing(Stream) :- current_input(Stream).
 telling(Stream) :- current_output(Stream).
 seen :- current_input(Stream), close(Stream).
 told :- current_output(Stream), close(Stream).
 
-'$open_stream'(File, Mode, Stream) :- ( compound(File), \+ is_list(File) -> Stream = File ; open(File, Mode, Stream) ).
+'$open_stream'(File, Mode, Stream) :-
+    ( compound(File), \+ is_list(File) -> Stream = File ; open(File, Mode, Stream) ).
 
-current_op(Priority, Specifier, Name) :- '$operators'(Operators), '$lookup'(Name, op(Priority, Specifier, Name), Operators).
+current_op(Priority, Specifier, Name) :-
+    '$operators'(Operators),
+    '$lookup'(Name, op(Priority, Specifier, Name), Operators).
 current_prolog_flag(Flag, Value) :- '$flags'(Flags), '$lookup'(Flag, Flag-Value, Flags).
 
 % Leaves no alternative after the last match.
@@ -27,14 +32,17 @@ current_prolog_flag(Flag, Value) :- '$flags'(Flags), '$lookup'(Flag, Flag-Value,
     findall(Entry, member(Entry, Entries), Matches),
     member(Entry, Matches).
 
-set_random(seed(Seed)) :- ( integer(Seed) -> '$seed'(Seed) ; Seed == random -> true ; '$type_error'(integer, Seed) ).
+set_random(seed(Seed)) :-
+    ( integer(Seed) -> '$seed'(Seed) ; Seed == random -> true ; '$type_error'(integer, Seed) ).
 
 random(Fraction) :- Fraction is random_float.
 
 random_between(Low, High, Value) :- Low =< High, Value is Low + random(High - Low + 1).
 
 random(Low, High, Value) :-
-    ( integer(Low), integer(High) -> Value is Low + random(High - Low) ; Value is Low + (High - Low) * random_float ).
+    (   integer(Low), integer(High) -> Value is Low + random(High - Low)
+    ;   Value is Low + (High - Low) * random_float
+    ).
 
 random_member(Item, List) :- length(List, Length), random_between(1, Length, Index), nth1(Index, List, Item).
 

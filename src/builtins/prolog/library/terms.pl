@@ -17,7 +17,10 @@ copy_term(Term, Copy, []) :- copy_term(Term, Copy).
 numbervars(Term) :- numbervars(Term, 0, _).
 
 subsumes_term(General, Specific) :-
-    \+ \+ ( term_variables(Specific, Before), General = Specific, term_variables(Before, After), Before == After ).
+    \+ \+ (
+        term_variables(Specific, Before), General = Specific,
+        term_variables(Before, After), Before == After
+    ).
 
 % With variables of their own, two terms are variants if they are equal once those are paired off.
 Left =@= Right :-

@@ -42,7 +42,11 @@ normalize_space(Sink, Text) :-
     '$join'(string, Words, ' ', Joined),
     format(Sink, '~a', [Joined]).
 
-string_code(Position, Text, Code) :- Before is Position - 1, Before >= 0, '$slice'(codes, Text, Before, 1, Found), Found = [Code].
+string_code(Position, Text, Code) :-
+    Before is Position - 1,
+    Before >= 0,
+    '$slice'(codes, Text, Before, 1, Found),
+    Found = [Code].
 
 name(Term, Codes) :-
     (   nonvar(Term) -> atom_codes(Term, Codes)
