@@ -195,6 +195,12 @@ impl Cell {
         self.0 as i64 >> 1
     }
 
+    /// The integer, if this very cell is one: a variable bound to one is not.
+    #[inline(always)]
+    pub fn to_int(self) -> Option<i64> {
+        self.is_int().then(|| self.as_int())
+    }
+
     #[inline(always)]
     pub(super) const fn payload(self) -> u32 {
         debug_assert!(!self.is_int());

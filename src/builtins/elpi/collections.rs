@@ -192,7 +192,7 @@ fn standard_way(machine: &mut Machine, key: Cell) -> Run<Way> {
 fn chosen_way(machine: &mut Machine, turns: Cell, key: Cell) -> Run<Way> {
     Ok(match machine.view(turns)? {
         View::App(Symbol::SOME, mut turns) => Way::Turns(turns.next().unwrap_or(Cell::NIL)),
-        _ => Way::Compare(key),
+        _ => Way::Compare(machine.reduce(key)?),
     })
 }
 

@@ -61,7 +61,7 @@ pub fn builtins() -> Vec<Builtin> {
         check("func (==) A, A", "`same_term` as an operator.", same),
         function(
             "func cmp_term any, any -> cmp",
-            "Orders two ground terms. Constants go by their text, and applications first by their number of arguments.",
+            "Orders two ground terms: applications by their number of arguments, constants by their text.",
             compare,
         ),
         function(

@@ -50,7 +50,7 @@ pub fn builtins() -> Vec<Builtin> {
         ),
         function(
             "func trace.counter string -> int",
-            "This query's count of \"run\" (inferences), \"backtrack\", \"cut\" (alternatives) or \"gc\"; 0 for any other name.",
+            "Counts `run` (inferences), `backtrack`, `cut` (alternatives) or `gc`; any other name is 0.",
             counter,
         ),
         function("func gc.full", "Collects garbage at the next call.", |machine, []| {

@@ -29,7 +29,7 @@ pub fn builtins() -> Vec<Builtin> {
         ),
         function(
             "func rex.replace string, string, string -> string",
-            "`rex.replace Expression Template Text` replaces every match; `\\0` is the match, `\\1` its first group.",
+            "Replaces each match by the second string, where `\\0` is the match and `\\1` its first group.",
             replace,
         ),
         function(

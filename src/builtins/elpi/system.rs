@@ -85,7 +85,7 @@ pub fn builtins() -> Vec<Builtin> {
         ),
         function(
             "func unix.process.open string, list string, list string -> unix.process, diagnostic",
-            "Starts an executable (`_`: the first argument) with arguments, its own name first, and an environment (`_`: this one).",
+            "Starts an executable with arguments, its name first, and `NAME=value` pairs. `_` is a default.",
             open_process,
         ),
         function(

@@ -41,10 +41,13 @@ pub enum Way {
 
 impl Way {
     /// The side of `here` on which the key lies, or `None` if it is `here`.
-    #[inline]
+    #[inline(always)]
     fn side(&mut self, store: &mut Store, here: Cell) -> Run<Option<usize>> {
         let order = match *self {
-            Way::Compare(key) => store.compare(key, here)?,
+            Way::Compare(key) => match key.to_int().zip(here.to_int()) {
+                Some((key, here)) => key.cmp(&here),
+                None => store.compare(key, here)?,
+            },
             Way::Turns(turns) => {
                 let View::Cons(turn, rest) = store.view(turns)? else { return Ok(None) };
                 *self = Way::Turns(rest);
@@ -59,8 +62,22 @@ impl Way {
     }
 }
 
+/// The top node of a tree, and the tree's count.
 #[inline(always)]
-fn fields(store: &mut Store, tree: Cell) -> Run<Option<[Cell; 5]>> {
+fn open_counted(store: &mut Store, tree: Cell) -> Run<Option<(Node, u64)>> {
+    store.tick()?;
+    let fields = match store.structure(tree, Symbol::NODE) {
+        None if tree != EMPTY => reduced_fields(store, tree)?,
+        fields => fields,
+    };
+    Ok(fields.map(|[count, key, value, left, right]| {
+        let count = count.to_int().map_or(0, |count| u64::from(count as u32));
+        (Node { entry: Entry { key, value }, sides: [left, right] }, count)
+    }))
+}
+
+#[inline(never)]
+fn reduced_fields(store: &mut Store, tree: Cell) -> Run<Option<[Cell; 5]>> {
     match store.view(tree)? {
         View::App(Symbol::NODE, fields) => Ok(fields.exactly()),
         view => Err(wrong(view, tree, "a map or a set")),
@@ -69,16 +86,12 @@ fn fields(store: &mut Store, tree: Cell) -> Run<Option<[Cell; 5]>> {
 
 #[inline(always)]
 pub fn open(store: &mut Store, tree: Cell) -> Run<Option<Node>> {
-    store.tick()?;
-    let node =
-        |[_, key, value, left, right]: [Cell; 5]| Node { entry: Entry { key, value }, sides: [left, right] };
-    Ok(fields(store, tree)?.map(node))
+    Ok(open_counted(store, tree)?.map(|(node, _)| node))
 }
 
 #[inline(always)]
 pub fn count(store: &mut Store, tree: Cell) -> Run<u64> {
-    let Some([count, ..]) = fields(store, tree)? else { return Ok(0) };
-    Ok(if let View::Int(count) = store.view(count)? { u64::from(count as u32) } else { 0 })
+    Ok(open_counted(store, tree)?.map_or(0, |(_, count)| count))
 }
 
 #[inline(always)]
@@ -86,11 +99,13 @@ fn weights(store: &mut Store, [left, right]: [Cell; 2]) -> Run<[u64; 2]> {
     Ok([count(store, left)? + 1, count(store, right)? + 1])
 }
 
+#[inline(always)]
 fn heavy_side(weights: [u64; 2]) -> Option<usize> {
     [LEFT, RIGHT].into_iter().find(|&side| weights[side] > MAX_IMBALANCE * weights[1 - side])
 }
 
 impl Node {
+    #[inline(always)]
     fn with(mut self, side: usize, tree: Cell) -> Self {
         self.sides[side] = tree;
         self
@@ -101,7 +116,7 @@ impl Node {
         self.close_weighing(store, weights)
     }
 
-    #[inline]
+    #[inline(always)]
     fn close_weighing(self, store: &mut Store, [left, right]: [u64; 2]) -> Run<Cell> {
         let count = Cell::small((left + right - 1) as i64);
         store.app(
@@ -156,16 +171,27 @@ pub fn alter(
     mut way: Way,
     change: impl FnOnce(Option<Entry>) -> Option<Entry>,
 ) -> Run<Cell> {
-    let mut path = Vec::with_capacity(24);
+    let mut path = Vec::with_capacity(32);
     let found = loop {
-        let Some(node) = open(store, tree)? else { break None };
+        let Some((node, count)) = open_counted(store, tree)? else { break None };
         let Some(side) = way.side(store, node.entry.key)? else { break Some(node) };
-        path.push((node, side));
+        path.push((node, side, count + 1));
         tree = node.sides[side];
     };
     let sides = found.map_or([EMPTY; 2], |node| node.sides);
-    let changed = join(store, change(found.map(|node| node.entry)), sides)?;
-    path.iter().rev().try_fold(changed, |below, &(node, side)| node.with(side, below).balance(store))
+    let mut below = join(store, change(found.map(|node| node.entry)), sides)?;
+    // The weight of each side that stays follows from those on the path, without a look at it.
+    let [mut old_weight, mut new_weight] = weights(store, [tree, below])?;
+    for &(node, side, weight) in path.iter().rev() {
+        let other = weight.saturating_sub(old_weight);
+        let node = node.with(side, below);
+        below = match heavy_side([new_weight, other]) {
+            None => node.close_weighing(store, [new_weight, other])?,
+            Some(_) => node.balance(store)?,
+        };
+        (old_weight, new_weight) = (weight, new_weight + other);
+    }
+    Ok(below)
 }
 
 /// The tree of a lower tree's entries, the one between them if there is one, and a higher tree's.

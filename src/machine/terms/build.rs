@@ -58,6 +58,7 @@ impl Store {
     }
 
     /// A constant applied to any number of arguments.
+    #[inline]
     pub fn app(&mut self, head: Symbol, arguments: &[Cell]) -> Run<Cell> {
         self.app_of(head, arguments.len(), arguments.iter().copied())
     }

@@ -1,7 +1,7 @@
 //! Looking at a term.
 
 use super::Store;
-use crate::ir::Symbol;
+use crate::ir::{Functor, Symbol};
 use crate::machine::arena::Words;
 use crate::machine::cell::{Cell, tag};
 use crate::machine::stop::{Fault, Run};
@@ -155,6 +155,14 @@ impl Store {
             }
             _ => View::Int(term.as_int()),
         })
+    }
+
+    /// The arguments, if this very cell is `name` applied to `N` of them. It follows no variable.
+    #[inline(always)]
+    pub fn structure<const N: usize>(&self, term: Cell, name: Symbol) -> Option<[Cell; N]> {
+        let is_it =
+            term.tag() == tag::STRUCT && self.heap.get(term.index()) == Cell::header(Functor::new(name, N));
+        is_it.then(|| std::array::from_fn(|position| self.heap.get(term.index() + 1 + position)))
     }
 
     /// The text of a string that [`View::Str`] gave.
