@@ -155,6 +155,17 @@ fn processes_have_pipes_and_a_status() {
     );
 }
 
+#[cfg(feature = "cli")]
+#[test]
+fn a_file_that_is_left_open_is_written_out() {
+    let folder = crate::support::Folder::with(&[(
+        "log.elpi",
+        r#"main :- open_out "log" Log, output Log "kept", halt."#,
+    )]);
+    assert_eq!(folder.lopper(&["run", "log.elpi"]).status, 3);
+    assert_eq!(std::fs::read_to_string(folder.path().join("log")).unwrap(), "kept");
+}
+
 #[test]
 fn a_hugely_shared_term_is_searched_quickly_and_never_printed() {
     let program = elpi(HELPERS);

@@ -1,7 +1,6 @@
 //! `lopper run`
 
 use std::io::Write;
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -65,10 +64,11 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         Err(refusal) => return Ok(reporter.refuse(refusal)),
     };
     let mut printed = [json::text_stream("output"), json::text_stream("error_output")];
-    let mut solver = ManuallyDrop::new(match printed.clone() {
+    // Unlike the program it must be dropped, which writes out the files that were left open.
+    let mut solver = match printed.clone() {
         [output, errors] if arguments.json => solver.with_output(output).with_error_output(errors),
         _ => solver,
-    });
+    };
 
     let started = Instant::now();
     let outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
