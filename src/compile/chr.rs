@@ -1,11 +1,16 @@
 //! Constraint handling rules. Each becomes a procedure that matches its patterns, runs its guard
 //! and returns its new goal, together with a [`Plan`] that says when and how to call that.
 
+use std::sync::Arc;
+
 use hashbrown::{HashMap, HashSet};
 
+use super::lower::Barrier;
 use super::pattern::Pattern;
-use crate::code::Key;
-use crate::ir::{ChrRule, Rule, Sequent, Symbol, Term, TermKind};
+use super::steps::{Goal, Step};
+use super::{Compiler, TooLarge};
+use crate::code::{Code, Key, Procedure};
+use crate::ir::{ChrRule, Functor, Mode, Rule, Sequent, Symbol, Term, TermKind};
 
 /// How far into a pattern the tests look.
 const TESTED_DEPTH: usize = 4;
@@ -96,8 +101,26 @@ impl Plan {
     }
 }
 
-/// `procedure Inputs.. Result :- Guard, Result = NewGoal`, whose inputs are to be matched.
-pub fn procedure(rule: &ChrRule) -> Rule {
+impl Compiler<'_> {
+    pub(super) fn chr_rule(&self, source: &ChrRule) -> Result<Code, TooLarge> {
+        let rule = Arc::new(as_rule(source));
+        let mut clause = self.lower(Functor::new(Symbol::NIL, rule.args.len()), &rule, Barrier::Own)?;
+        clause.head.iter_mut().for_each(|(_, mode)| *mode = Mode::Input);
+        // A lambda renews its wildcards only if it is built as an argument, as it is in a body.
+        let is_lambda = |term: &Term| matches!(term.kind, TermKind::Lambda(_));
+        if let Some(Goal { step, .. }) = clause.body.last_mut().filter(|_| source.new_goal.is_some())
+            && let Step::Unify(result, goal) = step
+            && goal.subterms().any(is_lambda)
+        {
+            let unify = Procedure::Predicate(Functor::new(Symbol::UNIFY, 2));
+            *step = Step::Call(unify, vec![result.clone(), goal.clone()]);
+        }
+        self.clauses(&[clause], rule.args.len())
+    }
+}
+
+/// `procedure Inputs.. Result :- Guard, Result = NewGoal`
+fn as_rule(rule: &ChrRule) -> Rule {
     let span = rule.span;
     let result = Term::new(TermKind::Var(rule.variables.len() as u32), span);
     let args = inputs(rule).into_iter().map(|(input, pattern)| match input.passing {
@@ -210,9 +233,7 @@ impl Screens {
 /// however many they are.
 fn shape(term: Pattern, is_goal: bool) -> Option<Shape> {
     match term.kind() {
-        Some(TermKind::App(name, args)) if is_goal => {
-            Some(Key::Struct(crate::ir::Functor::new(*name, args.len())))
-        }
+        Some(TermKind::App(name, args)) if is_goal => Some(Key::Struct(Functor::new(*name, args.len()))),
         _ => term.key(),
     }
     .map(Shape::Rigid)

@@ -84,13 +84,8 @@ impl Compiler<'_> {
             Procedure::Connective(functor) => {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
             }
-            Procedure::Chr { clique, rule, arity } => {
-                let rule =
-                    Arc::new(chr::procedure(&self.program.cliques[clique as usize].rules[rule as usize]));
-                let mut clause =
-                    self.lower(Functor::new(Symbol::NIL, arity as usize), &rule, Barrier::Own)?;
-                clause.head.iter_mut().for_each(|(_, mode)| *mode = Mode::Input);
-                self.clauses(&[clause], arity as usize)
+            Procedure::Chr { clique, rule, .. } => {
+                self.chr_rule(&self.program.cliques[clique as usize].rules[rule as usize])
             }
             Procedure::Predicate(predicate) => {
                 if (self.native)(predicate) == Some(NativeKind::Search) {
