@@ -28,19 +28,19 @@ fn each_answer_has_its_own_suspended_goals() {
 #[test]
 fn a_problem_outside_the_fragment_waits_for_its_head() {
     assert_eq!(answers(&delaying(), "F a = b"), ["F = X0, X0 a = b  /* suspended on X0 */"]);
-    assert_eq!(answers(&delaying(), r"_F a = f a Y, _F = (x\ f x b)"), ["Y = b"]);
+    assert_eq!(answers(&delaying(), r"sigma F\ F a = f a Y, F = (x\ f x b)"), ["Y = b"]);
     assert!(answers(&delaying(), r"F a = b, F = (x\ x)").is_empty());
     assert_mentions(error(&elpi(TERMS), "F a = b"), "outside the pattern fragment");
 }
 
 #[test]
 fn a_delayed_problem_resumes_if_the_same_unification_binds_its_head() {
-    assert_eq!(answers(&delaying(), r"pr (_F a) _F = pr (f Y b) (x\ f x b)"), ["Y = a"]);
+    assert_eq!(answers(&delaying(), r"sigma F\ pr (F a) F = pr (f Y b) (x\ f x b)"), ["Y = a"]);
 }
 
 #[test]
 fn a_delayed_problem_keeps_the_names_of_the_lambdas_around_it() {
-    let goal = r"(x\ _F x x) = (x\ f x (_G x)), _F = (x\ y\ f x y), Y = _G b";
+    let goal = r"sigma F G\ (x\ F x x) = (x\ f x (G x)), F = (x\ y\ f x y), Y = G b";
     assert_eq!(answers(&delaying(), goal), ["Y = b"]);
 }
 
@@ -53,7 +53,7 @@ fn a_key_that_is_not_a_variable_is_named() {
 fn runs_in_constant_memory(text: &str) {
     let program = elpi(text);
     // The alternative makes the keys old, so that each change to their lists is trailed.
-    let query = program.query("(true; true), go 100000 _Key").unwrap();
+    let query = program.query("(true; true), go 100000 _").unwrap();
     assert!(program.solver().solve(&query).max_memory(512 << 10).first().unwrap().is_some());
 }
 
@@ -114,5 +114,6 @@ fn a_long_open_list_is_frozen_and_melted() {
           func copy list int, list int.
           constraint copy { rule \ (copy L R) | (ground_term L) <=> (R = L). }",
     );
-    assert_eq!(answers(&program, "holes 100000 _L, declare_constraint (copy _L _R) [], _L == _R"), ["true"]);
+    let goal = r"sigma L R\ holes 100000 L, declare_constraint (copy L R) [], L == R";
+    assert_eq!(answers(&program, goal), ["true"]);
 }

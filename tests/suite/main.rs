@@ -4,6 +4,7 @@
 mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
+mod constraints;
 mod determinacy;
 mod embedding;
 mod host_predicates;

@@ -35,6 +35,11 @@ pub fn builtins() -> Vec<Builtin> {
             },
         ),
         function("func findall.private.open any", "Starts to gather the answers of the goal.", open_bag),
+        function(
+            "func findall.private.isolate",
+            "Hides the suspended goals until backtracking.",
+            |machine, []| machine.hide_constraints().map(|()| true),
+        ),
         function("func findall.private.add any", "Keeps a copy of an answer.", add_answer),
         function(
             "func findall.private.close -> any",
@@ -78,6 +83,7 @@ fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
 }
 
 fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
+    machine.refuse_new_constraints("the goal of `findall`")?;
     let mut bag = bags(machine).pop().unwrap_or_default();
     let mut kept = vec![answer];
     if !bag.own.is_empty() {
