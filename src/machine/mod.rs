@@ -77,7 +77,7 @@ pub struct Machine {
     stop: Option<Box<Stop>>,
     is_resumable: bool,
     is_collection_requested: bool,
-    /// The call at which a poll stopped the query, for the error's place.
+    /// The error's place when that is not `ip`, such as the call at which a poll stopped the query.
     interrupted_call: Option<threaded::Ip>,
     /// Scratch space of `Write`.
     admitted: Vec<(threaded::Register, Cell)>,

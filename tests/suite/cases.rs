@@ -138,6 +138,7 @@ suites! {
     types in Elpi;
     determinacy in Elpi;
     constraints in Elpi;
+    suspension in Elpi;
     stdlib in Elpi;
     beyond in Elpi;
     prolog in Prolog;

@@ -49,6 +49,14 @@ fn a_key_that_is_not_a_variable_is_named() {
     assert_mentions(error(&elpi(""), "declare_constraint true [some 1]"), "`some 1`");
 }
 
+#[test]
+fn an_error_in_firing_a_rule_shows_the_rule() {
+    let program = elpi("func c any.\nconstraint c {\n rule (c X) <=> ([X] :> [] ?- true). }");
+    let error = error(&program, "declare_constraint (c 1) []");
+    assert_mentions(&error, "distinct names");
+    assert_mentions(&error, "test.elpi:3");
+}
+
 /// Runs in a memory limit that could not hold one word for each of its rounds.
 fn runs_in_constant_memory(text: &str) {
     let program = elpi(text);

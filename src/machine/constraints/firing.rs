@@ -54,7 +54,20 @@ impl Machine {
         let [search, barrier, hidden, ice, result] =
             std::array::from_fn(|at| self.store.parts(attempt).at(at));
         self.keep_alternatives(self.marked(barrier));
-        let (store, search) = (&mut self.store, Search(search));
+        let search = Search(search);
+        if let Err(stop) = self.apply_rule(search, hidden, Ice(ice), result) {
+            // The rule's code has returned, but it is still the place of the error.
+            let id = self.id_of(self.image.rulebook.handler(&self.store, search).procedure);
+            self.interrupted_call = self.static_code(id).ok();
+            return Err(stop);
+        }
+        self.go_on_searching(search)
+    }
+
+    /// Removes the constraints that the rule removes, and notes its new goal.
+    #[inline]
+    fn apply_rule(&mut self, search: Search, hidden: Cell, ice: Ice, result: Cell) -> Run<()> {
+        let store = &mut self.store;
         let plan = &self.image.rulebook.handler(store, search).plan;
         if plan.has_guard {
             store.refuse_new_constraints("the guard of a constraint handling rule")?;
@@ -68,12 +81,12 @@ impl Machine {
                 Outcome::GoalUnderNames => under_own_names(store, result)?,
                 _ => (result, store.depth()),
             };
-            let goal = Ice(ice).melt(store, goal)?;
+            let goal = ice.melt(store, goal)?;
             let task = Suspension::unlisted(store, goal, depth)?;
             let new_goals = store.cons(task.0, search.get(store, Field::NewGoals))?;
             search.set(store, Field::NewGoals, new_goals)?;
         }
-        self.go_on_searching(search)
+        Ok(())
     }
 
     pub(in crate::machine) fn miss(&mut self) -> Run<Ip> {
