@@ -98,6 +98,8 @@ pub enum Procedure {
         rule: u32,
         arity: u32,
     },
+    /// Succeeds, so that the continuation finds its argument in the first register.
+    Return,
 }
 
 impl Procedure {
@@ -108,6 +110,7 @@ impl Procedure {
             Procedure::Goal { extra, barrier } => extra + 1 + u32::from(barrier),
             Procedure::Connective(functor) => functor.arity + 1,
             Procedure::Chr { arity, .. } => arity,
+            Procedure::Return => 1,
         }) as usize
     }
 }

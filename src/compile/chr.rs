@@ -8,6 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::lower::Barrier;
 use super::pattern::Pattern;
 use super::steps::{Goal, Step};
+use super::suspension::mark_shared_keys;
 use super::{Compiler, TooLarge};
 use crate::code::{Code, Key, Procedure};
 use crate::ir::{ChrRule, Functor, Mode, Rule, Sequent, Symbol, Term, TermKind};
@@ -19,7 +20,7 @@ pub struct Plan {
     /// The kept patterns, then the removed ones.
     pub patterns: Vec<Screen>,
     pub kept: usize,
-    /// The arguments of the procedure. One more follows them, and receives the new goal.
+    /// The arguments of the procedure.
     pub inputs: Vec<Input>,
     pub has_guard: bool,
     pub outcome: Outcome,
@@ -102,44 +103,31 @@ impl Plan {
 }
 
 impl Compiler<'_> {
+    /// `procedure Inputs.. :- Guard, return NewGoal`. Returning the goal in a register spares it
+    /// the checks of an assignment.
     pub(super) fn chr_rule(&self, source: &ChrRule) -> Result<Code, TooLarge> {
-        let rule = Arc::new(as_rule(source));
+        let span = source.span;
+        let args = inputs(source).into_iter().map(|(input, pattern)| match input.passing {
+            Passing::SameAs(_) => Term::new(TermKind::Wildcard, span),
+            _ => pattern.clone(),
+        });
+        let body = source.guard.iter().cloned().collect();
+        let rule = Arc::new(Rule { args: args.collect(), body, variables: source.variables.clone(), span });
         let mut clause = self.lower(Functor::new(Symbol::NIL, rule.args.len()), &rule, Barrier::Own)?;
+        if matches!(clause.body.first(), Some(Goal { step: Step::Interpret { .. }, .. })) {
+            return Err(TooLarge);
+        }
         clause.head.iter_mut().for_each(|(_, mode)| *mode = Mode::Input);
-        // A lambda renews its wildcards only if it is built as an argument, as it is in a body.
-        let is_lambda = |term: &Term| matches!(term.kind, TermKind::Lambda(_));
-        if let Some(Goal { step, .. }) = clause.body.last_mut().filter(|_| source.new_goal.is_some())
-            && let Step::Unify(result, goal) = step
-            && goal.subterms().any(is_lambda)
-        {
-            let unify = Procedure::Predicate(Functor::new(Symbol::UNIFY, 2));
-            *step = Step::Call(unify, vec![result.clone(), goal.clone()]);
+        if let Some(Sequent { names, context, goal }) = &source.new_goal {
+            let wrap = |connective, first: &Option<Term>, rest| match first {
+                Some(first) => Term::app(connective, vec![first.clone(), rest], span),
+                None => rest,
+            };
+            let mut returned = wrap(Symbol::CONS, names, wrap(Symbol::IMPLIES, context, goal.clone()));
+            mark_shared_keys(&mut returned);
+            clause.body.push(Goal::new(Step::Call(Procedure::Return, vec![returned]), span));
         }
         self.clauses(&[clause], rule.args.len())
-    }
-}
-
-/// `procedure Inputs.. Result :- Guard, Result = NewGoal`
-fn as_rule(rule: &ChrRule) -> Rule {
-    let span = rule.span;
-    let result = Term::new(TermKind::Var(rule.variables.len() as u32), span);
-    let args = inputs(rule).into_iter().map(|(input, pattern)| match input.passing {
-        Passing::SameAs(_) => Term::new(TermKind::Wildcard, span),
-        _ => pattern.clone(),
-    });
-    let returned = rule.new_goal.as_ref().map(|Sequent { names, context, goal }| {
-        let wrap = |connective, first: &Option<Term>, rest| match first {
-            Some(first) => Term::app(connective, vec![first.clone(), rest], span),
-            None => rest,
-        };
-        let sequent = wrap(Symbol::CONS, names, wrap(Symbol::IMPLIES, context, goal.clone()));
-        Term::app(Symbol::UNIFY, vec![result.clone(), sequent], span)
-    });
-    Rule {
-        args: args.chain([result]).collect(),
-        body: rule.guard.iter().cloned().chain(returned).collect(),
-        variables: rule.variables.iter().copied().chain([Symbol::NIL]).collect(),
-        span,
     }
 }
 

@@ -84,6 +84,7 @@ impl Compiler<'_> {
             Procedure::Connective(functor) => {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
             }
+            Procedure::Return => only(Instruction::Proceed { pop_frame: false }),
             Procedure::Chr { clique, rule, .. } => {
                 self.chr_rule(&self.program.cliques[clique as usize].rules[rule as usize])
             }

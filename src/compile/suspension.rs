@@ -9,14 +9,19 @@ pub fn mentions_suspension(term: &Term) -> bool {
     if term.children().is_empty() { is_suspension(term) } else { term.subterms().any(is_suspension) }
 }
 
-/// The rule with [`Symbol::SHARED_KEY`] for each `_` that is written as a key, which would
-/// otherwise be a new variable like any other.
 pub fn with_shared_keys(rule: &Arc<Rule>) -> Arc<Rule> {
     if !rule.args.iter().chain(&rule.body).any(mentions_suspension) {
         return rule.clone();
     }
     let mut rule = Rule::clone(rule);
-    let mut pending: Vec<&mut Term> = rule.args.iter_mut().chain(&mut rule.body).collect();
+    rule.args.iter_mut().chain(&mut rule.body).for_each(mark_shared_keys);
+    Arc::new(rule)
+}
+
+/// Puts [`Symbol::SHARED_KEY`] for each `_` that is written as a key, which would otherwise be a
+/// new variable like any other.
+pub fn mark_shared_keys(term: &mut Term) {
+    let mut pending = vec![term];
     while let Some(term) = pending.pop() {
         if let TermKind::App(Symbol::DECLARE_CONSTRAINT, args) = &mut term.kind {
             for keys in &mut args[1..] {
@@ -28,7 +33,6 @@ pub fn with_shared_keys(rule: &Arc<Rule>) -> Arc<Rule> {
         }
         pending.extend(term.children_mut());
     }
-    Arc::new(rule)
 }
 
 fn share(key: &mut Term) {

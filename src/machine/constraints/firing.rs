@@ -20,7 +20,7 @@ impl Machine {
         let Machine { store, image, registers, .. } = self;
         let handler = image.rulebook.handler(store, search);
         let (plan, procedure, arguments) = (&handler.plan, handler.procedure, registers.all());
-        if plan.inputs.len() >= MAX_ARITY {
+        if plan.inputs.len() > MAX_ARITY {
             return Err(Fault::TooLarge("the number of arguments that a rule's patterns have").into());
         }
         store.set_context(names_before(store, search, plan.patterns.len()), Cell::NIL)?;
@@ -38,12 +38,11 @@ impl Machine {
                 *argument = freezer.freeze(store, *argument)?;
             }
         }
-        let (ice, result) = (freezer.finish(store)?, store.variable()?);
-        arguments[plan.inputs.len()] = result;
+        let ice = freezer.finish(store)?;
         if plan.has_guard {
             store.hide_constraints()?;
         }
-        let attempt = store.record(Symbol::NIL, [search.0, barrier, hidden, ice.0, result], 0)?;
+        let attempt = store.record(Symbol::NIL, [search.0, barrier, hidden, ice.0], 0)?;
         self.push_return(self.image.stubs.rule_fired, attempt)?;
         let id = self.id_of(procedure);
         Ok(self.call(id))
@@ -51,11 +50,10 @@ impl Machine {
 
     pub(in crate::machine) fn fire(&mut self) -> Run<Ip> {
         let attempt = self.pop_return();
-        let [search, barrier, hidden, ice, result] =
-            std::array::from_fn(|at| self.store.parts(attempt).at(at));
+        let [search, barrier, hidden, ice] = std::array::from_fn(|at| self.store.parts(attempt).at(at));
         self.keep_alternatives(self.marked(barrier));
         let search = Search(search);
-        if let Err(stop) = self.apply_rule(search, hidden, Ice(ice), result) {
+        if let Err(stop) = self.apply_rule(search, hidden, Ice(ice)) {
             // The rule's code has returned, but it is still the place of the error.
             let id = self.id_of(self.image.rulebook.handler(&self.store, search).procedure);
             self.interrupted_call = self.static_code(id).ok();
@@ -66,8 +64,8 @@ impl Machine {
 
     /// Removes the constraints that the rule removes, and notes its new goal.
     #[inline]
-    fn apply_rule(&mut self, search: Search, hidden: Cell, ice: Ice, result: Cell) -> Run<()> {
-        let store = &mut self.store;
+    fn apply_rule(&mut self, search: Search, hidden: Cell, ice: Ice) -> Run<()> {
+        let (store, result) = (&mut self.store, self.registers.all()[0]);
         let plan = &self.image.rulebook.handler(store, search).plan;
         if plan.has_guard {
             store.refuse_new_constraints("the guard of a constraint handling rule")?;

@@ -43,7 +43,7 @@ impl Rulebook {
                         keyed.push((Cell::from(goal), Occurrence { handler, pattern }));
                     }
                 }
-                let arity = plan.inputs.len() as u32 + 1;
+                let arity = plan.inputs.len() as u32;
                 let procedure = Procedure::Chr { clique: clique as u32, rule: rule as u32, arity };
                 book.handlers.push(Handler { plan, procedure });
             }
