@@ -113,7 +113,7 @@ impl Solver {
     /// The answers to a query of this solver's program or of an extension of it. Nothing runs
     /// until the first answer is asked for.
     pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
-        self.limits.clone_from(&self.default_limits);
+        self.limits.set(&self.default_limits);
         self.inputs.clear();
         self.other_inferences = 0;
         Answers::new(self, query)

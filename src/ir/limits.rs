@@ -19,6 +19,14 @@ pub struct Limits {
 }
 
 impl Limits {
+    /// Copies `other`. Threads may share one flag, so its count is left alone if it is the same.
+    pub(crate) fn set(&mut self, other: &Limits) {
+        (self.steps, self.memory, self.timeout) = (other.steps, other.memory, other.timeout);
+        if !Arc::ptr_eq(&self.cancellation.0, &other.cancellation.0) {
+            self.cancellation = other.cancellation.clone();
+        }
+    }
+
     /// When a query that starts now must stop.
     pub(crate) fn deadline(&self) -> Option<Instant> {
         Instant::now().checked_add(self.timeout?)

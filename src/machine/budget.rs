@@ -49,7 +49,7 @@ impl Drop for Charge {
 
 impl Budget {
     pub fn start(&mut self, limits: &Limits) {
-        self.limits.clone_from(limits);
+        self.limits.set(limits);
         self.deadline = limits.deadline();
         (self.ticks_left, self.checks_since_poll, self.cells_at_poll) = (TICKS_PER_CHECK, 0, 0);
     }

@@ -32,6 +32,7 @@ mod stop;
 mod terms;
 mod threaded;
 
+use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
@@ -71,7 +72,8 @@ pub struct Machine {
     registers: threaded::Registers,
 
     image: Arc<Image>,
-    query_code: Option<Arc<threaded::Block>>,
+    /// The code of the last few queries, so that taking turns among them touches no shared count.
+    query_code: VecDeque<Arc<threaded::Block>>,
     progress: query::Progress,
     /// Why threaded code returned [`threaded::Exit::Stopped`].
     stop: Option<Box<Stop>>,

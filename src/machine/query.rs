@@ -1,5 +1,6 @@
 //! Running queries: from a new machine to each answer.
 
+use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
@@ -11,6 +12,8 @@ use super::stacks::{Alternative, Frame};
 use super::threaded::{Exit, Registers};
 use super::{Cell, Image, Machine, PreparedQuery, Root, Run, RunError, States, Store, World};
 use crate::ir::{Limits, Symbol};
+
+const RECENT_QUERIES: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Counters {
@@ -70,7 +73,7 @@ impl Machine {
             counters: Counters::default(),
             registers: Registers::new(),
             image,
-            query_code: None,
+            query_code: VecDeque::new(),
             progress: Progress::Finished,
             stop: None,
             is_resumable: false,
@@ -126,9 +129,10 @@ impl Machine {
             self.observe_start(&query.query.sources)?;
         }
         let code = query.code(flavour)?;
-        if !self.query_code.as_ref().is_some_and(|current| Arc::ptr_eq(current, code)) {
-            self.procedures.cover(code.id_bound);
-            self.query_code = Some(code.clone());
+        self.procedures.cover(code.id_bound);
+        if !self.query_code.iter().any(|recent| Arc::ptr_eq(recent, code)) {
+            self.query_code.truncate(RECENT_QUERIES - 1);
+            self.query_code.push_front(code.clone());
         }
         let count = query.query.variables.len();
         let variables = self.store.app_of(Symbol::MAIN, count, std::iter::repeat_n(Cell::NIL, count))?;
