@@ -11,7 +11,7 @@
 
 use std::time::Duration;
 
-use lopper::{Capture, Dialect, Engine, ErrorKind, FileResolver, Program, Solver};
+use lopper::{Capture, Engine, ErrorKind, FileResolver, Program, Solver};
 
 use crate::support::Folder;
 
@@ -45,8 +45,7 @@ fn parse(text: &'static str) -> Vec<Case> {
 
 impl Case {
     /// What is wrong with its runs.
-    fn faults(&self, library: &Program, references: &[Engine]) -> Vec<String> {
-        let main = if library.dialect() == Dialect::Prolog { "case.pl" } else { "case.elpi" };
+    fn faults(&self, main: &str, references: &[Engine]) -> Vec<String> {
         let folder = Folder::with(&[]);
         for (name, text) in self.files.iter().chain([&(main, self.program)]) {
             folder.write(name, &format!("{text}\n"));
@@ -57,7 +56,7 @@ impl Case {
             let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
             return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
         }
-        let builder = library.extend().file(folder.path().join(main)).resolver(FileResolver::default());
+        let builder = Program::builder().file(folder.path().join(main)).resolver(FileResolver::default());
         let program = match builder.build() {
             Ok(program) => program,
             Err(refusal) => return Vec::from_iter(self.fault("rejected", "", &refusal.to_string())),
@@ -115,31 +114,31 @@ fn is_short(program: &Program) -> bool {
     !outcome.is_err_and(|error| matches!(error.kind(), ErrorKind::Limit(_)))
 }
 
-fn check(text: &'static str, dialect: Dialect, references: &[Engine]) {
-    let (cases, library) = (parse(text), Program::builder().dialect(dialect).build().unwrap());
+fn check(text: &'static str, main: &str, references: &[Engine]) {
+    let cases = parse(text);
     assert!(!cases.is_empty());
-    let faults: Vec<_> = cases.iter().flat_map(|case| case.faults(&library, references)).collect();
+    let faults: Vec<_> = cases.iter().flat_map(|case| case.faults(main, references)).collect();
     assert!(faults.is_empty(), "{} runs went wrong:\n\n{}", faults.len(), faults.join("\n\n"));
 }
 
 macro_rules! suites {
-    ($($name:ident in $dialect:ident $(, also on $($engine:ident)*)?;)*) => {$(
+    ($($name:ident as $main:literal $(, also on $($engine:ident)*)?;)*) => {$(
         #[test]
         fn $name() {
-            check(include_str!(concat!("../cases/", stringify!($name), ".cases")), Dialect::$dialect, &[$($(Engine::$engine),*)?]);
+            check(include_str!(concat!("../cases/", stringify!($name), ".cases")), $main, &[$($(Engine::$engine),*)?]);
         }
     )*};
 }
 
 suites! {
-    core in Elpi, also on Stack Tree;
-    binders in Elpi, also on Stack Tree;
-    syntax in Elpi;
-    types in Elpi;
-    determinacy in Elpi;
-    constraints in Elpi;
-    suspension in Elpi;
-    stdlib in Elpi;
-    beyond in Elpi;
-    prolog in Prolog;
+    core as "case.elpi", also on Stack Tree;
+    binders as "case.elpi", also on Stack Tree;
+    syntax as "case.elpi";
+    types as "case.elpi";
+    determinacy as "case.elpi";
+    constraints as "case.elpi";
+    suspension as "case.elpi";
+    stdlib as "case.elpi";
+    beyond as "case.elpi";
+    prolog as "case.pl";
 }

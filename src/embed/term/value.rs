@@ -15,6 +15,9 @@ use crate::machine::{Object, Store};
 /// What an opaque term is called when it is printed.
 pub(super) const OPAQUE_KIND: &str = "opaque";
 
+/// Room for most answers, so that the stacks seldom grow.
+const SMALL: usize = 8;
+
 /// Terms that have left their engine.
 #[derive(Clone)]
 pub struct Exported {
@@ -51,25 +54,33 @@ impl Exported {
         if self.part(root, 0).is_none() {
             return Ok(Term::leaf(self.head(root, symbols)));
         }
-        let mut progress = vec![Progress::Unseen; self.value.node_count()];
-        let (mut path, mut done) = (vec![(root, 0)], Vec::new());
+        let (mut path, mut done) = (Vec::with_capacity(SMALL), Vec::with_capacity(SMALL));
+        let (mut progress, mut opened) = (Vec::new(), 0);
+        path.push((root, 0));
         while let Some((id, count)) = path.pop() {
             let Some(part) = self.part(id, count) else {
                 let parts = Some(done.drain(done.len() - count..).collect());
                 let term = Term { head: self.head(id, symbols), parts };
-                progress[id.0 as usize] = Progress::Done(term.clone());
+                if let Some(slot) = progress.get_mut(id.0 as usize) {
+                    *slot = Progress::Done(term.clone());
+                }
                 done.push(term);
                 continue;
             };
             path.push((id, count + 1));
-            match &mut progress[part.0 as usize] {
+            match progress.get_mut(part.0 as usize) {
                 _ if self.part(part, 0).is_none() => done.push(Term::leaf(self.head(part, symbols))),
-                Progress::Open => return Err(Error::new(ErrorKind::Conversion, "the term is cyclic")),
-                Progress::Done(term) => done.push(term.clone()),
-                unseen => {
-                    *unseen = Progress::Open;
+                Some(Progress::Open) => return Err(Error::new(ErrorKind::Conversion, "the term is cyclic")),
+                Some(Progress::Done(term)) => done.push(term.clone()),
+                slot => {
+                    slot.into_iter().for_each(|slot| *slot = Progress::Open);
                     path.push((part, 0));
+                    opened += 1;
                 }
+            }
+            // Some node has been met twice, and only now is it worth keeping track.
+            if opened == self.value.node_count() {
+                progress.resize(opened, Progress::Unseen);
             }
         }
         Ok(done.swap_remove(0))

@@ -1,11 +1,9 @@
 //! Making terms.
 
-use hashbrown::HashMap;
-
 use super::Store;
 use super::store::checked_depth;
 use crate::ir::arith::{ArithError, Scalar};
-use crate::ir::{Dialect, Functor, Node, NodeId, Symbol, Term, TermKind, Value};
+use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
 use crate::machine::cell::{Cell, MAX_WIDTH, Summary, tag};
 use crate::machine::stop::{Fault, Run};
 use crate::source::deeper;
@@ -174,76 +172,5 @@ impl Store {
                 self.lambda(depth, parts[0])
             }
         }
-    }
-
-    /// Builds a term from a value, whose names must all be bound in it or in scope. `variables`
-    /// maps the numbers of its variables to terms, and gains a new variable for each that it lacks.
-    pub fn import(&mut self, value: &Value, root: NodeId, variables: &mut HashMap<u64, Cell>) -> Run<Cell> {
-        // Each node is given a cell before its parts are, so sharing and cycles carry over.
-        let mut made: HashMap<NodeId, Cell> = HashMap::new();
-        let result = self.variable()?;
-        let mut pending = vec![(root, result.index(), self.depth())];
-        while let Some((id, place, scope)) = pending.pop() {
-            self.tick_holding(size_of_val(&*pending))?;
-            if let Some(&cell) = made.get(&id) {
-                self.heap.set(place, cell);
-                continue;
-            }
-            let (mut inner_scope, mut parts) = (scope, Vec::new());
-            let cell = match &value[id] {
-                Node::Var(number) => match variables.get(number) {
-                    Some(&known) => known,
-                    None => *variables.entry(*number).or_insert(self.variable()?),
-                },
-                Node::Name(name) if *name < scope => Cell::name(*name),
-                Node::Name(name) => {
-                    return Err(Fault::Other(format!("the name c{name} is not in scope")).into());
-                }
-                Node::Const(symbol) => Cell::symbol(*symbol),
-                Node::Int(value) => self.int(*value)?,
-                Node::Float(value) => self.float(*value)?,
-                Node::Str(text) => self.string(text)?,
-                Node::Opaque(_, number) if self.object(*number).is_some() => {
-                    Cell::new(tag::OBJECT, *number, Summary::CLOSED)
-                }
-                Node::Opaque(..) => {
-                    return Err(Fault::Other("the host value belongs to another solver".into()).into());
-                }
-                Node::Cons(head, tail) => {
-                    parts.extend([*head, *tail]);
-                    self.cons(Cell::NIL, Cell::NIL)?
-                }
-                Node::App(head, arguments) => {
-                    parts.extend(value.args(*arguments));
-                    self.app_of(*head, parts.len(), std::iter::repeat_n(Cell::NIL, parts.len()))?
-                }
-                Node::Apply(head, arguments) => {
-                    parts.extend([head].into_iter().chain(value.args(*arguments)));
-                    self.compound(
-                        tag::APPLY,
-                        Symbol::NIL,
-                        parts.len(),
-                        std::iter::repeat_n(Cell::NIL, parts.len()),
-                    )?
-                }
-                Node::Lambda(name, body) => {
-                    parts.push(*body);
-                    inner_scope = name + 1;
-                    self.lambda(*name, Cell::NIL)?
-                }
-            };
-            if parts.is_empty() {
-                self.heap.set(place, cell);
-                continue;
-            }
-            let cell = cell.with_summary(Summary::open(scope));
-            self.heap.set(place, cell);
-            made.insert(id, cell);
-            let first = self.parts(cell).start();
-            pending.extend(
-                parts.iter().enumerate().rev().map(|(offset, &part)| (part, first + offset, inner_scope)),
-            );
-        }
-        Ok(self.heap.get(result.index()))
     }
 }
