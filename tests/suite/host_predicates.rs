@@ -36,7 +36,7 @@ fn a_relation_is_advanced_on_demand_and_leaves_nothing_after_its_last_answer() {
     let counter = made.clone();
     let below = move |end: i64| {
         let counter = counter.clone();
-        (0..end).inspect(move |_| drop(counter.fetch_add(1, Ordering::Relaxed)))
+        (0..end).inspect(move |_| _ = counter.fetch_add(1, Ordering::Relaxed))
     };
     let program = elpi_builder("").relation("pred below i:int, o:int.", below).build().unwrap();
     assert_eq!(answers(&program, "below 1000000 N, N > 1, !"), ["N = 2"]);
