@@ -125,7 +125,7 @@ impl Error {
             Stop::Exit(status) => Self::exit(status),
             Stop::Output(error) => error.into(),
             Stop::Halt(message, place) => Self::at(ErrorKind::Runtime, halted(message), &[place], query),
-            Stop::Error(_, place) | Stop::Unsupported(_, place) => {
+            Stop::Error(_, place) | Stop::OutsidePattern(_, _, place) | Stop::Unsupported(_, place) => {
                 Self::at(ErrorKind::Runtime, stop.to_string(), &[place], query)
             }
         }

@@ -14,6 +14,9 @@ pub enum Stop {
     /// An error of the program at this goal; in Prolog, one that nothing caught.
     #[error("{0}")]
     Error(String, Span),
+    /// These two terms have no best unifier.
+    #[error("unification outside the pattern fragment: `{0}` against `{1}`")]
+    OutsidePattern(String, String, Span),
     /// The program needs something that only the machine has.
     #[error("the reference semantics do not have {0}")]
     Unsupported(String, Span),

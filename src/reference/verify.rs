@@ -50,6 +50,14 @@ pub fn verify(
         }
         let expected = Event::of(expected)?;
         let (found, found_text) = transcript.after(machine());
+        // Outside the fragment the machine, like Elpi, sometimes picks a unifier and goes on.
+        if let Event::Stop(Stop::OutsidePattern(left, right, place)) = &expected
+            && !(matches!(found, Err(Stop::Error(..))) && expected_text == found_text)
+        {
+            let what =
+                format!("a unifier for `{left}` and `{right}`, which are outside the pattern fragment");
+            return Err(Stop::Unsupported(what, *place));
+        }
         let judge = Judge { bc: &search.bc, variables: &search.variables };
         let difference = match printed_difference(&expected_text, &found_text) {
             Some(difference) if !matches!(found, Err(Stop::Limit(_))) => Some(difference),
@@ -81,8 +89,8 @@ impl Event {
     fn of(result: Run<Option<Answer>>) -> Run<Event> {
         match result {
             Ok(answer) => Ok(answer.map_or(Event::Exhausted, Event::Answer)),
-            Err(stop @ (Stop::Error(..) | Stop::Halt(..) | Stop::Exit(_))) => Ok(Event::Stop(stop)),
-            Err(open) => Err(open),
+            Err(open @ (Stop::Limit(_) | Stop::Unsupported(..) | Stop::Output(_))) => Err(open),
+            Err(stop) => Ok(Event::Stop(stop)),
         }
     }
 }
@@ -123,11 +131,8 @@ impl Judge<'_> {
         let alike = match (expected, found) {
             (Event::Answer(expected), Event::Answer(found)) => self.are_variants(expected, found)?,
             (Event::Stop(Stop::Exit(expected)), Event::Stop(Stop::Exit(found))) => expected == found,
-            (
-                Event::Stop(Stop::Error(..) | Stop::Halt(..)),
-                Event::Stop(Stop::Error(..) | Stop::Halt(..)),
-            )
-            | (Event::Exhausted, Event::Exhausted) => true,
+            (Event::Stop(Stop::Exit(_)), _) | (_, Event::Stop(Stop::Exit(_))) => false,
+            (Event::Stop(_), Event::Stop(_)) | (Event::Exhausted, Event::Exhausted) => true,
             _ => false,
         };
         Ok(if alike { None } else { Some((self.describe(expected)?, self.describe(found)?)) })

@@ -94,11 +94,9 @@ impl Backchainer<'_> {
             Fault::Cycle => return self.stop(cyclic(), atom, s),
             Fault::Stop(stop) => return Ok(Some(stop)),
             Fault::Unsupported(what) => return Ok(Some(Stop::Unsupported(what, atom.span))),
-            Fault::OutsidePattern(left, right) => format!(
-                "unification outside the pattern fragment: `{}` against `{}`",
-                show(&left)?,
-                show(&right)?
-            ),
+            Fault::OutsidePattern(left, right) => {
+                return Ok(Some(Stop::OutsidePattern(show(&left)?, show(&right)?, atom.span)));
+            }
             Fault::Unbound => "a variable is unbound where a value is needed".into(),
             Fault::Type(expected, found) => format!("expected {expected}, found `{}`", show(&found)?),
             Fault::NotEvaluable(functor) => format!("{} cannot be evaluated", self.indicator(functor)),
