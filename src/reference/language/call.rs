@@ -66,8 +66,7 @@ impl<'a> Call<'a> {
 
     /// Where an error of a premise is shown: at the premise, unless that is in the library.
     pub fn place(&self, premise: Span) -> Span {
-        let file = self.bc.program.sources.file_of(premise);
-        if file.is_some_and(|file| !file.name.starts_with("<library>")) { premise } else { self.atom.span }
+        if self.bc.program.sources.in_library(premise) { self.atom.span } else { premise }
     }
 
     /// A call with one branch for each list of premises, all from the substitution so far.

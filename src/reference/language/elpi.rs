@@ -15,7 +15,6 @@ impl Call<'_> {
     pub fn elpi_builtin(&mut self, name: Symbol, args: &[Term]) -> Outcome<Option<Meaning>> {
         let (store, name) = (self.store, self.bc.name(name));
         match (name, self.resolve_all(args)?.as_slice()) {
-            ("fail" | "false", []) => return Err(Fault::Fails),
             ("=", [left, right]) => self.unify(left, right)?,
             ("pattern_match", [term, pattern]) => self.with.meet(Mode::Input, term, pattern)?,
             ("==" | "same_term", [left, right]) => require(store.identical(&self.with.s, left, right)?)?,
@@ -24,7 +23,7 @@ impl Call<'_> {
             }
             ("findall_solutions", [goal, list]) => return Ok(Some(self.find_all(goal, goal, list))),
 
-            ("print", terms) => {
+            ("print" | "dprint", terms) => {
                 let line = self.words(terms)?;
                 writeln!(self.out, "{line}")?;
             }

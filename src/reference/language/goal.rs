@@ -88,20 +88,22 @@ impl Call<'_> {
             Term::Var(_) => return Err(Fault::Unbound),
             _ => return Err(Fault::Type("callable", goal.clone())),
         };
-        let has_rules = program.predicates.get(&functor).is_some_and(|predicate| !predicate.rules.is_empty());
-        let external = program.signatures.get(&functor.name).is_some_and(|signature| signature.external);
-        let in_library = program.prolog.library.contains(&functor);
-        let undefined = !self.bc.is_elpi() && !has_rules && !program.prolog.dynamic.contains(&functor);
+        let rules = program.predicates.get(&functor).map_or(&[][..], |predicate| &predicate.rules);
+        let signature = program.signatures.get(&functor.name);
+        let in_library = program.prolog.library.contains(&functor)
+            || signature.is_some_and(|signature| program.sources.in_library(signature.span));
+        let native = rules.is_empty() && signature.map_or(in_library, |signature| signature.external);
+        let undefined = !self.bc.is_elpi() && rules.is_empty() && !program.prolog.dynamic.contains(&functor);
+        // A built-in here goes before the library's rules, which may rest on natives of the machine.
         let built_in = match program.dialect {
-            Dialect::Elpi if external && !has_rules => self.elpi_builtin(functor.name, args)?,
+            _ if !rules.iter().all(|rule| program.sources.in_library(rule.span)) => None,
+            Dialect::Elpi if in_library => self.elpi_builtin(functor.name, args)?,
             Dialect::Prolog if in_library || undefined => self.prolog_builtin(functor.name, args)?,
             _ => None,
         };
         match built_in {
             Some(meaning) => Ok(meaning),
-            None if !has_rules && (external || in_library) => {
-                Err(Fault::Unsupported(format!("the built-in {}", self.bc.indicator(functor))))
-            }
+            None if native => Err(Fault::Unsupported(format!("the built-in {}", self.bc.indicator(functor)))),
             None if undefined => Err(Fault::UnknownProcedure(functor)),
             None => {
                 let rules = self.bc.rules(functor)?;

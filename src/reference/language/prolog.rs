@@ -4,6 +4,8 @@
 
 use std::cmp::Ordering;
 
+use hashbrown::HashSet;
+
 use super::atom::Meaning;
 use super::call::Call;
 use super::fault::{Fault, Outcome, require};
@@ -131,15 +133,26 @@ impl Call<'_> {
                 (list, store.list(std::iter::once(head).chain(args).cloned(), Term::NIL))
             }
 
-            ("length", [list, length @ (Var(_) | Int(0..))]) => {
-                match (store.items(&self.with.s, list)?, length) {
-                    ((items, Const(Symbol::NIL)), _) => (length, Int(items.len() as i64)),
-                    ((items, end @ Var(_)), Int(length)) => {
-                        let missing = (*length as usize).checked_sub(items.len()).ok_or(Fault::Fails)?;
-                        return Ok(Some((end, store.list(self.variables(missing)?.into_iter(), Term::NIL))));
-                    }
-                    _ => return Ok(None),
-                }
+            ("term_variables", [term, list]) => {
+                let (mut found, mut seen) = (Vec::new(), HashSet::new());
+                store.any_leaf(
+                    &self.with.s,
+                    term,
+                    |term| term.summary().variables,
+                    |leaf| {
+                        found.extend(
+                            leaf.flexible().filter(|(var, _)| seen.insert(*var)).map(|_| leaf.clone()),
+                        );
+                        false
+                    },
+                )?;
+                (list, store.list(found.into_iter(), Term::NIL))
+            }
+            // The library's `length` rests on this.
+            ("$walk_list", [list, length, tail]) => {
+                let (items, end) = store.items(&self.with.s, list)?;
+                self.unify(length, &Int(items.len() as i64))?;
+                (tail, end)
             }
             ("sort" | "msort" | "keysort", [list, sorted]) => (sorted, self.sort(name, list)?),
 
@@ -157,6 +170,15 @@ impl Call<'_> {
                 Some(text) => (atom, bc.term(&text, [])),
                 None => return Ok(None),
             },
+            ("char_code", [Const(atom), code @ (Var(_) | Int(1..=0x7f))]) => {
+                match bc.name(*atom).parse::<char>() {
+                    Ok(letter) => (code, Int(letter as i64)),
+                    Err(_) => return Ok(None),
+                }
+            }
+            ("char_code", [letter @ Var(_), Int(code @ 1..=0x7f)]) => {
+                (letter, bc.term(&char::from(*code as u8).to_string(), []))
+            }
             ("atom_concat", [Const(left), Const(right), whole @ Var(_)]) => {
                 store.budget.afford(bc.name(*left).len() + bc.name(*right).len())?;
                 (whole, bc.term(&[bc.name(*left), bc.name(*right)].concat(), []))

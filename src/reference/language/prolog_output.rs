@@ -11,6 +11,7 @@ impl Call<'_> {
     pub fn prolog_output(&self, name: &str, args: &[Term]) -> Outcome<Option<String>> {
         Ok(Some(match (name, args) {
             ("nl", []) => "\n".into(),
+            ("tab", [Term::Int(count @ 0..1000)]) => " ".repeat(*count as usize),
             ("write", [term]) => self.written(term, false)?,
             ("writeln", [term]) => self.written(term, false)? + "\n",
             ("print" | "writeq", [term]) => self.written(term, true)?,
