@@ -2,7 +2,9 @@
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
+mod agreement;
 mod generate;
+mod patterns;
 mod random;
 mod sample;
 

@@ -16,5 +16,6 @@ mod object;
 mod observing;
 #[cfg(feature = "cli")]
 mod repl;
+mod semantics;
 mod support;
 mod terms;

@@ -25,11 +25,12 @@ impl Generator {
         let nested = depth.min(1);
         let (elpi, prolog) = if self.is_elpi() { (nested, 0) } else { (0, nested) };
         let binders = nested * usize::from(self.family == Family::Binders);
-        let makers: [(usize, Maker); 10] = [
+        let makers: [(usize, Maker); 11] = [
             (26, |this, _| this.any_call()),
             (14, Self::generator),
             (10, Self::unification),
             (8, Self::test),
+            (3, Self::made_while_running),
             (6, Self::effect),
             (5, |_, _| goal("!", [])),
             (6 * nested, Self::computed),
@@ -54,8 +55,9 @@ impl Generator {
     }
 
     pub(super) fn arguments(&mut self, predicate: &Predicate) -> Vec<Syntax> {
-        let argument = |&(mode, sort): &(Mode, Sort)| {
-            self.term(sort, if mode == Mode::Input { Place::Given } else { Place::Wanted }, 2)
+        let argument = |&(mode, sort): &(Mode, Sort)| match sort {
+            Sort::Tree | Sort::Int if predicate.is_table && self.random.percent(40) => self.key(sort),
+            _ => self.term(sort, if mode == Mode::Input { Place::Given } else { Place::Wanted }, 2),
         };
         predicate.parameters.iter().map(argument).collect()
     }
@@ -92,6 +94,25 @@ impl Generator {
         let mut sides = [self.term(sort, Place::Given, 2), self.term(sort, Place::Wanted, 2)];
         sides.rotate_left(self.random.below(2));
         goal("$ = $", sides)
+    }
+
+    /// Floats, strings and copies, which the collector must move and an index must still find.
+    fn made_while_running(&mut self, _: usize) -> Syntax {
+        let (made, number) = (self.new_name("M"), self.random.below(3));
+        let (making, wrapper) = match self.random.below(3) {
+            0 => (goal(format!("{made} is 0.5 + {number}.0"), []), "r"),
+            1 if self.is_elpi() => (goal(format!("{made} is \"s\" ^ int_to_string {number}"), []), "s"),
+            _ if self.is_elpi() => {
+                let each = self.without_wildcards(Self::any_call);
+                (goal(format!("std.findall ($) All{made}, std.length All{made} {made}"), [each]), "n")
+            }
+            _ => (goal(format!("copy_term($, {made})"), self.terms([Sort::Tree], Place::Given, 2)), "f"),
+        };
+        let wrapped = self.applied(None, wrapper, vec![Syntax::new(None, made, [])]);
+        goal(
+            "$, $ = $",
+            [Syntax::new(None, "$", [making]), wrapped, self.variable(Sort::Tree, Place::Wanted)],
+        )
     }
 
     fn test(&mut self, _: usize) -> Syntax {

@@ -51,6 +51,8 @@ const PROLOG_PRELUDE: &[&str] = &[
 struct Predicate {
     name: String,
     parameters: Vec<(Mode, Sort)>,
+    /// It has many rules, mostly facts that differ in their constants.
+    is_table: bool,
 }
 
 #[derive(Clone)]
@@ -102,9 +104,9 @@ impl Generator {
         for number in 0..2 + self.random.below(4) {
             let predicate = self.signature(format!("p{number}"));
             sentences.extend(self.is_elpi().then(|| declaration(&predicate)));
-            let is_table = self.random.percent(6);
-            let count = if is_table { 40 + self.random.below(20) } else { 1 + self.random.below(4) };
-            sentences.extend((0..count).map(|_| self.rule(&predicate, is_table)));
+            let count =
+                if predicate.is_table { 40 + self.random.below(20) } else { 1 + self.random.below(4) };
+            sentences.extend((0..count).map(|_| self.rule(&predicate)));
             if self.random.percent(45) {
                 sentences.push(self.catch_all(&predicate));
             }
@@ -142,16 +144,17 @@ impl Generator {
             Sort::Goal => (Mode::Input, Sort::Goal),
             sort => (self.random.pick(&[Mode::Input, Mode::Output]), sort),
         };
-        Predicate { name, parameters: (0..arity).map(parameter).collect() }
+        let parameters = (0..arity).map(parameter).collect();
+        Predicate { name, parameters, is_table: self.random.percent(6) }
     }
 
-    fn rule(&mut self, predicate: &Predicate, in_table: bool) -> Syntax {
+    fn rule(&mut self, predicate: &Predicate) -> Syntax {
         self.variables.clear();
-        let mut args = self.head_arguments(predicate, in_table);
+        let mut args = self.head_arguments(predicate);
         let walked = predicate.parameters.iter().position(|it| *it == (Mode::Input, Sort::List));
-        let Some(walked) = walked.filter(|_| !in_table && self.random.percent(50)) else {
+        let Some(walked) = walked.filter(|_| !predicate.is_table && self.random.percent(50)) else {
             let head = self.applied(None, &predicate.name, args);
-            let is_fact = self.random.percent(if in_table { 85 } else { 15 });
+            let is_fact = self.random.percent(if predicate.is_table { 85 } else { 15 });
             return if is_fact { head } else { Syntax::new(None, "$ :- $", [head, self.body(2)]) };
         };
         // Prolog has no inputs, so a test keeps it from inventing a list.
@@ -174,11 +177,11 @@ impl Generator {
         }
     }
 
-    fn head_arguments(&mut self, predicate: &Predicate, in_table: bool) -> Vec<Syntax> {
+    fn head_arguments(&mut self, predicate: &Predicate) -> Vec<Syntax> {
         // The more arguments there are, the fewer may be particular, or no call would ever fit.
         let particular = 150 / (predicate.parameters.len() + 1);
         let argument = |&(mode, sort): &(Mode, Sort)| match sort {
-            Sort::Tree | Sort::Int if in_table && self.random.percent(80) => self.key(sort),
+            Sort::Tree | Sort::Int if predicate.is_table && self.random.percent(80) => self.key(sort),
             _ if sort != Sort::Goal && self.random.percent(particular) => {
                 self.term(sort, Place::Head(mode), 2)
             }

@@ -1,4 +1,5 @@
-//! The paper's claims on random programs, and the behaviour of the engines and pictures.
+//! The paper's claims on random programs, and verification itself.
 
 mod lemmas;
 mod paper;
+mod verification;

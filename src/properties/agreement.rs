@@ -1,0 +1,97 @@
+//! The machine against both semantics, with its collector at rest and under stress.
+
+use super::patterns::Problem;
+use super::sample::Sample;
+use super::{Family, generate, load, seeds};
+use crate::{Dialect, Engine, Limits, Query, Solver, Verification};
+
+const MOST_ANSWERS: u64 = 40;
+const MOST_CALLS: u64 = 3000;
+
+/// One solver at rest and one under stress. They are reused, as a host would reuse them.
+struct Solvers([Solver; 2]);
+
+impl Solvers {
+    fn new(dialect: Dialect) -> Self {
+        let library = load(dialect, "", "true").unwrap();
+        let limits = Limits { steps: Some(MOST_CALLS), ..Limits::default() };
+        let solver =
+            |stress| library.program().solver().with_limits(limits.clone()).with_collector_stress(stress);
+        Self([false, true].map(solver))
+    }
+
+    /// Odd seeds run under stress. `None` if the matter is left open: by a limit, a cyclic term, or a
+    /// problem outside the pattern fragment.
+    fn verify(&mut self, seed: u64, query: &Query) -> Option<Verification> {
+        self.0[seed as usize % 2].verify(query, MOST_ANSWERS).ok()
+    }
+
+    fn disagreement(&mut self, seed: u64, sample: &Sample) -> Option<String> {
+        self.verify(seed, &sample.load().ok()?)?.disagreement
+    }
+}
+
+fn check_family(family: Family, dialect: Dialect) {
+    let mut solvers = Solvers::new(dialect);
+    let (mut drawn, mut decided, mut answered, mut cutting) = (0, 0, 0, 0);
+    for seed in seeds(200) {
+        let sample = generate(family, seed);
+        drawn += 1;
+        let query = sample.load().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let Some(verification) = solvers.verify(seed, &query) else { continue };
+        if let Some(first) = verification.disagreement {
+            let sample = sample.shrink(|sample| solvers.disagreement(seed, sample).is_some());
+            let how = solvers.disagreement(seed, &sample).unwrap_or(first);
+            panic!("seed {seed} shrinks to\n{sample}\n{how}");
+        }
+        decided += 1;
+        answered += u64::from(verification.answers > 0);
+        cutting += u64::from(verification.effective_cuts > 0);
+    }
+    println!("{family:?}: {drawn} drawn, {decided} decided, {answered} answered, {cutting} cut something");
+    assert!(drawn < 100 || cutting * 2 > drawn, "most programs must run a cut that discards something");
+}
+
+#[test]
+fn first_order_programs() {
+    check_family(Family::FirstOrder, Dialect::Elpi);
+}
+
+#[test]
+fn programs_with_binders_and_hypotheses() {
+    check_family(Family::Binders, Dialect::Elpi);
+}
+
+#[test]
+fn prolog_programs() {
+    check_family(Family::Prolog, Dialect::Prolog);
+}
+
+/// The unifier makes the sides identical, and the solution that they were made from is an instance of it.
+#[test]
+fn solvable_pattern_problems_get_a_most_general_unifier() {
+    let program = load(Dialect::Elpi, Problem::DECLARATIONS, "true").unwrap().program().clone();
+    let mut solvers = [Engine::Stack, Engine::Machine].map(|engine| program.solver().with_engine(engine));
+    for seed in seeds(300) {
+        let problem = Problem::solvable(seed);
+        let goal = problem.goal(&format!("{}, {}", problem.related("=="), problem.known_solution()));
+        let query = program.query(&goal).unwrap();
+        for solver in &mut solvers {
+            let outcome = solver.solve(&query).first();
+            assert!(matches!(outcome, Ok(Some(_))), "seed {seed}, {solver:?}: {outcome:?} for {goal}");
+        }
+    }
+}
+
+/// Two most general unifiers are variants, which is what verification compares.
+#[test]
+fn both_unifiers_agree_on_any_pattern_problem() {
+    let program = load(Dialect::Elpi, Problem::DECLARATIONS, "true").unwrap().program().clone();
+    let mut solvers = Solvers::new(Dialect::Elpi);
+    for seed in seeds(300) {
+        let problem = if seed % 3 == 0 { Problem::solvable(seed) } else { Problem::arbitrary(seed) };
+        let goal = problem.goal(&format!("if ({}) true (halt)", problem.related("==")));
+        let verification = solvers.verify(seed, &program.query(&goal).unwrap()).expect("unification ends");
+        assert_eq!((verification.disagreement, verification.error), (None, None), "seed {seed}: {goal}");
+    }
+}

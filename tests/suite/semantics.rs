@@ -1,0 +1,157 @@
+//! The reference engines, `verify` and `tree`, as a host and a user meet them.
+
+use std::time::Duration;
+
+use lopper::{Cancellation, Engine, ErrorKind, Limit, Limits, PictureFormat, Program, Solver, Verification};
+
+use crate::support::{answers_on, assert_mentions, elpi, prolog};
+
+const PAPER: &str = include_str!("../../programs/cut.elpi");
+
+fn references(program: &Program) -> [Solver; 2] {
+    [Engine::Stack, Engine::Tree].map(|engine| program.solver().with_engine(engine))
+}
+
+fn verify(program: &Program, goal: &str) -> lopper::Result<Verification> {
+    program.solver().verify(&program.query(goal)?, 100)
+}
+
+fn draw(program: &Program, goal: &str, format: PictureFormat) -> String {
+    program.query(goal).unwrap().draw(format, &Limits::default()).unwrap().source
+}
+
+#[test]
+fn each_limit_stops_both_references() {
+    let program = elpi("spin :- spin. grow L :- grow [1|L]. again :- again. again.");
+    let cancelled = Cancellation::default();
+    cancelled.cancel();
+    for mut solver in references(&program) {
+        let [spin, grow, again] = ["spin", "grow []", "again"].map(|goal| program.query(goal).unwrap());
+        let stopped_by = |answers: lopper::Answers| answers.first().unwrap_err().kind();
+        assert_eq!(stopped_by(solver.solve(&spin).max_steps(100)), ErrorKind::Limit(Limit::Steps));
+        assert_eq!(stopped_by(solver.solve(&grow).max_memory(1 << 20)), ErrorKind::Limit(Limit::Memory));
+        assert_eq!(stopped_by(solver.solve(&again).max_memory(1 << 20)), ErrorKind::Limit(Limit::Memory));
+        let spinning = solver.solve(&spin).max_memory(1 << 20).timeout(Duration::from_millis(100));
+        assert_eq!(stopped_by(spinning), ErrorKind::Limit(Limit::Time));
+        assert_eq!(
+            stopped_by(solver.solve(&spin).cancelled_by(&cancelled)),
+            ErrorKind::Limit(Limit::Interrupted)
+        );
+    }
+}
+
+#[test]
+fn deep_terms_and_many_alternatives_need_little_native_stack() {
+    let program = elpi(
+        "kind nat type. type z nat. type s nat -> nat.
+         pred tower i:int, o:nat.
+         tower 0 z :- !.
+         tower N (s T) :- M is N - 1, tower M T, true.
+         tower _ z.
+         pred upto i:int, o:int.
+         upto N N.
+         upto N X :- M is N + 1, upto M X.
+         main :- tower 10000 A, tower 10000 B, !, A = B, A == B, upto 0 X, X = 10000, !.",
+    );
+    let on_a_small_stack = std::thread::Builder::new().stack_size(256 << 10).spawn(move || {
+        for mut solver in references(&program) {
+            assert_eq!(answers_on(&mut solver, &program, "main"), ["true"]);
+        }
+        let tower = program.query("tower 10000 T").unwrap();
+        assert_eq!(program.solver().verify(&tower, 1).unwrap().disagreement, None);
+    });
+    on_a_small_stack.unwrap().join().unwrap();
+}
+
+#[test]
+fn what_the_references_lack_is_an_error_and_never_an_answer() {
+    for (program, goal, what) in [
+        (elpi(""), "declare_constraint true [_]", "`declare_constraint/2`"),
+        (prolog(""), "catch(assertz(fact), _, true)", "`assertz/1`"),
+        (prolog(""), "X = f(X)", "cyclic terms"),
+    ] {
+        for mut solver in references(&program) {
+            assert_mentions(solver.solve(&program.query(goal).unwrap()).first().unwrap_err(), what);
+        }
+        assert_mentions(verify(&program, goal).unwrap_err(), what);
+    }
+}
+
+#[test]
+fn an_error_in_a_head_waits_for_its_rule() {
+    let program = elpi("pred p o:int. p _. p (F_ 1).");
+    for mut solver in references(&program) {
+        let query = program.query("p 2").unwrap();
+        let mut answers = solver.solve(&query);
+        assert!(answers.next().unwrap().is_ok());
+        assert_mentions(answers.next().unwrap().unwrap_err(), "outside the pattern fragment");
+    }
+}
+
+#[test]
+fn verification_counts_what_it_checked() {
+    let paper = verify(&elpi(PAPER), "g 2 Z").unwrap();
+    assert_eq!((paper.answers, paper.steps, paper.effective_cuts, paper.complete), (2, 3, 1, true));
+    assert_eq!((paper.error, paper.disagreement), (None, None));
+
+    let endless = verify(&prolog("nat(0). nat(s(N)) :- nat(N)."), "nat(N)").unwrap();
+    assert_eq!((endless.answers, endless.complete, endless.disagreement), (100, false, None));
+
+    let failing = verify(&elpi(""), "(X = 1 ; X = 0), Y is 1 div X").unwrap();
+    assert_eq!((failing.answers, failing.error.as_deref()), (1, Some("division by zero")));
+}
+
+#[test]
+fn a_solver_verifies_a_program_with_directives_more_than_once() {
+    let program =
+        prolog(":- write(loaded), nl.\np(X) :- catch((member(X, [1, 2]), X > 1, throw(X)), X, true).");
+    let (mut solver, query) = (program.solver(), program.query("p(X)").unwrap());
+    for _ in 0..2 {
+        let verification = solver.verify(&query, 10).unwrap();
+        assert_eq!((verification.answers, verification.disagreement), (1, None));
+    }
+}
+
+#[test]
+fn the_outline_marks_what_a_cut_kills() {
+    let outline = "\
+g 2 Z
+├─ [answer 1: Z = 2]
+├─ r 2 Z , !
+│  ├─ {Z = 4}  !  [cut 1]
+│  │  [answer 2: Z = 4]
+│  └─ {Z = 8}  !  [killed by cut 1]
+└─ f 2 X1 , f X1 Z  [killed by cut 1]
+";
+    let program = elpi(PAPER);
+    assert_eq!(draw(&program, "g 2 Z", PictureFormat::Text), outline);
+    assert_eq!(draw(&program, "g 2 Z", PictureFormat::Dot).matches("killed by cut 1").count(), 2);
+    let page = draw(&program, "g 2 Z", PictureFormat::Html);
+    assert_mentions(page, r#"[["Z = 4",["!"],false],["Z = 8",["!"],true],["",["f 2 X1","f X1 Z"],true]]"#);
+}
+
+#[test]
+fn a_programs_text_stays_text_in_a_picture() {
+    let (program, goal) = (elpi(""), r#"X = "</script><!-- &amp; \\ \"", print X"#);
+    let page = draw(&program, goal, PictureFormat::Html);
+    assert_eq!((page.matches("</script>").count(), page.matches("<!--").count()), (1, 0));
+    assert_mentions(draw(&program, goal, PictureFormat::Dot), r#"X = \"</script><!-- &amp;amp; \\\\ \\\"\""#);
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn the_commands_report_through_their_exit_status() {
+    let folder = crate::support::Folder::with(&[("cut.elpi", PAPER), ("spin.elpi", "main :- main.")]);
+    let verified = folder.lopper(&["verify", "cut.elpi", "-q", "g 2 Z"]);
+    assert_eq!(verified.status, 0);
+    assert_mentions(verified.stdout, "agree\nanswers: 2\n");
+    assert_eq!(folder.lopper(&["verify", "spin.elpi", "--max-steps", "50"]).status, 4);
+
+    assert!(
+        folder.lopper(&["tree", "cut.elpi", "-q", "g 2 Z", "--format", "dot"]).stdout.starts_with("digraph")
+    );
+    assert_eq!(folder.lopper(&["tree", "cut.elpi", "-o", "./cut.elpi"]).status, 2);
+    let endless = folder.lopper(&["tree", "spin.elpi"]);
+    assert_eq!(endless.status, 4);
+    assert_mentions(endless.stdout, "main  [stopped: the step limit was reached]");
+}
