@@ -44,25 +44,34 @@ impl Counter {
 
 /// Those of the counters that the system grants, for the thread that opened them.
 #[derive(Debug)]
-pub struct Counters(Vec<Result<system::Open, String>>);
+pub struct Counters {
+    /// Both are in the order of [`Counter`]'s variants.
+    open: Vec<Result<system::Open, String>>,
+    values: Vec<Result<u64, String>>,
+}
 
 impl Counters {
     /// Opens what can be opened.
     pub fn open() -> Self {
-        Self(Counter::ALL.iter().map(|&counter| system::Open::new(counter)).collect())
+        Self { open: Counter::ALL.iter().map(|&it| system::Open::new(it)).collect(), values: Vec::new() }
     }
 
-    /// Does `work`, and gives each counter's value for it or else the reason that it has none.
-    pub fn measure<T>(&mut self, work: impl FnOnce() -> T) -> (T, Vec<(Counter, Result<u64, String>)>) {
+    /// Does `work`, and counts what it costs.
+    pub fn measure<T>(&mut self, work: impl FnOnce() -> T) -> T {
         let before = self.read();
         let outcome = work();
         let readings = before.into_iter().zip(self.read());
-        let values = readings.map(|(before, after)| after?.since(before?));
-        (outcome, Counter::ALL.iter().copied().zip(values).collect())
+        self.values = readings.map(|(before, after)| after?.since(before?)).collect();
+        outcome
+    }
+
+    /// A counter's value for the last work measured, or else the reason that it has none.
+    pub fn value(&self, counter: Counter) -> Result<u64, String> {
+        self.values.get(counter as usize).ok_or("nothing has been measured")?.clone()
     }
 
     fn read(&mut self) -> Vec<Result<Reading, String>> {
-        self.0.iter_mut().map(|open| open.as_mut().map_err(|reason| reason.clone())?.read()).collect()
+        self.open.iter_mut().map(|open| open.as_mut().map_err(|reason| reason.clone())?.read()).collect()
     }
 }
 

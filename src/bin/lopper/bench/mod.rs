@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use lopper::{Counters, Diagnostic, ErrorKind, Limits, Query, Result};
+use lopper::{Counter, Counters, Diagnostic, ErrorKind, Limits, Query, Result};
 
 use crate::goal::{EngineName, GoalFlags};
 use crate::limits::LimitFlags;
@@ -119,7 +119,7 @@ impl Bench<'_> {
         let rounds = u64::from(*warmup) + u64::from(runs.get());
         // It is drawn only on a terminal, and only between runs.
         let progress = ProgressBar::new(rounds).with_finish(ProgressFinish::AndClear);
-        if let Ok(style) = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} {eta}") {
+        if let Ok(style) = ProgressStyle::with_template("{msg} {bar:24} {pos}/{len} {eta}") {
             progress.set_style(style);
         }
         progress.set_message(format!("{} ({})", subject.file, subject.engine));
@@ -141,10 +141,11 @@ impl Bench<'_> {
         let mut solver = (query.program().solver().with_engine(engine.engine()))
             .with_limits(self.limits.clone())
             .with_system_access(!goal.sandbox);
-        let ((answers, time), counters) = self.counters.measure(|| {
+        let (answers, time) = self.counters.measure(|| {
             let started = Instant::now();
             (goal.count_answers(solver.solve(query)), started.elapsed())
         });
+        let counters = Counter::ALL.iter().map(|&it| (it, self.counters.value(it))).collect();
         // A Prolog script may end itself.
         let answers =
             answers.or_else(|error| if error.kind() == ErrorKind::Exit(0) { Ok(1) } else { Err(error) })?;

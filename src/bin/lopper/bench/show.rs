@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use lopper::Counter;
 
-use super::record::{MachineCounts, Measurement, Spread};
+use super::record::{Measurement, Spread};
 use crate::table::{self, bytes, count, rate, seconds};
 
 /// One program's results, with a column for each engine.
@@ -33,16 +33,11 @@ pub fn side_by_side(out: &mut impl Write, results: &[Measurement], has_baseline:
     row("change", &|it| Some(change(it.baseline?, it.seconds)));
     row("inferences", &|it| Some(count(it.inferences)));
     row("inferences a second", &|it| Some(rate(it.inferences_per_second)));
-    let machine_rows: [(_, fn(&MachineCounts) -> String); 5] = [
-        ("alternatives made", |it| count(it.alternatives_made)),
-        ("alternatives retried", |it| count(it.alternatives_retried)),
-        ("alternatives cut", |it| count(it.alternatives_cut)),
-        ("peak memory", |it| bytes(it.peak_bytes)),
-        ("collections", |it| count(it.collections)),
-    ];
-    for (title, cell) in machine_rows {
-        row(title, &|it| it.machine.as_ref().map(cell));
-    }
+    row("alternatives made", &|it| Some(count(it.machine.as_ref()?.alternatives_made)));
+    row("alternatives retried", &|it| Some(count(it.machine.as_ref()?.alternatives_retried)));
+    row("alternatives cut", &|it| Some(count(it.machine.as_ref()?.alternatives_cut)));
+    row("peak memory", &|it| Some(bytes(it.machine.as_ref()?.peak_bytes)));
+    row("collections", &|it| Some(count(it.machine.as_ref()?.collections)));
     for &counter in Counter::ALL {
         let text = |&value: &u64| {
             if counter == Counter::TaskClock { seconds(value as f64 / 1e9) } else { count(value) }
