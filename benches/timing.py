@@ -133,10 +133,8 @@ class Trial:
         self.program = folder / job.file_name
         self.native = self.compile() if system.kind == "gplc" else None
         self.startup = min(self.time(0), self.time(0))
-        self.size = 1
-        while (spent := self.time(self.size) - self.startup) < max(seconds / 5, self.startup / 2):
-            self.size *= 6
-        self.size = max(1, round(self.size * max(seconds, self.startup) / spent))
+        self.size, self.target = 1, max(seconds, self.startup)
+        self.size = max(1, round(self.target / self.seconds_per_repetition()))
 
     def compile(self) -> Path:
         """An executable that reads its size from the command line, so that it is compiled once."""
@@ -155,4 +153,7 @@ class Trial:
         return cost.seconds
 
     def seconds_per_repetition(self) -> float:
-        return (self.time(self.size) - self.startup) / self.size
+        """Raises the size for as long as the work is too short to tell from the start-up's noise."""
+        while (spent := self.time(self.size) - self.startup) < self.target / 2:
+            self.size *= 8 if spent < self.target / 8 else 3
+        return spent / self.size
