@@ -17,8 +17,9 @@ mod tests;
 mod tree;
 
 use definition::Builtin;
+use hashbrown::HashMap;
 
-use crate::ir::Program;
+use crate::ir::{Program, Symbol};
 use crate::machine::Natives;
 use crate::source::Source;
 
@@ -81,12 +82,19 @@ pub fn library() -> Vec<Source> {
 
 /// The natives that [`library`] declares, under the symbols of a program that has loaded it.
 pub fn natives(program: &Program) -> Natives {
-    let mut natives = Natives::default();
+    let (mut natives, symbols) = (Natives::default(), &program.symbols);
+    // A `local` name has a symbol that its text does not lead to.
+    let declared =
+        program.signatures.iter().filter(|(_, it)| it.external && program.origins.in_library(it.span));
+    let declared: HashMap<&str, Symbol> = declared.map(|(&name, _)| (symbols.text(name), name)).collect();
     for topic in TOPICS {
         for builtin in (topic.natives)() {
             for key in topic.keys {
-                builtin
-                    .install(program.symbols.intern(&builtin.name().replace(PLACEHOLDER, key)), &mut natives);
+                let name = builtin.name().replace(PLACEHOLDER, key);
+                builtin.install(
+                    declared.get(&*name).copied().unwrap_or_else(|| symbols.intern(&name)),
+                    &mut natives,
+                );
             }
         }
     }

@@ -40,7 +40,7 @@ pub fn builtins() -> Vec<Builtin> {
             "Hides the suspended goals until backtracking.",
             |machine, []| machine.hide_constraints().map(|()| true),
         ),
-        function("func findall.private.add any", "Keeps a copy of an answer.", add_answer),
+        function("func findall.private.add any", "Keeps a copy of an answer, and fails.", add_answer),
         function(
             "func findall.private.close -> any",
             "Ends the gathering, and gives the answers.",
@@ -99,7 +99,7 @@ fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
     let kept = machine.list(&kept, Cell::NIL)?;
     bag.answers.push((machine.freeze(kept)?, start..machine.pinned.len()));
     bags(machine).push(bag);
-    Ok(true)
+    Ok(false)
 }
 
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
