@@ -116,7 +116,13 @@ fn renamed_part(store: &mut Store, image: &Image, search: Search, input: Input) 
     let suspension = search.chosen(store, input.pattern);
     let depth = suspension.depth(store);
     let part = match input.part {
-        Part::Argument(position) => store.parts(suspension.goal(store)).at(position),
+        Part::Argument(position) => {
+            let goal = suspension.goal(store);
+            store
+                .parts(goal)
+                .get(position)
+                .ok_or(Fault::Type { expected: "the rule's constraint", found: goal })?
+        }
         Part::Names => {
             (0..depth).rev().try_fold(Cell::NIL, |list, name| store.cons(Cell::name(name), list))?
         }
@@ -134,7 +140,7 @@ fn renamed_part(store: &mut Store, image: &Image, search: Search, input: Input) 
 /// Given `[Names | Goal]`, the goal with those as its only names, and their count.
 fn under_own_names(store: &mut Store, sequent: Cell) -> Run<(Cell, u32)> {
     let sequent = store.reduce(sequent)?;
-    let (list, goal) = (store.parts(sequent).at(0), store.parts(sequent).at(1));
+    let [list, goal] = store.parts(sequent).exactly().ok_or(Fault::Unbound("a new goal"))?;
     let names = store.items(list)?.into_iter().map(|name| store.reduce(name)).collect::<Run<Vec<_>>>()?;
     let distinct: hashbrown::HashSet<&Cell> = names.iter().filter(|name| name.tag() == tag::NAME).collect();
     if distinct.len() != names.len() {

@@ -96,7 +96,7 @@ impl Ice {
         if table.get(0) != Some(serial) || !number.is_int() {
             return None;
         }
-        table.get(1 + number.as_int() as usize)
+        table.get(1 + usize::try_from(number.as_int()).ok()?)
     }
 }
 
