@@ -133,7 +133,8 @@ impl Builder {
             }
             return (base.ir().clone(), base.0.front.clone());
         }
-        let is_prolog = self.sources.first().is_some_and(|source| source.name().ends_with(".pl"));
+        let is_prolog =
+            self.sources.first().is_some_and(|source| source.name().to_lowercase().ends_with(".pl"));
         if self.dialect.map_or(is_prolog, |dialect| dialect == Dialect::Prolog) {
             return (builtins::prolog::program(), Front::default());
         }

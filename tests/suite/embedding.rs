@@ -76,6 +76,11 @@ fn a_refusal_has_its_diagnostics_as_data() {
 }
 
 #[test]
+fn an_extension_in_capitals_names_the_same_language() {
+    assert_eq!(answers(&Program::builder().source("OLD.PL", "p(1).").build().unwrap(), "p(X)"), ["X = 1"]);
+}
+
+#[test]
 fn only_a_resolver_supplies_files() {
     let text = "accumulate colours.";
     assert_mentions(elpi_builder(text).build().unwrap_err(), "colours");

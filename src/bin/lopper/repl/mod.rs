@@ -59,7 +59,10 @@ struct Session<'a> {
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
     reporter.limits = Some(arguments.limits.clone());
     // If the file is refused, this is what there is until it is mended and reloaded.
-    let is_prolog = arguments.file.as_ref().is_some_and(|file| file.extension().is_some_and(|it| it == "pl"));
+    let is_prolog = arguments
+        .file
+        .as_ref()
+        .is_some_and(|file| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("pl")));
     let dialect = if is_prolog || arguments.prolog { Dialect::Prolog } else { Dialect::Elpi };
     let program = arguments.loading.builder().dialect(dialect).build()?;
     let (input, limits) = (Input::open(), arguments.limits.start());
