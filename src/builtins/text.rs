@@ -17,7 +17,7 @@ impl Bounded<'_> {
             self.store.check_room(2 * (self.text.len() + piece.len()))?;
         }
         self.text.push_str(piece);
-        self.store.tick()
+        self.store.tick_by(1 + piece.len() / 8)
     }
 }
 

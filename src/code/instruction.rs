@@ -107,6 +107,8 @@ pub enum Instruction {
     Pop,
     /// Disables the alternative that was the newest when `mark` was marked, and keeps the others.
     SoftCut { mark: Reg },
+    /// Counts towards the limits, where a search could otherwise go on without a call.
+    Tick,
     /// Goes to the newest alternative.
     Fail,
     /// Goes to the label.

@@ -19,6 +19,9 @@ use crate::source::Span;
 /// How many registers the machine has. A procedure receives its arguments in the first ones.
 pub const REGISTERS: usize = 4096;
 
+/// The most cells that a frame has.
+pub const MAX_SLOTS: u32 = REGISTERS as u32;
+
 /// The most arguments of a structure that an instruction handles one by one.
 pub const MAX_PARTS: usize = 32;
 

@@ -6,7 +6,7 @@ use super::head::Column;
 use super::pattern::Pattern;
 use super::steps::{Assumption, Goal, Step, Variable, uses_of};
 use super::{TooLarge, key_of};
-use crate::code::{Exit, Hypothesis, HypothesisKey, Instruction, Procedure, Reg, Sight};
+use crate::code::{Exit, Hypothesis, HypothesisKey, Instruction, MAX_SLOTS, Procedure, Reg, Sight};
 use crate::ir::{LocalRule, Mode, Symbol, Term};
 use crate::source::deeper;
 
@@ -32,6 +32,9 @@ impl Emitter<'_> {
             self.span = goal.span;
             let rest = &goals[position + 1..];
             deeper(|| self.goal(goal, rest, After { needs, is_end: after.is_end && rest.is_empty() }))?;
+            if self.path.next_slot > MAX_SLOTS {
+                return Err(TooLarge);
+            }
         }
         if after.is_end && !self.path.is_dead {
             self.before_effect();
@@ -251,6 +254,9 @@ impl Emitter<'_> {
             if is_second {
                 self.place_alternative(label);
                 self.path = before.clone();
+                if answers_again_without_a_call(first, second) {
+                    self.emit(Instruction::Tick);
+                }
             }
             self.home(barrier).alternatives_above = Some(0);
             self.goals(goals, after)?;
@@ -338,6 +344,12 @@ impl Emitter<'_> {
             }
         })
     }
+}
+
+/// Sixty such disjunctions in a row would search for years, and limits are tested at calls.
+fn answers_again_without_a_call(first: &[Goal], second: &[Goal]) -> bool {
+    !first.iter().any(|goal| matches!(goal.step, Step::Cut(_) | Step::SoftCut(_) | Step::Fail))
+        && !second.iter().any(|goal| matches!(goal.step, Step::Call(..) | Step::Solve { .. } | Step::Fail))
 }
 
 fn hypothesis_key(argument: &Term) -> HypothesisKey {

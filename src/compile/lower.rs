@@ -15,6 +15,12 @@ use crate::source::{Span, deeper};
 const MAX_GOALS: usize = 1000;
 const MAX_VARIABLES: u32 = 2 * MAX_ARITY as u32;
 
+/// So is a rule with more terms than this, which keeps every arity and offset within its field.
+const MAX_SIZE: usize = 1 << 22;
+
+/// Each compiled hypothesis keeps a copy of those within it, so deeper ones are assumed as terms.
+const MAX_NESTED_HYPOTHESES: u32 = 8;
+
 /// Where a rule gets the alternatives that its cuts keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Barrier {
@@ -31,6 +37,8 @@ pub struct Lowering<'a> {
     variable_goals_cut: bool,
     variable_count: u32,
     goal_count: usize,
+    /// How many hypotheses the rule is within.
+    nesting: u32,
     /// The variable that stands for each enclosing `pi` and `sigma`.
     binders: Vec<Variable>,
 }
@@ -69,6 +77,7 @@ impl<'a> Lowering<'a> {
             variable_goals_cut,
             variable_count: variable_count as u32,
             goal_count: 0,
+            nesting: 0,
             binders: Vec::new(),
         }
     }
@@ -82,11 +91,15 @@ impl<'a> Lowering<'a> {
         commits: bool,
     ) -> Result<Clause, TooLarge> {
         let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
-        let mut clause = Self::new(compiler, rule.variables.len(), barrier)
-            .clause(predicate, &rule.args, &rule.body, rule.span)
-            .or_else(|TooLarge| {
-                Self::new(compiler, rule.args.len(), Barrier::Everywhere).interpreted(predicate, rule)
-            })?;
+        let compiled = if compiler.interprets {
+            Err(TooLarge)
+        } else {
+            Self::new(compiler, rule.variables.len(), barrier)
+                .clause(predicate, &rule.args, &rule.body, rule.span)
+        };
+        let mut clause = compiled.or_else(|TooLarge| {
+            Self::new(compiler, rule.args.len(), Barrier::Everywhere).interpreted(predicate, rule)
+        })?;
         if barrier != Barrier::Own {
             clause.given.push(clause.barrier);
         }
@@ -105,6 +118,10 @@ impl<'a> Lowering<'a> {
         goals: &[Term],
         span: Span,
     ) -> Result<Clause, TooLarge> {
+        let size = args.iter().chain(goals).flat_map(Term::subterms).count();
+        if size > MAX_SIZE {
+            return Err(TooLarge);
+        }
         let barrier = self.variable()?;
         let head =
             args.iter().map(|arg| self.term(arg)).zip(self.compiler.program.modes(predicate)).collect();
@@ -118,6 +135,7 @@ impl<'a> Lowering<'a> {
             barrier,
             body,
             variable_count: self.variable_count,
+            size,
             span,
         })
     }
@@ -320,6 +338,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn hypothesis(&self, rule: &Term, cuts: bool) -> Option<Assumption> {
+        if self.nesting == MAX_NESTED_HYPOTHESES {
+            return None;
+        }
         let (mut term, mut captured) = (rule.clone(), Vec::new());
         let mut pending = vec![&mut term];
         while let Some(term) = pending.pop() {
@@ -333,7 +354,8 @@ impl<'a> Lowering<'a> {
         }
         let local = LocalRule::of(&term).filter(|local| local.args.len() <= MAX_ARITY)?;
         let predicate = Functor::new(local.head, local.args.len());
-        let mut lowering = Self::new(self.compiler, captured.len(), Barrier::Given);
+        let mut lowering =
+            Self { nesting: self.nesting + 1, ..Self::new(self.compiler, captured.len(), Barrier::Given) };
         lowering.binders = (0..local.binders).map(|_| lowering.variable().ok()).collect::<Option<_>>()?;
         let body = local.body.map_or(&[][..], std::slice::from_ref);
         let mut clause = deeper(|| lowering.clause(predicate, local.args, body, rule.span)).ok()?;

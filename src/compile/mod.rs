@@ -51,7 +51,7 @@ pub enum NativeKind {
     Search,
 }
 
-/// A procedure needs more registers than the machine has.
+/// A procedure needs more registers or slots than the machine has, or too long to compile.
 #[derive(Clone, Copy, Debug)]
 pub struct TooLarge;
 
@@ -65,6 +65,8 @@ pub struct Compiler<'a> {
     pub wakes: bool,
     /// A tracer or a profiler must see every call and cut.
     pub is_observed: bool,
+    /// Rules are left as terms, because compiling them gave [`TooLarge`].
+    pub interprets: bool,
 }
 
 impl Compiler<'_> {

@@ -6,6 +6,10 @@ use hashbrown::HashMap;
 use super::TooLarge;
 use crate::code::{Code, Instruction, Label, REGISTERS, Reg, Role};
 
+/// Conflicts grow with the square of the values that are live at once. Past so many, interpreting is
+/// the cheaper way.
+const MAX_CONFLICTS: usize = 1 << 22;
+
 /// The registers whose values are needed later, sorted. Few are, so a list beats a bit set.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct Live(Vec<Reg>);
@@ -34,11 +38,15 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
     while scan(code, &mut at_labels, |_, _| {}) {}
 
     let mut conflicts: Vec<Vec<Reg>> = vec![Vec::new(); count];
-    let mut saved_at = HashMap::new();
+    let (mut saved_at, mut conflict_count) = (HashMap::new(), 0);
     scan(code, &mut at_labels, |instruction, live| {
         drop_dead_results(instruction, live);
         let mut results = Vec::new();
         instruction.registers(|role, register| results.extend((role == Role::Write).then_some(*register)));
+        conflict_count += results.len() * (live.0.len() + results.len());
+        if conflict_count > MAX_CONFLICTS {
+            return;
+        }
         for &result in &results {
             for &other in live.0.iter().chain(&results).filter(|&&other| other != result) {
                 conflicts[result.0 as usize].push(other);
@@ -49,6 +57,9 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
             list.clone_from(&live.0);
         }
     });
+    if conflict_count > MAX_CONFLICTS {
+        return Err(TooLarge);
+    }
     let places = colour(code, &conflicts, inputs)?;
 
     let rename = |register: &mut Reg| *register = places[register.0 as usize];

@@ -28,6 +28,11 @@ const MAX_SWITCH_DEPTH: u32 = 3;
 /// instructions for each rule, so that the tree cannot explode.
 const INSTRUCTIONS_PER_RULE: usize = 400;
 
+/// A huge term takes few instructions but long to look at. So switching also stops when the rows that
+/// it has made weigh this many times what the first ones did, and [`FREE_WEIGHT`] more.
+const MAX_WEIGHT_RATIO: usize = 8;
+const FREE_WEIGHT: usize = 1 << 21;
+
 #[derive(Clone, Debug)]
 struct Row<'c> {
     clause: &'c Clause,
@@ -51,6 +56,7 @@ struct Selector<'e, 'a, 'c> {
     labels: HashMap<RowsIdentity, Label>,
     queue: Vec<(Label, Rows<'c>)>,
     budget: usize,
+    weight_left: usize,
 }
 
 pub fn decision_tree(emitter: &mut Emitter, clauses: &[Clause]) -> Result<(), TooLarge> {
@@ -63,7 +69,9 @@ pub fn decision_tree(emitter: &mut Emitter, clauses: &[Clause]) -> Result<(), To
         Row { clause, columns: columns.collect() }
     });
     let budget = INSTRUCTIONS_PER_RULE * clauses.len();
-    let mut selector = Selector { emitter, labels: HashMap::new(), queue: Vec::new(), budget };
+    let weight_left =
+        FREE_WEIGHT + MAX_WEIGHT_RATIO * clauses.iter().map(|clause| clause.size).sum::<usize>();
+    let mut selector = Selector { emitter, labels: HashMap::new(), queue: Vec::new(), budget, weight_left };
     selector.select(Rows { rows: rows.collect(), is_narrowed: false, keeps_order: false })?;
     while let Some((label, rows)) = selector.queue.pop() {
         selector.emitter.place_alternative(label);
@@ -117,7 +125,8 @@ impl<'c> Selector<'_, '_, 'c> {
 
     fn register_to_switch_on(&self, rows: &Rows<'c>) -> Option<Reg> {
         let [first, others @ ..] = &rows.rows[..] else { return None };
-        if others.is_empty() || rows.keeps_order || self.emitter.position() > self.budget {
+        let is_spent = self.emitter.position() > self.budget || self.weight_left == 0;
+        if others.is_empty() || rows.keeps_order || is_spent {
             return None;
         }
         let keys = |row: &Row<'c>| -> Vec<(Reg, usize, Key)> {
@@ -162,6 +171,10 @@ impl<'c> Selector<'_, '_, 'c> {
                 keys.push(key);
             }
         }
+        // A row goes to the case for its key, or else to every case, and on if the term is unbound.
+        let copies = |row| 1 + if self.key_at(row, term).is_some() { 1 } else { keys.len() };
+        let weight = rows.iter().map(|row| copies(row) * row.weight()).sum();
+        self.weight_left = self.weight_left.saturating_sub(weight);
         let narrowed = |rows: Vec<Row<'c>>| Rows { rows, is_narrowed: true, keeps_order: false };
         let unkeyed = rows.iter().filter(|row| self.key_at(row, term).is_none()).cloned().collect();
         let otherwise = self.target(narrowed(unkeyed));
@@ -306,6 +319,11 @@ fn mirrored(comparison: Comparison) -> Comparison {
 }
 
 impl Row<'_> {
+    /// About how long it takes to choose a switch for the row, and to compile it.
+    fn weight(&self) -> usize {
+        self.clause.size + self.columns.len().pow(2) / 8
+    }
+
     fn split_aliases(&mut self) {
         while let Some((position, sides)) =
             self.columns.iter().enumerate().find_map(|(at, it)| Some((at, it.pattern.alias()?)))

@@ -23,6 +23,8 @@ pub struct Clause {
     pub barrier: Variable,
     pub body: Vec<Goal>,
     pub variable_count: u32,
+    /// How many terms and subterms the rule has.
+    pub size: usize,
     pub span: Span,
 }
 

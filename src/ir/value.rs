@@ -36,22 +36,31 @@ pub enum Node {
     Lambda(u32, NodeId),
 }
 
+impl Node {
+    fn text_bytes(&self) -> usize {
+        if let Node::Str(text) = self { text.len() } else { 0 }
+    }
+}
+
 /// Terms in beta-normal form, stored flat so that no depth can overflow the native stack. Nodes may
 /// be shared, and those of a Prolog term may form a cycle.
 #[derive(Clone, Debug, Default)]
 pub struct Value {
     nodes: Vec<Node>,
     args: Vec<NodeId>,
+    text_bytes: usize,
 }
 
 impl Value {
     pub fn push(&mut self, node: Node) -> NodeId {
+        self.text_bytes += node.text_bytes();
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
     }
 
     /// Replaces a node, for builders that work from the root down.
     pub fn set(&mut self, id: NodeId, node: Node) {
+        self.text_bytes += node.text_bytes();
         self.nodes[id.0 as usize] = node;
     }
 
@@ -71,7 +80,7 @@ impl Value {
 
     /// The memory that the nodes take, for engines to hold against their limit.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.args)
+        size_of_val(&*self.nodes) + size_of_val(&*self.args) + self.text_bytes
     }
 }
 

@@ -93,13 +93,16 @@ impl Words {
         unsafe { self.base.add(index).write(cell) }
     }
 
-    /// The bytes that follow the `RAW` cell at `index`. `owner` ties them to a borrow of the
+    /// The text of the string whose `RAW` cell is at `index`. `owner` ties them to a borrow of the
     /// arena's owner, during which nothing moves or overwrites a raw block.
-    pub fn raw_bytes<Owner>(self, index: usize, _owner: &Owner) -> &[u8] {
+    pub fn text<Owner>(self, index: usize, _owner: &Owner) -> &str {
         let header = self.get(index);
         self.check(index + 1 + header.raw_words());
         // SAFETY: the block was allocated whole with its header, and is never written again.
-        unsafe { std::slice::from_raw_parts(self.base.add(index + 1).cast(), header.payload() as usize) }
+        let bytes =
+            unsafe { std::slice::from_raw_parts(self.base.add(index + 1).cast(), header.payload() as usize) };
+        // SAFETY: a string's block is made from a `str`, and is only ever copied whole.
+        unsafe { str::from_utf8_unchecked(bytes) }
     }
 
     /// The place of word `index`, for the stacks, which are addressed directly.

@@ -7,9 +7,9 @@ use std::time::Instant;
 use crate::ir::{Limit, Limits};
 
 /// Units of long work between two looks at the limits.
-const TICKS_PER_CHECK: u32 = 1 << 14;
+const TICKS_PER_CHECK: i64 = 1 << 14;
 
-/// The work between two polls may take this many units, and so many for each cell of the heap,
+/// The work between two calls may take this many units, and so many for each cell of the heap,
 /// before the step limit applies to it. That leaves ordinary built-ins at one step each, and still
 /// stops on a term that is cyclic, hugely shared or without normal form.
 const FREE_TICKS: u64 = 1 << 22;
@@ -19,8 +19,8 @@ const TICKS_PER_CELL: u64 = 64;
 pub(super) struct Budget {
     pub limits: Limits,
     deadline: Option<Instant>,
-    ticks_left: u32,
-    checks_since_poll: u64,
+    ticks_left: i64,
+    ticks_since_poll: u64,
     cells_at_poll: usize,
     charged: Arc<AtomicUsize>,
     charged_at_poll: usize,
@@ -51,25 +51,25 @@ impl Budget {
     pub fn start(&mut self, limits: &Limits) {
         self.limits.set(limits);
         self.deadline = limits.deadline();
-        (self.ticks_left, self.checks_since_poll, self.cells_at_poll) = (TICKS_PER_CHECK, 0, 0);
+        (self.ticks_left, self.ticks_since_poll, self.cells_at_poll) = (TICKS_PER_CHECK, 0, 0);
     }
 
     pub fn poll(&mut self, heap_cells: usize) -> Result<(), Limit> {
-        (self.checks_since_poll, self.cells_at_poll) = (0, heap_cells);
+        (self.ticks_since_poll, self.cells_at_poll) = (0, heap_cells);
         self.limits.poll(self.deadline)
     }
 
-    /// Counts one unit of long work, and tells whether it is time to look at the limits.
+    /// Counts units of long work, and tells whether it is time to look at the limits.
     #[inline(always)]
-    pub fn tick(&mut self) -> bool {
-        self.ticks_left = self.ticks_left.wrapping_sub(1);
-        self.ticks_left == 0
+    pub fn tick(&mut self, units: usize) -> bool {
+        self.ticks_left -= units as i64;
+        self.ticks_left < 0
     }
 
     pub fn check_long_work(&mut self) -> Result<(), Limit> {
+        let spent = self.ticks_since_poll;
+        self.ticks_since_poll += TICKS_PER_CHECK.abs_diff(self.ticks_left);
         self.ticks_left = TICKS_PER_CHECK;
-        self.checks_since_poll += 1;
-        let spent = (self.checks_since_poll - 1) * u64::from(TICKS_PER_CHECK);
         if self.limits.steps.is_some_and(|steps| {
             spent > steps.saturating_add(FREE_TICKS + TICKS_PER_CELL * self.cells_at_poll as u64)
         }) {

@@ -149,16 +149,19 @@ impl Image {
             undefined: self.natives.undefined,
             wakes: flavour.wakes,
             is_observed: flavour.is_observed,
+            interprets: false,
         })
     }
 
     pub(super) fn compile(
         &self,
         flavour: Flavour,
-        work: impl FnOnce(Compiler) -> Result<Code, TooLarge>,
+        work: impl Fn(Compiler) -> Result<Code, TooLarge>,
     ) -> Run<Arc<Block>> {
         let code = self
-            .with_compiler(flavour, work)
+            .with_compiler(flavour, |compiler| {
+                work(compiler).or_else(|TooLarge| work(Compiler { interprets: true, ..compiler }))
+            })
             .map_err(|TooLarge| Fault::TooLarge("the number of values that a rule holds at once"))?;
         Ok(Arc::new(Block::link(self, code)))
     }

@@ -37,8 +37,6 @@ pub(super) struct Memory {
     pub limit: usize,
     /// A collection is due when the heap and the trail together pass this.
     threshold: usize,
-    /// Slow paths bring the next poll forward when the heap passes this.
-    pub alarm: usize,
     pub peak: usize,
     has_grown: bool,
 }
@@ -75,7 +73,6 @@ impl Memory {
             capacity: words,
             limit: words,
             threshold: 0,
-            alarm: 0,
             peak: 0,
             has_grown: false,
         };
@@ -154,10 +151,10 @@ impl Machine {
     }
 
     pub(super) fn set_ceilings(&mut self, usage: Usage) {
-        let memory = &mut self.memory;
+        let memory = &self.memory;
         self.store.ceiling = memory.limit.saturating_sub(usage.trail + usage.fixed);
         // Unbinding entries, at most one for each heap cell, fit in the rest of the trail's arena.
         self.store.trail_ceiling = memory.trail.up(usage.trail.min(memory.limit) + memory.capacity / 4);
-        memory.alarm = memory.threshold.saturating_sub(usage.trail);
+        self.store.alarm = memory.threshold.saturating_sub(usage.trail);
     }
 }

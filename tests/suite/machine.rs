@@ -1,30 +1,15 @@
 //! What the compiler and the machine promise beyond the answers: few alternatives, flat memory,
 //! any depth, and limits that hold.
 
-use lopper::{ErrorKind, Limit, Program, Statistics};
+use lopper::{Limit, Program, Statistics};
 
-use crate::support::{answers, assert_mentions, elpi, error, prolog};
+use crate::support::{answers, assert_mentions, elpi, error, limit_reached, prolog};
 
 /// The first answer, and what it cost.
 fn first(program: &Program, goal: &str) -> (String, Statistics) {
     let (query, mut solver) = (program.query(goal).unwrap(), program.solver());
     let answer = solver.solve(&query).first().unwrap().expect("an answer").to_string();
     (answer, solver.statistics())
-}
-
-fn limit_reached(program: &Program, goal: &str, steps: u64) -> Limit {
-    let query = program.query(goal).unwrap();
-    match program
-        .solver()
-        .solve(&query)
-        .max_steps(steps)
-        .max_memory(8 << 20)
-        .first()
-        .map_err(|error| error.kind())
-    {
-        Err(ErrorKind::Limit(limit)) => limit,
-        other => panic!("`{goal}` gave {other:?}"),
-    }
 }
 
 #[test]

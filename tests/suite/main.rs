@@ -8,6 +8,7 @@ mod constraints;
 mod determinacy;
 mod embedding;
 mod host_predicates;
+mod hostile;
 mod library;
 mod machine;
 #[cfg(feature = "cli")]

@@ -1,6 +1,6 @@
 //! Short ways to load, solve and run the binary.
 
-use lopper::{Builder, Error, Program, Solver};
+use lopper::{Builder, Error, ErrorKind, Limit, Program, Solver};
 
 pub fn elpi_builder(text: &str) -> Builder {
     Program::builder().source("test.elpi", text)
@@ -31,6 +31,22 @@ pub fn answers_on(solver: &mut Solver, program: &Program, goal: &str) -> Vec<Str
 /// The error that the search for a first answer ends with.
 pub fn error(program: &Program, goal: &str) -> Error {
     program.solver().solve(&program.query(goal).unwrap()).first().unwrap_err()
+}
+
+/// The limit that the goal stops at, with so many steps and 8 MiB.
+pub fn limit_reached(program: &Program, goal: &str, steps: u64) -> Limit {
+    let query = program.query(goal).unwrap();
+    match program
+        .solver()
+        .solve(&query)
+        .max_steps(steps)
+        .max_memory(8 << 20)
+        .first()
+        .map_err(|error| error.kind())
+    {
+        Err(ErrorKind::Limit(limit)) => limit,
+        other => panic!("`{goal}` gave {other:?}"),
+    }
 }
 
 #[track_caller]

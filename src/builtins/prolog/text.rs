@@ -104,7 +104,7 @@ impl Form {
             }
         };
         // One call on a long text is as much work as many on short ones.
-        (0..text.len() / 64).try_for_each(|_| machine.tick())?;
+        machine.tick_by(text.len() / 64)?;
         Ok(text)
     }
 }

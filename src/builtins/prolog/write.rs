@@ -1,7 +1,5 @@
 //! Writing terms and characters.
 
-use std::fmt;
-
 use super::arguments::{arguments_of, atom, keyword, natural};
 use super::errors::{domain_error, mismatch};
 use super::flags::notation;
@@ -10,9 +8,10 @@ use super::registry::Registry;
 use super::streams::{self, Direction};
 use super::terms::{repeated, variables};
 use super::text::character;
+use crate::builtins::text::bounded_text;
 use crate::ir::Value;
 use crate::ir::print::{self, PrologStyle, variable_name};
-use crate::machine::{Cell, Machine, Run, Stop, View};
+use crate::machine::{Cell, Machine, Run, View};
 use crate::syntax::prolog::{Operator, Operators};
 
 /// Makes the text that a predicate writes of its arguments.
@@ -63,25 +62,6 @@ fn formatted(machine: &mut Machine, stream: Option<Cell>, template: Cell, argume
     streams::write(machine, id, &text)
 }
 
-/// Collects text for as long as the limits allow.
-struct Bounded<'a> {
-    machine: &'a mut Machine,
-    text: String,
-    stop: Option<Box<Stop>>,
-}
-
-impl fmt::Write for Bounded<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        let size = self.text.len() + text.len();
-        self.stop = self.machine.tick().and_then(|()| self.machine.check_room(2 * size)).err();
-        if self.stop.is_some() {
-            return Err(fmt::Error);
-        }
-        self.text.push_str(text);
-        Ok(())
-    }
-}
-
 pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
     match machine.view(term)? {
         View::Int(value) => return Ok(value.to_string()),
@@ -92,9 +72,7 @@ pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run
     }
     let (mut value, symbols) = (Value::default(), machine.symbols.clone());
     let root = machine.export(term, &mut value)?;
-    let mut out = Bounded { machine, text: String::new(), stop: None };
-    let outcome = print::prolog(&mut out, &symbols, &value, root, style);
-    outcome.err().and(out.stop).map_or(Ok(out.text), Err)
+    bounded_text(machine, |out| print::prolog(out, &symbols, &value, root, style))
 }
 
 /// The text that reads back under any operators. Variables are `A`, `B`.., or `_` if they occur once.

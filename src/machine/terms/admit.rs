@@ -109,7 +109,7 @@ impl Store {
                     Look::Enter(term) => {
                         self.visits.push(visit);
                         visit = self.enter(term, visit.bound_from);
-                        self.tick()?;
+                        self.tick_by((visit.end - visit.next) as usize)?;
                         continue;
                     }
                     Look::Refused => {

@@ -16,7 +16,7 @@ impl Store {
             if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA {
                 return store.go_under(left, right);
             }
-            Ok(store.meet_rigid(left, right))
+            store.meet_rigid(left, right)
         })
     }
 
@@ -51,6 +51,9 @@ impl Store {
 
     fn compare_tops(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
         let (left_view, right_view) = (self.view(left)?, self.view(right)?);
+        if let View::Str(string) = left_view {
+            self.tick_by(self.text(string).len() / 8)?;
+        }
         let functor = |view| match view {
             View::App(name, arguments) => (arguments.len(), self.symbols.text(name), name),
             _ => (2, self.symbols.text(Symbol::CONS), Symbol::CONS),

@@ -24,7 +24,7 @@ impl Store {
             (false, false) if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA => {
                 self.go_under(left, right)
             }
-            (false, false) => Ok(self.meet_rigid(left, right)),
+            (false, false) => self.meet_rigid(left, right),
             (true, false) if how.matching => self.match_flexible(left, right),
             (true, false) if self.ends_in(right, left_head)? => self.go_under(left, right),
             (false, true) if self.ends_in(left, right_head)? => self.go_under(left, right),

@@ -40,6 +40,13 @@ pub enum Root {
 
 pub const ROOTS: usize = Root::Numbered as usize + 1;
 
+/// A vector that doubles holds up to this many times its length for a moment.
+const GROWTH_PEAK: usize = 3;
+
+/// Work that holds more bytes than this has its room tested at every step, since one step may copy a
+/// wide structure or a long string.
+const LARGE_HOLDING: usize = 1 << 20;
+
 /// The terms of one solver.
 #[derive(Debug)]
 pub struct Store {
@@ -52,6 +59,8 @@ pub struct Store {
     pub(in crate::machine) trail_top: Place,
     pub(in crate::machine) trail_ceiling: Place,
     pub(in crate::machine) ceiling: usize,
+    /// Slow paths bring the next poll forward when the heap passes this. Long work lowers it.
+    pub(in crate::machine) alarm: usize,
     pub(in crate::machine) budget: Budget,
     pub(in crate::machine) objects: Objects,
     pub(in crate::machine) numbering: Numbering,
@@ -91,6 +100,7 @@ impl Store {
             trail_top: trail,
             trail_ceiling: trail,
             ceiling: ROOTS,
+            alarm: 0,
             budget: Budget::default(),
             objects: Objects::default(),
             numbering: Numbering::default(),
@@ -290,21 +300,33 @@ impl Store {
     /// Counts one unit of long work, and now and then tests the limits.
     #[inline(always)]
     pub fn tick(&mut self) -> Run<()> {
-        if self.budget.tick() { self.check_long_work(0) } else { Ok(()) }
+        self.tick_by(1)
+    }
+
+    /// As [`Self::tick`], for a step that goes over so many words.
+    #[inline(always)]
+    pub fn tick_by(&mut self, words: usize) -> Run<()> {
+        if self.budget.tick(words) { self.check_long_work(0) } else { Ok(()) }
     }
 
     /// As [`Self::tick`], for work that also holds `bytes` of memory outside the heap.
     #[inline(always)]
     pub fn tick_holding(&mut self, bytes: usize) -> Run<()> {
-        if self.budget.tick() { self.check_long_work(bytes) } else { Ok(()) }
+        if self.budget.tick(1) {
+            self.check_long_work(bytes)
+        } else if bytes > LARGE_HOLDING {
+            self.check_room(bytes.saturating_mul(GROWTH_PEAK))
+        } else {
+            Ok(())
+        }
     }
 
     /// Tests the limits now, for work that holds `bytes` outside the heap.
     #[cold]
     pub fn check_long_work(&mut self, bytes: usize) -> Run<()> {
         let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
-        // A vector that doubles holds up to three times its length for a moment.
-        self.check_room((stacks + bytes).saturating_mul(3))?;
+        self.check_room((stacks + bytes).saturating_mul(GROWTH_PEAK))?;
+        self.alarm = 0;
         Ok(self.budget.check_long_work()?)
     }
 

@@ -79,7 +79,7 @@ impl Store {
                 } else if heap.get(left.index()) == heap.get(right.index()) {
                     (left_at, right_at, count) =
                         (left.index() + 1, right.index() + 1, heap.get(left.index()).arity());
-                    self.tick().map(|()| true)?
+                    self.tick_by(count).map(|()| true)?
                 } else {
                     MATCHING && self.unify_any(how, left, right)?
                 }
@@ -210,7 +210,7 @@ impl Store {
                             self.pairs.push(current);
                         }
                         current = parts;
-                        self.tick()?;
+                        self.tick_by(parts.count as usize)?;
                     }
                 }
             }
@@ -280,8 +280,8 @@ impl Store {
     }
 
     /// Compares two reduced terms of which neither is a lambda or flexible.
-    pub(super) fn meet_rigid(&self, left: Cell, right: Cell) -> Meeting {
-        match (left.tag(), right.tag()) {
+    pub(super) fn meet_rigid(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
+        Ok(match (left.tag(), right.tag()) {
             (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) | (tag::APPLY, tag::APPLY) => {
                 self.meet_compounds(left, right)
             }
@@ -290,11 +290,12 @@ impl Store {
                 (left.to_bits() == right.to_bits() || self.dialect == Dialect::Elpi && left == right).into()
             }
             (tag::STRING | tag::LITERAL, tag::STRING | tag::LITERAL) => {
+                self.tick_by(self.text(left).len() / 8)?;
                 (self.text(left) == self.text(right)).into()
             }
             (tag::OBJECT, tag::OBJECT) => (self.object_address(left) == self.object_address(right)).into(),
             _ => (left == right).into(),
-        }
+        })
     }
 }
 

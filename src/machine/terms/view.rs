@@ -168,7 +168,7 @@ impl Store {
     /// The text of a string that [`View::Str`] gave.
     pub fn text(&self, string: Cell) -> &str {
         match string.tag() {
-            tag::STRING => std::str::from_utf8(self.heap.raw_bytes(string.index(), self)).unwrap_or_default(),
+            tag::STRING => self.heap.text(string.index(), self),
             tag::LITERAL => self.symbols.text(string.as_symbol()),
             _ => "",
         }

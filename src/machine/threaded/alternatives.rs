@@ -118,6 +118,12 @@ handler! {
     }
 }
 
+slow! {
+    pub fn tick(machine, operands) {
+        machine.store.tick().map(|()| operands.next())
+    }
+}
+
 handler! {
     pub fn jump(hot) {
         let target = hot.operands().branch();

@@ -170,7 +170,8 @@ impl Assembler {
     }
 
     fn fill(&mut self, hole: Hole, target: usize) {
-        let offset = (target as i64 - hole.instruction as i64) as i32;
+        let offset = i32::try_from(target as i64 - hole.instruction as i64)
+            .unwrap_or_else(|_| unreachable!("the compiler bounds the size of a procedure"));
         self.bytes[hole.at..hole.at + 4].copy_from_slice(&offset.to_ne_bytes());
     }
 
@@ -263,6 +264,7 @@ fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
         I::Cut { barrier } => _ = code.handler(alternatives::cut).register(barrier),
         I::Pop => _ = code.handler(alternatives::pop),
         I::SoftCut { mark } => _ = code.handler(alternatives::soft_cut).register(mark),
+        I::Tick => _ = code.handler(alternatives::tick),
         I::Fail => _ = code.handler(alternatives::jump).branch(Target::Backtrack),
         I::Jump(label) => _ = code.handler(alternatives::jump).label(label),
 

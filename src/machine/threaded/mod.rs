@@ -237,7 +237,7 @@ impl Hot<'_> {
         let machine = self.machine;
         match work(machine, self.ip.operands()) {
             Ok(next) => {
-                if machine.store.top.index() > machine.memory.alarm {
+                if machine.store.top.index() > machine.store.alarm {
                     machine.poll_soon();
                 }
                 machine.resume().jump(next)
