@@ -11,6 +11,8 @@ mod host_predicates;
 mod hostile;
 mod library;
 mod machine;
+#[cfg(all(feature = "cli", unix))]
+mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
 mod object;
