@@ -9,6 +9,7 @@ mod determinacy;
 mod embedding;
 mod host_predicates;
 mod hostile;
+mod ill_typed;
 mod library;
 mod machine;
 #[cfg(all(feature = "cli", unix))]
