@@ -4,10 +4,10 @@ use hashbrown::HashMap;
 
 use super::language::{Backchainer, Shown};
 use super::semantics::Lockstep;
-use super::terms::{Failure, Store, Subst, Term, Unifier};
+use super::terms::{Failure, Rewrite, Store, Subst, Term, Unifier};
 use super::transcript::Transcript;
 use super::{Answer, Run, Search, Stop};
-use crate::ir::{Limit, Limits, Program, Query};
+use crate::ir::{Dialect, Limit, Limits, NodeId, Program, Query, Symbol};
 
 /// What was checked, and the first disagreement if there was one.
 #[derive(Clone, Debug, Default)]
@@ -170,11 +170,23 @@ impl Judge<'_> {
             let position = made.len() as u32;
             made.entry(number).or_insert_with(|| variable(position)).clone()
         };
-        answer
-            .bindings
-            .iter()
-            .map(|root| self.bc.store.import_value(&answer.value, *root, &mut variable))
-            .collect()
+        let binding = |root: &NodeId| {
+            self.without_contexts(&self.bc.store.import_value(&answer.value, *root, &mut variable)?)
+        };
+        answer.bindings.iter().map(binding).collect()
+    }
+
+    /// ISO Prolog leaves the second argument of an error term to each implementation.
+    fn without_contexts(&self, term: &Term) -> Result<Term, Limit> {
+        let (store, is_prolog) = (&self.bc.store, self.bc.program.dialect == Dialect::Prolog);
+        store.rewrite(term, |term, _| {
+            Ok(Rewrite::Within(match term.rigid() {
+                Some((Symbol::ERROR, [formal, _])) if is_prolog => {
+                    store.app(Term::Const(Symbol::ERROR), [formal.clone(), Term::NIL])
+                }
+                _ => term,
+            }))
+        })
     }
 
     fn describe(&self, event: &Event) -> Result<String, Limit> {

@@ -97,6 +97,9 @@ fn verification_counts_what_it_checked() {
     let endless = verify(&prolog("nat(0). nat(s(N)) :- nat(N)."), "nat(N)").unwrap();
     assert_eq!((endless.answers, endless.complete, endless.disagreement), (100, false, None));
 
+    let caught = verify(&prolog(""), "catch(throw(_), Error, true)").unwrap();
+    assert_eq!((caught.answers, caught.disagreement), (1, None));
+
     let failing = verify(&elpi(""), "(X = 1 ; X = 0), Y is 1 div X").unwrap();
     assert_eq!((failing.answers, failing.error.as_deref()), (1, Some("division by zero")));
 }

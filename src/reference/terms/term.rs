@@ -144,7 +144,7 @@ impl Drop for Compound {
             if let Term::App(compound) | Term::Lambda(compound) = part
                 && let Some(mut compound) = Rc::into_inner(compound)
             {
-                self.parts.append(&mut compound.parts);
+                self.parts.extend(compound.parts.drain(..).filter(|part| !part.parts().is_empty()));
             }
         }
     }
