@@ -53,7 +53,7 @@ impl Generator {
                 return body.under(&[name]);
             }
             3..=4 if is_wild => Variable(self.pick(variables).into()),
-            2..=6 => {
+            3..=6 => {
                 // Names in their own order are what makes an eta-redex.
                 let names = if self.below(2) == 0 { scope.to_vec() } else { self.shuffled(scope) };
                 let first = self.below(names.len() + 1).min(self.below(names.len() + 1));
