@@ -89,6 +89,14 @@ fn an_error_in_a_head_waits_for_its_rule() {
 }
 
 #[test]
+fn eta_does_not_widen_the_scope_of_a_wildcard() {
+    let program = elpi("kind t type. type g t -> t -> t. pred p o:(t -> t). p (g _).");
+    for mut solver in references(&program) {
+        assert_eq!(answers_on(&mut solver, &program, "p (x\\ F x)"), ["F = c0 \\ g X0 c0"]);
+    }
+}
+
+#[test]
 fn verification_counts_what_it_checked() {
     let paper = verify(&elpi(PAPER), "g 2 Z").unwrap();
     assert_eq!((paper.answers, paper.steps, paper.effective_cuts, paper.complete), (2, 3, 1, true));

@@ -6,7 +6,7 @@ use super::fault::{Fault, Outcome, cyclic, require};
 use super::rule::Rule;
 use crate::ir::{Dialect, Functor, Limit, Mode, Symbol};
 use crate::reference::list::List;
-use crate::reference::terms::{Failure, Rewrite, Term};
+use crate::reference::terms::{Failure, Term};
 
 impl Call<'_> {
     pub fn meaning(&mut self) -> Outcome<Meaning> {
@@ -61,22 +61,10 @@ impl Call<'_> {
             }
             _ => {
                 store.budget.step()?;
-                self.call(&self.without_wildcards(goal)?)?
+                // A wildcard under `=>` waits until the goal or the hypothesis that it is in is used.
+                let waits = |head| self.bc.is_elpi() && matches!(head, Symbol::IMPLIES | Symbol::IMPLIES_CUT);
+                self.call(&store.without_wildcards(goal, context.depth, waits)?)?
             }
-        })
-    }
-
-    /// Under a lambda or `=>`, a wildcard waits until the goal that it is in is called.
-    fn without_wildcards(&self, goal: &Term) -> Result<Term, Limit> {
-        self.store.rewrite(goal, |term, _| {
-            let arrow = matches!(term.rigid(), Some((Symbol::IMPLIES | Symbol::IMPLIES_CUT, _)));
-            Ok(match term {
-                Term::Wildcard => Rewrite::Done(self.store.variable(self.with.depth)),
-                Term::App(_) if term.summary().wildcards && !(arrow && self.bc.is_elpi()) => {
-                    Rewrite::Within(term)
-                }
-                _ => Rewrite::Done(term),
-            })
         })
     }
 

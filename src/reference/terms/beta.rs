@@ -68,6 +68,24 @@ impl Store {
         self.instantiate(body, &mut |index| index.checked_sub(1).map_or_else(|| arg.clone(), Term::Bound))
     }
 
+    /// Puts variables that see `scope` names for the wildcards, but for those under a lambda or under
+    /// a constant that `waits`.
+    pub fn without_wildcards(
+        &self,
+        term: &Term,
+        scope: u32,
+        waits: impl Fn(Symbol) -> bool,
+    ) -> Result<Term, Limit> {
+        self.rewrite(term, |term, _| {
+            Ok(match term {
+                Term::Wildcard => Rewrite::Done(self.variable(scope)),
+                _ if term.rigid().is_some_and(|(head, _)| waits(head)) => Rewrite::Done(term),
+                Term::App(_) if term.summary().wildcards => Rewrite::Within(term),
+                _ => Rewrite::Done(term),
+            })
+        })
+    }
+
     /// Follows bindings and reduces until the head is neither a bound variable nor a redex.
     pub fn resolve(&self, s: &Subst, term: &Term) -> Result<Term, Limit> {
         let (mut head, mut args_reversed) = (term.clone(), Vec::new());

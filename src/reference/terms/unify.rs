@@ -80,7 +80,11 @@ impl Unifier<'_> {
             ((Term::Var(x), []), _) if may_bind_a && self.fits(*x, &b)? => self.s.bind(self.store, *x, b),
             ((Term::Var(_), _), (Term::Lambda(_), _)) if !may_bind_a => return Err(Failure::Clash),
             ((Term::Lambda(_), _), _) | (_, (Term::Lambda(_), _)) => {
-                let enter = |term| self.store.apply(term, Term::Name(depth));
+                // A wildcard that eta takes under the lambda must not come to see its name.
+                let enter = |term| {
+                    self.store
+                        .apply(&self.store.without_wildcards(term, depth, |_| false)?, Term::Name(depth))
+                };
                 return Ok(vec![(enter(&a)?, enter(&b)?, depth + 1)]);
             }
             (_, (Term::Var(_), _)) if self.solve_pattern(&b, &a)? => {}
