@@ -37,10 +37,12 @@ fn load(instances: usize) -> Classes {
     Unifier::new().unwrap().load_classes(Source::new("bench.classes", text)).unwrap()
 }
 
-fn with_solver(bencher: &mut Bencher, classes: &mut Classes, shape: &Shape, instances: usize) {
+fn with_solver(classes: &mut Classes, shape: &Shape, instances: usize) -> impl FnMut(&mut Bencher) {
     let goals = Vec::from_iter(goals(shape.formula, instances).map(|goal| classes.goal(&goal).unwrap()));
-    let mut goals = goals.iter().cycle();
-    bencher.iter(|| classes.prove(goals.next().unwrap()).next().unwrap().unwrap());
+    move |bencher| {
+        let mut goals = goals.iter().cycle();
+        bencher.iter(|| classes.prove(goals.next().unwrap()).next().unwrap().unwrap());
+    }
 }
 
 fn against_a_unif_premise(criterion: &mut Criterion) {
@@ -54,7 +56,7 @@ fn against_a_unif_premise(criterion: &mut Criterion) {
     let mut solver = program.solver();
     for shape in [LOOKUP, QUANTIFIED] {
         let mut group = criterion.benchmark_group(format!("classes/{}", shape.name));
-        group.bench_function("solver", |bencher| with_solver(bencher, &mut classes, &shape, instances));
+        group.bench_function("solver", with_solver(&mut classes, &shape, instances));
         let query = |goal| program.query(&format!("decision ({goal}) Proof")).unwrap();
         let queries = Vec::from_iter(goals(shape.encoded, instances).map(query));
         let mut queries = queries.iter().cycle();
@@ -68,9 +70,10 @@ fn as_instances_grow(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("classes/growth");
     for instances in [100, 1_000, 10_000] {
         let mut classes = load(instances);
-        group.bench_function(BenchmarkId::new("lookup", instances), |it| {
-            with_solver(it, &mut classes, &LOOKUP, instances)
-        });
+        group.bench_function(
+            BenchmarkId::new("lookup", instances),
+            with_solver(&mut classes, &LOOKUP, instances),
+        );
     }
     group.sample_size(10);
     for instances in [1_000, 10_000] {
