@@ -8,6 +8,7 @@ use super::terms::{Failure, Rewrite, Store, Subst, Term, Unifier};
 use super::transcript::Transcript;
 use super::{Answer, Run, Search, Stop};
 use crate::ir::{Dialect, Limit, Limits, NodeId, Program, Query, Symbol};
+use crate::source::Span;
 
 /// What was checked, and the first disagreement if there was one.
 #[derive(Clone, Debug, Default)]
@@ -127,7 +128,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     /// The engines word their errors differently, so any two errors are alike.
-    fn difference(&self, expected: &Event, found: &Event) -> Result<Difference, Limit> {
+    fn difference(&self, expected: &Event, found: &Event) -> Run<Difference> {
         let alike = match (expected, found) {
             (Event::Answer(expected), Event::Answer(found)) => self.are_variants(expected, found)?,
             (Event::Stop(Stop::Exit(expected)), Event::Stop(Stop::Exit(found))) => expected == found,
@@ -140,7 +141,7 @@ impl Judge<'_> {
 
     /// Whether the answers differ only in the names of their variables, and in the order in which
     /// those take their arguments: then each is an instance of the other.
-    fn are_variants(&self, left: &Answer, right: &Answer) -> Result<bool, Limit> {
+    fn are_variants(&self, left: &Answer, right: &Answer) -> Run<bool> {
         let store = &self.bc.store;
         let ((left_frozen, left_count), (right_frozen, right_count)) =
             (self.frozen(left)?, self.frozen(right)?);
@@ -206,9 +207,13 @@ impl Judge<'_> {
     }
 }
 
-fn unifies(store: &Store, depth: u32, left: &Term, right: &Term) -> Result<bool, Limit> {
+fn unifies(store: &Store, depth: u32, left: &Term, right: &Term) -> Run<bool> {
     match (Unifier { store, s: Subst::empty(store), depth, in_head: false }).unify(left, right) {
-        Err(Failure::Limit(limit)) => Err(limit),
+        Err(Failure::Limit(limit)) => Err(limit.into()),
+        Err(Failure::OutsidePattern(..)) => {
+            let what = "a way to compare answers that are outside the pattern fragment";
+            Err(Stop::Unsupported(what.into(), Span::NOWHERE))
+        }
         outcome => Ok(outcome.is_ok()),
     }
 }

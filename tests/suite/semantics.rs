@@ -97,6 +97,17 @@ fn eta_does_not_widen_the_scope_of_a_wildcard() {
 }
 
 #[test]
+fn findall_shares_the_variables_of_hypotheses() {
+    let program = elpi("pred p o:int.");
+    for mut solver in references(&program) {
+        assert_eq!(
+            answers_on(&mut solver, &program, "(p X => std.findall (p _) [p Y]), Y = 1"),
+            ["X = 1, Y = 1"]
+        );
+    }
+}
+
+#[test]
 fn verification_counts_what_it_checked() {
     let paper = verify(&elpi(PAPER), "g 2 Z").unwrap();
     assert_eq!((paper.answers, paper.steps, paper.effective_cuts, paper.complete), (2, 3, 1, true));

@@ -72,8 +72,8 @@ pub(super) enum Task {
     Opaque(Term),
     /// Unifying a head went wrong. That is an error only if the search comes to its rule.
     Report(Failure),
-    /// `findall`: puts a copy of the term in the bag, and fails.
-    Collect(Term, Bag),
+    /// `findall`: puts a copy of the term in the bag, sharing only these variables, and fails.
+    Collect(Term, Vec<Var>, Bag),
     /// `findall`: unifies the term with the list of what is in the bag.
     Gather(Term, Bag),
     /// Prolog's `;` and `->`: a branch for each arm, with the variable bound to the arm's body.

@@ -2,12 +2,14 @@
 
 use std::io::Write;
 
+use hashbrown::HashSet;
+
 use super::Backchainer;
 use super::atom::{Atom, Bag, Branch, Context, Meaning, Task};
 use super::fault::{Fault, Outcome};
 use crate::ir::{Limit, Symbol};
 use crate::reference::list::List;
-use crate::reference::terms::{Store, Subst, Term, Unifier};
+use crate::reference::terms::{Store, Subst, Term, Unifier, Var};
 use crate::source::Span;
 
 pub(super) struct Call<'a> {
@@ -86,12 +88,25 @@ impl<'a> Call<'a> {
 
     /// Runs through the answers of `goal` by failing after each. The goal gets a call of its own,
     /// lest a cut in it discard the branch that gathers them.
-    pub fn find_all(&self, template: &Term, goal: &Term, list: &Term) -> Meaning {
+    pub fn find_all(&self, template: &Term, goal: &Term, list: &Term) -> Result<Meaning, Limit> {
         let bag = Bag::default();
-        let collect = vec![
-            self.task(Task::Opaque(goal.clone())),
-            self.task(Task::Collect(template.clone(), bag.clone())),
-        ];
-        self.branches([collect, vec![self.task(Task::Gather(list.clone(), bag))]])
+        let collect = Task::Collect(template.clone(), self.only_in_hypotheses(goal)?, bag.clone());
+        let search = vec![self.task(Task::Opaque(goal.clone())), self.task(collect)];
+        Ok(self.branches([search, vec![self.task(Task::Gather(list.clone(), bag))]]))
+    }
+
+    /// The variables that an answer to the goal can get only from a hypothesis.
+    fn only_in_hypotheses(&self, goal: &Term) -> Result<Vec<Var>, Limit> {
+        let mut found = Vec::new();
+        for rule in self.atom.context.hypotheses.iter() {
+            for term in rule.premises.iter().map(|(premise, _)| premise).chain([&rule.head]) {
+                found.extend(self.store.variables(&self.with.s, term)?);
+            }
+        }
+        if !found.is_empty() {
+            let own = HashSet::<_>::from_iter(self.store.variables(&self.with.s, goal)?);
+            found.retain(|var| !own.contains(var));
+        }
+        Ok(found)
     }
 }

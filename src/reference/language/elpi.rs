@@ -21,7 +21,7 @@ impl Call<'_> {
             ("is", [result, expression]) | ("calc", [expression, result]) => {
                 self.unify(result, &self.evaluate(expression)?)?;
             }
-            ("findall_solutions", [goal, list]) => return Ok(Some(self.find_all(goal, goal, list))),
+            ("findall_solutions", [goal, list]) => return Ok(Some(self.find_all(goal, goal, list)?)),
 
             ("print" | "dprint", terms) => {
                 let line = self.words(terms)?;

@@ -19,8 +19,8 @@ impl Call<'_> {
             Task::Choose(chosen, arms) => return Ok(self.choose(*chosen, arms)),
             Task::Report(Failure::Cycle) => return Err(cyclic()),
             Task::Report(failure) => return Err(failure.clone().into()),
-            Task::Collect(template, bag) => {
-                let copy = store.copy(&self.with.s, template)?;
+            Task::Collect(template, shared, bag) => {
+                let copy = store.copy(&self.with.s, template, shared)?;
                 bag.borrow_mut().push((copy, store.budget.charge(size_of::<[Term; 4]>())));
                 return Err(Fault::Fails);
             }

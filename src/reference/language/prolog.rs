@@ -4,8 +4,6 @@
 
 use std::cmp::Ordering;
 
-use hashbrown::HashSet;
-
 use super::atom::Meaning;
 use super::call::Call;
 use super::fault::{Fault, Outcome, require};
@@ -109,7 +107,7 @@ impl Call<'_> {
             ("compare", [order @ Var(_), left, right]) => {
                 (order, bc.term(["<", "=", ">"][(self.order(left, right)? as isize + 1) as usize], []))
             }
-            ("copy_term", [term, copy]) => (copy, store.copy(&self.with.s, term)?),
+            ("copy_term", [term, copy]) => (copy, store.copy(&self.with.s, term, &[])?),
 
             ("functor", [Var(_), Var(_), _] | [Var(_), _, Var(_)]) => return Err(Fault::Unbound),
             ("functor", [term @ Var(_), name, Int(0)]) if name.parts().is_empty() => (term, name.clone()),
@@ -134,19 +132,7 @@ impl Call<'_> {
             }
 
             ("term_variables", [term, list]) => {
-                let (mut found, mut seen) = (Vec::new(), HashSet::new());
-                store.any_leaf(
-                    &self.with.s,
-                    term,
-                    |term| term.summary().variables,
-                    |leaf| {
-                        found.extend(
-                            leaf.flexible().filter(|(var, _)| seen.insert(*var)).map(|_| leaf.clone()),
-                        );
-                        false
-                    },
-                )?;
-                (list, store.list(found.into_iter(), Term::NIL))
+                (list, store.list(store.variables(&self.with.s, term)?.into_iter().map(Var), Term::NIL))
             }
             // The library's `length` rests on this.
             ("$walk_list", [list, length, tail]) => {

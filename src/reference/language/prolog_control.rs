@@ -62,7 +62,7 @@ impl Call<'_> {
             ("forall", [each, goal]) => {
                 self.like(bc.term("\\+", [bc.term(",", [bc.called(each), bc.term("\\+", [goal.clone()])])]))
             }
-            ("findall", [template, goal, list]) => self.find_all(template, &bc.called(goal), list),
+            ("findall", [template, goal, list]) => self.find_all(template, &bc.called(goal), list)?,
 
             ("->", [condition, then]) => self.arms(vec![(committed(condition), then.clone())]),
             ("*->", [condition, then]) => self.arms(vec![(vec![opaque(condition)], then.clone())]),
@@ -130,7 +130,7 @@ impl Call<'_> {
 
     /// Sends a copy of the ball to the innermost catch around this atom, by failing until then.
     pub fn throw(&self, ball: &Term) -> Fault {
-        match (self.store.copy(&self.with.s, ball), self.atom.context.catch) {
+        match (self.store.copy(&self.with.s, ball, &[]), self.atom.context.catch) {
             (Ok(ball), Some(catch)) => {
                 self.bc.flight.replace(Some(Flight { ball, catch }));
                 Fault::Fails

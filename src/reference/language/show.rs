@@ -65,7 +65,7 @@ impl Backchainer<'_> {
             },
             Task::Opaque(goal) => format!("<call {}>", show(goal)?),
             Task::Report(_) => "<error in the head>".into(),
-            Task::Collect(template, _) => format!("<collect {}>", show(template)?),
+            Task::Collect(template, ..) => format!("<collect {}>", show(template)?),
             Task::Gather(list, _) => format!("<gather {}>", show(list)?),
             Task::Choose(chosen, _) => format!("<choose {}>", show(&Term::Var(*chosen))?),
             Task::Mark(_) => "<the condition held>".into(),

@@ -1,6 +1,6 @@
 //! Walks over terms: rewriting, instantiation of de Bruijn indices, and reduction at the head.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::{Store, Subst, Term, Var};
 use crate::ir::{Limit, Symbol};
@@ -168,9 +168,26 @@ impl Store {
         Ok((items, rest))
     }
 
-    /// The term under the substitution, with new variables for those that are left.
-    pub fn copy(&self, s: &Subst, term: &Term) -> Result<Term, Limit> {
-        let mut renamed = HashMap::<Var, Term>::new();
+    /// The unbound variables of a term, in the order of their first occurrence.
+    pub fn variables(&self, s: &Subst, term: &Term) -> Result<Vec<Var>, Limit> {
+        let (mut found, mut seen) = (Vec::new(), HashSet::new());
+        let note = |leaf: &Term| {
+            found.extend(leaf.flexible().map(|(var, _)| var).filter(|var| seen.insert(*var)));
+            false
+        };
+        self.any_leaf(s, term, |term| term.summary().variables, note)?;
+        Ok(found)
+    }
+
+    /// The term under the substitution, with new variables for those that are left, save for any
+    /// that one of `shared` stands for.
+    pub fn copy(&self, s: &Subst, term: &Term, shared: &[Var]) -> Result<Term, Limit> {
+        let mut renamed = HashMap::new();
+        for &var in shared {
+            if let Term::Var(alias) = self.resolve(s, &Term::Var(var))? {
+                renamed.entry(alias).or_insert(Term::Var(var));
+            }
+        }
         self.rewrite(term, |term, _| {
             Ok(match self.resolve(s, &term)? {
                 Term::Var(var) => {
