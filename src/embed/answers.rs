@@ -134,8 +134,7 @@ impl<'s, 'q> Answers<'s, 'q> {
             Engine::Stack => Search::stack,
             Engine::Tree => Search::tree,
         };
-        let mut limits = self.solver.limits.clone();
-        limits.memory = Some(self.solver.memory_limit());
+        let limits = self.solver.affordable_limits()?;
         Ok(State::OnReference(Box::new(search(query.program().ir(), &self.query_with_inputs()?, limits)?)))
     }
 

@@ -153,6 +153,12 @@ impl Solver {
         self.machine.as_mut().map_or(&mut self.states, |machine| &mut machine.solver_state)
     }
 
+    /// The query's limits, with no more memory than the address space gives a machine.
+    pub(super) fn affordable_limits(&mut self) -> Result<Limits> {
+        self.ready()?;
+        Ok(Limits { memory: Some(self.memory_limit()), ..self.limits.clone() })
+    }
+
     /// The machine, made anew if the memory limit needs a larger one, and what the query gives it.
     pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits, &mut Inputs)> {
         let memory = *self.limits.memory.get_or_insert(DEFAULT_MEMORY);

@@ -22,7 +22,8 @@ impl Solver {
     /// # Ok::<(), lopper::Error>(())
     /// ```
     pub fn verify(&mut self, query: &Query, max_answers: u64) -> Result<Verification> {
-        let limits = bounded(&self.default_limits);
+        self.limits.clone_from(&self.default_limits);
+        let limits = self.affordable_limits()?;
         let transcript = Transcript::new(&limits);
         let output = std::mem::replace(&mut self.world().output, Box::new(transcript.clone()));
         let engine = std::mem::replace(&mut self.engine, Engine::Machine);
@@ -59,10 +60,6 @@ fn as_stop(error: Error) -> Stop {
     }
 }
 
-fn bounded(limits: &Limits) -> Limits {
-    Limits { memory: limits.memory.or(Some(DEFAULT_MEMORY)), ..limits.clone() }
-}
-
 /// A drawing of a search.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -86,7 +83,8 @@ impl Query {
     /// # Ok::<(), lopper::Error>(())
     /// ```
     pub fn draw(&self, format: PictureFormat, limits: &Limits) -> Result<Picture> {
-        let (source, stop) = reference::draw(self.program().ir(), self.ir(), &bounded(limits), format)?;
+        let limits = Limits { memory: limits.memory.or(Some(DEFAULT_MEMORY)), ..limits.clone() };
+        let (source, stop) = reference::draw(self.program().ir(), self.ir(), &limits, format)?;
         Ok(Picture { source, error: stop.map(|stop| Error::from_reference(stop, self)) })
     }
 }

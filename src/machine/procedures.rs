@@ -7,12 +7,20 @@ use hashbrown::HashMap;
 use super::image::{Flavour, ProcedureId};
 use super::stop::Fault;
 use super::threaded::{Block, Entries, Ip};
-use super::{Cell, Machine, Run};
+use super::{Cell, Charge, Machine, Run};
 use crate::code::Procedure;
 use crate::compile::is_connective;
 use crate::ir::{Functor, MAX_ARITY};
 
 const CACHED_GOALS: usize = 256;
+
+/// About what the tables and the code of a procedure with no rules take.
+const BYTES_PER_PROCEDURE: usize = 512;
+
+/// A program can make up predicates without end, and their code is never freed. So those that a query
+/// meets as terms count against its memory until it ends.
+#[derive(Default)]
+struct NewProcedures(Vec<Charge>);
 
 pub(super) struct Procedures {
     pub flavour: Flavour,
@@ -55,7 +63,10 @@ impl Procedures {
 
 impl Machine {
     pub(super) fn id_of(&mut self, procedure: Procedure) -> ProcedureId {
-        let id = *self.procedures.ids.entry(procedure).or_insert_with(|| self.image.id(procedure));
+        let id = *self.procedures.ids.entry(procedure).or_insert_with(|| {
+            self.query_state.get::<NewProcedures>().0.push(self.store.charge(BYTES_PER_PROCEDURE));
+            self.image.id(procedure)
+        });
         self.procedures.cover(id.0 as usize + 1);
         id
     }

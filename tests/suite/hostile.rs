@@ -50,6 +50,31 @@ fn copies_of_a_long_string_stop_at_the_memory_limit() {
 }
 
 #[test]
+fn calls_of_ever_new_predicates_stop_at_the_memory_limit() {
+    let program = prolog("");
+    let goal = "between(1, 1000, N), member(Name, [a, b, c]), functor(G, Name, N), catch(G, _, fail)";
+    let query = program.query(goal).unwrap();
+    let stop = program.solver().solve(&query).max_memory(1 << 16).first().unwrap_err();
+    assert_eq!(stop.kind(), ErrorKind::Limit(Limit::Memory));
+}
+
+#[cfg(all(feature = "cli", target_os = "linux"))]
+#[test]
+fn every_engine_keeps_within_a_small_address_space() {
+    let folder = crate::support::Folder::with(&[("grow.pl", "main :- grow([]).\ngrow(L) :- grow([1|L]).")]);
+    for arguments in ["run", "run --engine stack", "run --engine tree", "verify"] {
+        let script = format!("ulimit -v 200000; ulimit -s 256; \"$0\" {arguments} grow.pl");
+        let mut shell = std::process::Command::new("sh");
+        let ran = shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_lopper")])
+            .current_dir(folder.path())
+            .output()
+            .unwrap();
+        assert_eq!(ran.status.code(), Some(4), "{arguments}: {ran:?}");
+    }
+}
+
+#[test]
 fn hypotheses_nest_thousands_deep() {
     let opening = series(2000, "", |n| format!("(level {n} :- "));
     let closing = series(2000, "", |n| format!(") => level {}", 1999 - n));
