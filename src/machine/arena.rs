@@ -2,20 +2,20 @@
 //!
 //! The accessors are safe to call because of three rules that the whole machine keeps. Cells are
 //! made only inside `machine`, from indices that an allocation returned. Every allocation is tested
-//! against a ceiling, and overshoots it by less than [`MARGIN_WORDS`]. A
-//! cell's tag is tested before its index is followed, whatever the types of the program say.
-//! Debug builds check every access.
+//! against a ceiling, and overshoots it by less than [`MARGIN_WORDS`]. A cell's tag is tested before
+//! its index is followed, whatever the types of the program say. Debug builds check every access
+//! through [`Words`]; a [`Place`] relies on the ceilings alone.
 
 use std::io;
 
 use memmap2::{MmapMut, MmapOptions};
 
 use super::cell::Cell;
-use crate::code::REGISTERS;
+use crate::code::{MAX_SLOTS, REGISTERS};
 
 /// What each arena keeps beyond its ceiling: an instruction may test the ceiling once and then
 /// write a structure, a frame or an alternative.
-const MARGIN_WORDS: usize = 4 * REGISTERS;
+const MARGIN_WORDS: usize = 2 * (REGISTERS + MAX_SLOTS as usize);
 
 /// Small runs stay on small pages, so that a new solver clears little memory.
 #[cfg(target_os = "linux")]
