@@ -37,6 +37,10 @@ fn check_family(family: Family, dialect: Dialect) {
     for seed in seeds(200) {
         let sample = generate(family, seed);
         drawn += 1;
+        if seeds(0).count() == 1 {
+            // One seed alone is shown before it runs, since a crash would leave no report.
+            println!("{sample}");
+        }
         let query = sample.load().unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let Some(verification) = solvers.verify(seed, &query) else { continue };
         if let Some(first) = verification.disagreement {
