@@ -21,6 +21,13 @@ impl Live {
         }
     }
 
+    fn add_all(&mut self, other: &Live) {
+        // The tests of a head all have the same way out, so this is the usual case.
+        if self != other {
+            other.0.iter().for_each(|&register| self.insert(register));
+        }
+    }
+
     fn remove(&mut self, register: Reg) {
         if let Ok(position) = self.0.binary_search(&register) {
             self.0.remove(position);
@@ -118,10 +125,10 @@ fn scan(
                 live.insert(*register);
             }
         });
-        skipped.0.into_iter().for_each(|register| live.insert(register));
+        live.add_all(&skipped);
         instruction.labels(|label| {
             if Some(label) != done {
-                at_labels.entry(label).or_default().0.iter().for_each(|&register| live.insert(register));
+                live.add_all(at_labels.entry(label).or_default());
             }
         });
     }

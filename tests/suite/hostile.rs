@@ -98,9 +98,10 @@ fn rules_that_differ_only_far_inside_compile_quickly() {
     let program = elpi(&format!("pred p i:list int, o:int.\np [{items}, 1] 1.\np [{items}, 2] 2."));
     assert_eq!(answers(&program, &format!("p [{items}, 2] R")), ["R = 2"]);
 
-    let same = "a, ".repeat(1022);
-    let program = prolog(&series(16, "\n", |n| format!("p({same}{n}, {n}).")));
-    assert_eq!(answers(&program, &format!("p({same}15, R)")), ["R = 15"]);
+    let same = "1 ".repeat(1022);
+    let rules = series(16, "\n", |n| format!("p {same}{n} {n}."));
+    let program = elpi(&format!("pred p {}o:int.\n{rules}", "i:int, ".repeat(1023)));
+    assert_eq!(answers(&program, &format!("p {same}15 R")), ["R = 15"]);
 }
 
 #[test]
