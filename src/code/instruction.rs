@@ -41,7 +41,7 @@ pub enum Instruction {
     Flexible { term: Reg, frozen: bool, otherwise: Target },
     /// `head, arguments :=` those of a `term` that passed `Flexible`.
     Decompose { term: Reg, head: Reg, arguments: Reg },
-    /// Goes to `clash` if the terms are constants that differ, so that unifying them would fail.
+    /// Goes to `clash` if the keys of the terms or of their arguments show that they cannot unify.
     Screen { left: Reg, right: Reg, clash: Target },
     /// Tests that the terms do not unify.
     Differ { left: Reg, right: Reg, otherwise: Target },

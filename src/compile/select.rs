@@ -267,12 +267,13 @@ impl<'c> Selector<'_, '_, 'c> {
         if let Some(pending) = self.emitter.path.pending.last_mut() {
             pending.is_refuted = others.iter().all(|other| row.refutes(other, tested_guard));
         }
+        // A search mostly fails, and a look at the terms is cheaper than an alternative.
         if let [column, ..] = remaining[..]
             && next != Target::Backtrack
             && !self.emitter.commits_at_once(&remaining, body)
             && let Some(variable) =
                 column.pattern.variable().filter(|&variable| self.emitter.is_known(variable))
-            && (column.mode == Mode::Input || row.commits_after_guards())
+            && row.may_be_bound(column)
         {
             let right = self.emitter.read(variable);
             self.emitter.emit(Instruction::Screen { left: column.term, right, clash: next });
@@ -354,6 +355,12 @@ impl Row<'_> {
     fn is_strict(&self, position: usize) -> bool {
         self.columns[position].mode == Mode::Input
             && self.binding_columns().next().is_none_or(|first| first >= position)
+    }
+
+    /// Whether the column's term is likely to be bound at the call. Where no argument is an input,
+    /// the modes say nothing.
+    fn may_be_bound(&self, column: Column) -> bool {
+        column.mode == Mode::Input || self.clause.head.iter().all(|&(_, mode)| mode == Mode::Output)
     }
 
     fn wants_unbound(&self, term: Reg) -> bool {

@@ -247,7 +247,9 @@ impl Cell {
     /// Whether the term equals another such term only if their cells are equal.
     #[inline(always)]
     pub(super) const fn is_atomic(self) -> bool {
-        self.is_int() || matches!(self.tag(), tag::SYMBOL | tag::LITERAL | tag::NAME)
+        // One bit for each tag, so that the test has no branch; the odd ones are integers.
+        const ATOMIC: u64 = 0xaaaa_aaaa_aaaa_aaaa | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
+        ATOMIC >> (self.0 % 64) & 1 != 0
     }
 
     /// Orders plain variables by level, then by age.

@@ -15,10 +15,10 @@ pub const DEFAULT_MEMORY: usize = 4 << 30;
 const MAX_WORDS: usize = (1 << 32) - (1 << 20);
 const MIN_WORDS: usize = 1 << 10;
 
-/// The least that a run may allocate between two collections. It starts smaller and doubles, since
-/// a short run pays more for touching new pages than for collecting.
+/// The least that a run may allocate between two collections. It starts small, which spares the
+/// cache and new pages, and doubles whenever much of it survives.
+const FIRST_NURSERY_WORDS: usize = 256 << 10;
 const NURSERY_WORDS: usize = 2 << 20;
-const FIRST_NURSERY_WORDS: usize = NURSERY_WORDS / 8;
 
 /// So many new host objects prompt a collection, since they take no heap.
 const NURSERY_OBJECTS: usize = 1 << 16;
@@ -37,6 +37,7 @@ pub(super) struct Memory {
     pub limit: usize,
     /// A collection is due when the heap and the trail together pass this.
     threshold: usize,
+    nursery: usize,
     pub peak: usize,
     has_grown: bool,
 }
@@ -73,6 +74,7 @@ impl Memory {
             capacity: words,
             limit: words,
             threshold: 0,
+            nursery: 0,
             peak: 0,
             has_grown: false,
         };
@@ -87,7 +89,8 @@ impl Memory {
         self.limit = limit.map_or(self.capacity, |bytes| (bytes / 8).clamp(MIN_WORDS, self.capacity));
         self.frame_ceiling = Frame(self.frames.up(self.limit));
         self.alternative_ceiling = Alternative(self.alternatives.up(self.limit));
-        (self.threshold, self.peak) = (FIRST_NURSERY_WORDS.min(self.limit / 2), 0);
+        self.nursery = FIRST_NURSERY_WORDS;
+        (self.threshold, self.peak) = (self.nursery.min(self.limit / 2), 0);
     }
 }
 
@@ -139,7 +142,10 @@ impl Machine {
                 return Err(Limit::Memory);
             }
             // Growing in proportion to what a collection walks keeps its cost linear in the run's.
-            let nursery = NURSERY_WORDS.min(FIRST_NURSERY_WORDS << (self.counters.collections / 8).min(8));
+            if usage.total() > self.memory.nursery / 8 {
+                self.memory.nursery = NURSERY_WORDS.min(2 * self.memory.nursery);
+            }
+            let nursery = self.memory.nursery;
             let growth = nursery.max(usage.total() + usage.total() / 2).min((limit - usage.total()) / 4 * 3);
             self.memory.threshold = usage.collectable() + growth;
         }

@@ -7,7 +7,7 @@ use super::{Cell, Frozen};
 use crate::ir::arith::ArithError;
 use crate::ir::{Functor, Limit};
 
-/// The result of anything that may raise an error or reach a limit. It fits in two registers.
+/// The result of anything that may raise an error or reach a limit.
 pub type Run<T> = Result<T, Box<Stop>>;
 
 #[derive(Debug)]

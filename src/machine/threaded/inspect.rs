@@ -3,7 +3,7 @@
 use super::Operands;
 use super::link::Assembler;
 use super::raw::Branch;
-use crate::code::{Key, Label, Reg, Target};
+use crate::code::{Key, Label, MAX_PARTS, Reg, Target};
 use crate::machine::cell::tag;
 use crate::machine::keys::LIST_KEY;
 use crate::machine::{Cell, Machine, Run};
@@ -237,7 +237,21 @@ handler! {
     fn screen(hot) {
         let mut operands = hot.operands();
         let (left, right, clash) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
-        if left != right && left.is_atomic() && right.is_atomic() { hot.branch(clash) } else { hot.next(operands) }
+        let differ = |left: Cell, right: Cell| (left != right) & left.is_atomic() & right.is_atomic();
+        if left.tag() != tag::STRUCT || right.tag() != tag::STRUCT {
+            return if differ(left, right) { hot.branch(clash) } else { hot.next(operands) };
+        }
+        let (heap, header) = (hot.heap, hot.heap.get(left.index()));
+        if header != heap.get(right.index()) {
+            return hot.branch(clash);
+        }
+        // Which argument clashes is hard to predict, so all are compared before the one branch.
+        let (mut position, mut clashes) = (header.arity().min(MAX_PARTS), false);
+        while position > 0 {
+            clashes |= differ(heap.get(left.index() + position), heap.get(right.index() + position));
+            position -= 1;
+        }
+        if clashes { hot.branch(clash) } else { hot.next(operands) }
     }
 }
 
