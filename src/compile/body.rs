@@ -116,6 +116,8 @@ impl Emitter<'_> {
                 }
             }
             Step::SoftCut(mark) => {
+                // Whether it pops the alternative is known only when it runs.
+                self.settle_barriers(after.needs);
                 let mark = self.read(*mark);
                 self.emit(Instruction::SoftCut { mark });
             }

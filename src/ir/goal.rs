@@ -68,8 +68,6 @@ impl<'a> Goal<'a> {
 /// A rule written out to the left of `=>`: `pi x1 .. xn\ head args :- body`.
 #[derive(Clone, Copy, Debug)]
 pub struct LocalRule<'a> {
-    /// The whole rule, with its `pi`s.
-    pub term: &'a Term,
     /// How many `pi`s quantify it.
     pub binders: u32,
     pub head: Symbol,
@@ -89,7 +87,7 @@ impl<'a> LocalRule<'a> {
             _ => (inner, None),
         };
         match Goal::of(head, Dialect::Elpi) {
-            Goal::Call(head, args) if head != Symbol::NECK => Some(Self { term, binders, head, args, body }),
+            Goal::Call(head, args) if head != Symbol::NECK => Some(Self { binders, head, args, body }),
             _ => None,
         }
     }

@@ -20,4 +20,4 @@ pub use prolog::PrologParts;
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::{Symbol, Symbols};
 pub use term::{Term, TermKind};
-pub use value::{Args, Node, NodeId, Value};
+pub use value::{Node, NodeId, Value};

@@ -44,8 +44,7 @@ pub(super) mod tag {
     pub const LITERAL: u8 = 18;
     /// The name that the `pi` or lambda at this depth makes.
     pub const NAME: u8 = 20;
-    /// An entry of the solver's table of host objects.
-    pub const OBJECT: u8 = 22;
+
     /// Not a term: a symbol, with an arity in place of the summary.
     pub const FUNCTOR: u8 = 24;
     /// Not a term: the count of the bytes that follow, which are not cells.
@@ -54,6 +53,8 @@ pub(super) mod tag {
     pub const READ: u8 = 28;
     /// Not a term: in a template, a new variable and the register that receives it.
     pub const FRESH: u8 = 30;
+    /// An entry of the solver's table of host objects. Two entries may hold the same one.
+    pub const OBJECT: u8 = 32;
 }
 
 const OPEN: u32 = 1 << 31;
@@ -250,6 +251,13 @@ impl Cell {
         // One bit for each tag, so that the test has no branch; the odd ones are integers.
         const ATOMIC: u64 = 0xaaaa_aaaa_aaaa_aaaa | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
         ATOMIC >> (self.0 % 64) & 1 != 0
+    }
+
+    /// Not zero only if the terms are different atomic ones. It has no branch, and misses some.
+    #[inline(always)]
+    pub(super) const fn clash(self, other: Cell) -> u64 {
+        // Integers have the lowest bit, the other atomic tags have that of `SYMBOL`, pointers neither.
+        if self.0 & other.0 & (1 | tag::SYMBOL as u64) != 0 { self.0 ^ other.0 } else { 0 }
     }
 
     /// Orders plain variables by level, then by age.

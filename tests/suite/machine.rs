@@ -167,3 +167,26 @@ fn prolog_checks_occurrence_only_when_asked() {
         assert_eq!(answers(&prolog(rules), &format!("\\+ \\+ {}", goal.replace('X', "_X"))), ["true"]);
     }
 }
+
+#[test]
+fn a_cut_after_a_soft_cut_spares_the_caller() {
+    let program = prolog("p :- (true *-> ! ; true).\nd(0).\nd(1).");
+    assert_eq!(answers(&program, "d(X), p"), ["X = 0", "X = 1"]);
+}
+
+#[test]
+fn call_takes_its_goal_as_it_stands_at_the_call() {
+    let program = prolog("q(I) :- call((d(I), G = !, G)).\nr(I) :- G = !, call((d(I), G)).\nd(0).\nd(1).");
+    assert_eq!(answers(&program, "q(I)"), ["I = 0", "I = 1"]);
+    assert_eq!(answers(&program, "r(I)"), ["I = 0"]);
+    assert_eq!(
+        answers(&program, "catch((fail, 1), error(E, _), true)"),
+        ["E = type_error(callable,(fail,1))"]
+    );
+}
+
+#[test]
+fn a_rule_that_does_not_match_prunes_nothing() {
+    let program = elpi("kind t type.\ntype f t -> t.\ntype g t -> t -> t.\npred p i:(t -> t).\np f.\np _.");
+    assert_eq!(answers(&program, "sigma F\\ p (x\\ g (F x) x), F = (x\\ x)"), ["true"]);
+}

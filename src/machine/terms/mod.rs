@@ -16,6 +16,7 @@ mod view;
 
 pub use frozen::Frozen;
 pub use objects::Object;
+pub(super) use reduce::Reduct;
 pub(super) use store::{ROOTS, deref};
 pub use store::{Root, Store};
 pub use view::{Arguments, View};

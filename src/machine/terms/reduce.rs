@@ -6,6 +6,16 @@ use crate::ir::Symbol;
 use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::{Fault, Run};
 
+/// What a test for a key finds.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::machine) enum Reduct {
+    Wanted(Cell),
+    /// A rigid term with another key.
+    Other,
+    /// A term that could still take any key, as a lambda can by eta.
+    Open,
+}
+
 impl Store {
     /// The term with its bound variables followed and its head redexes reduced. For a first-order
     /// term this is a dereference.
@@ -88,18 +98,31 @@ impl Store {
         Ok(self.attempt(|store| store.eta_contract(term), Option::is_some)?.unwrap_or(term))
     }
 
-    /// A reduced term, or its eta contraction, if that has a key.
+    /// Tells whether a reduced term, or its eta contraction, is rigid and wanted. Contracting may
+    /// prune variables, so that is undone unless it is.
     #[inline]
-    pub(in crate::machine) fn as_rigid(&mut self, term: Cell) -> Run<Option<Cell>> {
-        let rigid = |store: &Self, term: Cell| {
-            Some(term).filter(|&it| it.tag() != tag::LAMBDA && !store.spine(it).0.is_variable())
+    pub(in crate::machine) fn classify(
+        &mut self,
+        term: Cell,
+        is_wanted: impl Fn(&Self, Cell) -> bool,
+    ) -> Run<Reduct> {
+        let classify = |store: &Self, term: Cell| {
+            if term.tag() == tag::LAMBDA || store.spine(term).0.is_variable() {
+                Reduct::Open
+            } else if is_wanted(store, term) {
+                Reduct::Wanted(term)
+            } else {
+                Reduct::Other
+            }
         };
         if term.tag() != tag::LAMBDA {
-            return Ok(rigid(self, term));
+            return Ok(classify(self, term));
         }
         self.attempt(
-            |store| Ok(store.eta_contract(term)?.and_then(|contracted| rigid(store, contracted))),
-            Option::is_some,
+            |store| {
+                Ok(store.eta_contract(term)?.map_or(Reduct::Open, |contracted| classify(store, contracted)))
+            },
+            |reduct| matches!(reduct, Reduct::Wanted(_)),
         )
     }
 

@@ -9,6 +9,7 @@ use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
 use crate::ir::{Dialect, Functor, MAX_ARITY, Rule, Symbol};
 use crate::machine::cell::tag;
 use crate::machine::image::ProcedureId;
+use crate::machine::terms::deref;
 use crate::machine::{Cell, Fault, Machine, Run, View};
 
 /// A longer conjunction is solved as a list, so that few connectives need code.
@@ -35,6 +36,9 @@ handler! {
             tag::SYMBOL => Functor::new(goal.as_symbol(), 0),
             _ => return hot.pass_to(solve_in_general),
         };
+        if !HAS_BARRIER && is_control(functor.name) {
+            return hot.pass_to(solve_in_general);
+        }
         let own = functor.arity as usize;
         let whole = Cell::header(Functor::new(functor.name, own + count));
         let Some(id) = hot.machine.procedures.cached_goal(whole).filter(|_| own <= MAX_ARITY) else {
@@ -47,8 +51,9 @@ handler! {
         for position in (0..count).rev() {
             registers[own + position] = registers[position];
         }
-        for position in (0..own).rev() {
-            registers[position] = heap.get(goal.index() + 1 + position);
+        for position in 0..own {
+            // A plain copy would become a call of `memcpy`.
+            registers[position] = deref(heap, heap.get(goal.index() + 1 + position));
         }
         hot.enter(id)
     }
@@ -64,13 +69,43 @@ slow! {
             return Err(Fault::Type { expected: "callable", found: head }.into());
         }
         let goal = store.apply(head, arguments)?;
-        let goal = if extra > 0 { goal.with_summary(store.top.summary()) } else { goal };
+        let mut goal = if extra > 0 { goal.with_summary(store.top.summary()) } else { goal };
+        if !has_barrier && store.dialect == Dialect::Prolog && matches!(store.view(goal)?, View::App(name, _) if is_control(name)) {
+            goal = machine.as_body(goal)?;
+        }
         let id = machine.load_goal(goal, barrier)?;
         machine.procedures.entries.get(id).map_or_else(|| machine.enter(id), Ok)
     }
 }
 
+#[inline(always)]
+fn is_control(name: Symbol) -> bool {
+    matches!(name, Symbol::AND | Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN)
+}
+
 impl Machine {
+    /// A Prolog goal as `call/1` takes it: a variable that is unbound now stands for a `call` of
+    /// its own, so a cut that it is bound to later is local.
+    fn as_body(&mut self, goal: Cell) -> Run<Cell> {
+        let root = self.store.variable()?;
+        let mut pending = vec![(goal, root.index())];
+        while let Some((part, place)) = pending.pop() {
+            self.store.tick_holding(size_of_val(&*pending))?;
+            let copy = match self.store.view(part)? {
+                View::App(name, sides) if is_control(name) && sides.len() == 2 => {
+                    let copy = self.store.app(name, &[Cell::NIL; 2])?;
+                    pending.extend(sides.zip(copy.index() + 1..copy.index() + 3));
+                    copy.with_summary(self.store.top.summary())
+                }
+                View::Variable(..) if place != root.index() => self.store.app(Symbol::CALL, &[part])?,
+                View::Variable(..) | View::App(..) | View::Cons(..) => part,
+                _ => return Err(Fault::Type { expected: "callable", found: goal }.into()),
+            };
+            self.store.heap.set(place, copy);
+        }
+        Ok(root)
+    }
+
     /// Puts a goal's arguments in the registers, and gives the procedure that solves it.
     pub(in crate::machine) fn load_goal(&mut self, goal: Cell, barrier: Cell) -> Run<ProcedureId> {
         let goal = self.store.reduce(goal)?;

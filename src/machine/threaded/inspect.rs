@@ -2,11 +2,12 @@
 
 use super::Operands;
 use super::link::Assembler;
-use super::raw::Branch;
+use super::raw::Register;
 use crate::code::{Key, Label, MAX_PARTS, Reg, Target};
 use crate::machine::cell::tag;
 use crate::machine::keys::LIST_KEY;
-use crate::machine::{Cell, Machine, Run};
+use crate::machine::terms::Reduct;
+use crate::machine::{Cell, Machine, Run, Store};
 
 /// Whether a dereferenced term's tag alone may not tell which key it has.
 #[inline(always)]
@@ -53,32 +54,32 @@ handler! {
     }
 }
 
-/// Reduces the term in the instruction's first register, and leaves the reduct there for the next
-/// test. `None` if it could still become anything, which a lambda can by eta.
-fn reduce_operand(machine: &mut Machine, operands: &mut Operands) -> Run<Option<Cell>> {
-    let register = operands.register();
+/// Reduces the term in a register, and leaves the reduct there for the next instruction.
+fn reduce_operand(
+    machine: &mut Machine,
+    register: Register,
+    is_wanted: impl Fn(&Store, Cell) -> bool,
+) -> Run<Reduct> {
     let term = machine.store.reduce(machine.get(register))?;
-    let rigid = machine.store.as_rigid(term)?;
-    machine.set(register, rigid.unwrap_or(term));
-    Ok(rigid)
+    let reduct = machine.store.classify(term, is_wanted)?;
+    machine.set(register, if let Reduct::Wanted(rigid) = reduct { rigid } else { term });
+    Ok(reduct)
 }
 
-fn has_key(machine: &Machine, term: Cell, key: Cell) -> bool {
-    let is_same_text = || {
-        term.tag() == tag::STRING
-            && key.tag() == tag::LITERAL
-            && machine.store.text(term) == machine.store.text(key)
-    };
-    machine.store.key_cell(term) == key || is_same_text()
+fn has_key(store: &Store, term: Cell, key: Cell) -> bool {
+    let is_same_text =
+        || term.tag() == tag::STRING && key.tag() == tag::LITERAL && store.text(term) == store.text(key);
+    store.key_cell(term) == key || is_same_text()
 }
 
 slow! {
     fn match_reduced(machine, mut operands) {
-        let (term, otherwise, unbound, key) = (reduce_operand(machine, &mut operands)?, operands.branch(), operands.branch(), operands.cell());
-        let Some(term) = term else { return Ok(machine.follow_branch(unbound)) };
-        if !has_key(machine, term, key) {
-            return Ok(machine.follow_branch(otherwise));
-        }
+        let (register, otherwise, unbound, key) = (operands.register(), operands.branch(), operands.branch(), operands.cell());
+        let term = match reduce_operand(machine, register, |store, term| has_key(store, term, key))? {
+            Reduct::Wanted(term) => term,
+            Reduct::Other => return Ok(machine.follow_branch(otherwise)),
+            Reduct::Open => return Ok(machine.follow_branch(unbound)),
+        };
         for part in machine.store.parts(term).take(operands.count()) {
             machine.set(operands.register(), part);
         }
@@ -158,16 +159,25 @@ handler! {
     }
 }
 
+/// As [`case_for`], for any rigid term. A string made while running is compared with each case.
+fn case_for_term(store: &Store, term: Cell, mut table: Operands) -> Option<super::Ip> {
+    if term.tag() != tag::STRING {
+        return case_for(store.key_cell(term), table);
+    }
+    let (_multiplier, shift) = (table.cell(), table.count());
+    let mut cases = (0..1_usize << (64 - shift)).map(|_| (table.cell(), table.label()));
+    cases.find(|&(key, _)| has_key(store, term, key)).map(|(_, case)| case)
+}
+
 slow! {
     fn switch_reduced(machine, mut operands) {
-        let (term, otherwise, unbound) = (reduce_operand(machine, &mut operands)?, operands.branch(), operands.branch());
-        let Some(term) = term else { return Ok(machine.follow_branch(unbound)) };
-        if term.tag() != tag::STRING {
-            return Ok(case_for(machine.store.key_cell(term), operands).unwrap_or_else(|| machine.follow_branch(otherwise)));
-        }
-        let (_multiplier, shift) = (operands.cell(), operands.count());
-        let mut cases = (0..1_usize << (64 - shift)).map(|_| -> (Cell, Branch) { (operands.cell(), operands.branch()) });
-        Ok(machine.follow_branch(cases.find(|&(key, _)| has_key(machine, term, key)).map_or(otherwise, |(_, case)| case)))
+        let (register, otherwise, unbound) = (operands.register(), operands.branch(), operands.branch());
+        let case = match reduce_operand(machine, register, |store, term| case_for_term(store, term, operands).is_some())? {
+            Reduct::Wanted(term) => case_for_term(&machine.store, term, operands),
+            Reduct::Other => None,
+            Reduct::Open => return Ok(machine.follow_branch(unbound)),
+        };
+        Ok(case.unwrap_or_else(|| machine.follow_branch(otherwise)))
     }
 }
 
@@ -237,21 +247,20 @@ handler! {
     fn screen(hot) {
         let mut operands = hot.operands();
         let (left, right, clash) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
-        let differ = |left: Cell, right: Cell| (left != right) & left.is_atomic() & right.is_atomic();
-        if left.tag() != tag::STRUCT || right.tag() != tag::STRUCT {
-            return if differ(left, right) { hot.branch(clash) } else { hot.next(operands) };
+        let (heap, mut clashes) = (hot.heap, left.clash(right));
+        if left.tag() == tag::STRUCT && right.tag() == tag::STRUCT {
+            let header = heap.get(left.index());
+            if header != heap.get(right.index()) {
+                return hot.branch(clash);
+            }
+            // The first clash ends the look; wide structures get only a glance.
+            let mut position = header.arity().min(MAX_PARTS);
+            while position > 0 && clashes == 0 {
+                clashes = heap.get(left.index() + position).clash(heap.get(right.index() + position));
+                position -= 1;
+            }
         }
-        let (heap, header) = (hot.heap, hot.heap.get(left.index()));
-        if header != heap.get(right.index()) {
-            return hot.branch(clash);
-        }
-        // Which argument clashes is hard to predict, so all are compared before the one branch.
-        let (mut position, mut clashes) = (header.arity().min(MAX_PARTS), false);
-        while position > 0 {
-            clashes |= differ(heap.get(left.index() + position), heap.get(right.index() + position));
-            position -= 1;
-        }
-        if clashes { hot.branch(clash) } else { hot.next(operands) }
+        if clashes != 0 { hot.branch(clash) } else { hot.next(operands) }
     }
 }
 

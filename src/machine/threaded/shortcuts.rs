@@ -13,21 +13,21 @@ use crate::machine::{Cell, Shortcut};
 
 /// A term's kind as one bit of a set.
 #[inline(always)]
-const fn kind(tag: u8) -> u32 {
-    if tag & 1 != 0 { 2 } else { 1 << (tag & 31) }
+const fn kind(tag: u8) -> u64 {
+    if tag & 1 != 0 { 2 } else { 1 << (tag & 63) }
 }
 
-const INTEGER: u32 = kind(1);
-const NUMBER: u32 = INTEGER | kind(tag::FLOAT);
-const ATOM: u32 = kind(tag::SYMBOL);
-const ATOMIC: u32 = NUMBER | ATOM | kind(tag::STRING) | kind(tag::LITERAL) | kind(tag::OBJECT);
-const COMPOUND: u32 = kind(tag::LIST) | kind(tag::STRUCT);
-const VARIABLE: u32 = kind(tag::VARIABLE);
+const INTEGER: u64 = kind(1);
+const NUMBER: u64 = INTEGER | kind(tag::FLOAT);
+const ATOM: u64 = kind(tag::SYMBOL);
+const ATOMIC: u64 = NUMBER | ATOM | kind(tag::STRING) | kind(tag::LITERAL) | kind(tag::OBJECT);
+const COMPOUND: u64 = kind(tag::LIST) | kind(tag::STRUCT);
+const VARIABLE: u64 = kind(tag::VARIABLE);
 /// Equal only to the very same cell.
-const UNIQUE: u32 = INTEGER | ATOM | VARIABLE;
+const UNIQUE: u64 = INTEGER | ATOM | VARIABLE;
 
 #[inline(always)]
-fn is_among(term: Cell, kinds: u32) -> bool {
+fn is_among(term: Cell, kinds: u64) -> bool {
     kind(term.tag()) & kinds != 0
 }
 
@@ -84,7 +84,7 @@ impl Hot<'_> {
 }
 
 handler! {
-    fn has_kind[const KINDS: u32](hot) {
+    fn has_kind[const KINDS: u64](hot) {
         let ([term], otherwise, operands) = hot.native_operands();
         let outcome = is_among(term, ATOMIC | COMPOUND | VARIABLE).then_some(is_among(term, KINDS));
         hot.conclude(outcome, otherwise, operands)
