@@ -151,7 +151,8 @@ impl Instruction {
     pub fn registers(&mut self, mut visit: impl FnMut(Role, &mut Reg)) {
         use Instruction as I;
         use Role::{Read, Write};
-        let (one, many): (&mut [(Role, &mut Reg)], Option<(Role, &mut Vec<Reg>)>) = match self {
+        type Singles<'a, 'r> = &'a mut [(Role, &'r mut Reg)];
+        let (one, many): (Singles, Option<(Role, &mut Vec<Reg>)>) = match self {
             I::Move { to, from } | I::Evaluate { to, from } => (&mut [(Write, to), (Read, from)], None),
             I::Constant { to, .. } | I::Variable { to } | I::Mark { to, .. } | I::Enter { name: to } => {
                 (&mut [(Write, to)], None)

@@ -15,6 +15,7 @@ mod lower;
 mod observe;
 mod pattern;
 mod registers;
+mod row;
 mod select;
 mod steps;
 mod suspension;

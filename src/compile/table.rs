@@ -41,8 +41,11 @@ pub trait Probe {
 pub struct Index {
     /// The positions of the candidate rules, in order.
     rules: Box<[u32]>,
-    splits: OnceLock<Box<[(Place, OnceLock<Option<Buckets>>)]>>,
+    splits: OnceLock<Box<[Split]>>,
 }
+
+/// A place and its hash table, which is `None` if it would take too much memory.
+type Split = (Place, OnceLock<Option<Buckets>>);
 
 #[derive(Debug)]
 struct Buckets {
@@ -86,7 +89,7 @@ impl Index {
         }
     }
 
-    fn places(&self, rules: &[Arc<Rule>]) -> Box<[(Place, OnceLock<Option<Buckets>>)]> {
+    fn places(&self, rules: &[Arc<Rule>]) -> Box<[Split]> {
         let arity = rules.first().map_or(0, |rule| rule.args.len());
         let mut places: Vec<Place> =
             (0..arity).map(|argument| Place { argument, steps: Vec::new() }).collect();

@@ -108,7 +108,7 @@ impl<'s, 'q> Answers<'s, 'q> {
                 }
                 Answer::from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
                     self.state = State::Finished;
-                    stopped(machine, stop, query)
+                    stopped(machine, *stop, query)
                 })
             }
             (State::OnReference(search), _) => {
@@ -164,7 +164,7 @@ impl<'s, 'q> Answers<'s, 'q> {
         self.run_directives()?;
         let (machine, limits, inputs) = self.solver.ready()?;
         let is_possible = machine.start(&query.prepared, limits).and_then(|()| bind(machine, inputs));
-        Ok(if is_possible.map_err(|stop| stopped(machine, stop, query))? {
+        Ok(if is_possible.map_err(|stop| stopped(machine, *stop, query))? {
             State::OnMachine
         } else {
             State::Finished
@@ -178,7 +178,7 @@ impl<'s, 'q> Answers<'s, 'q> {
             solver.directives_run += 1;
             let (query, started) = (program.prepare(directive.clone()), Instant::now());
             let (machine, limits, _) = solver.ready()?;
-            machine.start(&query.prepared, limits).map_err(|stop| stopped(machine, stop, &query))?;
+            machine.start(&query.prepared, limits).map_err(|stop| stopped(machine, *stop, &query))?;
             let succeeded = machine.next_answer().map_err(|error| Error::from_machine(error, self.query))?;
             let inferences = machine.inferences();
             solver.other_inferences += inferences;
@@ -215,7 +215,7 @@ fn bind(machine: &mut Machine, inputs: &mut Inputs) -> Run<bool> {
 }
 
 /// The error for a stop outside any goal.
-fn stopped(machine: &mut Machine, stop: Box<Stop>, query: &Query) -> Error {
+fn stopped(machine: &mut Machine, stop: Stop, query: &Query) -> Error {
     Error::from_machine(RunError { cause: machine.explain(stop), places: Vec::new() }, query)
 }
 

@@ -171,14 +171,14 @@ impl Machine {
     }
 
     /// Sends an error to the innermost active `catch`, or gives it back if there is none for it.
-    pub(super) fn throw(&mut self, stop: Box<Stop>) -> Run<Ip> {
+    pub(super) fn throw(&mut self, stop: Stop) -> Run<Ip> {
         let (catcher, to_ball) = (self.store.root(Root::Catcher), self.image.natives.ball);
         self.store.drop_scratch();
-        self.ball = Some(match (*stop, to_ball) {
+        self.ball = Some(match (stop, to_ball) {
             (Stop::Throw(ball), _) if catcher.is_int() => ball,
             (Stop::Fault(fault), Some(to_ball)) => {
                 let ball = to_ball(self, &fault)?;
-                let thrown = Box::new(Stop::Throw(self.store.freeze(ball)?));
+                let thrown = Stop::Throw(self.store.freeze(ball)?);
                 return self.throw(thrown);
             }
             (uncaught, _) => return Err(Box::new(uncaught)),

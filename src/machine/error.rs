@@ -34,7 +34,7 @@ pub enum Cause {
 }
 
 impl Machine {
-    pub(super) fn report(&mut self, stop: Box<Stop>, at: Ip) -> RunError {
+    pub(super) fn report(&mut self, stop: Stop, at: Ip) -> RunError {
         let callers = std::iter::successors(Some(self.frame), |frame| {
             (frame.0 != self.memory.frames).then(|| frame.parent())
         });
@@ -55,9 +55,9 @@ impl Machine {
     }
 
     /// What a stop means. Call it before the machine runs again, since a fault holds cells.
-    pub fn explain(&mut self, stop: Box<Stop>) -> Cause {
+    pub fn explain(&mut self, stop: Stop) -> Cause {
         self.store.drop_scratch();
-        match *stop {
+        match stop {
             Stop::Limit(limit) => Cause::Limit(limit),
             Stop::Exit(status) => Cause::Exit(status),
             Stop::Halt(message) => Cause::Halt(message),
@@ -68,7 +68,7 @@ impl Machine {
                 let mut value = Value::default();
                 match self.store.thaw(&ball).and_then(|ball| self.store.export(ball, &mut value)) {
                     Ok(root) => Cause::Uncaught(value, root),
-                    Err(stop) => self.explain(stop),
+                    Err(stop) => self.explain(*stop),
                 }
             }
         }

@@ -56,7 +56,7 @@ impl Memory {
 
     fn reserve_exactly(words: usize) -> io::Result<(Self, super::arena::Words)> {
         // Under `ulimit -v` the allocator needs address space too, so prove that some is left.
-        let _headroom = Arena::reserve(words + words / 2)?;
+        let _headroom = Arena::reserve(words)?;
         let mut arenas = [
             Arena::reserve(words)?,
             Arena::reserve(words + words / 4)?,

@@ -74,6 +74,9 @@ pub enum Shortcut {
     Functor,
 }
 
+/// Gives the value of a function at these values, if it knows the function.
+pub type Evaluator = fn(&mut Machine, Functor, &[Cell]) -> Run<Option<Cell>>;
+
 /// The native predicates of a program, and the places where its library takes over from the machine.
 #[derive(Clone, Default)]
 pub struct Natives {
@@ -86,7 +89,7 @@ pub struct Natives {
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
-    pub evaluate: Option<fn(&mut Machine, Functor, &[Cell]) -> Run<Option<Cell>>>,
+    pub evaluate: Option<Evaluator>,
 }
 
 impl Natives {

@@ -167,11 +167,11 @@ impl Machine {
                     self.progress = Progress::Answered;
                     return Ok(true);
                 }
-                Exit::Stopped => match self.stop.take().map_or(Ok(self.ip), |stop| self.throw(stop)) {
+                Exit::Stopped => match self.stop.take().map_or(Ok(self.ip), |stop| self.throw(*stop)) {
                     Ok(handler) => self.ip = handler,
                     Err(stop) => {
                         let at = self.interrupted_call.take().unwrap_or(self.ip);
-                        return Err(self.report(stop, at));
+                        return Err(self.report(*stop, at));
                     }
                 },
             }

@@ -85,7 +85,7 @@ impl Runner<'_> {
 
     /// Does something to the machine's terms between answers.
     pub(super) fn work<T>(&mut self, work: impl FnOnce(&mut Machine) -> Run<T>) -> Result<T, RunError> {
-        work(self.machine).map_err(|stop| RunError { cause: self.machine.explain(stop), places: Vec::new() })
+        work(self.machine).map_err(|stop| RunError { cause: self.machine.explain(*stop), places: Vec::new() })
     }
 }
 

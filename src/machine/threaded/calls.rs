@@ -75,14 +75,18 @@ handler! {
 #[inline(always)]
 fn move_all<const N: usize>(hot: &mut Hot, operands: &mut Operands) {
     let count = operands.count_of::<N>();
-    // The space above the heap's top is free, and wider than any call.
-    let (mut held, spare) = ([Cell::NIL; 6], hot.top.index());
-    for position in 0..count {
-        let value = hot.get(operands.register());
-        if N == ANY { hot.heap.set(spare + position, value) } else { held[position] = value }
+    if N == ANY {
+        // The space above the heap's top is free, and wider than any call.
+        let spare = hot.top.index()..hot.top.index() + count;
+        spare.clone().for_each(|index| hot.heap.set(index, hot.get(operands.register())));
+        spare.for_each(|index| hot.set(operands.register(), hot.heap.get(index)));
+        return;
     }
-    for position in 0..count {
-        let value = if N == ANY { hot.heap.get(spare + position) } else { held[position] };
+    let mut held = [Cell::NIL; 6];
+    for value in &mut held[..count] {
+        *value = hot.get(operands.register());
+    }
+    for &value in &held[..count] {
         hot.set(operands.register(), value);
     }
 }

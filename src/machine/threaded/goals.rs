@@ -51,9 +51,9 @@ handler! {
         for position in (0..count).rev() {
             registers[own + position] = registers[position];
         }
-        for position in 0..own {
+        for (register, index) in registers[..own].iter_mut().zip(goal.payload() as usize + 1..) {
             // A plain copy would become a call of `memcpy`.
-            registers[position] = deref(heap, heap.get(goal.index() + 1 + position));
+            *register = deref(heap, heap.get(index));
         }
         hot.enter(id)
     }
