@@ -8,7 +8,7 @@ use super::pattern::Pattern;
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
 use crate::ir::{Functor, Mode, Rule, Term};
-use crate::source::Span;
+use crate::source::{Span, deeper};
 
 /// The number of a variable in its clause.
 pub type Variable = u32;
@@ -145,8 +145,9 @@ impl Goal {
                 first.iter().filter(|goal| commits(goal)).count() == 1
                     && first
                         .iter()
+                        .filter(|goal| !commits(goal))
                         .chain(second)
-                        .all(|goal| commits(goal) || crate::source::deeper(|| goal.is_test()))
+                        .all(|goal| deeper(|| goal.is_test()))
             }
             _ => false,
         }
@@ -154,7 +155,7 @@ impl Goal {
 
     /// Whether running the goal may overwrite the registers.
     pub fn calls(&self) -> bool {
-        let any = |goals: &[Goal]| goals.iter().any(|goal| crate::source::deeper(|| goal.calls()));
+        let any = |goals: &[Goal]| goals.iter().any(|goal| deeper(|| goal.calls()));
         match &self.step {
             Step::Call(..) | Step::Solve { .. } => true,
             Step::Either { first, second, .. } => any(first) || any(second),

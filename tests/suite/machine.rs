@@ -181,7 +181,7 @@ fn call_takes_its_goal_as_it_stands_at_the_call() {
     assert_eq!(answers(&program, "r(I)"), ["I = 0"]);
     assert_eq!(
         answers(&program, "catch((fail, 1), error(E, _), true)"),
-        ["E = type_error(callable,(fail,1))"]
+        ["E = type_error(callable, (fail, 1))"]
     );
 }
 
@@ -189,4 +189,9 @@ fn call_takes_its_goal_as_it_stands_at_the_call() {
 fn a_rule_that_does_not_match_prunes_nothing() {
     let program = elpi("kind t type.\ntype f t -> t.\ntype g t -> t -> t.\npred p i:(t -> t).\np f.\np _.");
     assert_eq!(answers(&program, "sigma F\\ p (x\\ g (F x) x), F = (x\\ x)"), ["true"]);
+}
+
+#[test]
+fn a_cut_in_the_second_branch_spares_the_negation_around_it() {
+    assert_eq!(answers(&elpi(""), "not (1 == 2, ! ; !, fail)"), ["true"]);
 }
