@@ -29,7 +29,7 @@ impl Limits {
 
     /// When a query that starts now must stop.
     pub(crate) fn deadline(&self) -> Option<Instant> {
-        Instant::now().checked_add(self.timeout?)
+        self.timeout.and_then(|timeout| Instant::now().checked_add(timeout))
     }
 
     /// Tests the limits that do not depend on the engine. It reads the clock, so engines call it
