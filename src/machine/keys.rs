@@ -47,14 +47,17 @@ impl Store {
     pub(super) fn fingerprint(&self, key: Cell) -> Cell {
         let bits = match key.tag() {
             tag::NAME => return key,
-            tag::STRING | tag::LITERAL => {
-                std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default().hash_one(self.text(key))
-            }
+            tag::STRING | tag::LITERAL => self.hash_of_text(key),
             tag::FLOAT | tag::OBJECT => u64::from(key.tag()),
             _ => key.bits(),
         };
         // Folding the bit back in keeps integers apart that differ only in it.
         Cell::from_bits((bits & !DETAIL_BIT | 1) ^ (bits & DETAIL_BIT) << 55)
+    }
+
+    #[inline(never)]
+    fn hash_of_text(&self, string: Cell) -> u64 {
+        foldhash::fast::FixedState::default().hash_one(self.text(string))
     }
 
     /// The fingerprint of a term's key, unless the term could still take any key.
@@ -107,33 +110,47 @@ impl Store {
         if !matches!(term.tag(), tag::STRUCT | tag::LIST) {
             return Ok(Keys::atomic(top));
         }
-        let (mut hash, mut pending, mut depth) = (top.bits(), [self.parts(term); DETAIL_NODES + 1], 1);
+        // The cells still to be read in this structure, and in each of those around it.
+        let (mut next, mut end, mut outer, mut depth) = (0, 0, [(0u32, 0u32); DETAIL_NODES], 0);
+        let (heap, mut part, mut hash) = (self.heap, term, 0u64);
         for _ in 0..DETAIL_NODES {
-            while depth > 0 && pending[depth - 1].is_empty() {
-                depth -= 1;
-            }
-            let Some(part) = pending[..depth].last_mut().and_then(Iterator::next) else { break };
-            let part = self.reduce(part)?;
-            let Some(fingerprint) = self.fingerprint_of_pattern(part)? else {
-                return Ok(Keys::without_detail(top));
+            let (key, first, count) = match part.tag() {
+                tag::LIST => (LIST_KEY, part.payload(), 2),
+                tag::STRUCT if !is_pattern_only(heap.get(part.index())) => {
+                    let header = heap.get(part.index());
+                    (header, part.payload() + 1, header.arity() as u32)
+                }
+                _ if part.is_int() => (part, 0, 0),
+                _ => match self.fingerprint_of_pattern(part)? {
+                    Some(fingerprint) => (fingerprint, 0, 0),
+                    None => return Ok(Keys::without_detail(top)),
+                },
             };
-            hash = (hash.rotate_left(23) ^ fingerprint.bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            (pending[depth], depth) = (self.parts(part), depth + 1);
+            hash = (hash.rotate_left(23) ^ key.bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            if count > 0 {
+                if next < end {
+                    (outer[depth], depth) = ((next, end), depth + 1);
+                }
+                (next, end) = (first, first + count);
+            } else if next == end {
+                let Some(above) = depth.checked_sub(1) else { break };
+                ((next, end), depth) = (outer[above], above);
+            }
+            (part, next) = (self.reduce(heap.get(next as usize))?, next + 1);
         }
         Ok(Keys { top, detail: Cell::from_bits(hash | DETAIL_BIT | 1) })
     }
 
-    /// `uvar` and `as` in a pattern are not what the goal must have.
     #[inline]
     fn fingerprint_of_pattern(&mut self, term: Cell) -> Run<Option<Cell>> {
-        let key = self.key_cell(term);
-        if matches!(key.tag(), tag::SYMBOL | tag::FUNCTOR)
-            && matches!(key.as_symbol(), Symbol::UVAR | Symbol::AS)
-        {
-            return Ok(None);
-        }
-        self.fingerprint_of(term)
+        if is_pattern_only(self.key_cell(term)) { Ok(None) } else { self.fingerprint_of(term) }
     }
+}
+
+/// Whether the key is that of `uvar` or `as`, which in a pattern are not what the goal must have.
+#[inline(always)]
+fn is_pattern_only(key: Cell) -> bool {
+    matches!(key.tag(), tag::SYMBOL | tag::FUNCTOR) && matches!(key.as_symbol(), Symbol::UVAR | Symbol::AS)
 }
 
 /// The arguments of a goal, as the index of a table asks about them.
