@@ -2,6 +2,7 @@
 """Regenerate profiles/: a flame graph, a profile and a table of counters for each main workload."""
 
 import argparse
+import re
 import subprocess
 import sys
 import tempfile
@@ -18,9 +19,18 @@ SECONDS = 0.2
 INTRODUCTION = """# Profiles
 
 Where the main workloads of `programs/workloads` spend their time. `benches/profiles.py` regenerates
-this folder, and [docs/profiling.md](../docs/profiling.md) explains the figures. A flame graph that
-is opened by itself in a browser can be zoomed and searched.
+this folder, and [docs/profiling.md](../docs/profiling.md) explains the figures. These flame graphs
+are still pictures; one that `lopper profile --flamegraph` writes can be zoomed in a browser.
 """
+
+# The drawing library's script and comments, and the controls that need the script.
+INTERACTIVE_PARTS = r'<script.*?</script>|<!--.*?-->| onload="[^"]*"|<text id="(details|unzoom|search|matched)".*?</text>'
+STYLE = "<style>text { font: 12px monospace } #title { font-size: 17px; text-anchor: middle }</style>"
+
+
+def make_still(picture: Path) -> None:
+    text = re.sub(INTERACTIVE_PARTS, "", picture.read_text(), flags=re.DOTALL)
+    picture.write_text(re.sub(r"<style.*?</style>", STYLE, text, flags=re.DOTALL).replace("<g>", "\n<g>") + "\n")
 
 
 def section(lopper: timing.System, name: str, destination: Path) -> str:
@@ -35,7 +45,9 @@ def section(lopper: timing.System, name: str, destination: Path) -> str:
             command = [lopper.binary, subcommand, job.file_name, *flags]
             return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout.rstrip()
 
-        profile = output_of("profile", "--top", "10", "--flamegraph", str(destination / f"{name}.svg"))
+        picture = destination / f"{name}.svg"
+        profile = output_of("profile", "--top", "10", "--flamegraph", str(picture))
+        make_still(picture)
         counters = output_of("bench")
     blocks = "\n\n".join(f"```text\n{text}\n```" for text in (profile, counters))
     return f"## {name}\n\nWith `size {trial.size}`.\n\n![The flame graph of {name}]({name}.svg)\n\n{blocks}\n"
