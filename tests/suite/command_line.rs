@@ -40,19 +40,59 @@ fn run_prints_as_many_answers_as_are_asked_for() {
 }
 
 #[test]
+fn an_answer_starts_a_line_and_main_prints_only_its_own_text() {
+    let folder = Folder::with(&[("open.pl", "main :- write(a).")]);
+    assert_eq!(folder.lopper(&["run", "open.pl", "-q", "main"]).stdout, "a\ntrue\n");
+    assert_eq!(folder.lopper(&["run", "open.pl"]).stdout, "a");
+}
+
+#[test]
+fn statistics_leave_out_what_an_engine_does_not_count() {
+    let shown = folder().lopper(&["run", "p.elpi", "-q", "pick _", "--stats", "--engine", "tree"]).stderr;
+    let names = Vec::from_iter(shown.lines().filter_map(|line| line.split(':').next()));
+    assert_eq!(names, ["inferences", "seconds"]);
+}
+
+#[test]
+fn a_picture_is_refused_before_the_run_if_it_would_be_lost_or_destroy_a_program() {
+    let files = [("script", "accumulate part. main :- print 1."), ("part.elpi", "pred p.")];
+    let folder = Folder::with(&files);
+    for [subcommand, flag] in [["tree", "-o"], ["profile", "--flamegraph"]] {
+        for path in ["./script", "part.elpi", ".", "missing/picture"] {
+            let ran = folder.lopper(&[subcommand, "script", flag, path]);
+            assert!(ran.status == 2 && ran.stderr.starts_with("error: cannot write"), "{path}: {ran:?}");
+        }
+    }
+    for (name, text) in files {
+        assert_eq!(std::fs::read_to_string(folder.path().join(name)).unwrap(), text);
+    }
+}
+
+#[test]
+fn the_name_of_a_trees_file_chooses_its_format() {
+    let folder = folder();
+    let draw = |path| folder.lopper(&["tree", "p.elpi", "-q", "pick _", "-o", path]);
+    assert_eq!(draw("SEARCH.DOT").status, 0);
+    assert_mentions(std::fs::read_to_string(folder.path().join("SEARCH.DOT")).unwrap(), "digraph");
+    assert_mentions(draw("-").stdout, "pick");
+    assert_mentions(draw("search.svg").stderr, "dot -Tsvg");
+}
+
+#[test]
 fn each_ending_has_its_status_and_its_message() {
     let folder = folder();
-    let endings: [(&[&str], i32, &str); 12] = [
+    let endings: [(&[&str], i32, &str); 13] = [
         (&["p.elpi", "-q", "pick 1", "--stats"], 0, "alternatives left: 0\n"),
         (&["p.elpi", "-q", "pick 4"], 1, "no solution"),
         (&["missing.elpi"], 2, "cannot read `missing.elpi`"),
         (&["bad.elpi"], 2, "bad.elpi:2:3"),
         (&["p.elpi", "-q", "pick ("], 2, "query:1:"),
         (&["p.elpi", "--max-memory", "lots"], 2, "such as 512M"),
+        (&["p.elpi", "-n", "0"], 2, "at least 1"),
         (&["p.elpi", "-q", "divide 0"], 3, "12 |   _ is 1 div N."),
         (&["p.elpi", "-q", "halt \"enough\""], 3, "enough"),
         (&["empty.pl", "-q", "halt(7)"], 7, ""),
-        (&["p.elpi", "-q", "spin", "--max-steps", "99"], 4, "99 steps; --max-steps"),
+        (&["p.elpi", "-q", "spin", "--max-steps", "1e3"], 4, "1,000 steps; --max-steps"),
         (&["p.elpi", "-q", "spin", "--timeout", "0.01"], 4, "0.01 s; --timeout"),
         (&["p.elpi", "-q", "grow []", "--max-memory", "1.5M"], 4, "1.5M; --max-memory"),
     ];

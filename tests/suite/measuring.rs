@@ -34,6 +34,13 @@ fn a_trace_goes_to_standard_error() {
 }
 
 #[test]
+fn a_trace_warns_of_a_name_or_an_arity_that_the_program_lacks() {
+    let ran = folder().lopper(&["run", "count.pl", "-q", "true", "--trace=count,count/1,count/2,cuont"]);
+    let named = Vec::from_iter(ran.stderr.lines().filter_map(|line| line.split('`').nth(1)));
+    assert_eq!(named, ["count/2", "cuont"]);
+}
+
+#[test]
 fn bench_gives_each_counter_or_the_reason_that_it_is_missing() {
     let ran = folder().lopper(&["bench", "count.pl", "--runs", "3", "--engine", "machine,stack", "--json"]);
     let results = &parsed(&ran.stdout)["results"];

@@ -34,6 +34,29 @@ fn prolog_keeps_its_database_reads_the_same_input_and_halts() {
 }
 
 #[test]
+fn marks_comments_and_open_lines_do_not_disturb_the_answers() {
+    let input = "\u{feff}write(a).\r\nwrite(b), fail.\n/* c.\n*/\n:type atom\nX =\n1.5\n. /* end */\n";
+    let ran = Folder::with(&[]).lopper_with_input(&["repl", "--prolog"], input);
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("a\ntrue\nb\nno solution\natom/1\nX = 1.5\n", ""));
+}
+
+#[test]
+fn a_goal_may_have_very_many_lines() {
+    let input = format!("length([{}0], N).", "0.5,\n".repeat(20_000));
+    assert_eq!(Folder::with(&[]).lopper_with_input(&["repl", "--prolog"], &input).stdout, "N = 20001\n");
+}
+
+#[test]
+fn mistaken_commands_are_explained_and_lose_nothing() {
+    let input = ":reload\n:load\n[p].\n:load \"p q.pl\".\n:load missing.pl\n:reload\np(X).\nquit.\n";
+    let ran = Folder::with(&[("p q.pl", "p(1).")]).lopper_with_input(&["repl", "--prolog"], input);
+    assert_eq!((&*ran.stdout, ran.stderr.matches("missing.pl").count()), ("X = 1\n", 1));
+    for advice in ["no file is loaded", "needs a file", "the command `:load FILE`", "the command `:quit`"] {
+        assert_mentions(&ran.stderr, advice);
+    }
+}
+
+#[test]
 fn reload_reads_the_file_again_and_keeps_the_program_if_it_is_refused() {
     let folder = Folder::with(&[("p.pl", "version(1).")]);
     let mut command = folder.command(&["repl", "p.pl"]);

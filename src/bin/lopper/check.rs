@@ -32,8 +32,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     reporter.speaks_json = arguments.json;
     let program = arguments.loading.load(&arguments.file, reporter)?;
     if arguments.deny_warnings && !program.warnings().is_empty() {
-        reporter.show(&[Diagnostic::error("there are warnings, and --deny-warnings refuses them")]);
-        return Ok(Status::Refused);
+        return Ok(reporter.refuse(Diagnostic::error("there are warnings, and --deny-warnings refuses them")));
     }
     Ok(Status::Solved)
 }

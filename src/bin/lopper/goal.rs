@@ -1,11 +1,29 @@
 //! The flags that say what is solved, and by which engine.
 
-use std::num::NonZeroUsize;
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
 
-use lopper::{Answers, Engine, Program, Query, Result};
+use lopper::{Answers, Engine, Query, Result};
 
-use crate::loading;
+use crate::amounts::parse_positive;
+use crate::loading::{self, LoadFlags};
 use crate::report::Reporter;
+
+// What `verify` and `tree` follow.
+#[derive(clap::Args)]
+pub struct Search {
+    /// The program
+    pub file: PathBuf,
+    /// Follow this goal instead of `main`
+    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
+    pub query: Option<String>,
+}
+
+impl Search {
+    pub fn prepare(&self, flags: &LoadFlags, reporter: &Reporter) -> Result<Query> {
+        loading::query(&*flags.load(&self.file, reporter)?, self.query.as_deref(), &[], reporter)
+    }
+}
 
 #[derive(clap::Args)]
 pub struct GoalFlags {
@@ -13,8 +31,8 @@ pub struct GoalFlags {
     #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
     pub query: Option<String>,
     /// Find at most N answers
-    #[arg(short = 'n', value_name = "N", default_value = "1")]
-    count: NonZeroUsize,
+    #[arg(short = 'n', value_name = "N", default_value = "1", value_parser = parse_positive)]
+    count: NonZeroU64,
     /// Find every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
@@ -27,12 +45,12 @@ pub struct GoalFlags {
 }
 
 impl GoalFlags {
-    pub fn prepare(&self, program: &Program, reporter: &Reporter) -> Result<Query> {
-        loading::query(program, self.query.as_deref(), &self.main_arguments, reporter)
+    pub fn prepare(&self, file: &Path, flags: &LoadFlags, reporter: &Reporter) -> Result<Query> {
+        loading::query(&*flags.load(file, reporter)?, self.query.as_deref(), &self.main_arguments, reporter)
     }
 
     pub fn most_answers(&self) -> usize {
-        if self.all { usize::MAX } else { self.count.get() }
+        if self.all { usize::MAX } else { self.count.get() as usize }
     }
 
     /// Finds the answers that are asked for, and only counts them.

@@ -59,7 +59,7 @@ impl Write for TextStream {
     }
 }
 
-/// Written by hand, because serde would recurse as deep as the terms go.
+/// Written without serde, which would recurse as deep as the terms go.
 pub struct Answer<'a>(pub &'a lopper::Answer<'a>);
 
 impl Display for Answer<'_> {

@@ -7,7 +7,7 @@ use lopper::{Builder, FileResolver, Program, Query, Result};
 
 use crate::report::Reporter;
 
-#[derive(clap::Args, Clone)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Loading")]
 pub struct LoadFlags {
     /// Also look here for the files that the program names

@@ -1,8 +1,14 @@
 //! The command line. Each subcommand is a file with an `Arguments` struct and an `execute`.
+//!
+//! `goal`, `limits`, `loading`, `settings` and `observing` are groups of flags, whose values `amounts`
+//! reads. `report` turns an outcome into messages and an exit status. `streams`, `destination`, `json`
+//! and `table` write.
 
+mod amounts;
 mod bench;
 mod check;
 mod completions;
+mod destination;
 mod goal;
 mod json;
 mod limits;
@@ -13,6 +19,7 @@ mod prove;
 mod repl;
 mod report;
 mod run;
+mod settings;
 mod streams;
 mod table;
 mod tree;

@@ -54,9 +54,12 @@ impl ObserveFlags {
 /// Not an error, since a program may assert or assume rules for any name.
 fn note_unknown(chosen: &[String], program: &Program, reporter: &Reporter) {
     let known = program.predicate_names();
-    for predicate in chosen {
+    for predicate in chosen.iter().filter(|it| !known.contains(&it.as_str())) {
         let name = predicate.rsplit_once('/').map_or(&**predicate, |(name, _)| name);
-        if !known.contains(&name) && !known.contains(&&**predicate) {
+        let signatures = program.signatures(name);
+        // A signature is `name/arity`, or else a declaration, whose arity is not checked.
+        let is_declared = !signatures.iter().all(|it| it.starts_with(&format!("{name}/")));
+        if !(known.contains(&name) && is_declared || signatures.contains(predicate)) {
             reporter.note(format_args!(
                 "warning: --trace names `{predicate}`, which the program does not define"
             ));

@@ -9,10 +9,10 @@ use inferno::flamegraph::{self, TextTruncateDirection};
 use lopper::{Diagnostic, PredicateProfile, Profile, Result};
 use serde_json::{Value, json};
 
+use crate::destination::Destination;
 use crate::goal::GoalFlags;
-use crate::limits::LimitFlags;
-use crate::loading::LoadFlags;
 use crate::report::{Reporter, Status};
+use crate::settings::Settings;
 use crate::{json, table};
 
 /// With fewer samples, shares of the time are mostly chance.
@@ -36,9 +36,7 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "top")]
     json: bool,
     #[command(flatten)]
-    limits: LimitFlags,
-    #[command(flatten)]
-    loading: LoadFlags,
+    settings: Settings,
 }
 
 const EXAMPLES: &str = "\
@@ -58,10 +56,14 @@ Columns:
 The program's own output goes to standard error.";
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
-    let program = arguments.loading.load(&arguments.file, reporter)?;
-    let query = arguments.goal.prepare(&program, reporter)?;
-    let solver = (reporter.output.connect(program.solver()).with_output(io::stderr()))
-        .with_limits(arguments.limits.start())
+    let picture = arguments.flamegraph.as_deref().map(|path| Destination::new(path, &arguments.file));
+    let picture = match picture.transpose() {
+        Ok(picture) => picture,
+        Err(refusal) => return Ok(reporter.refuse(refusal)),
+    };
+    let query = arguments.goal.prepare(&arguments.file, &arguments.settings.loading, reporter)?;
+    let solver = (reporter.output.connect(query.program().solver()).with_output(io::stderr()))
+        .with_limits(arguments.settings.limits.start(reporter))
         .with_system_access(!arguments.goal.sandbox);
     let mut solver = match solver.with_profiling() {
         Ok(solver) => solver,
@@ -71,7 +73,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     };
     let answers = arguments.goal.count_answers(solver.solve(&query));
     reporter.show(&solver.take_warnings());
-    (reporter.limits, reporter.granted_memory) = (Some(arguments.limits), Some(solver.memory_limit()));
+    reporter.granted_memory = Some(solver.memory_limit());
 
     // A run that was stopped is worth seeing too: it may be why the profile is wanted.
     let profile = solver.profile().unwrap_or_default();
@@ -81,10 +83,9 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         write_costs(&mut reporter.output, &profile, arguments.top)?;
         write_unused_alternatives(&mut reporter.output, &profile, arguments.top)?;
     }
-    match &arguments.flamegraph {
+    match picture {
         Some(_) if profile.samples == 0 => reporter.note("the run was too short for a flame graph"),
-        Some(path) => draw(&profile, &arguments.file, path)
-            .map_err(|error| io::Error::new(error.kind(), format!("`{}`: {error}", path.display())))?,
+        Some(picture) => picture.write(&flame_graph(&profile, &arguments.file)?)?,
         None => {}
     }
     if answers? > 0 {
@@ -107,12 +108,10 @@ fn write_costs(out: &mut impl Write, profile: &Profile, top: usize) -> io::Resul
     let rows = profile.predicates.iter().take(top).map(|it| {
         let counts =
             [it.calls, it.failures, it.alternatives_left, it.alternatives_retried, it.alternatives_cut];
-        [
-            &[it.own_time, it.total_time].map(share)[..],
-            &counts.map(table::count),
-            &[it.name.clone(), place(it)],
-        ]
-        .concat()
+        let mut row = vec![share(it.own_time), share(it.total_time)];
+        row.extend(counts.map(table::count));
+        row.extend([it.name.clone(), place(it)]);
+        row
     });
     let rows = Vec::from_iter([titles.map(String::from).into()].into_iter().chain(rows));
     table::write(out, &rows, |column| column >= titles.len() - 2)?;
@@ -169,7 +168,7 @@ fn to_json(profile: &Profile) -> Value {
     })
 }
 
-fn draw(profile: &Profile, program: &Path, picture: &Path) -> io::Result<()> {
+fn flame_graph(profile: &Profile, program: &Path) -> io::Result<Vec<u8>> {
     // The drawer reads lines of names joined by `;`, so those characters become ones that look alike.
     let frame = |name: &String| name.replace(';', "\u{37e}").replace(char::is_control, "\u{fffd}");
     let lines = profile.stacks.iter().map(|(stack, time)| {
@@ -178,9 +177,11 @@ fn draw(profile: &Profile, program: &Path, picture: &Path) -> io::Result<()> {
     });
     let mut options = flamegraph::Options::default();
     options.title = frame(&program.display().to_string());
-    (options.count_name, options.name_type) = ("µs".into(), "Predicate:".into());
-    (options.deterministic, options.text_truncate_direction) = (true, TextTruncateDirection::Right);
+    options.count_name = "µs".into();
+    options.name_type = "Predicate:".into();
+    options.deterministic = true;
+    options.text_truncate_direction = TextTruncateDirection::Right;
     let mut svg = Vec::new();
     flamegraph::from_lines(&mut options, Vec::from_iter(lines).iter().map(String::as_str), &mut svg)?;
-    std::fs::write(picture, svg)
+    Ok(svg)
 }

@@ -1,11 +1,12 @@
 //! `lopper prove`
 
 use std::io::Write;
-use std::num::NonZeroUsize;
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use lopper::{Diagnostic, Result, Source};
 
+use crate::amounts::parse_positive;
 use crate::report::{Reporter, Status};
 use crate::unify::{UnifierFlags, write_bindings};
 
@@ -18,8 +19,8 @@ pub struct Arguments {
     /// The formula to prove; a capital starts a variable to find a value for
     goal: String,
     /// Find at most N proofs
-    #[arg(short = 'n', value_name = "N", default_value = "1")]
-    count: NonZeroUsize,
+    #[arg(short = 'n', value_name = "N", default_value = "1", value_parser = parse_positive)]
+    count: NonZeroU64,
     /// Find every proof
     #[arg(long, conflicts_with = "count")]
     all: bool,
@@ -43,15 +44,16 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let source = match Source::read(&arguments.file) {
         Ok(source) => source,
         Err(error) => {
-            reporter
-                .show(&[Diagnostic::error(format!("cannot read `{}`: {error}", arguments.file.display()))]);
-            return Ok(Status::Refused);
+            let message = format!("cannot read `{}`: {error}", arguments.file.display());
+            return Ok(reporter.refuse(Diagnostic::error(message)));
         }
     };
     let mut classes = arguments.unifier.start(reporter)?.load_classes(source)?;
     reporter.show(classes.warnings());
-    let (goal, mut status) = (classes.goal(&arguments.goal)?, Status::NoSolution);
-    for proof in classes.prove(&goal).take(if arguments.all { usize::MAX } else { arguments.count.get() }) {
+    let goal = classes.goal(&arguments.goal)?;
+    let most_proofs = if arguments.all { usize::MAX } else { arguments.count.get() as usize };
+    let mut status = Status::NoSolution;
+    for proof in classes.prove(&goal).take(most_proofs) {
         let proof = proof?;
         status = Status::Solved;
         writeln!(reporter.output, "{}", proof.term)?;

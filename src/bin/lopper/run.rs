@@ -8,10 +8,9 @@ use lopper::{Answers, Limits, Result, Statistics};
 
 use crate::goal::{EngineName, GoalFlags};
 use crate::json;
-use crate::limits::LimitFlags;
-use crate::loading::LoadFlags;
 use crate::observing::ObserveFlags;
 use crate::report::{Reporter, Status};
+use crate::settings::Settings;
 
 /// Solve `main`, or print the answers to a goal
 #[derive(clap::Args)]
@@ -36,9 +35,7 @@ pub struct Arguments {
     #[command(flatten)]
     observing: ObserveFlags,
     #[command(flatten)]
-    limits: LimitFlags,
-    #[command(flatten)]
-    loading: LoadFlags,
+    settings: Settings,
 }
 
 const EXAMPLES: &str = "\
@@ -51,33 +48,32 @@ Examples:
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
     reporter.speaks_json = arguments.json;
-    let program = arguments.loading.load(&arguments.file, reporter)?;
-    let query = arguments.goal.prepare(&program, reporter)?;
-    let limits = arguments.limits.start();
-    let solver = (reporter.output.connect(program.solver()))
+    let query = arguments.goal.prepare(&arguments.file, &arguments.settings.loading, reporter)?;
+    let limits = arguments.settings.limits.start(reporter);
+    let solver = (reporter.output.connect(query.program().solver()))
         .with_limits(limits.clone())
         .with_system_access(!arguments.goal.sandbox)
         .with_collector_stress(arguments.stress_collector)
         .with_engine(arguments.engine.engine());
-    let solver = match arguments.observing.attach(solver, &program, arguments.engine, reporter) {
+    // Unlike the program, the solver must be dropped: that writes out the files left open.
+    let mut solver = match arguments.observing.attach(solver, query.program(), arguments.engine, reporter) {
         Ok(solver) => solver,
         Err(refusal) => return Ok(reporter.refuse(refusal)),
     };
-    let mut printed = [json::text_stream("output"), json::text_stream("error_output")];
-    // Unlike the program it must be dropped, which writes out the files that were left open.
-    let mut solver = match printed.clone() {
-        [output, errors] if arguments.json => solver.with_output(output).with_error_output(errors),
-        _ => solver,
-    };
+    let (mut output, mut errors) = (json::text_stream("output"), json::text_stream("error_output"));
+    if arguments.json {
+        solver = solver.with_output(output.clone()).with_error_output(errors.clone());
+    }
 
     let started = Instant::now();
     let outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
-    printed.iter_mut().try_for_each(Write::flush)?;
+    output.flush()?;
+    errors.flush()?;
     reporter.show(&solver.take_warnings());
     if arguments.stats {
-        show_statistics(solver.statistics(), started.elapsed(), reporter);
+        show_statistics(solver.statistics(), arguments.engine, started.elapsed(), reporter);
     }
-    (reporter.limits, reporter.granted_memory) = (Some(arguments.limits), Some(solver.memory_limit()));
+    reporter.granted_memory = Some(solver.memory_limit());
     outcome
 }
 
@@ -92,9 +88,9 @@ fn print_answers(
         let answer = answer?;
         status = Status::Solved;
         if arguments.json {
-            reporter.output.write_within(format_args!("{}\n", json::Answer(&answer)), limits, started)?;
+            reporter.output.write_answer(json::Answer(&answer), limits, started)?;
         } else if arguments.goal.query.is_some() {
-            reporter.output.write_within(format_args!("{answer}\n"), limits, started)?;
+            reporter.output.write_answer(&answer, limits, started)?;
         }
     }
     if status == Status::NoSolution && !arguments.json {
@@ -103,9 +99,8 @@ fn print_answers(
     Ok(status)
 }
 
-fn show_statistics(statistics: Statistics, time: Duration, reporter: &Reporter) {
-    let counts = [
-        ("inferences", statistics.inferences),
+fn show_statistics(statistics: Statistics, engine: EngineName, time: Duration, reporter: &Reporter) {
+    let machine_counts = [
         ("alternatives made", statistics.alternatives_made),
         ("alternatives retried", statistics.alternatives_retried),
         ("alternatives cut", statistics.alternatives_cut),
@@ -113,6 +108,10 @@ fn show_statistics(statistics: Statistics, time: Duration, reporter: &Reporter) 
         ("collections", statistics.collections),
         ("peak bytes", statistics.peak_memory as u64),
     ];
+    let mut counts = vec![("inferences", statistics.inferences)];
+    if engine == EngineName::Machine {
+        counts.extend(machine_counts);
+    }
     if reporter.speaks_json {
         return reporter.note(json::statistics(&counts, time));
     }

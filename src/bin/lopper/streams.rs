@@ -12,7 +12,13 @@ const BUFFER_BYTES: usize = 32 * 1024;
 /// A buffered stream that clones share. The default is standard output, where a terminal gets each
 /// line at once.
 #[derive(Clone)]
-pub struct Output(Arc<Mutex<dyn Write + Send>>);
+pub struct Output(Arc<Mutex<Lines>>);
+
+/// A stream that knows whether its last line has ended.
+struct Lines {
+    stream: Box<dyn Write + Send>,
+    is_mid_line: bool,
+}
 
 impl Default for Output {
     fn default() -> Self {
@@ -26,7 +32,7 @@ impl Default for Output {
 
 impl Output {
     pub fn to(stream: impl Write + Send + 'static) -> Self {
-        Self(Arc::new(Mutex::new(stream)))
+        Self(Arc::new(Mutex::new(Lines { stream: Box::new(stream), is_mid_line: false })))
     }
 
     /// Gives a solver this as its output, and the other two standard streams.
@@ -42,16 +48,24 @@ impl Output {
         AfterOutput(self.clone(), io::stdin())
     }
 
-    /// Writes text that may be too long to wait for: sharing can make a term exponentially large.
-    pub fn write_within(&self, text: impl Display, limits: &Limits, since: Instant) -> lopper::Result<()> {
+    /// Ends the line that a program has left open, if it has.
+    pub fn end_line(&self) -> io::Result<()> {
+        let mut lines = self.lock();
+        if lines.is_mid_line { lines.write_all(b"\n") } else { Ok(()) }
+    }
+
+    /// Writes an answer on a line of its own. It may be too long to wait for, since sharing can make
+    /// a term exponentially large, so the time limit and Ctrl-C still apply.
+    pub fn write_answer(&self, answer: impl Display, limits: &Limits, since: Instant) -> lopper::Result<()> {
+        self.end_line()?;
         let deadline = limits.timeout.and_then(|timeout| since.checked_add(timeout));
         let mut watched =
             Watched { out: &mut *self.lock(), limits, deadline, unwatched_bytes: 0, error: None };
-        let _ = fmt::write(&mut watched, format_args!("{text}"));
+        let _ = fmt::write(&mut watched, format_args!("{answer}\n"));
         watched.error.map_or(Ok(()), Err)
     }
 
-    fn lock(&self) -> MutexGuard<'_, dyn Write + Send + 'static> {
+    fn lock(&self) -> MutexGuard<'_, Lines> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -63,6 +77,20 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.lock().flush()
+    }
+}
+
+impl Write for Lines {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.stream.write(bytes)?;
+        if let Some(&last) = bytes[..written].last() {
+            self.is_mid_line = last != b'\n';
+        }
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
     }
 }
 

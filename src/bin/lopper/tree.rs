@@ -3,11 +3,12 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use lopper::{PictureFormat, Result};
+use lopper::{Diagnostic, PictureFormat, Result};
 
-use crate::limits::LimitFlags;
-use crate::loading::{self, LoadFlags};
+use crate::destination::{Destination, extension};
+use crate::goal::Search;
 use crate::report::{Reporter, Status};
+use crate::settings::Settings;
 
 /// More calls than this are too many to look at, and a search may have no end.
 const USUAL_STEPS: u64 = 500;
@@ -16,11 +17,8 @@ const USUAL_STEPS: u64 = 500;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The program
-    file: PathBuf,
-    /// Draw this goal's search instead of `main`'s
-    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
-    query: Option<String>,
+    #[command(flatten)]
+    search: Search,
     /// How to draw it [default: as the name of OUT says, or else text]
     #[arg(long, value_enum)]
     format: Option<Format>,
@@ -28,9 +26,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    limits: LimitFlags,
-    #[command(flatten)]
-    loading: LoadFlags,
+    settings: Settings,
 }
 
 const EXAMPLES: &str = "\
@@ -52,27 +48,35 @@ enum Format {
 }
 
 pub fn execute(mut arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
-    let program = arguments.loading.load(&arguments.file, reporter)?;
-    let query = loading::query(&program, arguments.query.as_deref(), &[], reporter)?;
-    let output = arguments.output.as_deref();
-    if output.is_some_and(|output| output.canonicalize().ok() == arguments.file.canonicalize().ok()) {
-        reporter.note("error: the picture would overwrite the program; give -o another file");
-        return Ok(Status::Refused);
-    }
-    let format = match (arguments.format, output.and_then(Path::extension).and_then(|it| it.to_str())) {
-        (Some(Format::Html), _) | (None, Some("html" | "htm")) => PictureFormat::Html,
-        (Some(Format::Dot), _) | (None, Some("dot" | "gv")) => PictureFormat::Dot,
-        _ => PictureFormat::Text,
+    let (format, destination) = match arguments.form_and_place() {
+        Ok(choice) => choice,
+        Err(refusal) => return Ok(reporter.refuse(refusal)),
     };
-    arguments.limits.max_steps.get_or_insert(USUAL_STEPS);
-    let limits = arguments.limits.start();
-    reporter.limits = Some(arguments.limits);
-
-    let picture = query.draw(format, &limits)?;
-    match output {
-        Some(path) => std::fs::write(path, picture.source)
-            .map_err(|error| std::io::Error::new(error.kind(), format!("`{}`: {error}", path.display())))?,
+    let query = arguments.search.prepare(&arguments.settings.loading, reporter)?;
+    arguments.settings.limits.max_steps.get_or_insert(USUAL_STEPS);
+    let picture = query.draw(format, &arguments.settings.limits.start(reporter))?;
+    match destination {
+        Some(destination) => destination.write(picture.source.as_bytes())?,
         None => reporter.output.write_all(picture.source.as_bytes())?,
     }
     picture.error.map_or(Ok(Status::Solved), Err)
+}
+
+impl Arguments {
+    /// The format, and the file unless the picture goes to standard output.
+    fn form_and_place(&self) -> Result<(PictureFormat, Option<Destination>), Diagnostic> {
+        let path = self.output.as_deref().filter(|&path| path != Path::new("-"));
+        let format = match (self.format, &*path.map(extension).unwrap_or_default()) {
+            (Some(Format::Html), _) | (None, "html" | "htm") => PictureFormat::Html,
+            (Some(Format::Dot), _) | (None, "dot" | "gv") => PictureFormat::Dot,
+            (None, image @ ("svg" | "png" | "pdf")) => {
+                let help = format!("Graphviz makes one: end the command with `--format dot | dot -T{image}`");
+                return Err(
+                    Diagnostic::error(format!("`tree` does not write .{image} files")).with_help(help)
+                );
+            }
+            _ => PictureFormat::Text,
+        };
+        Ok((format, path.map(|path| Destination::new(path, &self.search.file)).transpose()?))
+    }
 }

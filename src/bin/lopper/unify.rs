@@ -51,7 +51,7 @@ enum PolicyName {
 
 impl UnifierFlags {
     pub fn start(self, reporter: &mut Reporter) -> Result<Unifier> {
-        let limits = reporter.limits.insert(self.limits.or_steps(Unifier::DEFAULT_STEPS)).start();
+        let limits = self.limits.or_steps(Unifier::DEFAULT_STEPS).start(reporter);
         Ok(Unifier::new()?.with_limits(limits).with_policy(match self.policy {
             PolicyName::Wait => Policy::Wait,
             PolicyName::Strict => Policy::Strict,
@@ -81,7 +81,8 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
 }
 
 pub fn write_bindings(solution: &Solution, indent: &str, reporter: &mut Reporter) -> Result<()> {
-    Ok(solution
-        .bindings()
-        .try_for_each(|(name, value)| writeln!(reporter.output, "{indent}{name} = {value}"))?)
+    for (name, value) in solution.bindings() {
+        writeln!(reporter.output, "{indent}{name} = {value}")?;
+    }
+    Ok(())
 }

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 use std::num::NonZeroU64;
-use std::path::PathBuf;
 
 use lopper::{Result, Verification};
 
-use crate::limits::LimitFlags;
-use crate::loading::{self, LoadFlags};
+use crate::amounts::parse_positive;
+use crate::goal::Search;
 use crate::report::{Reporter, Status};
+use crate::settings::Settings;
 
 /// A goal may have answers without end.
 const USUAL_ANSWERS: u64 = 1000;
@@ -17,21 +17,16 @@ const USUAL_ANSWERS: u64 = 1000;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// The program
-    file: PathBuf,
-    /// Check this goal instead of `main`
-    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
-    query: Option<String>,
+    #[command(flatten)]
+    search: Search,
     /// Compare at most N answers [default: 1000 of a goal, 1 of `main`]
-    #[arg(short = 'n', value_name = "N")]
+    #[arg(short = 'n', value_name = "N", value_parser = parse_positive)]
     count: Option<NonZeroU64>,
     /// Compare every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
     #[command(flatten)]
-    limits: LimitFlags,
-    #[command(flatten)]
-    loading: LoadFlags,
+    settings: Settings,
 }
 
 const EXAMPLES: &str = "\
@@ -42,16 +37,14 @@ Examples:
   lopper verify queens.pl -q 'queens(6, Q)'";
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
-    let program = arguments.loading.load(&arguments.file, reporter)?;
-    let query = loading::query(&program, arguments.query.as_deref(), &[], reporter)?;
+    let query = arguments.search.prepare(&arguments.settings.loading, reporter)?;
     let most = match arguments.count {
         Some(count) => count.get(),
         None if arguments.all => u64::MAX,
-        None if arguments.query.is_some() => USUAL_ANSWERS,
+        None if arguments.search.query.is_some() => USUAL_ANSWERS,
         None => 1,
     };
-    let mut solver = program.solver().with_limits(arguments.limits.start());
-    reporter.limits = Some(arguments.limits);
+    let mut solver = query.program().solver().with_limits(arguments.settings.limits.start(reporter));
     let verification = solver.verify(&query, most)?;
     if let Some(disagreement) = verification.disagreement {
         writeln!(reporter.output, "the engines disagree: {disagreement}")?;

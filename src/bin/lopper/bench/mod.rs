@@ -4,17 +4,17 @@ mod record;
 mod show;
 
 use std::io::Write;
-use std::num::NonZeroU32;
+use std::num::NonZeroU64;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lopper::{Counter, Counters, Diagnostic, ErrorKind, Limits, Query, Result};
 
+use crate::amounts::{parse_count, parse_positive};
 use crate::goal::{EngineName, GoalFlags};
-use crate::limits::LimitFlags;
-use crate::loading::LoadFlags;
 use crate::report::{Reporter, Status};
+use crate::settings::Settings;
 use record::{Measurement, Record, Run, Subject};
 
 /// Time programs over repeated runs
@@ -27,11 +27,11 @@ pub struct Arguments {
     #[command(flatten)]
     goal: GoalFlags,
     /// How many runs are measured
-    #[arg(long, value_name = "N", default_value = "10")]
-    runs: NonZeroU32,
+    #[arg(long, value_name = "N", default_value = "10", value_parser = parse_positive)]
+    runs: NonZeroU64,
     /// How many runs come before those
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    warmup: u32,
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = parse_count)]
+    warmup: u64,
     /// The engines to set side by side, as in machine,stack
     #[arg(long, value_enum, value_delimiter = ',', default_value = "machine")]
     engine: Vec<EngineName>,
@@ -42,9 +42,7 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
     #[command(flatten)]
-    limits: LimitFlags,
-    #[command(flatten)]
-    loading: LoadFlags,
+    settings: Settings,
 }
 
 const EXAMPLES: &str = "\
@@ -56,10 +54,14 @@ Examples:
 
 Each run has a new solver, no input, and its output discarded. Loading is not timed.";
 
+/// The measurements so far, and how the command will end.
 struct Bench<'a> {
     arguments: &'a Arguments,
     limits: Limits,
     counters: Counters,
+    baseline: Option<Record>,
+    record: Record,
+    status: Status,
 }
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
@@ -68,55 +70,64 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         Err(refusal) => return Ok(reporter.refuse(refusal)),
     };
     // Every program is loaded first, so that a fault in the last does not waste the runs of the others.
-    let prepare =
-        |file: &PathBuf| arguments.goal.prepare(&*arguments.loading.load(file, reporter)?, reporter);
+    let prepare = |file: &PathBuf| arguments.goal.prepare(file, &arguments.settings.loading, reporter);
     let queries = arguments.files.iter().map(prepare).collect::<Result<Vec<Query>>>()?;
-    reporter.limits = Some(arguments.limits.clone());
 
-    let mut bench =
-        Bench { arguments: &arguments, limits: arguments.limits.start(), counters: Counters::open() };
-    let (mut record, mut status) = (Record::new(), Status::Solved);
+    let mut bench = Bench {
+        arguments: &arguments,
+        limits: arguments.settings.limits.start(reporter),
+        counters: Counters::open(),
+        baseline,
+        record: Record::new(),
+        status: Status::Solved,
+    };
     for (file, query) in arguments.files.iter().zip(&queries) {
-        let first = record.results.len();
+        let first = bench.record.results.len();
         for &engine in &arguments.engine {
-            if status == Status::Interrupted {
-                break;
-            }
-            match bench.measure(file, query, engine) {
-                Ok(mut measurement) => {
-                    if measurement.answers == 0 && status == Status::Solved {
-                        status = Status::NoSolution;
-                    }
-                    measurement.baseline =
-                        baseline.as_ref().and_then(|it| it.seconds_of(&measurement.subject));
-                    record.results.push(measurement);
-                }
-                Err(error) => {
-                    status = reporter.error(&error);
-                    let left_out =
-                        format!("`{}` is not measured on the {} engine", file.display(), engine.text());
-                    reporter.show(&[Diagnostic::error(left_out)]);
-                }
-            }
+            bench.add(file, query, engine, reporter);
         }
         if !arguments.json {
-            show::side_by_side(&mut reporter.output, &record.results[first..], baseline.is_some())?;
+            let results = &bench.record.results[first..];
+            show::side_by_side(&mut reporter.output, results, bench.baseline.is_some())?;
             reporter.output.flush()?;
         }
     }
     if arguments.json {
-        writeln!(reporter.output, "{:#}", serde_json::json!(record))?;
+        writeln!(reporter.output, "{:#}", serde_json::json!(bench.record))?;
     } else {
-        show::missing_counters(&mut reporter.output, &record.results)?;
+        show::missing_counters(&mut reporter.output, &bench.record.results)?;
     }
-    Ok(status)
+    Ok(bench.status)
 }
 
 impl Bench<'_> {
+    /// Records one program on one engine, or says why it could not be measured.
+    fn add(&mut self, file: &Path, query: &Query, engine: EngineName, reporter: &Reporter) {
+        if self.status == Status::Interrupted {
+            return;
+        }
+        match self.measure(file, query, engine) {
+            Ok(mut measurement) => {
+                if measurement.answers == 0 && self.status == Status::Solved {
+                    self.status = Status::NoSolution;
+                }
+                measurement.baseline =
+                    self.baseline.as_ref().and_then(|it| it.seconds_of(&measurement.subject));
+                self.record.results.push(measurement);
+            }
+            Err(error) => {
+                self.status = reporter.error(&error);
+                let left_out =
+                    format!("`{}` is not measured on the {} engine", file.display(), engine.text());
+                reporter.show(&[Diagnostic::error(left_out)]);
+            }
+        }
+    }
+
     fn measure(&mut self, file: &Path, query: &Query, engine: EngineName) -> Result<Measurement> {
         let Arguments { goal, warmup, runs, .. } = self.arguments;
         let subject = Subject::new(file, goal, engine);
-        let rounds = u64::from(*warmup) + u64::from(runs.get());
+        let rounds = warmup.saturating_add(runs.get());
         // It is drawn only on a terminal, and only between runs.
         let progress = ProgressBar::new(rounds).with_finish(ProgressFinish::AndClear);
         if let Ok(style) = ProgressStyle::with_template("{msg} {bar:24} {pos}/{len} {eta}") {
@@ -126,7 +137,9 @@ impl Bench<'_> {
         let mut measured = Vec::new();
         for round in 0..rounds {
             let run = self.run(query, engine)?;
-            measured.extend((round >= u64::from(*warmup)).then_some(run));
+            if round >= *warmup {
+                measured.push(run);
+            }
             progress.inc(1);
         }
         Ok(Measurement::of(subject, &measured))

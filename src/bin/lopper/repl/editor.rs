@@ -70,7 +70,7 @@ impl Editor {
             terminal.write_str("more? (; next, * all, Enter stop) ").and_then(|()| terminal.read_key_raw());
         let _ = terminal.clear_line();
         match key {
-            Ok(Key::Char(';' | ' ') | Key::Tab) => Wish::Next,
+            Ok(Key::Char(';' | ' ' | 'n') | Key::Tab) => Wish::Next,
             Ok(Key::Char('*')) => Wish::All,
             _ => Wish::Stop,
         }

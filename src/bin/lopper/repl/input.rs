@@ -44,16 +44,20 @@ impl Input {
 
     /// The next entry, or `None` at the end of the input.
     pub fn entry(&mut self, program: &Program) -> Option<Entry> {
+        // Reading a long goal anew after each of its lines would take quadratic time.
+        let mut may_be_finished = true;
         loop {
             self.skip_blanks();
-            if let Some(entry) = self.finished_entry(program) {
+            if may_be_finished && let Some(entry) = self.finished_entry(program) {
                 return Some(entry);
             }
+            let known = self.pending.len();
             if !self.read_line() {
                 // The last goal of a pipe may lack its full stop.
                 let is_goal = !self.pending.is_empty() && !self.is_interactive();
                 return is_goal.then(|| Entry::Goal(self.take(self.pending.len())));
             }
+            may_be_finished = known == 0 || self.pending.get(known..).is_none_or(may_end_goal_or_comment);
         }
     }
 
@@ -96,14 +100,19 @@ impl Input {
         self.pending.find('\n').unwrap_or(self.pending.len())
     }
 
-    /// Drops leading layout and line comments.
+    /// Drops leading layout, byte-order marks and comments.
     fn skip_blanks(&mut self) {
         loop {
-            self.pending.drain(..self.pending.len() - self.pending.trim_start().len());
-            if !self.pending.starts_with('%') {
+            let rest = self.pending.trim_start_matches(|it: char| it.is_whitespace() || it == '\u{feff}');
+            let after_comment = match rest.strip_prefix("/*") {
+                Some(inside) => inside.split_once("*/").map(|(_, after)| after),
+                None => rest.strip_prefix('%').map(|inside| inside.trim_start_matches(|it| it != '\n')),
+            };
+            let (kept, may_be_more) = (after_comment.unwrap_or(rest).len(), after_comment.is_some());
+            self.pending.drain(..self.pending.len() - kept);
+            if !may_be_more {
                 return;
             }
-            self.pending.drain(..self.line_end());
         }
     }
 
@@ -122,4 +131,9 @@ impl Input {
         }
         true
     }
+}
+
+/// Whether a line has a `*/`, or a `.` that is not inside a number or a name.
+fn may_end_goal_or_comment(line: &str) -> bool {
+    line.contains("*/") || line.split('.').skip(1).any(|after| !after.starts_with(char::is_alphanumeric))
 }

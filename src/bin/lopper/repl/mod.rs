@@ -4,14 +4,14 @@ mod editor;
 mod input;
 
 use std::io::{BufReader, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use lopper::{Diagnostic, Dialect, ErrorKind, Limits, Program, Result, Solver};
+use lopper::{Builder, Diagnostic, Dialect, ErrorKind, Limits, Program, Result, Solver};
 
-use crate::limits::LimitFlags;
-use crate::loading::{self, LoadFlags};
+use crate::loading;
 use crate::report::{Reporter, Status};
+use crate::settings::Settings;
 use input::{Entry, Input, Wish};
 
 /// Ask queries one after another
@@ -20,16 +20,14 @@ use input::{Entry, Input, Wish};
 pub struct Arguments {
     /// The program
     file: Option<PathBuf>,
-    /// Speak Prolog, whatever the file is called and if there is none
+    /// Read Prolog, even without a file whose name ends in .pl
     #[arg(long)]
     prolog: bool,
     /// Deny the program files, processes and the environment
     #[arg(long)]
     sandbox: bool,
     #[command(flatten)]
-    limits: LimitFlags,
-    #[command(flatten)]
-    loading: LoadFlags,
+    settings: Settings,
 }
 
 const EXAMPLES: &str = "\
@@ -57,23 +55,20 @@ struct Session<'a> {
 }
 
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
-    reporter.limits = Some(arguments.limits.clone());
-    // If the file is refused, this is what there is until it is mended and reloaded.
-    let is_prolog = arguments
-        .file
-        .as_ref()
-        .is_some_and(|file| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("pl")));
-    let dialect = if is_prolog || arguments.prolog { Dialect::Prolog } else { Dialect::Elpi };
-    let program = arguments.loading.builder().dialect(dialect).build()?;
-    let (input, limits) = (Input::open(), arguments.limits.start());
+    // If the file is refused, it counts as empty until it is mended and reloaded.
+    let name = arguments.file.as_deref().map(Path::to_string_lossy).unwrap_or_default();
+    let program = arguments.builder().source(name, "").build()?;
+    let (input, limits) = (Input::open(), arguments.settings.limits.start(reporter));
     let mut session = Session { solver: program.solver(), program, arguments, reporter, input, limits };
     session.adopt(session.program.clone());
     if session.input.is_interactive() {
         session.say(concat!("lopper ", env!("CARGO_PKG_VERSION"), ". Type :help for help."))?;
     }
-    match session.reload() {
-        Err(error) if !session.input.is_interactive() => return Err(error),
-        loaded => session.survive(loaded)?,
+    if let Some(file) = session.arguments.file.clone() {
+        match session.load(file) {
+            Err(error) if !session.input.is_interactive() => return Err(error),
+            loaded => session.survive(loaded)?,
+        }
     }
     session.converse()
 }
@@ -85,7 +80,7 @@ impl Session<'_> {
             let outcome = match self.input.entry(&self.program) {
                 None => return Ok(Status::Solved),
                 Some(Entry::Goal(goal)) if goal == "halt." => return Ok(Status::Solved),
-                Some(Entry::Goal(goal)) => self.solve(&goal),
+                Some(Entry::Goal(goal)) => self.ask(&goal),
                 Some(Entry::More) => self.say("no more answers"),
                 Some(Entry::Command(name, _)) if matches!(&*name, "quit" | "q") => return Ok(Status::Solved),
                 Some(Entry::Command(name, operand)) => self.obey(&name, &operand),
@@ -94,8 +89,20 @@ impl Session<'_> {
         }
     }
 
+    /// Solves a goal. If that goes wrong and it looks like a command, says which.
+    fn ask(&mut self, goal: &str) -> Result<()> {
+        let outcome = self.solve(goal);
+        if let (Err(_), Some(command)) = (&outcome, command_for(goal)) {
+            self.survive(outcome)?;
+            self.reporter.note(format_args!("did you mean the command `{command}`?"));
+            return Ok(());
+        }
+        outcome
+    }
+
     /// Shows an error, unless it is one that ends the session.
     fn survive(&mut self, outcome: Result<()>) -> Result<()> {
+        self.reporter.output.end_line()?;
         self.limits.cancellation.reset();
         self.reporter.granted_memory = Some(self.solver.memory_limit());
         self.reporter.show(&self.solver.take_warnings());
@@ -109,36 +116,41 @@ impl Session<'_> {
     }
 
     fn obey(&mut self, command: &str, operand: &str) -> Result<()> {
-        match (command, operand.is_empty()) {
-            ("help" | "h", true) => self.say(HELP),
-            ("reload" | "r", true) => self.reload(),
-            ("load" | "l", false) => {
-                self.arguments.file = Some(operand.into());
-                self.reload()
+        let bare = operand.trim_end_matches('.');
+        match (command, operand) {
+            ("help" | "h", "") => self.say(HELP),
+            ("reload" | "r", "") => match self.arguments.file.clone() {
+                Some(file) => self.load(file),
+                None => self.object("no file is loaded", "`:load FILE` loads one"),
+            },
+            ("load" | "l", "") => self.object("`:load` needs a file", "as in `:load rules.elpi`"),
+            ("load" | "l", _) => self.load(bare.trim_matches(['"', '\'']).into()),
+            ("type" | "t", "") => {
+                self.object("`:type` needs a name", "Tab completes the names of predicates")
             }
-            ("type" | "t", false) => match self.program.signatures(operand.trim_end_matches('.')) {
-                none if none.is_empty() => self.say(&format!("nothing is called `{operand}`")),
+            ("type" | "t", _) => match self.program.signatures(bare) {
+                none if none.is_empty() => self.say(&format!("nothing is called `{bare}`")),
                 signatures => self.say(&signatures.join("\n")),
             },
             _ => {
                 let typed = format!(":{command} {operand}");
-                let error = Diagnostic::error(format!("`{}` is not a command", typed.trim_end()));
-                self.reporter.show(&[error.with_help("`:help` lists the commands and what they take")]);
-                Ok(())
+                self.object(&format!("`{}` is not a command", typed.trim_end()), "`:help` lists the commands")
             }
         }
     }
 
-    /// If the file is refused, the last program stays.
-    fn reload(&mut self) -> Result<()> {
-        let Some(file) = &self.arguments.file else { return Ok(()) };
-        let builder = self.arguments.loading.builder().file(file);
-        let program =
-            if self.arguments.prolog { builder.dialect(Dialect::Prolog) } else { builder }.build()?;
+    /// If the file is refused, the last program stays. `:reload` then tries this file, if it exists.
+    fn load(&mut self, file: PathBuf) -> Result<()> {
+        let program = self.arguments.builder().file(&file).build();
+        if file.exists() {
+            self.arguments.file = Some(file.clone());
+        }
+        let program = program?;
         self.reporter.show(program.warnings());
         self.adopt(program);
         // A Prolog program's directives run before its solver's first query, so make one now.
-        self.solver.solve(&self.program.query("true")?).first().map(drop)
+        self.solver.solve(&self.program.query("true")?).first()?;
+        if self.input.is_interactive() { self.say(&format!("loaded {}", file.display())) } else { Ok(()) }
     }
 
     fn adopt(&mut self, program: Program) {
@@ -154,26 +166,53 @@ impl Session<'_> {
 
     fn solve(&mut self, goal: &str) -> Result<()> {
         let query = loading::query(&self.program, Some(goal), &[], self.reporter)?;
-        let (mut answers, output) = (self.solver.solve(&query), &mut self.reporter.output);
+        let mut answers = self.solver.solve(&query);
         let (mut wish, mut verdict) = (Wish::Next, "no solution");
         while let Some(answer) = answers.next().transpose()? {
             verdict = "no more answers";
-            output.write_within(format_args!("{answer}\n"), &self.limits, Instant::now())?;
+            self.reporter.output.write_answer(answer, &self.limits, Instant::now())?;
             if !answers.may_have_more() {
                 return Ok(());
             }
             if wish == Wish::Next {
-                output.flush()?;
+                self.reporter.output.flush()?;
                 wish = self.input.wish();
             }
             if wish == Wish::Stop {
                 return Ok(());
             }
         }
-        Ok(writeln!(output, "{verdict}")?)
+        drop(answers);
+        self.say(verdict)
     }
 
     fn say(&mut self, text: &str) -> Result<()> {
+        self.reporter.output.end_line()?;
         Ok(writeln!(self.reporter.output, "{text}")?)
+    }
+
+    fn object(&self, message: &str, help: &str) -> Result<()> {
+        self.reporter.show(&[Diagnostic::error(message).with_help(help)]);
+        Ok(())
+    }
+}
+
+impl Arguments {
+    fn builder(&self) -> Builder {
+        let builder = self.settings.loading.builder();
+        if self.prolog { builder.dialect(Dialect::Prolog) } else { builder }
+    }
+}
+
+/// The command for what another system's top level does with this goal.
+fn command_for(goal: &str) -> Option<&'static str> {
+    let word = goal.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next()?;
+    match word {
+        "consult" | "accumulate" => Some(":load FILE"),
+        "" if goal.starts_with('[') && goal.ends_with("].") => Some(":load FILE"),
+        "make" => Some(":reload"),
+        "help" => Some(":help"),
+        "quit" | "exit" => Some(":quit"),
+        _ => None,
     }
 }
