@@ -91,7 +91,8 @@ impl Emitter<'_> {
             }
             Step::Compare(comparison, left, right) => {
                 let left = self.operand(left);
-                let (left, right) = (self.in_register(left), self.operand(right));
+                let left = self.in_register(left);
+                let right = self.operand(right);
                 self.emit(Instruction::Compare {
                     comparison: *comparison,
                     left,
@@ -245,7 +246,9 @@ impl Emitter<'_> {
             after.needs.iter().filter(|&it| goal.uses.contains(it) && !self.is_known(it)).collect();
         let newcomers: Vec<(Variable, Reg)> =
             newcomers.into_iter().map(|variable| (variable, self.register())).collect();
-        let (mut joined, label, join) = (self.path.clone(), self.label(), self.label());
+        let mut joined = self.path.clone();
+        let label = self.label();
+        let join = self.label();
         let (before, mut is_dead) = (self.path.clone(), true);
         self.path.pending.push(Pending {
             label,

@@ -199,7 +199,8 @@ impl<'a> Emitter<'a> {
 
     /// Makes sure that there is a frame, and that it holds those of `needed` that have been met.
     pub fn save(&mut self, needed: &BitSet) {
-        let (first, mut values) = (Slot(self.path.next_slot), Vec::new());
+        let first = Slot(self.path.next_slot);
+        let mut values = Vec::new();
         for variable in needed.iter() {
             if self.is_known(variable) && self.home(variable).slot.is_none() {
                 values.push(self.read(variable));

@@ -7,7 +7,9 @@ use crate::code::{Code, Exit, Instruction};
 /// Removes the labels that nothing refers to, and the code that only they led to.
 pub fn drop_unreachable(code: &mut Code) {
     loop {
-        let (count, mut referred, mut is_reachable) = (code.instructions.len(), HashSet::new(), true);
+        let count = code.instructions.len();
+        let mut referred = HashSet::new();
+        let mut is_reachable = true;
         for (instruction, _) in &code.instructions {
             instruction.labels(|label| _ = referred.insert(label));
         }

@@ -32,7 +32,8 @@ impl Emitter<'_> {
     /// Emits what the columns need that binds nothing, and returns the columns that remain. An
     /// input is tested only while no earlier column could still bind it.
     pub fn test_columns<'c>(&mut self, columns: &[Column<'c>]) -> Vec<Column<'c>> {
-        let (mut remaining, mut waiting) = (Vec::new(), BitSet::default());
+        let mut remaining = Vec::new();
+        let mut waiting = BitSet::default();
         let mut work: Vec<Column> = columns.iter().rev().copied().collect();
         while let Some(column) = work.pop() {
             let is_free = match column.pattern.variable() {
@@ -75,7 +76,9 @@ impl Emitter<'_> {
             return self.unify_in_steps(column, occurs_check);
         }
         // An unbound output takes the whole term at once, with one test and one binding.
-        let (before, otherwise, done) = (self.path.homes.clone(), self.otherwise(), self.label());
+        let before = self.path.homes.clone();
+        let otherwise = self.otherwise();
+        let done = self.label();
         let position = self.is_writable(pattern).then(|| self.emit(Instruction::Label(done)));
         if self.path.pending.is_empty() {
             self.unify_in_steps(column, occurs_check);
@@ -100,7 +103,8 @@ impl Emitter<'_> {
 
     /// Emits the instruction for the top of the pattern, and leaves its parts on `work`.
     fn unify_top<'c>(&mut self, column: Column<'c>, occurs_check: bool, work: &mut Vec<Column<'c>>) {
-        let (Column { term, pattern, mode, .. }, otherwise) = (column, self.otherwise());
+        let Column { term, pattern, mode, .. } = column;
+        let otherwise = self.otherwise();
         if let Some(sides) = self.alias(pattern) {
             return work.extend(sides.into_iter().rev().map(|pattern| Column { pattern, ..column }));
         }
@@ -156,7 +160,8 @@ impl Emitter<'_> {
     }
 
     fn unify_whole(&mut self, Column { term, pattern, mode, .. }: Column, occurs_check: bool) {
-        let (right, binding) = (self.term(pattern), Binding { matching: mode == Mode::Input, occurs_check });
+        let right = self.term(pattern);
+        let binding = Binding { matching: mode == Mode::Input, occurs_check };
         self.emit(Instruction::Unify { left: term, right, binding, otherwise: self.otherwise() });
     }
 

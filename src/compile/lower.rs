@@ -242,9 +242,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn call(&mut self, name: Symbol, args: &[Term], barrier: Variable, span: Span) -> Result<Step, TooLarge> {
-        let (predicate, elpi) = (Functor::new(name, args.len()), self.compiler.is_elpi());
+        let predicate = Functor::new(name, args.len());
+        let elpi = self.compiler.is_elpi();
         let constant = |name| Term::app(name, Vec::new(), span);
-        let (succeed, fail) = (constant(Symbol::TRUE), constant(Symbol::FAIL));
+        let succeed = constant(Symbol::TRUE);
+        let fail = constant(Symbol::FAIL);
         // Elpi's control constructs are rules, so a cut in a branch ends there; Prolog's let it pass.
         let outer = (!elpi).then_some(barrier);
         let inlined = self.compiler.is_inlined(predicate);

@@ -21,7 +21,8 @@ pub fn instrument(code: &mut Code, sources: &Sources) {
             I::Resume { .. } => emit(vec![instruction, I::Observe(Sight::Returned)]),
             I::Cut { .. } | I::Pop | I::SoftCut { .. } => emit(vec![I::Observe(Sight::Cutting), instruction]),
             I::Native { predicate, arguments, otherwise } if place.is_some() => {
-                let (failed, done) = (Label(last_label + 1), Label(last_label + 2));
+                let failed = Label(last_label + 1);
+                let done = Label(last_label + 2);
                 last_label += 2;
                 emit(vec![
                     I::Observe(Sight::Native { place: span, predicate, arguments: arguments.clone() }),

@@ -120,7 +120,8 @@ pub fn simple_comparison(
 
 /// The same comparison with its operands exchanged.
 fn mirrored(comparison: Comparison) -> Comparison {
-    let (less, greater) = (Comparison::LESS.0, Comparison::GREATER.0);
+    let less = Comparison::LESS.0;
+    let greater = Comparison::GREATER.0;
     let has = |ordering: u8| comparison.0 & ordering != 0;
     Comparison(
         comparison.0 & !(less | greater)

@@ -100,7 +100,8 @@ impl Layout<'_> {
     }
 
     fn node(&mut self, to: Node, header: TemplateCell, parts: &[Term], nesting: u32) -> TemplateCell {
-        let (offset, inner) = (self.cells.len(), nesting + u32::from(to == Node::Lambda));
+        let offset = self.cells.len();
+        let inner = nesting + u32::from(to == Node::Lambda);
         self.cells.resize(offset + 1 + parts.len(), header);
         let (mut closed, wildcards) = (true, self.wildcards);
         for (part, at) in parts.iter().zip(offset + 1..) {
@@ -121,7 +122,8 @@ impl Layout<'_> {
     /// Items and a tail as list cells, or as structures `link` nested to the right.
     fn chain(&mut self, terms: &[Term], link: Option<Functor>, nesting: u32) -> TemplateCell {
         let (to, stride) = if link.is_some() { (Node::Struct, 3) } else { (Node::List, 2) };
-        let (start, items) = (self.cells.len(), &terms[..terms.len() - 1]);
+        let start = self.cells.len();
+        let items = &terms[..terms.len() - 1];
         let end = start + stride * items.len();
         self.cells.resize(end, TemplateCell::Functor(link.unwrap_or(Functor::new(Symbol::CONS, 2))));
         let mut rest = self.cell(&terms[items.len()], end - 1, nesting);

@@ -131,7 +131,8 @@ impl Emitter<'_> {
     }
 
     fn function<'t>(&self, expression: &'t Term) -> Option<(Function, &'t [Term])> {
-        let (program, (name, arguments)) = (self.compiler.program, expression.as_app()?);
+        let program = self.compiler.program;
+        let (name, arguments) = expression.as_app()?;
         let function = Function::named(program.dialect, program.symbols.text(name), arguments.len())?;
         Pattern::of(expression).is_small().then_some((function, arguments))
     }

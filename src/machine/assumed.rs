@@ -48,8 +48,8 @@ impl Machine {
         let profile =
             self.image.with_compiler(self.procedures.flavour, |compiler| match self.image.procedure(id) {
                 Procedure::Predicate(predicate) => {
-                    let (modes, key_argument) =
-                        (compiler.program.modes(predicate), compiler.key_argument(predicate));
+                    let modes = compiler.program.modes(predicate);
+                    let key_argument = compiler.key_argument(predicate);
                     let is_native = compiler.is_primitive(predicate);
                     let refused_names = if is_native { vec![0] } else { compiler.refused_names(predicate) };
                     let key_bit = 1u64.checked_shl(key_argument as u32).unwrap_or(0);
@@ -127,7 +127,8 @@ impl Machine {
 
     /// The rule is kept as `:- body arguments..`, under a lambda for each `pi`.
     fn assume_one(&mut self, id: ProcedureId, arguments: Arguments, binders: u32, body: Cell) -> Run<()> {
-        let (depth, key_argument) = (self.store.depth(), self.profile(id).key_argument);
+        let depth = self.store.depth();
+        let key_argument = self.profile(id).key_argument;
 
         let keys = match arguments.get(key_argument) {
             // The rule's own `pi`s stand for anything.
@@ -198,7 +199,8 @@ impl Machine {
         let Some(rule) = self.hypotheses.take(&self.store, &mut cursor) else {
             return if has_static_rules { self.static_code(id) } else { Ok(self.newest.code()) };
         };
-        let (arity, barrier) = (self.profiles[id.0 as usize].modes.len(), self.barrier());
+        let arity = self.profiles[id.0 as usize].modes.len();
+        let barrier = self.barrier();
         if (has_static_rules || !cursor.is_empty()) && self.profiles[id.0 as usize].has_several_inputs {
             has_static_rules &= self.skip_by_names(id, &mut cursor);
         }
@@ -223,7 +225,8 @@ impl Machine {
     /// whether a static rule might accept those. A function's hypothesis so leaves no alternative.
     #[inline(never)]
     fn skip_by_names(&mut self, id: ProcedureId, cursor: &mut Cursor) -> bool {
-        let (profile, store) = (&self.profiles[id.0 as usize], &self.store);
+        let profile = &self.profiles[id.0 as usize];
+        let store = &self.store;
         let goal = &self.registers.all()[..profile.modes.len()];
         let name = |cell| Some(deref(store.heap, cell)).filter(|cell| cell.tag() == tag::NAME);
         let names =

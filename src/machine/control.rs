@@ -172,7 +172,8 @@ impl Machine {
 
     /// Sends an error to the innermost active `catch`, or gives it back if there is none for it.
     pub(super) fn throw(&mut self, stop: Stop) -> Run<Ip> {
-        let (catcher, to_ball) = (self.store.root(Root::Catcher), self.image.natives.ball);
+        let catcher = self.store.root(Root::Catcher);
+        let to_ball = self.image.natives.ball;
         self.store.drop_scratch();
         self.ball = Some(match (stop, to_ball) {
             (Stop::Throw(ball), _) if catcher.is_int() => ball,

@@ -97,8 +97,10 @@ impl Machine {
     /// The start of a term's text, for a message.
     pub fn excerpt(&mut self, term: Cell) -> String {
         let mut value = Value::default();
-        let (symbols, names) = (self.store.symbols.clone(), self.store.depth().max(term.scope()));
-        let (root, program) = (self.store.export(term, &mut value), &self.image.program);
+        let symbols = self.store.symbols.clone();
+        let names = self.store.depth().max(term.scope());
+        let root = self.store.export(term, &mut value);
+        let program = &self.image.program;
         print::excerpt(|out| match (root.map_err(|_| fmt::Error)?, program.dialect) {
             (root, Dialect::Elpi) => {
                 let style = ElpiStyle { names, ..ElpiStyle::answer(program) };

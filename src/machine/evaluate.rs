@@ -25,7 +25,8 @@ impl Machine {
     }
 
     fn evaluate_compound(&mut self, expression: Cell) -> Run<Cell> {
-        let (mut tasks, mut values) = (vec![Task::Evaluate(expression)], Vec::new());
+        let mut tasks = vec![Task::Evaluate(expression)];
+        let mut values = Vec::new();
         while let Some(task) = tasks.pop() {
             self.store.tick_holding(size_of_val(&*tasks))?;
             let term = match task {
@@ -57,7 +58,8 @@ impl Machine {
     }
 
     fn apply_named(&mut self, functor: Functor, values: &[Cell]) -> Run<Cell> {
-        let (dialect, symbols) = (self.store.dialect, &self.store.symbols);
+        let dialect = self.store.dialect;
+        let symbols = &self.store.symbols;
         let named = || {
             // An overload has the text of the function but is another symbol.
             let text =

@@ -209,8 +209,8 @@ impl Hypotheses {
                 self.by_key.entry((procedure, key)).or_default()
             }
         };
-        let (same_key, same_procedure) =
-            (std::mem::replace(newest_with_key, position), std::mem::replace(&mut chains.newest, position));
+        let same_key = std::mem::replace(newest_with_key, position);
+        let same_procedure = std::mem::replace(&mut chains.newest, position);
         let same_detail =
             if detail.is_int() { self.by_key.insert((procedure, detail), position).unwrap_or(0) } else { 0 };
         self.entries.push(Entry {

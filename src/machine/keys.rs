@@ -111,8 +111,13 @@ impl Store {
             return Ok(Keys::atomic(top));
         }
         // The cells still to be read in this structure, and in each of those around it.
-        let (mut next, mut end, mut outer, mut depth) = (0, 0, [(0u32, 0u32); DETAIL_NODES], 0);
-        let (heap, mut part, mut hash) = (self.heap, term, 0u64);
+        let mut next = 0;
+        let mut end = 0;
+        let mut outer = [(0u32, 0u32); DETAIL_NODES];
+        let mut depth = 0;
+        let heap = self.heap;
+        let mut part = term;
+        let mut hash = 0u64;
         for _ in 0..DETAIL_NODES {
             let (key, first, count) = match part.tag() {
                 tag::LIST => (LIST_KEY, part.payload(), 2),

@@ -75,7 +75,7 @@ pub struct Machine {
     /// The code of the last few queries, so that taking turns among them touches no shared count.
     query_code: VecDeque<Arc<threaded::Block>>,
     progress: query::Progress,
-    /// Why threaded code returned [`threaded::Exit::Stopped`].
+    /// Why threaded code returned [`threaded::Outcome::Stopped`].
     stop: Option<Box<Stop>>,
     is_resumable: bool,
     is_collection_requested: bool,

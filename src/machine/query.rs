@@ -9,7 +9,7 @@ use super::image::{Flavour, ProcedureId};
 use super::memory::Memory;
 use super::procedures::Procedures;
 use super::stacks::{Alternative, Frame};
-use super::threaded::{Exit, Registers};
+use super::threaded::{Outcome, Registers};
 use super::{Cell, Image, Machine, PreparedQuery, Root, Run, RunError, States, Store, World};
 use crate::ir::{Limits, Symbol};
 
@@ -161,13 +161,13 @@ impl Machine {
         }
         loop {
             match if self.procedures.flavour.is_observed { self.run_observed() } else { self.run() } {
-                Exit::Continue => {}
-                Exit::Exhausted => return Ok(false),
-                Exit::Succeeded => {
+                Outcome::Continue => {}
+                Outcome::Exhausted => return Ok(false),
+                Outcome::Succeeded => {
                     self.progress = Progress::Answered;
                     return Ok(true);
                 }
-                Exit::Stopped => match self.stop.take().map_or(Ok(self.ip), |stop| self.throw(*stop)) {
+                Outcome::Stopped => match self.stop.take().map_or(Ok(self.ip), |stop| self.throw(*stop)) {
                     Ok(handler) => self.ip = handler,
                     Err(stop) => {
                         let at = self.interrupted_call.take().unwrap_or(self.ip);
@@ -196,8 +196,8 @@ impl Machine {
 
     pub fn statistics(&mut self) -> Statistics {
         let Counters { alternatives_made, alternatives_retried, collections, .. } = self.counters;
-        let (memory_in_use, alternatives_left) =
-            (self.usage().total() * 8, self.newest.and_older().count() as u64 - 1);
+        let memory_in_use = self.usage().total() * 8;
+        let alternatives_left = self.newest.and_older().count() as u64 - 1;
         Statistics {
             inferences: self.inferences(),
             alternatives_made,

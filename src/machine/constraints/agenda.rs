@@ -68,7 +68,8 @@ impl Store {
     fn take_woken(&mut self) -> Run<Cell> {
         let woken = self.root(Root::Woken);
         self.set_root(Root::Woken, Cell::NIL)?;
-        let (mut oldest_first, mut tasks) = (self.reversed_onto(woken, Cell::NIL)?, Cell::NIL);
+        let mut oldest_first = self.reversed_onto(woken, Cell::NIL)?;
+        let mut tasks = Cell::NIL;
         while let Some([item, newer]) = self.parts(oldest_first).exactly() {
             tasks = match Search::of(self, item) {
                 Some(_) => self.cons(item, tasks)?,

@@ -15,11 +15,14 @@ use crate::machine::{Cell, Fault, Image, Machine, Root, Run, Store};
 impl Machine {
     /// Calls the rule's procedure. It returns to [`Self::fire`], or fails into [`Self::miss`].
     pub(super) fn attempt_rule(&mut self, search: Search) -> Run<Ip> {
-        let (barrier, hidden) = (self.barrier(), self.store.root(Root::Hidden));
+        let barrier = self.barrier();
+        let hidden = self.store.root(Root::Hidden);
         self.push_alternative(self.image.stubs.rule_missed, 0, [search.0])?;
         let Machine { store, image, registers, .. } = self;
         let handler = image.rulebook.handler(store, search);
-        let (plan, procedure, arguments) = (&handler.plan, handler.procedure, registers.all());
+        let plan = &handler.plan;
+        let procedure = handler.procedure;
+        let arguments = registers.all();
         if plan.inputs.len() > MAX_ARITY {
             return Err(Fault::TooLarge("the number of arguments that a rule's patterns have").into());
         }
@@ -65,7 +68,8 @@ impl Machine {
     /// Removes the constraints that the rule removes, and notes its new goal.
     #[inline]
     fn apply_rule(&mut self, search: Search, hidden: Cell, ice: Ice) -> Run<()> {
-        let (store, result) = (&mut self.store, self.registers.all()[0]);
+        let store = &mut self.store;
+        let result = self.registers.all()[0];
         let plan = &self.image.rulebook.handler(store, search).plan;
         if plan.has_guard {
             store.refuse_new_constraints("the guard of a constraint handling rule")?;

@@ -92,7 +92,8 @@ impl Ice {
         if head.tag() != tag::STRUCT || store.heap.get(head.index()).as_symbol() != Symbol::FROZEN {
             return None;
         }
-        let ([serial, number], table) = (store.parts(head).exactly()?, store.parts(store.follow(self.0)));
+        let [serial, number] = store.parts(head).exactly()?;
+        let table = store.parts(store.follow(self.0));
         if table.get(0) != Some(serial) || !number.is_int() {
             return None;
         }

@@ -75,7 +75,8 @@ impl Search {
     /// Fills the patterns other than `active` for the first time, or with the next combination.
     #[inline]
     fn combine(self, store: &mut Store, plan: &Plan, active: usize, is_first: bool) -> Run<bool> {
-        let (levels, partners) = (plan.patterns.len() - 1, Chain(self.get(store, Field::Partners)));
+        let levels = plan.patterns.len() - 1;
+        let partners = Chain(self.get(store, Field::Partners));
         let pattern_at = |level: usize| level + usize::from(level >= active);
         let (mut level, mut chain) = (0, partners);
         if is_first {

@@ -29,7 +29,8 @@ impl Machine {
             let message = "only a program that mentions `declare_constraint` can suspend a goal";
             return Err(Fault::Other(message.into()).into());
         }
-        let (depth, hypotheses) = (self.store.depth(), self.store.root(Root::Hypotheses));
+        let depth = self.store.depth();
+        let hypotheses = self.store.root(Root::Hypotheses);
         let suspension = self.store.suspend(goal, depth, hypotheses, keys)?;
         match self.image.rulebook.first_match(&mut self.store, suspension)? {
             Some(search) => self.store.push_root(Root::Woken, search.0),

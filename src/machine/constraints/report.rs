@@ -26,7 +26,8 @@ impl Machine {
         let visible: Vec<Suspension> =
             store.suspensions().iter(store).take_while(|it| it.is_visible(store)).collect();
         let export = |suspension: Suspension| {
-            let (context, keys) = (suspension.context(store, image)?, suspension.keys(store).collect());
+            let context = suspension.context(store, image)?;
+            let keys = suspension.keys(store).collect();
             Ok(Suspended {
                 names: suspension.depth(store),
                 context: export_all(store, context, value)?,

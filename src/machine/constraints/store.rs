@@ -139,7 +139,8 @@ impl Suspension {
     #[inline]
     pub fn remove(self, store: &mut Store) -> Run<()> {
         for link in self.links(store) {
-            let (next, back) = (store.heap.get(link + NEXT), store.heap.get(link + BACK));
+            let next = store.heap.get(link + NEXT);
+            let back = store.heap.get(link + BACK);
             store.overwrite(back.index(), next)?;
             if next != Cell::NIL {
                 store.overwrite(next.index() + BACK, back)?;

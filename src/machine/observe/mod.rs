@@ -16,7 +16,7 @@ pub use trampolines::{NativeStack, Trampoline, Trampolines};
 
 use super::image::ProcedureId;
 use super::stacks::Alternative;
-use super::threaded::{Detours, Exit, Ip};
+use super::threaded::{Detours, Ip, Outcome};
 use super::{Cell, Machine, Run};
 use crate::code::{Procedure, Reg, Sight};
 use crate::ir::Functor;
@@ -109,7 +109,8 @@ impl Observation {
 
     /// Reports the alternatives dropped and made since the last look, and counts the former.
     fn look_at_alternatives(&mut self, machine: &mut Machine) -> Run<usize> {
-        let (retry, disabled) = (self.detours.retry, machine.image.stubs.disabled);
+        let retry = self.detours.retry;
+        let disabled = machine.image.stubs.disabled;
         let known = machine.newest.and_older().find(|it| it.code() == retry);
         let mut dropped = 0;
         while self.seen.pop_if(|&mut (seen, _)| Some(seen) > known).is_some() {
@@ -232,7 +233,8 @@ impl Machine {
             if machine.image.with_compiler(machine.procedures.flavour, |it| it.is_inlined(predicate)) {
                 return Ok(());
             }
-            let (place, frame) = (observation.place.take(), Some(machine.frame_height()));
+            let place = observation.place.take();
+            let frame = Some(machine.frame_height());
             let call = Call { predicate, place, is_internal, frame, registers: None };
             observation.observer.notice(machine, Event::Call(call))
         })?;
@@ -256,17 +258,17 @@ impl Machine {
 
     /// [`Self::run`] for an observed machine.
     #[cold]
-    pub(super) fn run_observed(&mut self) -> Exit {
+    pub(super) fn run_observed(&mut self) -> Outcome {
         self.turn_to(Activity::Program);
-        let mut exit = Exit::Continue;
+        let mut exit = Outcome::Continue;
         match self.world.observation.as_ref().and_then(|it| it.native_stack.clone()) {
             Some(native_stack) => native_stack.run(&mut || exit = self.run()),
             None => exit = self.run(),
         }
         let announced = match exit {
-            Exit::Succeeded => self.announce(Event::Return(0)),
-            Exit::Exhausted => self.announce(Event::Exhausted),
-            Exit::Continue | Exit::Stopped => Ok(()),
+            Outcome::Succeeded => self.announce(Event::Return(0)),
+            Outcome::Exhausted => self.announce(Event::Exhausted),
+            Outcome::Continue | Outcome::Stopped => Ok(()),
         };
         if let Some(observation) = &mut self.world.observation {
             self.ip = observation.after_restacking.take().unwrap_or(self.ip);

@@ -140,7 +140,8 @@ impl Store {
             bound_from = bound_from.min(self.open_lambda(term).0);
         }
         let parts = self.parts(term);
-        let (next, end) = (parts.start() as u32, (parts.start() + parts.len()) as u32);
+        let next = parts.start() as u32;
+        let end = (parts.start() + parts.len()) as u32;
         Visit { term, next, end, summary: Summary::CLOSED, bound_from }
     }
 
@@ -219,7 +220,8 @@ impl Store {
     /// Takes from an unbound variable the names that the target does not allow.
     #[inline(never)]
     fn narrow(&mut self, target: &Target, variable: Cell, bound_from: u32) -> Run<Cell> {
-        let (level, free_end) = (variable.scope(), variable.scope().min(bound_from));
+        let level = variable.scope();
+        let free_end = variable.scope().min(bound_from);
         let passed = &target.names[..target.names.partition_point(|&name| name < free_end)];
         if free_end <= target.level + passed.len() as u32 {
             return Ok(variable);

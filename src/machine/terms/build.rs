@@ -108,7 +108,9 @@ impl Store {
         }
         let at = self.allocate(1 + count)?;
         self.heap.set(at, Cell::header(Functor::new(name, count)));
-        let (heap, mut summary, mut next) = (self.heap, Summary::CLOSED, at + 1);
+        let heap = self.heap;
+        let mut summary = Summary::CLOSED;
+        let mut next = at + 1;
         parts.for_each(|part| {
             heap.set(next, part);
             summary = summary.join(part.summary());

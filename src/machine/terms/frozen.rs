@@ -18,7 +18,8 @@ pub struct Frozen {
 
 impl Store {
     pub fn freeze(&mut self, term: Cell) -> Run<Frozen> {
-        let (mut cells, mut objects) = (Vec::with_capacity(16), Vec::new());
+        let mut cells = Vec::with_capacity(16);
+        let mut objects = Vec::new();
         let mut variables: HashMap<Cell, Cell> = HashMap::new();
         cells.push(term);
         // Cells from `next` on still point into the heap: the image is its own work list.

@@ -108,7 +108,8 @@ impl Store {
         if left_arguments.len() != right_arguments.len() {
             return Ok(Meeting::Different);
         }
-        let (mut agrees, mut is_pattern) = (Vec::with_capacity(left_arguments.len()), true);
+        let mut agrees = Vec::with_capacity(left_arguments.len());
+        let mut is_pattern = true;
         for (left_argument, right_argument) in left_arguments.zip(right_arguments) {
             match (self.as_name(left_argument)?, self.as_name(right_argument)?) {
                 (Some(left_name), Some(right_name)) => agrees.push(left_name == right_name),

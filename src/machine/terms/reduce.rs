@@ -80,7 +80,8 @@ impl Store {
             tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(head)),
             _ => return Err(Fault::Type { expected: "function", found: head }.into()),
         };
-        let (count, all) = (present.len() + more.len(), present.chain(more));
+        let count = present.len() + more.len();
+        let all = present.chain(more);
         match inner_head.tag() {
             tag::SYMBOL => self.app_of(inner_head.as_symbol(), count, all),
             _ => self.apply_of(inner_head, count, all),

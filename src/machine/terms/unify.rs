@@ -144,7 +144,8 @@ impl Store {
         occurs_check: bool,
         part: impl Fn(usize) -> Option<Cell>,
     ) -> Run<Option<Cell>> {
-        let (how, term) = (Binding { matching: false, occurs_check }, self.reduce_for_writing(term)?);
+        let how = Binding { matching: false, occurs_check };
+        let term = self.reduce_for_writing(term)?;
         if self.key_cell(term) == key {
             for (position, found) in self.parts(term).enumerate() {
                 if let Some(expected) = part(position)
@@ -156,9 +157,10 @@ impl Store {
             return Ok(Some(term));
         }
         // A plain variable takes the structure part by part, so the new variables need no pruning.
-        let (is_plain, header) = (term.tag() == tag::VARIABLE, usize::from(key.tag() == tag::FUNCTOR));
-        let (at, level) =
-            (self.allocate(header + count)?, if is_plain { term.scope() } else { self.depth() });
+        let is_plain = term.tag() == tag::VARIABLE;
+        let header = usize::from(key.tag() == tag::FUNCTOR);
+        let at = self.allocate(header + count)?;
+        let level = if is_plain { term.scope() } else { self.depth() };
         let mut summary = Summary::CLOSED;
         self.heap.set(at, key);
         for position in 0..count {

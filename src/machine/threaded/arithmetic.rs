@@ -2,7 +2,7 @@
 
 use super::link::{Assembler, checked};
 use super::raw::Register;
-use super::{Handler, Hot, Operands};
+use super::{Handler, Hot, Ip, Operands, Outcome};
 use crate::code::{Label, Number, Reg, Target};
 use crate::ir::arith::{Comparison, Function};
 use crate::machine::cell::{Summary, tag};
@@ -43,13 +43,13 @@ pub fn encode_evaluate(code: &mut Assembler, to: Reg, from: Reg) {
     code.handler(evaluate).register(from).register(to);
 }
 
-slow! {
-    fn evaluate(machine, mut operands) {
+slow!(
+    fn evaluate(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let value = machine.evaluate(machine.get(operands.register()))?;
         machine.set(operands.register(), value);
         Ok(operands.next())
     }
-}
+);
 
 /// A function on the cells `2a + 1` and `2b + 1`; `None` leaves the case to the general path.
 trait OnIntegers {
@@ -104,20 +104,27 @@ pub fn encode_compute(code: &mut Assembler, to: Reg, function: Function, operand
     operands.iter().for_each(|&operand| _ = code.cell(number(operand)));
 }
 
-handler! {
-    fn compute_on_integers[F: OnIntegers, const LEFT: bool, const RIGHT: bool](hot) {
+handler!(
+    fn compute_on_integers<F: OnIntegers, const LEFT: bool, const RIGHT: bool>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (to, _function, _count) = (operands.register(), operands.read::<usize>(), operands.count());
-        let (left, right) = (operand::<LEFT>(&hot, &mut operands), operand::<RIGHT>(&hot, &mut operands));
-        let Some(result) = integers(&hot, left, right).and_then(|(a, b)| F::apply(a, b)) else { return hot.pass_to(compute) };
+        let to = operands.register();
+        let _function = operands.read::<usize>();
+        let _count = operands.count();
+        let left = operand::<LEFT>(&hot, &mut operands);
+        let right = operand::<RIGHT>(&hot, &mut operands);
+        let Some(result) = integers(&hot, left, right).and_then(|(a, b)| F::apply(a, b)) else {
+            return hot.pass_to(compute);
+        };
         hot.set(to, Cell::from_bits(result as u64));
         hot.next(operands)
     }
-}
+);
 
-slow! {
-    fn compute(machine, mut operands) {
-        let (to, function, count) = (operands.register(), *operands.owned::<Function>(), operands.count());
+slow!(
+    fn compute(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let to = operands.register();
+        let function = *operands.owned::<Function>();
+        let count = operands.count();
         let mut value = || -> Run<Cell> { machine.evaluate(any_operand(machine, &mut operands)) };
         let values: &[Cell] = match count {
             1 => &[value()?],
@@ -128,7 +135,7 @@ slow! {
         machine.set(to, result);
         Ok(operands.next())
     }
-}
+);
 
 pub fn encode_compare(
     code: &mut Assembler,
@@ -146,11 +153,14 @@ pub fn encode_compare(
     code.branch(not_integers.map_or(Target::Backtrack, Target::Label)).count(comparison.0.into());
 }
 
-handler! {
-    fn compare_integers[const ORDERINGS: usize, const IS_CONSTANT: bool](hot) {
+handler!(
+    fn compare_integers<const ORDERINGS: usize, const IS_CONSTANT: bool>(hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (left, right) = (hot.get(operands.register()), operand::<IS_CONSTANT>(&hot, &mut operands));
-        let (otherwise, _not_integers, _comparison) = (operands.branch(), operands.branch(), operands.count());
+        let left = hot.get(operands.register());
+        let right = operand::<IS_CONSTANT>(&hot, &mut operands);
+        let otherwise = operands.branch();
+        let _not_integers = operands.branch();
+        let _comparison = operands.count();
         let Some((left, right)) = integers(&hot, left, right) else { return hot.pass_to(compare) };
         let allows = |ordering: Comparison| ORDERINGS as u8 & ordering.0 != 0;
         let holds = match (allows(Comparison::LESS), allows(Comparison::EQUAL), allows(Comparison::GREATER)) {
@@ -164,16 +174,19 @@ handler! {
         };
         if holds { hot.next(operands) } else { hot.branch(otherwise) }
     }
-}
+);
 
-slow! {
-    fn compare(machine, mut operands) {
-        let (left, right) = (machine.get(operands.register()), any_operand(machine, &mut operands));
-        let (otherwise, not_integers, comparison) = (operands.branch(), operands.branch(), Comparison(operands.count() as u8));
+slow!(
+    fn compare(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let left = machine.get(operands.register());
+        let right = any_operand(machine, &mut operands);
+        let otherwise = operands.branch();
+        let not_integers = operands.branch();
+        let comparison = Comparison(operands.count() as u8);
         if let Some(label) = not_integers.label() {
             return Ok(label);
         }
         let holds = comparison.holds(machine.compare_values(left, right)?);
         Ok(machine.next_if(holds, operands, otherwise))
     }
-}
+);

@@ -3,43 +3,43 @@
 use super::link::{Assembler, checked};
 use super::raw::Register;
 use super::shapes::{self, Family, Operand, Shape, Structure};
-use super::{Handler, Operands, out_of_memory};
+use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Constant, Key, Node, Part, Reg, Template, TemplateCell};
 use crate::machine::arena::Words;
 use crate::machine::cell::{Summary, tag};
-use crate::machine::{Cell, Machine};
+use crate::machine::{Cell, Machine, Run};
 
 pub fn encode_move(code: &mut Assembler, to: Reg, from: Reg) {
     code.handler(copy).register(from).register(to);
 }
 
-handler! {
-    fn copy(hot) {
+handler!(
+    fn copy(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         let value = hot.get(operands.register());
         hot.set(operands.register(), value);
         hot.next(operands)
     }
-}
+);
 
 pub fn encode_constant(code: &mut Assembler, to: Reg, value: Constant) {
     code.handler(constant).register(to).cell(value.into());
 }
 
-handler! {
-    fn constant(hot) {
+handler!(
+    fn constant(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         hot.set(operands.register(), operands.cell());
         hot.next(operands)
     }
-}
+);
 
 pub fn encode_variable(code: &mut Assembler, to: Reg) {
     code.handler(variable).register(to);
 }
 
-handler! {
-    fn variable(hot) {
+handler!(
+    fn variable(mut hot: Hot) -> Outcome {
         if hot.is_heap_full() {
             return hot.pass_to(out_of_memory);
         }
@@ -49,7 +49,7 @@ handler! {
         hot.top = hot.top.plus(1);
         hot.next(operands)
     }
-}
+);
 
 pub fn encode_construct(code: &mut Assembler, to: Reg, key: Key, parts: &[Part], checks: bool) {
     struct Construct;
@@ -62,22 +62,28 @@ pub fn encode_construct(code: &mut Assembler, to: Reg, key: Key, parts: &[Part],
     shapes::encode(code, key, parts);
 }
 
-handler! {
-    fn construct[S: Shape, const HEADER: usize, const CHECKS: bool](hot) {
+handler!(
+    fn construct<S: Shape, const HEADER: usize, const CHECKS: bool>(mut hot: Hot) -> Outcome {
         if hot.is_heap_full() {
             return hot.pass_to(out_of_memory);
         }
         let mut operands = hot.operands();
-        let (to, structure) = (operands.register(), Structure::<S>::read(&mut operands));
+        let to = operands.register();
+        let structure = Structure::<S>::read(&mut operands);
         let (heap, base) = (hot.heap, hot.top);
-        let term = lay_out::<S, HEADER, CHECKS>(hot.machine, heap, base, &structure, #[inline(always)] |part| {
-            Some(if CHECKS { crate::machine::terms::deref(heap, part) } else { part })
-        });
+        let term = lay_out::<S, HEADER, CHECKS>(
+            hot.machine,
+            heap,
+            base,
+            &structure,
+            #[inline(always)]
+            |part| Some(if CHECKS { crate::machine::terms::deref(heap, part) } else { part }),
+        );
         hot.set(to, term.unwrap_or(Cell::NIL));
         hot.top = base.plus(HEADER + structure.count);
         hot.next(operands)
     }
-}
+);
 
 /// Writes a structure at `base`, which is also the pattern for its new variables, and hands those
 /// to their registers. If `accept` refuses a part that is read, no register has changed.
@@ -89,7 +95,9 @@ pub fn lay_out<S: Shape, const HEADER: usize, const CHECKS: bool>(
     structure: &Structure<S>,
     accept: impl Fn(Cell) -> Option<Cell>,
 ) -> Option<Cell> {
-    let (at, mut summary, mut has_variables) = (base.index() + HEADER, Summary::CLOSED, false);
+    let at = base.index() + HEADER;
+    let mut summary = Summary::CLOSED;
+    let mut has_variables = false;
     let is_accepted = structure.all(
         #[inline(always)]
         |position, operand| {
@@ -134,16 +142,17 @@ pub fn encode_build(code: &mut Assembler, to: Reg, template: &Template) {
     encode_template(code, template);
 }
 
-slow! {
-    fn build(machine, mut operands) {
-        let (to, template) = (operands.register(), Blueprint::read(&mut operands));
+slow!(
+    fn build(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let to = operands.register();
+        let template = Blueprint::read(&mut operands);
         let base = machine.store.top;
         machine.store.allocate(template.len)?;
         let term = template.copy(machine, machine.store.heap, base, false, Some);
         machine.set(to, term.unwrap_or(Cell::NIL));
         Ok(operands.next())
     }
-}
+);
 
 /// A pointer or a name is stored as what must be added to the cell at the top of the heap, which
 /// holds both the place and the depth.
@@ -252,12 +261,13 @@ pub fn encode_apply(code: &mut Assembler, to: Reg, head: Reg, arguments: &[Reg])
         .registers(arguments);
 }
 
-handler! {
+handler!(
     /// `F x` under a `pi` is the step of every walk over binders. If `F` is a lambda that binds `x`
     /// its body is the answer, and if it is unbound the application waits.
-    fn apply_to_one(hot) {
+    fn apply_to_one(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (to, head) = (operands.register(), hot.deref(hot.get(operands.register())));
+        let to = operands.register();
+        let head = hot.deref(hot.get(operands.register()));
         let _count = operands.count();
         let argument = hot.get(operands.register());
         let (heap, base) = (hot.heap, hot.top);
@@ -274,17 +284,20 @@ handler! {
         }
         hot.next(operands)
     }
-}
+);
 
-slow! {
-    fn apply(machine, mut operands) {
-        let (to, head, count) = (operands.register(), machine.get(operands.register()), operands.count());
+slow!(
+    fn apply(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let to = operands.register();
+        let head = machine.get(operands.register());
+        let count = operands.count();
         let Machine { store, registers, .. } = machine;
-        let application = store.apply_of(head, count, (0..count).map(|_| registers.get(operands.register())))?;
+        let application =
+            store.apply_of(head, count, (0..count).map(|_| registers.get(operands.register())))?;
         // Lambdas that the reduction copies then bind the next names, ready for the next `pi`.
         let at_depth = application.summary().join(Summary::ground(store.depth()));
         let reduct = store.reduce(application.with_summary(at_depth))?;
         machine.set(to, reduct);
         Ok(operands.next())
     }
-}
+);

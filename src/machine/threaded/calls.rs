@@ -1,10 +1,10 @@
 //! Calls, returns and frames.
 
 use super::link::Assembler;
-use super::{ANY, Exit, Hot, Ip, Operands, out_of_memory};
+use super::{ANY, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{self, Procedure, Reg, Slot};
 use crate::machine::image::ProcedureId;
-use crate::machine::{Cell, Image};
+use crate::machine::{Cell, Image, Machine, Run};
 
 pub fn encode_save(code: &mut Assembler, allocate: Option<u32>, first: Slot, values: &[Reg]) {
     match allocate {
@@ -14,9 +14,9 @@ pub fn encode_save(code: &mut Assembler, allocate: Option<u32>, first: Slot, val
     .registers(values);
 }
 
-handler! {
+handler!(
     /// A new frame is filled from its first slot, so one operand serves as its size or that slot.
-    fn save[const N: usize, const ALLOCATES: bool](hot) {
+    fn save<const N: usize, const ALLOCATES: bool>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         let mut first = operands.count();
         if ALLOCATES {
@@ -31,7 +31,7 @@ handler! {
         }
         hot.next(operands)
     }
-}
+);
 
 const RETURN: u8 = code::Exit::Return as u8;
 const TAIL: u8 = code::Exit::Tail as u8;
@@ -56,20 +56,22 @@ pub fn encode_call(
     moves.iter().for_each(|&(to, _)| _ = code.register(to));
 }
 
-handler! {
-    fn call[const N: usize, const EXIT: u8](hot) {
+handler!(
+    fn call<const N: usize, const EXIT: u8>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         let id = ProcedureId(operands.read());
         move_all::<N>(&mut hot, &mut operands);
         match EXIT {
             RETURN => hot.machine.continuation = operands.next(),
-            POP_FRAME => (hot.machine.continuation, hot.frame) = (hot.frame.continuation(), hot.frame.parent()),
+            POP_FRAME => {
+                (hot.machine.continuation, hot.frame) = (hot.frame.continuation(), hot.frame.parent())
+            }
             _ => {}
         }
         hot.fuel -= 1;
         hot.enter(id)
     }
-}
+);
 
 /// Moves all at once, so that the order does not matter.
 #[inline(always)]
@@ -94,7 +96,7 @@ fn move_all<const N: usize>(hot: &mut Hot, operands: &mut Operands) {
 impl Hot<'_> {
     /// The one test at each call: it covers the limits, hypotheses, and code not yet compiled.
     #[inline(always)]
-    pub(super) fn enter(self, id: ProcedureId) -> Exit {
+    pub(super) fn enter(self, id: ProcedureId) -> Outcome {
         match self.machine.procedures.entries.get(id) {
             Some(code) if self.fuel >= 0 => self.jump(code),
             _ => {
@@ -105,45 +107,46 @@ impl Hot<'_> {
     }
 }
 
-handler! {
+handler!(
     #[inline(never)]
-    pub fn enter_slowly(hot) {
+    pub fn enter_slowly(hot: Hot) -> Outcome {
         if hot.fuel >= 0 { hot.pass_to(find_entry) } else { hot.pass_to(poll) }
     }
-}
+);
 
-slow! {
-    fn find_entry(machine, _) {
+slow!(
+    fn find_entry(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.enter(machine.callee)
     }
-}
+);
 
-handler! {
+handler!(
     /// Returns to the loop, so that the native stack stays bounded even if some jump was a call.
     #[cold]
     #[inline(never)]
-    fn poll(hot) {
+    fn poll(mut hot: Hot) -> Outcome {
         hot.save();
         let machine = hot.machine;
-        let (call, arity) = (machine.ip, machine.image.procedure(machine.callee).arity());
+        let call = machine.ip;
+        let arity = machine.image.procedure(machine.callee).arity();
         machine.ip = machine.image.stubs.enter;
         match machine.poll(arity) {
-            Ok(()) => Exit::Continue,
+            Ok(()) => Outcome::Continue,
             Err(stop) => {
                 machine.interrupted_call = Some(call);
                 machine.halt(stop)
             }
         }
     }
-}
+);
 
 pub fn encode_resume(code: &mut Assembler, live: Vec<Slot>, loads: &[(Reg, Slot)]) {
     code.handler(by_count!(loads.len(), resume)).live_slots(live).count(loads.len());
     loads.iter().for_each(|&(register, slot)| _ = code.count(slot.0 as usize).register(register));
 }
 
-handler! {
-    fn resume[const N: usize](hot) {
+handler!(
+    fn resume<const N: usize>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         let _live_slots: Ip = operands.label();
         for _ in 0..operands.count_of::<N>() {
@@ -152,32 +155,32 @@ handler! {
         }
         hot.next(operands)
     }
-}
+);
 
 pub fn encode_describe(code: &mut Assembler, live: Vec<Slot>) {
     code.handler(describe).live_slots(live);
 }
 
-handler! {
+handler!(
     /// The frame holds the real continuation, so the register is free to name the list of slots.
-    fn describe(hot) {
+    fn describe(hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         let _live_slots: Ip = operands.label();
         hot.machine.continuation = hot.ip;
         hot.next(operands)
     }
-}
+);
 
 pub fn encode_proceed(code: &mut Assembler, pop_frame: bool) {
     code.handler(if pop_frame { proceed::<true> } else { proceed::<false> });
 }
 
-handler! {
-    fn proceed[const POPS_FRAME: bool](hot) {
+handler!(
+    fn proceed<const POPS_FRAME: bool>(mut hot: Hot) -> Outcome {
         if POPS_FRAME {
             (hot.machine.continuation, hot.frame) = (hot.frame.continuation(), hot.frame.parent());
         }
         let continuation = hot.machine.continuation;
         hot.jump(continuation)
     }
-}
+);

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Operands;
 use super::link::Assembler;
+use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Procedure, Reg};
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
 use crate::ir::{Dialect, Functor, MAX_ARITY, Rule, Symbol};
@@ -24,9 +24,9 @@ pub fn encode_solve(code: &mut Assembler, extra: usize, barrier: bool) {
     code.handler(handler).count(extra).flag(barrier);
 }
 
-handler! {
+handler!(
     /// A constant with some arguments, given the rest: the usual closure.
-    fn solve[const EXTRA: usize, const HAS_BARRIER: bool](hot) {
+    fn solve<const EXTRA: usize, const HAS_BARRIER: bool>(hot: Hot) -> Outcome {
         let count = EXTRA.min(6);
         let registers = hot.machine.registers.all();
         let (goal, barrier) = (registers[count], registers[count + 1]);
@@ -57,26 +57,41 @@ handler! {
         }
         hot.enter(id)
     }
-}
+);
 
-slow! {
-    fn solve_in_general(machine, mut operands) {
-        let (extra, has_barrier) = (operands.count(), operands.flag());
+slow!(
+    fn solve_in_general(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let extra = operands.count();
+        let has_barrier = operands.flag();
         let barrier = if has_barrier { machine.registers.all()[extra + 1] } else { machine.barrier() };
         let Machine { store, registers, .. } = machine;
-        let (head, arguments) = (store.reduce(registers.all()[extra])?, &registers.all()[..extra]);
-        if !matches!(head.tag(), tag::SYMBOL | tag::STRUCT | tag::LIST | tag::LAMBDA | tag::APPLY | tag::NAME | tag::VARIABLE | tag::WATCHED) {
+        let head = store.reduce(registers.all()[extra])?;
+        let arguments = &registers.all()[..extra];
+        if !matches!(
+            head.tag(),
+            tag::SYMBOL
+                | tag::STRUCT
+                | tag::LIST
+                | tag::LAMBDA
+                | tag::APPLY
+                | tag::NAME
+                | tag::VARIABLE
+                | tag::WATCHED
+        ) {
             return Err(Fault::Type { expected: "callable", found: head }.into());
         }
         let goal = store.apply(head, arguments)?;
         let mut goal = if extra > 0 { goal.with_summary(store.top.summary()) } else { goal };
-        if !has_barrier && store.dialect == Dialect::Prolog && matches!(store.view(goal)?, View::App(name, _) if is_control(name)) {
+        if !has_barrier
+            && store.dialect == Dialect::Prolog
+            && matches!(store.view(goal)?, View::App(name, _) if is_control(name))
+        {
             goal = machine.as_body(goal)?;
         }
         let id = machine.load_goal(goal, barrier)?;
         machine.procedures.entries.get(id).map_or_else(|| machine.enter(id), Ok)
     }
-}
+);
 
 #[inline(always)]
 fn is_control(name: Symbol) -> bool {
@@ -174,12 +189,14 @@ pub fn encode_interpret(
     code.handler(interpret).owned((predicate, rule)).registers(arguments).register(body);
 }
 
-slow! {
-    fn interpret(machine, mut operands) {
+slow!(
+    fn interpret(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let (predicate, rule) = operands.owned::<(Functor, Arc<Rule>)>();
         let arguments = machine.read_registers(&mut operands);
-        let Some(body) = machine.interpret_rule(*predicate, rule, &arguments)? else { return Ok(machine.newest.code()) };
+        let Some(body) = machine.interpret_rule(*predicate, rule, &arguments)? else {
+            return Ok(machine.newest.code());
+        };
         machine.set(operands.register(), body);
         Ok(operands.next())
     }
-}
+);

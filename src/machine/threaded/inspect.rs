@@ -1,8 +1,8 @@
 //! Instructions that look at terms and bind nothing.
 
-use super::Operands;
 use super::link::Assembler;
 use super::raw::Register;
+use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Key, Label, MAX_PARTS, Reg, Target};
 use crate::machine::cell::tag;
 use crate::machine::keys::LIST_KEY;
@@ -30,13 +30,20 @@ pub fn encode_match(
     code.handler(handler).register(term).branch(otherwise).branch(unbound).cell(key.into()).registers(parts);
 }
 
-handler! {
-    fn match_key[const N: usize, const TAG: u8](hot) {
+handler!(
+    fn match_key<const N: usize, const TAG: u8>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (mut term, otherwise, unbound, key) = (hot.get(operands.register()), operands.branch(), operands.branch(), operands.cell());
+        let mut term = hot.get(operands.register());
+        let otherwise = operands.branch();
+        let unbound = operands.branch();
+        let key = operands.cell();
         while if TAG == tag::SYMBOL { term != key } else { term.tag() != TAG } {
             if term.tag() != tag::VARIABLE {
-                return if needs_reduction(term) { hot.pass_to(match_reduced) } else { hot.branch(otherwise) };
+                return if needs_reduction(term) {
+                    hot.pass_to(match_reduced)
+                } else {
+                    hot.branch(otherwise)
+                };
             }
             let value = hot.heap.get(term.index());
             if value == term {
@@ -48,11 +55,14 @@ handler! {
             return hot.branch(otherwise);
         }
         for position in 0..operands.count_of::<N>() {
-            hot.set(operands.register(), hot.heap.get(term.index() + usize::from(TAG == tag::STRUCT) + position));
+            hot.set(
+                operands.register(),
+                hot.heap.get(term.index() + usize::from(TAG == tag::STRUCT) + position),
+            );
         }
         hot.next(operands)
     }
-}
+);
 
 /// Reduces the term in a register, and leaves the reduct there for the next instruction.
 fn reduce_operand(
@@ -72,9 +82,12 @@ fn has_key(store: &Store, term: Cell, key: Cell) -> bool {
     store.key_cell(term) == key || is_same_text()
 }
 
-slow! {
-    fn match_reduced(machine, mut operands) {
-        let (register, otherwise, unbound, key) = (operands.register(), operands.branch(), operands.branch(), operands.cell());
+slow!(
+    fn match_reduced(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let register = operands.register();
+        let otherwise = operands.branch();
+        let unbound = operands.branch();
+        let key = operands.cell();
         let term = match reduce_operand(machine, register, |store, term| has_key(store, term, key))? {
             Reduct::Wanted(term) => term,
             Reduct::Other => return Ok(machine.follow_branch(otherwise)),
@@ -85,7 +98,7 @@ slow! {
         }
         Ok(operands.next())
     }
-}
+);
 
 /// Marks an empty entry of a switch's table; no term has it as its key.
 const VACANT: Cell = Cell::variable(0, 0);
@@ -103,8 +116,8 @@ pub fn encode_switch(
     cases: &[(Key, Label)],
     [otherwise, unbound]: [Target; 2],
 ) {
-    let (mut multiplier, mut bits) =
-        (0x9e37_79b9_7f4a_7c15_u64, cases.len().next_power_of_two().ilog2() as usize + 1);
+    let mut multiplier = 0x9e37_79b9_7f4a_7c15_u64;
+    let mut bits = cases.len().next_power_of_two().ilog2() as usize + 1;
     let mut table = Vec::new();
     for attempt in 1.. {
         table.clear();
@@ -138,11 +151,13 @@ fn case_for(key: Cell, mut table: Operands) -> Option<super::Ip> {
     (table.cell() == key).then(|| table.label())
 }
 
-handler! {
+handler!(
     /// Leaves the dereferenced term in its register, for the `Unpack` at the case.
-    fn switch(hot) {
+    fn switch(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (register, otherwise, unbound) = (operands.register(), operands.branch(), operands.branch());
+        let register = operands.register();
+        let otherwise = operands.branch();
+        let unbound = operands.branch();
         let term = hot.deref(hot.get(register));
         hot.set(register, term);
         let key = match term.tag() {
@@ -157,7 +172,7 @@ handler! {
             None => hot.branch(otherwise),
         }
     }
-}
+);
 
 /// As [`case_for`], for any rigid term. A string made while running is compared with each case.
 fn case_for_term(store: &Store, term: Cell, mut table: Operands) -> Option<super::Ip> {
@@ -169,17 +184,21 @@ fn case_for_term(store: &Store, term: Cell, mut table: Operands) -> Option<super
     cases.find(|&(key, _)| has_key(store, term, key)).map(|(_, case)| case)
 }
 
-slow! {
-    fn switch_reduced(machine, mut operands) {
-        let (register, otherwise, unbound) = (operands.register(), operands.branch(), operands.branch());
-        let case = match reduce_operand(machine, register, |store, term| case_for_term(store, term, operands).is_some())? {
+slow!(
+    fn switch_reduced(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let register = operands.register();
+        let otherwise = operands.branch();
+        let unbound = operands.branch();
+        let case = match reduce_operand(machine, register, |store, term| {
+            case_for_term(store, term, operands).is_some()
+        })? {
             Reduct::Wanted(term) => case_for_term(&machine.store, term, operands),
             Reduct::Other => None,
             Reduct::Open => return Ok(machine.follow_branch(unbound)),
         };
         Ok(case.unwrap_or_else(|| machine.follow_branch(otherwise)))
     }
-}
+);
 
 pub fn encode_unpack(code: &mut Assembler, term: Reg, key: Key, parts: &[Reg]) {
     let handler =
@@ -187,8 +206,8 @@ pub fn encode_unpack(code: &mut Assembler, term: Reg, key: Key, parts: &[Reg]) {
     code.handler(handler).register(term).registers(parts);
 }
 
-handler! {
-    fn unpack[const N: usize, const HEADER: usize](hot) {
+handler!(
+    fn unpack<const N: usize, const HEADER: usize>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
         let first = hot.get(operands.register()).index() + HEADER;
         for position in 0..operands.count_of::<N>() {
@@ -196,16 +215,18 @@ handler! {
         }
         hot.next(operands)
     }
-}
+);
 
 pub fn encode_flexible(code: &mut Assembler, term: Reg, frozen: bool, otherwise: Target) {
     code.handler(flexible).register(term).flag(frozen).branch(otherwise);
 }
 
-handler! {
-    fn flexible(hot) {
+handler!(
+    fn flexible(hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (mut term, frozen, otherwise) = (hot.deref(hot.get(operands.register())), operands.flag(), operands.branch());
+        let mut term = hot.deref(hot.get(operands.register()));
+        let frozen = operands.flag();
+        let otherwise = operands.branch();
         if term.tag() == tag::WATCHED {
             term = hot.machine.store.follow(term);
         }
@@ -216,37 +237,41 @@ handler! {
             _ => hot.branch(otherwise),
         }
     }
-}
+);
 
-slow! {
-    fn flexible_reduced(machine, mut operands) {
-        let (term, frozen, otherwise) = (machine.store.reduce(machine.get(operands.register()))?, operands.flag(), operands.branch());
+slow!(
+    fn flexible_reduced(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let term = machine.store.reduce(machine.get(operands.register()))?;
+        let frozen = operands.flag();
+        let otherwise = operands.branch();
         let passed = frozen && machine.store.is_frozen_variable(term) || machine.store.is_flexible(term)?;
         Ok(machine.next_if(passed, operands, otherwise))
     }
-}
+);
 
 pub fn encode_decompose(code: &mut Assembler, term: Reg, head: Reg, arguments: Reg) {
     code.handler(decompose).register(term).register(head).register(arguments);
 }
 
-slow! {
-    fn decompose(machine, mut operands) {
+slow!(
+    fn decompose(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         for part in machine.store.decompose(machine.get(operands.register()))? {
             machine.set(operands.register(), part);
         }
         Ok(operands.next())
     }
-}
+);
 
 pub fn encode_screen(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
     code.handler(screen).register(left).register(right).branch(clash);
 }
 
-handler! {
-    fn screen(hot) {
+handler!(
+    fn screen(hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (left, right, clash) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
+        let left = hot.deref(hot.get(operands.register()));
+        let right = hot.deref(hot.get(operands.register()));
+        let clash = operands.branch();
         let (heap, mut clashes) = (hot.heap, left.clash(right));
         if left.tag() == tag::STRUCT && right.tag() == tag::STRUCT {
             let header = heap.get(left.index());
@@ -262,16 +287,18 @@ handler! {
         }
         if clashes != 0 { hot.branch(clash) } else { hot.next(operands) }
     }
-}
+);
 
 pub fn encode_differ(code: &mut Assembler, left: Reg, right: Reg, otherwise: Target) {
     code.handler(differ).register(left).register(right).branch(otherwise);
 }
 
-handler! {
-    fn differ(hot) {
+handler!(
+    fn differ(hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (left, right, otherwise) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
+        let left = hot.deref(hot.get(operands.register()));
+        let right = hot.deref(hot.get(operands.register()));
+        let otherwise = operands.branch();
         if left == right {
             hot.branch(otherwise)
         } else if left.is_atomic() && right.is_atomic() {
@@ -280,12 +307,14 @@ handler! {
             hot.pass_to(differ_in_general)
         }
     }
-}
+);
 
-slow! {
-    fn differ_in_general(machine, mut operands) {
-        let (left, right, otherwise) = (machine.get(operands.register()), machine.get(operands.register()), operands.branch());
+slow!(
+    fn differ_in_general(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let left = machine.get(operands.register());
+        let right = machine.get(operands.register());
+        let otherwise = operands.branch();
         let unifies = machine.store.attempt(|store| store.unify(left, right), |_| false)?;
         Ok(machine.next_if(!unifies, operands, otherwise))
     }
-}
+);

@@ -9,37 +9,41 @@
 //!
 //! Each file holds the handlers of one topic beside the functions that lay out their operands.
 
-/// Defines a handler whose body works on a [`Hot`].
+/// Turns a function of a [`Hot`] into a [`Handler`], which takes each field as an argument of its own
+/// so that they all stay in the processor's registers.
 macro_rules! handler {
-    ($(#[$meta:meta])* $visibility:vis fn $name:ident $([$($generics:tt)*])? ($hot:ident) $body:block) => {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis fn $name:ident $(<$($($generic:ident)+ : $bound:ident),+>)? ($($hot:tt)+) -> $exit:ty
+        $body:block
+    ) => {
         $(#[$meta])*
-        $visibility fn $name<$($($generics)*)?>(
+        $visibility fn $name $(<$($($generic)+ : $bound),+>)? (
             machine: &mut $crate::machine::Machine,
             ip: $crate::machine::threaded::Ip,
             top: $crate::machine::Cell,
             frame: $crate::machine::stacks::Frame,
             heap: $crate::machine::arena::Words,
             fuel: i64,
-        ) -> $crate::machine::threaded::Exit {
-            #[allow(unused_mut)]
-            let mut $hot = $crate::machine::threaded::Hot { machine, ip, top, frame, heap, fuel };
+        ) -> $exit {
+            let $($hot)+ = $crate::machine::threaded::Hot { machine, ip, top, frame, heap, fuel };
             $body
         }
     };
 }
 
-/// Defines a handler whose body works on the machine and its operands, and returns where to go on.
+/// Turns a function of the machine and its operands, which returns where to go on, into a [`Handler`].
 macro_rules! slow {
-    ($(#[$meta:meta])* $visibility:vis fn $name:ident($machine:ident, $operands:pat_param) $body:block) => {
-        handler! {
+    ($(#[$meta:meta])* $visibility:vis fn $name:ident($($parameters:tt)+) -> $next:ty $body:block) => {
+        handler!(
             $(#[$meta])*
             #[inline(never)]
-            $visibility fn $name(hot) {
+            $visibility fn $name(hot: $crate::machine::threaded::Hot) -> $crate::machine::threaded::Outcome {
                 #[inline(never)]
-                fn work($machine: &mut $crate::machine::Machine, $operands: $crate::machine::threaded::Operands) -> $crate::machine::Run<$crate::machine::threaded::Ip> $body
+                fn work($($parameters)+) -> $next $body
                 hot.slowly(work)
             }
-        }
+        );
     };
 }
 
@@ -91,11 +95,11 @@ use raw::Branch;
 /// As a handler's count of operands: the count is an operand itself.
 const ANY: usize = usize::MAX;
 
-type Handler = fn(&mut Machine, Ip, Cell, Frame, Words, i64) -> Exit;
+type Handler = fn(&mut Machine, Ip, Cell, Frame, Words, i64) -> Outcome;
 
 /// Why threaded code returned. The machine holds the whole state again.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Exit {
+pub(super) enum Outcome {
     /// It only unwound the native stack, and goes on at `ip`.
     Continue,
     Succeeded,
@@ -114,7 +118,7 @@ struct Hot<'m> {
 }
 
 impl Machine {
-    pub(super) fn run(&mut self) -> Exit {
+    pub(super) fn run(&mut self) -> Outcome {
         let ip = self.ip;
         self.resume().pass_to_at(ip.handler(), ip)
     }
@@ -187,34 +191,34 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn jump(mut self, ip: Ip) -> Exit {
+    fn jump(mut self, ip: Ip) -> Outcome {
         if cfg!(threaded) {
             return self.pass_to_at(ip.handler(), ip);
         }
         self.ip = ip;
-        self.exit(Exit::Continue)
+        self.exit(Outcome::Continue)
     }
 
     #[inline(always)]
-    fn next(self, operands: Operands) -> Exit {
+    fn next(self, operands: Operands) -> Outcome {
         self.jump(operands.next())
     }
 
     #[inline(always)]
-    fn branch(self, branch: Branch) -> Exit {
+    fn branch(self, branch: Branch) -> Outcome {
         let ip = self.machine.follow_branch(branch);
         self.jump(ip)
     }
 
     /// Lets another handler run this instruction.
     #[inline(always)]
-    fn pass_to(self, handler: Handler) -> Exit {
+    fn pass_to(self, handler: Handler) -> Outcome {
         let ip = self.ip;
         self.pass_to_at(handler, ip)
     }
 
     #[inline(always)]
-    fn pass_to_at(self, handler: Handler, ip: Ip) -> Exit {
+    fn pass_to_at(self, handler: Handler, ip: Ip) -> Outcome {
         handler(self.machine, ip, self.top, self.frame, self.heap, self.fuel)
     }
 
@@ -226,13 +230,13 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn exit(mut self, exit: Exit) -> Exit {
+    fn exit(mut self, exit: Outcome) -> Outcome {
         self.save();
         exit
     }
 
     #[inline(always)]
-    fn slowly(mut self, work: fn(&mut Machine, Operands) -> Run<Ip>) -> Exit {
+    fn slowly(mut self, work: fn(&mut Machine, Operands) -> Run<Ip>) -> Outcome {
         self.save();
         let machine = self.machine;
         match work(machine, self.ip.operands()) {
@@ -250,15 +254,15 @@ impl Hot<'_> {
 impl Machine {
     #[cold]
     #[inline(never)]
-    pub(super) fn halt(&mut self, stop: Box<super::Stop>) -> Exit {
+    pub(super) fn halt(&mut self, stop: Box<super::Stop>) -> Outcome {
         self.stop = Some(stop);
-        Exit::Stopped
+        Outcome::Stopped
     }
 }
 
-slow! {
+slow!(
     #[cold]
-    fn out_of_memory(_machine, _) {
+    fn out_of_memory(_: &mut Machine, _: Operands) -> Run<Ip> {
         Err(Limit::Memory.into())
     }
-}
+);

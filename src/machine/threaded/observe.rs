@@ -1,20 +1,21 @@
 //! The `Observe` instruction, and the stubs that only an observed machine jumps to.
 
 use super::link::{Assembler, Block};
-use super::{Exit, Ip};
+use super::{Hot, Ip, Operands, Outcome};
 use crate::code::Sight;
+use crate::machine::{Machine, Run};
 
 pub fn encode_observe(code: &mut Assembler, sight: Sight) {
     code.handler(observe).owned(sight);
 }
 
-slow! {
+slow!(
     #[cold]
-    fn observe(machine, mut operands) {
+    fn observe(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let sight = operands.owned();
         machine.observe(sight, operands.next())
     }
-}
+);
 
 pub(in crate::machine) struct Detours {
     _block: Block,
@@ -34,16 +35,16 @@ impl Detours {
     }
 }
 
-slow! {
+slow!(
     #[cold]
-    fn retry(machine, _) {
+    fn retry(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.observe_retry()
     }
-}
+);
 
-handler! {
+handler!(
     #[cold]
-    fn restack(hot) {
-        hot.exit(Exit::Continue)
+    fn restack(hot: Hot) -> Outcome {
+        hot.exit(Outcome::Continue)
     }
-}
+);

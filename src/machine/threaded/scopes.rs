@@ -1,17 +1,18 @@
 //! Entering and leaving `pi` and `=>`.
 
-use super::Ip;
 use super::link::{Assembler, Block};
+use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Hypothesis, HypothesisKey, Key, Procedure, Reg};
 use crate::ir::Term;
 use crate::machine::cell::Summary;
 use crate::machine::image::ProcedureId;
 use crate::machine::keys::Keys;
-use crate::machine::{Cell, Fault, Image, MAX_DEPTH, Machine, Root};
+use crate::machine::{Cell, Fault, Image, MAX_DEPTH, Machine, Root, Run};
 
-handler! {
-    pub fn enter(hot) {
-        let (mut operands, depth) = (hot.operands(), hot.top.scope());
+handler!(
+    pub fn enter(mut hot: Hot) -> Outcome {
+        let mut operands = hot.operands();
+        let depth = hot.top.scope();
         if depth >= MAX_DEPTH {
             return hot.pass_to(too_deep);
         }
@@ -19,14 +20,14 @@ handler! {
         hot.top = hot.top.with_summary(Summary::open(depth + 1));
         hot.next(operands)
     }
-}
+);
 
-slow! {
+slow!(
     #[cold]
-    fn too_deep(_machine, _) {
+    fn too_deep(_: &mut Machine, _: Operands) -> Run<Ip> {
         Err(Fault::TooLarge("the number of names in scope").into())
     }
-}
+);
 
 pub fn encode_leave(code: &mut Assembler, names: u32, hypotheses: Option<Reg>) {
     match hypotheses {
@@ -35,21 +36,22 @@ pub fn encode_leave(code: &mut Assembler, names: u32, hypotheses: Option<Reg>) {
     };
 }
 
-handler! {
-    fn leave_names(hot) {
+handler!(
+    fn leave_names(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        hot.top = hot.top.with_summary(Summary::open(hot.top.scope().saturating_sub(operands.count() as u32)));
+        hot.top =
+            hot.top.with_summary(Summary::open(hot.top.scope().saturating_sub(operands.count() as u32)));
         hot.next(operands)
     }
-}
+);
 
-slow! {
-    fn leave_hypotheses(machine, mut operands) {
+slow!(
+    fn leave_hypotheses(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         machine.store.set_depth(machine.store.depth().saturating_sub(operands.count() as u32))?;
         machine.store.set_root(Root::Hypotheses, machine.get(operands.register()))?;
         Ok(operands.next())
     }
-}
+);
 
 pub(in crate::machine) struct LinkedHypothesis {
     pub code: Block,
@@ -72,15 +74,20 @@ pub fn encode_assume(code: &mut Assembler, image: &Image, previous: Reg, rule: H
     code.procedure(image, Procedure::Predicate(rule.predicate)).register(previous).registers(captured);
 }
 
-slow! {
-    fn assume(machine, mut operands) {
-        let (rule, id) = (operands.owned::<LinkedHypothesis>(), ProcedureId(operands.read()));
-        let (to, previous) = (operands.register(), machine.store.root(Root::Hypotheses));
-        let (mut captured, count) = (operands, operands.count());
+slow!(
+    fn assume(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let rule = operands.owned::<LinkedHypothesis>();
+        let id = ProcedureId(operands.read());
+        let to = operands.register();
+        let previous = machine.store.root(Root::Hypotheses);
+        let mut captured = operands;
+        let count = operands.count();
         let keys = match rule.key {
             HypothesisKey::Unknown => Keys::NONE,
             HypothesisKey::Is(key @ Key::Constant(_)) => Keys::atomic(machine.store.fingerprint(key.into())),
-            HypothesisKey::Is(_) => machine.keys_of_structure(id, &rule.term, &machine.read_registers(&mut captured))?,
+            HypothesisKey::Is(_) => {
+                machine.keys_of_structure(id, &rule.term, &machine.read_registers(&mut captured))?
+            }
             HypothesisKey::Captured(position) => {
                 captured.skip((1 + position as usize) * size_of::<u16>());
                 let pattern = machine.get(captured.register());
@@ -89,28 +96,29 @@ slow! {
         };
         machine.profile(id);
         let Machine { hypotheses, store, registers, .. } = machine;
-        let cells = std::iter::once(operands.instruction().to_cell()).chain((0..count).map(|_| registers.get(operands.register())));
+        let cells = std::iter::once(operands.instruction().to_cell())
+            .chain((0..count).map(|_| registers.get(operands.register())));
         hypotheses.assume(store, id, keys, 1 + count, cells)?;
         machine.set(to, previous);
         Ok(operands.next())
     }
-}
+);
 
 pub fn encode_assume_term(code: &mut Assembler, previous: Reg, rules: Reg, cuts: bool) {
     code.handler(assume_term).register(rules).flag(cuts).register(previous);
 }
 
-slow! {
-    fn assume_term(machine, mut operands) {
+slow!(
+    fn assume_term(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let previous = machine.store.root(Root::Hypotheses);
         machine.assume(machine.get(operands.register()), operands.flag())?;
         machine.set(operands.register(), previous);
         Ok(operands.next())
     }
-}
+);
 
-slow! {
-    pub fn retry_hypotheses(machine, _) {
+slow!(
+    pub fn retry_hypotheses(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.retry_hypotheses()
     }
-}
+);

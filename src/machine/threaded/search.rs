@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::link::{Assembler, Block};
 use super::raw::{slice_from_cells, slice_to_cells};
 use super::shortcuts::handler_of;
-use super::{Handler, Ip};
+use super::{Handler, Ip, Operands};
 use crate::code::{Reg, Target};
 use crate::compile::Index;
 use crate::ir::{Functor, Predicate};
@@ -25,7 +25,8 @@ fn with_arguments<T>(
     mut argument: impl FnMut(&mut Machine, usize) -> Cell,
     work: impl FnOnce(&mut Machine, &[Cell]) -> T,
 ) -> T {
-    let (mut inline, mut spilled) = ([Cell::NIL; INLINE_ARGUMENTS], Vec::new());
+    let mut inline = [Cell::NIL; INLINE_ARGUMENTS];
+    let mut spilled = Vec::new();
     let arguments = inline.get_mut(..count).unwrap_or_else(|| {
         spilled.resize(count, Cell::NIL);
         &mut spilled
@@ -48,13 +49,16 @@ pub fn encode_native(
     code.handler(handler).owned(function.clone()).branch(otherwise).registers(arguments);
 }
 
-slow! {
-    pub fn native(machine, mut operands) {
-        let (function, otherwise, count) = (operands.owned::<Arc<Function>>(), operands.branch(), operands.count());
-        let succeeded = with_arguments(machine, count, |machine, _| machine.get(operands.register()), &**function)?;
+slow!(
+    pub fn native(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let function = operands.owned::<Arc<Function>>();
+        let otherwise = operands.branch();
+        let count = operands.count();
+        let succeeded =
+            with_arguments(machine, count, |machine, _| machine.get(operands.register()), &**function)?;
         Ok(machine.next_if(succeeded, operands, otherwise))
     }
-}
+);
 
 /// The answers of a native predicate, and the alternative that asks for the next.
 pub(in crate::machine) struct OpenSearch {
@@ -69,25 +73,29 @@ pub fn encode_search(code: &mut Assembler, image: &Image, predicate: Functor) {
     code.handler(search).owned(start.clone()).count(predicate.arity as usize);
 }
 
-slow! {
-    fn search(machine, mut operands) {
-        let (start, arity) = (operands.owned::<Arc<Search>>(), operands.count());
-        let answers = with_arguments(machine, arity, |machine, position| machine.registers.all()[position], &**start)?;
+slow!(
+    fn search(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let start = operands.owned::<Arc<Search>>();
+        let arity = operands.count();
+        let answers =
+            with_arguments(machine, arity, |machine, position| machine.registers.all()[position], &**start)?;
         machine.drop_dead_searches();
         machine.push_alternative(machine.image.stubs.retry_search, arity, [])?;
         machine.next_native_answer(answers)
     }
-}
+);
 
-slow! {
-    pub fn retry_search(machine, _) {
+slow!(
+    pub fn retry_search(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.poll_between_answers()?;
         let [] = machine.restore_arguments();
         machine.drop_dead_searches();
-        let Some(OpenSearch { answers, .. }) = machine.searches.pop() else { unreachable!("each such alternative has its search") };
+        let Some(OpenSearch { answers, .. }) = machine.searches.pop() else {
+            unreachable!("each such alternative has its search")
+        };
         machine.next_native_answer(answers)
     }
-}
+);
 
 impl Machine {
     /// Drops the searches whose alternatives a cut has removed.
@@ -149,23 +157,23 @@ pub fn encode_lookup(code: &mut Assembler, image: &Image, predicate: Functor) {
     });
 }
 
-slow! {
-    fn lookup(machine, mut operands) {
+slow!(
+    fn lookup(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let table = operands.owned::<Table>();
         let mut goal = GoalProbe { store: &mut machine.store, arguments: machine.registers.all() };
         let candidates = table.index.candidates(&table.definition.rules, &mut goal)?;
         machine.try_candidate(operands.instruction(), candidates)
     }
-}
+);
 
-slow! {
-    pub fn retry_lookup(machine, _) {
+slow!(
+    pub fn retry_lookup(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.poll_between_answers()?;
         let [lookup, start, len] = machine.restore_arguments();
         machine.pop_alternative();
         machine.try_candidate(Ip::from_cell(lookup), slice_from_cells([start, len]))
     }
-}
+);
 
 impl Machine {
     #[inline]

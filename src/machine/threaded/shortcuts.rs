@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::raw::Branch;
 use super::search::native;
-use super::{Exit, Handler, Hot, Operands};
+use super::{Handler, Hot, Operands, Outcome};
 use crate::ir::Symbol;
 use crate::machine::cell::tag;
 use crate::machine::native::Function;
@@ -51,7 +51,9 @@ impl Hot<'_> {
     #[inline(always)]
     fn native_operands<const N: usize>(&self) -> ([Cell; N], Branch, Operands) {
         let mut operands = self.operands();
-        let (_, otherwise, _) = (operands.owned::<Arc<Function>>(), operands.branch(), operands.count());
+        let _ = operands.owned::<Arc<Function>>();
+        let otherwise = operands.branch();
+        let _ = operands.count();
         let mut arguments = [Cell::NIL; N];
         for argument in &mut arguments {
             *argument = self.deref(self.get(operands.register()));
@@ -74,7 +76,7 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn conclude(self, outcome: Option<bool>, otherwise: Branch, operands: Operands) -> Exit {
+    fn conclude(self, outcome: Option<bool>, otherwise: Branch, operands: Operands) -> Outcome {
         match outcome {
             Some(true) => self.next(operands),
             Some(false) => self.branch(otherwise),
@@ -83,25 +85,26 @@ impl Hot<'_> {
     }
 }
 
-handler! {
-    fn has_kind[const KINDS: u64](hot) {
+handler!(
+    fn has_kind<const KINDS: u64>(hot: Hot) -> Outcome {
         let ([term], otherwise, operands) = hot.native_operands();
         let outcome = is_among(term, ATOMIC | COMPOUND | VARIABLE).then_some(is_among(term, KINDS));
         hot.conclude(outcome, otherwise, operands)
     }
-}
+);
 
-handler! {
-    fn same[const WANTED: bool](hot) {
+handler!(
+    fn same<const WANTED: bool>(hot: Hot) -> Outcome {
         let ([left, right], otherwise, operands) = hot.native_operands();
-        let (are_plain, either) = (is_among(left, UNIQUE | COMPOUND) && is_among(right, UNIQUE | COMPOUND), kind(left.tag()) | kind(right.tag()));
+        let are_plain = is_among(left, UNIQUE | COMPOUND) && is_among(right, UNIQUE | COMPOUND);
+        let either = kind(left.tag()) | kind(right.tag());
         let outcome = (are_plain && either & UNIQUE != 0).then_some((left == right) == WANTED);
         hot.conclude(outcome, otherwise, operands)
     }
-}
+);
 
-handler! {
-    fn argument(hot) {
+handler!(
+    fn argument(mut hot: Hot) -> Outcome {
         let ([position, term, result], otherwise, operands) = hot.native_operands();
         if !position.is_int() || term.tag() != tag::STRUCT {
             return hot.pass_to(native);
@@ -114,13 +117,15 @@ handler! {
         let outcome = hot.settle(result, found);
         hot.conclude(outcome, otherwise, operands)
     }
-}
+);
 
-handler! {
-    fn functor(hot) {
+handler!(
+    fn functor(mut hot: Hot) -> Outcome {
         let ([term, name, arity], otherwise, operands) = hot.native_operands();
         let (own_name, own_arity) = match term.tag() {
-            tag::STRUCT => (Cell::symbol(hot.heap.get(term.index()).as_symbol()), hot.heap.get(term.index()).arity()),
+            tag::STRUCT => {
+                (Cell::symbol(hot.heap.get(term.index()).as_symbol()), hot.heap.get(term.index()).arity())
+            }
             tag::LIST => (Cell::symbol(Symbol::CONS), 2),
             _ if term.is_atomic() => (term, 0),
             _ => return hot.pass_to(native),
@@ -131,4 +136,4 @@ handler! {
         };
         hot.conclude(outcome, otherwise, operands)
     }
-}
+);

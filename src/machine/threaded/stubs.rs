@@ -1,7 +1,7 @@
 //! Single instructions that no rule compiles to, but that the machine jumps to.
 
 use super::link::{Assembler, Block};
-use super::{Exit, Handler, Ip, alternatives, calls, scopes, search, waking};
+use super::{Handler, Hot, Ip, Outcome, alternatives, calls, scopes, search, waking};
 use crate::code::{self, Slot};
 
 pub(in crate::machine) struct Stubs {
@@ -86,14 +86,14 @@ impl Stubs {
     }
 }
 
-handler! {
-    fn succeeded(hot) {
-        hot.exit(Exit::Succeeded)
+handler!(
+    fn succeeded(hot: Hot) -> Outcome {
+        hot.exit(Outcome::Succeeded)
     }
-}
+);
 
-handler! {
-    fn exhausted(hot) {
-        hot.exit(Exit::Exhausted)
+handler!(
+    fn exhausted(hot: Hot) -> Outcome {
+        hot.exit(Outcome::Exhausted)
     }
-}
+);

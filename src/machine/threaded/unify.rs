@@ -5,7 +5,7 @@ use super::build::{Blueprint, encode_template, lay_out};
 use super::link::Assembler;
 use super::raw::Branch;
 use super::shapes::{self, AnyShape, Family, Operand, Shape, Structure};
-use super::{Handler, out_of_memory};
+use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Binding, Constant, Key, Label, Node, Part, Reg, Target, Template, TemplateCell};
 use crate::machine::arena::Words;
 use crate::machine::cell::tag;
@@ -55,10 +55,12 @@ pub fn encode_unify(
         .flag(binding.occurs_check);
 }
 
-handler! {
-    fn unify[const CHECKS: bool, const MATCHING: bool](hot) {
+handler!(
+    fn unify<const CHECKS: bool, const MATCHING: bool>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (left, right, otherwise) = (hot.deref(hot.get(operands.register())), hot.deref(hot.get(operands.register())), operands.branch());
+        let left = hot.deref(hot.get(operands.register()));
+        let right = hot.deref(hot.get(operands.register()));
+        let otherwise = operands.branch();
         let _binding = (operands.flag(), operands.flag());
         if left == right {
         } else if !MATCHING && left.tag() == tag::VARIABLE && may_take::<CHECKS>(left, right) {
@@ -72,42 +74,50 @@ handler! {
         }
         hot.next(operands)
     }
-}
+);
 
-slow! {
-    fn unify_in_general(machine, mut operands) {
-        let (left, right, otherwise) = (machine.get(operands.register()), machine.get(operands.register()), operands.branch());
+slow!(
+    fn unify_in_general(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let left = machine.get(operands.register());
+        let right = machine.get(operands.register());
+        let otherwise = operands.branch();
         let binding = Binding { matching: operands.flag(), occurs_check: operands.flag() };
         let unified = unify_or(&mut machine.store, otherwise, |store| store.unify_as(binding, left, right))?;
         Ok(machine.next_if(unified, operands, otherwise))
     }
-}
+);
 
 pub fn encode_constant(code: &mut Assembler, term: Reg, value: Constant, otherwise: Target) {
     code.handler(unify_constant).register(term).cell(value.into()).branch(otherwise);
 }
 
-handler! {
-    fn unify_constant(hot) {
+handler!(
+    fn unify_constant(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (term, constant, otherwise) = (hot.deref(hot.get(operands.register())), operands.cell(), operands.branch());
+        let term = hot.deref(hot.get(operands.register()));
+        let constant = operands.cell();
+        let otherwise = operands.branch();
         match term.tag() {
             _ if term == constant => {}
             tag::VARIABLE => hot.bind(term, constant),
-            tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING => return hot.pass_to(unify_constant_in_general),
+            tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING => {
+                return hot.pass_to(unify_constant_in_general);
+            }
             _ => return hot.branch(otherwise),
         }
         hot.next(operands)
     }
-}
+);
 
-slow! {
-    fn unify_constant_in_general(machine, mut operands) {
-        let (term, constant, otherwise) = (machine.get(operands.register()), operands.cell(), operands.branch());
+slow!(
+    fn unify_constant_in_general(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let term = machine.get(operands.register());
+        let constant = operands.cell();
+        let otherwise = operands.branch();
         let unified = unify_or(&mut machine.store, otherwise, |store| store.unify(term, constant))?;
         Ok(machine.next_if(unified, operands, otherwise))
     }
-}
+);
 
 pub fn encode_structure(
     code: &mut Assembler,
@@ -130,11 +140,14 @@ pub fn encode_structure(
     shapes::encode(code, key, parts);
 }
 
-handler! {
-    fn unify_structure[S: Shape, const HEADER: usize, const CHECKS: bool](hot) {
+handler!(
+    fn unify_structure<S: Shape, const HEADER: usize, const CHECKS: bool>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (term, otherwise, _occurs_check) = (hot.deref(hot.get(operands.register())), operands.branch(), operands.flag());
-        let (structure, heap) = (Structure::<S>::read(&mut operands), hot.heap);
+        let term = hot.deref(hot.get(operands.register()));
+        let otherwise = operands.branch();
+        let _occurs_check = operands.flag();
+        let structure = Structure::<S>::read(&mut operands);
+        let heap = hot.heap;
         if term.tag() == tag::VARIABLE {
             if hot.is_heap_full() {
                 return hot.pass_to(out_of_memory);
@@ -142,51 +155,67 @@ handler! {
             // The new variables may see only what the bound one could.
             let base = if CHECKS { term.with_index(hot.top.index()) } else { hot.top };
             let accept = |value| unchecked_value::<CHECKS>(heap, term, value);
-            let Some(built) = lay_out::<S, HEADER, CHECKS>(hot.machine, heap, base, &structure, accept) else {
+            let Some(built) = lay_out::<S, HEADER, CHECKS>(hot.machine, heap, base, &structure, accept)
+            else {
                 return hot.pass_to(unify_structure_in_general);
             };
             hot.top = hot.top.plus(HEADER + structure.count);
             hot.bind(term, built);
             return hot.next(operands);
         }
-        if term.tag() != if HEADER == 0 { tag::LIST } else { tag::STRUCT } || HEADER == 1 && heap.get(term.index()) != structure.key {
-            return if matches!(term.tag(), tag::WATCHED | tag::LAMBDA | tag::APPLY) { hot.pass_to(unify_structure_in_general) } else { hot.branch(otherwise) };
+        if term.tag() != if HEADER == 0 { tag::LIST } else { tag::STRUCT }
+            || HEADER == 1 && heap.get(term.index()) != structure.key
+        {
+            return if matches!(term.tag(), tag::WATCHED | tag::LAMBDA | tag::APPLY) {
+                hot.pass_to(unify_structure_in_general)
+            } else {
+                hot.branch(otherwise)
+            };
         }
         // Binding here is left to failures that backtrack, since a jump would have to undo it.
         let (first, mut clashes) = (term.index() + HEADER, false);
-        let is_unified = structure.all(#[inline(always)] |position, operand| {
-            let expected = match operand {
-                Operand::Fresh(_) => return true,
-                Operand::Read(register) => deref(heap, hot.get(register)),
-                Operand::Constant(constant) => constant,
-            };
-            let (found, may_bind) = (deref(heap, heap.get(first + position)), otherwise.label().is_none());
-            if found == expected {
-            } else if found.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(found, expected) {
-                hot.bind(found, expected);
-            } else if expected.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(expected, found) {
-                hot.bind(expected, found);
-            } else {
-                clashes = found.is_atomic() && expected.is_atomic();
-                return false;
-            }
-            true
-        });
+        let is_unified = structure.all(
+            #[inline(always)]
+            |position, operand| {
+                let expected = match operand {
+                    Operand::Fresh(_) => return true,
+                    Operand::Read(register) => deref(heap, hot.get(register)),
+                    Operand::Constant(constant) => constant,
+                };
+                let found = deref(heap, heap.get(first + position));
+                let may_bind = otherwise.label().is_none();
+                if found == expected {
+                } else if found.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(found, expected) {
+                    hot.bind(found, expected);
+                } else if expected.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(expected, found) {
+                    hot.bind(expected, found);
+                } else {
+                    clashes = found.is_atomic() && expected.is_atomic();
+                    return false;
+                }
+                true
+            },
+        );
         if !is_unified {
             return if clashes { hot.branch(otherwise) } else { hot.pass_to(unify_structure_in_general) };
         }
-        structure.for_each(#[inline(always)] |position, operand| {
-            if let Operand::Fresh(register) = operand {
-                hot.set(register, heap.get(first + position));
-            }
-        });
+        structure.for_each(
+            #[inline(always)]
+            |position, operand| {
+                if let Operand::Fresh(register) = operand {
+                    hot.set(register, heap.get(first + position));
+                }
+            },
+        );
         hot.next(operands)
     }
-}
+);
 
-slow! {
-    fn unify_structure_in_general(machine, mut operands) {
-        let (term, otherwise, occurs_check) = (machine.get(operands.register()), operands.branch(), operands.flag());
+slow!(
+    fn unify_structure_in_general(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let term = machine.get(operands.register());
+        let otherwise = operands.branch();
+        let occurs_check = operands.flag();
         let structure = Structure::<AnyShape>::read(&mut operands);
         let Machine { store, registers, .. } = machine;
         let mut met = Cell::NIL;
@@ -196,7 +225,11 @@ slow! {
                 Operand::Constant(constant) => Some(constant),
                 Operand::Fresh(_) => None,
             };
-            met = store.unify_with_structure(term, structure.key, structure.count, occurs_check, |position| part(structure.operand(position)))?.unwrap_or(Cell::NIL);
+            met = store
+                .unify_with_structure(term, structure.key, structure.count, occurs_check, |position| {
+                    part(structure.operand(position))
+                })?
+                .unwrap_or(Cell::NIL);
             Ok(met != Cell::NIL)
         };
         if !unify_or(store, otherwise, unify)? {
@@ -210,7 +243,7 @@ slow! {
         });
         Ok(operands.next())
     }
-}
+);
 
 pub fn encode_write(
     code: &mut Assembler,
@@ -231,11 +264,15 @@ pub fn encode_write(
     encode_template(code, template);
 }
 
-handler! {
-    fn write[const CHECKS: bool, const IS_GROUND: bool](hot) {
+handler!(
+    fn write<const CHECKS: bool, const IS_GROUND: bool>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let (term, done, _otherwise, _occurs_check) = (hot.deref(hot.get(operands.register())), operands.label(), operands.branch(), operands.flag());
-        let (template, heap) = (Blueprint::read(&mut operands), hot.heap);
+        let term = hot.deref(hot.get(operands.register()));
+        let done = operands.label();
+        let _otherwise = operands.branch();
+        let _occurs_check = operands.flag();
+        let template = Blueprint::read(&mut operands);
+        let heap = hot.heap;
         match term.tag() {
             tag::VARIABLE if hot.is_heap_full() => return hot.pass_to(out_of_memory),
             tag::VARIABLE => {}
@@ -243,18 +280,23 @@ handler! {
             _ => return hot.next(operands),
         }
         let accept = |value| unchecked_value::<CHECKS>(heap, term, value);
-        let Some(built) = template.copy(hot.machine, heap, term.with_index(hot.top.index()), IS_GROUND, accept) else {
+        let Some(built) =
+            template.copy(hot.machine, heap, term.with_index(hot.top.index()), IS_GROUND, accept)
+        else {
             return hot.pass_to(write_with_checks);
         };
         hot.top = hot.top.plus(template.len);
         hot.bind(term, built);
         hot.jump(done)
     }
-}
+);
 
-slow! {
-    fn write_with_checks(machine, mut operands) {
-        let (term, done, otherwise, occurs_check) = (machine.get(operands.register()), operands.label(), operands.branch(), operands.flag());
+slow!(
+    fn write_with_checks(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let term = machine.get(operands.register());
+        let done = operands.label();
+        let otherwise = operands.branch();
+        let occurs_check = operands.flag();
         let template = Blueprint::read(&mut operands);
         let Machine { store, registers, admitted: admitted_values, .. } = machine;
         let mut variable = Cell::NIL;
@@ -263,7 +305,9 @@ slow! {
             variable = store.reduce_for_writing(term)?;
             for register in template.registers_read().filter(|_| variable.tag() == tag::VARIABLE) {
                 let value = registers.get(register);
-                let Some(admitted) = store.admit_for(variable, value, occurs_check)? else { return Ok(false) };
+                let Some(admitted) = store.admit_for(variable, value, occurs_check)? else {
+                    return Ok(false);
+                };
                 admitted_values.push((register, admitted));
             }
             Ok(true)
@@ -276,9 +320,10 @@ slow! {
         }
         // The checks have stored what they learnt in these cells, and reduced their redexes.
         machine.admitted.iter().for_each(|&(register, value)| machine.registers.set(register, value));
-        let (base, heap) = (variable.with_index(machine.store.allocate(template.len)?), machine.store.heap);
+        let base = variable.with_index(machine.store.allocate(template.len)?);
+        let heap = machine.store.heap;
         let built = template.copy(machine, heap, base, false, Some);
         machine.store.bind_plain(heap, variable, built.unwrap_or(Cell::NIL));
         Ok(done)
     }
-}
+);

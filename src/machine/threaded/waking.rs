@@ -1,17 +1,17 @@
 //! The `Wake` instruction, and the stubs that woken goals and constraint handling rules return to.
 
-use super::Ip;
 use super::link::Assembler;
+use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Exit, Reg};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Machine, Root};
+use crate::machine::{Cell, Machine, Root, Run};
 
 pub fn encode_wake(code: &mut Assembler, live: &[Reg], exit: Exit) {
     code.handler(wake).registers(live).count(exit as usize);
 }
 
-handler! {
-    fn wake(hot) {
+handler!(
+    fn wake(hot: Hot) -> Outcome {
         if hot.heap.get(Root::Woken as usize) != Cell::NIL {
             return hot.pass_to(interrupt);
         }
@@ -20,13 +20,14 @@ handler! {
         operands.skip((count + 1) * size_of::<u16>());
         hot.next(operands)
     }
-}
+);
 
-slow! {
+slow!(
     /// Leaves straight-line code, with a frame that holds the way back, the context and the live
     /// registers. At the end of a rule that was itself woken, none of those is needed again.
-    fn interrupt(machine, mut operands) {
-        let (count, mut way_back) = (operands.count(), operands.instruction());
+    fn interrupt(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+        let count = operands.count();
+        let mut way_back = operands.instruction();
         let mut last = operands;
         last.skip(count * size_of::<u16>());
         let exit = last.count();
@@ -46,10 +47,10 @@ slow! {
         machine.push_return(machine.image.stubs.awake, saved)?;
         machine.wake()
     }
-}
+);
 
-slow! {
-    pub fn awake(machine, _) {
+slow!(
+    pub fn awake(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.observe_return()?;
         let saved = machine.pop_return();
         let (context, live) = machine.store.parts(saved).split(3);
@@ -59,25 +60,25 @@ slow! {
         let _exit = operands.count();
         Ok(operands.next())
     }
-}
+);
 
-slow! {
-    pub fn next_task(machine, _) {
+slow!(
+    pub fn next_task(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.observe_return()?;
         let tasks = machine.pop_return();
         machine.perform(tasks)
     }
-}
+);
 
-slow! {
-    pub fn rule_fired(machine, _) {
+slow!(
+    pub fn rule_fired(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.observe_return()?;
         machine.fire()
     }
-}
+);
 
-slow! {
-    pub fn rule_missed(machine, _) {
+slow!(
+    pub fn rule_missed(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.miss()
     }
-}
+);
