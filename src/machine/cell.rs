@@ -78,6 +78,7 @@ impl Summary {
         Self(OPEN | scope << 8)
     }
 
+    /// Holds no unbound variable, and only names below `scope`.
     pub const fn ground(scope: u32) -> Self {
         Self(scope << 8)
     }
@@ -101,6 +102,7 @@ impl Summary {
         Self((self.0 & !OPEN).max(other.0 & !OPEN) | (self.0 | other.0) & OPEN)
     }
 
+    /// The summary of a term that is also known to have no name from `scope` on.
     #[inline(always)]
     pub fn within(self, scope: u32) -> Self {
         Self((self.0 & !OPEN).min(scope << 8) | self.0 & OPEN)
@@ -144,6 +146,7 @@ impl Cell {
         Self::new(tag::LITERAL, symbol.index(), Summary::CLOSED)
     }
 
+    /// The name that a `pi` or a lambda makes when `depth` names are in scope.
     pub const fn name(depth: u32) -> Self {
         Self::new(tag::NAME, depth, Summary::ground(depth + 1))
     }
@@ -164,6 +167,7 @@ impl Cell {
         Self::new(tag::VARIABLE, index as u32, Summary::open(level))
     }
 
+    /// The first cell of a structure.
     pub(super) const fn header(functor: Functor) -> Self {
         Self::new(tag::FUNCTOR, functor.name.index(), Summary(functor.arity << 8))
     }
@@ -253,7 +257,13 @@ impl Cell {
         ATOMIC >> (self.0 % 64) & 1 != 0
     }
 
-    /// Not zero only if the terms are different atomic ones. It has no branch, and misses some.
+    /// Whether a dereferenced term makes sense with more arguments; a number or a string does not.
+    #[inline]
+    pub(super) const fn can_be_applied(self) -> bool {
+        matches!(self.tag(), tag::SYMBOL | tag::NAME) || self.is_pointer() && self.tag() <= tag::APPLY
+    }
+
+    /// Not zero only if the terms are different atomic ones. It is quick, and misses some.
     #[inline(always)]
     pub(super) const fn clash(self, other: Cell) -> u64 {
         // Integers have the lowest bit, the other atomic tags have that of `SYMBOL`, pointers neither.

@@ -57,11 +57,18 @@ impl Marker {
     #[inline]
     fn reach(&mut self, term: Cell) {
         self.note(term);
+        self.drain();
+    }
+
+    /// Marks everything that can be reached from the pending pointers.
+    #[inline]
+    fn drain(&mut self) {
         while let Some(pointer) = self.pending.pop() {
             let at = pointer.index();
             let cells = match pointer.tag() {
                 tag::VARIABLE => at..at + 1,
                 tag::WATCHED | tag::LIST | tag::LAMBDA => at..at + 2,
+                // The others start with a header, whose mark shows that all of the block has one.
                 _ if !self.cells.set(at) => continue,
                 tag::STRUCT | tag::APPLY => at + 1..at + 1 + self.heap.get(at).arity(),
                 _ => {
@@ -125,10 +132,6 @@ impl Relocation {
         if cell.is_pointer() { cell.with_index(self.index(cell.index())) } else { cell }
     }
 
-    fn update(&self, place: Place) {
-        place.write(self.cell(place.read()));
-    }
-
     fn slide(&self, heap: Words) {
         let (mut to, mut raw_words) = (0, 0);
         self.marks.for_each(|from| {
@@ -146,65 +149,90 @@ impl Relocation {
     }
 }
 
+/// Where the machine holds terms, outside the heap and the trail.
+struct Roots {
+    /// How many of the first registers do.
+    registers: usize,
+    /// A bit for each word of the frames.
+    slots: Bitmap,
+    /// Oldest first.
+    alternatives: Vec<Alternative>,
+}
+
 impl Machine {
     /// Collects at a call, where the first `live` registers hold terms and the continuation says
     /// what the frame holds.
     pub(super) fn collect(&mut self, live: usize) {
         self.counters.collections += 1;
         self.hypotheses.synchronise(&self.store);
-        let heap = self.store.heap;
+        let mut alternatives: Vec<Alternative> = self.newest.and_older().collect();
+        alternatives.reverse();
+        let roots = Roots { registers: live, slots: self.live_slots(&alternatives), alternatives };
+
+        let Marker { cells, objects, .. } = self.mark(&roots);
+        self.store.objects.retain(|number| objects.get(number));
+        let moved = Relocation::new(cells);
+        self.relocate(&roots, &moved);
+        moved.slide(self.store.heap);
+    }
+
+    fn mark(&mut self, roots: &Roots) -> Marker {
         let mut marker = Marker {
-            heap,
+            heap: self.store.heap,
             cells: Bitmap::new(self.store.top.index()),
             objects: Bitmap::new(self.store.objects.capacity()),
             pending: Vec::new(),
         };
-        let mut alternatives: Vec<Alternative> = self.newest.and_older().collect();
-        alternatives.reverse();
-
         (0..ROOTS).for_each(|root| marker.mark(root));
-        marker.reach(Cell::NIL);
-        self.registers.all()[..live].iter().for_each(|&term| marker.reach(term));
-        self.store.pinned.iter().for_each(|&term| marker.reach(term));
-        let slots = self.live_slots(&alternatives);
-        slots.for_each(|slot| marker.reach(self.memory.frames.up(slot).read()));
-        let saved_cells =
-            || alternatives.iter().flat_map(|it| (0..it.cell_count()).map(|position| it.cell(position)));
-        saved_cells().for_each(|place| marker.reach(place.read()));
-        self.filter_trail(&alternatives, |entry, old| {
+        marker.drain();
+        self.visit_roots(roots, |term| {
+            marker.reach(term);
+            term
+        });
+        // Backtracking brings the old contents back. A cell that is only to be unbound keeps nothing alive.
+        self.filter_trail(&roots.alternatives, |entry, old| {
             old.into_iter().for_each(|old| marker.reach(old));
             Some((entry, old))
         });
+        marker
+    }
 
-        let Marker { cells, objects, .. } = marker;
-        let moved = Relocation::new(cells);
-        self.filter_trail(&alternatives, |entry, old| {
+    /// Updates whatever points into the heap from outside it.
+    fn relocate(&mut self, roots: &Roots, moved: &Relocation) {
+        self.filter_trail(&roots.alternatives, |entry, old| {
             moved.marks.get(entry.index()).then(|| (moved.cell(entry), old.map(|old| moved.cell(old))))
         });
-        self.registers.all()[..live].iter_mut().for_each(|term| *term = moved.cell(*term));
-        self.store.pinned.iter_mut().for_each(|term| *term = moved.cell(*term));
-        slots.for_each(|slot| moved.update(self.memory.frames.up(slot)));
-        saved_cells().for_each(|place| moved.update(place));
-        for alternative in &alternatives {
+        self.visit_roots(roots, |term| moved.cell(term));
+        for alternative in &roots.alternatives {
             alternative.set_tops(moved.cell(alternative.heap_top()), alternative.snapshot().trail_top);
         }
-        moved.slide(heap);
-
-        let old_top = self.store.top.index();
-        self.store
+        let store = &mut self.store;
+        let old_top = store.top.index();
+        store
             .numbering
             .relocate(|index| (index < old_top && moved.marks.get(index)).then(|| moved.index(index)));
-        self.store.top = moved.cell(self.store.top);
-        self.store.boundary = self.newest.heap_top();
-        self.store.objects.retain(|number| objects.get(number));
+        store.top = moved.cell(store.top);
+        store.boundary = self.newest.heap_top();
         self.hypotheses.relocate(|node| moved.cell(node));
+    }
+
+    /// Replaces each term that is held outside the heap and the trail with what `visit` makes of it.
+    fn visit_roots(&mut self, roots: &Roots, mut visit: impl FnMut(Cell) -> Cell) {
+        for term in self.registers.all()[..roots.registers].iter_mut().chain(&mut self.store.pinned) {
+            *term = visit(*term);
+        }
+        let mut visit_at = |place: Place| place.write(visit(place.read()));
+        roots.slots.for_each(|slot| visit_at(self.memory.frames.up(slot)));
+        for alternative in &roots.alternatives {
+            (0..alternative.cell_count()).for_each(|position| visit_at(alternative.cell(position)));
+        }
     }
 
     /// The frame slots that some continuation will read. A frame may be reached from several, each
     /// needing different slots, but its parent from only one.
     fn live_slots(&self, alternatives: &[Alternative]) -> Bitmap {
         let base = self.memory.frames;
-        let words = self.frame.max(self.newest.protected()).0.words_above(base);
+        let words = self.frame_words();
         let (mut slots, mut seen) = (Bitmap::new(words), Bitmap::new(words));
         let mut walk = |mut frame: Frame, mut continuation: Ip| {
             while frame.0 != base {

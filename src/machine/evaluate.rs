@@ -69,17 +69,14 @@ impl Machine {
         if let Some(function) = *self.functions.entry(functor).or_insert_with(named) {
             return self.apply_function(function, values);
         }
-        match self
-            .image
-            .natives
-            .evaluate
-            .map(|evaluate| evaluate(self, functor, values))
-            .transpose()?
-            .flatten()
+        if let Some(evaluate) = self.image.natives.evaluate
+            && let Some(value) = evaluate(self, functor, values)?
         {
-            Some(value) => Ok(value),
-            None if dialect == Dialect::Elpi => self.store.app(functor.name, values),
-            None => Err(Fault::NotEvaluable(functor).into()),
+            return Ok(value);
+        }
+        match dialect {
+            Dialect::Elpi => self.store.app(functor.name, values),
+            Dialect::Prolog => Err(Fault::NotEvaluable(functor).into()),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::io;
 
 use super::Machine;
-use super::arena::{Arena, Place};
+use super::arena::{Arena, Place, Words};
 use super::observe::Activity;
 use super::stacks::{Alternative, Frame};
 use crate::ir::Limit;
@@ -25,6 +25,7 @@ const NURSERY_OBJECTS: usize = 1 << 16;
 
 #[derive(Debug)]
 pub(super) struct Memory {
+    /// The heap, then those whose starts follow.
     arenas: [Arena; 4],
     pub trail: Place,
     pub frames: Place,
@@ -38,13 +39,15 @@ pub(super) struct Memory {
     /// A collection is due when the heap and the trail together pass this.
     threshold: usize,
     nursery: usize,
+    /// The most words in use at any poll of the query.
     pub peak: usize,
+    /// Large pages have been asked for.
     has_grown: bool,
 }
 
 impl Memory {
     /// Reserves arenas for a limit of `bytes`, or for the largest that the address space allows.
-    pub fn reserve(bytes: usize) -> io::Result<(Self, super::arena::Words)> {
+    pub fn reserve(bytes: usize) -> io::Result<(Self, Words)> {
         let mut words = (bytes / 8).clamp(MIN_WORDS, MAX_WORDS);
         loop {
             match Self::reserve_exactly(words) {
@@ -54,7 +57,7 @@ impl Memory {
         }
     }
 
-    fn reserve_exactly(words: usize) -> io::Result<(Self, super::arena::Words)> {
+    fn reserve_exactly(words: usize) -> io::Result<(Self, Words)> {
         // Under `ulimit -v` the allocator needs address space too, so prove that some is left.
         let _headroom = Arena::reserve(words)?;
         let mut arenas = [
@@ -92,12 +95,24 @@ impl Memory {
         self.nursery = FIRST_NURSERY_WORDS;
         (self.threshold, self.peak) = (self.nursery.min(self.limit / 2), 0);
     }
+
+    /// Sets the threshold, given what has survived a collection.
+    fn plan_next_collection(&mut self, usage: Usage) {
+        let live = usage.total();
+        if live > self.nursery / 8 {
+            self.nursery = NURSERY_WORDS.min(2 * self.nursery);
+        }
+        // Growing in proportion to what a collection walks keeps its cost linear in the run's.
+        let wanted = self.nursery.max(live + live / 2);
+        let affordable = (self.limit - live) / 4 * 3;
+        self.threshold = usage.collectable() + wanted.min(affordable);
+    }
 }
 
 /// Words in use.
 #[derive(Clone, Copy)]
 pub(super) struct Usage {
-    pub heap: usize,
+    heap: usize,
     trail: usize,
     /// Frames, alternatives, and memory outside the arenas: what a collection does not free.
     fixed: usize,
@@ -114,13 +129,17 @@ impl Usage {
 }
 
 impl Machine {
+    /// The height of the frames that the goals or an alternative still need.
+    pub(super) fn frame_words(&self) -> usize {
+        self.frame.max(self.newest.protected()).0.words_above(self.memory.frames)
+    }
+
     pub(super) fn usage(&mut self) -> Usage {
-        let frames = self.frame.max(self.newest.protected()).0.words_above(self.memory.frames);
         let outside = (self.store.budget.take_stock() + self.hypotheses.bytes()) / 8;
         let usage = Usage {
             heap: self.store.top.index(),
             trail: self.store.trail_top.words_above(self.memory.trail),
-            fixed: frames + self.newest.0.words_above(self.memory.alternatives) + outside,
+            fixed: self.frame_words() + self.newest.0.words_above(self.memory.alternatives) + outside,
         };
         self.memory.peak = self.memory.peak.max(usage.total());
         usage
@@ -141,13 +160,7 @@ impl Machine {
             if usage.total() > limit - limit / 16 {
                 return Err(Limit::Memory);
             }
-            // Growing in proportion to what a collection walks keeps its cost linear in the run's.
-            if usage.total() > self.memory.nursery / 8 {
-                self.memory.nursery = NURSERY_WORDS.min(2 * self.memory.nursery);
-            }
-            let nursery = self.memory.nursery;
-            let growth = nursery.max(usage.total() + usage.total() / 2).min((limit - usage.total()) / 4 * 3);
-            self.memory.threshold = usage.collectable() + growth;
+            self.memory.plan_next_collection(usage);
         }
         if usage.total() > 2 * FIRST_NURSERY_WORDS && !std::mem::replace(&mut self.memory.has_grown, true) {
             self.memory.arenas.iter().for_each(Arena::expect_growth);
@@ -156,6 +169,7 @@ impl Machine {
         Ok(())
     }
 
+    /// Gives the heap and the trail what the limit leaves, until the next poll.
     pub(super) fn set_ceilings(&mut self, usage: Usage) {
         let memory = &self.memory;
         self.store.ceiling = memory.limit.saturating_sub(usage.trail + usage.fixed);

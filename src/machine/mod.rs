@@ -8,10 +8,18 @@
 //! | a substitution in each alternative| its heap top and trail top (`terms::store`)      |
 //! | backchaining tries every head     | `compile::select` picks, and tries on demand     |
 //!
-//! Read `cell` first, then `terms`, `stacks` and `threaded`. `query` is the way in.
+//! Read it in this order:
+//!
+//! 1. `cell` is the machine word, and `terms` everything that is done to terms in the heap.
+//! 2. `stacks` lays out the goals and the alternatives, and `control` pushes, restores and cuts.
+//! 3. `threaded` runs the instructions. `image` holds the code that solvers share, and `procedures`
+//!    one solver's way into it.
+//! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
+//!    and `collect`; `stop` and `error` say why it ended early.
+//! 5. `hypotheses`, `constraints`, `throw`, `native` and `observe` each add a feature, which costs
+//!    nothing where it is not used.
 
 mod arena;
-mod assumed;
 mod budget;
 mod cell;
 mod collect;
@@ -21,16 +29,19 @@ mod error;
 mod evaluate;
 mod hypotheses;
 mod image;
+mod interpret;
 mod keys;
 mod memory;
 mod native;
 pub mod observe;
+mod poll;
 mod procedures;
 mod query;
 mod stacks;
 mod stop;
 mod terms;
 mod threaded;
+mod throw;
 
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
@@ -63,6 +74,7 @@ pub struct Machine {
     fuel: i64,
     /// Where the running rule returns, unless its frame holds that.
     continuation: threaded::Ip,
+    /// The top of the alternatives.
     newest: stacks::Alternative,
     /// The procedure that a call was about to enter when it took the slow path.
     callee: image::ProcedureId,
@@ -77,16 +89,21 @@ pub struct Machine {
     progress: query::Progress,
     /// Why threaded code returned [`threaded::Outcome::Stopped`].
     stop: Option<Box<Stop>>,
+    /// The step limit stopped the query at a poll, which can be repeated.
     is_resumable: bool,
     is_collection_requested: bool,
     /// The error's place when that is not `ip`, such as the call at which a poll stopped the query.
     interrupted_call: Option<threaded::Ip>,
     /// Scratch space of `Write`.
     admitted: Vec<(threaded::Register, Cell)>,
+    /// On its way from a `throw` to a `catch`.
     ball: Option<Frozen>,
     hypotheses: hypotheses::Hypotheses,
-    profiles: Vec<assumed::Profile>,
+    /// By procedure.
+    strategies: Vec<hypotheses::Strategy>,
+    /// The natives that have more answers, oldest first.
     searches: Vec<threaded::OpenSearch>,
+    /// Remembers which functors are arithmetic.
     functions: HashMap<Functor, Option<Function>>,
 
     /// Collects at every call, to expose faults of the collector.

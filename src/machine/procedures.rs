@@ -10,7 +10,7 @@ use super::threaded::{Block, Entries, Ip};
 use super::{Cell, Charge, Machine, Run};
 use crate::code::Procedure;
 use crate::compile::is_connective;
-use crate::ir::{Functor, MAX_ARITY};
+use crate::ir::{Functor, MAX_ARITY, Symbol};
 
 const CACHED_GOALS: usize = 256;
 
@@ -49,6 +49,7 @@ impl Procedures {
         }
     }
 
+    /// What [`Machine::goal_entry`] gave for the functor in this header, if that was recent.
     #[inline(always)]
     pub fn cached_goal(&self, header: Cell) -> Option<ProcedureId> {
         let (cached, entry) = self.goals[Self::line(header)];
@@ -71,6 +72,7 @@ impl Machine {
         id
     }
 
+    /// The procedure that solves goals with this functor when they are met as terms.
     pub(super) fn goal_entry(&mut self, functor: Functor) -> Run<ProcedureId> {
         if functor.arity as usize > MAX_ARITY {
             return Err(Fault::TooLarge("the number of a goal's arguments").into());
@@ -86,7 +88,7 @@ impl Machine {
             Procedure::Predicate(functor)
         });
         // Prolog's `;` must be looked into each time, for an arrow on its left.
-        if !(takes_barrier && functor.name == crate::ir::Symbol::OR) {
+        if !(takes_barrier && functor.name == Symbol::OR) {
             self.procedures.goals[Procedures::line(header)] = (header, id);
         }
         Ok(id)
@@ -106,6 +108,7 @@ impl Machine {
         Ok(code)
     }
 
+    /// The code of the rules that the program has for a procedure, whatever its hypotheses.
     #[inline]
     pub(super) fn static_code(&mut self, id: ProcedureId) -> Run<Ip> {
         match &self.procedures.blocks[id.0 as usize] {

@@ -13,6 +13,7 @@ use super::threaded::{Outcome, Registers};
 use super::{Cell, Image, Machine, PreparedQuery, Root, Run, RunError, States, Store, World};
 use crate::ir::{Limits, Symbol};
 
+/// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,7 +83,7 @@ impl Machine {
             admitted: Vec::new(),
             ball: None,
             hypotheses: Hypotheses::default(),
-            profiles: Vec::new(),
+            strategies: Vec::new(),
             searches: Vec::new(),
             functions: hashbrown::HashMap::new(),
             collects_eagerly: false,
@@ -134,16 +135,20 @@ impl Machine {
             self.query_code.truncate(RECENT_QUERIES - 1);
             self.query_code.push_front(code.clone());
         }
-        let count = query.query.variables.len();
+        self.registers.all()[0] = self.make_query_variables(query.query.variables.len())?;
+        self.refuel();
+        (self.ip, self.progress) = (code.start(), Progress::Ready);
+        Ok(())
+    }
+
+    /// A structure of so many new variables, which is the one argument of a query's code.
+    fn make_query_variables(&mut self, count: usize) -> Run<Cell> {
         let variables = self.store.app_of(Symbol::MAIN, count, std::iter::repeat_n(Cell::NIL, count))?;
         let first = self.store.parts(variables).start();
         (first..first + count).for_each(|index| self.store.heap.set(index, Cell::variable(index, 0)));
         let variables = if count > 0 { variables.with_summary(self.store.top.summary()) } else { variables };
         self.store.heap.set(Root::Query as usize, variables);
-        self.registers.all()[0] = variables;
-        self.refuel();
-        (self.ip, self.progress) = (code.start(), Progress::Ready);
-        Ok(())
+        Ok(variables)
     }
 
     /// A variable of the query, by its number.
@@ -160,7 +165,8 @@ impl Machine {
             Progress::Finished => return Ok(false),
         }
         loop {
-            match if self.procedures.flavour.is_observed { self.run_observed() } else { self.run() } {
+            let outcome = if self.procedures.flavour.is_observed { self.run_observed() } else { self.run() };
+            match outcome {
                 Outcome::Continue => {}
                 Outcome::Exhausted => return Ok(false),
                 Outcome::Succeeded => {

@@ -44,6 +44,10 @@ pub enum Fault {
     Other(String),
 }
 
+impl Fault {
+    pub(super) const TOO_MANY_NAMES: Fault = Fault::TooLarge("the number of names in scope");
+}
+
 impl From<Fault> for Box<Stop> {
     #[cold]
     fn from(fault: Fault) -> Self {

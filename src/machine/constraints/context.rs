@@ -2,10 +2,8 @@
 
 use super::store::Suspension;
 use crate::code::Procedure;
-use crate::ir::Symbol;
-use crate::machine::assumed::INTERPRETED;
-use crate::machine::hypotheses::assumed_rules;
-use crate::machine::threaded::Ip;
+use crate::ir::{Clique, Symbol, Term};
+use crate::machine::hypotheses::{AssumedRule, assumed_rules};
 use crate::machine::{Arguments, Cell, Image, Run, Store, View};
 
 const CUT: Cell = Cell::symbol(Symbol::CUT);
@@ -28,12 +26,14 @@ impl Suspension {
                 Procedure::Predicate(predicate) => Some(predicate.name),
                 _ => None,
             };
-            if clique.is_none_or(|it| {
-                predicate.is_some_and(|p| it.members.contains(&p) || it.context.contains(&p))
-            }) {
-                rules.push(match rule.at(0) {
-                    INTERPRETED => interpreted(store, predicate, rule)?,
-                    _ => compiled(store, rule)?,
+            let lists =
+                |clique: &Clique, name| clique.members.contains(&name) || clique.context.contains(&name);
+            if clique.is_none_or(|clique| predicate.is_some_and(|name| lists(clique, name))) {
+                rules.push(match rule {
+                    AssumedRule::Compiled { rule, captured } => compiled(store, &rule.term, captured)?,
+                    AssumedRule::Interpreted { binders, term } => {
+                        interpreted(store, predicate, binders, term)?
+                    }
                 });
             }
         }
@@ -43,9 +43,9 @@ impl Suspension {
 }
 
 /// Patterns look for facts, so a fact is given without the cut that it may end in.
-fn compiled(store: &mut Store, rule: Arguments) -> Run<Cell> {
-    let captured: Vec<Cell> = rule.skip(1).collect();
-    let term = store.instantiate(&Ip::from_cell(rule.at(0)).hypothesis().term, &captured, &mut Vec::new())?;
+fn compiled(store: &mut Store, rule: &Term, captured: Arguments) -> Run<Cell> {
+    let captured: Vec<Cell> = captured.collect();
+    let term = store.instantiate(rule, &captured, &mut Vec::new())?;
     Ok(match store.view(term)? {
         View::App(Symbol::NECK, sides) if sides.get(1) == Some(CUT) => sides.at(0),
         _ => term,
@@ -53,9 +53,9 @@ fn compiled(store: &mut Store, rule: Arguments) -> Run<Cell> {
 }
 
 /// Without a predicate, the first argument is the name that the rule is about.
-fn interpreted(store: &mut Store, predicate: Option<Symbol>, rule: Arguments) -> Run<Cell> {
-    let binders = store.depth()..store.depth() + rule.at(1).as_int() as u32;
-    let opened = store.apply_of(rule.at(2), binders.len(), binders.clone().map(Cell::name))?;
+fn interpreted(store: &mut Store, predicate: Option<Symbol>, binders: usize, rule: Cell) -> Run<Cell> {
+    let binders = store.depth()..store.depth() + binders as u32;
+    let opened = store.apply_of(rule, binders.len(), binders.clone().map(Cell::name))?;
     let opened = store.reduce(opened)?;
     let (body, arguments) = store.parts(opened).split(1);
     let mut term = match predicate {

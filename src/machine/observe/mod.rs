@@ -260,12 +260,12 @@ impl Machine {
     #[cold]
     pub(super) fn run_observed(&mut self) -> Outcome {
         self.turn_to(Activity::Program);
-        let mut exit = Outcome::Continue;
+        let mut outcome = Outcome::Continue;
         match self.world.observation.as_ref().and_then(|it| it.native_stack.clone()) {
-            Some(native_stack) => native_stack.run(&mut || exit = self.run()),
-            None => exit = self.run(),
+            Some(native_stack) => native_stack.run(&mut || outcome = self.run()),
+            None => outcome = self.run(),
         }
-        let announced = match exit {
+        let announced = match outcome {
             Outcome::Succeeded => self.announce(Event::Return(0)),
             Outcome::Exhausted => self.announce(Event::Exhausted),
             Outcome::Continue | Outcome::Stopped => Ok(()),
@@ -274,7 +274,7 @@ impl Machine {
             self.ip = observation.after_restacking.take().unwrap_or(self.ip);
             observation.observer.turn_to(Activity::Other);
         }
-        announced.map_or_else(|stop| self.halt(stop), |()| exit)
+        announced.map_or_else(|stop| self.stop_with(stop), |()| outcome)
     }
 
     /// The goal of the call that is being reported, as a term.
@@ -285,10 +285,5 @@ impl Machine {
             None => registers[..call.predicate.arity as usize].to_vec(),
         };
         self.store.app(call.predicate.name, &arguments)
-    }
-
-    /// Whether the alternative being taken is that of a `catch`, for a ball.
-    pub fn is_throwing(&self) -> bool {
-        self.ball.is_some()
     }
 }

@@ -3,12 +3,12 @@
 //! The walk writes the summary of each ground subterm into the cell that points to it, so no
 //! subterm is walked twice on one branch of the search.
 
-use super::Store;
+use super::{OUTSIDE, Store};
 use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::{Fault, Run};
 
-/// No lambda has been entered yet.
-const OUTSIDE: u32 = u32::MAX;
+/// The highest scope that a summary can hold, and so above every name.
+const ANY_LEVEL: u32 = (1 << 23) - 1;
 
 /// How many applied variables may nest in each other's arguments before the problem is given up.
 const MAX_FLEXIBLE_NESTING: u32 = 64;
@@ -31,6 +31,7 @@ impl Target<'_> {
         name < self.level || name >= bound_from || self.names.binary_search(&name).is_ok()
     }
 
+    /// Whether the term's summary alone shows that it fits.
     #[inline(always)]
     fn needs_no_look(&self, term: Cell, bound_from: u32) -> bool {
         let summary = term.summary();
@@ -49,6 +50,7 @@ pub(super) struct Visit {
     bound_from: u32,
 }
 
+/// What the top of a term says.
 enum Look {
     Fits(Cell),
     /// Fits if its parts do.
@@ -80,15 +82,18 @@ impl Store {
     /// Whether the term holds no unbound variable. The answer is remembered in its cells.
     pub fn is_ground(&mut self, term: Cell) -> Run<bool> {
         // No variable equals a constant, so this walks the whole term and refuses nothing.
-        let anything = Target { variable: Some(Cell::NIL), level: OUTSIDE >> 9, names: &[] };
+        let anything = Target { variable: Some(Cell::NIL), level: ANY_LEVEL, names: &[] };
         Ok(self.admit(&anything, term)?.is_some_and(|term| !term.summary().is_open()))
     }
 
+    /// The term, with a better summary, if it fits the target.
     #[inline(always)]
     pub(super) fn admit(&mut self, target: &Target, term: Cell) -> Run<Option<Cell>> {
         if target.needs_no_look(term, OUTSIDE) { Ok(Some(term)) } else { self.walk(target, term, OUTSIDE, 0) }
     }
 
+    /// Checks a term depth first, with its own stack. `nesting` counts the applied variables that the
+    /// term is an argument of, since each of those starts a walk of its own.
     fn walk(&mut self, target: &Target, root: Cell, bound_from: u32, nesting: u32) -> Run<Option<Cell>> {
         let floor = self.visits.len();
         let mut visit = match self.look(target, root, None, bound_from, nesting)? {
@@ -145,6 +150,7 @@ impl Store {
         Visit { term, next, end, summary: Summary::CLOSED, bound_from }
     }
 
+    /// The pointer to a term whose parts have all been checked, with what they have shown.
     #[inline(always)]
     fn summarise(&self, target: &Target, Visit { term, mut summary, .. }: Visit, bound_from: u32) -> Cell {
         if term.tag() == tag::LAMBDA {
@@ -188,6 +194,7 @@ impl Store {
         }
     }
 
+    /// As [`Self::look`], for an application: a redex is reduced, and an applied variable pruned.
     #[inline(never)]
     fn look_at_application(
         &mut self,

@@ -5,7 +5,7 @@ use super::substitute::Substitution;
 use super::unify::Meeting;
 use super::{Arguments, Store, View};
 use crate::code::Binding;
-use crate::ir::{Functor, Symbol};
+use crate::ir::Symbol;
 use crate::machine::cell::{Cell, tag};
 use crate::machine::stop::{Fault, Run};
 use crate::source::deeper;
@@ -46,6 +46,7 @@ impl Store {
         }
     }
 
+    /// Equal if the terms are, pair by pair.
     fn meet_lists(&mut self, left: &[Cell], right: &[Cell]) -> Run<Meeting> {
         Ok(Meeting::Terms(self.list(left, Cell::NIL)?, self.list(right, Cell::NIL)?))
     }
@@ -53,8 +54,7 @@ impl Store {
     /// Whether the term is `uvar Head Arguments`, as a constraint rule sees an unbound variable.
     #[inline(always)]
     pub(in crate::machine) fn is_frozen_variable(&self, term: Cell) -> bool {
-        term.tag() == tag::STRUCT
-            && self.heap.get(term.index()) == Cell::header(Functor::new(Symbol::UVAR, 2))
+        self.structure::<2>(term, Symbol::UVAR).is_some()
     }
 
     /// The head and the list of arguments of a flexible term, or of a frozen one.
@@ -84,8 +84,7 @@ impl Store {
         for term in [left, right] {
             name = name.max(match term.tag() {
                 tag::LAMBDA => self.open_lambda(term).0,
-                tag::VARIABLE | tag::WATCHED | tag::SYMBOL | tag::NAME => term.scope(),
-                tag::STRUCT | tag::APPLY | tag::LIST => term.scope(),
+                _ if term.can_be_applied() => term.scope(),
                 _ => return Ok(Meeting::Different),
             });
         }
@@ -185,18 +184,10 @@ impl Store {
             let names: Vec<u32> = positions.iter().map(|&(name, _)| name).collect();
             let image =
                 |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
-            match self.admit(&Target { variable: forbidden, level, names: &names }, term)? {
-                Some(term) => Some(self.substitute(
-                    term,
-                    &Substitution {
-                        first: level,
-                        base: level + count as u32,
-                        image,
-                        renews_variables: false,
-                    },
-                )?),
-                None => None,
-            }
+            let renaming =
+                Substitution { first: level, base: level + count as u32, image, renews_variables: false };
+            let admitted = self.admit(&Target { variable: forbidden, level, names: &names }, term)?;
+            admitted.map(|term| self.substitute(term, &renaming)).transpose()?
         };
         let Some(body) = body else { return Ok(Some(Meeting::Different)) };
         let function = self.lambdas(level, count, body)?;
@@ -228,6 +219,7 @@ impl Store {
         Ok(names.windows(2).all(|pair| pair[0].0 != pair[1].0).then_some(names))
     }
 
+    /// The name that a term is, up to eta.
     fn as_name(&mut self, term: Cell) -> Run<Option<u32>> {
         let mut term = self.reduce(term)?;
         if term.tag() == tag::LAMBDA {
@@ -236,6 +228,7 @@ impl Store {
         Ok((term.tag() == tag::NAME).then(|| term.payload()))
     }
 
+    /// The problem is outside the pattern fragment: suspends it if that is allowed, or else stops.
     #[cold]
     pub(super) fn give_up(&mut self, left: Cell, right: Cell) -> Run<Meeting> {
         if !self.delays_outside_pattern {
@@ -281,12 +274,11 @@ impl Store {
 
     /// Whether the term is an unbound variable, applied or not.
     pub fn is_flexible(&mut self, term: Cell) -> Run<bool> {
-        let mut term = self.reduce(term)?;
+        let term = self.reduce(term)?;
         if term.tag() == tag::LAMBDA {
             return self
                 .attempt(|store| store.contract(term).map(|it| store.spine(it).0.is_variable()), |_| false);
         }
-        term = self.spine(term).0;
-        Ok(term.is_variable())
+        Ok(self.spine(term).0.is_variable())
     }
 }

@@ -71,14 +71,21 @@ impl Store {
         Ok(rest.with_summary(rest.summary().join(Summary::ground(scope))))
     }
 
+    /// Takes apart an application, or a constant with its arguments if it has any.
+    #[inline(always)]
+    fn head_and_arguments(&self, term: Cell) -> Option<(Cell, Arguments)> {
+        Some(match term.tag() {
+            tag::APPLY | tag::SYMBOL => self.spine(term),
+            tag::STRUCT => (Cell::symbol(self.heap.get(term.index()).as_symbol()), self.parts(term)),
+            tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(term)),
+            _ => return None,
+        })
+    }
+
     /// Completes a partial application.
     fn add_arguments(&mut self, head: Cell, more: Arguments) -> Run<Cell> {
-        let (inner_head, present) = match head.tag() {
-            tag::APPLY => self.spine(head),
-            tag::SYMBOL => (head, self.parts(head)),
-            tag::STRUCT => (Cell::symbol(self.heap.get(head.index()).as_symbol()), self.parts(head)),
-            tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(head)),
-            _ => return Err(Fault::Type { expected: "function", found: head }.into()),
+        let Some((inner_head, present)) = self.head_and_arguments(head) else {
+            return Err(Fault::Type { expected: "function", found: head }.into());
         };
         let count = present.len() + more.len();
         let all = present.chain(more);
@@ -127,6 +134,7 @@ impl Store {
         )
     }
 
+    /// `t`, if the lambda is `x1\ .. xn\ t x1 .. xn`. It may prune variables even if it is not.
     #[cold]
     fn eta_contract(&mut self, lambda: Cell) -> Run<Option<Cell>> {
         let (mut names, mut body) = (Vec::new(), lambda);
@@ -144,12 +152,7 @@ impl Store {
             self.raise(head, names[0])?;
             body = self.reduce(body)?;
         }
-        let (head, arguments) = match body.tag() {
-            tag::APPLY => self.spine(body),
-            tag::STRUCT => (Cell::symbol(self.heap.get(body.index()).as_symbol()), self.parts(body)),
-            tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(body)),
-            _ => return Ok(None),
-        };
+        let Some((head, arguments)) = self.head_and_arguments(body) else { return Ok(None) };
         let Some(count) = arguments.len().checked_sub(names.len()) else { return Ok(None) };
         let (kept, last) = arguments.split(count);
         for (argument, &name) in last.zip(&names) {

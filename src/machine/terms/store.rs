@@ -7,7 +7,7 @@ use super::substitute::Deferred;
 use super::unify::Pairs;
 use crate::ir::{Dialect, Limit, Symbols};
 use crate::machine::arena::{Place, Words};
-use crate::machine::budget::{Budget, Charge};
+use crate::machine::budget::Budget;
 use crate::machine::cell::{Cell, MAX_DEPTH, Summary, tag};
 use crate::machine::stop::{Fault, Run};
 
@@ -40,13 +40,6 @@ pub enum Root {
 
 pub const ROOTS: usize = Root::Numbered as usize + 1;
 
-/// A vector that doubles holds up to this many times its length for a moment.
-const GROWTH_PEAK: usize = 3;
-
-/// Work that holds more bytes than this has its room tested at every step, since one step may copy a
-/// wide structure or a long string.
-const LARGE_HOLDING: usize = 1 << 20;
-
 /// The terms of one solver.
 #[derive(Debug)]
 pub struct Store {
@@ -58,6 +51,7 @@ pub struct Store {
     /// An entry is a variable to unbind, or a cell's old content under a `FUNCTOR` with its index.
     pub(in crate::machine) trail_top: Place,
     pub(in crate::machine) trail_ceiling: Place,
+    /// The highest index that the heap may reach.
     pub(in crate::machine) ceiling: usize,
     /// Slow paths bring the next poll forward when the heap passes this. Long work lowers it.
     pub(in crate::machine) alarm: usize,
@@ -148,6 +142,7 @@ impl Store {
         Ok(())
     }
 
+    /// Takes words from the top of the heap, and gives the index of the first.
     #[inline(always)]
     pub(in crate::machine) fn allocate(&mut self, words: usize) -> Run<usize> {
         let start = self.top.index();
@@ -169,6 +164,11 @@ impl Store {
     /// A new variable that may see every name in scope.
     pub fn variable(&mut self) -> Run<Cell> {
         self.variable_at(self.depth())
+    }
+
+    /// So many new variables.
+    pub(in crate::machine) fn variables(&mut self, count: usize) -> Run<Vec<Cell>> {
+        (0..count).map(|_| self.variable()).collect()
     }
 
     /// Follows bound variables, watched ones too.
@@ -228,6 +228,7 @@ impl Store {
         Ok(())
     }
 
+    /// Undoes what the trail has recorded since `mark`.
     #[inline(always)]
     pub(in crate::machine) fn undo_to(&mut self, heap: Words, mark: Place) {
         let mut top = self.trail_top;
@@ -296,57 +297,9 @@ impl Store {
         let list = self.cons(item, self.root(root))?;
         self.set_root(root, list)
     }
-
-    /// Counts one unit of long work, and now and then tests the limits.
-    #[inline(always)]
-    pub fn tick(&mut self) -> Run<()> {
-        self.tick_by(1)
-    }
-
-    /// As [`Self::tick`], for a step that goes over so many words.
-    #[inline(always)]
-    pub fn tick_by(&mut self, words: usize) -> Run<()> {
-        if self.budget.tick(words) { self.check_long_work(0) } else { Ok(()) }
-    }
-
-    /// As [`Self::tick`], for work that also holds `bytes` of memory outside the heap.
-    #[inline(always)]
-    pub fn tick_holding(&mut self, bytes: usize) -> Run<()> {
-        if self.budget.tick(1) {
-            self.check_long_work(bytes)
-        } else if bytes > LARGE_HOLDING {
-            self.check_room(bytes.saturating_mul(GROWTH_PEAK))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// Tests the limits now, for work that holds `bytes` outside the heap.
-    #[cold]
-    pub fn check_long_work(&mut self, bytes: usize) -> Run<()> {
-        let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
-        self.check_room((stacks + bytes).saturating_mul(GROWTH_PEAK))?;
-        self.alarm = 0;
-        Ok(self.budget.check_long_work()?)
-    }
-
-    /// Counts memory that a native predicate keeps against the limit.
-    pub fn charge(&self, bytes: usize) -> Charge {
-        self.budget.charge(bytes)
-    }
-
-    /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an
-    /// amount that the program chose.
-    pub fn check_room(&self, bytes: usize) -> Run<()> {
-        let free = self.ceiling.saturating_sub(self.top.index()) * 8;
-        if bytes.saturating_add(self.budget.charged_since_poll()) > free {
-            return Err(Limit::Memory.into());
-        }
-        Ok(())
-    }
 }
 
 #[inline]
 pub(super) fn checked_depth(depth: u32) -> Run<u32> {
-    if depth > MAX_DEPTH { Err(Fault::TooLarge("the number of names in scope").into()) } else { Ok(depth) }
+    if depth > MAX_DEPTH { Err(Fault::TOO_MANY_NAMES.into()) } else { Ok(depth) }
 }

@@ -1,16 +1,13 @@
 //! Replacing names in a term, copying only the part that may mention them.
 
-use super::Store;
 use super::store::checked_depth;
+use super::{OUTSIDE, Store};
 use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::Run;
 
 /// How far the copy recurses natively before it puts a subterm off. Recursion is the fastest way
 /// to learn the summary of each copy, and this bound keeps it safe.
 const NATIVE_DEPTH: u32 = 48;
-
-/// No lambda has been entered yet.
-const OUTSIDE: u32 = u32::MAX;
 
 /// A subterm whose copy will be stored at `place`.
 #[derive(Clone, Copy, Debug)]
@@ -55,6 +52,7 @@ impl Store {
         self.substitute(term, &Substitution { first: 0, base: self.depth(), image, renews_variables: false })
     }
 
+    /// A copy of the term under the substitution, which shares every subterm that stays the same.
     pub(super) fn substitute(
         &mut self,
         term: Cell,
@@ -85,6 +83,7 @@ impl Store {
         }
     }
 
+    /// Copies a term whose summary allows a replaced name. `room` is how much further it may recurse.
     fn copy(
         &mut self,
         with: &Substitution<impl Fn(u32) -> Option<Cell>>,
@@ -166,6 +165,7 @@ impl Store {
         (arguments.at(0) == self.heap.get(head.index())).then(|| self.open_lambda(head).1)
     }
 
+    /// A variable to stand for the copy of a term, which [`Self::substitute`] binds later.
     #[cold]
     fn defer(&mut self, scope: u32, term: Cell, bound_from: u32) -> Run<Cell> {
         self.tick()?;

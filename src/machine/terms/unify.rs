@@ -2,7 +2,7 @@
 
 use super::{Store, deref};
 use crate::code::Binding;
-use crate::ir::{Dialect, Functor, Symbol};
+use crate::ir::{Dialect, Mode, Symbol};
 use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::stop::{Fault, Run, Stop};
 
@@ -48,6 +48,18 @@ impl Store {
         } else {
             self.unify_data::<false>(how, left, right, NATIVE_DEPTH)
         }
+    }
+
+    /// Matches an input of a goal against a pattern of a rule's head, or unifies an output with it.
+    #[inline]
+    pub(in crate::machine) fn unify_argument(
+        &mut self,
+        mode: Mode,
+        occurs_check: bool,
+        argument: Cell,
+        pattern: Cell,
+    ) -> Run<bool> {
+        self.unify_as(Binding { matching: mode == Mode::Input, occurs_check }, argument, pattern)
     }
 
     /// First-order unification by recursion, which is fastest on the small terms that most goals
@@ -120,6 +132,7 @@ impl Store {
         Some(true)
     }
 
+    /// Unifies any two terms, with no native recursion.
     #[inline(never)]
     fn unify_any(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
         self.all_pairs(left, right, |store, left, right| match store.meet(how, left, right) {
@@ -227,6 +240,7 @@ impl Store {
         }
     }
 
+    /// One step of [`Self::unify_any`].
     #[inline(always)]
     fn meet(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
         let (left, right) = (deref(self.heap, left), deref(self.heap, right));
@@ -250,6 +264,7 @@ impl Store {
         }
     }
 
+    /// Compares the tops of two lists, two structures or two applications.
     #[inline(always)]
     pub(super) fn meet_compounds(&self, left: Cell, right: Cell) -> Meeting {
         let (left_at, right_at) = (left.payload(), right.payload());
@@ -268,7 +283,7 @@ impl Store {
 
     /// Whether the term is `Pattern as Name`.
     pub(super) fn is_alias(&self, term: Cell) -> bool {
-        term.tag() == tag::STRUCT && self.heap.get(term.index()) == Cell::header(Functor::new(Symbol::AS, 2))
+        self.structure::<2>(term, Symbol::AS).is_some()
     }
 
     /// Binds a variable that has no arguments.
@@ -301,6 +316,7 @@ impl Store {
     }
 }
 
+/// Whether a dereferenced term is a list cell or a structure.
 #[inline(always)]
 fn is_data(term: Cell) -> bool {
     matches!(term.tag(), tag::LIST | tag::STRUCT)

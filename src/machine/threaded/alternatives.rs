@@ -1,6 +1,6 @@
 //! Pushing, retrying and cutting alternatives.
 
-use super::link::Assembler;
+use super::assembler::Assembler;
 use super::{Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Label, Reg};
 use crate::machine::stacks::Snapshot;
@@ -11,7 +11,7 @@ pub fn encode_try(code: &mut Assembler, alternative: Label, saved: &[Reg]) {
 }
 
 handler!(
-    fn try_<const N: usize>(mut hot: Hot) -> Outcome {
+    fn try_<const N: usize>(hot: Hot) -> Outcome {
         if hot.machine.newest > hot.machine.memory.alternative_ceiling {
             return hot.pass_to(out_of_memory);
         }

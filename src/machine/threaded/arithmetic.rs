@@ -1,16 +1,16 @@
 //! Arithmetic and comparison. The fast paths are for integers, and work on their tagged cells.
 
-use super::link::{Assembler, checked};
+use super::assembler::{Assembler, register_cell};
 use super::raw::Register;
 use super::{Handler, Hot, Ip, Operands, Outcome};
 use crate::code::{Label, Number, Reg, Target};
 use crate::ir::arith::{Comparison, Function};
-use crate::machine::cell::{Summary, tag};
+use crate::machine::cell::tag;
 use crate::machine::{Cell, Machine, Run};
 
 fn number(operand: Number) -> Cell {
     match operand {
-        Number::Reg(register) => Cell::new(tag::READ, checked(register), Summary::CLOSED),
+        Number::Reg(register) => register_cell(tag::READ, register),
         Number::Int(value) => Cell::small(value),
     }
 }
@@ -140,7 +140,8 @@ slow!(
 pub fn encode_compare(
     code: &mut Assembler,
     comparison: Comparison,
-    (left, right): (Reg, Number),
+    left: Reg,
+    right: Number,
     otherwise: Target,
     not_integers: Option<Label>,
 ) {

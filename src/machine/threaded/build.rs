@@ -1,12 +1,14 @@
 //! Instructions that make terms.
 
-use super::link::{Assembler, checked};
-use super::raw::Register;
+use super::assembler::Assembler;
 use super::shapes::{self, Family, Operand, Shape, Structure};
+use super::template::{LinkedTemplate, encode_template};
 use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
-use crate::code::{Constant, Key, Node, Part, Reg, Template, TemplateCell};
+use crate::code::{Constant, Key, Part, Reg, Template};
+use crate::ir::{Functor, Symbol};
 use crate::machine::arena::Words;
 use crate::machine::cell::{Summary, tag};
+use crate::machine::terms::deref;
 use crate::machine::{Cell, Machine, Run};
 
 pub fn encode_move(code: &mut Assembler, to: Reg, from: Reg) {
@@ -51,14 +53,14 @@ handler!(
     }
 );
 
-pub fn encode_construct(code: &mut Assembler, to: Reg, key: Key, parts: &[Part], checks: bool) {
+pub fn encode_construct(code: &mut Assembler, to: Reg, key: Key, parts: &[Part]) {
     struct Construct;
     impl Family for Construct {
         fn instance<S: Shape, const HEADER: usize, const CHECKS: bool>() -> Handler {
             construct::<S, HEADER, CHECKS>
         }
     }
-    code.handler(shapes::pick::<Construct>(key, parts, checks)).register(to);
+    code.handler(shapes::pick::<Construct>(key, parts, code.checks)).register(to);
     shapes::encode(code, key, parts);
 }
 
@@ -77,7 +79,7 @@ handler!(
             base,
             &structure,
             #[inline(always)]
-            |part| Some(if CHECKS { crate::machine::terms::deref(heap, part) } else { part }),
+            |part| Some(if CHECKS { deref(heap, part) } else { part }),
         );
         hot.set(to, term.unwrap_or(Cell::NIL));
         hot.top = base.plus(HEADER + structure.count);
@@ -145,7 +147,7 @@ pub fn encode_build(code: &mut Assembler, to: Reg, template: &Template) {
 slow!(
     fn build(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let to = operands.register();
-        let template = Blueprint::read(&mut operands);
+        let template = LinkedTemplate::read(&mut operands);
         let base = machine.store.top;
         machine.store.allocate(template.len)?;
         let term = template.copy(machine, machine.store.heap, base, false, Some);
@@ -153,106 +155,6 @@ slow!(
         Ok(operands.next())
     }
 );
-
-/// A pointer or a name is stored as what must be added to the cell at the top of the heap, which
-/// holds both the place and the depth.
-pub fn encode_template(code: &mut Assembler, template: &Template) {
-    let cell = |cell: TemplateCell| match cell {
-        TemplateCell::Constant(constant) => constant.into(),
-        TemplateCell::Read(register) => Cell::new(tag::READ, checked(register), Summary::CLOSED),
-        TemplateCell::Name { nesting } => Cell::name(nesting),
-        TemplateCell::GenericName { nesting } => Cell::generic_name(nesting),
-        TemplateCell::Functor(functor) => Cell::header(functor),
-        TemplateCell::FloatHeader => Cell::new(tag::RAW, 8, Summary::CLOSED),
-        TemplateCell::FloatBits(value) => Cell::from_bits(value.to_bits()),
-        TemplateCell::Pointer { to, offset, nesting, closed } => {
-            let tag = match to {
-                Node::Variable => tag::VARIABLE,
-                Node::List => tag::LIST,
-                Node::Struct => tag::STRUCT,
-                Node::Lambda => tag::LAMBDA,
-                Node::Apply => tag::APPLY,
-                Node::Float => tag::FLOAT,
-            };
-            Cell::new(tag, offset, if closed { Summary::CLOSED } else { Summary::open(nesting) })
-        }
-    };
-    code.word(template.cells.len() as u32).count(template.fresh.len()).cell(cell(template.root));
-    template.cells.iter().for_each(|&it| _ = code.cell(cell(it)));
-    template.fresh.iter().for_each(|&(offset, register)| _ = code.word(offset).register(register));
-}
-
-/// A template as it stands in the code.
-#[derive(Clone, Copy)]
-pub struct Blueprint {
-    pub len: usize,
-    fresh: usize,
-    cells: Operands,
-}
-
-impl Blueprint {
-    #[inline(always)]
-    pub fn read(operands: &mut Operands) -> Self {
-        let image = Self { len: operands.read::<u32>() as usize, fresh: operands.count(), cells: *operands };
-        operands
-            .skip((1 + image.len) * size_of::<Cell>() + image.fresh * (size_of::<u32>() + size_of::<u16>()));
-        image
-    }
-
-    pub fn registers_read(&self) -> impl Iterator<Item = Register> + use<> {
-        let (mut cells, mut is_raw) = (self.cells, false);
-        (0..=self.len).filter_map(move |_| {
-            let cell = cells.cell();
-            let is_bits = is_raw;
-            is_raw = !is_bits && cell.tag() == tag::RAW;
-            (!is_bits && cell.tag() == tag::READ).then(|| Register::named_by(cell))
-        })
-    }
-
-    /// Copies the template to `base`, as [`lay_out`] writes a structure. `is_ground` promises that
-    /// it has no new variables and that `accept` passes only ground terms.
-    #[inline(always)]
-    pub fn copy(
-        &self,
-        machine: &mut Machine,
-        heap: Words,
-        base: Cell,
-        is_ground: bool,
-        accept: impl Fn(Cell) -> Option<Cell>,
-    ) -> Option<Cell> {
-        let (mut cells, depth) = (self.cells, base.scope());
-        let shift = base.grounded().bits().wrapping_sub(if is_ground { Summary::open(0).bits() } else { 0 });
-        let moved = |pointer: Cell| {
-            if pointer.summary().is_open() {
-                Cell::from_bits(pointer.bits().wrapping_add(shift))
-            } else {
-                pointer.plus(base.index())
-            }
-        };
-        let root = moved(cells.cell());
-        let (mut at, end) = (base.index(), base.index() + self.len);
-        while at < end {
-            let mut cell = cells.cell();
-            if cell.tag() == tag::READ {
-                cell = accept(machine.get(Register::named_by(cell)))?;
-            } else if cell.is_pointer() {
-                cell = moved(cell);
-            } else if cell.tag() == tag::NAME {
-                cell = cell.deeper_by(depth);
-            } else if cell.tag() == tag::RAW {
-                heap.set(at, cell);
-                (at, cell) = (at + 1, cells.cell());
-            }
-            heap.set(at, cell);
-            at += 1;
-        }
-        for _ in 0..self.fresh {
-            let variable = base.plus(cells.read::<u32>() as usize);
-            machine.set(cells.register(), variable);
-        }
-        Some(root)
-    }
-}
 
 pub fn encode_apply(code: &mut Assembler, to: Reg, head: Reg, arguments: &[Reg]) {
     code.handler(if arguments.len() == 1 { apply_to_one } else { apply })
@@ -274,7 +176,7 @@ handler!(
         if head.tag() == tag::LAMBDA && heap.get(head.index()) == argument {
             hot.set(to, heap.get(head.index() + 1));
         } else if head.tag() == tag::VARIABLE && !hot.is_heap_full() {
-            heap.set(base.index(), Cell::header(crate::ir::Functor::new(crate::ir::Symbol::NIL, 2)));
+            heap.set(base.index(), Cell::header(Functor::new(Symbol::NIL, 2)));
             heap.set(base.index() + 1, head);
             heap.set(base.index() + 2, argument);
             hot.set(to, base.tagged(tag::APPLY));

@@ -1,7 +1,7 @@
 //! Calls, returns and frames.
 
-use super::link::Assembler;
-use super::{ANY, Hot, Ip, Operands, Outcome, out_of_memory};
+use super::assembler::Assembler;
+use super::{ANY, Hot, Ip, MAX_UNROLLED, Operands, Outcome, out_of_memory};
 use crate::code::{self, Procedure, Reg, Slot};
 use crate::machine::image::ProcedureId;
 use crate::machine::{Cell, Image, Machine, Run};
@@ -84,7 +84,7 @@ fn move_all<const N: usize>(hot: &mut Hot, operands: &mut Operands) {
         spare.for_each(|index| hot.set(operands.register(), hot.heap.get(index)));
         return;
     }
-    let mut held = [Cell::NIL; 6];
+    let mut held = [Cell::NIL; MAX_UNROLLED];
     for value in &mut held[..count] {
         *value = hot.get(operands.register());
     }
@@ -134,7 +134,7 @@ handler!(
             Ok(()) => Outcome::Continue,
             Err(stop) => {
                 machine.interrupted_call = Some(call);
-                machine.halt(stop)
+                machine.stop_with(stop)
             }
         }
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::link::Assembler;
-use super::{Hot, Ip, Operands, Outcome};
+use super::assembler::Assembler;
+use super::{Hot, Ip, MAX_UNROLLED, Operands, Outcome};
 use crate::code::{Procedure, Reg};
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
 use crate::ir::{Dialect, Functor, MAX_ARITY, Rule, Symbol};
@@ -17,7 +17,7 @@ const MAX_CONJUNCTS: usize = 8;
 
 pub fn encode_solve(code: &mut Assembler, extra: usize, barrier: bool) {
     let handler = match (extra, barrier) {
-        (7.., _) => solve_in_general,
+        _ if extra > MAX_UNROLLED => solve_in_general,
         (_, true) => by_count!(extra, solve, true),
         (_, false) => by_count!(extra, solve, false),
     };
@@ -27,7 +27,7 @@ pub fn encode_solve(code: &mut Assembler, extra: usize, barrier: bool) {
 handler!(
     /// A constant with some arguments, given the rest: the usual closure.
     fn solve<const EXTRA: usize, const HAS_BARRIER: bool>(hot: Hot) -> Outcome {
-        let count = EXTRA.min(6);
+        let count = EXTRA.min(MAX_UNROLLED);
         let registers = hot.machine.registers.all();
         let (goal, barrier) = (registers[count], registers[count + 1]);
         let goal = hot.deref(goal);
@@ -67,17 +67,7 @@ slow!(
         let Machine { store, registers, .. } = machine;
         let head = store.reduce(registers.all()[extra])?;
         let arguments = &registers.all()[..extra];
-        if !matches!(
-            head.tag(),
-            tag::SYMBOL
-                | tag::STRUCT
-                | tag::LIST
-                | tag::LAMBDA
-                | tag::APPLY
-                | tag::NAME
-                | tag::VARIABLE
-                | tag::WATCHED
-        ) {
+        if !head.can_be_applied() {
             return Err(Fault::Type { expected: "callable", found: head }.into());
         }
         let goal = store.apply(head, arguments)?;

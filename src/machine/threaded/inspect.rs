@@ -1,17 +1,16 @@
 //! Instructions that look at terms and bind nothing.
 
-use super::link::Assembler;
+use super::assembler::Assembler;
 use super::raw::Register;
 use super::{Hot, Ip, Operands, Outcome};
-use crate::code::{Key, Label, MAX_PARTS, Reg, Target};
+use crate::code::{Key, MAX_PARTS, Reg, Target};
 use crate::machine::cell::tag;
-use crate::machine::keys::LIST_KEY;
 use crate::machine::terms::Reduct;
 use crate::machine::{Cell, Machine, Run, Store};
 
 /// Whether a dereferenced term's tag alone may not tell which key it has.
 #[inline(always)]
-fn needs_reduction(term: Cell) -> bool {
+pub fn needs_reduction(term: Cell) -> bool {
     matches!(term.tag(), tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING)
 }
 
@@ -20,7 +19,8 @@ pub fn encode_match(
     term: Reg,
     key: Key,
     parts: &[Reg],
-    [otherwise, unbound]: [Target; 2],
+    otherwise: Target,
+    unbound: Target,
 ) {
     let handler = match key {
         Key::Constant(_) => match_key::<0, { tag::SYMBOL }>,
@@ -65,7 +65,7 @@ handler!(
 );
 
 /// Reduces the term in a register, and leaves the reduct there for the next instruction.
-fn reduce_operand(
+pub fn reduce_operand(
     machine: &mut Machine,
     register: Register,
     is_wanted: impl Fn(&Store, Cell) -> bool,
@@ -76,7 +76,7 @@ fn reduce_operand(
     Ok(reduct)
 }
 
-fn has_key(store: &Store, term: Cell, key: Cell) -> bool {
+pub fn has_key(store: &Store, term: Cell, key: Cell) -> bool {
     let is_same_text =
         || term.tag() == tag::STRING && key.tag() == tag::LITERAL && store.text(term) == store.text(key);
     store.key_cell(term) == key || is_same_text()
@@ -97,123 +97,6 @@ slow!(
             machine.set(operands.register(), part);
         }
         Ok(operands.next())
-    }
-);
-
-/// Marks an empty entry of a switch's table; no term has it as its key.
-const VACANT: Cell = Cell::variable(0, 0);
-const ENTRY_BYTES: usize = size_of::<Cell>() + size_of::<i32>();
-
-#[inline(always)]
-fn home_of(key: Cell, multiplier: u64, shift: usize) -> usize {
-    (key.bits().wrapping_mul(multiplier) >> shift) as usize
-}
-
-/// The table is a perfect hash: a multiplier is searched for that gives each key its own entry.
-pub fn encode_switch(
-    code: &mut Assembler,
-    term: Reg,
-    cases: &[(Key, Label)],
-    [otherwise, unbound]: [Target; 2],
-) {
-    let mut multiplier = 0x9e37_79b9_7f4a_7c15_u64;
-    let mut bits = cases.len().next_power_of_two().ilog2() as usize + 1;
-    let mut table = Vec::new();
-    for attempt in 1.. {
-        table.clear();
-        table.resize(1 << bits, None);
-        if cases.iter().all(|&(key, label)| {
-            table[home_of(key.into(), multiplier, 64 - bits)].replace((key, label)).is_none()
-        }) {
-            break;
-        }
-        multiplier = multiplier.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(0x1405_7b7e_f767_814f) | 1;
-        bits += usize::from(attempt % 64 == 0);
-    }
-    code.handler(switch)
-        .register(term)
-        .branch(otherwise)
-        .branch(unbound)
-        .cell(Cell::from_bits(multiplier))
-        .count(64 - bits);
-    for entry in table {
-        match entry {
-            Some((key, label)) => code.cell(key.into()).label(label),
-            None => code.cell(VACANT).word(0),
-        };
-    }
-}
-
-#[inline(always)]
-fn case_for(key: Cell, mut table: Operands) -> Option<super::Ip> {
-    let (multiplier, shift) = (table.cell().bits(), table.count());
-    table.skip(ENTRY_BYTES * home_of(key, multiplier, shift));
-    (table.cell() == key).then(|| table.label())
-}
-
-handler!(
-    /// Leaves the dereferenced term in its register, for the `Unpack` at the case.
-    fn switch(mut hot: Hot) -> Outcome {
-        let mut operands = hot.operands();
-        let register = operands.register();
-        let otherwise = operands.branch();
-        let unbound = operands.branch();
-        let term = hot.deref(hot.get(register));
-        hot.set(register, term);
-        let key = match term.tag() {
-            tag::STRUCT => hot.heap.get(term.index()),
-            tag::LIST => LIST_KEY,
-            tag::VARIABLE => return hot.branch(unbound),
-            _ if needs_reduction(term) => return hot.pass_to(switch_reduced),
-            _ => term,
-        };
-        match case_for(key, operands) {
-            Some(case) => hot.jump(case),
-            None => hot.branch(otherwise),
-        }
-    }
-);
-
-/// As [`case_for`], for any rigid term. A string made while running is compared with each case.
-fn case_for_term(store: &Store, term: Cell, mut table: Operands) -> Option<super::Ip> {
-    if term.tag() != tag::STRING {
-        return case_for(store.key_cell(term), table);
-    }
-    let (_multiplier, shift) = (table.cell(), table.count());
-    let mut cases = (0..1_usize << (64 - shift)).map(|_| (table.cell(), table.label()));
-    cases.find(|&(key, _)| has_key(store, term, key)).map(|(_, case)| case)
-}
-
-slow!(
-    fn switch_reduced(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        let register = operands.register();
-        let otherwise = operands.branch();
-        let unbound = operands.branch();
-        let case = match reduce_operand(machine, register, |store, term| {
-            case_for_term(store, term, operands).is_some()
-        })? {
-            Reduct::Wanted(term) => case_for_term(&machine.store, term, operands),
-            Reduct::Other => None,
-            Reduct::Open => return Ok(machine.follow_branch(unbound)),
-        };
-        Ok(case.unwrap_or_else(|| machine.follow_branch(otherwise)))
-    }
-);
-
-pub fn encode_unpack(code: &mut Assembler, term: Reg, key: Key, parts: &[Reg]) {
-    let handler =
-        if key == Key::List { by_count!(parts.len(), unpack, 0) } else { by_count!(parts.len(), unpack, 1) };
-    code.handler(handler).register(term).registers(parts);
-}
-
-handler!(
-    fn unpack<const N: usize, const HEADER: usize>(mut hot: Hot) -> Outcome {
-        let mut operands = hot.operands();
-        let first = hot.get(operands.register()).index() + HEADER;
-        for position in 0..operands.count_of::<N>() {
-            hot.set(operands.register(), hot.heap.get(first + position));
-        }
-        hot.next(operands)
     }
 );
 

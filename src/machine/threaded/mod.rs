@@ -7,7 +7,13 @@
 //! does not expect it passes to a `slow!` handler, which sees the whole machine and starts the
 //! instruction afresh.
 //!
-//! Each file holds the handlers of one topic beside the functions that lay out their operands.
+//! Most files hold the handlers of one topic, each beside the `encode_` function that lays out its
+//! operands: start with `calls` and `alternatives`. `link` picks that function for each instruction,
+//! `assembler` writes the bytes, and `raw` reads them.
+//!
+//! A handler's generic parameters are what the linker knew of the instruction. Three recur: `N` is a
+//! count of operands, `HEADER` is 0 for a list cell and 1 for a structure, and `CHECKS` is whether the
+//! program has the occurs check.
 
 /// Turns a function of a [`Hot`] into a [`Handler`], which takes each field as an argument of its own
 /// so that they all stay in the processor's registers.
@@ -47,7 +53,7 @@ macro_rules! slow {
     };
 }
 
-/// Picks the instance of a handler for a count of operands, or its [`ANY`] instance.
+/// Picks the instance of a handler for a count up to [`MAX_UNROLLED`], or else its [`ANY`] instance.
 macro_rules! by_count {
     ($count:expr, $handler:ident $(, $more:tt)*) => {
         match $count {
@@ -65,32 +71,40 @@ macro_rules! by_count {
 
 mod alternatives;
 mod arithmetic;
+mod assembler;
 mod build;
 mod calls;
 mod goals;
 mod inspect;
 mod link;
+mod natives;
 mod observe;
 mod raw;
 mod scopes;
-mod search;
 mod shapes;
 mod shortcuts;
 mod stubs;
+mod switch;
+mod tables;
+mod template;
 mod unify;
 mod waking;
 
-pub(super) use link::Block;
+pub(super) use assembler::Block;
+pub(super) use natives::OpenSearch;
 pub(super) use observe::Detours;
 pub(super) use raw::{Entries, Ip, Operands, Register, Registers};
-pub(super) use search::OpenSearch;
+pub(super) use scopes::LinkedHypothesis;
 pub(super) use stubs::Stubs;
 
 use super::arena::Words;
 use super::stacks::Frame;
-use super::{Cell, Machine, Run};
+use super::{Cell, Machine, Run, Stop};
 use crate::ir::Limit;
 use raw::Branch;
+
+/// The highest count of operands that a handler has an instance of its own for.
+const MAX_UNROLLED: usize = 6;
 
 /// As a handler's count of operands: the count is an operand itself.
 const ANY: usize = usize::MAX;
@@ -102,8 +116,11 @@ type Handler = fn(&mut Machine, Ip, Cell, Frame, Words, i64) -> Outcome;
 pub(super) enum Outcome {
     /// It only unwound the native stack, and goes on at `ip`.
     Continue,
+    /// The query has an answer.
     Succeeded,
+    /// It has no more.
     Exhausted,
+    /// An error or a limit is in the machine's `stop`.
     Stopped,
 }
 
@@ -111,18 +128,29 @@ pub(super) enum Outcome {
 struct Hot<'m> {
     machine: &'m mut Machine,
     ip: Ip,
+    /// The top of the heap, and the depth.
     top: Cell,
     frame: Frame,
     heap: Words,
+    /// Calls left before the next poll.
     fuel: i64,
 }
 
 impl Machine {
+    /// Runs threaded code from `ip` until it returns.
     pub(super) fn run(&mut self) -> Outcome {
-        let ip = self.ip;
-        self.resume().pass_to_at(ip.handler(), ip)
+        let handler = self.ip.handler();
+        self.resume().pass_to(handler)
     }
 
+    #[cold]
+    #[inline(never)]
+    pub(super) fn stop_with(&mut self, stop: Box<Stop>) -> Outcome {
+        self.stop = Some(stop);
+        Outcome::Stopped
+    }
+
+    /// Takes the hot state out of the machine.
     #[inline(always)]
     fn resume(&mut self) -> Hot<'_> {
         Hot {
@@ -190,13 +218,11 @@ impl Hot<'_> {
         self.machine.store.bind_plain(self.heap, variable, value);
     }
 
+    /// Goes on at an instruction. This is the dispatch.
     #[inline(always)]
     fn jump(mut self, ip: Ip) -> Outcome {
-        if cfg!(threaded) {
-            return self.pass_to_at(ip.handler(), ip);
-        }
         self.ip = ip;
-        self.exit(Outcome::Continue)
+        if cfg!(threaded) { self.pass_to(ip.handler()) } else { self.exit(Outcome::Continue) }
     }
 
     #[inline(always)]
@@ -213,15 +239,10 @@ impl Hot<'_> {
     /// Lets another handler run this instruction.
     #[inline(always)]
     fn pass_to(self, handler: Handler) -> Outcome {
-        let ip = self.ip;
-        self.pass_to_at(handler, ip)
+        handler(self.machine, self.ip, self.top, self.frame, self.heap, self.fuel)
     }
 
-    #[inline(always)]
-    fn pass_to_at(self, handler: Handler, ip: Ip) -> Outcome {
-        handler(self.machine, ip, self.top, self.frame, self.heap, self.fuel)
-    }
-
+    /// Puts the hot state back in the machine.
     #[inline(always)]
     fn save(&mut self) {
         let machine = &mut *self.machine;
@@ -230,11 +251,12 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn exit(mut self, exit: Outcome) -> Outcome {
+    fn exit(mut self, outcome: Outcome) -> Outcome {
         self.save();
-        exit
+        outcome
     }
 
+    /// Runs the body of a `slow!` handler, and goes on where that says.
     #[inline(always)]
     fn slowly(mut self, work: fn(&mut Machine, Operands) -> Run<Ip>) -> Outcome {
         self.save();
@@ -246,17 +268,8 @@ impl Hot<'_> {
                 }
                 machine.resume().jump(next)
             }
-            Err(stop) => machine.halt(stop),
+            Err(stop) => machine.stop_with(stop),
         }
-    }
-}
-
-impl Machine {
-    #[cold]
-    #[inline(never)]
-    pub(super) fn halt(&mut self, stop: Box<super::Stop>) -> Outcome {
-        self.stop = Some(stop);
-        Outcome::Stopped
     }
 }
 

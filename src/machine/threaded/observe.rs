@@ -1,6 +1,6 @@
 //! The `Observe` instruction, and the stubs that only an observed machine jumps to.
 
-use super::link::{Assembler, Block};
+use super::assembler::{Assembler, Block};
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::Sight;
 use crate::machine::{Machine, Run};
@@ -18,7 +18,7 @@ slow!(
 );
 
 pub(in crate::machine) struct Detours {
-    _block: Block,
+    _blocks: [Block; 2],
     /// Stands in for the code of an alternative.
     pub retry: Ip,
     /// Returns from threaded code, so that it can be entered under other native frames.
@@ -27,11 +27,8 @@ pub(in crate::machine) struct Detours {
 
 impl Detours {
     pub fn new() -> Self {
-        let mut code = Assembler::default();
-        let second = code.handler(retry).position();
-        code.handler(restack);
-        let block = code.finish();
-        Self { retry: block.start(), restack: block.at(second), _block: block }
+        let blocks = [Block::stub(retry), Block::stub(restack)];
+        Self { retry: blocks[0].start(), restack: blocks[1].start(), _blocks: blocks }
     }
 }
 

@@ -22,8 +22,8 @@ unsafe impl Send for Ip {}
 unsafe impl Sync for Ip {}
 
 impl Ip {
-    pub(super) fn at(code: &[u8], offset: usize) -> Self {
-        Self(NonNull::from(&code[offset..]).cast())
+    pub(super) fn start_of(code: &[u8]) -> Self {
+        Self(NonNull::from(code).cast())
     }
 
     #[inline(always)]

@@ -1,12 +1,12 @@
 //! Entering and leaving `pi` and `=>`.
 
-use super::link::{Assembler, Block};
+use super::assembler::{Assembler, Block};
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Hypothesis, HypothesisKey, Key, Procedure, Reg};
 use crate::ir::Term;
 use crate::machine::cell::Summary;
+use crate::machine::hypotheses::Keys;
 use crate::machine::image::ProcedureId;
-use crate::machine::keys::Keys;
 use crate::machine::{Cell, Fault, Image, MAX_DEPTH, Machine, Root, Run};
 
 handler!(
@@ -25,7 +25,7 @@ handler!(
 slow!(
     #[cold]
     fn too_deep(_: &mut Machine, _: Operands) -> Run<Ip> {
-        Err(Fault::TooLarge("the number of names in scope").into())
+        Err(Fault::TOO_MANY_NAMES.into())
     }
 );
 
@@ -94,7 +94,7 @@ slow!(
                 machine.store.keys_of(pattern)?
             }
         };
-        machine.profile(id);
+        machine.strategy(id);
         let Machine { hypotheses, store, registers, .. } = machine;
         let cells = std::iter::once(operands.instruction().to_cell())
             .chain((0..count).map(|_| registers.get(operands.register())));

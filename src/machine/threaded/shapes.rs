@@ -2,11 +2,11 @@
 //! nothing about their operands while they run.
 
 use super::Handler;
-use super::link::{Assembler, checked};
+use super::assembler::{Assembler, register_cell};
 use super::raw::{Operands, Register};
 use crate::code::{Key, Part};
 use crate::machine::Cell;
-use crate::machine::cell::{Summary, tag};
+use crate::machine::cell::tag;
 
 /// A part of a structure, decoded.
 #[derive(Clone, Copy)]
@@ -134,8 +134,8 @@ pub fn encode(code: &mut Assembler, key: Key, parts: &[Part]) {
     code.cell(key.into());
     for &part in parts {
         code.cell(match part {
-            Part::Read(register) => Cell::new(tag::READ, checked(register), Summary::CLOSED),
-            Part::Fresh(register) => Cell::new(tag::FRESH, checked(register), Summary::CLOSED),
+            Part::Read(register) => register_cell(tag::READ, register),
+            Part::Fresh(register) => register_cell(tag::FRESH, register),
             Part::Constant(constant) => constant.into(),
         });
     }

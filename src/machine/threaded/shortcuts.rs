@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
+use super::natives::native;
 use super::raw::Branch;
-use super::search::native;
 use super::{Handler, Hot, Operands, Outcome};
 use crate::ir::Symbol;
 use crate::machine::cell::tag;

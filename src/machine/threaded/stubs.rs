@@ -1,11 +1,11 @@
 //! Single instructions that no rule compiles to, but that the machine jumps to.
 
-use super::link::{Assembler, Block};
-use super::{Handler, Hot, Ip, Outcome, alternatives, calls, scopes, search, waking};
-use crate::code::{self, Slot};
+use super::assembler::{Assembler, Block};
+use super::{Hot, Ip, Outcome, alternatives, calls, natives, scopes, tables, waking};
+use crate::code::Exit;
 
 pub(in crate::machine) struct Stubs {
-    _block: Block,
+    _blocks: Vec<Block>,
     /// The continuation of a query.
     pub succeeded: Ip,
     /// The code of the first alternative.
@@ -31,57 +31,29 @@ pub(in crate::machine) struct Stubs {
 
 impl Stubs {
     pub fn new() -> Self {
-        let handlers: [Handler; 11] = [
-            succeeded,
-            exhausted,
-            calls::enter_slowly,
-            scopes::retry_hypotheses,
-            search::retry_lookup,
-            search::retry_search,
-            alternatives::disabled,
-            waking::awake,
-            waking::next_task,
-            waking::rule_fired,
-            waking::rule_missed,
-        ];
-        let mut code = Assembler::default();
-        let offsets = handlers.map(|handler| {
-            let offset = code.position();
-            // Those that are the continuation of a frame find their state in its one slot.
-            code.handler(handler).live_slots(vec![Slot(0)]);
-            offset
-        });
-        let answered = code.position();
-        waking::encode_wake(&mut code, &[], code::Exit::Tail);
-        calls::encode_proceed(&mut code, false);
-        let block = code.finish();
-        let [
-            succeeded,
-            exhausted,
-            enter,
-            retry_hypotheses,
-            retry_lookup,
-            retry_search,
-            disabled,
-            awake,
-            next_task,
-            rule_fired,
-            rule_missed,
-        ] = offsets.map(|offset| block.at(offset));
+        let mut answered = Assembler::default();
+        waking::encode_wake(&mut answered, &[], Exit::Tail);
+        calls::encode_proceed(&mut answered, false);
+        let mut blocks = Vec::new();
+        let mut keep = |block: Block| {
+            let start = block.start();
+            blocks.push(block);
+            start
+        };
         Self {
-            answered: block.at(answered),
-            _block: block,
-            succeeded,
-            exhausted,
-            enter,
-            retry_hypotheses,
-            retry_lookup,
-            retry_search,
-            disabled,
-            awake,
-            next_task,
-            rule_fired,
-            rule_missed,
+            succeeded: keep(Block::stub(succeeded)),
+            exhausted: keep(Block::stub(exhausted)),
+            enter: keep(Block::stub(calls::enter_slowly)),
+            retry_hypotheses: keep(Block::stub(scopes::retry_hypotheses)),
+            retry_lookup: keep(Block::stub(tables::retry_lookup)),
+            retry_search: keep(Block::stub(natives::retry_search)),
+            disabled: keep(Block::stub(alternatives::disabled)),
+            awake: keep(Block::stub(waking::awake)),
+            next_task: keep(Block::stub(waking::next_task)),
+            rule_fired: keep(Block::stub(waking::rule_fired)),
+            rule_missed: keep(Block::stub(waking::rule_missed)),
+            answered: keep(answered.finish()),
+            _blocks: blocks,
         }
     }
 }

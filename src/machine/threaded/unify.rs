@@ -1,10 +1,12 @@
 //! Instructions that unify. Each fast path covers equal terms, clashing constants, and binding a
 //! plain variable to a term whose summary shows that no check is needed.
 
-use super::build::{Blueprint, encode_template, lay_out};
-use super::link::Assembler;
+use super::assembler::Assembler;
+use super::build::lay_out;
+use super::inspect::needs_reduction;
 use super::raw::Branch;
 use super::shapes::{self, AnyShape, Family, Operand, Shape, Structure};
+use super::template::{LinkedTemplate, encode_template};
 use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Binding, Constant, Key, Label, Node, Part, Reg, Target, Template, TemplateCell};
 use crate::machine::arena::Words;
@@ -34,15 +36,8 @@ fn unchecked_value<const CHECKS: bool>(heap: Words, variable: Cell, value: Cell)
     Some(deref(heap, value)).filter(|value| value.fits_in(variable))
 }
 
-pub fn encode_unify(
-    code: &mut Assembler,
-    left: Reg,
-    right: Reg,
-    binding: Binding,
-    otherwise: Target,
-    checks: bool,
-) {
-    let handler = match (checks, binding.matching) {
+pub fn encode_unify(code: &mut Assembler, left: Reg, right: Reg, binding: Binding, otherwise: Target) {
+    let handler = match (code.checks, binding.matching) {
         (false, _) => unify::<false, false>,
         (true, false) => unify::<true, false>,
         (true, true) => unify::<true, true>,
@@ -100,7 +95,7 @@ handler!(
         match term.tag() {
             _ if term == constant => {}
             tag::VARIABLE => hot.bind(term, constant),
-            tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING => {
+            _ if needs_reduction(term) => {
                 return hot.pass_to(unify_constant_in_general);
             }
             _ => return hot.branch(otherwise),
@@ -122,10 +117,10 @@ slow!(
 pub fn encode_structure(
     code: &mut Assembler,
     term: Reg,
-    (key, parts): (Key, &[Part]),
+    key: Key,
+    parts: &[Part],
     occurs_check: bool,
     otherwise: Target,
-    checks: bool,
 ) {
     struct UnifyStructure;
     impl Family for UnifyStructure {
@@ -133,7 +128,7 @@ pub fn encode_structure(
             unify_structure::<S, HEADER, CHECKS>
         }
     }
-    code.handler(shapes::pick::<UnifyStructure>(key, parts, checks))
+    code.handler(shapes::pick::<UnifyStructure>(key, parts, code.checks))
         .register(term)
         .branch(otherwise)
         .flag(occurs_check);
@@ -250,12 +245,12 @@ pub fn encode_write(
     term: Reg,
     template: &Template,
     occurs_check: bool,
-    (done, otherwise): (Label, Target),
-    checks: bool,
+    done: Label,
+    otherwise: Target,
 ) {
     let has_variables =
         template.cells.iter().any(|cell| matches!(cell, TemplateCell::Pointer { to: Node::Variable, .. }));
-    let handler = match (checks, has_variables) {
+    let handler = match (code.checks, has_variables) {
         (false, _) => write::<false, false>,
         (true, true) => write::<true, false>,
         (true, false) => write::<true, true>,
@@ -271,7 +266,7 @@ handler!(
         let done = operands.label();
         let _otherwise = operands.branch();
         let _occurs_check = operands.flag();
-        let template = Blueprint::read(&mut operands);
+        let template = LinkedTemplate::read(&mut operands);
         let heap = hot.heap;
         match term.tag() {
             tag::VARIABLE if hot.is_heap_full() => return hot.pass_to(out_of_memory),
@@ -297,7 +292,7 @@ slow!(
         let done = operands.label();
         let otherwise = operands.branch();
         let occurs_check = operands.flag();
-        let template = Blueprint::read(&mut operands);
+        let template = LinkedTemplate::read(&mut operands);
         let Machine { store, registers, admitted: admitted_values, .. } = machine;
         let mut variable = Cell::NIL;
         admitted_values.clear();

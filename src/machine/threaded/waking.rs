@@ -1,6 +1,6 @@
 //! The `Wake` instruction, and the stubs that woken goals and constraint handling rules return to.
 
-use super::link::Assembler;
+use super::assembler::Assembler;
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Exit, Reg};
 use crate::ir::Symbol;

@@ -7,11 +7,14 @@
 
 use hashbrown::HashMap;
 
-use super::cell::{Cell, Summary, tag};
-use super::image::ProcedureId;
-use super::keys::Keys;
-use super::{Root, Run, Store};
+use super::{AssumedRule, Keys};
 use crate::ir::Symbol;
+use crate::machine::cell::{Cell, Summary, tag};
+use crate::machine::image::ProcedureId;
+use crate::machine::{Root, Run, Store};
+
+/// About what a hash table takes for each key, with its spare room.
+const BYTES_PER_KEY: usize = 32;
 
 /// The arguments of a node, before those that belong to its rule.
 #[derive(Clone, Copy)]
@@ -33,23 +36,30 @@ fn field(store: &Store, node: Cell, field: Field) -> Cell {
     store.heap.get(node.index() + 1 + field as usize)
 }
 
-/// The procedure and the cells of each rule in the list that starts at a node, newest first.
-pub(super) fn assumed_rules(
+#[inline]
+fn procedure_of(store: &Store, node: Cell) -> ProcedureId {
+    ProcedureId(field(store, node, Field::Procedure).as_int() as u32)
+}
+
+#[inline]
+fn rule_of<'block>(store: &Store, node: Cell) -> AssumedRule<'block> {
+    AssumedRule::read(store.parts(node).split(Field::Rule as usize).1)
+}
+
+/// Each rule in the list that starts at a node, with its procedure, newest first.
+pub(in crate::machine) fn assumed_rules<'block>(
     store: &Store,
     node: Cell,
-) -> impl Iterator<Item = (ProcedureId, super::Arguments)> {
+) -> impl Iterator<Item = (ProcedureId, AssumedRule<'block>)> {
     let present = |node: Cell| (node != Cell::NIL).then_some(node);
-    std::iter::successors(present(node), move |&node| present(field(store, node, Field::Previous))).map(
-        |node| {
-            let procedure = ProcedureId(field(store, node, Field::Procedure).as_int() as u32);
-            (procedure, store.parts(node).split(Field::Rule as usize).1)
-        },
-    )
+    std::iter::successors(present(node), move |&node| present(field(store, node, Field::Previous)))
+        .map(|node| (procedure_of(store, node), rule_of(store, node)))
 }
 
 /// A node's count, which is its place in the index; 0 is no node.
 type Position = u32;
 
+/// A node in the index. It is on up to three chains, each of which runs from newest to oldest.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     node: Cell,
@@ -62,6 +72,7 @@ struct Entry {
     same_procedure: Position,
 }
 
+/// Where the chains of one procedure start.
 #[derive(Clone, Copy, Debug, Default)]
 struct Chains {
     has_been_assumed: bool,
@@ -104,14 +115,16 @@ impl Cursor {
     }
 }
 
+/// The index.
 #[derive(Debug, Default)]
-pub(super) struct Hypotheses {
+pub(in crate::machine) struct Hypotheses {
     entries: Vec<Entry>,
     by_procedure: Vec<Chains>,
     /// Most keys are names, and those need no hashing. The procedures share a name's chain.
     by_name: Vec<Position>,
     by_key: HashMap<(ProcedureId, Cell), Position>,
     next_serial: i64,
+    /// Scratch space of `reroot`.
     missing: Vec<Cell>,
 }
 
@@ -123,10 +136,10 @@ impl Hypotheses {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.entries) + size_of_val(&*self.by_name) + self.by_key.len() * 32
+        size_of_val(&*self.entries) + size_of_val(&*self.by_name) + self.by_key.len() * BYTES_PER_KEY
     }
 
-    /// Assumes a rule, which is `count` cells that only the caller interprets.
+    /// Assumes a rule, given as the `count` cells that [`AssumedRule::read`] reads.
     #[inline]
     pub fn assume(
         &mut self,
@@ -166,6 +179,7 @@ impl Hypotheses {
         }
     }
 
+    /// Pops the entries that the list from `node` does not share, and pushes those that it adds.
     fn reroot(&mut self, store: &Store, mut node: Cell) {
         let mut shared = 0;
         while node != Cell::NIL {
@@ -192,9 +206,9 @@ impl Hypotheses {
     #[inline]
     fn push(&mut self, store: &Store, node: Cell) {
         let position = self.entries.len() as Position + 1;
-        let keys @ Keys { top: key, detail } =
-            Keys { top: field(store, node, Field::Key), detail: field(store, node, Field::Detail) };
-        let procedure = ProcedureId(field(store, node, Field::Procedure).as_int() as u32);
+        let key = field(store, node, Field::Key);
+        let detail = field(store, node, Field::Detail);
+        let procedure = procedure_of(store, node);
         let chains = &mut self.by_procedure[procedure.0 as usize];
         let newest_with_key = match key.tag() {
             tag::SYMBOL => &mut chains.newest_unkeyed,
@@ -216,7 +230,7 @@ impl Hypotheses {
         self.entries.push(Entry {
             node,
             serial: field(store, node, Field::Serial),
-            keys,
+            keys: Keys { top: key, detail },
             procedure,
             same_key,
             same_detail,
@@ -226,17 +240,9 @@ impl Hypotheses {
 
     #[inline]
     fn pop(&mut self) {
-        let Some(Entry {
-            keys: Keys { top: key, detail },
-            procedure,
-            same_key,
-            same_detail,
-            same_procedure,
-            ..
-        }) = self.entries.pop()
-        else {
-            return;
-        };
+        let Some(entry) = self.entries.pop() else { return };
+        let Entry { procedure, same_key, same_detail, same_procedure, .. } = entry;
+        let Keys { top: key, detail } = entry.keys;
         let chains = &mut self.by_procedure[procedure.0 as usize];
         chains.newest = same_procedure;
         match key.tag() {
@@ -263,7 +269,7 @@ impl Hypotheses {
     /// The hypotheses for a goal whose indexed argument has this fingerprint. Without one, all of
     /// them if `could_match_any`, and otherwise those that have no key either.
     #[inline]
-    pub fn candidates(&self, id: ProcedureId, key: Option<Cell>, could_match_any: bool) -> Cursor {
+    pub(super) fn candidates(&self, id: ProcedureId, key: Option<Cell>, could_match_any: bool) -> Cursor {
         let chains = self.by_procedure[id.0 as usize];
         let keyed = match key {
             None if could_match_any => {
@@ -280,12 +286,12 @@ impl Hypotheses {
 
     /// Whether several of the candidates are structures, which the goal's detail could tell apart.
     #[inline]
-    pub fn is_crowded(&self, cursor: Cursor) -> bool {
+    pub(super) fn is_crowded(&self, cursor: Cursor) -> bool {
         self.entry(cursor.keyed).is_some_and(|entry| entry.keys.detail.is_int() && entry.same_key != 0)
     }
 
     /// Narrows the candidates for a goal to those with its detail, and those with none.
-    pub fn narrow(&self, id: ProcedureId, cursor: &mut Cursor, goal: Keys) {
+    pub(super) fn narrow(&self, id: ProcedureId, cursor: &mut Cursor, goal: Keys) {
         let vague = Keys::without_detail(goal.top);
         if goal.detail != vague.detail {
             [cursor.keyed, cursor.vague] = [goal.detail, vague.detail]
@@ -294,6 +300,7 @@ impl Hypotheses {
         }
     }
 
+    /// The first entry of this procedure on a name's chain, from `position` on.
     #[inline]
     fn first_of(&self, id: ProcedureId, mut position: Position) -> Position {
         while let Some(entry) = self.entry(position).filter(|entry| entry.procedure != id) {
@@ -307,9 +314,9 @@ impl Hypotheses {
         self.entries.get((position as usize).wrapping_sub(1))
     }
 
-    /// Advances the cursor, and gives the cells of the rule that it passed.
+    /// Advances the cursor, and gives the rule that it passed.
     #[inline]
-    pub fn take(&self, store: &Store, cursor: &mut Cursor) -> Option<super::Arguments> {
+    pub(super) fn take<'block>(&self, store: &Store, cursor: &mut Cursor) -> Option<AssumedRule<'block>> {
         let position = cursor.keyed.max(cursor.vague).max(cursor.others);
         let entry = self.entry(position)?;
         if position == cursor.keyed {
@@ -323,7 +330,7 @@ impl Hypotheses {
         } else {
             cursor.others = if cursor.is_exhaustive { entry.same_procedure } else { entry.same_key };
         }
-        Some(store.parts(entry.node).split(Field::Rule as usize).1)
+        Some(rule_of(store, entry.node))
     }
 
     /// Follows a collection, before which the index was synchronised.

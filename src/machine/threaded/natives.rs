@@ -1,15 +1,12 @@
-//! Predicates whose answers do not come from a decision tree: natives, and tables of rules.
+//! Calling predicates that are written in Rust.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::link::{Assembler, Block};
-use super::raw::{slice_from_cells, slice_to_cells};
+use super::assembler::Assembler;
 use super::shortcuts::handler_of;
 use super::{Handler, Ip, Operands};
 use crate::code::{Reg, Target};
-use crate::compile::Index;
-use crate::ir::{Functor, Predicate};
-use crate::machine::keys::GoalProbe;
+use crate::ir::Functor;
 use crate::machine::native::{Function, Search};
 use crate::machine::stacks::Alternative;
 use crate::machine::{Answers, Cell, Image, Machine, Native, Run};
@@ -115,88 +112,5 @@ impl Machine {
             self.searches.push(OpenSearch { alternative, answers });
         }
         Ok(if attempt.succeeded { self.image.stubs.answered } else { self.newest.code() })
-    }
-
-    /// A search can fail for ever without a call, so each retry counts as a step.
-    #[inline]
-    fn poll_between_answers(&mut self) -> Run<()> {
-        if self.fuel <= 0 {
-            self.restore();
-            self.fuel -= 1;
-            let polled = self.poll(0);
-            self.fuel += 1;
-            polled?;
-        }
-        self.fuel -= 1;
-        Ok(())
-    }
-}
-
-/// A predicate with many rules, its index, and the code of each rule that has been tried.
-pub(super) struct Table {
-    predicate: Functor,
-    definition: Arc<Predicate>,
-    index: Index,
-    code: Box<[OnceLock<Arc<Block>>]>,
-}
-
-impl Table {
-    pub fn blocks(&self) -> impl Iterator<Item = &Arc<Block>> {
-        self.code.iter().filter_map(OnceLock::get)
-    }
-}
-
-pub fn encode_lookup(code: &mut Assembler, image: &Image, predicate: Functor) {
-    let definition = image.program.predicates.get(&predicate).cloned().unwrap_or_default();
-    let blocks = definition.rules.iter().map(|_| OnceLock::new()).collect();
-    code.handler(lookup).owned(Table {
-        predicate,
-        index: Index::new(definition.rules.len()),
-        definition,
-        code: blocks,
-    });
-}
-
-slow!(
-    fn lookup(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        let table = operands.owned::<Table>();
-        let mut goal = GoalProbe { store: &mut machine.store, arguments: machine.registers.all() };
-        let candidates = table.index.candidates(&table.definition.rules, &mut goal)?;
-        machine.try_candidate(operands.instruction(), candidates)
-    }
-);
-
-slow!(
-    pub fn retry_lookup(machine: &mut Machine, _: Operands) -> Run<Ip> {
-        machine.poll_between_answers()?;
-        let [lookup, start, len] = machine.restore_arguments();
-        machine.pop_alternative();
-        machine.try_candidate(Ip::from_cell(lookup), slice_from_cells([start, len]))
-    }
-);
-
-impl Machine {
-    #[inline]
-    fn try_candidate(&mut self, lookup: Ip, candidates: &[u32]) -> Run<Ip> {
-        let Some((&rule, rest)) = candidates.split_first() else { return Ok(self.newest.code()) };
-        let table = lookup.operands().owned::<Table>();
-        let arity = table.predicate.arity as usize;
-        self.registers.all()[arity] = self.barrier();
-        if !rest.is_empty() {
-            let [start, len] = slice_to_cells(rest);
-            self.push_alternative(self.image.stubs.retry_lookup, arity, [lookup.to_cell(), start, len])?;
-        }
-        let block = match table.code[rule as usize].get() {
-            Some(block) => block,
-            None => {
-                let source = &table.definition.rules[rule as usize];
-                let block = self.image.compile(self.procedures.flavour, |compiler| {
-                    compiler.table_rule(table.predicate, source)
-                })?;
-                table.code[rule as usize].get_or_init(|| block)
-            }
-        };
-        self.procedures.cover(block.id_bound);
-        Ok(block.start())
     }
 }

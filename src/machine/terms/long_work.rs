@@ -1,0 +1,63 @@
+//! The limits within one instruction. A term can be cyclic, or exponential through sharing, so every
+//! walk over one *ticks*, and tells how much memory it holds outside the heap.
+
+use super::Store;
+use crate::ir::Limit;
+use crate::machine::{Charge, Run};
+
+/// A vector that doubles holds up to this many times its length for a moment.
+const GROWTH_PEAK: usize = 3;
+
+/// Work that holds more bytes than this has its room tested at every step, since one step may copy a
+/// wide structure or a long string.
+const LARGE_HOLDING: usize = 1 << 20;
+
+impl Store {
+    /// Counts one unit of long work, and now and then tests the limits.
+    #[inline(always)]
+    pub fn tick(&mut self) -> Run<()> {
+        self.tick_by(1)
+    }
+
+    /// As [`Self::tick`], for a step that goes over so many words.
+    #[inline(always)]
+    pub fn tick_by(&mut self, words: usize) -> Run<()> {
+        if self.budget.tick(words) { self.check_long_work(0) } else { Ok(()) }
+    }
+
+    /// As [`Self::tick`], for work that also holds `bytes` of memory outside the heap.
+    #[inline(always)]
+    pub fn tick_holding(&mut self, bytes: usize) -> Run<()> {
+        if self.budget.tick(1) {
+            self.check_long_work(bytes)
+        } else if bytes > LARGE_HOLDING {
+            self.check_room(bytes.saturating_mul(GROWTH_PEAK))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Tests the limits now, for work that holds `bytes` outside the heap.
+    #[cold]
+    pub fn check_long_work(&mut self, bytes: usize) -> Run<()> {
+        let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
+        self.check_room((stacks + bytes).saturating_mul(GROWTH_PEAK))?;
+        self.alarm = 0;
+        Ok(self.budget.check_long_work()?)
+    }
+
+    /// Counts memory that a native predicate keeps against the limit.
+    pub fn charge(&self, bytes: usize) -> Charge {
+        self.budget.charge(bytes)
+    }
+
+    /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an
+    /// amount that the program chose.
+    pub fn check_room(&self, bytes: usize) -> Run<()> {
+        let free = self.ceiling.saturating_sub(self.top.index()) * 8;
+        if bytes.saturating_add(self.budget.charged_since_poll()) > free {
+            return Err(Limit::Memory.into());
+        }
+        Ok(())
+    }
+}
