@@ -4,6 +4,7 @@
 //! reads. `report` turns an outcome into messages and an exit status. `streams`, `destination`, `json`
 //! and `table` write.
 
+mod allocator;
 mod amounts;
 mod bench;
 mod check;
@@ -31,9 +32,6 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::report::Reporter;
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Runs logic programs written in Elpi (λProlog) or, if the file's name ends in .pl, in Prolog
 #[derive(Parser)]

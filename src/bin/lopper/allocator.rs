@@ -1,0 +1,50 @@
+//! The allocator, and what happens when the system has no more memory to give.
+//!
+//! A run keeps within its own limit, but loading a program takes what it needs. If that is refused,
+//! as under `ulimit -v`, Rust would abort. This ends the process as any other limit does.
+
+use std::alloc::{GlobalAlloc, Layout};
+use std::io::{self, Write};
+
+use mimalloc::MiMalloc;
+
+use crate::report::Status;
+
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
+
+struct Allocator;
+
+// SAFETY: each method passes its arguments, and so its caller's promises, on to `MiMalloc`, and
+// returns what that returned. None unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { MiMalloc.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
+        granted(unsafe { MiMalloc.realloc(block, layout, new_size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { MiMalloc.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() { out_of_memory() } else { block }
+}
+
+/// Nothing here may allocate.
+#[cold]
+fn out_of_memory() -> ! {
+    let message = "error: the system has no more memory for this program\n  \
+                   = help: `ulimit -v` shows whether the address space is limited\n";
+    let _ = io::stderr().write_all(message.as_bytes());
+    std::process::exit(Status::Limit.code().into())
+}
