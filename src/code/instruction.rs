@@ -196,6 +196,7 @@ impl Instruction {
         self.nested_registers(visit);
     }
 
+    /// Visits the registers within parts, templates, operands and loads.
     fn nested_registers(&mut self, mut visit: impl FnMut(Role, &mut Reg)) {
         match self {
             Self::Construct { parts, .. } | Self::UnifyStructure { parts, .. } => {
@@ -242,11 +243,11 @@ impl Instruction {
             }
             I::Flexible { otherwise, .. }
             | I::Differ { otherwise, .. }
-            | I::Screen { clash: otherwise, .. } => [*otherwise, none],
-            I::Unify { otherwise, .. }
+            | I::Screen { clash: otherwise, .. }
+            | I::Unify { otherwise, .. }
             | I::UnifyConstant { otherwise, .. }
-            | I::UnifyStructure { otherwise, .. } => [*otherwise, none],
-            I::Native { otherwise, .. } => [*otherwise, none],
+            | I::UnifyStructure { otherwise, .. }
+            | I::Native { otherwise, .. } => [*otherwise, none],
             I::Write { otherwise, done, .. } => [*otherwise, Target::Label(*done)],
             I::Compare { otherwise, not_integers, .. } => {
                 [*otherwise, not_integers.map_or(none, Target::Label)]

@@ -1,13 +1,13 @@
 //! Code for the goals of a body.
 
+use super::TooLarge;
 use super::bitset::BitSet;
-use super::emitter::{Emitter, Pending};
+use super::emitter::Emitter;
 use super::head::Column;
 use super::pattern::Pattern;
-use super::steps::{Assumption, Goal, Step, Variable, uses_of};
-use super::{TooLarge, key_of};
-use crate::code::{Exit, Hypothesis, HypothesisKey, Instruction, MAX_SLOTS, Procedure, Reg, Sight};
-use crate::ir::{LocalRule, Mode, Symbol, Term};
+use super::steps::{Goal, Step};
+use crate::code::{Exit, Instruction, MAX_SLOTS, Procedure, Reg, Sight};
+use crate::ir::{Mode, Symbol};
 use crate::source::deeper;
 
 /// What follows some goals.
@@ -21,6 +21,7 @@ pub struct After<'a> {
 
 impl Emitter<'_> {
     pub fn goals(&mut self, goals: &[Goal], after: After) -> Result<(), TooLarge> {
+        // What is needed after each goal, from the last goal back.
         let mut needs = vec![after.needs.clone()];
         for goal in goals.iter().skip(1).rev() {
             needs.push(goal.uses.union(&needs[needs.len() - 1]));
@@ -56,11 +57,8 @@ impl Emitter<'_> {
                 let mut arguments = self.arguments(terms);
                 let barrier = barrier.filter(|&barrier| self.home(barrier).alternatives_above != Some(0));
                 arguments.extend(barrier.map(|barrier| self.read(barrier)));
-                self.call(
-                    Procedure::Goal { extra: terms.len() as u32 - 1, barrier: barrier.is_some() },
-                    arguments,
-                    after,
-                );
+                let solve = Procedure::Goal { extra: terms.len() as u32 - 1, barrier: barrier.is_some() };
+                self.call(solve, arguments, after);
             }
             Step::Native { predicate, arguments, is_check } => {
                 if !is_check {
@@ -122,12 +120,7 @@ impl Emitter<'_> {
                 let mark = self.read(*mark);
                 self.emit(Instruction::SoftCut { mark });
             }
-            Step::Either { barrier, first, second } => {
-                if !goal.is_test() || after.is_end {
-                    self.before_effect();
-                }
-                self.either(goal, *barrier, [first, second], after)?;
-            }
+            Step::Either { barrier, first, second } => self.either(goal, *barrier, [first, second], after)?,
             Step::Pi { name, body } => self.pi(goal, *name, body, after)?,
             Step::Assume { previous, assumptions, body } => {
                 self.assume(*previous, assumptions, body, after)?
@@ -162,9 +155,10 @@ impl Emitter<'_> {
     /// Chooses the side of `=` to build and the side to use as a pattern: best a variable that has
     /// not been met, which then costs nothing, and worst one that has.
     fn orient<'c>(&self, left: Pattern<'c>, right: Pattern<'c>) -> (Pattern<'c>, Pattern<'c>) {
-        let merit = |side: Pattern| {
-            side.variable()
-                .map_or(1 + u8::from(side.is_wildcard()), |it| if self.is_known(it) { 0 } else { 2 })
+        let merit = |side: Pattern| match side.variable() {
+            Some(variable) if self.is_known(variable) => 0,
+            None if !side.is_wildcard() => 1,
+            _ => 2,
         };
         if merit(left) > merit(right) { (right, left) } else { (left, right) }
     }
@@ -187,10 +181,13 @@ impl Emitter<'_> {
         self.wake(needs);
     }
 
+    /// Whether the columns are one instruction, and the next goal is a cut.
     pub fn commits_at_once(&self, columns: &[Column], rest: &[Goal]) -> bool {
-        matches!((columns, rest.first()), (&[column], Some(Goal { step: Step::Cut(_), .. })) if self.is_atomic(column))
+        let cuts_next = matches!(rest.first(), Some(Goal { step: Step::Cut(_), .. }));
+        cuts_next && matches!(*columns, [only] if self.is_atomic(only))
     }
 
+    /// Lets the goals run that a binding has woken, in a program that has such goals.
     fn wake(&mut self, needs: &BitSet) {
         if self.compiler.wakes {
             // The woken goals may leave alternatives.
@@ -199,165 +196,4 @@ impl Emitter<'_> {
             self.emit(Instruction::Wake { live: Vec::new(), exit: Exit::Return });
         }
     }
-
-    /// Stores the barriers that are known only by how many alternatives lie above them.
-    fn settle_barriers(&mut self, needs: &BitSet) {
-        for variable in needs.iter() {
-            if self.home(variable).alternatives_above.is_some() {
-                self.read(variable);
-            }
-        }
-    }
-
-    fn cut(&mut self, barrier: Variable) {
-        self.path.pending.pop();
-        match self.home(barrier).alternatives_above {
-            Some(0) => {}
-            Some(_) => {
-                self.emit(Instruction::Pop);
-                for above in self.path.homes.iter_mut().filter_map(|home| home.alternatives_above.as_mut()) {
-                    *above = 0;
-                }
-            }
-            None => {
-                let barrier = self.read(barrier);
-                self.emit(Instruction::Cut { barrier });
-            }
-        }
-    }
-
-    fn either(
-        &mut self,
-        goal: &Goal,
-        barrier: Variable,
-        [first, second]: [&[Goal]; 2],
-        after: After,
-    ) -> Result<(), TooLarge> {
-        let calls = goal.calls() && !after.is_end;
-        if !after.is_end && !goal.is_test() {
-            // The branches may leave different numbers of alternatives.
-            self.settle_barriers(after.needs);
-        }
-        if calls {
-            self.save(&goal.uses.union(after.needs));
-        }
-        // Variables that a branch meets first end up in the same register after either branch.
-        let newcomers: Vec<Variable> =
-            after.needs.iter().filter(|&it| goal.uses.contains(it) && !self.is_known(it)).collect();
-        let newcomers: Vec<(Variable, Reg)> =
-            newcomers.into_iter().map(|variable| (variable, self.register())).collect();
-        let mut joined = self.path.clone();
-        let label = self.label();
-        let join = self.label();
-        let (before, mut is_dead) = (self.path.clone(), true);
-        self.path.pending.push(Pending {
-            label,
-            needs: uses_of(second).union(after.needs),
-            is_refuted: false,
-        });
-        for (goals, is_second) in [(first, false), (second, true)] {
-            if is_second {
-                self.place_alternative(label);
-                self.path = before.clone();
-                if answers_again_without_a_call(first, second) {
-                    self.emit(Instruction::Tick);
-                }
-            }
-            self.home(barrier).alternatives_above = Some(0);
-            self.goals(goals, after)?;
-            if !self.path.is_dead {
-                if self.path.pending.len() > before.pending.len() {
-                    self.before_effect();
-                }
-                for &(variable, to) in &newcomers {
-                    let from = self.read(variable);
-                    self.emit(Instruction::Move { to, from });
-                }
-                (joined.next_slot, is_dead) = (joined.next_slot.max(self.path.next_slot), false);
-                self.emit(Instruction::Jump(join));
-            }
-        }
-        self.path = joined;
-        self.emit(Instruction::Label(join));
-        if calls {
-            self.forget_registers(Instruction::Load { loads: Vec::new() });
-        }
-        newcomers.into_iter().for_each(|(variable, register)| self.define(variable, register));
-        self.path.is_dead = is_dead;
-        Ok(())
-    }
-
-    fn pi(&mut self, goal: &Goal, name: Variable, body: &[Goal], after: After) -> Result<(), TooLarge> {
-        self.before_effect();
-        // Variables declared outside must be made outside, so that they cannot see the name.
-        for variable in goal.uses.iter().filter(|&variable| variable < name) {
-            if !self.is_known(variable) {
-                self.read(variable);
-            }
-        }
-        let register = self.compute(|name| Instruction::Enter { name });
-        self.define(name, register);
-        self.goals(body, After { is_end: false, ..after })?;
-        self.emit(Instruction::Leave { names: 1, hypotheses: None });
-        Ok(())
-    }
-
-    fn assume(
-        &mut self,
-        previous: Variable,
-        assumptions: &[Assumption],
-        body: &[Goal],
-        after: After,
-    ) -> Result<(), TooLarge> {
-        if assumptions.is_empty() {
-            return self.goals(body, after);
-        }
-        self.before_effect();
-        for assumption in assumptions {
-            let register = self.assumption(assumption)?;
-            if !self.is_known(previous) {
-                self.define(previous, register);
-            }
-        }
-        let mut needs = after.needs.clone();
-        needs.insert(previous);
-        self.goals(body, After { needs: &needs, is_end: false })?;
-        if !self.path.is_dead {
-            let hypotheses = Some(self.read(previous));
-            self.emit(Instruction::Leave { names: 0, hypotheses });
-        }
-        Ok(())
-    }
-
-    /// Assumes one rule or term, and returns the register that holds what was assumed before.
-    fn assumption(&mut self, assumption: &Assumption) -> Result<Reg, TooLarge> {
-        Ok(match assumption {
-            Assumption::Computed { rules, cuts } => {
-                let rules = self.term(Pattern::of(rules));
-                self.compute(|previous| Instruction::AssumeTerm { previous, rules, cuts: *cuts })
-            }
-            Assumption::Compiled { predicate, clause, term, captured } => {
-                let code = self
-                    .compiler
-                    .clauses(std::slice::from_ref(clause), clause.head.len() + clause.given.len())?;
-                let indexed = LocalRule::of(term)
-                    .and_then(|rule| rule.args.get(self.compiler.key_argument(*predicate)));
-                let key = indexed.map_or(HypothesisKey::Unknown, hypothesis_key);
-                let rule = Box::new(Hypothesis { predicate: *predicate, key, code, term: term.clone() });
-                let captured = captured.iter().map(|&variable| self.read(variable)).collect();
-                self.compute(|previous| Instruction::Assume { previous, rule, captured })
-            }
-        })
-    }
-}
-
-/// Sixty such disjunctions in a row would search for years, and limits are tested at calls.
-fn answers_again_without_a_call(first: &[Goal], second: &[Goal]) -> bool {
-    !first.iter().any(|goal| matches!(goal.step, Step::Cut(_) | Step::SoftCut(_) | Step::Fail))
-        && !second.iter().any(|goal| matches!(goal.step, Step::Call(..) | Step::Solve { .. } | Step::Fail))
-}
-
-fn hypothesis_key(argument: &Term) -> HypothesisKey {
-    let captured = Pattern::of(argument).variable().map(HypothesisKey::Captured);
-    captured.or_else(|| key_of(argument).map(HypothesisKey::Is)).unwrap_or(HypothesisKey::Unknown)
 }

@@ -16,9 +16,10 @@ use crate::ir::{ChrRule, Functor, Mode, Rule, Sequent, Symbol, Term, TermKind};
 /// How far into a pattern the tests look.
 const TESTED_DEPTH: usize = 4;
 
+/// How the machine tries one rule.
 pub struct Plan {
     /// The kept patterns, then the removed ones.
-    pub patterns: Vec<Screen>,
+    pub patterns: Vec<Filter>,
     pub kept: usize,
     /// The arguments of the procedure.
     pub inputs: Vec<Input>,
@@ -28,13 +29,14 @@ pub struct Plan {
 
 /// Tests that reject most suspended goals as they are, with nothing copied or frozen.
 #[derive(Default)]
-pub struct Screen {
+pub struct Filter {
     /// Outer places come first.
     pub shapes: Vec<(Place, Shape)>,
     /// Pairs of places that hold the same variable of the rule; the first is in this pattern.
     pub joins: Vec<[Place; 2]>,
 }
 
+/// A subterm of the goal that is chosen for a pattern.
 #[derive(Clone)]
 pub struct Place {
     pub pattern: usize,
@@ -44,29 +46,33 @@ pub struct Place {
     pub is_head: bool,
 }
 
+/// What must stand at a place.
 #[derive(Clone, Copy)]
 pub enum Shape {
     Rigid(Key),
     Flexible,
 }
 
+/// An argument of a rule's procedure.
 #[derive(Clone, Copy)]
 pub struct Input {
     pub pattern: usize,
-    pub part: Part,
+    pub portion: Portion,
     pub passing: Passing,
 }
 
 /// A part of a suspended goal's sequent.
 #[derive(Clone, Copy)]
-pub enum Part {
+pub enum Portion {
     Names,
     Context,
     Argument(usize),
 }
 
+/// How an input reaches the procedure.
 #[derive(Clone, Copy)]
 pub enum Passing {
+    /// With its variables made rigid.
     Frozen,
     /// Neither a pattern nor the guard looks into it, so freezing would only be undone again.
     AsItIs,
@@ -85,15 +91,15 @@ pub enum Outcome {
 
 impl Plan {
     pub fn new(rule: &ChrRule) -> Self {
-        let mut screens = Screens {
-            patterns: patterns(rule).map(|_| Screen::default()).collect(),
+        let mut filters = Filters {
+            patterns: patterns(rule).map(|_| Filter::default()).collect(),
             first_places: HashMap::new(),
         };
         for (number, sequent) in patterns(rule).enumerate() {
-            screens.add(Pattern::of(&sequent.goal), number, &mut Vec::new());
+            filters.add(Pattern::of(&sequent.goal), number, &mut Vec::new());
         }
         Self {
-            patterns: screens.patterns,
+            patterns: filters.patterns,
             kept: rule.kept.len(),
             inputs: inputs(rule).into_iter().map(|(input, _)| input).collect(),
             has_guard: rule.guard.is_some(),
@@ -114,7 +120,7 @@ impl Compiler<'_> {
         let body = source.guard.iter().cloned().collect();
         let rule = Arc::new(Rule { args: args.collect(), body, variables: source.variables.clone(), span });
         let mut clause = self.lower(Functor::new(Symbol::NIL, rule.args.len()), &rule, Barrier::Own)?;
-        if matches!(clause.body.first(), Some(Goal { step: Step::Interpret { .. }, .. })) {
+        if clause.is_interpreted() {
             return Err(TooLarge);
         }
         clause.head.iter_mut().for_each(|(_, mode)| *mode = Mode::Input);
@@ -145,12 +151,13 @@ fn outcome(rule: &ChrRule) -> Outcome {
 
 /// Each part that is not a wildcard, with its pattern.
 fn inputs(rule: &ChrRule) -> Vec<(Input, &Term)> {
-    let parts: Vec<(usize, Part, &Term)> = patterns(rule)
+    let parts: Vec<(usize, Portion, &Term)> = patterns(rule)
         .enumerate()
         .flat_map(|(pattern, Sequent { names, context, goal })| {
-            let arguments = goal.children().iter().enumerate().map(|(at, term)| (Part::Argument(at), term));
-            let names = names.iter().map(|term| (Part::Names, term));
-            let parts = names.chain(context.iter().map(|term| (Part::Context, term))).chain(arguments);
+            let arguments =
+                goal.children().iter().enumerate().map(|(at, term)| (Portion::Argument(at), term));
+            let names = names.iter().map(|term| (Portion::Names, term));
+            let parts = names.chain(context.iter().map(|term| (Portion::Context, term))).chain(arguments);
             parts.map(move |(part, term)| (pattern, part, term))
         })
         .filter(|(.., term)| !Pattern::of(term).is_wildcard())
@@ -161,7 +168,7 @@ fn inputs(rule: &ChrRule) -> Vec<(Input, &Term)> {
     // Moving the new goal under other names would prune a variable that was not frozen.
     let freezes_all = outcome(rule) == Outcome::GoalUnderNames;
     let mut first_inputs = HashMap::new();
-    let inputs = parts.into_iter().enumerate().map(|(position, (pattern, part, term))| {
+    let inputs = parts.into_iter().enumerate().map(|(position, (pattern, portion, term))| {
         let passing = match Pattern::of(term).variable() {
             Some(variable) if !freezes_all && !examined.contains(&variable) => {
                 let first = *first_inputs.entry(variable).or_insert(position);
@@ -169,18 +176,19 @@ fn inputs(rule: &ChrRule) -> Vec<(Input, &Term)> {
             }
             _ => Passing::Frozen,
         };
-        (Input { pattern, part, passing }, term)
+        (Input { pattern, portion, passing }, term)
     });
     inputs.collect()
 }
 
-struct Screens {
-    patterns: Vec<Screen>,
+/// The filters of a rule, while they are being made.
+struct Filters {
+    patterns: Vec<Filter>,
     /// By variable, and by whether it stands for a head.
     first_places: HashMap<(u32, bool), Place>,
 }
 
-impl Screens {
+impl Filters {
     fn add(&mut self, term: Pattern, pattern: usize, path: &mut Vec<usize>) {
         let place = |is_head| Place { pattern, path: path.as_slice().into(), is_head };
         if let Some([_, name]) = term.alias() {

@@ -10,7 +10,9 @@ use crate::source::Span;
 pub struct Emitter<'a> {
     pub compiler: Compiler<'a>,
     pub path: Path,
+    /// Where in the source the next instructions come from.
     pub span: Span,
+    /// See [`Self::arguments`].
     pub is_building_arguments: bool,
     code: Code,
     register_count: u32,
@@ -38,8 +40,10 @@ pub struct Pending {
     pub is_refuted: bool,
 }
 
+/// What holds at the end of the code so far, on the way that leads there.
 #[derive(Clone, Debug, Default)]
 pub struct Path {
+    /// By variable.
     pub homes: Vec<Home>,
     /// Innermost last. There are several only within a goal that is a test.
     pub pending: Vec<Pending>,
@@ -65,6 +69,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// The code, and how many registers it uses.
     pub fn finish(self) -> (Code, usize) {
         (self.code, self.register_count as usize)
     }
@@ -105,7 +110,7 @@ impl<'a> Emitter<'a> {
         to
     }
 
-    /// A new label. The one numbered after it is kept for its `Trust`.
+    /// A new label. The next number is kept for its [`trust_label`].
     pub fn label(&mut self) -> Label {
         self.label_count += 2;
         Label(self.label_count - 2)
@@ -113,7 +118,7 @@ impl<'a> Emitter<'a> {
 
     /// Places a label that both jumps and backtracking may reach. Control must not fall into it.
     pub fn place_alternative(&mut self, label: Label) {
-        self.emit(Instruction::Label(Label(label.0 + 1)));
+        self.emit(Instruction::Label(trust_label(label)));
         self.emit(Instruction::Trust { saved: Vec::new() });
         self.emit(Instruction::Label(label));
     }
@@ -141,9 +146,10 @@ impl<'a> Emitter<'a> {
             }
         }
         self.describe_frame(&pending.needs);
-        self.emit(Instruction::Try { alternative: Label(pending.label.0 + 1), saved: Vec::new() });
+        self.emit(Instruction::Try { alternative: trust_label(pending.label), saved: Vec::new() });
     }
 
+    /// Tells the collector which slots matter, if there is a frame.
     pub fn describe_frame(&mut self, needed: &BitSet) {
         if self.path.frame.is_some() {
             self.emit(Instruction::Describe { live: self.slots_of(needed) });
@@ -154,6 +160,7 @@ impl<'a> Emitter<'a> {
         &mut self.path.homes[variable as usize]
     }
 
+    /// Whether the variable has been met on this path.
     pub fn is_known(&self, variable: Variable) -> bool {
         let home = self.path.homes[variable as usize];
         home.register.is_some() || home.slot.is_some() || home.alternatives_above.is_some()
@@ -178,6 +185,7 @@ impl<'a> Emitter<'a> {
         register
     }
 
+    /// Has the last loader fetch a slot, since it is needed after all.
     fn load(&mut self, slot: Slot) -> Reg {
         let register = self.register();
         let (Instruction::Resume { loads, .. } | Instruction::Load { loads }) =
@@ -228,4 +236,9 @@ impl<'a> Emitter<'a> {
             *home = Home { slot: home.slot, ..Home::default() };
         }
     }
+}
+
+/// The label of the `Trust` before an alternative, where backtracking arrives.
+fn trust_label(alternative: Label) -> Label {
+    Label(alternative.0 + 1)
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use crate::code::{Code, Exit, Instruction};
+use crate::code::{Code, Exit, Instruction, Reg};
 
 /// Removes the labels that nothing refers to, and the code that only they led to.
 pub fn drop_unreachable(code: &mut Code) {
@@ -30,6 +30,7 @@ pub fn drop_unreachable(code: &mut Code) {
     }
 }
 
+/// Looks at each instruction together with the one before it.
 pub fn neighbours(code: &mut Code) {
     use Instruction as I;
     for (instruction, span) in std::mem::take(&mut code.instructions) {
@@ -41,8 +42,7 @@ pub fn neighbours(code: &mut Code) {
             (Some(previous), I::Label(label)) if matches!(&*previous, I::Jump(to) if *to == label) => {
                 *previous = I::Label(label)
             }
-            (Some(previous), I::Try { alternative, saved }) if matches!(&*previous, I::Trust { saved: same } if *same == saved) =>
-            {
+            (Some(previous), I::Try { alternative, saved }) if restores(previous, &saved) => {
                 *previous = I::Retry { alternative, saved };
             }
             (Some(I::Leave { names, hypotheses }), I::Leave { names: more, hypotheses: outer }) => {
@@ -55,4 +55,8 @@ pub fn neighbours(code: &mut Code) {
             (_, instruction) => code.instructions.push((instruction, span)),
         }
     }
+}
+
+fn restores(instruction: &Instruction, registers: &[Reg]) -> bool {
+    matches!(instruction, Instruction::Trust { saved } if saved == registers)
 }

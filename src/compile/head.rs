@@ -58,6 +58,7 @@ impl Emitter<'_> {
         pattern.alias().filter(|_| self.compiler.is_elpi())
     }
 
+    /// Whether instructions that bind nothing can match the top of the column.
     fn is_test(&self, column: Column) -> bool {
         column.mode == Mode::Input
             && (column.pattern.is_uvar() || column.pattern.key().is_some() && column.pattern.is_small())
@@ -79,6 +80,7 @@ impl Emitter<'_> {
         let before = self.path.homes.clone();
         let otherwise = self.otherwise();
         let done = self.label();
+        // `Write` must use the registers that the other way picks, so a label holds its place until then.
         let position = self.is_writable(pattern).then(|| self.emit(Instruction::Label(done)));
         if self.path.pending.is_empty() {
             self.unify_in_steps(column, occurs_check);
@@ -94,6 +96,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// An instruction for each constructor of the pattern.
     fn unify_in_steps(&mut self, column: Column, occurs_check: bool) {
         let mut work = vec![column];
         while let Some(column) = work.pop() {
@@ -130,41 +133,41 @@ impl Emitter<'_> {
                 _ = self.emit(Instruction::UnifyConstant { term, value, otherwise })
             }
             (Some(key), Mode::Output) => {
-                let (mut parts, first_nested) = (Vec::new(), work.len());
-                for pattern in pattern.parts() {
-                    // The instruction reads before it writes, so it cannot read a variable that it makes.
-                    let made_here = |variable: u32| {
-                        self.path.homes[variable as usize]
-                            .register
-                            .is_some_and(|it| parts.contains(&Part::Fresh(it)))
-                    };
-                    let part = if pattern.variable().is_some_and(made_here) {
-                        Part::Fresh(self.register())
-                    } else {
-                        self.leaf(pattern)
-                    };
-                    if let Part::Fresh(register) = part
-                        && pattern
-                            .variable()
-                            .is_none_or(|variable| self.home(variable).register != Some(register))
-                    {
-                        work.push(Column::new(register, pattern, mode));
-                    }
-                    parts.push(part);
-                }
-                work[first_nested..].reverse();
+                let parts = self.output_parts(pattern, work);
                 self.emit(Instruction::UnifyStructure { term, key, parts, occurs_check, otherwise });
             }
             (None, _) => self.unify_whole(column, occurs_check),
         }
     }
 
+    /// The operands of a `UnifyStructure`. A part that it cannot handle goes to a new register, and is
+    /// left on `work`.
+    fn output_parts<'c>(&mut self, structure: Pattern<'c>, work: &mut Vec<Column<'c>>) -> Vec<Part> {
+        let (mut parts, mut nested) = (Vec::new(), Vec::new());
+        for pattern in structure.parts() {
+            let home = |emitter: &Self| emitter.path.homes[pattern.variable()? as usize].register;
+            // The instruction reads before it writes, so it cannot read a variable that it makes.
+            let is_made_here = home(self).is_some_and(|register| parts.contains(&Part::Fresh(register)));
+            let part = if is_made_here { Part::Fresh(self.register()) } else { self.leaf(pattern) };
+            if let Part::Fresh(register) = part
+                && home(self) != Some(register)
+            {
+                nested.push(Column::new(register, pattern, Mode::Output));
+            }
+            parts.push(part);
+        }
+        work.extend(nested.into_iter().rev());
+        parts
+    }
+
+    /// Builds the pattern, and leaves the rest to general unification.
     fn unify_whole(&mut self, Column { term, pattern, mode, .. }: Column, occurs_check: bool) {
         let right = self.term(pattern);
         let binding = Binding { matching: mode == Mode::Input, occurs_check };
         self.emit(Instruction::Unify { left: term, right, binding, otherwise: self.otherwise() });
     }
 
+    /// New registers for the arguments of a term with this key.
     pub fn registers_for(&mut self, key: Key) -> Vec<Reg> {
         (0..key.arity()).map(|_| self.register()).collect()
     }

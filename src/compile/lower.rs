@@ -34,6 +34,7 @@ pub enum Barrier {
 
 pub struct Lowering<'a> {
     compiler: Compiler<'a>,
+    /// A cut in a goal that is a variable cuts the rule.
     variable_goals_cut: bool,
     variable_count: u32,
     goal_count: usize,
@@ -41,32 +42,6 @@ pub struct Lowering<'a> {
     nesting: u32,
     /// The variable that stands for each enclosing `pi` and `sigma`.
     binders: Vec<Variable>,
-}
-
-impl Compiler<'_> {
-    /// Whether calls of the predicate become instructions. An Elpi program may add its own rules to
-    /// `if`, `not` or `fail`, or assume some, and then they do not.
-    pub fn is_inlined(&self, predicate: Functor) -> bool {
-        let (origins, name) = (&self.program.origins, predicate.name);
-        let is_external = || self.program.signatures.get(&name).is_some_and(|it| it.external);
-        let is_extended = || {
-            self.static_rules(predicate).iter().any(|rule| !origins.in_library(rule.span))
-                || (origins.assumed.contains(&name) && !is_external())
-        };
-        self.has_instructions(predicate) && !(self.is_elpi() && is_extended())
-    }
-
-    fn has_instructions(&self, predicate: Functor) -> bool {
-        match (predicate.name, predicate.arity) {
-            (Symbol::TRUE | Symbol::FAIL | Symbol::FALSE, 0)
-            | (Symbol::VAR, 1)
-            | (Symbol::UNIFY | Symbol::IS, 2) => true,
-            (Symbol::NIL, 0) | (Symbol::NOT, 1) | (Symbol::OR, 2) | (Symbol::IF, 3) => self.is_elpi(),
-            (Symbol::NOT_PROVABLE, 1) | (Symbol::NOT_UNIFY, 2) | (Symbol::CALL, 1..) => !self.is_elpi(),
-            (name, 2) => Comparison::named(self.program.dialect, name).is_some(),
-            _ => false,
-        }
-    }
 }
 
 impl<'a> Lowering<'a> {
@@ -104,8 +79,7 @@ impl<'a> Lowering<'a> {
             clause.given.push(clause.barrier);
         }
         if commits && !rule.has_cut() {
-            let after_head =
-                usize::from(matches!(clause.body.first(), Some(Goal { step: Step::Interpret { .. }, .. })));
+            let after_head = usize::from(clause.is_interpreted());
             clause.body.insert(after_head, Goal::new(Step::Cut(clause.barrier), rule.span));
         }
         Ok(clause)
@@ -140,6 +114,8 @@ impl<'a> Lowering<'a> {
         })
     }
 
+    /// A clause that hands its arguments and the rule to `Interpret`, and solves the body that comes
+    /// back.
     fn interpreted(self, predicate: Functor, rule: &Arc<Rule>) -> Result<Clause, TooLarge> {
         let variable = |number| Term::new(TermKind::Var(number), rule.span);
         let args: Vec<Term> = (0..predicate.arity).map(variable).collect();
@@ -153,9 +129,15 @@ impl<'a> Lowering<'a> {
         Ok(clause)
     }
 
+    /// A new variable of the clause.
     fn variable(&mut self) -> Result<Variable, TooLarge> {
         self.variable_count += 1;
         if self.variable_count > MAX_VARIABLES { Err(TooLarge) } else { Ok(self.variable_count - 1) }
+    }
+
+    fn count_goal(&mut self) -> Result<(), TooLarge> {
+        self.goal_count += 1;
+        if self.goal_count > MAX_GOALS { Err(TooLarge) } else { Ok(()) }
     }
 
     /// The term with the names of enclosing `pi`s and `sigma`s as variables.
@@ -185,11 +167,9 @@ impl<'a> Lowering<'a> {
         Ok(goals)
     }
 
+    /// Adds the steps of a goal to `out`. A cut in it goes to `barrier`.
     fn goal(&mut self, goal: &Term, barrier: Variable, out: &mut Vec<Goal>) -> Result<(), TooLarge> {
-        self.goal_count += 1;
-        if self.goal_count > MAX_GOALS {
-            return Err(TooLarge);
-        }
+        self.count_goal()?;
         let step = match ir::Goal::of(goal, self.compiler.program.dialect) {
             ir::Goal::All(goals) | ir::Goal::List(goals) => {
                 return goals.iter().try_for_each(|goal| deeper(|| self.goal(goal, barrier, out)));
@@ -227,12 +207,14 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
+    /// The operands of [`Step::Solve`] for a goal with extra arguments.
     fn goal_last(&self, goal_and_arguments: &[Term]) -> Vec<Term> {
         let mut terms = self.terms(goal_and_arguments);
         terms.rotate_left(1);
         terms
     }
 
+    /// A variable for the name of a `pi` or `sigma`, and the steps of its body.
     fn under_binder(&mut self, body: &Term, barrier: Variable) -> Result<(Variable, Vec<Goal>), TooLarge> {
         let variable = self.variable()?;
         self.binders.push(variable);
@@ -241,6 +223,7 @@ impl<'a> Lowering<'a> {
         Ok((variable, goals?))
     }
 
+    /// The step for a call: instructions of its own if the predicate is inlined.
     fn call(&mut self, name: Symbol, args: &[Term], barrier: Variable, span: Span) -> Result<Step, TooLarge> {
         let predicate = Functor::new(name, args.len());
         let elpi = self.compiler.is_elpi();
@@ -323,37 +306,23 @@ impl<'a> Lowering<'a> {
         Ok(Step::Either { barrier, first, second: self.goals(right, outer.unwrap_or(barrier))? })
     }
 
-    /// `rules` has been through [`Self::term`].
+    /// Adds each rule to the left of a `=>`, the last first. `rules` has been through [`Self::term`].
     fn assumptions(&mut self, rules: &Term, cuts: bool, out: &mut Vec<Assumption>) -> Result<(), TooLarge> {
-        self.goal_count += 1;
-        if self.goal_count > MAX_GOALS {
-            return Err(TooLarge);
-        }
+        self.count_goal()?;
         if let ir::Goal::All(rules) | ir::Goal::List(rules) = ir::Goal::of(rules, ir::Dialect::Elpi) {
             return rules.iter().rev().try_for_each(|rule| deeper(|| self.assumptions(rule, cuts, out)));
         }
-        out.push(
-            self.hypothesis(rules, cuts)
-                .unwrap_or_else(|| Assumption::Computed { rules: rules.clone(), cuts }),
-        );
+        let compiled = self.hypothesis(rules, cuts);
+        out.push(compiled.unwrap_or_else(|| Assumption::Computed { rules: rules.clone(), cuts }));
         Ok(())
     }
 
+    /// A hypothetical rule as a clause of its own, unless it must wait until it is a term.
     fn hypothesis(&self, rule: &Term, cuts: bool) -> Option<Assumption> {
         if self.nesting == MAX_NESTED_HYPOTHESES {
             return None;
         }
-        let (mut term, mut captured) = (rule.clone(), Vec::new());
-        let mut pending = vec![&mut term];
-        while let Some(term) = pending.pop() {
-            if let TermKind::Var(number) = &mut term.kind {
-                *number = captured.iter().position(|known| known == number).unwrap_or_else(|| {
-                    captured.push(*number);
-                    captured.len() - 1
-                }) as u32;
-            }
-            pending.extend(term.children_mut());
-        }
+        let (term, captured) = capture(rule);
         let local = LocalRule::of(&term).filter(|local| local.args.len() <= MAX_ARITY)?;
         let predicate = Functor::new(local.head, local.args.len());
         let mut lowering =
@@ -365,4 +334,20 @@ impl<'a> Lowering<'a> {
         clause.body.extend(cuts.then(|| Goal::new(Step::Cut(clause.barrier), rule.span)));
         Some(Assumption::Compiled { predicate, clause, term, captured })
     }
+}
+
+/// The rule with its variables numbered from 0, and the number that each had.
+fn capture(rule: &Term) -> (Term, Vec<Variable>) {
+    let (mut term, mut captured) = (rule.clone(), Vec::new());
+    let mut pending = vec![&mut term];
+    while let Some(term) = pending.pop() {
+        if let TermKind::Var(number) = &mut term.kind {
+            *number = captured.iter().position(|known| known == number).unwrap_or_else(|| {
+                captured.push(*number);
+                captured.len() - 1
+            }) as u32;
+        }
+        pending.extend(term.children_mut());
+    }
+    (term, captured)
 }

@@ -1,12 +1,24 @@
 //! From rules to instructions.
 //!
-//! `lower` turns a rule into steps over numbered variables. `select` compiles the heads of a
-//! predicate into a decision tree, whose leaves `head`, `body` and `terms` fill in, using as many
-//! registers as they like. `registers` then maps those to the machine's, and `fuse` tidies up.
-//! Predicates with many rules get a `table` instead of a tree.
+//! A predicate goes through these stages:
+//!
+//! | Stage | Files | Result |
+//! |---|---|---|
+//! | Lower each rule | `lower` | `steps` over numbered variables |
+//! | Choose among the rules | `select`, `row` | a decision tree |
+//! | Fill in its leaves | `head`, `body`, `branches`, `scopes`, `terms`, `template` | code with any number of registers |
+//! | Allocate | `registers` | code with the machine's registers |
+//! | Tidy up | `fuse` | the [`Code`] |
+//!
+//! The second and third write through one `emitter`, which knows where each variable is and whether an
+//! alternative is still to be pushed. `tests` shows the code of some small predicates.
+//!
+//! A predicate with many rules gets a `table` instead of a tree. `synthetic` writes rules for the
+//! connectives, `chr` and `suspension` serve constraints, and `observe` serves tracers and profilers.
 
 mod bitset;
 mod body;
+mod branches;
 pub mod chr;
 mod emitter;
 mod fuse;
@@ -14,8 +26,10 @@ mod head;
 mod lower;
 mod observe;
 mod pattern;
+mod predicates;
 mod registers;
 mod row;
+mod scopes;
 mod select;
 mod steps;
 mod suspension;
@@ -23,15 +37,16 @@ mod synthetic;
 mod table;
 mod template;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
-use crate::code::{Code, Exit, Instruction, Key, Procedure, Reg};
-use crate::ir::{Dialect, Functor, Mode, Program, Query, Rule, Symbol, Term, TermKind};
+use crate::code::{Code, Exit, Instruction, Procedure, Reg};
+use crate::ir::{Dialect, Functor, Program, Query, Rule, Symbol, Term, TermKind};
 use crate::source::Span;
 use emitter::Emitter;
 use lower::{Barrier, Lowering};
-use pattern::Pattern;
 use steps::Clause;
 pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
@@ -56,9 +71,11 @@ pub enum NativeKind {
 #[derive(Clone, Copy, Debug)]
 pub struct TooLarge;
 
+/// A program, and the choices that shape all of its code.
 #[derive(Clone, Copy)]
 pub struct Compiler<'a> {
     pub program: &'a Program,
+    /// Tells which predicates are native.
     pub native: &'a dyn Fn(Functor) -> Option<NativeKind>,
     /// The predicate that is given, as a term, each goal that has no static rules.
     pub undefined: Option<Symbol>,
@@ -72,43 +89,40 @@ pub struct Compiler<'a> {
 
 impl Compiler<'_> {
     pub fn procedure(&self, procedure: Procedure) -> Result<Code, TooLarge> {
-        let only = |instruction| Ok(Code { instructions: vec![(instruction, Span::NOWHERE)] });
         match procedure {
-            Procedure::Named { .. } => only(Instruction::Fail),
+            Procedure::Named { .. } => only([Instruction::Fail]),
             Procedure::Goal { extra, barrier } => {
                 let live = (0..procedure.arity() as u32).map(Reg).collect();
-                let steps = self
-                    .wakes
-                    .then_some(Instruction::Wake { live, exit: Exit::Return })
-                    .into_iter()
-                    .chain([Instruction::Solve { extra, barrier }]);
-                Ok(Code { instructions: steps.map(|instruction| (instruction, Span::NOWHERE)).collect() })
+                let wake = self.wakes.then_some(Instruction::Wake { live, exit: Exit::Return });
+                only(wake.into_iter().chain([Instruction::Solve { extra, barrier }]))
             }
             Procedure::Connective(functor) => {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
             }
-            Procedure::Return => only(Instruction::Proceed { pop_frame: false }),
+            Procedure::Return => only([Instruction::Proceed { pop_frame: false }]),
             Procedure::Chr { clique, rule, .. } => {
                 self.chr_rule(&self.program.cliques[clique as usize].rules[rule as usize])
             }
-            Procedure::Predicate(predicate) => {
-                if (self.native)(predicate) == Some(NativeKind::Search) {
-                    return only(Instruction::Search { predicate });
-                }
-                if self.is_primitive(predicate) {
-                    return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
-                }
-                match (self.static_rules(predicate), self.undefined) {
-                    ([], Some(handler)) if handler != predicate.name => {
-                        self.single(predicate, &synthetic::delegation(predicate, handler), Barrier::Own)
-                    }
-                    (rules, _) if rules.len() > MAX_TREE_RULES => only(Instruction::Lookup { predicate }),
-                    (rules, _) => {
-                        let clauses: Result<Vec<Clause>, _> =
-                            rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
-                        self.clauses(&clauses?, predicate.arity as usize)
-                    }
-                }
+            Procedure::Predicate(predicate) => self.predicate(predicate),
+        }
+    }
+
+    fn predicate(&self, predicate: Functor) -> Result<Code, TooLarge> {
+        if (self.native)(predicate) == Some(NativeKind::Search) {
+            return only([Instruction::Search { predicate }]);
+        }
+        if self.is_primitive(predicate) {
+            return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
+        }
+        match (self.static_rules(predicate), self.undefined) {
+            ([], Some(handler)) if handler != predicate.name => {
+                self.single(predicate, &synthetic::delegation(predicate, handler), Barrier::Own)
+            }
+            (rules, _) if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
+            (rules, _) => {
+                let clauses: Result<Vec<Clause>, _> =
+                    rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
+                self.clauses(&clauses?, predicate.arity as usize)
             }
         }
     }
@@ -128,50 +142,12 @@ impl Compiler<'_> {
         self.single(Functor::new(Symbol::NIL, 1), &Arc::new(rule), Barrier::Own)
     }
 
-    /// Whether the predicate is native or inlined, whatever rules it has.
-    pub fn is_primitive(&self, predicate: Functor) -> bool {
-        (self.native)(predicate).is_some() || self.is_inlined(predicate)
-    }
-
-    /// The rules to compile; those of a dynamic predicate only start its database.
-    pub fn static_rules(&self, predicate: Functor) -> &[Arc<Rule>] {
-        match self.program.predicates.get(&predicate) {
-            Some(definition) if !self.program.prolog.dynamic.contains(&predicate) => &definition.rules,
-            _ => &[],
-        }
-    }
-
-    /// The argument by which the predicate's hypotheses are indexed.
-    pub fn key_argument(&self, predicate: Functor) -> usize {
-        let hint = self.program.signatures.get(&predicate.name).and_then(|signature| signature.index_hint);
-        let first_input = || self.program.modes(predicate).iter().position(|&mode| mode == Mode::Input);
-        hint.filter(|&hint| hint < predicate.arity)
-            .map(|hint| hint as usize)
-            .or_else(first_input)
-            .unwrap_or(0)
-    }
-
-    /// For each static rule, which of the first 64 arguments cannot be names; without repeats.
-    pub fn refused_names(&self, predicate: Functor) -> Vec<u64> {
-        let modes = self.program.modes(predicate);
-        let refusals = |rule: &Arc<Rule>| {
-            (0..u64::BITS).zip(rule.args.iter().zip(&modes)).fold(0, |set, (position, (argument, mode))| {
-                let pattern = Pattern::of(argument).without_alias();
-                set | u64::from(pattern.key().is_some() || *mode == Mode::Input && pattern.is_uvar())
-                    << position
-            })
-        };
-        let mut sets: Vec<_> = self.static_rules(predicate).iter().map(refusals).collect();
-        sets.sort_unstable();
-        sets.dedup();
-        sets
-    }
-
     fn lower(&self, predicate: Functor, rule: &Arc<Rule>, barrier: Barrier) -> Result<Clause, TooLarge> {
         let commits = self.program.predicates.get(&predicate).is_some_and(|definition| definition.exclusive);
         Lowering::rule(*self, predicate, rule, barrier, commits)
     }
 
+    /// Compiles one rule as a whole procedure.
     fn single(&self, predicate: Functor, rule: &Arc<Rule>, barrier: Barrier) -> Result<Code, TooLarge> {
         let clause = Lowering::rule(*self, predicate, rule, barrier, false)?;
         self.clauses(&[clause], rule.args.len() + usize::from(barrier != Barrier::Own))
@@ -196,7 +172,9 @@ impl Compiler<'_> {
     }
 }
 
-/// The key under which a rule's argument is indexed, if it has one.
-fn key_of(term: &Term) -> Option<Key> {
-    Pattern::of(term).without_alias().key()
+/// Code that is these instructions and no more.
+fn only(instructions: impl IntoIterator<Item = Instruction>) -> Result<Code, TooLarge> {
+    Ok(Code {
+        instructions: instructions.into_iter().map(|instruction| (instruction, Span::NOWHERE)).collect(),
+    })
 }

@@ -56,6 +56,11 @@ impl<'a> Pattern<'a> {
         }
     }
 
+    /// The key, unless the term is a conjunction of three goals or more, which Prolog builds as pairs.
+    pub fn prolog_key(self) -> Option<Key> {
+        self.key().filter(|key| !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. })))
+    }
+
     /// The arguments of a list cell or of a constant's application.
     pub fn parts(self) -> impl DoubleEndedIterator<Item = Pattern<'a>> + Clone {
         let (arguments, tail) = match self.0 {
@@ -112,10 +117,5 @@ impl<'a> Pattern<'a> {
 
     pub fn is_small(self) -> bool {
         self.subterms().nth(MAX_SMALL_NODES).is_none()
-    }
-
-    /// Tells this pattern from every other of the same clauses.
-    pub fn identity(self) -> (usize, usize) {
-        (self.0.as_ptr().addr(), self.0.len())
     }
 }

@@ -41,11 +41,20 @@ impl Live {
 
 /// Replaces the `count` unbounded registers of the code, of which the first `inputs` are fixed.
 pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooLarge> {
+    let conflicts = find_conflicts(code, count)?;
+    let places = colour(code, &conflicts, inputs)?;
+    rename(code, &places);
+    Ok(())
+}
+
+/// For each value, those that cannot share its register. On the way, drops the results that nothing
+/// reads, and tells each `Trust` and `Wake` what is live.
+fn find_conflicts(code: &mut Code, count: usize) -> Result<Vec<Vec<Reg>>, TooLarge> {
     let mut at_labels = HashMap::new();
     while scan(code, &mut at_labels, |_, _| {}) {}
 
     let mut conflicts: Vec<Vec<Reg>> = vec![Vec::new(); count];
-    let (mut saved_at, mut conflict_count) = (HashMap::new(), 0);
+    let mut conflict_count = 0;
     scan(code, &mut at_labels, |instruction, live| {
         drop_dead_results(instruction, live);
         let mut results = Vec::new();
@@ -64,11 +73,12 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
             list.clone_from(&live.0);
         }
     });
-    if conflict_count > MAX_CONFLICTS {
-        return Err(TooLarge);
-    }
-    let places = colour(code, &conflicts, inputs)?;
+    if conflict_count > MAX_CONFLICTS { Err(TooLarge) } else { Ok(conflicts) }
+}
 
+/// Puts each value in its place, and makes each `Try` save what its `Trust` restores.
+fn rename(code: &mut Code, places: &[Reg]) {
+    let mut saved_at = HashMap::new();
     let rename = |register: &mut Reg| *register = places[register.0 as usize];
     let mut label = None;
     for (instruction, _) in &mut code.instructions {
@@ -89,7 +99,6 @@ pub fn allocate(code: &mut Code, count: usize, inputs: usize) -> Result<(), TooL
             saved.clone_from(&saved_at[&Some(*alternative)]);
         }
     }
-    Ok(())
 }
 
 /// Walks the code backwards, showing each instruction what is live where its results arrive.
@@ -149,12 +158,15 @@ fn drop_dead_results(instruction: &mut Instruction, live: &Live) {
         Instruction::Mark { to, .. } | Instruction::Constant { to, .. } | Instruction::Variable { to }
             if !live.contains(*to) =>
         {
+            // An empty load does nothing, and `fuse` removes it.
             *instruction = Instruction::Load { loads: Vec::new() };
         }
         _ => {}
     }
 }
 
+/// A register for each value: where a call wants it, or else where a move takes it, or else the first
+/// free.
 fn colour(code: &Code, conflicts: &[Vec<Reg>], inputs: usize) -> Result<Vec<Reg>, TooLarge> {
     let mut places: Vec<Option<Reg>> =
         (0..conflicts.len()).map(|number| (number < inputs).then_some(Reg(number as u32))).collect();
@@ -185,12 +197,8 @@ fn colour(code: &Code, conflicts: &[Vec<Reg>], inputs: usize) -> Result<Vec<Reg>
             let mut taken: Vec<Reg> =
                 conflicts[value].iter().filter_map(|other| places[other.0 as usize]).collect();
             taken.sort_unstable();
-            places[value] = Some(
-                (0..REGISTERS as u32)
-                    .map(Reg)
-                    .find(|place| taken.binary_search(place).is_err())
-                    .ok_or(TooLarge)?,
-            );
+            let free = (0..REGISTERS as u32).map(Reg).find(|place| taken.binary_search(place).is_err());
+            places[value] = Some(free.ok_or(TooLarge)?);
         }
     }
     Ok(places.into_iter().flatten().collect())

@@ -14,12 +14,26 @@ pub struct Row<'c> {
     pub columns: Vec<Column<'c>>,
 }
 
+/// Equal for rows that compile to the same code.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Identity {
+    clause: *const Clause,
+    columns: Vec<(Reg, *const [Term], bool)>,
+}
+
 impl Row<'_> {
+    pub fn identity(&self) -> Identity {
+        let of_column =
+            |column: &Column| (column.term, std::ptr::from_ref(column.pattern.terms()), column.is_probed);
+        Identity { clause: self.clause, columns: self.columns.iter().map(of_column).collect() }
+    }
+
     /// About how long it takes to choose a switch for the row, and to compile it.
     pub fn weight(&self) -> usize {
         self.clause.size + self.columns.len().pow(2) / 8
     }
 
+    /// Makes two columns of each `Pattern as Name`.
     pub fn split_aliases(&mut self) {
         while let Some((position, sides)) =
             self.columns.iter().enumerate().find_map(|(at, it)| Some((at, it.pattern.alias()?)))
@@ -58,12 +72,14 @@ impl Row<'_> {
         column.mode == Mode::Input || self.clause.head.iter().all(|&(_, mode)| mode == Mode::Output)
     }
 
+    /// Whether the row matches this register against `uvar`.
     pub fn wants_unbound(&self, term: Reg) -> bool {
         self.columns
             .iter()
             .any(|column| column.term == term && column.mode == Mode::Input && column.pattern.is_uvar())
     }
 
+    /// Whether the body is tests and then a cut.
     pub fn commits_after_guards(&self) -> bool {
         matches!(self.clause.body.iter().find(|goal| !goal.is_test()), Some(Goal { step: Step::Cut(_), .. }))
     }

@@ -12,10 +12,9 @@ use super::body::After;
 use super::emitter::{Emitter, Pending};
 use super::head::Column;
 use super::pattern::Pattern;
-use super::row::{Row, simple_comparison};
-use super::steps::{Clause, Goal, uses_of};
+use super::row::{Identity, Row, simple_comparison};
+use super::steps::{Clause, uses_of};
 use crate::code::{Constant, Instruction, Key, Label, Number, Reg, Target};
-use crate::ir::arith::Comparison;
 use crate::source::deeper;
 
 /// With more keys than this, one table lookup beats a chain of tests.
@@ -42,17 +41,18 @@ struct Rows<'c> {
     keeps_order: bool,
 }
 
-type RowsIdentity = (bool, Vec<(usize, Vec<(Reg, (usize, usize), bool)>)>);
-
 struct Selector<'e, 'a, 'c> {
     emitter: &'e mut Emitter<'a>,
     /// Equal sets of rows share their code.
-    labels: HashMap<RowsIdentity, Label>,
+    labels: HashMap<(bool, Vec<Identity>), Label>,
+    /// The sets that have a label but no code yet.
     queue: Vec<(Label, Rows<'c>)>,
+    /// No switch is made once the code has this many instructions.
     budget: usize,
     weight_left: usize,
 }
 
+/// Emits the code that tries the clauses, in order, on the arguments in the first registers.
 pub fn decision_tree(emitter: &mut Emitter, clauses: &[Clause]) -> Result<(), TooLarge> {
     let rows = clauses.iter().map(|clause| {
         let columns = clause
@@ -75,26 +75,21 @@ pub fn decision_tree(emitter: &mut Emitter, clauses: &[Clause]) -> Result<(), To
 }
 
 impl<'c> Selector<'_, '_, 'c> {
+    /// Where the code for these rows is, or will be once the queue reaches them.
     fn target(&mut self, rows: Rows<'c>) -> Target {
         if rows.rows.is_empty() {
             return Target::Backtrack;
         }
-        let identity = |row: &Row| {
-            let columns =
-                row.columns.iter().map(|column| (column.term, column.pattern.identity(), column.is_probed));
-            (std::ptr::from_ref(row.clause).addr(), columns.collect())
-        };
-        Target::Label(
-            *self.labels.entry((rows.keeps_order, rows.rows.iter().map(identity).collect())).or_insert_with(
-                || {
-                    let label = self.emitter.label();
-                    self.queue.push((label, rows));
-                    label
-                },
-            ),
-        )
+        let identity = (rows.keeps_order, rows.rows.iter().map(Row::identity).collect());
+        let label = self.labels.entry(identity).or_insert_with(|| {
+            let label = self.emitter.label();
+            self.queue.push((label, rows));
+            label
+        });
+        Target::Label(*label)
     }
 
+    /// Emits the code for some rows.
     fn select(&mut self, mut rows: Rows<'c>) -> Result<(), TooLarge> {
         if self.emitter.compiler.is_elpi() {
             rows.rows.iter_mut().for_each(Row::split_aliases);
@@ -107,6 +102,7 @@ impl<'c> Selector<'_, '_, 'c> {
         Ok(())
     }
 
+    /// The position of the row's column that wants a key in this register, and that key.
     fn key_at(&self, row: &Row<'c>, term: Reg) -> Option<(usize, Key)> {
         let keyed =
             |(position, column): (usize, &Column)| Some((position, self.emitter.key(column.pattern)?));
@@ -117,6 +113,7 @@ impl<'c> Selector<'_, '_, 'c> {
             .find_map(keyed)
     }
 
+    /// The register whose key is worth testing before the first row is tried, if there is one.
     fn register_to_switch_on(&self, rows: &Rows<'c>) -> Option<Reg> {
         let [first, others @ ..] = &rows.rows[..] else { return None };
         let is_spent = self.emitter.position() > self.budget || self.weight_left == 0;
@@ -158,6 +155,7 @@ impl<'c> Selector<'_, '_, 'c> {
         of_first.or_else(|| if commits || others.len() > 2 { None } else { of_second() })
     }
 
+    /// Tests the register's key, and goes on with the rows that each outcome leaves.
     fn switch(&mut self, term: Reg, rows: &[Row<'c>]) -> Result<(), TooLarge> {
         let mut keys: Vec<Key> = Vec::new();
         for (_, key) in rows.iter().filter_map(|row| self.key_at(row, term)) {
@@ -198,6 +196,7 @@ impl<'c> Selector<'_, '_, 'c> {
         Ok(())
     }
 
+    /// What is left of a row if the register turns out to be unbound.
     fn if_unbound(&self, row: &Row<'c>, term: Reg) -> Option<Row<'c>> {
         let mut row = row.clone();
         if let Some((position, _)) = self.key_at(&row, term) {
@@ -209,6 +208,7 @@ impl<'c> Selector<'_, '_, 'c> {
         Some(row)
     }
 
+    /// What is left of a row if the register has this key, and its arguments are in `parts`.
     fn if_key(&self, row: &Row<'c>, term: Reg, key: Key, parts: &[Reg]) -> Option<Row<'c>> {
         let mut row = row.clone();
         match (self.key_at(&row, term), key, row.guard()) {
@@ -228,6 +228,7 @@ impl<'c> Selector<'_, '_, 'c> {
         Some(row)
     }
 
+    /// Emits the first row, with the others as what happens if it fails.
     fn first_row(&mut self, rows: Rows<'c>) -> Result<(), TooLarge> {
         let (row, others) = (&rows.rows[0], &rows.rows[1..]);
         let clause = row.clause;
@@ -238,26 +239,9 @@ impl<'c> Selector<'_, '_, 'c> {
             self.emitter.path.pending.push(Pending { label, needs: BitSet::default(), is_refuted: false });
         }
         let remaining = self.emitter.test_columns(&row.columns);
-        let mut body = &clause.body[..];
-        // A guard on integers does not depend on the outputs, so it can run before they are bound.
-        let may_hoist = !rows.keeps_order && !others.is_empty() && !self.emitter.compiler.wakes;
-        let mut tested_guard = remaining.is_empty();
-        while may_hoist
-            && !remaining.is_empty()
-            && let Some((comparison, left, right)) = self.known_guard(body.first())
-        {
-            let Target::Label(in_order) = self.target(Rows { keeps_order: true, ..rows.clone() }) else {
-                break;
-            };
-            self.emitter.emit(Instruction::Compare {
-                comparison,
-                left,
-                right,
-                otherwise: next,
-                not_integers: Some(in_order),
-            });
-            (body, tested_guard) = (&body[1..], true);
-        }
+        let hoisted =
+            if remaining.is_empty() || others.is_empty() { 0 } else { self.hoist_guards(&rows, next) };
+        let (body, tested_guard) = (&clause.body[hoisted..], remaining.is_empty() || hoisted > 0);
         if let Some(pending) = self.emitter.path.pending.last_mut() {
             pending.is_refuted = others.iter().all(|other| row.refutes(other, tested_guard));
         }
@@ -276,8 +260,27 @@ impl<'c> Selector<'_, '_, 'c> {
         self.emitter.goals(body, After { needs: &BitSet::default(), is_end: true })
     }
 
-    /// A comparison of variables that have been met, or of one with an integer.
-    fn known_guard(&self, goal: Option<&Goal>) -> Option<(Comparison, Reg, Number)> {
-        simple_comparison(goal?, |variable| self.emitter.path.homes[variable as usize].register)
+    /// A guard on integers does not depend on the outputs, so it can run before they are bound. Emits
+    /// those that the first row's body starts with, and counts them.
+    fn hoist_guards(&mut self, rows: &Rows<'c>, otherwise: Target) -> usize {
+        if rows.keeps_order || self.emitter.compiler.wakes {
+            return 0;
+        }
+        let (body, mut count) = (&rows.rows[0].clause.body, 0);
+        while let Some(goal) = body.get(count)
+            && let Some((comparison, left, right)) =
+                simple_comparison(goal, |variable| self.emitter.path.homes[variable as usize].register)
+            && let Target::Label(in_order) = self.target(Rows { keeps_order: true, ..rows.clone() })
+        {
+            self.emitter.emit(Instruction::Compare {
+                comparison,
+                left,
+                right,
+                otherwise,
+                not_integers: Some(in_order),
+            });
+            count += 1;
+        }
+        count
     }
 }

@@ -52,14 +52,18 @@ pub enum Step {
         is_check: bool,
     },
     Unify(Term, Term),
+    /// The terms do not unify.
     Differ(Term, Term),
+    /// Unifies the first with the value of the second.
     Is(Term, Term),
     Compare(Comparison, Term, Term),
     IsVariable(Term),
     Fail,
     /// Remembers the alternatives as they are now.
     Mark(Variable),
+    /// Keeps only the alternatives that the variable remembers.
     Cut(Variable),
+    /// Disables the newest of those, and keeps all others.
     SoftCut(Variable),
     /// `first`, and on backtracking `second`. A cut to `barrier` removes `second`: with that, this
     /// is also `if`, `not` and `->`.
@@ -79,6 +83,7 @@ pub enum Step {
         assumptions: Vec<Assumption>,
         body: Vec<Goal>,
     },
+    /// Unifies the head of a rule that was too large to compile, and puts its body in a variable.
     Interpret {
         predicate: Functor,
         rule: Arc<Rule>,
@@ -99,6 +104,13 @@ pub enum Assumption {
         rules: Term,
         cuts: bool,
     },
+}
+
+impl Clause {
+    /// Whether the rule was too large, so that even its head is left to the first goal.
+    pub fn is_interpreted(&self) -> bool {
+        matches!(self.body.first(), Some(Goal { step: Step::Interpret { .. }, .. }))
+    }
 }
 
 impl Goal {

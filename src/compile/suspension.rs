@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use crate::ir::{Rule, Symbol, Term, TermKind};
 
+/// Whether running the term, or a part of it, could suspend a goal.
 pub fn mentions_suspension(term: &Term) -> bool {
     let is_suspension = |term: &Term| matches!(term.as_app(), Some((Symbol::DECLARE_CONSTRAINT, _)));
     if term.children().is_empty() { is_suspension(term) } else { term.subterms().any(is_suspension) }
 }
 
+/// The rule after [`mark_shared_keys`].
 pub fn with_shared_keys(rule: &Arc<Rule>) -> Arc<Rule> {
     if !rule.args.iter().chain(&rule.body).any(mentions_suspension) {
         return rule.clone();

@@ -10,14 +10,15 @@ use hashbrown::HashMap;
 
 use super::pattern::Pattern;
 use crate::code::Key;
-use crate::ir::{Functor, Rule, Symbol};
+use crate::ir::Rule;
 
 /// How many places of the heads a node looks at, in search of those where its rules differ.
 const MAX_PLACES: usize = 96;
 
 /// Rules without a key at a place are copied into each of its buckets, up to this many copies for
-/// each rule of the node. Beyond that the place is not used.
+/// each rule of the node and [`FREE_COPIES`] more. Beyond that the place is not used.
 const MAX_COPIES: usize = 16;
+const FREE_COPIES: usize = 4096;
 
 /// An argument, then the key and argument position of each structure on the way down.
 #[derive(Clone, Debug)]
@@ -89,6 +90,7 @@ impl Index {
         }
     }
 
+    /// The places worth a hash table, outer ones first.
     fn places(&self, rules: &[Arc<Rule>]) -> Box<[Split]> {
         let arity = rules.first().map_or(0, |rule| rule.args.len());
         let mut places: Vec<Place> =
@@ -114,6 +116,7 @@ impl Index {
         splits.into_iter().chain(weak).map(|place| (place, OnceLock::new())).collect()
     }
 
+    /// The rules by their key at a place.
     fn split(&self, rules: &[Arc<Rule>], place: &Place, numbering: &impl Probe) -> Option<Buckets> {
         let (mut keyed, mut unkeyed) = (Vec::new(), Vec::new());
         for &rule in &self.rules {
@@ -124,7 +127,7 @@ impl Index {
         }
         keyed.sort_unstable();
         let groups = || keyed.chunk_by(|a, b| a.0 == b.0);
-        if groups().count() * unkeyed.len() > MAX_COPIES * self.rules.len() + 4096 {
+        if groups().count() * unkeyed.len() > MAX_COPIES * self.rules.len() + FREE_COPIES {
             return None;
         }
         let bucket = |group: &[(u64, u32)]| match group {
@@ -146,6 +149,6 @@ fn key_at(rule: &Rule, place: &Place) -> Option<Key> {
     for &(key, position) in &place.steps {
         pattern = Some(pattern).filter(|pattern| pattern.key() == Some(key))?.parts().nth(position)?;
     }
-    // Prolog builds a longer conjunction as pairs.
-    pattern.key().filter(|key| !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. })))
+    // In Elpi this only forgoes a key.
+    pattern.prolog_key()
 }

@@ -16,7 +16,9 @@ pub enum Standing {
 
 struct Layout<'a> {
     dialect: Dialect,
+    /// The term is an argument of a goal, so a wildcard under a lambda is new at each application.
     is_argument: bool,
+    /// How many have been met so far.
     wildcards: usize,
     standing: &'a mut dyn FnMut(Variable) -> Standing,
     cells: Vec<TemplateCell>,
@@ -99,6 +101,7 @@ impl Layout<'_> {
         }
     }
 
+    /// Lays out a header and the parts after it, and gives the pointer to them.
     fn node(&mut self, to: Node, header: TemplateCell, parts: &[Term], nesting: u32) -> TemplateCell {
         let offset = self.cells.len();
         let inner = nesting + u32::from(to == Node::Lambda);
@@ -111,6 +114,7 @@ impl Layout<'_> {
         if to == Node::Lambda && self.is_argument && self.wildcards > wildcards {
             self.cells[offset] = TemplateCell::GenericName { nesting };
         }
+        // An outermost lambda binds all the names within it.
         closed |= to == Node::Lambda
             && nesting == 0
             && Pattern::of(&parts[0])

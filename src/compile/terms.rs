@@ -5,7 +5,7 @@ use super::pattern::Pattern;
 use super::template::{Standing, template};
 use crate::code::{Constant, Instruction, Key, MAX_PARTS, Number, Part, Reg, Template};
 use crate::ir::arith::Function;
-use crate::ir::{Functor, Symbol, Term, TermKind};
+use crate::ir::{Term, TermKind};
 use crate::source::deeper;
 
 /// A term with more structures than this is cheaper to copy from a template than to construct.
@@ -48,11 +48,9 @@ impl Emitter<'_> {
         registers
     }
 
-    /// The key of a pattern, unless it abbreviates several Prolog conjunctions.
+    /// The key that the term has once it is built.
     pub fn key(&self, pattern: Pattern) -> Option<Key> {
-        pattern.key().filter(|key| {
-            self.compiler.is_elpi() || !matches!(key, Key::Struct(Functor { name: Symbol::AND, arity: 3.. }))
-        })
+        if self.compiler.is_elpi() { pattern.key() } else { pattern.prolog_key() }
     }
 
     fn construct(&mut self, key: Key, term: Pattern) -> Reg {

@@ -11,7 +11,7 @@ use super::stop::{Fault, Run};
 use super::threaded::{Block, Stubs};
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
-use crate::ir::{Program, Query, Symbol};
+use crate::ir::{Dialect, Functor, Program, Query};
 
 /// Indexes a solver's table of entry points. Code holds these, not addresses, so that a solver can
 /// put hypotheses before a predicate and an extension can replace one.
@@ -84,10 +84,14 @@ impl Image {
             };
         let mut compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner).clone();
         // Any code may have a built-in inline, so none survives a change to one.
-        let changes_control = self.program.predicates.keys().any(|&predicate| {
-            matches!(predicate.name, Symbol::OR | Symbol::NOT | Symbol::IF) && !is_unchanged(predicate)
-        });
-        if changes_control || self.program.prolog.library != program.prolog.library {
+        let inlined = |program| {
+            self.with_compiler(Flavour::default(), |compiler| {
+                Compiler { program, ..compiler }.inlined_control()
+            })
+        };
+        if inlined(&self.program) != inlined(&program)
+            || self.program.prolog.library != program.prolog.library
+        {
             compiled.clear();
         }
         compiled.retain(|&(id, _), _| match self.procedure(id) {
@@ -127,18 +131,14 @@ impl Image {
     }
 
     pub(super) fn code(&self, id: ProcedureId, flavour: Flavour) -> Run<Arc<Block>> {
-        if let Some(block) = self.compiled.read().unwrap_or_else(PoisonError::into_inner).get(&(id, flavour))
-        {
-            return Ok(block.clone());
+        let known = self.compiled.read().unwrap_or_else(PoisonError::into_inner).get(&(id, flavour)).cloned();
+        if let Some(block) = known {
+            return Ok(block);
         }
         let block = self.compile(flavour, |compiler| compiler.procedure(self.procedure(id)))?;
-        Ok(self
-            .compiled
-            .write()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry((id, flavour))
-            .or_insert(block)
-            .clone())
+        // Another thread may have compiled it meanwhile.
+        let mut compiled = self.compiled.write().unwrap_or_else(PoisonError::into_inner);
+        Ok(compiled.entry((id, flavour)).or_insert(block).clone())
     }
 
     pub(super) fn with_compiler<T>(&self, flavour: Flavour, work: impl FnOnce(Compiler) -> T) -> T {
@@ -153,6 +153,7 @@ impl Image {
         })
     }
 
+    /// Compiles and links. Rules that are too large for that are interpreted instead.
     pub(super) fn compile(
         &self,
         flavour: Flavour,
@@ -180,7 +181,7 @@ impl PreparedQuery {
 
 /// Whether a rule of the chosen predicates could suspend a goal. Code that cannot is compiled with
 /// no test for woken goals.
-fn suspends_goals(program: &Program, is_chosen: impl Fn(crate::ir::Functor) -> bool) -> bool {
+fn suspends_goals(program: &Program, is_chosen: impl Fn(Functor) -> bool) -> bool {
     let rules = program
         .predicates
         .iter()
@@ -189,6 +190,6 @@ fn suspends_goals(program: &Program, is_chosen: impl Fn(crate::ir::Functor) -> b
     let chr_goals = program.cliques.iter().flat_map(|clique| &clique.rules).flat_map(|rule| {
         rule.guard.iter().chain(rule.new_goal.iter().flat_map(|new| new.context.iter().chain([&new.goal])))
     });
-    program.dialect == crate::ir::Dialect::Elpi
+    program.dialect == Dialect::Elpi
         && rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).chain(chr_goals).any(mentions_suspension)
 }

@@ -195,3 +195,31 @@ fn a_rule_that_does_not_match_prunes_nothing() {
 fn a_cut_in_the_second_branch_spares_the_negation_around_it() {
     assert_eq!(answers(&elpi(""), "not (1 == 2, ! ; !, fail)"), ["true"]);
 }
+
+#[test]
+fn an_extension_that_adds_to_an_inlined_predicate_is_seen_by_code_already_compiled() {
+    let program = elpi("pred p o:int.\np 1 :- fail.\np 2 :- not true.");
+    assert_eq!(answers(&program, "p X"), [""; 0]);
+    let extended =
+        |text: &str| program.extend().source("more.elpi", text).check_determinacy(false).build().unwrap();
+    assert_eq!(answers(&extended("fail."), "p X"), ["X = 1", "X = 2"]);
+    assert_eq!(answers(&extended("pred q o:int.\nq X :- (not true :- !) => p X."), "q X"), ["X = 2"]);
+}
+
+#[test]
+fn a_rule_with_millions_of_terms_is_interpreted() {
+    let items = "_,".repeat(4_200_000);
+    let program = prolog(&format!("p([first,{items}last], done)."));
+    assert_eq!(answers(&program, "p([X|_], Y)"), ["X = first, Y = done"]);
+}
+
+#[cfg(all(feature = "cli", target_os = "linux"))]
+#[test]
+fn a_program_too_large_for_the_address_space_ends_with_a_message() {
+    let folder = crate::support::Folder::with(&[("facts.pl", &"p(f(a, [1, 2, 3])).\n".repeat(1_000_000))]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", "ulimit -v 150000; \"$0\" check facts.pl", env!("CARGO_BIN_EXE_lopper")]);
+    let ran = shell.current_dir(folder.path()).output().unwrap();
+    assert_eq!(ran.status.code(), Some(4), "{ran:?}");
+    assert_mentions(String::from_utf8_lossy(&ran.stderr), "no more memory");
+}

@@ -6,7 +6,7 @@
 use super::freezing::{Freezer, Ice};
 use super::matching::{Field, Search};
 use super::store::Suspension;
-use crate::compile::chr::{Input, Outcome, Part, Passing};
+use crate::compile::chr::{Input, Outcome, Passing, Portion};
 use crate::ir::{MAX_ARITY, Symbol};
 use crate::machine::cell::{MAX_DEPTH, tag};
 use crate::machine::threaded::Ip;
@@ -119,18 +119,18 @@ fn names_before(store: &Store, search: Search, pattern: usize) -> u32 {
 fn renamed_part(store: &mut Store, image: &Image, search: Search, input: Input) -> Run<Cell> {
     let suspension = search.chosen(store, input.pattern);
     let depth = suspension.depth(store);
-    let part = match input.part {
-        Part::Argument(position) => {
+    let part = match input.portion {
+        Portion::Argument(position) => {
             let goal = suspension.goal(store);
             store
                 .parts(goal)
                 .get(position)
                 .ok_or(Fault::Type { expected: "the rule's constraint", found: goal })?
         }
-        Part::Names => {
+        Portion::Names => {
             (0..depth).rev().try_fold(Cell::NIL, |list, name| store.cons(Cell::name(name), list))?
         }
-        Part::Context => {
+        Portion::Context => {
             let rules = suspension.context(store, image)?;
             store.list(&rules, Cell::NIL)?
         }

@@ -112,15 +112,15 @@ impl Search {
     /// Tests the choice for a pattern, alone and against the choices made before it.
     #[inline]
     fn passes(self, store: &mut Store, plan: &Plan, pattern: usize, active: usize) -> Run<bool> {
-        let screen = &plan.patterns[pattern];
-        for (place, shape) in &screen.shapes {
+        let filter = &plan.patterns[pattern];
+        for (place, shape) in &filter.shapes {
             if let Some(term) = self.term_at(store, place)?
                 && !has_shape(store, term, *shape)?
             {
                 return Ok(false);
             }
         }
-        for [own, other] in &screen.joins {
+        for [own, other] in &filter.joins {
             if (other.pattern == active || pattern != active && other.pattern <= pattern)
                 && let (Some(own), Some(other)) = (self.term_at(store, own)?, self.term_at(store, other)?)
                 && surely_differ(store, own, other)?

@@ -38,8 +38,8 @@ impl Rulebook {
             book.cliques.extend(definition.members.iter().map(|&member| (member, clique)));
             for (rule, source) in definition.rules.iter().enumerate() {
                 let (plan, handler) = (Plan::new(source), book.handlers.len());
-                for (pattern, screen) in plan.patterns.iter().enumerate() {
-                    if let Some(&(_, Shape::Rigid(goal))) = screen.shapes.first() {
+                for (pattern, filter) in plan.patterns.iter().enumerate() {
+                    if let Some(&(_, Shape::Rigid(goal))) = filter.shapes.first() {
                         keyed.push((Cell::from(goal), Occurrence { handler, pattern }));
                     }
                 }
