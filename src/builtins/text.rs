@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::machine::{Fault, Run, Stop, Store};
+use crate::machine::{Cell, Fault, Run, Stop, Store};
 
 /// Collects text, and refuses more once a limit is reached.
 pub struct Bounded<'a> {
@@ -17,13 +17,16 @@ impl Bounded<'_> {
             self.store.check_room(2 * (self.text.len() + piece.len()))?;
         }
         self.text.push_str(piece);
-        self.store.tick_by(1 + piece.len() / 8)
+        self.store.tick_by(1 + piece.len() / size_of::<Cell>())
     }
 }
 
 impl fmt::Write for Bounded<'_> {
     fn write_str(&mut self, piece: &str) -> fmt::Result {
-        self.push(piece).map_err(|stop| self.stop = Some(stop)).map_err(|()| fmt::Error)
+        self.push(piece).map_err(|stop| {
+            self.stop = Some(stop);
+            fmt::Error
+        })
     }
 }
 

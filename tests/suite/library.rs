@@ -59,6 +59,27 @@ fn maps_and_sets_print_their_entries_and_may_hold_names() {
 }
 
 #[test]
+fn maps_are_equal_if_their_entries_are() {
+    let map = |keys| format!(r"{{std.fold {keys} {{std.string.map.empty}} (k\ std.string.map.add k 0)}}");
+    let (first, second) = (map(r#"["a", "b", "c", "d"]"#), map(r#"["d", {calc ("" ^ "b")}, "a", "c"]"#));
+    let goal = format!("{first} = {second}, {first} == {second}, cmp_term {first} {second} R");
+    assert_results(stressed, &[(&goal, "eq")]);
+}
+
+#[test]
+fn large_keys_that_start_alike_leave_a_set_shallow() {
+    let program = elpi(
+        "func by-number pair A int, pair A int -> cmp.
+         by-number (pr _ A) (pr _ B) Order :- cmp_term A B Order.",
+    );
+    let goal = r"sigma Start\ std.iota 300 Start,
+        std.set.cardinal {std.fold {std.iota 1000} {std.set.make by-number} (n\ std.set.add (pr Start n))} R";
+    let query = program.query(goal).unwrap();
+    let answer = program.solver().solve(&query).max_steps(200_000).first().unwrap().unwrap();
+    assert_eq!(answer.to_string(), "R = 1000");
+}
+
+#[test]
 fn findall_shares_only_the_variables_of_hypotheses() {
     assert_results(
         stressed,
@@ -219,12 +240,18 @@ proptest! {
 
     #[test]
     fn sets_agree_with_a_model(left in prop::collection::vec(0..150, 0..200), right in prop::collection::vec(0..150, 0..60)) {
-        let goal = |name| format!("std.int.set.elements {{std.int.set.{name} {{set {left:?}}} {{set {right:?}}}}} R");
+        // Each result must also equal the set that is built from its elements.
+        let goal = |made: &str| format!(
+            "sigma A B S\\ set {left:?} A, set {right:?} B, {made} S, std.int.set.elements S R, set R S,
+             std.length R {{std.int.set.cardinal S}}"
+        );
         let [first, second] = [&left, &right].map(BTreeSet::from_iter);
         assert_results(Program::solver, &[
-            (&goal("union"), &listed(first.union(&second))),
-            (&goal("inter"), &listed(first.intersection(&second))),
-            (&goal("diff"), &listed(first.difference(&second))),
+            (&goal("std.int.set.union A B"), &listed(first.union(&second))),
+            (&goal("std.int.set.inter A B"), &listed(first.intersection(&second))),
+            (&goal("std.int.set.diff A B"), &listed(first.difference(&second))),
+            (&goal(r"std.int.set.filter A (x\ std.int.set.mem x B)"), &listed(first.intersection(&second))),
+            (&goal("std.int.set.fold B A std.int.set.remove"), &listed(first.difference(&second))),
         ]);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::io;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::ir::Symbol;
 use crate::machine::{Cell, Fault, Machine, Object, Run, Stop, View};
@@ -56,6 +56,10 @@ pub fn new_object(machine: &mut Machine, kind: &str, value: Arc<dyn Any + Send +
     machine.wrap(Object { kind, value })
 }
 
+pub fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 pub fn give_integer(machine: &mut Machine, result: Cell, value: i64) -> Run<bool> {
     let value = machine.int(value)?;
     machine.unify(result, value)
@@ -97,8 +101,13 @@ pub fn give_outcome<T>(
     }
 }
 
+/// The error for a native that has no diagnostic to give.
+pub fn failure(subject: &str, cause: &io::Error) -> Box<Stop> {
+    Fault::Other(explain(subject, cause)).into()
+}
+
 /// What the system said about a file or a command, without the error's number.
-pub fn explain(subject: &str, cause: &io::Error) -> String {
+fn explain(subject: &str, cause: &io::Error) -> String {
     let cause = cause.to_string();
     format!("{subject}: {}", cause.split(" (os error").next().unwrap_or_default())
 }

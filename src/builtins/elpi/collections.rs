@@ -80,9 +80,9 @@ pub fn ordered() -> Vec<Builtin> {
 
 /// The maps and sets of each type of key.
 pub fn keyed() -> Vec<Builtin> {
-    let algebra = |only_first, both, only_second| {
+    let algebra = |kept| {
         move |machine: &mut Machine, [first, second, result]: [Cell; 3]| {
-            let combined = tree::combine(machine, first, second, Kept { only_first, both, only_second })?;
+            let combined = tree::combine(machine, first, second, kept)?;
             machine.unify(result, combined)
         }
     };
@@ -134,17 +134,17 @@ pub fn keyed() -> Vec<Builtin> {
         function(
             "func std.KEY.set.union std.KEY.set, std.KEY.set -> std.KEY.set",
             "The elements of either.",
-            algebra(true, true, true),
+            algebra(Kept::UNION),
         ),
         function(
             "func std.KEY.set.inter std.KEY.set, std.KEY.set -> std.KEY.set",
             "The elements of both.",
-            algebra(false, true, false),
+            algebra(Kept::INTERSECTION),
         ),
         function(
             "func std.KEY.set.diff std.KEY.set, std.KEY.set -> std.KEY.set",
             "The elements of the first alone.",
-            algebra(true, false, false),
+            algebra(Kept::DIFFERENCE),
         ),
         check(
             "func std.KEY.set.subset std.KEY.set, std.KEY.set",
@@ -179,6 +179,7 @@ pub fn keyed() -> Vec<Builtin> {
     ]
 }
 
+/// The way to a key of a `std.KEY` map or set, which must be ground.
 fn standard_way(machine: &mut Machine, key: Cell) -> Run<Way> {
     let key = machine.reduce(key)?;
     if machine.is_known_ground(key) || machine.is_ground(key)? {
@@ -233,7 +234,7 @@ fn remove(machine: &mut Machine, [key, tree, result]: [Cell; 3]) -> Run<bool> {
 
 fn count(machine: &mut Machine, [tree, result]: [Cell; 2]) -> Run<bool> {
     let count = tree::count(machine, tree)?;
-    give_integer(machine, result, count as i64)
+    give_integer(machine, result, count.into())
 }
 
 fn keys(machine: &mut Machine, [tree, result]: [Cell; 2]) -> Run<bool> {

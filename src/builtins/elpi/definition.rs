@@ -21,8 +21,7 @@ pub fn function<const N: usize>(
     summary: &'static str,
     run: impl Fn(&mut Machine, [Cell; N]) -> Run<bool> + Send + Sync + 'static,
 ) -> Builtin {
-    let run = move |machine: &mut Machine, cells: &[Cell]| run(machine, std::array::from_fn(|at| cells[at]));
-    Builtin { signature, summary, arity: Some(N), native: Native::Function(Arc::new(run)) }
+    Builtin { signature, summary, arity: Some(N), native: Native::Function(Arc::new(on_slice(run))) }
 }
 
 /// A predicate that binds nothing and has no effect.
@@ -31,8 +30,7 @@ pub fn check<const N: usize>(
     summary: &'static str,
     run: impl Fn(&mut Machine, [Cell; N]) -> Run<bool> + Send + Sync + 'static,
 ) -> Builtin {
-    let run = move |machine: &mut Machine, cells: &[Cell]| run(machine, std::array::from_fn(|at| cells[at]));
-    Builtin { signature, summary, arity: Some(N), native: Native::Check(Arc::new(run)) }
+    Builtin { signature, summary, arity: Some(N), native: Native::Check(Arc::new(on_slice(run))) }
 }
 
 /// A function of any number of arguments.
@@ -42,6 +40,13 @@ pub fn variadic(
     run: impl Fn(&mut Machine, &[Cell]) -> Run<bool> + Send + Sync + 'static,
 ) -> Builtin {
     Builtin { signature, summary, arity: None, native: Native::Function(Arc::new(run)) }
+}
+
+/// The machine passes a slice, which has as many cells as the arity that the native is installed at.
+fn on_slice<const N: usize>(
+    run: impl Fn(&mut Machine, [Cell; N]) -> Run<bool>,
+) -> impl Fn(&mut Machine, &[Cell]) -> Run<bool> {
+    move |machine, cells| run(machine, std::array::from_fn(|at| cells[at]))
 }
 
 impl Builtin {

@@ -89,6 +89,7 @@ fn variable(machine: &mut Machine, arguments: &[Cell]) -> Run<bool> {
     }
 }
 
+/// Gives the head that was found, and the list of its arguments.
 fn unify_spine(
     machine: &mut Machine,
     [head, list]: [Cell; 2],
@@ -111,6 +112,7 @@ fn spine(view: View) -> Option<(Cell, Vec<Cell>)> {
     }
 }
 
+/// `name` and `constant`, which differ in the heads that they accept.
 fn rigid(machine: &mut Machine, arguments: &[Cell], predicate: &str, accepts: fn(View) -> bool) -> Run<bool> {
     let (term, head, list) = match *arguments {
         [term] => return Ok(accepts(machine.view(term)?)),
@@ -174,7 +176,7 @@ fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) ->
     const SMALL_TERM: usize = 4096;
     let (mut pending, mut seen, mut visits) = (vec![term], HashSet::new(), 0);
     while let Some(term) = pending.pop() {
-        machine.tick_holding((pending.len() + seen.len()) * 8)?;
+        machine.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
         let term = machine.reduce(term)?;
         visits += 1;
         if visits > SMALL_TERM && !seen.insert(term) {

@@ -1,10 +1,15 @@
 //! Elpi's built-ins and standard library, by topic. A topic is a file of Elpi, and the natives
 //! whose declarations are appended to it.
+//!
+//! [`TOPICS`] lists them. The other modules serve the natives: [`definition`] ties one to its
+//! signature, [`arguments`] converts terms, [`tree`] holds maps and sets, and [`expressions`] compiles
+//! regular expressions.
 
 mod arguments;
 mod collections;
 mod constraints;
 mod definition;
+mod expressions;
 mod inspect;
 mod printing;
 mod runtime;
@@ -23,6 +28,7 @@ use crate::ir::{Program, Symbol};
 use crate::machine::Natives;
 use crate::source::Source;
 
+/// Stands for the type of the keys in a topic that is loaded once for each such type.
 const PLACEHOLDER: &str = "KEY";
 
 struct Topic {
@@ -91,10 +97,8 @@ pub fn natives(program: &Program) -> Natives {
         for builtin in (topic.natives)() {
             for key in topic.keys {
                 let name = builtin.name().replace(PLACEHOLDER, key);
-                builtin.install(
-                    declared.get(&*name).copied().unwrap_or_else(|| symbols.intern(&name)),
-                    &mut natives,
-                );
+                let symbol = declared.get(&*name).copied().unwrap_or_else(|| symbols.intern(&name));
+                builtin.install(symbol, &mut natives);
             }
         }
     }

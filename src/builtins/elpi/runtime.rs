@@ -83,9 +83,11 @@ fn usage(machine: &mut Machine, results: [Cell; 4]) -> Run<bool> {
     let statistics = machine.statistics();
     let used = statistics.memory_in_use;
     let free = machine.memory_capacity().saturating_sub(used);
-    let figures = [statistics.collections as usize, used / 8, free / 8, statistics.peak_memory.max(used) / 8];
-    let mut pairs = results.into_iter().zip(figures);
-    pairs.try_fold(true, |so_far, (result, figure)| {
-        Ok(so_far && give_integer(machine, result, figure as i64)?)
-    })
+    let [used, free, peak] = [used, free, statistics.peak_memory.max(used)].map(|it| it / size_of::<Cell>());
+    for (result, figure) in results.into_iter().zip([statistics.collections as usize, used, free, peak]) {
+        if !give_integer(machine, result, figure as i64)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

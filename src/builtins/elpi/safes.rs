@@ -5,10 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use hashbrown::HashSet;
 
-use super::arguments::{give_list, new_object, object};
+use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use super::streams::locked;
 use crate::machine::{Cell, Fault, Frozen, Machine, Root, Run};
 
 type Safe = Mutex<Vec<Frozen>>;
@@ -58,6 +57,10 @@ fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
 }
 
 /// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.
+///
+/// Answers are copied, and so get new variables. But a variable that is older than the `findall` and
+/// is not in its goal came from a hypothesis, and must stay itself: it is pinned, and the copy is
+/// unified with it at the end.
 #[derive(Default)]
 struct Bag {
     /// Its first entries of `pinned`: a variable made as it began, then those of its goal. None if

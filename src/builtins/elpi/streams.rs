@@ -1,11 +1,11 @@
 //! Streams of text: the host's three, files, strings, and the pipes of processes.
 
-use std::fs::File;
+use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Write};
 use std::process::Child;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use super::arguments::{explain, give_string, granted, integer, new_object, object, string};
+use super::arguments::{failure, give_string, granted, integer, locked, new_object, object, string};
 use super::definition::{Builtin, function};
 use crate::ir::Symbol;
 use crate::machine::{Cell, Charge, Fault, Machine, Run, Stop, View};
@@ -35,12 +35,12 @@ pub fn builtins() -> Vec<Builtin> {
         function(
             "func open_out string -> out_stream",
             "Creates or empties a file, for writing.",
-            |machine, arguments| open_for_writing(machine, arguments, false),
+            |machine, arguments| open_for_writing(machine, arguments, File::options().truncate(true)),
         ),
         function(
             "func open_append string -> out_stream",
             "Opens a file for writing at its end.",
-            |machine, arguments| open_for_writing(machine, arguments, true),
+            |machine, arguments| open_for_writing(machine, arguments, File::options().append(true)),
         ),
         function("func close_in in_stream", "Closes a stream; `std_in` stays open.", |machine, [stream]| {
             close_input(machine, stream)
@@ -63,7 +63,7 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, [stream, count, result]| {
                 let count = usize::try_from(integer(machine, count)?)
                     .map_err(|_| Fault::Type { expected: "a count that is not negative", found: count })?;
-                let text = read(machine, stream, Extent::Bytes(count), true)?;
+                let text = read(machine, stream, Extent::Bytes(count))?;
                 give_string(machine, result, &text)
             },
         ),
@@ -71,7 +71,7 @@ pub fn builtins() -> Vec<Builtin> {
             "func input_line in_stream -> string",
             "Reads a line, without its end; \"\" if none is left.",
             |machine, [stream, result]| {
-                let line = read(machine, stream, Extent::Line, true)?;
+                let line = read(machine, stream, Extent::Line)?;
                 give_string(machine, result, line.strip_suffix('\n').unwrap_or(&line))
             },
         ),
@@ -79,12 +79,12 @@ pub fn builtins() -> Vec<Builtin> {
             "func lookahead in_stream -> string",
             "The next character, which stays unread.",
             |machine, [stream, result]| {
-                let next = read(machine, stream, Extent::Bytes(1), false)?;
+                let next = read(machine, stream, Extent::Peek)?;
                 give_string(machine, result, &next)
             },
         ),
         function("func eof in_stream", "Nothing is left to read.", |machine, [stream]| {
-            Ok(read(machine, stream, Extent::Bytes(1), false)?.is_empty())
+            Ok(read(machine, stream, Extent::Peek)?.is_empty())
         }),
     ]
 }
@@ -92,8 +92,13 @@ pub fn builtins() -> Vec<Builtin> {
 const BUFFER_BYTES: usize = 8192;
 
 enum Source {
+    /// The standard input that the host grants.
     Host,
-    Own { reader: Box<dyn BufRead + Send>, _charge: Charge },
+    /// The charge holds its memory against the limit until it is dropped.
+    Own {
+        reader: Box<dyn BufRead + Send>,
+        _charge: Charge,
+    },
     Closed,
 }
 
@@ -119,14 +124,6 @@ pub struct Output {
     _charge: Charge,
 }
 
-pub fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-pub fn failure(subject: &str, cause: &io::Error) -> Box<Stop> {
-    Fault::Other(explain(subject, cause)).into()
-}
-
 fn closed() -> Box<Stop> {
     Fault::Other("the stream is closed".into()).into()
 }
@@ -144,9 +141,13 @@ pub fn writing(machine: &mut Machine, sink: impl Write + Send + 'static, process
     new_object(machine, "out_stream", Arc::new(Mutex::new(output)))
 }
 
-fn open_for_writing(machine: &mut Machine, [path, result]: [Cell; 2], appends: bool) -> Run<bool> {
+fn open_for_writing(
+    machine: &mut Machine,
+    [path, result]: [Cell; 2],
+    options: &mut OpenOptions,
+) -> Run<bool> {
     let path = granted(machine, path)?;
-    let file = File::options().create(true).write(true).append(appends).truncate(!appends).open(&path);
+    let file = options.create(true).write(true).open(&path);
     let stream = writing(machine, file.map_err(|cause| failure(&path, &cause))?, None);
     machine.unify(result, stream)
 }
@@ -200,21 +201,27 @@ pub fn close_input(machine: &mut Machine, stream: Cell) -> Run<bool> {
     Ok(true)
 }
 
+/// How much to read.
 #[derive(Clone, Copy)]
 enum Extent {
     Line,
+    /// So many bytes, and the rest of a character that they end inside.
     Bytes(usize),
+    /// One character, which stays unread.
+    Peek,
 }
 
 impl Extent {
     /// At most how many bytes should follow these.
     fn missing(self, bytes: &[u8]) -> usize {
         match self {
+            Extent::Peek => Extent::Bytes(1).missing(bytes),
             Extent::Line if bytes.ends_with(b"\n") => 0,
             Extent::Line => usize::MAX,
             Extent::Bytes(count) if bytes.len() < count => count - bytes.len(),
             Extent::Bytes(count) => {
-                let last = bytes.iter().rposition(|byte| byte & 0xc0 != 0x80).unwrap_or(0);
+                let starts_character = |byte: &u8| !matches!(byte, 0x80..0xc0);
+                let last = bytes.iter().rposition(starts_character).unwrap_or(0);
                 let is_cut_short =
                     std::str::from_utf8(&bytes[last..]).is_err_and(|it| it.error_len().is_none());
                 usize::from(is_cut_short && last < count)
@@ -223,7 +230,7 @@ impl Extent {
     }
 }
 
-fn read(machine: &mut Machine, stream: Cell, extent: Extent, consumes: bool) -> Run<String> {
+fn read(machine: &mut Machine, stream: Cell, extent: Extent) -> Run<String> {
     let input = input_of(machine, stream)?;
     let Input { source, peeked } = &mut *locked(&input);
     if let Extent::Bytes(0) = extent {
@@ -231,6 +238,7 @@ fn read(machine: &mut Machine, stream: Cell, extent: Extent, consumes: bool) -> 
     }
     let mut bytes = std::mem::take(peeked);
     while let missing @ 1.. = extent.missing(&bytes) {
+        // The buffer doubles, and is then copied to a string and to the heap.
         machine.check_room(4 * bytes.len())?;
         let reader: &mut dyn BufRead = match source {
             Source::Own { reader, .. } => reader,
@@ -247,7 +255,7 @@ fn read(machine: &mut Machine, stream: Cell, extent: Extent, consumes: bool) -> 
         }
     }
     let text = String::from_utf8_lossy(&bytes).into_owned();
-    if !consumes {
+    if let Extent::Peek = extent {
         *peeked = bytes;
     }
     Ok(text)

@@ -1,16 +1,14 @@
-//! Joining strings, and regular expressions. OCaml's notation is translated into that of the `regex`
-//! crate, which matches in linear time.
+//! Joining strings, and matching, replacing and splitting them.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
-use hashbrown::HashMap;
-use regex::{Captures, Regex};
+use regex::Captures;
 
 use super::arguments::{give_string, give_strings, string, string_cell};
 use super::definition::{Builtin, check, function};
+use super::expressions::{Anchor, compiled};
 use crate::builtins::text::bounded_text;
-use crate::machine::{Cell, Fault, Machine, Run};
+use crate::machine::{Cell, Machine, Run};
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -23,7 +21,7 @@ pub fn builtins() -> Vec<Builtin> {
             "func rex.match string, string",
             "The expression matches at the start of the string.",
             |machine, [pattern, text]| {
-                let (regex, text) = (compiled(machine, pattern, true)?, string_cell(machine, text)?);
+                let (regex, text) = (compiled(machine, pattern, Anchor::Start)?, string_cell(machine, text)?);
                 Ok(regex.is_match(machine.text(text)))
             },
         ),
@@ -52,14 +50,14 @@ fn concatenate(machine: &mut Machine, [separator, list, result]: [Cell; 3]) -> R
 }
 
 fn replace(machine: &mut Machine, [pattern, template, text, result]: [Cell; 4]) -> Run<bool> {
-    let regex = compiled(machine, pattern, false)?;
+    let regex = compiled(machine, pattern, Anchor::Anywhere)?;
     let (template, text) = (string(machine, template)?, string(machine, text)?);
     let replaced = bounded_text(machine, |out| {
         let (mut copied, mut from) = (0, Some(0));
         while let Some(groups) = from.and_then(|from| regex.captures_at(&text, from)) {
             let whole = groups.get_match();
             out.write_str(&text[copied..whole.start()])?;
-            expand(out, &template, &groups)?;
+            write_replacement(out, &template, &groups)?;
             copied = whole.end();
             from = if whole.is_empty() { next_character(&text, copied) } else { Some(copied) };
         }
@@ -72,7 +70,8 @@ fn next_character(text: &str, offset: usize) -> Option<usize> {
     text[offset..].chars().next().map(|skipped| offset + skipped.len_utf8())
 }
 
-fn expand(out: &mut impl Write, template: &str, groups: &Captures) -> std::fmt::Result {
+/// Writes the template, with the groups in the place of `\0` to `\9`.
+fn write_replacement(out: &mut impl Write, template: &str, groups: &Captures) -> std::fmt::Result {
     let mut rest = template;
     while let Some((plain, escaped)) = rest.split_once('\\') {
         out.write_str(plain)?;
@@ -89,7 +88,7 @@ fn expand(out: &mut impl Write, template: &str, groups: &Captures) -> std::fmt::
 }
 
 fn split(machine: &mut Machine, [pattern, text, result]: [Cell; 3]) -> Run<bool> {
-    let (regex, text) = (compiled(machine, pattern, false)?, string(machine, text)?);
+    let (regex, text) = (compiled(machine, pattern, Anchor::Anywhere)?, string(machine, text)?);
     let leading = regex.find(&text).filter(|found| found.start() == 0);
     let (mut pieces, mut start) = (Vec::new(), leading.map_or(0, |found| found.end()));
     while start < text.len() {
@@ -107,97 +106,4 @@ fn split(machine: &mut Machine, [pattern, text, result]: [Cell; 3]) -> Run<bool>
         start = separator.end;
     }
     give_strings(machine, result, pieces)
-}
-
-/// Compiled expressions by their text: those that search, and those anchored at the start.
-#[derive(Default)]
-struct Cache([HashMap<String, Arc<Regex>>; 2]);
-
-const MAX_CACHED: usize = 64;
-
-fn compiled(machine: &mut Machine, pattern: Cell, anchored: bool) -> Run<Arc<Regex>> {
-    let pattern = string(machine, pattern)?;
-    let cache = &mut machine.solver_state.get::<Cache>().0[usize::from(anchored)];
-    if let Some(regex) = cache.get(&pattern) {
-        return Ok(regex.clone());
-    }
-    let start = if anchored { r"\A" } else { "" };
-    let regex = translate(&pattern)
-        .and_then(|body| {
-            Regex::new(&format!("(?m){start}(?:{body})")).map_err(|_| "it is too large or too deeply nested")
-        })
-        .map_err(|reason| {
-            Fault::Other(format!("{pattern:?} is not a usable regular expression: {reason}"))
-        })?;
-    if cache.len() == MAX_CACHED {
-        cache.clear();
-    }
-    Ok(cache.entry(pattern).or_insert(regex.into()).clone())
-}
-
-fn translate(pattern: &str) -> Result<String, &'static str> {
-    let (mut out, mut characters) = (String::new(), pattern.chars());
-    let (mut open_groups, mut can_repeat) = (0_usize, false);
-    while let Some(character) = characters.next() {
-        let follows_an_item = std::mem::replace(&mut can_repeat, true);
-        match character {
-            '*' | '+' | '?' if !follows_an_item => return Err("`*`, `+` and `?` need something to repeat"),
-            '*' | '+' | '?' => {
-                out.push(character);
-                can_repeat = false;
-            }
-            '.' | '^' | '$' => out.push(character),
-            '[' => translate_class(&mut characters, &mut out)?,
-            '\\' => match characters.next().ok_or("it ends with a backslash")? {
-                opener @ ('(' | '|') => {
-                    out.push(opener);
-                    (open_groups, can_repeat) = (open_groups + usize::from(opener == '('), false);
-                }
-                ')' => {
-                    out.push(')');
-                    open_groups = open_groups.checked_sub(1).ok_or("a `\\)` closes no group")?;
-                }
-                '1'..='9' => return Err("back-references are not supported"),
-                'b' => out.push_str(r"(?-u:\b)"),
-                'B' => out.push_str(r"(?-u:\B)"),
-                '<' => out.push_str(r"(?-u:\b{start})"),
-                '>' => out.push_str(r"(?-u:\b{end})"),
-                '`' => out.push_str(r"\A"),
-                '\'' => out.push_str(r"\z"),
-                'w' => out.push_str("[[:word:]]"),
-                'W' => out.push_str("[[:^word:]]"),
-                other => push_literal(other, &mut out),
-            },
-            other => push_literal(other, &mut out),
-        }
-    }
-    if open_groups == 0 { Ok(out) } else { Err("a `\\(` is never closed") }
-}
-
-/// What follows a `[`. A backslash is no escape here, and a `]` that comes first is a member.
-fn translate_class(characters: &mut std::str::Chars, out: &mut String) -> Result<(), &'static str> {
-    let whole = characters.as_str();
-    let rest = whole.strip_prefix('^').unwrap_or(whole);
-    let end = rest.match_indices(']').map(|(at, _)| at).find(|&at| at > 0).ok_or("a `[` is never closed")?;
-    out.push_str(if rest.len() < whole.len() { "[^" } else { "[" });
-    let members: Vec<char> = rest[..end].chars().collect();
-    let mut members = &members[..];
-    loop {
-        let (first, last);
-        (first, last, members) = match *members {
-            [first, '-', last, ref others @ ..] => (first, last, others),
-            [only, ref others @ ..] => (only, only, others),
-            [] => break,
-        };
-        push_literal(first.min(last), out);
-        out.push('-');
-        push_literal(first.max(last), out);
-    }
-    out.push(']');
-    *characters = rest[end + 1..].chars();
-    Ok(())
-}
-
-fn push_literal(character: char, out: &mut String) {
-    out.push_str(&regex::escape(character.encode_utf8(&mut [0; 4])));
 }

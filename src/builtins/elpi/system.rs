@@ -5,11 +5,11 @@ use std::time::Duration;
 use std::{env, fs, io, thread};
 
 use super::arguments::{
-    give_integer, give_outcome, give_string, give_strings, granted, integer, require_system_access, string,
-    strings, wrong,
+    failure, give_integer, give_outcome, give_string, give_strings, granted, integer, locked,
+    require_system_access, string, strings, wrong,
 };
 use super::definition::{Builtin, function};
-use super::streams::{close_input, close_output, failure, locked, output_of, reading, writing};
+use super::streams::{close_input, close_output, output_of, reading, writing};
 use crate::ir::Symbol;
 use crate::machine::{Cell, Machine, Run, Stop, View};
 
@@ -77,7 +77,11 @@ pub fn builtins() -> Vec<Builtin> {
                 })
             },
         ),
-        function("func getenv string -> option string", "The value of an environment variable.", variable),
+        function(
+            "func getenv string -> option string",
+            "The value of an environment variable.",
+            environment_variable,
+        ),
         function(
             "func system string -> int",
             "Runs a command in the shell, and gives its exit status.",
@@ -96,6 +100,7 @@ pub fn builtins() -> Vec<Builtin> {
     ]
 }
 
+/// Does some work on a path, and gives how it went.
 fn on_path(
     machine: &mut Machine,
     [path, diagnostic]: [Cell; 2],
@@ -122,7 +127,7 @@ fn names_in(path: &str) -> io::Result<Vec<String>> {
     Ok(names)
 }
 
-fn variable(machine: &mut Machine, [name, result]: [Cell; 2]) -> Run<bool> {
+fn environment_variable(machine: &mut Machine, [name, result]: [Cell; 2]) -> Run<bool> {
     let found = match env::var_os(granted(machine, name)?) {
         Some(value) => {
             let value = machine.string(&value.to_string_lossy())?;

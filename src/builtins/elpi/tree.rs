@@ -1,18 +1,27 @@
-//! Persistent search trees, balanced by weight. They are ordinary terms, so that backtracking,
-//! substitution and the collector need to know nothing of them. A tree is the constant
-//! [`Symbol::NODE`]: alone if it is empty, or else applied to `Count Key Value Left Right`.
+//! Persistent search trees. They are ordinary terms, so that backtracking, substitution and the
+//! collector need to know nothing of them. A tree is the constant [`Symbol::NODE`]: alone if it is
+//! empty, or else applied to `Measures Key Value Left Right`.
+//!
+//! They are treaps: each key has a priority, and no node is below one of a lower priority. The
+//! priority is a hash of the key, which keeps a tree shallow and makes its shape depend only on its
+//! keys. So `=`, `==` and `cmp_term` find two sets equal however they were built.
 
 use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::mem::discriminant;
+
+use foldhash::quality::FixedState;
 
 use super::arguments::wrong;
 use crate::ir::Symbol;
 use crate::machine::{Cell, Run, Store, View};
 use crate::source::deeper;
 
-/// One side of a node may weigh this many times the other. A tree weighs its count plus one.
-const MAX_IMBALANCE: u64 = 3;
-/// One rotation suffices if the heavy side's inner subtree weighs less than this many of its outer.
-const SINGLE_ROTATION: u64 = 2;
+/// The `Measures` of a node are one integer: its priority, above this many bits for its tree's count.
+const COUNT_BITS: u32 = 32;
+const PRIORITY_BITS: u32 = 30;
+/// How many subterms of a key are hashed.
+const MAX_HASHED: usize = 256;
 
 #[derive(Clone, Copy)]
 pub struct Entry {
@@ -25,6 +34,7 @@ pub struct Node {
     pub entry: Entry,
     /// Left and right.
     pub sides: [Cell; 2],
+    priority: u32,
 }
 
 const LEFT: usize = 0;
@@ -36,6 +46,7 @@ pub const NO_VALUE: Cell = Cell::symbol(Symbol::NO_VALUE);
 /// How to find a key: by the standard order, or by the turns that another order has chosen.
 pub enum Way {
     Compare(Cell),
+    /// A list of `lt` and `gt`, one for each node from the top.
     Turns(Cell),
 }
 
@@ -58,21 +69,23 @@ impl Way {
                 }
             }
         };
-        Ok(order.is_ne().then_some(usize::from(order.is_gt())))
+        Ok(order.is_ne().then_some(if order.is_lt() { LEFT } else { RIGHT }))
     }
 }
 
 /// The top node of a tree, and the tree's count.
 #[inline(always)]
-fn open_counted(store: &mut Store, tree: Cell) -> Run<Option<(Node, u64)>> {
+fn open_counted(store: &mut Store, tree: Cell) -> Run<Option<(Node, u32)>> {
     store.tick()?;
     let fields = match store.structure(tree, Symbol::NODE) {
         None if tree != EMPTY => reduced_fields(store, tree)?,
         fields => fields,
     };
-    Ok(fields.map(|[count, key, value, left, right]| {
-        let count = count.to_int().map_or(0, |count| u64::from(count as u32));
-        (Node { entry: Entry { key, value }, sides: [left, right] }, count)
+    Ok(fields.map(|[measures, key, value, left, right]| {
+        // A program can forge a node with `constant`, so any term must do here.
+        let measures = measures.to_int().map_or(0, |measures| measures.max(0));
+        let priority = (measures >> COUNT_BITS) as u32;
+        (Node { entry: Entry { key, value }, sides: [left, right], priority }, measures as u32)
     }))
 }
 
@@ -90,18 +103,38 @@ pub fn open(store: &mut Store, tree: Cell) -> Run<Option<Node>> {
 }
 
 #[inline(always)]
-pub fn count(store: &mut Store, tree: Cell) -> Run<u64> {
+pub fn count(store: &mut Store, tree: Cell) -> Run<u32> {
     Ok(open_counted(store, tree)?.map_or(0, |(_, count)| count))
 }
 
-#[inline(always)]
-fn weights(store: &mut Store, [left, right]: [Cell; 2]) -> Run<[u64; 2]> {
-    Ok([count(store, left)? + 1, count(store, right)? + 1])
-}
-
-#[inline(always)]
-fn heavy_side(weights: [u64; 2]) -> Option<usize> {
-    [LEFT, RIGHT].into_iter().find(|&side| weights[side] > MAX_IMBALANCE * weights[1 - side])
+/// The priority of a new key. Keys too large to hash whole may all start alike, and `salt` tells
+/// those apart.
+fn priority(store: &mut Store, key: Cell, salt: impl Hash) -> Run<u32> {
+    let mut hasher = FixedState::default().build_hasher();
+    let (mut next, mut pending) = (Some(key), Vec::new());
+    for _ in 0..MAX_HASHED {
+        let Some(term) = next else { break };
+        let view = store.view(term)?;
+        discriminant(&view).hash(&mut hasher);
+        match view {
+            View::Int(value) => value.hash(&mut hasher),
+            View::Float(value) => value.to_bits().hash(&mut hasher),
+            View::Str(string) => store.text(string).hash(&mut hasher),
+            View::App(name, _) => name.hash(&mut hasher),
+            View::Variable(variable, _) => variable.hash(&mut hasher),
+            View::Name(number, _) | View::Object(number) => number.hash(&mut hasher),
+            View::Cons(head, tail) => pending.extend([tail, head]),
+            View::Lambda(_, body) => pending.push(body),
+        }
+        if let View::App(_, parts) | View::Variable(_, parts) | View::Name(_, parts) = view {
+            pending.extend(parts.take(MAX_HASHED));
+        }
+        next = pending.pop();
+    }
+    if next.is_some() {
+        salt.hash(&mut hasher);
+    }
+    Ok((hasher.finish() >> (u64::BITS - PRIORITY_BITS)) as u32)
 }
 
 impl Node {
@@ -111,47 +144,54 @@ impl Node {
         self
     }
 
+    /// Whether a key of this priority on that side belongs above this node. The lesser key wins a tie.
+    #[inline(always)]
+    fn yields_to(self, side: usize, priority: u32) -> bool {
+        priority > self.priority || priority == self.priority && side == LEFT
+    }
+
+    /// The tree of a node that belongs above both its sides.
     fn close(self, store: &mut Store) -> Run<Cell> {
-        let weights = weights(store, self.sides)?;
-        self.close_weighing(store, weights)
+        let below = count(store, self.sides[LEFT])?.wrapping_add(count(store, self.sides[RIGHT])?);
+        self.close_counted(store, below.wrapping_add(1))
     }
 
     #[inline(always)]
-    fn close_weighing(self, store: &mut Store, [left, right]: [u64; 2]) -> Run<Cell> {
-        let count = Cell::small((left + right - 1) as i64);
-        store.app(
-            Symbol::NODE,
-            &[count, self.entry.key, self.entry.value, self.sides[LEFT], self.sides[RIGHT]],
-        )
+    fn close_counted(self, store: &mut Store, count: u32) -> Run<Cell> {
+        let measures = Cell::small(i64::from(self.priority) << COUNT_BITS | i64::from(count));
+        let [left, right] = self.sides;
+        store.app(Symbol::NODE, &[measures, self.entry.key, self.entry.value, left, right])
     }
 
-    /// Closes a node that is at most slightly out of balance.
-    fn balance(self, store: &mut Store) -> Run<Cell> {
-        let own_weights = weights(store, self.sides)?;
-        let Some(outer) = heavy_side(own_weights) else { return self.close_weighing(store, own_weights) };
-        let inner = 1 - outer;
-        let Some(mut child) = open(store, self.sides[outer])? else { return self.close(store) };
-        let weights = weights(store, child.sides)?;
-        if weights[inner] >= SINGLE_ROTATION * weights[outer]
-            && let Some(grandchild) = open(store, child.sides[inner])?
-        {
-            child = child.rotate(store, inner, grandchild)?;
+    /// The tree of any node: it sinks as far as its priority asks.
+    fn sink(self, store: &mut Store) -> Run<Cell> {
+        let Some((side, top)) = higher_top(store, self.sides)? else { return self.close(store) };
+        if !self.yields_to(side, top.priority) {
+            return self.close(store);
         }
-        self.rotate(store, outer, child)?.close(store)
+        let sunk = deeper(|| self.with(side, top.sides[1 - side]).sink(store))?;
+        top.with(1 - side, sunk).close(store)
     }
+}
 
-    /// Puts `child`, which is on `side`, in this node's place.
-    fn rotate(self, store: &mut Store, side: usize, child: Node) -> Run<Node> {
-        Ok(child.with(1 - side, self.with(side, child.sides[1 - side]).close(store)?))
-    }
+/// Of two neighbouring trees, the one whose top node belongs above the other's, and that node.
+fn higher_top(store: &mut Store, [left, right]: [Cell; 2]) -> Run<Option<(usize, Node)>> {
+    Ok(match (open(store, left)?, open(store, right)?) {
+        (Some(left), Some(right)) if left.yields_to(RIGHT, right.priority) => Some((RIGHT, right)),
+        (Some(left), _) => Some((LEFT, left)),
+        (None, right) => right.map(|right| (RIGHT, right)),
+    })
+}
 
-    /// Closes a node whose sides may have any weights.
-    fn link(self, store: &mut Store) -> Run<Cell> {
-        let Some(side) = heavy_side(weights(store, self.sides)?) else { return self.close(store) };
-        let Some(top) = open(store, self.sides[side])? else { return self.close(store) };
-        let linked = deeper(|| self.with(side, top.sides[1 - side]).link(store))?;
-        top.with(1 - side, linked).balance(store)
+/// One tree of two, where all keys of the first are less than those of the second.
+fn concatenate(store: &mut Store, mut trees: [Cell; 2]) -> Run<Cell> {
+    let Some((side, top)) = higher_top(store, trees)? else { return Ok(EMPTY) };
+    if trees[1 - side] == EMPTY {
+        return Ok(trees[side]);
     }
+    trees[side] = top.sides[1 - side];
+    let between = deeper(|| concatenate(store, trees))?;
+    top.with(1 - side, between).close(store)
 }
 
 pub fn find(store: &mut Store, mut tree: Cell, mut way: Way) -> Run<Option<Entry>> {
@@ -167,57 +207,43 @@ pub fn find(store: &mut Store, mut tree: Cell, mut way: Way) -> Run<Option<Entry
 /// Changes what is at the end of a way: `change` gets the entry there, if any, and gives the new one.
 pub fn alter(
     store: &mut Store,
-    mut tree: Cell,
+    whole: Cell,
     mut way: Way,
     change: impl FnOnce(Option<Entry>) -> Option<Entry>,
 ) -> Run<Cell> {
-    let mut path = Vec::with_capacity(32);
+    // Each node that is passed, with the side taken there and the count of its tree.
+    let (mut tree, mut path) = (whole, Vec::with_capacity(32));
     let found = loop {
         let Some((node, count)) = open_counted(store, tree)? else { break None };
         let Some(side) = way.side(store, node.entry.key)? else { break Some(node) };
-        path.push((node, side, count + 1));
+        path.push((node, side, count));
         tree = node.sides[side];
     };
-    let sides = found.map_or([EMPTY; 2], |node| node.sides);
-    let mut below = join(store, change(found.map(|node| node.entry)), sides)?;
-    // The weight of each side that stays follows from those on the path, without a look at it.
-    let [mut old_weight, mut new_weight] = weights(store, [tree, below])?;
-    for &(node, side, weight) in path.iter().rev() {
-        let other = weight.saturating_sub(old_weight);
+    let (mut below, growth, new_priority) = match (found, change(found.map(|node| node.entry))) {
+        (None, None) => return Ok(whole),
+        (Some(node), None) => (concatenate(store, node.sides)?, -1, None),
+        (Some(node), Some(entry)) => (Node { entry, ..node }.close(store)?, 0, None),
+        (None, Some(entry)) => {
+            let salt = (count(store, whole)?, path.last().map(|(parent, ..)| parent.priority));
+            let priority = priority(store, entry.key, salt)?;
+            (Node { entry, sides: [EMPTY; 2], priority }.close_counted(store, 1)?, 1, Some(priority))
+        }
+    };
+    for &(node, side, count) in path.iter().rev() {
         let node = node.with(side, below);
-        below = match heavy_side([new_weight, other]) {
-            None => node.close_weighing(store, [new_weight, other])?,
-            Some(_) => node.balance(store)?,
+        below = match new_priority {
+            Some(priority) if node.yields_to(side, priority) => node.sink(store)?,
+            _ => node.close_counted(store, count.wrapping_add_signed(growth))?,
         };
-        (old_weight, new_weight) = (weight, new_weight + other);
     }
     Ok(below)
 }
 
-/// The tree of a lower tree's entries, the one between them if there is one, and a higher tree's.
-fn join(store: &mut Store, between: Option<Entry>, [low, high]: [Cell; 2]) -> Run<Cell> {
-    if let Some(entry) = between {
-        return Node { entry, sides: [low, high] }.link(store);
-    }
-    let Some(entry) = extreme(store, high, Ordering::Less)? else { return Ok(low) };
-    let rest = without_least(store, high)?;
-    Node { entry, sides: [low, rest] }.link(store)
-}
-
-fn without_least(store: &mut Store, tree: Cell) -> Run<Cell> {
-    let Some(node) = open(store, tree)? else { return Ok(EMPTY) };
-    if count(store, node.sides[LEFT])? == 0 {
-        return Ok(node.sides[RIGHT]);
-    }
-    let left = deeper(|| without_least(store, node.sides[LEFT]))?;
-    node.with(LEFT, left).balance(store)
-}
-
 /// The least entry or the greatest.
 pub fn extreme(store: &mut Store, mut tree: Cell, end: Ordering) -> Run<Option<Entry>> {
-    let mut found = None;
+    let (side, mut found) = (if end.is_lt() { LEFT } else { RIGHT }, None);
     while let Some(node) = open(store, tree)? {
-        (found, tree) = (Some(node.entry), node.sides[usize::from(end.is_gt())]);
+        (found, tree) = (Some(node.entry), node.sides[side]);
     }
     Ok(found)
 }
@@ -240,7 +266,8 @@ pub fn entries(store: &mut Store, mut tree: Cell) -> Run<Vec<Entry>> {
 pub fn of_ascending(store: &mut Store, entries: &[Entry]) -> Run<Cell> {
     let (low, rest) = entries.split_at(entries.len() / 2);
     let Some((&entry, high)) = rest.split_first() else { return Ok(EMPTY) };
-    Node { entry, sides: [of_ascending(store, low)?, of_ascending(store, high)?] }.close(store)
+    let sides = [of_ascending(store, low)?, of_ascending(store, high)?];
+    Node { entry, sides, priority: priority(store, entry.key, sides)? }.sink(store)
 }
 
 /// The entries below a key and above it, and whether it is there itself.
@@ -248,16 +275,22 @@ fn split(store: &mut Store, tree: Cell, key: Cell) -> Run<([Cell; 2], bool)> {
     let Some(node) = open(store, tree)? else { return Ok(([EMPTY; 2], false)) };
     let Some(side) = Way::Compare(key).side(store, node.entry.key)? else { return Ok((node.sides, true)) };
     let (mut parts, found) = deeper(|| split(store, node.sides[side], key))?;
-    parts[1 - side] = node.with(side, parts[1 - side]).link(store)?;
+    parts[1 - side] = node.with(side, parts[1 - side]).close(store)?;
     Ok((parts, found))
 }
 
 /// Which keys of two sets to keep.
 #[derive(Clone, Copy)]
 pub struct Kept {
-    pub only_first: bool,
-    pub both: bool,
-    pub only_second: bool,
+    only_first: bool,
+    both: bool,
+    only_second: bool,
+}
+
+impl Kept {
+    pub const UNION: Self = Self { only_first: true, both: true, only_second: true };
+    pub const INTERSECTION: Self = Self { only_first: false, both: true, only_second: false };
+    pub const DIFFERENCE: Self = Self { only_first: true, both: false, only_second: false };
 }
 
 /// Union, intersection or difference, in time that goes with the smaller set.
@@ -271,5 +304,5 @@ pub fn combine(store: &mut Store, first: Cell, second: Cell, kept: Kept) -> Run<
         sides[side] = deeper(|| combine(store, node.sides[side], sides[side], kept))?;
     }
     let stays = if is_in_both { kept.both } else { kept.only_first };
-    join(store, stays.then_some(node.entry), sides)
+    if stays { Node { sides, ..node }.sink(store) } else { concatenate(store, sides) }
 }

@@ -174,7 +174,7 @@ impl<'a> Printer<'a> {
 
     fn entries(&mut self, tree: NodeId, place: Place) {
         let Node::App(Symbol::NODE, fields) = self.value[tree] else { return };
-        let &[_count, key, value, left, right] = self.value.args(fields) else { return };
+        let &[_measures, key, value, left, right] = self.value.args(fields) else { return };
         let place = place.inner(BINDER, false);
         self.tasks.extend([Task::Entries(right, place), Task::Text("; ")]);
         if !matches!(self.value[value], Node::Const(Symbol::NO_VALUE)) {

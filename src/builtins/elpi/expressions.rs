@@ -1,0 +1,110 @@
+//! Regular expressions. OCaml's notation is translated into that of the `regex` crate, which matches
+//! in linear time.
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+use regex::Regex;
+
+use super::arguments::string;
+use crate::machine::{Cell, Fault, Machine, Run};
+
+/// Where in a string a match may start.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Anchor {
+    Start,
+    Anywhere,
+}
+
+#[derive(Default)]
+struct Cache(HashMap<(String, Anchor), Arc<Regex>>);
+
+const MAX_CACHED: usize = 64;
+
+pub fn compiled(machine: &mut Machine, pattern: Cell, anchor: Anchor) -> Run<Arc<Regex>> {
+    let key = (string(machine, pattern)?, anchor);
+    let Cache(cache) = machine.solver_state.get();
+    if let Some(regex) = cache.get(&key) {
+        return Ok(regex.clone());
+    }
+    let regex = compile(&key.0, anchor).map_err(|reason| {
+        Fault::Other(format!("{:?} is not a usable regular expression: {reason}", key.0))
+    })?;
+    if cache.len() == MAX_CACHED {
+        cache.clear();
+    }
+    Ok(cache.entry(key).or_insert(regex.into()).clone())
+}
+
+fn compile(pattern: &str, anchor: Anchor) -> Result<Regex, &'static str> {
+    let (start, body) = (if anchor == Anchor::Start { r"\A" } else { "" }, translate(pattern)?);
+    // In OCaml `^` and `$` match at every line.
+    Regex::new(&format!("(?m){start}(?:{body})")).map_err(|_| "it is too large or too deeply nested")
+}
+
+fn translate(pattern: &str) -> Result<String, &'static str> {
+    let (mut out, mut characters) = (String::new(), pattern.chars());
+    let (mut open_groups, mut can_repeat) = (0_usize, false);
+    while let Some(character) = characters.next() {
+        let follows_an_item = std::mem::replace(&mut can_repeat, true);
+        match character {
+            '*' | '+' | '?' if !follows_an_item => return Err("`*`, `+` and `?` need something to repeat"),
+            '*' | '+' | '?' => {
+                out.push(character);
+                can_repeat = false;
+            }
+            '.' | '^' | '$' => out.push(character),
+            '[' => translate_class(&mut characters, &mut out)?,
+            '\\' => match characters.next().ok_or("it ends with a backslash")? {
+                opener @ ('(' | '|') => {
+                    out.push(opener);
+                    (open_groups, can_repeat) = (open_groups + usize::from(opener == '('), false);
+                }
+                ')' => {
+                    out.push(')');
+                    open_groups = open_groups.checked_sub(1).ok_or("a `\\)` closes no group")?;
+                }
+                '1'..='9' => return Err("back-references are not supported"),
+                'b' => out.push_str(r"(?-u:\b)"),
+                'B' => out.push_str(r"(?-u:\B)"),
+                '<' => out.push_str(r"(?-u:\b{start})"),
+                '>' => out.push_str(r"(?-u:\b{end})"),
+                '`' => out.push_str(r"\A"),
+                '\'' => out.push_str(r"\z"),
+                'w' => out.push_str("[[:word:]]"),
+                'W' => out.push_str("[[:^word:]]"),
+                other => push_literal(other, &mut out),
+            },
+            other => push_literal(other, &mut out),
+        }
+    }
+    if open_groups == 0 { Ok(out) } else { Err("a `\\(` is never closed") }
+}
+
+/// What follows a `[`. A backslash is no escape here, and a `]` that comes first is a member.
+fn translate_class(characters: &mut std::str::Chars, out: &mut String) -> Result<(), &'static str> {
+    let whole = characters.as_str();
+    let rest = whole.strip_prefix('^').unwrap_or(whole);
+    let end = rest.match_indices(']').map(|(at, _)| at).find(|&at| at > 0).ok_or("a `[` is never closed")?;
+    out.push_str(if rest.len() < whole.len() { "[^" } else { "[" });
+    let members: Vec<char> = rest[..end].chars().collect();
+    let mut members = &members[..];
+    loop {
+        let (first, last);
+        (first, last, members) = match *members {
+            [first, '-', last, ref others @ ..] => (first, last, others),
+            [only, ref others @ ..] => (only, only, others),
+            [] => break,
+        };
+        push_literal(first.min(last), out);
+        out.push('-');
+        push_literal(first.max(last), out);
+    }
+    out.push(']');
+    *characters = rest[end + 1..].chars();
+    Ok(())
+}
+
+fn push_literal(character: char, out: &mut String) {
+    out.push_str(&regex::escape(character.encode_utf8(&mut [0; 4])));
+}
