@@ -32,6 +32,7 @@ pub trait Listener: Send + 'static {
     /// Whether a call that answers again is told of even if it made no alternative itself.
     const HEARS_EVERY_EXIT: bool = false;
 
+    /// A query begins.
     fn start(&mut self, _sources: &Sources) {}
 
     fn call(&mut self, machine: &mut Machine, caller: &Self::Note, call: &Call) -> Run<Self::Note>;
@@ -56,14 +57,17 @@ pub trait Listener: Send + 'static {
         Ok(())
     }
 
+    /// The call runs a cut, which removes so many alternatives.
     fn cut(&mut self, _note: &Self::Note, _place: Span, _dropped: usize) -> Run<()> {
         Ok(())
     }
 
     fn alternative(&mut self, _maker: &Self::Note, _fate: Fate) {}
 
+    /// From now on the time goes to this activity, on behalf of the running call.
     fn turn_to(&mut self, _activity: Activity, _running: &Self::Note) {}
 
+    /// The native frames for the machine to run under, if they must change.
     fn take_native_stack(&mut self, _running: &Self::Note) -> Option<Arc<NativeStack>> {
         None
     }
@@ -77,6 +81,7 @@ struct Record<Note> {
     caller: RecordId,
     /// The nearest caller that has goals left.
     returns_to: RecordId,
+    /// The frame that the call returns to, which a last call has in common with its caller.
     frame: Option<FrameHeight>,
     /// Its next answer is news to the listener.
     is_awaited: bool,
@@ -90,6 +95,7 @@ struct Shared<Note> {
     /// `None` if they must not share it with more.
     predicate: Option<Functor>,
     unanswered: u64,
+    /// An alternative that they left has been taken since their last answer.
     is_retried: bool,
 }
 
@@ -101,6 +107,7 @@ struct Alternative {
     is_left: bool,
 }
 
+/// Turns the machine's events into what a [`Listener`] hears.
 pub struct Calls<L: Listener> {
     pub listener: L,
     records: Vec<Record<L::Note>>,
@@ -108,6 +115,7 @@ pub struct Calls<L: Listener> {
     alternatives: Vec<Alternative>,
     /// The positions of the alternatives whose makers have not answered since.
     unsettled: Vec<usize>,
+    /// The bytes that are counted against the memory limit so far.
     charge: Option<(usize, Charge)>,
 }
 
@@ -129,7 +137,8 @@ impl<L: Listener> Calls<L> {
         let predicate = (!L::keeps_apart(&note)).then_some(call.predicate);
         if is_last_call && predicate.is_some() && self.bring_forward(call) {
             let calls = &mut self.records[self.running].calls;
-            (calls.note, calls.unanswered) = (note, calls.unanswered + 1);
+            calls.note = note;
+            calls.unanswered += 1;
             return Ok(());
         }
         let calls = Shared { note, predicate, unanswered: 1, is_retried: false };
@@ -176,10 +185,12 @@ impl<L: Listener> Calls<L> {
             self.running = record.returns_to;
             return Ok(());
         }
-        (self.running, record.calls.unanswered) = (record.caller, 0);
+        self.running = record.caller;
+        record.calls.unanswered = 0;
         self.listener.exit(machine, &record.calls.note, std::mem::take(&mut record.calls.is_retried))
     }
 
+    /// The calls that return to this frame or above it answer, and their alternatives count as left.
     fn return_to(&mut self, machine: &mut Machine, frame: FrameHeight) -> Run<()> {
         while self.records[self.running].frame >= Some(frame) {
             self.exit(machine)?;
@@ -225,7 +236,8 @@ impl<L: Listener> Observer for Calls<L> {
         match event {
             Event::Start(sources) => {
                 self.records.truncate(1);
-                (self.running, self.charge) = (0, None);
+                self.running = 0;
+                self.charge = None;
                 self.alternatives.clear();
                 self.unsettled.clear();
                 self.listener.start(sources);

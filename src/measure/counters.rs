@@ -78,16 +78,23 @@ impl Counters {
 #[derive(Clone, Copy, Debug)]
 struct Reading {
     count: u64,
-    /// For how long the counter has been wanted, and has really been counting. Those differ when
-    /// the kernel shares too few hardware counters among their users.
-    time: Option<(u64, u64)>,
+    time: Option<Times>,
+}
+
+/// In nanoseconds. The two differ when the kernel shares too few hardware counters among their users.
+#[derive(Clone, Copy, Debug)]
+struct Times {
+    wanted: u64,
+    counting: u64,
 }
 
 impl Reading {
+    /// The count since `start`, scaled up if the counter was counting for only part of the time.
     fn since(self, start: Reading) -> Result<u64, String> {
         let count = self.count.saturating_sub(start.count);
         let Some((end, start)) = self.time.zip(start.time) else { return Ok(count) };
-        let (wanted, counting) = (end.0.saturating_sub(start.0), end.1.saturating_sub(start.1));
+        let wanted = end.wanted.saturating_sub(start.wanted);
+        let counting = end.counting.saturating_sub(start.counting);
         let scaled = (u128::from(count) * u128::from(wanted)).checked_div(counting.into());
         scaled.map(|value| value as u64).ok_or_else(|| "other users held the processor's counters".into())
     }
@@ -99,7 +106,10 @@ mod system {
 
     use perf_event::events::{Event, Hardware, Software};
 
-    use super::{Counter, Reading};
+    use super::{Counter, Reading, Times};
+
+    /// The positions of `minflt` and `majflt` after the command's name in `/proc/PID/stat`.
+    const FAULT_FIELDS: [usize; 2] = [7, 9];
 
     #[derive(Debug)]
     pub enum Open {
@@ -131,7 +141,8 @@ mod system {
             match self {
                 Self::Event(open) => {
                     let read = open.read_count_and_time().map_err(reason)?;
-                    Ok(Reading { count: read.count, time: Some((read.time_enabled, read.time_running)) })
+                    let time = Times { wanted: read.time_enabled, counting: read.time_running };
+                    Ok(Reading { count: read.count, time: Some(time) })
                 }
                 Self::Accounted(read) => {
                     Ok(Reading { count: read().ok_or("/proc is unreadable")?, time: None })
@@ -150,7 +161,7 @@ mod system {
     pub fn page_faults() -> Option<u64> {
         let text = std::fs::read_to_string("/proc/thread-self/stat").ok()?;
         let after_name: Vec<&str> = text.rsplit_once(") ")?.1.split(' ').collect();
-        let [minor, major] = [7, 9].map(|field| after_name.get(field)?.parse::<u64>().ok());
+        let [minor, major] = FAULT_FIELDS.map(|field| after_name.get(field)?.parse::<u64>().ok());
         Some(minor? + major?)
     }
 
@@ -194,18 +205,20 @@ mod system {
 
 #[cfg(test)]
 mod tests {
-    use super::Reading;
+    use super::{Reading, Times};
 
-    const START: Reading = Reading { count: 1000, time: Some((50, 40)) };
+    fn reading(count: u64, wanted: u64, counting: u64) -> Reading {
+        Reading { count, time: Some(Times { wanted, counting }) }
+    }
 
     #[test]
     fn a_shared_counter_is_scaled_to_the_whole_time() {
-        assert_eq!(Reading { count: 1300, time: Some((150, 65)) }.since(START), Ok(1200));
+        assert_eq!(reading(1300, 150, 65).since(reading(1000, 50, 40)), Ok(1200));
     }
 
     #[test]
     fn a_counter_that_never_ran_has_no_value() {
-        assert!(Reading { time: Some((150, 40)), ..START }.since(START).is_err());
+        assert!(reading(1000, 150, 40).since(reading(1000, 50, 40)).is_err());
     }
 
     #[test]

@@ -17,7 +17,7 @@ const INTERVAL: Duration = Duration::from_micros(250);
 
 const NOT_COUNTED: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct State {
     pub stack: StackId,
     pub is_collecting: bool,
@@ -34,6 +34,7 @@ pub struct Samples {
 pub struct Sampler(Arc<Board>);
 
 struct Board {
+    /// The stack's number and then one bit for the collector, or [`NOT_COUNTED`].
     state: AtomicU32,
     samples: Mutex<Samples>,
 }
@@ -75,8 +76,8 @@ impl Board {
     fn sample(&self, time: Duration) {
         let word = self.state.load(Ordering::Relaxed);
         if word != NOT_COUNTED {
-            let (state, mut samples) =
-                (State { stack: StackId(word >> 1), is_collecting: word & 1 != 0 }, self.samples());
+            let state = State { stack: StackId(word >> 1), is_collecting: word & 1 != 0 };
+            let mut samples = self.samples();
             samples.time += time;
             *samples.counts.entry(state).or_default() += 1;
         }

@@ -12,7 +12,7 @@ const MAX_DEPTH: usize = 96;
 const MAX_STACKS: usize = 1 << 18;
 
 /// The default is the empty stack: the query itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StackId(pub u32);
 
 #[derive(Debug)]
@@ -59,7 +59,9 @@ pub struct Stacks {
     /// In the order of their first calls; a position here is a predicate's number.
     pub predicates: Vec<Predicate>,
     numbers: HashMap<Functor, usize>,
+    /// The stack numbered `n` is at position `n - 1`.
     nodes: Vec<Node>,
+    /// The results of [`Self::call`] so far.
     calls: HashMap<(StackId, Functor), StackId>,
 }
 

@@ -147,6 +147,7 @@ impl Listener for Tracer {
         }
         let (depth, goal) = (caller.depth + 1, machine.goal_of(call)?);
         unwind_to(machine, caller.depth)?;
+        // A new link in the chain that `unwind_to` reads.
         let parts = [Cell::small(depth as i64), goal, machine.root(Root::Traced)];
         let entry = machine.app(Symbol::NIL, &parts)?;
         machine.set_root(Root::Traced, entry)?;
@@ -209,7 +210,10 @@ fn unwind_to(machine: &mut Machine, depth: usize) -> Run<Option<Cell>> {
 /// The cost of a line does not depend on the size of the goal's arguments.
 fn goal_text(machine: &mut Machine, goal: Cell) -> Run<String> {
     let View::App(name, arguments) = machine.view(goal)? else { return Ok(machine.excerpt(goal)) };
-    let shown = arguments.map(|argument| abridge(machine, argument, &mut { SHOWN_SUBTERMS }));
+    let shown = arguments.map(|argument| {
+        let mut room = SHOWN_SUBTERMS;
+        abridge(machine, argument, &mut room)
+    });
     let shown = shown.collect::<Run<Vec<Cell>>>()?;
     let goal = machine.app(name, &shown)?;
     Ok(machine.excerpt(goal))
