@@ -6,12 +6,13 @@ use hashbrown::HashMap;
 
 use super::driver::{export, prepare, unnamed};
 use super::instances::{Class, Instance, Prefix, Question};
-use super::rules::{Clause, RuleMaker};
+use super::rules::{Clause, Home, RuleMaker};
 use super::{Declarations, Driver, Name, Policy, Runner, Solution, Term};
 use crate::ir::{self, Functor, Rule, Symbol, TermKind, Value};
 use crate::machine::{PreparedQuery, RunError};
 use crate::source::{Sources, Span};
 
+/// The library, extended by a predicate for each class and a rule for each instance.
 pub struct Classes {
     driver: Driver,
     policy: Policy,
@@ -51,11 +52,12 @@ impl Classes {
         for Instance { name, formula, span } in instances {
             let mut maker = RuleMaker::new(driver, &mut runner, &predicates, policy, span);
             let Clause { arguments, evidence, body, variables } = maker
-                .clause(&formula.prefix, &formula.arguments, None)
+                .clause(&formula.prefix, &formula.arguments, Home::Program)
                 .map_err(|error| RunError { places: vec![span], ..error })?;
             let witness =
                 maker.app(driver.words.con, [maker.term(TermKind::Str(program.symbols.intern(&name)))]);
-            let (args, variables) = (maker.head(witness, arguments, evidence), unnamed(&program, variables));
+            let args = maker.head(witness, arguments, evidence);
+            let variables = unnamed(&program, variables);
             let predicate = program.predicates.entry(Functor::new(predicates[&formula.class], args.len()));
             Arc::make_mut(predicate.or_default()).rules.push(Arc::new(Rule { args, body, variables, span }));
         }
@@ -70,7 +72,8 @@ impl Classes {
             variables.iter().cloned().map(Prefix::ForAll).chain([Prefix::Given(formula)]).collect();
         let mut maker =
             RuleMaker::new(&self.driver, &mut runner, &self.predicates, self.policy, Span::NOWHERE);
-        let Clause { evidence, mut body, variables: count, .. } = maker.clause(&prefix, &[], None)?;
+        let Clause { evidence, mut body, variables: count, .. } =
+            maker.clause(&prefix, &[], Home::Program)?;
         body.push(
             maker.app(self.driver.words.conclude, [maker.list(evidence), maker.term(TermKind::Var(count))]),
         );
@@ -91,7 +94,7 @@ impl CompiledGoal {
             let mut value = Value::default();
             let conclusion = export(machine, self.query.query.variables.len() - 1, &mut value)?;
             let (solution, mut proof) =
-                Solution::read(machine, driver.words, (&value, conclusion), &self.variables)?;
+                Solution::read(machine, driver.words, &value, conclusion, &self.variables)?;
             Ok(proof.pop().map(|term| Proof { term, solution }))
         })
     }

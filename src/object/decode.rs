@@ -12,6 +12,9 @@ use crate::source::deeper;
 /// About what one node of a [`Term`] takes. Sharing in an answer is lost, so the memory limit must count it.
 const NODE_BYTES: usize = 96;
 
+/// The number for a binder that the machine did not write, and so no name refers to.
+const UNMENTIONED: u32 = u32::MAX;
+
 const BINDER_NAMES: [&str; 6] = ["x", "y", "z", "u", "v", "w"];
 
 /// The constructor of a node and its arguments, which must be `N`.
@@ -59,6 +62,7 @@ impl VariableNames {
     }
 }
 
+/// Reads the terms of one answer, with the same names for variables and binders in all.
 pub(super) struct Decoder<'a> {
     store: &'a mut Store,
     pub words: Words,
@@ -66,12 +70,14 @@ pub(super) struct Decoder<'a> {
     pub variables: &'a mut VariableNames,
     /// What a binder must not be called.
     constants: HashSet<&'a str>,
-    /// The name of a binder at each depth, and how many were tried in all.
-    binders: (Vec<Name>, usize),
+    /// The name of a binder at each depth.
+    binders: Vec<Name>,
+    /// How many names have been considered for those.
+    names_tried: usize,
     depth: usize,
     /// By the machine's number of each name in scope.
     scope: HashMap<u32, Term>,
-    made: usize,
+    nodes_made: usize,
 }
 
 impl<'a> Decoder<'a> {
@@ -83,8 +89,18 @@ impl<'a> Decoder<'a> {
     ) -> Self {
         let constants =
             nodes(value).filter_map(|node| if let Node::Str(text) = node { Some(&**text) } else { None });
-        let (constants, binders, scope) = (constants.collect(), (Vec::new(), 0), HashMap::new());
-        Self { store, words, value, variables, constants, binders, depth: 0, scope, made: 0 }
+        Self {
+            store,
+            words,
+            value,
+            variables,
+            constants: constants.collect(),
+            binders: Vec::new(),
+            names_tried: 0,
+            depth: 0,
+            scope: HashMap::new(),
+            nodes_made: 0,
+        }
     }
 
     pub fn term(&mut self, node: NodeId) -> Run<Term> {
@@ -108,8 +124,8 @@ impl<'a> Decoder<'a> {
 
     /// Reads a term. If it is a variable, `last` is one more name in its scope.
     fn applied(&mut self, node: NodeId, last: Option<Term>) -> Run<Term> {
-        self.made += 1;
-        self.store.tick_holding(self.made * NODE_BYTES)?;
+        self.nodes_made += 1;
+        self.store.tick_holding(self.nodes_made * NODE_BYTES)?;
         let value = self.value;
         let (head, arguments) = match value[node] {
             Node::Name(number) => return self.scope.get(&number).cloned().ok_or_else(malformed),
@@ -123,6 +139,7 @@ impl<'a> Decoder<'a> {
         Ok(if scope.is_empty() { Term::variable(name) } else { Shape::Scoped(name, scope).into() })
     }
 
+    /// Reads a `con`, an `app` or a `lam`, which the kind of its one part tells apart.
     fn rigid(&mut self, node: NodeId) -> Run<Term> {
         let value = self.value;
         let (constructor, [part]) = parts(value, node)?;
@@ -134,14 +151,14 @@ impl<'a> Decoder<'a> {
                 self.under(number, |it, name| Ok(Term::lambda(name, it.term(body)?)))
             }
             // The machine may write `x\ F x` as `F`.
-            _ => self.under(u32::MAX, |it, name| {
+            _ => self.under(UNMENTIONED, |it, name| {
                 Ok(Term::lambda(name.clone(), it.applied(part, Some(Term::name(name)))?))
             }),
         }
     }
 
     fn next_binder(&mut self) -> Name {
-        let (names, tried) = &mut self.binders;
+        let Self { binders: names, names_tried: tried, .. } = self;
         while names.len() <= self.depth {
             let name = match (BINDER_NAMES[*tried % BINDER_NAMES.len()], *tried / BINDER_NAMES.len()) {
                 (letter, 0) => letter.into(),

@@ -22,6 +22,20 @@ pub enum Policy {
     FirstOrder,
 }
 
+/// Positions among the arguments of `solve Policy Explains Variables Sides Event`.
+pub(super) mod solve {
+    pub const EVENT: usize = 4;
+    pub const ARITY: u32 = 5;
+}
+
+/// Positions among the arguments of `compile-atoms Variables Atoms Compiled Chains`.
+pub(super) mod compile_atoms {
+    pub const VARIABLES: usize = 0;
+    pub const COMPILED: usize = 2;
+    pub const CHAINS: usize = 3;
+    pub const ARITY: u32 = 4;
+}
+
 /// The goals of [`super::DRIVER`], prepared for a program that has loaded it.
 pub struct Driver {
     pub(super) image: Arc<Image>,
@@ -37,7 +51,9 @@ impl Driver {
             let arguments = (0..arity).map(|number| ir::Term::new(TermKind::Var(number), Span::NOWHERE));
             prepare(&image, ir::Term::app(predicate, arguments.collect(), Span::NOWHERE), arity)
         };
-        Self { solve: call(words.solve, 5), compile_atoms: call(words.compile_atoms, 4), words, image }
+        let solve = call(words.solve, solve::ARITY);
+        let compile_atoms = call(words.compile_atoms, compile_atoms::ARITY);
+        Self { image, words, solve, compile_atoms }
     }
 
     pub(super) fn policy(&self, policy: Policy) -> Symbol {
@@ -95,7 +111,7 @@ pub(super) fn export(machine: &mut Machine, variable: usize, value: &mut Value) 
     machine.export(variable, value)
 }
 
-/// The two sides of the library disagree about the shape of a term.
+/// This Rust and the Elpi of the library disagree about the shape of a term.
 pub(super) fn malformed() -> Box<Stop> {
     Fault::Other("the library of object terms gave an answer of an unknown shape".into()).into()
 }

@@ -190,7 +190,8 @@ fn read_links(decoder: &mut Decoder, list: NodeId) -> Run<Vec<Link>> {
     let (value, words, mut links) = (decoder.value, decoder.words, Vec::new());
     for link in items(value, list) {
         if let Ok((head, [inner])) = parts(value, link)
-            && let (true, &Node::Lambda(number, inner)) = (head == words.under, &value[inner])
+            && head == words.under
+            && let Node::Lambda(number, inner) = value[inner]
         {
             links.extend(decoder.under(number, |decoder, _| read_links(decoder, inner))?);
             continue;

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::lexer::{Read, Token};
+use super::lexer::{END, Read, Token};
 use super::reader::Reader;
 use super::{Name, Term};
 use crate::elaborate::nearest_name;
@@ -51,7 +51,7 @@ pub fn read_declarations(file: &SourceFile) -> Read<Declarations> {
     let (mut reader, mut declarations) = (Reader::new(file)?, Declarations::default());
     reader.has_quantifiers = true;
     let mut instance_places = HashMap::new();
-    while !reader.accept("") {
+    while !reader.accept(END) {
         if reader.accept("class") {
             let (name, arity) = (reader.word("the name of a class")?, reader.words()?.len());
             if arity >= MAX_ARITY {
@@ -76,7 +76,7 @@ pub fn read_goal(file: &SourceFile, classes: &super::Classes) -> Read<Question> 
     reader.has_quantifiers = true;
     let formula = formula(&mut reader, &classes.declared)?;
     reader.accept(".");
-    reader.expect("", "the end of the goal")?;
+    reader.expect(END, "the end of the goal")?;
     let mut seen = hashbrown::HashSet::new();
     let variables = reader.free.iter().filter(|word| seen.insert(word.text)).map(|word| word.text.into());
     Ok(Question { variables: variables.collect(), formula })
@@ -106,7 +106,7 @@ fn quantified<'a>(
     words: Vec<&'a str>,
     classes: &HashMap<Name, Class>,
 ) -> Read<Formula> {
-    // The position tells `forall x x,` apart.
+    // The position tells apart the two binders of `forall x x,`.
     let names: Vec<Name> =
         words.iter().enumerate().map(|(at, it)| reader.unique(&format!("{it}#{at}"))).collect();
     let meanings = words.into_iter().zip(names.iter().cloned().map(Term::variable)).collect();
@@ -159,6 +159,7 @@ fn atom(reader: &mut Reader, classes: &HashMap<Name, Class>) -> Read<Formula> {
     Ok(Formula { prefix: Vec::new(), class: class.clone(), arguments })
 }
 
+/// Premises nest as deep as the reader allows, which is more than a small stack holds.
 impl Drop for Formula {
     fn drop(&mut self) {
         crate::source::deeper(|| self.prefix.clear());

@@ -4,7 +4,10 @@ use crate::source::{Diagnostic, SourceFile, Span, lookalike};
 
 pub(super) type Read<T> = Result<T, Box<Diagnostic>>;
 
-/// A word or a sign. The end of the text is a token with no text.
+/// The text of the token that marks the end.
+pub(super) const END: &str = "";
+
+/// A word or a sign.
 #[derive(Clone, Copy)]
 pub(super) struct Token<'a> {
     pub text: &'a str,
@@ -17,8 +20,7 @@ impl Token<'_> {
     }
 
     pub fn unexpected(&self, expected: &str) -> Box<Diagnostic> {
-        let found =
-            if self.text.is_empty() { "the end of the text".into() } else { format!("`{}`", self.text) };
+        let found = if self.text == END { "the end of the text".into() } else { format!("`{}`", self.text) };
         Box::new(Diagnostic::error(format!("expected {expected}, found {found}")).at(self.span, ""))
     }
 }
@@ -64,7 +66,7 @@ pub(super) fn tokens(file: &SourceFile) -> Read<Vec<Token<'_>>> {
         }
         at += length;
     }
-    tokens.push(Token { text: "", span: file.span(last_end, last_end) });
+    tokens.push(Token { text: END, span: file.span(last_end, last_end) });
     Ok(tokens)
 }
 
@@ -73,7 +75,7 @@ fn stray(character: char, span: Span) -> Diagnostic {
         "",
         "a term is made of names, applications `f a b`, abstractions `x\\ body` and parentheses",
     ));
-    Diagnostic::error(format!("unexpected character `{}`", character.escape_debug()))
-        .at(span, what)
-        .help(help)
+    let shown =
+        if character.is_ascii_graphic() { character.into() } else { character.escape_debug().to_string() };
+    Diagnostic::error(format!("unexpected character `{shown}`")).at(span, what).help(help)
 }

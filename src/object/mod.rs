@@ -4,6 +4,13 @@
 //! can solve them, and keeps what that unifier would get wrong in *links*, which are constraints.
 //! The Rust here reads and prints terms, carries them to the machine and back, and turns each
 //! instance of a class into a rule.
+//!
+//! | Step | Files |
+//! |---|---|
+//! | Text to terms and formulas | `lexer`, `reader`, `instances`, `term` |
+//! | Terms to the machine and back | `encode`, `driver`, `decode` |
+//! | Equations | `unify`, `explain` |
+//! | Classes | `classes`, `rules` |
 
 mod classes;
 mod decode;

@@ -2,14 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::lexer::{Read, Token, tokens};
+use super::lexer::{END, Read, Token, tokens};
 use super::{Equation, Name, Term};
 use crate::source::{Diagnostic, MAX_NESTING, SourceFile, deeper};
 
 pub fn read_term(file: &SourceFile) -> Read<Term> {
     let mut reader = Reader::new(file)?;
     let term = reader.term()?;
-    reader.expect("", "the end of the term")?;
+    reader.expect(END, "the end of the term")?;
     Ok(term)
 }
 
@@ -20,8 +20,8 @@ pub fn read_equations(file: &SourceFile) -> Read<Vec<Equation>> {
         let left = reader.term()?;
         reader.expect("=", "`=`")?;
         equations.push(Equation { left, right: reader.term()? });
-        if !reader.accept(";") || reader.peek().text.is_empty() {
-            reader.expect("", "`;` or the end of the equations")?;
+        if !reader.accept(";") || reader.peek().text == END {
+            reader.expect(END, "`;` or the end of the equations")?;
             return Ok(equations);
         }
     }
@@ -51,7 +51,9 @@ impl<'a> Reader<'a> {
     }
 
     fn advance(&mut self) {
-        self.tokens.truncate((self.tokens.len() - 1).max(1));
+        if self.tokens.len() > 1 {
+            self.tokens.pop();
+        }
     }
 
     pub fn accept(&mut self, text: &str) -> bool {
@@ -151,6 +153,10 @@ impl<'a> Reader<'a> {
         }
         Ok(match self.bound.get(word.text).and_then(|meanings| meanings.last()) {
             Some(meaning) => meaning.clone(),
+            None if word.text == "_" => {
+                let error = Diagnostic::error("there is no anonymous variable here").at(word.span, "");
+                return Err(Box::new(error.help("give it a name that starts with a capital")));
+            }
             None if word.text.starts_with(char::is_uppercase) => {
                 self.free.push(word);
                 Term::variable(word.text)

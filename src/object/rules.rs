@@ -9,12 +9,13 @@
 //! ```
 //!
 //! The library compiles the terms. An assumption within a premise is compiled in the same way, as a
-//! rule to the left of `=>`.
+//! rule to the left of `=>`. As everywhere in `ir`, a bound name is known by its *level*: the number of
+//! binders around its own. A *depth* is the number of binders around a place.
 
 use hashbrown::HashMap;
 
 use super::decode::{items, nodes, parts};
-use super::driver::{export, malformed};
+use super::driver::{compile_atoms, export, malformed};
 use super::encode::Encoder;
 use super::instances::{Formula, Prefix};
 use super::{Driver, Name, Policy, Runner};
@@ -29,6 +30,16 @@ pub(super) struct Clause {
     pub evidence: Vec<Term>,
     pub body: Vec<Term>,
     pub variables: u32,
+}
+
+/// Where a rule will stand, which decides what its variables are.
+#[derive(Clone, Copy)]
+pub(super) enum Home {
+    Program,
+    /// To the left of `=>` at this depth, where each variable is a `pi` around the rule.
+    Assumed {
+        depth: u32,
+    },
 }
 
 /// What a quantified name has become.
@@ -48,14 +59,25 @@ pub(super) struct RuleMaker<'a, 'r> {
     meanings: HashMap<Name, Meaning>,
 }
 
+/// What is left of an assumption to prove.
+#[derive(Clone, Copy)]
+struct Premise<'f> {
+    prefix: &'f [Prefix],
+    class: &'f Name,
+    /// Its compiled arguments, under one `bind` for each quantifier of `prefix`.
+    atom: NodeId,
+}
+
 /// The library's answer for the atoms of one rule.
 struct Compiled {
     value: Value,
     /// The conclusion, then each premise.
     atoms: Vec<NodeId>,
+    /// The links that tie each variable to its stand-ins at other arities.
     chains: NodeId,
-    /// What the rule has for each variable of `value`, and the level of the binder of each name.
+    /// What the rule has for each variable of `value`.
     variables: HashMap<u64, TermKind>,
+    /// The level in the rule of each name of `value`.
     levels: HashMap<u32, u32>,
 }
 
@@ -70,25 +92,33 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         Self { driver, runner, predicates, policy, span, meanings: HashMap::new() }
     }
 
-    /// Compiles a rule of the program or, with the `level` at which its `pi`s will start, a local one.
+    /// Compiles a conclusion with these `arguments`. Its body posts the links of the head, applies the
+    /// policy, and proves each assumption of the `prefix`.
     pub fn clause(
         &mut self,
         prefix: &[Prefix],
         arguments: &[super::Term],
-        level: Option<u32>,
+        home: Home,
     ) -> Result<Clause, RunError> {
         let mut count = 0;
         let mut new_variable = || {
             count += 1;
-            level.map_or(TermKind::Var(count - 1), |level| TermKind::Bound(level + count - 1))
+            match home {
+                Home::Program => TermKind::Var(count - 1),
+                Home::Assumed { depth } => TermKind::Bound(depth + count - 1),
+            }
         };
-        let mut compiled = self.compile(prefix, arguments, &mut new_variable)?;
+        let names = self.start_compiling(prefix, arguments)?;
+        let mut compiled = self.read_compiled(names, &mut new_variable)?;
         let evidence = prefix.iter().map(|item| match item {
             Prefix::ForAll(name) => self.term(self.meanings[name].clone().into()),
             Prefix::Given(_) => self.term(new_variable()),
         });
         let evidence: Vec<Term> = evidence.collect();
-        let depth = level.map_or(0, |level| level + count);
+        let depth = match home {
+            Home::Program => 0,
+            Home::Assumed { depth } => depth + count,
+        };
 
         let (head, chains) = (compiled.atoms[0], compiled.chains);
         let (arguments, mut body) = self.atom(&mut compiled, head, depth)?;
@@ -102,7 +132,8 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
             if let Prefix::Given(premise) = item
                 && let Some(atom) = atoms.next()
             {
-                body.push(self.premise(premise, 0, (&mut compiled, atom), proof.clone(), depth)?);
+                let premise = Premise { class: &premise.class, prefix: &premise.prefix, atom };
+                body.push(self.premise(&mut compiled, premise, proof.clone(), depth)?);
             }
         }
         Ok(Clause { arguments, evidence, body, variables: count })
@@ -119,36 +150,35 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         arguments
     }
 
-    /// The goal that proves a formula from this item of its prefix on.
+    /// The goal that proves a premise. Each item of its prefix makes the proof an abstraction, whose
+    /// body is found under a `pi` and linked to it afterwards:
+    /// `sigma Body\ (pi x\ Goal), link-eta Proof (lam Body)`, where `Goal` has the proof `Body x`.
     fn premise(
         &mut self,
-        formula: &Formula,
-        position: usize,
-        (compiled, mut atom): (&mut Compiled, NodeId),
+        compiled: &mut Compiled,
+        premise: Premise,
         proof: Term,
         depth: u32,
     ) -> Result<Term, RunError> {
-        let Some(item) = formula.prefix.get(position) else {
-            let (mut arguments, mut goals) = self.atom(compiled, atom, depth)?;
+        let Some((item, prefix)) = premise.prefix.split_first() else {
+            let (mut arguments, mut goals) = self.atom(compiled, premise.atom, depth)?;
             arguments.push(proof);
-            goals.push(self.app(self.predicates[&formula.class], arguments));
+            goals.push(self.app(self.predicates[premise.class], arguments));
             return Ok(self.all(goals));
         };
-        // The proof is an abstraction, whose body is found under a `pi` and linked to it afterwards.
-        let (body, name) = (self.term(TermKind::Bound(depth)), self.term(TermKind::Bound(depth + 1)));
-        let mut assumption = None;
-        match item {
+        let (sigma_level, pi_level, inner_depth) = (depth, depth + 1, depth + 2);
+        let (body, name) = (self.term(TermKind::Bound(sigma_level)), self.term(TermKind::Bound(pi_level)));
+        let mut rest = Premise { prefix, ..premise };
+        let assumption = match item {
             Prefix::ForAll(quantified) => {
-                self.meanings.insert(quantified.clone(), Meaning::Name(depth + 1));
-                atom = self.runner.work(|_| compiled.enter(atom, depth + 1))?;
+                self.meanings.insert(quantified.clone(), Meaning::Name(pi_level));
+                rest.atom = self.runner.work(|_| compiled.enter(premise.atom, pi_level))?;
+                None
             }
-            Prefix::Given(given) => {
-                assumption = Some(deeper(|| self.local_rule(given, name.clone(), depth + 2))?)
-            }
-        }
+            Prefix::Given(given) => Some(deeper(|| self.local_rule(given, name.clone(), inner_depth))?),
+        };
         let inner_proof = self.term(TermKind::Apply(vec![body.clone(), name]));
-        let mut goal =
-            deeper(|| self.premise(formula, position + 1, (compiled, atom), inner_proof, depth + 2))?;
+        let mut goal = deeper(|| self.premise(compiled, rest, inner_proof, inner_depth))?;
         if let Some(assumption) = assumption {
             goal = self.app(Symbol::IMPLIES, [assumption, goal]);
         }
@@ -157,9 +187,10 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         Ok(self.quantify(Symbol::SIGMA, self.all(vec![self.quantify(Symbol::PI, goal), link])))
     }
 
-    fn local_rule(&mut self, formula: &Formula, witness: Term, level: u32) -> Result<Term, RunError> {
+    /// An assumption as a rule for the left of `=>`. The name `witness` stands for its proof.
+    fn local_rule(&mut self, formula: &Formula, witness: Term, depth: u32) -> Result<Term, RunError> {
         let Clause { arguments, evidence, body, variables } =
-            self.clause(&formula.prefix, &formula.arguments, Some(level))?;
+            self.clause(&formula.prefix, &formula.arguments, Home::Assumed { depth })?;
         let mut rule = self.app(self.predicates[&formula.class], self.head(witness, arguments, evidence));
         if !body.is_empty() {
             rule = self.app(Symbol::NECK, [rule, self.all(body)]);
@@ -167,17 +198,17 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         Ok((0..variables).fold(rule, |rule, _| self.quantify(Symbol::PI, rule)))
     }
 
-    /// Has the library compile a rule's atoms, and gives each of their variables a place in the rule.
-    fn compile(
+    /// Asks the library to compile a rule's atoms, and gives the names of their variables.
+    fn start_compiling(
         &mut self,
         prefix: &[Prefix],
         arguments: &[super::Term],
-        new_variable: &mut impl FnMut() -> TermKind,
-    ) -> Result<Compiled, RunError> {
-        let (words, meanings, mut names) = (self.driver.words, &mut self.meanings, Vec::new());
+    ) -> Result<Vec<Name>, RunError> {
+        let words = self.driver.words;
+        let mut names = Vec::new();
         self.runner.start(&self.driver.compile_atoms, |machine| {
             let mut encoder = Encoder::new(machine, words);
-            for (name, meaning) in meanings.iter() {
+            for (name, meaning) in &self.meanings {
                 if let &Meaning::Name(level) = meaning {
                     let outer = encoder.store.app(words.outer, &[Cell::small(level.into())])?;
                     encoder.meanings.insert(name.clone(), outer);
@@ -194,13 +225,28 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
             names = encoder.variables;
             Ok(inputs)
         })?;
+        Ok(names)
+    }
+
+    /// Reads the library's answer, and gives each of its variables a place in the rule. `names` are
+    /// the quantified ones.
+    fn read_compiled(
+        &mut self,
+        names: Vec<Name>,
+        new_variable: &mut impl FnMut() -> TermKind,
+    ) -> Result<Compiled, RunError> {
         let has_answer = self.runner.machine.next_answer()?;
         self.runner.work(|machine| {
+            if !has_answer {
+                return Err(malformed());
+            }
             let (mut value, mut variables) = (Value::default(), HashMap::new());
-            let [listed, atoms, chains] = [0, 2, 3].map(|position| export(machine, position, &mut value));
+            let [listed, atoms, chains] =
+                [compile_atoms::VARIABLES, compile_atoms::COMPILED, compile_atoms::CHAINS]
+                    .map(|position| export(machine, position, &mut value));
             for (name, node) in names.into_iter().zip(items(&value, listed?)) {
-                let (true, &Node::Var(number)) = (has_answer, &value[node]) else { return Err(malformed()) };
-                let meaning = meanings.entry(name).or_insert_with(|| Meaning::Variable(new_variable()));
+                let Node::Var(number) = value[node] else { return Err(malformed()) };
+                let meaning = self.meanings.entry(name).or_insert_with(|| Meaning::Variable(new_variable()));
                 variables.insert(number, meaning.clone().into());
             }
             for node in nodes(&value) {
@@ -276,6 +322,7 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         self.term(TermKind::List(items))
     }
 
+    /// The conjunction.
     pub fn all(&self, mut goals: Vec<Term>) -> Term {
         if goals.len() == 1 { goals.remove(0) } else { self.app(Symbol::AND, goals) }
     }

@@ -3,16 +3,13 @@
 use std::fmt;
 
 use super::decode::{Decoder, VariableNames, items, parts};
-use super::driver::export;
+use super::driver::{export, solve};
 use super::encode::Encoder;
 use super::explain::Explainer;
 use super::library::Words;
 use super::{Driver, Equation, Event, Name, Policy, Runner, Term};
 use crate::ir::{Node, NodeId, Value};
 use crate::machine::{Cell, Run, RunError, Store};
-
-/// The position of the event among the arguments of the library's `solve`.
-const EVENT: usize = 4;
 
 /// How a list of equations ends.
 #[derive(Clone, Debug)]
@@ -67,16 +64,19 @@ impl Solution {
     pub(super) fn read(
         store: &mut Store,
         words: Words,
-        (value, conclusion): (&Value, NodeId),
+        value: &Value,
+        conclusion: NodeId,
         variables: &[Name],
     ) -> Run<(Self, Vec<Term>)> {
         let (_, [terms, waiting]) = parts(value, conclusion)?;
-        let (mut terms, mut names, mut assigned) =
-            (items(value, terms), VariableNames::new("V", variables), Vec::new());
+        let mut terms = items(value, terms);
+        let mut names = VariableNames::new("V", variables);
+        let mut assigned = Vec::new();
         for (name, node) in variables.iter().zip(&mut terms) {
             match value[node] {
+                // Of the variables that were made equal, the first lends its name to the others.
                 Node::Var(number) if !names.known.contains_key(&number) => {
-                    drop(names.known.insert(number, name.clone()))
+                    names.known.insert(number, name.clone());
                 }
                 _ => assigned.push((name, node)),
             }
@@ -93,6 +93,7 @@ impl Solution {
     }
 }
 
+/// The library answers once for each stage, so the step that fails is the one after the last answer.
 pub fn unify(
     driver: &Driver,
     mut runner: Runner,
@@ -113,11 +114,11 @@ pub fn unify(
     let (mut explainer, mut steps) = (Explainer::new(words, &variables), 0);
     while runner.machine.next_answer()? {
         let mut value = Value::default();
-        let event = runner.work(|machine| export(machine, EVENT, &mut value))?;
+        let event = runner.work(|machine| export(machine, solve::EVENT, &mut value))?;
         let is = |kind| matches!(value[event], Node::App(head, _) if head == kind);
         if !is(words.compiled) && !is(words.stepped) {
             let (solution, _) =
-                runner.work(|machine| Solution::read(machine, words, (&value, event), &variables))?;
+                runner.work(|machine| Solution::read(machine, words, &value, event, &variables))?;
             let outcome = if solution.waiting.is_empty() { Outcome::Solved } else { Outcome::Suspended };
             return Ok(outcome(solution));
         }

@@ -107,6 +107,7 @@ fn bad_text_is_refused_at_its_place() {
         ("f (a = b", 6, "expected `)`, found `=`"),
         ("a = b = c", 7, "expected `;` or the end of the equations, found `=`"),
         (r"x\ = a", 4, "expected a term, found `=`"),
+        (r"_\ a = F\ f (_\ _) _", 20, "there is no anonymous variable here"),
         ("é + a = b", 3, "unexpected character `+`"),
         (&deep, 10_002, "this nests more than 10000 levels deep"),
     ];
