@@ -128,7 +128,8 @@ impl<'q> Answer<'q> {
 
 impl fmt::Display for Answer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (program, value, mut separator) = (self.query.program().ir(), &self.terms.value, "");
+        let (program, value) = (self.query.program().ir(), &self.terms.value);
+        let mut separator = "";
         for (name, binding) in self.query.variables().zip(&self.bindings) {
             write!(f, "{}{name} = ", std::mem::replace(&mut separator, ", "))?;
             match binding {

@@ -1,15 +1,14 @@
 //! A query while it runs.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::solver::Inputs;
 use super::term::{Importer, RuleWriter, Vocabulary};
-use super::{Answer, Cancellation, Diagnostic, Engine, Error, ErrorKind, Query, Result, Solver, Term};
+use super::{Answer, Cancellation, Engine, Error, ErrorKind, Query, Result, Solver, Term};
 use crate::ir::{self, Symbol, TermKind};
-use crate::machine::{Machine, Run, RunError, Stop};
+use crate::machine::{Machine, Run};
 use crate::reference::Search;
-use crate::source;
 
 /// The answers to a query, each found when it is asked for. An error is the last item.
 ///
@@ -94,21 +93,22 @@ impl<'s, 'q> Answers<'s, 'q> {
     }
 
     fn advance(&mut self) -> Result<Option<Answer<'q>>> {
-        if matches!(self.state, State::Unstarted | State::Refused(_)) {
-            self.state = match std::mem::replace(&mut self.state, State::Finished) {
-                State::Refused(error) => return Err(error),
-                _ => self.start()?,
-            };
-        }
+        // An error here leaves it finished.
+        self.state = match std::mem::replace(&mut self.state, State::Finished) {
+            State::Refused(error) => return Err(error),
+            State::Unstarted => self.start()?,
+            under_way => under_way,
+        };
         let query = self.query;
         match (&mut self.state, &mut self.solver.machine) {
             (State::OnMachine, Some(machine)) => {
-                if !machine.next_answer().map_err(|error| Error::from_machine(error, query))? {
+                let found = machine.next_answer();
+                if !found.map_err(|error| Error::from_machine(error, query.program(), &query.ir().sources))? {
                     return Ok(None);
                 }
                 Answer::from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
                     self.state = State::Finished;
-                    stopped(machine, *stop, query)
+                    Error::from_stop(machine, *stop, query)
                 })
             }
             (State::OnReference(search), _) => {
@@ -156,46 +156,24 @@ impl<'s, 'q> Answers<'s, 'q> {
 
     fn start_machine(&mut self) -> Result<State<'q>> {
         let query = self.query;
+        // A name may mean another symbol in another extension.
         if let Some(machine) = &mut self.solver.machine
             && !Arc::ptr_eq(machine.image(), query.program().image())
         {
             *machine.solver_state.get() = Vocabulary::default();
         }
-        self.run_directives()?;
+        self.solver.run_directives(query.program())?;
         let (machine, limits, inputs) = self.solver.ready()?;
-        let is_possible = machine.start(&query.prepared, limits).and_then(|()| bind(machine, inputs));
-        Ok(if is_possible.map_err(|stop| stopped(machine, *stop, query))? {
-            State::OnMachine
-        } else {
-            State::Finished
-        })
-    }
-
-    /// Runs the directives that this solver has not met yet, out of the query's limits.
-    fn run_directives(&mut self) -> Result<()> {
-        let (program, solver) = (self.query.program(), &mut *self.solver);
-        while let Some(directive) = program.ir().prolog.startup.get(solver.directives_run) {
-            solver.directives_run += 1;
-            let (query, started) = (program.prepare(directive.clone()), Instant::now());
-            let (machine, limits, _) = solver.ready()?;
-            machine.start(&query.prepared, limits).map_err(|stop| stopped(machine, *stop, &query))?;
-            let succeeded = machine.next_answer().map_err(|error| Error::from_machine(error, self.query))?;
-            let inferences = machine.inferences();
-            solver.other_inferences += inferences;
-            solver.limits.steps = solver.limits.steps.map(|steps| steps.saturating_sub(inferences));
-            solver.limits.timeout = solver.limits.timeout.map(|time| time.saturating_sub(started.elapsed()));
-            if !succeeded {
-                let warning =
-                    source::Diagnostic::warning("this directive failed").at(directive.goal.span, "");
-                solver.warnings.push(Diagnostic::new(warning, &program.ir().sources));
-            }
+        match machine.start(&query.prepared, limits).and_then(|()| bind(machine, inputs)) {
+            Ok(true) => Ok(State::OnMachine),
+            Ok(false) => Ok(State::Finished),
+            Err(stop) => Err(Error::from_stop(machine, *stop, query)),
         }
-        Ok(())
     }
 }
 
-/// Binds the inputs, and keeps those that the search cannot change. Tells whether they agree, as
-/// they may not if a variable is bound twice.
+/// Binds the inputs, and tells whether they agree, as they may not if a variable is bound twice.
+/// Only the ground ones stay in `inputs`: each answer shows those as they were given.
 fn bind(machine: &mut Machine, inputs: &mut Inputs) -> Run<bool> {
     let (mut importer, mut position) = (Importer::default(), 0);
     while let Some((number, value)) = inputs.get(position) {
@@ -212,11 +190,6 @@ fn bind(machine: &mut Machine, inputs: &mut Inputs) -> Run<bool> {
         }
     }
     Ok(true)
-}
-
-/// The error for a stop outside any goal.
-fn stopped(machine: &mut Machine, stop: Stop, query: &Query) -> Error {
-    Error::from_machine(RunError { cause: machine.explain(stop), places: Vec::new() }, query)
 }
 
 impl<'q> Iterator for Answers<'_, 'q> {

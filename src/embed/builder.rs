@@ -4,9 +4,12 @@ use std::mem::take;
 use std::path::Path;
 use std::sync::Arc;
 
+use hashbrown::HashSet;
+
 use super::facts::Facts;
 use super::host::HostPredicate;
 use super::program::{Front, Loaded};
+use super::startup::DirectiveId;
 use super::{Dialect, Error, Program, Resolver, Result, Source};
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
@@ -20,6 +23,8 @@ pub struct Builder {
     base: Option<Program>,
     dialect: Option<Dialect>,
     sources: Vec<Source>,
+    /// The names of those given as text. Unlike a file's, such a name does not say what the text is.
+    text_names: HashSet<String>,
     pub(super) facts: Vec<Facts>,
     pub(super) hosts: Vec<HostPredicate>,
     options: Options,
@@ -34,6 +39,7 @@ impl Builder {
         Self {
             dialect: None,
             sources: Vec::new(),
+            text_names: HashSet::new(),
             options: front.map_or_else(
                 || Options { modules: object::MODULES, ..Options::default() },
                 |front| front.elaborator.options.clone(),
@@ -49,7 +55,9 @@ impl Builder {
 
     /// Adds source text, which messages call `name`.
     pub fn source(mut self, name: impl Into<String>, text: impl Into<Vec<u8>>) -> Self {
-        self.sources.push(Source::new(name, text));
+        let source = Source::new(name, text);
+        self.text_names.insert(source.name().into());
+        self.sources.push(source);
         self
     }
 
@@ -112,7 +120,7 @@ impl Builder {
             Dialect::Elpi => self.load_elpi(&mut program, &mut front),
             Dialect::Prolog => self.load_prolog(&mut program, &mut front),
         }
-        let warnings = Error::sift(self.diagnostics, &program.sources)?;
+        let warnings = Error::warnings_or_refusal(self.diagnostics, &program.sources)?;
         let mut natives = match program.dialect {
             Dialect::Elpi => builtins::elpi::natives(&program),
             Dialect::Prolog => builtins::prolog::natives(&program),
@@ -172,15 +180,14 @@ impl Builder {
 
     fn load_prolog(&mut self, program: &mut ir::Program, front: &mut Front) {
         for source in take(&mut self.sources) {
+            if self.text_names.contains(source.name()) {
+                program.prolog.loaded.remove(source.name());
+            }
             elaborate::prolog::load(program, source, self.options.resolver.as_deref(), &mut self.diagnostics);
         }
+        front.directives.resize_with(program.prolog.startup.len(), || DirectiveId::new(program));
         for facts in take(&mut self.facts) {
-            let added = facts.into_rules(program).and_then(|rules| {
-                rules
-                    .into_iter()
-                    .try_for_each(|(name, rule)| elaborate::prolog::add_rule(program, name, rule))
-            });
-            self.or_report(added);
+            self.or_report(facts.add_to_prolog(program));
         }
         for (predicate, _) in front.hosts.iter().filter(|(it, _)| program.predicates.contains_key(it)) {
             let name = program.symbols.text(predicate.name);
@@ -188,7 +195,8 @@ impl Builder {
                 .push(Diagnostic::error(format!("`{name}` is a host predicate and cannot have rules")));
         }
         for host in take(&mut self.hosts) {
-            front.hosts.extend(self.or_report(host.install_in_prolog(program)));
+            let installed = host.install_in_prolog(program, &front.hosts);
+            front.hosts.extend(self.or_report(installed));
         }
     }
 

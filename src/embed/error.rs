@@ -4,9 +4,9 @@ use std::{fmt, io};
 
 use super::host::HostFailure;
 use super::term::Exported;
-use super::{Diagnostic, Limit, Query, Severity, Term};
+use super::{Diagnostic, Limit, Program, Query, Severity, Term};
 use crate::builtins::prolog::describe;
-use crate::machine::{Cause, RunError};
+use crate::machine::{Cause, Machine, RunError, Stop};
 use crate::reference;
 use crate::source::{self, Sources, Span};
 
@@ -44,7 +44,7 @@ pub enum ErrorKind {
     Output,
     /// A term does not fit the Rust type that was asked for, or the reverse.
     Conversion,
-    /// The host named a variable that the query lacks, or mixed unrelated programs.
+    /// The host named a variable that the query lacks, bound one too late, or mixed unrelated programs.
     Misuse,
 }
 
@@ -78,7 +78,10 @@ impl Error {
     }
 
     /// The warnings, unless there is an error among the diagnostics.
-    pub(super) fn sift(found: Vec<source::Diagnostic>, sources: &Sources) -> Result<Vec<Diagnostic>> {
+    pub(super) fn warnings_or_refusal(
+        found: Vec<source::Diagnostic>,
+        sources: &Sources,
+    ) -> Result<Vec<Diagnostic>> {
         let is_refused = found.iter().any(source::Diagnostic::is_error);
         if is_refused { Err(Self::refusal(found, sources)) } else { Ok(Diagnostic::all(found, sources)) }
     }
@@ -88,8 +91,7 @@ impl Error {
     }
 
     /// An error at the first of `places` that is not in the library.
-    fn at(kind: ErrorKind, message: String, places: &[Span], query: &Query) -> Self {
-        let sources = &query.ir().sources;
+    fn at(kind: ErrorKind, message: String, places: &[Span], sources: &Sources) -> Self {
         let is_users = |place: &&Span| sources.file_of(**place).is_some() && !sources.in_library(**place);
         let mut diagnostic = source::Diagnostic::error(message);
         if let Some(&place) = places.iter().find(is_users) {
@@ -98,8 +100,16 @@ impl Error {
         Self::of(kind, vec![Diagnostic::new(diagnostic, sources)])
     }
 
-    pub(super) fn from_machine(RunError { cause, places }: RunError, query: &Query) -> Self {
-        let at = |kind, message| Self::at(kind, message, &places, query);
+    /// For a stop outside any goal, as while an input is bound.
+    pub(super) fn from_stop(machine: &mut Machine, stop: Stop, query: &Query) -> Self {
+        let error = RunError { cause: machine.explain(stop), places: Vec::new() };
+        Self::from_machine(error, query.program(), &query.ir().sources)
+    }
+
+    /// `sources` has the program's files and the text of the goal.
+    pub(super) fn from_machine(error: RunError, program: &Program, sources: &Sources) -> Self {
+        let RunError { cause, places } = error;
+        let at = |kind, message| Self::at(kind, message, &places, sources);
         match cause {
             Cause::Limit(limit) => at(ErrorKind::Limit(limit), limit.to_string()),
             Cause::Exit(status) => Self::exit(status),
@@ -110,7 +120,7 @@ impl Error {
                 error.downcast::<HostFailure>().map_or_else(|other| other, |failure| failure.cause),
             ),
             Cause::Uncaught(value, ball) => {
-                let program = query.program().ir();
+                let program = program.ir();
                 let mut error = at(ErrorKind::Runtime, describe(program, &value, ball));
                 error.0.thrown = Exported::from(value).term(ball, &program.symbols).ok();
                 error
@@ -120,13 +130,14 @@ impl Error {
 
     pub(super) fn from_reference(stop: reference::Stop, query: &Query) -> Self {
         use reference::Stop;
+        let at = |message, place| Self::at(ErrorKind::Runtime, message, &[place], &query.ir().sources);
         match stop {
             Stop::Limit(limit) => limit.into(),
             Stop::Exit(status) => Self::exit(status),
             Stop::Output(error) => error.into(),
-            Stop::Halt(message, place) => Self::at(ErrorKind::Runtime, halted(message), &[place], query),
+            Stop::Halt(message, place) => at(halted(message), place),
             Stop::Error(_, place) | Stop::OutsidePattern(_, _, place) | Stop::Unsupported(_, place) => {
-                Self::at(ErrorKind::Runtime, stop.to_string(), &[place], query)
+                at(stop.to_string(), place)
             }
         }
     }
@@ -146,6 +157,7 @@ impl From<Limit> for Error {
     }
 }
 
+/// For an error in writing: it becomes one of kind [`Output`](ErrorKind::Output).
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         Self::new(ErrorKind::Output, format!("cannot write the output: {error}")).caused_by(error)

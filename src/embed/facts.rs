@@ -2,13 +2,16 @@
 
 use super::term::RuleWriter;
 use super::{Builder, IntoArguments, Term};
-use crate::ir::{self, Rule, Symbol};
+use crate::elaborate::prolog::{add_rule, claim};
+use crate::ir::{self, Functor, Rule, Symbol};
 use crate::source::{Diagnostic, Span};
 
 /// Facts of one predicate.
 pub(super) struct Facts {
     predicate: String,
     rows: Vec<Vec<Term>>,
+    /// The length of a row, if its Rust type fixes that.
+    arity: Option<usize>,
 }
 
 impl Builder {
@@ -25,13 +28,31 @@ impl Builder {
     /// # Ok::<(), lopper::Error>(())
     /// ```
     pub fn facts(mut self, predicate: &str, rows: impl IntoIterator<Item: IntoArguments>) -> Self {
-        let rows = rows.into_iter().map(IntoArguments::into_arguments).collect();
-        self.facts.push(Facts { predicate: predicate.into(), rows });
+        self.facts.push(Facts::new(predicate, rows));
         self
     }
 }
 
 impl Facts {
+    fn new<Row: IntoArguments>(predicate: &str, rows: impl IntoIterator<Item = Row>) -> Self {
+        let rows = rows.into_iter().map(Row::into_arguments).collect();
+        Self { predicate: predicate.into(), rows, arity: Row::fixed_length() }
+    }
+
+    pub fn add_to_prolog(self, program: &mut ir::Program) -> Result<(), Diagnostic> {
+        // An empty table has no answers, whereas an unknown predicate would be an error.
+        if self.rows.is_empty()
+            && let Some(arity) = self.arity
+        {
+            let functor = Functor::new(program.symbols.intern(&self.predicate), arity);
+            if !program.predicates.contains_key(&functor) || program.prolog.library.contains(&functor) {
+                claim(program, functor, Span::NOWHERE)?;
+                program.predicates.entry(functor).or_default();
+            }
+        }
+        self.into_rules(program)?.into_iter().try_for_each(|(name, rule)| add_rule(program, name, rule))
+    }
+
     /// A rule is known by its place, so each fact gets a line in a file of its own making.
     pub fn into_rules(self, program: &mut ir::Program) -> Result<Vec<(Symbol, Rule)>, Diagnostic> {
         let line = format!("{} ...\n", self.predicate);

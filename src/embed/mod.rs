@@ -1,5 +1,23 @@
 //! The public API. A [`Builder`] makes a [`Program`], which prepares each [`Query`] and makes each
 //! [`Solver`]; a solver turns a query into [`Answers`].
+//!
+//! `facts` and `host` add Rust values and closures to a builder, and `term` carries values in and
+//! out. `startup`, `observe` and `verify` are further abilities of a solver, and `names` of a program.
+//! `unification` is the face of the module `object`.
+
+/// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
+macro_rules! for_each_arity {
+    ($implement:ident) => {
+        $implement!(A 0);
+        $implement!(A 0, B 1);
+        $implement!(A 0, B 1, C 2);
+        $implement!(A 0, B 1, C 2, D 3);
+        $implement!(A 0, B 1, C 2, D 3, E 4);
+        $implement!(A 0, B 1, C 2, D 3, E 4, F 5);
+        $implement!(A 0, B 1, C 2, D 3, E 4, F 5, G 6);
+        $implement!(A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7);
+    };
+}
 
 mod answer;
 mod answers;
@@ -14,6 +32,7 @@ mod observe;
 mod program;
 mod query;
 mod solver;
+mod startup;
 mod term;
 pub mod unification;
 mod verify;

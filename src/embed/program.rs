@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::startup::DirectiveId;
 use super::{Builder, Diagnostic, Dialect, Solver};
 use crate::determinacy::Analysis;
 use crate::elaborate::Elaborator;
@@ -26,6 +27,8 @@ pub(super) struct Front {
     pub elaborator: Elaborator,
     pub analysis: Option<Analysis>,
     pub hosts: Vec<(ir::Functor, Native)>,
+    /// One for each of a Prolog program's directives.
+    pub directives: Vec<DirectiveId>,
 }
 
 impl Program {

@@ -33,7 +33,7 @@ impl Program {
         {
             analysis.check_query(self.ir(), &query, &mut found);
         }
-        let warnings = Error::sift(found, &query.sources)?;
+        let warnings = Error::warnings_or_refusal(found, &query.sources)?;
         Ok(Query { warnings, ..self.prepare(query) })
     }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
+use super::host::HostStates;
+use super::startup::Startup;
 use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
 
@@ -34,7 +36,7 @@ pub struct Solver {
     pub(super) machine: Option<Box<Machine>>,
     /// The memory limit that the machine was made for.
     reserved: usize,
-    /// The machine takes these two over.
+    /// These two wait here while there is no machine, which takes them over.
     world: World,
     states: States,
     collects_eagerly: bool,
@@ -42,8 +44,7 @@ pub struct Solver {
     /// Those of the current query.
     pub(super) limits: Limits,
     pub(super) inputs: Inputs,
-    /// How many of a Prolog program's directives have been run.
-    pub(super) directives_run: usize,
+    pub(super) startup: Startup,
     /// What the current query has cost outside the machine's own count.
     pub(super) other_inferences: u64,
     pub(super) warnings: Vec<Diagnostic>,
@@ -62,7 +63,7 @@ impl Solver {
             default_limits: Limits::default(),
             limits: Limits::default(),
             inputs: Vec::new(),
-            directives_run: 0,
+            startup: Startup::default(),
             other_inferences: 0,
             warnings: Vec::new(),
         }
@@ -122,7 +123,7 @@ impl Solver {
     /// The value of this type that the solver keeps for host predicates that take a `&mut S`. It
     /// starts as the default, and neither backtracking nor a new query resets it.
     pub fn state<S: Default + Send + 'static>(&mut self) -> &mut S {
-        self.states().get()
+        HostStates::get(self.states())
     }
 
     /// What the last query cost. The stack and tree engines count only inferences.
@@ -153,6 +154,15 @@ impl Solver {
         self.machine.as_mut().map_or(&mut self.states, |machine| &mut machine.solver_state)
     }
 
+    /// Forgets all that programs have left in the solver, and keeps what the host has put there.
+    pub(super) fn discard_machine(&mut self) {
+        self.world = std::mem::take(self.world());
+        let kept: HostStates = std::mem::take(self.states().get());
+        self.machine = None;
+        self.reserved = 0;
+        *self.states.get() = kept;
+    }
+
     /// The query's limits, with no more memory than the address space gives a machine.
     pub(super) fn affordable_limits(&mut self) -> Result<Limits> {
         self.ready()?;
@@ -167,6 +177,7 @@ impl Solver {
             let mut larger =
                 Machine::new(self.program.image().clone(), reserved).map_err(|_| Limit::Memory)?;
             self.reserved = reserved;
+            // Under `ulimit -v` the old machine may leave the new one less room than it has itself.
             if self.machine.as_ref().is_none_or(|old| old.memory_capacity() < larger.memory_capacity()) {
                 larger.world = std::mem::take(self.world());
                 larger.solver_state = std::mem::take(self.states());

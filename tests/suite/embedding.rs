@@ -111,6 +111,24 @@ fn facts_come_from_values_and_are_checked() {
 }
 
 #[test]
+fn an_empty_table_of_facts_has_no_answers() {
+    let none: [(i64, i64); 0] = [];
+    let program = prolog_builder("p(1, 2).").facts("road", none).facts("p", none).facts("last", none);
+    assert_eq!(answers(&program.build().unwrap(), "road(X, _) ; last([2], X) ; p(X, _)"), ["X = 1"]);
+}
+
+#[test]
+fn texts_of_one_name_are_all_loaded() {
+    for (name, rules, goal) in
+        [("a.pl", ["p(1).", "p(2).", "p(3)."], "p(X)"), ("a", ["p 1.", "p 2.", "p 3."], "p X")]
+    {
+        let base = Program::builder().source(name, rules[0]).source(name, rules[1]).build().unwrap();
+        let more = base.extend().source(name, rules[2]).build().unwrap();
+        assert_eq!(answers(&more, goal), ["X = 1", "X = 2", "X = 3"]);
+    }
+}
+
+#[test]
 fn an_extension_leaves_its_base_alone_and_shares_its_solvers() {
     let base = elpi("pred p o:int. p 1. pred q o:int. q X :- p X.");
     let mut solver = base.solver();
@@ -230,6 +248,30 @@ fn directives_run_once_and_the_database_survives_a_larger_machine() {
         answers_on(&mut solver, &program, "op(700, xfx, likes), X = likes(a, b)"),
         ["X = (a likes b)"]
     );
+}
+
+#[test]
+fn a_solver_runs_the_directives_of_each_extension_once() {
+    let base = prolog(":- assertz(seen(base)).");
+    let [one, other] = ["one", "other"]
+        .map(|name| base.extend().source("more.pl", format!(":- assertz(seen({name})).")).build().unwrap());
+    let mut solver = base.solver();
+    let counts = [&one, &other, &one, &base].map(|program| answers_on(&mut solver, program, "seen(X)").len());
+    assert_eq!(counts, [2, 3, 3, 3]);
+}
+
+#[test]
+fn directives_that_a_limit_stopped_start_again() {
+    let program = prolog(":- assertz(n(0)). :- forall(between(1, 500, N), assertz(n(N))). :- write(ready).");
+    let (query, output) = (program.query("n(_)").unwrap(), Capture::default());
+    let mut solver = program.solver().with_output(output.clone());
+    *solver.state::<u8>() = 7;
+    assert_eq!(
+        solver.solve(&query).max_steps(100).first().unwrap_err().kind(),
+        ErrorKind::Limit(Limit::Steps)
+    );
+    assert_eq!(solver.solve(&query).count(), 501);
+    assert_eq!((output.take(), *solver.state::<u8>()), ("ready".into(), 7));
 }
 
 #[test]

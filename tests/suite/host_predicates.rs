@@ -14,6 +14,7 @@ fn each_kind_of_reply_has_its_meaning() {
     let program = elpi_builder("")
         .function("func seven -> int.", || 7)
         .function("func divide int, int -> int, int", |a: i64, b: i64| (b != 0).then(|| (a / b, a % b)))
+        .function("func five -> int, int, int, int, int.", || (1, 2, 3, 4, 5))
         .function("func is-even int.", |n: i64| n % 2 == 0)
         .function("func evenness int -> bool.", |n: i64| n % 2 == 0)
         .function("func words string -> list string.", |text: &str| {
@@ -24,6 +25,7 @@ fn each_kind_of_reply_has_its_meaning() {
         .unwrap();
     assert_eq!(answers(&program, "seven N, divide N 2 Q R, evenness N B"), ["N = 7, Q = 3, R = 1, B = ff"]);
     assert_eq!(answers(&program, r#"words "a b" W, length-of N W, is-even N"#), [r#"W = ["a", "b"], N = 2"#]);
+    assert_eq!(answers(&program, "five 1 2 3 4 X"), ["X = 5"]);
     assert_eq!(answers(&program, "divide 7 2 Q 0 ; var Q"), ["Q = X0"]);
     for goal in ["divide 1 0 _ _", "is-even 3", "seven 8"] {
         assert!(answers(&program, goal).is_empty(), "{goal}");
@@ -95,6 +97,7 @@ fn a_closure_must_fit_its_signature() {
     refused(prolog_builder("").function("f(X)", || 1), "name(+Input, -Output)");
     refused(prolog_builder("").function("atom(+X)", |_: &Term| true), "built in");
     refused(prolog_builder("f(2).").function("f(-X)", || 1), "has rules");
+    refused(prolog_builder("").function("f(-X)", || 1).function("f(-Y)", || 2), "already given");
 }
 
 #[test]

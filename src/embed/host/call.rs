@@ -14,7 +14,7 @@ use crate::machine::{Cell, Machine, Run, Stop, Store, View};
 /// What a host predicate's signature says about its calls. It is copied, not shared, so that
 /// threads do not contend for its count.
 #[derive(Clone)]
-pub(super) struct Port {
+pub(super) struct Interface {
     pub name: Box<str>,
     pub modes: Box<[Mode]>,
 }
@@ -33,7 +33,7 @@ fn summary(cause: &Origin) -> String {
         .map_or_else(|| cause.to_string(), |error: &Error| error.diagnostics()[0].message().into())
 }
 
-impl Port {
+impl Interface {
     fn with_mode<'a>(&'a self, mode: Mode, arguments: &'a [Cell]) -> impl Iterator<Item = Cell> {
         self.modes.iter().zip(arguments).filter(move |(it, _)| **it == mode).map(|(_, &cell)| cell)
     }
@@ -56,7 +56,7 @@ impl Port {
         }
     }
 
-    /// Runs the host's own code.
+    /// Runs the host's own code, and makes a stop of its error or its panic.
     pub fn guard<T>(&self, work: impl FnOnce() -> Result<T, Origin>) -> Run<T> {
         let outcome = catch_unwind(AssertUnwindSafe(work));
         outcome
@@ -94,7 +94,7 @@ impl Port {
 fn variables(machine: &mut Machine, mut pending: Vec<Cell>) -> Run<HashMap<u64, Cell>> {
     let (mut variables, mut seen) = (HashMap::new(), HashSet::new());
     while let Some(term) = pending.pop() {
-        machine.tick_holding(8 * (pending.len() + seen.len()))?;
+        machine.tick_holding(size_of::<Cell>() * (pending.len() + seen.len()))?;
         if machine.is_known_ground(term) || !seen.insert(term) {
             continue;
         }

@@ -56,13 +56,23 @@ impl Input for &Term {
     }
 }
 
+/// The host's own values among a solver's states, apart from those of the library.
+#[derive(Default)]
+pub struct HostStates(States);
+
+impl HostStates {
+    pub fn get<State: Default + Send + 'static>(states: &mut States) -> &mut State {
+        states.get::<Self>().0.get()
+    }
+}
+
 /// Marks the `Parameters` of a closure that takes state.
 pub struct WithState<State>(PhantomData<State>);
 
 // The first bound on each closure lets the compiler infer its inputs, and the second lets them
 // borrow for the length of one call.
-macro_rules! closures {
-    ($(($($input:ident $position:tt),*))*) => {$(
+macro_rules! closure {
+    ($($input:ident $position:tt),*) => {
         impl<Closure, Output, $($input: Input),*> HostFn<($($input,)*)> for Closure
         where
             Closure: Fn($($input),*) -> Output + for<'t> Fn($($input::Read<'t>),*) -> Output,
@@ -88,23 +98,14 @@ macro_rules! closures {
 
             fn call(&self, states: &mut States, _inputs: &[Term]) -> Result<Output> {
                 let closure: &dyn for<'t> Fn(&mut State, $($input::Read<'t>),*) -> Output = self;
-                Ok(closure(states.get(), $($input::read(&_inputs[$position])?),*))
+                Ok(closure(HostStates::get(states), $($input::read(&_inputs[$position])?),*))
             }
         }
-    )*};
+    };
 }
 
-closures! {
-    ()
-    (A 0)
-    (A 0, B 1)
-    (A 0, B 1, C 2)
-    (A 0, B 1, C 2, D 3)
-    (A 0, B 1, C 2, D 3, E 4)
-    (A 0, B 1, C 2, D 3, E 4, F 5)
-    (A 0, B 1, C 2, D 3, E 4, F 5, G 6)
-    (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7)
-}
+closure!();
+for_each_arity!(closure);
 
 /// One answer of a host predicate.
 ///
@@ -159,5 +160,12 @@ macro_rules! values {
 values! {
     [] i8, [] i16, [] i32, [] i64, [] isize, [] u8, [] u16, [] u32, [] u64, [] usize, [] f32, [] f64,
     [] bool, [] &str, [] String, [] Term, [T] Vec<T>, [T: Any] Arc<T>,
-    [A, B] (A, B), [A, B, C] (A, B, C), [A, B, C, D] (A, B, C, D),
 }
+
+macro_rules! tuple {
+    ($($item:ident $position:tt),*) => {
+        values! { [$($item),*] ($($item,)*), }
+    };
+}
+
+for_each_arity!(tuple);

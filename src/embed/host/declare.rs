@@ -1,6 +1,6 @@
 //! Reading a host predicate's signature, and holding its closure against it.
 
-use super::{HostPredicate, Port};
+use super::{HostPredicate, Interface};
 use crate::elaborate::prolog::claim;
 use crate::ir::{self, Determinism, Functor, MAX_ARITY, Mode, Symbol};
 use crate::machine::Native;
@@ -27,15 +27,19 @@ impl HostPredicate {
         match signature.ty.determinism() {
             None => Err(self.refusal("does not declare a predicate", signature.span)),
             Some(Determinism::Function) if self.has_many_answers => {
-                Err(self
-                    .refusal("promises one answer, and a relation may give many: use `pred`", signature.span))
+                let fault = "promises one answer, and a relation may give many: use `pred`";
+                Err(self.refusal(fault, signature.span))
             }
             Some(_) => self.install(program, name, modes, signature.span),
         }
     }
 
-    /// Reads a signature such as `toll(+Road, -Price)`.
-    pub fn install_in_prolog(self, program: &mut ir::Program) -> Result<(Functor, Native), Diagnostic> {
+    /// Reads a signature such as `toll(+Road, -Price)`. `others` are the host predicates so far.
+    pub fn install_in_prolog(
+        self,
+        program: &mut ir::Program,
+        others: &[(Functor, Native)],
+    ) -> Result<(Functor, Native), Diagnostic> {
         let text = self.signature.trim().trim_end_matches('.');
         let (name, arguments) =
             text.strip_suffix(')').and_then(|it| it.split_once('(')).unwrap_or((text, ""));
@@ -49,7 +53,11 @@ impl HostPredicate {
             return Err(self.refusal("is not of the form `name(+Input, -Output)`", Span::NOWHERE));
         };
         let name = program.symbols.intern(name);
-        claim(program, Functor::new(name, modes.len()), Span::NOWHERE)?;
+        let functor = Functor::new(name, modes.len());
+        if others.iter().any(|(other, _)| *other == functor) {
+            return Err(self.refusal("is of a predicate that the host has already given", Span::NOWHERE));
+        }
+        claim(program, functor, Span::NOWHERE)?;
         self.install(program, name, modes, Span::NOWHERE)
     }
 
@@ -71,7 +79,10 @@ impl HostPredicate {
         } else if program.predicates.contains_key(&functor) || program.prolog.dynamic.contains(&functor) {
             "is of a predicate that the program has rules for".into()
         } else {
-            return Ok((functor, (self.native)(Port { name: program.symbols.text(name).into(), modes })));
+            return Ok((
+                functor,
+                (self.native)(Interface { name: program.symbols.text(name).into(), modes }),
+            ));
         };
         Err(self.refusal(&fault, span))
     }

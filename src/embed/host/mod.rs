@@ -1,4 +1,7 @@
 //! Predicates that a host writes in Rust.
+//!
+//! `closure` says which Rust functions can be one. When the program is built, `declare` holds each
+//! against its signature and makes it a native of the machine. `call` carries terms to it and back.
 
 mod call;
 mod closure;
@@ -7,7 +10,8 @@ mod declare;
 use std::sync::Arc;
 
 pub(super) use call::HostFailure;
-use call::Port;
+use call::Interface;
+pub(super) use closure::HostStates;
 pub use closure::{HostFn, Reply};
 
 use super::Builder;
@@ -16,10 +20,13 @@ use crate::machine::{Answers, Attempt, Cell, Machine, Native};
 /// A host's predicate, before its signature has been read.
 pub(super) struct HostPredicate {
     signature: String,
+    /// How many the closure takes.
     inputs: usize,
+    /// Whether the closure returns more than `()`.
     has_value: bool,
     has_many_answers: bool,
-    native: Box<dyn FnOnce(Port) -> Native + Send>,
+    /// Makes the native, once the modes are known.
+    native: Box<dyn FnOnce(Interface) -> Native + Send>,
 }
 
 impl Builder {
@@ -42,12 +49,12 @@ impl Builder {
     where
         F: HostFn<Parameters, Output: Reply>,
     {
-        let native = |port: Port| {
+        let native = |interface: Interface| {
             Native::Function(Arc::new(move |machine, arguments| {
-                let inputs = port.inputs(machine, arguments)?;
+                let inputs = interface.inputs(machine, arguments)?;
                 let outputs =
-                    port.guard(|| closure.call(&mut machine.solver_state, &inputs)?.into_outputs())?;
-                port.answer(machine, arguments, outputs)
+                    interface.guard(|| closure.call(&mut machine.solver_state, &inputs)?.into_outputs())?;
+                interface.answer(machine, arguments, outputs)
             }))
         };
         self.hosts.push(HostPredicate {
@@ -73,11 +80,11 @@ impl Builder {
     where
         F: HostFn<Parameters, Output: Iterator<Item = R> + Send + 'static>,
     {
-        let native = |port: Port| {
+        let native = |interface: Interface| {
             Native::Search(Arc::new(move |machine, arguments| {
-                let inputs = port.inputs(machine, arguments)?;
-                let replies = port.guard(|| Ok(closure.call(&mut machine.solver_state, &inputs)?))?;
-                Ok(answers(port.clone(), replies))
+                let inputs = interface.inputs(machine, arguments)?;
+                let replies = interface.guard(|| Ok(closure.call(&mut machine.solver_state, &inputs)?))?;
+                Ok(answers(interface.clone(), replies))
             }))
         };
         self.hosts.push(HostPredicate {
@@ -91,12 +98,15 @@ impl Builder {
     }
 }
 
-fn answers(port: Port, mut replies: impl Iterator<Item: Reply> + Send + 'static) -> Box<dyn Answers> {
+fn answers(
+    interface: Interface,
+    mut replies: impl Iterator<Item: Reply> + Send + 'static,
+) -> Box<dyn Answers> {
     Box::new(move |machine: &mut Machine, arguments: &[Cell]| {
-        let (outputs, is_last) = port.guard(|| match replies.next() {
+        let (outputs, is_last) = interface.guard(|| match replies.next() {
             Some(reply) => Ok((reply.into_outputs()?, replies.size_hint().1 == Some(0))),
             None => Ok((None, true)),
         })?;
-        Ok(Attempt { succeeded: port.answer(machine, arguments, outputs)?, is_last })
+        Ok(Attempt { succeeded: interface.answer(machine, arguments, outputs)?, is_last })
     })
 }

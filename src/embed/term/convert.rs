@@ -28,6 +28,15 @@ pub trait FromTerm: Sized {
 pub trait IntoArguments {
     /// The terms, in order.
     fn into_arguments(self) -> Vec<Term>;
+
+    /// How many there are, if that is the same for every value of the type.
+    #[doc(hidden)]
+    fn fixed_length() -> Option<usize>
+    where
+        Self: Sized,
+    {
+        None
+    }
 }
 
 impl<T: Into<Term>> IntoArguments for Vec<T> {
@@ -40,11 +49,19 @@ impl<T: Into<Term>, const N: usize> IntoArguments for [T; N] {
     fn into_arguments(self) -> Vec<Term> {
         self.map(Into::into).into()
     }
+
+    fn fixed_length() -> Option<usize> {
+        Some(N)
+    }
 }
 
 impl IntoArguments for () {
     fn into_arguments(self) -> Vec<Term> {
         Vec::new()
+    }
+
+    fn fixed_length() -> Option<usize> {
+        Some(0)
     }
 }
 
@@ -258,11 +275,15 @@ impl<T: Any + Send + Sync> FromTerm for Arc<T> {
     }
 }
 
-macro_rules! tuples {
-    ($(($($item:ident $position:tt),*))*) => {$(
+macro_rules! tuple {
+    ($($item:ident $position:tt),*) => {
         impl<$($item: Into<Term>),*> IntoArguments for ($($item,)*) {
             fn into_arguments(self) -> Vec<Term> {
                 vec![$(self.$position.into()),*]
+            }
+
+            fn fixed_length() -> Option<usize> {
+                Some([$($position),*].len())
             }
         }
 
@@ -278,16 +299,7 @@ macro_rules! tuples {
                 Ok(($(items[$position].get::<$item>()?,)*))
             }
         }
-    )*};
+    };
 }
 
-tuples! {
-    (A 0)
-    (A 0, B 1)
-    (A 0, B 1, C 2)
-    (A 0, B 1, C 2, D 3)
-    (A 0, B 1, C 2, D 3, E 4)
-    (A 0, B 1, C 2, D 3, E 4, F 5)
-    (A 0, B 1, C 2, D 3, E 4, F 5, G 6)
-    (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7)
-}
+for_each_arity!(tuple);

@@ -50,12 +50,17 @@ impl Exported {
         Self { objects: objects.collect(), value }
     }
 
+    /// The term at a node, built from its leaves up. Shared parts stay shared, and a cycle is an error.
     pub fn term(&self, root: NodeId, symbols: &Symbols) -> Result<Term> {
         if self.part(root, 0).is_none() {
             return Ok(Term::leaf(self.head(root, symbols)));
         }
-        let (mut path, mut done) = (Vec::with_capacity(SMALL), Vec::with_capacity(SMALL));
-        let (mut progress, mut opened) = (Vec::new(), 0);
+        // The nodes above the current one, each with the count of its parts that are on `done`.
+        let mut path = Vec::with_capacity(SMALL);
+        let mut done = Vec::with_capacity(SMALL);
+        // By node. It stays empty for a term with no sharing, as most are.
+        let mut progress = Vec::new();
+        let mut opened = 0;
         path.push((root, 0));
         while let Some((id, count)) = path.pop() {
             let Some(part) = self.part(id, count) else {
@@ -73,12 +78,14 @@ impl Exported {
                 Some(Progress::Open) => return Err(Error::new(ErrorKind::Conversion, "the term is cyclic")),
                 Some(Progress::Done(term)) => done.push(term.clone()),
                 slot => {
-                    slot.into_iter().for_each(|slot| *slot = Progress::Open);
+                    if let Some(slot) = slot {
+                        *slot = Progress::Open;
+                    }
                     path.push((part, 0));
                     opened += 1;
                 }
             }
-            // Some node has been met twice, and only now is it worth keeping track.
+            // More nodes were opened than the value has, so one was met twice: now keep track.
             if opened == self.value.node_count() {
                 progress.resize(opened, Progress::Unseen);
             }

@@ -4,10 +4,10 @@ use std::fmt;
 
 use super::{Equation, Event, Outcome, Policy};
 use crate::embed::{Error, Limits, Program, Result, Solver};
-use crate::ir::{self, Symbol, TermKind};
+use crate::ir;
 use crate::machine::RunError;
 use crate::object::{self, Driver, Runner};
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 
 /// Solves lists of equations. Keep it for the next list: its code and memory are reused.
 pub struct Unifier {
@@ -69,11 +69,8 @@ impl Unifier {
         work: impl FnOnce(&Driver, Runner) -> Result<T, RunError>,
     ) -> Result<T> {
         let (machine, limits, _) = self.solver.ready()?;
-        work(&self.driver, Runner { machine, limits }).map_err(|error| {
-            let goal = ir::Term::new(TermKind::Const(Symbol::FAIL), Span::NOWHERE);
-            let query = ir::Query { goal, variables: Box::default(), sources: sources.clone() };
-            Error::from_machine(error, &self.solver.program.prepare(query))
-        })
+        let outcome = work(&self.driver, Runner { machine, limits });
+        outcome.map_err(|error| Error::from_machine(error, &self.solver.program, sources))
     }
 }
 

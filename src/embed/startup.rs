@@ -1,0 +1,72 @@
+//! A Prolog program's directives, which each solver runs once before its first query.
+
+use std::time::Instant;
+
+use hashbrown::HashSet;
+
+use super::{Diagnostic, Error, ErrorKind, Limit, Program, Result, Solver};
+use crate::ir::{self, Symbol};
+use crate::source;
+
+/// Tells a directive from all others of a program and its extensions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct DirectiveId(Symbol);
+
+impl DirectiveId {
+    pub fn new(program: &ir::Program) -> Self {
+        Self(program.symbols.unique("directive"))
+    }
+}
+
+/// How far a solver has come.
+#[derive(Default)]
+pub(super) struct Startup {
+    pub has_run: HashSet<DirectiveId>,
+    /// A limit stopped a directive, so what it has asserted is only a part.
+    is_half_done: bool,
+}
+
+impl Solver {
+    /// Runs the directives that this solver has not met yet, out of the current query's limits.
+    pub(super) fn run_directives(&mut self, program: &Program) -> Result<()> {
+        if self.startup.is_half_done {
+            self.startup = Startup::default();
+            self.discard_machine();
+        }
+        let ids = &program.0.front.directives;
+        // They run in order, so the last one speaks for all.
+        if ids.last().is_none_or(|last| self.startup.has_run.contains(last)) {
+            return Ok(());
+        }
+        for (&id, directive) in ids.iter().zip(&program.ir().prolog.startup) {
+            if self.startup.has_run.insert(id) {
+                self.run_directive(program, directive).inspect_err(|error| {
+                    // To cancel is the way out of a directive that never ends, so that is final.
+                    self.startup.is_half_done =
+                        matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Interrupted);
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_directive(&mut self, program: &Program, directive: &ir::Query) -> Result<()> {
+        let started = Instant::now();
+        let query = program.prepare(directive.clone());
+        let (machine, limits, _) = self.ready()?;
+        machine.start(&query.prepared, limits).map_err(|stop| Error::from_stop(machine, *stop, &query))?;
+        let outcome = machine.next_answer();
+        let succeeded =
+            outcome.map_err(|error| Error::from_machine(error, program, &program.ir().sources))?;
+
+        let inferences = machine.inferences();
+        self.other_inferences += inferences;
+        self.limits.steps = self.limits.steps.map(|steps| steps.saturating_sub(inferences));
+        self.limits.timeout = self.limits.timeout.map(|time| time.saturating_sub(started.elapsed()));
+        if !succeeded {
+            let warning = source::Diagnostic::warning("this directive failed").at(directive.goal.span, "");
+            self.warnings.push(Diagnostic::new(warning, &program.ir().sources));
+        }
+        Ok(())
+    }
+}
