@@ -24,7 +24,12 @@ main Arguments :- print Arguments.
 "#;
 
 fn folder() -> Folder {
-    Folder::with(&[("p.elpi", PROGRAM), ("empty.pl", ""), ("bad.elpi", "pred p o:int.\np \"x\".")])
+    Folder::with(&[
+        ("p.elpi", PROGRAM),
+        ("empty.pl", ""),
+        ("empty.elpi", ""),
+        ("bad.elpi", "pred p o:int.\np \"x\"."),
+    ])
 }
 
 #[test]
@@ -81,9 +86,11 @@ fn the_name_of_a_trees_file_chooses_its_format() {
 #[test]
 fn each_ending_has_its_status_and_its_message() {
     let folder = folder();
-    let endings: [(&[&str], i32, &str); 13] = [
+    let endings: [(&[&str], i32, &str); 15] = [
         (&["p.elpi", "-q", "pick 1", "--stats"], 0, "alternatives left: 0\n"),
         (&["p.elpi", "-q", "pick 4"], 1, "no solution"),
+        (&["empty.elpi"], 1, "give a goal with -q"),
+        (&["empty.pl"], 3, "give a goal with -q"),
         (&["missing.elpi"], 2, "cannot read `missing.elpi`"),
         (&["bad.elpi"], 2, "bad.elpi:2:3"),
         (&["p.elpi", "-q", "pick ("], 2, "query:1:"),

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use lopper::{Answers, Limits, Result, Statistics};
+use lopper::{Answers, ErrorKind, Limits, Program, Result, Statistics};
 
 use crate::goal::{EngineName, GoalFlags};
 use crate::json;
@@ -74,7 +74,21 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         show_statistics(solver.statistics(), arguments.engine, started.elapsed(), reporter);
     }
     reporter.granted_memory = Some(solver.memory_limit());
+    if arguments.goal.query.is_none() && !arguments.json && lacked_main(&outcome, query.program()) {
+        let status = outcome.unwrap_or_else(|error| reporter.error(&error));
+        reporter.note("without `main`, give a goal with -q, or ask several in `lopper repl`");
+        return Ok(status);
+    }
     outcome
+}
+
+/// Whether a run came to nothing because there is no `main`. An error in a directive has a place.
+fn lacked_main(outcome: &Result<Status>, program: &Program) -> bool {
+    let came_to_nothing = match outcome {
+        Ok(status) => *status == Status::NoSolution,
+        Err(error) => error.kind() == ErrorKind::Runtime && error.diagnostics()[0].location().is_none(),
+    };
+    came_to_nothing && !program.predicate_names().contains(&"main")
 }
 
 fn print_answers(
