@@ -31,7 +31,7 @@ pub struct Profile {
     pub samples: u64,
 }
 
-/// What one predicate has cost. A predicate of the library answers for the helpers that it calls.
+/// What one predicate has cost. The helpers that a library predicate calls count as part of it.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct PredicateProfile {

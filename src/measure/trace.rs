@@ -27,7 +27,7 @@ pub enum Port {
     Retry,
     /// It has no answer, or no more.
     Fail,
-    /// A ball passes through it on its way to a `catch`.
+    /// An exception passes through it on its way to a `catch`.
     Throw,
     /// It runs a cut, which removes this many alternatives.
     Cut(usize),

@@ -1,6 +1,8 @@
-//! `bench`, `profile`, and the flags with which `run` is watched.
+//! `bench`, `profile`, the flags with which `run` is watched, and the programs that are timed.
 
+use std::collections::HashMap;
 use std::fs;
+use std::path::PathBuf;
 
 use serde_json::Value;
 
@@ -101,13 +103,28 @@ fn the_perf_map_names_each_predicate_that_runs() {
 }
 
 #[test]
-fn every_workload_loads() {
-    for folder in ["workloads", "scale"] {
-        for entry in fs::read_dir(format!("{}/programs/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
-            let path = entry.unwrap().path();
-            if path.extension().is_some_and(|it| it == "elpi" || it == "pl") {
-                lopper::Program::builder().file(&path).build().unwrap();
-            }
-        }
+fn every_workload_prints_its_recorded_answer() {
+    let answers: HashMap<_, _> = include_str!("../../programs/workloads/answers.tsv")
+        .lines()
+        .filter_map(|it| it.split_once('\t'))
+        .collect();
+    for path in programs_in("workloads") {
+        let ran = Folder::with(&[]).lopper(&["run", path.to_str().unwrap()]);
+        let answer = answers[path.file_stem().unwrap().to_str().unwrap()];
+        assert_eq!((ran.stdout.trim_end(), &*ran.stderr), (answer, ""), "{}", path.display());
     }
+}
+
+#[test]
+fn every_program_of_scale_passes_the_checks() {
+    for path in programs_in("scale") {
+        let ran = Folder::with(&[]).lopper(&["check", "--deny-warnings", path.to_str().unwrap()]);
+        assert_eq!(ran.status, 0, "{}", ran.stderr);
+    }
+}
+
+fn programs_in(folder: &str) -> impl Iterator<Item = PathBuf> {
+    let entries = fs::read_dir(format!("{}/programs/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let paths = entries.map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|it| it == "elpi" || it == "pl"))
 }

@@ -36,14 +36,8 @@ pub fn error(program: &Program, goal: &str) -> Error {
 /// The limit that the goal stops at, with so many steps and 8 MiB.
 pub fn limit_reached(program: &Program, goal: &str, steps: u64) -> Limit {
     let query = program.query(goal).unwrap();
-    match program
-        .solver()
-        .solve(&query)
-        .max_steps(steps)
-        .max_memory(8 << 20)
-        .first()
-        .map_err(|error| error.kind())
-    {
+    let outcome = program.solver().solve(&query).max_steps(steps).max_memory(8 << 20).first();
+    match outcome.map_err(|error| error.kind()) {
         Err(ErrorKind::Limit(limit)) => limit,
         other => panic!("`{goal}` gave {other:?}"),
     }

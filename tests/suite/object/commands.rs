@@ -1,16 +1,11 @@
-//! `lopper unify` and `lopper prove`.
+//! `lopper unify` and `lopper prove`. The manual has an example of `--explain`, which is tested there.
 
-use std::process::Command;
-
-fn lopper(arguments: &[&str]) -> (Option<i32>, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_lopper"));
-    let output = command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-    (output.status.code(), String::from_utf8(output.stdout).unwrap())
-}
+use crate::support::Folder;
 
 #[test]
 fn each_verdict_has_its_output_and_status() {
-    let example = "programs/decision.classes";
+    let example = "decision.classes";
+    let folder = Folder::with(&[(example, include_str!("../../../programs/decision.classes"))]);
     let cases: [(&[&str], i32, &str); 10] = [
         (&["unify", r"x\ y\ F y x = f"], 0, "solved\nF = x\\ y\\ f y x\n"),
         (&["unify", "F a = a"], 0, "suspended\n"),
@@ -24,34 +19,7 @@ fn each_verdict_has_its_output_and_status() {
         (&["prove", "no such file", "Finite nat"], 2, ""),
     ];
     for (arguments, status, output) in cases {
-        assert_eq!(lopper(arguments), (Some(status), output.into()), "{arguments:?}");
+        let ran = folder.lopper(arguments);
+        assert_eq!((ran.status, &*ran.stdout), (status, output), "{arguments:?}");
     }
-}
-
-#[test]
-fn an_explanation_shows_the_links_after_each_step() {
-    let expected = r"compiled:
-  1. ?1 = Y
-  2. X = x\ x
-mapping:
-  X: X, X/1
-  Y: Y
-links:
-  ?1 =eta x\ f X/1[x]
-  X =eta x\ X/1[x]
-assigned in step 1:
-  ?1 := Y
-links after step 1:
-  X =eta x\ X/1[x]
-  Y =eta x\ f X/1[x]
-assigned in step 2:
-  X := x\ x
-  Y := f
-  X/1[x] := x
-links after step 2: none
-solved
-X = x\ x
-Y = f
-";
-    assert_eq!(lopper(&["unify", r"x\ f (X x) = Y ; X = x\ x", "--explain"]), (Some(0), expected.into()));
 }
