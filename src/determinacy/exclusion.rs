@@ -1,8 +1,10 @@
 //! Mutual exclusion of a function's rules: where two accept the same inputs, the earlier must cut.
 
+use super::example::common_goal;
 use super::findings::Findings;
-use super::pattern::{Overlap, Patterns, common_goal};
-use super::{function_signature, overlap};
+use super::function_signature;
+use super::pairs::find_overlap;
+use super::pattern::{Overlap, Patterns, overlap};
 use crate::ir::{Functor, Program};
 use crate::source::{Diagnostic, Severity, Span};
 
@@ -19,10 +21,11 @@ pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bo
     let mut patterns = Patterns::default();
     push_rules(&mut patterns, program, functor);
     // Older programs bring their own rules for `if` or `fst`, which then went after the library's.
-    let is_basic = !program.symbols.text(functor.name).contains('.');
+    let is_unqualified = !program.symbols.text(functor.name).contains('.');
     let origins = &program.origins;
     let is_pardoned = |rule: usize| {
-        origins.replacements.contains(&rules[rule].span) || is_basic && origins.in_library(rules[rule].span)
+        origins.replacements.contains(&rules[rule].span)
+            || is_unqualified && origins.in_library(rules[rule].span)
     };
     let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_pardoned) else { return true };
     let (earlier, later) = (rules[conflict.earlier].span, rules[conflict.later].span);
@@ -61,16 +64,11 @@ impl Conflict {
         is_pardoned: impl Fn(usize) -> bool,
     ) -> Option<Self> {
         let (earlier, later) = (uncut.iter().copied(), first_later..patterns.len());
-        let unproved = overlap::find(patterns, earlier.clone(), later.clone(), Overlap::Aliased)?;
-        let refused = overlap::find(patterns, earlier.filter(|it| !is_pardoned(*it)), later, Overlap::Plain);
+        let unproved = find_overlap(patterns, earlier.clone(), later.clone(), Overlap::Aliased)?;
+        let refused = find_overlap(patterns, earlier.filter(|it| !is_pardoned(*it)), later, Overlap::Plain);
         let severity = if refused.is_some() { Severity::Error } else { Severity::Warning };
         let (earlier, later) = refused.unwrap_or(unproved);
-        Some(Self {
-            earlier,
-            later,
-            overlap: super::pattern::overlap(patterns.get(earlier), patterns.get(later)),
-            severity,
-        })
+        Some(Self { earlier, later, overlap: overlap(patterns.get(earlier), patterns.get(later)), severity })
     }
 
     /// A goal that both accept, unless it needs a shared variable.
@@ -81,6 +79,7 @@ impl Conflict {
     }
 }
 
+/// `goal` is one that both rules accept, if there is a plain one.
 pub fn overlap_message(
     program: &Program,
     functor: Functor,

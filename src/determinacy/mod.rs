@@ -7,13 +7,17 @@
 //! 3. [`flow`]: after its last cut a rule calls only functions, and whatever is passed, returned or
 //!    stored as a function is one.
 //!
+//! The first two flatten heads into a [`pattern`], look among those for overlapping [`pairs`], and show an
+//! [`example`] of the overlap. All three report to [`findings`].
+//!
 //! What Elpi refuses is an error. What Elpi accepts without a proof is a warning.
 
+mod example;
 mod exclusion;
 mod findings;
 mod flow;
 mod hypotheses;
-mod overlap;
+mod pairs;
 mod pattern;
 #[cfg(test)]
 mod tests;
@@ -24,7 +28,7 @@ use hashbrown::{HashMap, HashSet};
 
 use self::findings::Findings;
 use self::flow::{Flow, Reliance};
-use self::hypotheses::Hypotheses;
+use self::hypotheses::{Hypotheses, Search};
 use crate::ir::{
     ChrRule, Determinism, Dialect, Functor, Goal, Predicate, Program, Query, Rule, Signature, Symbol, Term,
     TermKind,
@@ -68,7 +72,7 @@ impl Analysis {
         let chr_rules: Vec<_> = chr_rules.filter(|rule| self.checked_chr_rules.insert(rule.span)).collect();
         let rules = || changes.iter().flat_map(|it| it.rules.iter().map(|rule| (it.functor.name, &**rule)));
 
-        let mut search = self.hypotheses.search(program, &mut findings);
+        let mut search = Search::new(&mut self.hypotheses, program, &mut findings);
         rules().for_each(|(name, rule)| search.rule(name, rule));
         chr_rules.iter().flat_map(|rule| chr_goals(rule)).for_each(|goal| search.goal(goal));
         search.finish(changes.iter().map(|it| it.functor));
@@ -84,7 +88,7 @@ impl Analysis {
     pub fn check_query(&self, program: &Program, query: &Query, diagnostics: &mut Vec<Diagnostic>) {
         let (mut hypotheses, mut reliance) = (self.hypotheses.clone(), self.reliance.clone());
         let mut findings = Findings::default();
-        let mut search = hypotheses.search(program, &mut findings);
+        let mut search = Search::new(&mut hypotheses, program, &mut findings);
         search.goal(&query.goal);
         search.finish(std::iter::empty());
 

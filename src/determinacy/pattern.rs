@@ -8,15 +8,11 @@ use std::ops::Range;
 
 use hashbrown::HashSet;
 
-use crate::ir::print::{self, ElpiStyle};
-use crate::ir::{Mode, Node, NodeId, Symbol, Symbols, Term, TermKind, Value};
+use crate::ir::{Mode, Symbol, Term, TermKind};
 use crate::source::deeper;
 
 /// Outputs with more constructors than this are taken to be able to make anything.
 const MAX_MADE: usize = 32;
-
-/// The most cells of an example goal that a message shows.
-const MAX_SHOWN: usize = 200;
 
 /// What a pattern asks of the goal at one place. A second field is a number of arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,6 +55,7 @@ pub struct Cell {
     pub key: Key,
     /// The number of cells of the subterm that starts here.
     pub size: u32,
+    /// A goal that gets past this cell had its constructor before the head bound anything.
     pub firm: bool,
 }
 
@@ -98,6 +95,7 @@ impl Patterns {
             made: Vec::new(),
             makes_anything: false,
         };
+        // Outputs after the last input come too late to matter.
         let relevant = modes.iter().rposition(|mode| *mode == Mode::Input).map_or(0, |last| last + 1);
         for (arg, mode) in args.iter().zip(&modes[..relevant]) {
             match mode {
@@ -109,14 +107,19 @@ impl Patterns {
     }
 }
 
+/// Turns one head into cells, from left to right as the machine meets it.
 struct Flattener<'a> {
     cells: &'a mut Vec<Cell>,
+    /// The head is that of a hypothesis, so its variables belong to the rule around it.
     captures: bool,
     binders: &'a [Key],
+    /// How many lambdas of the head are around the term at hand.
     lambdas: u32,
+    /// The variables met so far.
     seen: HashSet<u32>,
     /// The constructors that the head may have bound a variable of the goal to so far.
     made: Vec<Key>,
+    /// It may have bound one to any term.
     makes_anything: bool,
 }
 
@@ -124,6 +127,7 @@ impl Flattener<'_> {
     fn input(&mut self, term: &Term, parent_is_firm: bool) {
         match &term.kind {
             TermKind::App(Symbol::AS, parts) if parts.len() == 2 => {
+                // Of `Pattern as Name`, in either order, the pattern is kept.
                 let kept = usize::from(self.key(&parts[0]).is_wild());
                 self.effects(&parts[1 - kept], Mode::Input);
                 return deeper(|| self.input(&parts[kept], parent_is_firm));
@@ -160,6 +164,7 @@ impl Flattener<'_> {
         }
     }
 
+    /// Adds a cell, and says whether it is firm.
     fn push(&mut self, key: Key, parent_is_firm: bool) -> bool {
         let firm = parent_is_firm && !self.makes_anything && !self.made.contains(&key.without_arity());
         self.cells.push(Cell { key, size: 1, firm });
@@ -218,13 +223,15 @@ pub enum Overlap {
     None,
     /// Only a goal in which one unbound variable stands in several places.
     Aliased,
+    /// A goal without such a variable.
     Plain,
 }
 
+/// Compares two patterns place by place.
 pub fn overlap(left: &[Cell], right: &[Cell]) -> Overlap {
     let mut overlap = Overlap::Plain;
-    // What each variable of one side meets on the other.
-    let mut met = Vec::new();
+    // For each side, its variables with what they meet on the other.
+    let (mut met_by_left, mut met_by_right) = (Vec::new(), Vec::new());
     for (here, there) in aligned(left, right) {
         let (a, b) = (here[0], there[0]);
         if clash(a.key, b.key) {
@@ -235,11 +242,17 @@ pub fn overlap(left: &[Cell], right: &[Cell]) -> Overlap {
             overlap = Overlap::Aliased;
         }
         match (a.key, b.key) {
-            (Key::Variable(number), other) if !other.is_wild() => met.push(((0, number), there)),
-            (other, Key::Variable(number)) if !other.is_wild() => met.push(((1, number), here)),
+            (Key::Variable(number), other) if !other.is_wild() => met_by_left.push((number, there)),
+            (other, Key::Variable(number)) if !other.is_wild() => met_by_right.push((number, here)),
             _ => {}
         }
     }
+    overlap.min(repeats_agree(met_by_left)).min(repeats_agree(met_by_right))
+}
+
+/// Whether the subterms that a repeated variable meets can be one term.
+fn repeats_agree(mut met: Vec<(u32, &[Cell])>) -> Overlap {
+    let mut overlap = Overlap::Plain;
     met.sort_by_key(|(variable, _)| *variable);
     for pair in met.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
         for (a, b) in aligned(pair[0].1, pair[1].1).map(|(here, there)| (here[0], there[0])) {
@@ -260,7 +273,7 @@ fn clash(a: Key, b: Key) -> bool {
 }
 
 /// The subterms that stand at the same place in two patterns, going into those that agree.
-fn aligned<'a>(
+pub fn aligned<'a>(
     mut left: &'a [Cell],
     mut right: &'a [Cell],
 ) -> impl Iterator<Item = (&'a [Cell], &'a [Cell])> {
@@ -271,75 +284,4 @@ fn aligned<'a>(
         (left, right) = (&left[skip_left as usize..], &right[skip_right as usize..]);
         Some(subterms)
     })
-}
-
-/// A goal that two overlapping heads both accept, as text.
-pub fn common_goal(name: Symbol, modes: &[Mode], left: &[Cell], right: &[Cell], symbols: &Symbols) -> String {
-    let mut keys = Vec::new();
-    for (here, there) in aligned(left, right) {
-        let says_less = here[0].key.is_wild() || here[0].key == Key::Lambda && !there[0].key.is_wild();
-        let shown = if here[0].key == there[0].key {
-            &here[..1]
-        } else if says_less {
-            there
-        } else {
-            here
-        };
-        keys.extend(shown.iter().map(|cell| cell.key));
-    }
-    let mut example = Example { keys: keys.into_iter().take(MAX_SHOWN), value: Value::default(), symbols };
-    let argument = |mode: &Mode| if *mode == Mode::Input { example.next(0) } else { example.word("_") };
-    let args = modes.iter().take(MAX_SHOWN).map(argument).collect();
-    let goal = example.apply(name, args);
-    let mut text = String::new();
-    // Writing to a string cannot fail.
-    let _ = print::elpi(
-        &mut text,
-        symbols,
-        &example.value,
-        goal,
-        ElpiStyle { quoted: true, ..Default::default() },
-    );
-    text
-}
-
-struct Example<'a, Keys> {
-    keys: Keys,
-    value: Value,
-    symbols: &'a Symbols,
-}
-
-impl<Keys: Iterator<Item = Key>> Example<'_, Keys> {
-    fn next(&mut self, lambdas: u32) -> NodeId {
-        let Some(key) = self.keys.next() else { return self.word("...") };
-        let (head, arity) = match key {
-            Key::Anything | Key::Variable(_) | Key::Captured => return self.word("_"),
-            Key::Unbound => return self.word("X"),
-            Key::Int(value) => return self.value.push(Node::Int(value)),
-            Key::Float(bits) => return self.value.push(Node::Float(f64::from_bits(bits))),
-            Key::Str(text) => return self.value.push(Node::Str(self.symbols.text(text).into())),
-            Key::Lambda => {
-                let body = deeper(|| self.next(lambdas + 1));
-                return self.value.push(Node::Lambda(lambdas, body));
-            }
-            Key::Const(symbol, arity) => (symbol, arity),
-            Key::Name(_, arity) => (self.symbols.intern("x"), arity),
-            Key::Bound(index, arity) => (self.symbols.intern(&format!("c{}", lambdas - 1 - index)), arity),
-        };
-        let args = (0..arity).take(MAX_SHOWN).map(|_| deeper(|| self.next(lambdas))).collect();
-        self.apply(head, args)
-    }
-
-    fn apply(&mut self, head: Symbol, args: Vec<NodeId>) -> NodeId {
-        let node = match (head, &args[..]) {
-            (_, []) => Node::Const(head),
-            (Symbol::CONS, [first, rest]) => Node::Cons(*first, *rest),
-            _ => Node::App(head, self.value.push_args(args)),
-        };
-        self.value.push(node)
-    }
-
-    fn word(&mut self, text: &str) -> NodeId {
-        self.value.push(Node::Const(self.symbols.intern(text)))
-    }
 }

@@ -17,11 +17,12 @@ const MAX_GRAFT_DEPTH: usize = 1000;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Position {
     whole: u32,
-    /// None is zero.
+    /// `None` for no digits, which spares most rules an allocation. No digit is zero.
     digits: Option<Arc<[i64]>>,
 }
 
 impl Position {
+    /// What positions are compared by. The final 0 puts a rule between those before it and after it.
     fn key(&self) -> impl Iterator<Item = i64> {
         [self.whole.into()].into_iter().chain(self.digits().iter().copied()).chain([0])
     }
@@ -96,7 +97,7 @@ impl Linker {
         Ok(())
     }
 
-    /// Where the clause goes, if anywhere. The later of two grafts on one side is nearer the anchor.
+    /// Where the clause goes, if anywhere.
     fn position(
         &mut self,
         clause: &Clause,
@@ -104,6 +105,7 @@ impl Linker {
         program: &Program,
         disturbed: &mut Disturbed,
     ) -> Result<Option<Position>, Diagnostic> {
+        // Counting down, so that each graft is nearer its anchor than all earlier ones.
         let distance = i64::MAX - i64::from(self.count);
         let (name, digit, removes) = match clause.placement {
             Placement::Last => return Ok(Some(Position { whole: self.count, digits: None })),
@@ -148,6 +150,7 @@ impl Linker {
     }
 }
 
+/// Adds the predicates for which `body` has a rule to the left of a `=>`.
 fn note_hypotheses(body: &[Term], assumed: &mut HashSet<Symbol>) {
     let mut pending = Vec::new();
     for term in body.iter().flat_map(Term::subterms) {
@@ -173,8 +176,11 @@ fn merge(blocks: Vec<Clique>, cliques: &mut Vec<Clique>) {
             cliques.push(block);
             continue;
         };
-        block.context.retain(|name| !clique.context.contains(name));
         clique.context.append(&mut block.context);
         clique.rules.append(&mut block.rules);
+    }
+    for clique in cliques {
+        clique.context.sort_unstable();
+        clique.context.dedup();
     }
 }

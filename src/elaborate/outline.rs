@@ -49,6 +49,7 @@ pub struct Outline<'a> {
     pub prolog_calls: Vec<Span>,
 }
 
+/// Reads the files of one load. `'a` is the lifetime of their syntax trees.
 pub struct Reader<'a, 'p> {
     storage: &'a Storage,
     program: &'p mut Program,
@@ -57,6 +58,7 @@ pub struct Reader<'a, 'p> {
     outline: Outline<'a>,
     /// The identities of the files being read, outermost first.
     reading: Vec<String>,
+    /// The enclosing namespaces, each followed by a dot.
     namespace: String,
     depth: usize,
     errors: usize,
@@ -88,7 +90,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         if let Some(signature) =
             module.and_then(|module| self.find(&format!("{module}.sig"), &source.name, asked_at))
         {
-            self.once(signature, asked_at, parent);
+            self.file_once(signature, asked_at, parent);
         }
         self.reading.push(source.identity.clone());
         if let Some(file) = self.program.sources.load(source, &mut self.outline.diagnostics) {
@@ -102,7 +104,7 @@ impl<'a, 'p> Reader<'a, 'p> {
     }
 
     /// Reads a file unless this namespace has it already.
-    fn once(&mut self, source: Source, asked_at: Span, parent: &mut Section<'a>) {
+    fn file_once(&mut self, source: Source, asked_at: Span, parent: &mut Section<'a>) {
         if !self.loaded.insert((source.identity.clone(), self.namespace.clone())) {
             return;
         }
@@ -157,6 +159,7 @@ impl<'a, 'p> Reader<'a, 'p> {
                 Err(error) => self.report(*error),
                 Ok(Item::Open(block, span)) => self.section(parser, Some(block), span, section),
                 Ok(Item::Close(_)) if section.block.is_some() => return true,
+                // Recovery from an error may have skipped the opening brace.
                 Ok(Item::Close(_)) if self.errors > 0 => {}
                 Ok(Item::Close(span)) => {
                     self.report(Diagnostic::error("this `}` closes no block").at(span, ""))
@@ -183,7 +186,7 @@ impl<'a, 'p> Reader<'a, 'p> {
             extensions.iter().map(|extension| format!("{}{extension}", path.text)).collect();
         let earlier_errors = self.errors;
         match candidates.iter().find_map(|candidate| self.find(candidate, from, path.span)) {
-            Some(source) => self.once(source, path.span, parent),
+            Some(source) => self.file_once(source, path.span, parent),
             None if self.errors > earlier_errors => {}
             None => {
                 let help = match self.options.resolver {

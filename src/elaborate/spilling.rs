@@ -6,6 +6,7 @@
 //! | `p {f X}` | `sigma S\ f X S, p S` |
 //! | `p (lam x\ {f x})` | `sigma S\ (pi x\ f x (S x)), p (lam x\ S x)` |
 //! | `map L (p {f})` | `map L (x\ sigma S\ f S, p S x)` |
+//! | `forall L (p _)` | `forall L (x\ p _ x)`, where the `_` is new at each call |
 //!
 //! Outside every binder and argument, `S` is simply a new variable of the rule.
 
@@ -39,7 +40,8 @@ pub struct Rewriting {
     pub symbols: HashMap<TermId, Symbol>,
     /// How many outputs each spill has.
     pub outputs: HashMap<TermId, usize>,
-    /// The calls to predicates that have a spill within, and how many arguments each still lacks.
+    /// The calls that are rewritten as goals of their own, and how many arguments each still lacks: those
+    /// with a spill within, and those that are passed to a predicate with a `_` within.
     pub calls: HashMap<TermId, usize>,
 }
 
@@ -52,7 +54,7 @@ pub fn rewrite<'a>(
     let mut spiller =
         Spiller { found, variables, depth: 0, local_count: 0, has_locals: false, crowded: None };
     for term in terms {
-        spiller.goal(term, Vec::new(), true);
+        spiller.goal(term, Vec::new(), Place::Outermost);
         if take(&mut spiller.has_locals) && spiller.crowded.is_none() {
             Levels::default().renumber(term, 0);
         }
@@ -64,12 +66,21 @@ pub fn rewrite<'a>(
     }
 }
 
+/// Where a goal stands, which decides what holds the outputs of its spills.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    /// Among the goals of the rule itself: new variables of the rule.
+    Outermost,
+    /// Inside a binder or an argument: the variables of new `sigma`s.
+    Inner,
+}
+
 /// The spills on their way to the call that they will precede.
 struct Pending {
     /// How many of the source's binders are around that call.
     depth: u32,
-    /// Whether the call is a goal of the rule itself, outside every binder and argument.
-    is_outermost: bool,
+    place: Place,
+    /// The `sigma`s to put around the call.
     locals: Vec<u32>,
     goals: Vec<Term>,
 }
@@ -78,8 +89,11 @@ struct Pending {
 /// Such a binder is `App(SPILL, [Int(n), body])`, and its name is `App(SPILL, [Int(n)])`.
 struct Spiller<'a> {
     found: &'a Rewriting,
+    /// How many variables the rule has so far.
     variables: u32,
+    /// How many of the source's binders are around the term at hand.
     depth: u32,
+    /// How many binders have been added to the rule, and whether any to the term at hand.
     local_count: u32,
     has_locals: bool,
     /// A call with more spills than it may have.
@@ -88,17 +102,17 @@ struct Spiller<'a> {
 
 impl Spiller<'_> {
     /// Rewrites a goal, giving it `extra` arguments, and puts its spills before it.
-    fn goal(&mut self, goal: &mut Term, extra: Vec<Term>, is_outermost: bool) {
+    fn goal(&mut self, goal: &mut Term, extra: Vec<Term>, place: Place) {
         if let TermKind::App(head @ (Symbol::AND | Symbol::IMPLIES | Symbol::IMPLIES_CUT), parts) =
             &mut goal.kind
             && let [before @ .., last] = &mut parts[..]
             && (*head == Symbol::AND || !extra.is_empty())
         {
-            let is_outermost = is_outermost && *head == Symbol::AND;
-            before.iter_mut().for_each(|part| deeper(|| self.goal(part, Vec::new(), is_outermost)));
-            return deeper(|| self.goal(last, extra, is_outermost));
+            let place = if *head == Symbol::AND { place } else { Place::Inner };
+            before.iter_mut().for_each(|part| deeper(|| self.goal(part, Vec::new(), place)));
+            return deeper(|| self.goal(last, extra, place));
         }
-        let mut pending = Pending { depth: self.depth, is_outermost, locals: Vec::new(), goals: Vec::new() };
+        let mut pending = Pending { depth: self.depth, place, locals: Vec::new(), goals: Vec::new() };
         self.parts(goal, &mut pending);
         append(goal, extra);
         if pending.goals.is_empty() {
@@ -121,13 +135,14 @@ impl Spiller<'_> {
             Some(&missing) => {
                 let names: Vec<_> = (0..missing).map(|_| self.new_local()).collect();
                 let span = term.span;
-                self.goal(term, names.iter().map(|name| local_name(*name, span)).collect(), false);
+                self.goal(term, names.iter().map(|name| local_name(*name, span)).collect(), Place::Inner);
                 *term = names.iter().rfold(detach(term), |body, name| bind(*name, body));
             }
             None => self.parts(term, pending),
         }
     }
 
+    /// Rewrites the head and the arguments of a term, leaving its spills in `pending`.
     fn parts(&mut self, term: &mut Term, pending: &mut Pending) {
         if is_spill(term) {
             *term = self.spill(term, pending).swap_remove(0);
@@ -147,7 +162,7 @@ impl Spiller<'_> {
                 match &mut args[..] {
                     [before @ .., last] if joins_goals && is_spill(last) => {
                         before.iter_mut().for_each(|part| self.term(part, pending));
-                        self.goal(last, Vec::new(), false);
+                        self.goal(last, Vec::new(), Place::Inner);
                     }
                     _ => self.arguments(args, pending),
                 }
@@ -188,6 +203,7 @@ impl Spiller<'_> {
     fn spill(&mut self, spill: &mut Term, pending: &mut Pending) -> Vec<Term> {
         let span = spill.span;
         let count = self.found.outputs.get(&TermId::of(spill)).map_or(1, |count| *count);
+        // The goal moves out of these binders, so it gets a `pi` for each and its outputs are applied to them.
         let crossed = pending.depth..self.depth;
         let mut outputs = Vec::new();
         for _ in 0..count {
@@ -199,7 +215,7 @@ impl Spiller<'_> {
             outputs.push(output);
         }
         let goal = &mut spill.children_mut()[0];
-        self.goal(goal, outputs.clone(), pending.is_outermost && crossed.is_empty());
+        self.goal(goal, outputs.clone(), if crossed.is_empty() { pending.place } else { Place::Inner });
         pending.goals.push(crossed.fold(detach(goal), |body, _| {
             Term::app(Symbol::PI, vec![Term::new(TermKind::Lambda(Box::new(body)), span)], span)
         }));
@@ -207,7 +223,7 @@ impl Spiller<'_> {
     }
 
     fn new_output(&mut self, pending: &mut Pending, span: Span) -> Term {
-        if pending.is_outermost {
+        if pending.place == Place::Outermost {
             self.variables += 1;
             return Term::new(TermKind::Var(self.variables - 1), span);
         }
@@ -258,7 +274,9 @@ fn append(term: &mut Term, extra: Vec<Term>) {
 /// Turns the binders that spilling added into lambdas, and gives every name its final level.
 #[derive(Default)]
 struct Levels {
+    /// By the level that the name had.
     of_source: Vec<u32>,
+    /// By the number of the added binder.
     of_added: HashMap<i64, u32>,
 }
 

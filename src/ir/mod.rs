@@ -1,5 +1,9 @@
 //! The language that every engine runs: symbols, terms, goals, rules and signatures, with the
 //! arithmetic and printing that need no engine.
+//!
+//! Start at [`Program`]. There are two kinds of term: a [`Term`] is a tree that a rule states, with its
+//! place in the source, and a [`Value`] is what an engine hands out, of any depth. [`Goal`] reads a `Term`
+//! as something to run.
 
 pub mod arith;
 mod goal;

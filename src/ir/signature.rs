@@ -62,6 +62,11 @@ impl Type {
         })
     }
 
+    /// Whether the last of its [`arguments`](Self::arguments) may come any number of times.
+    pub fn is_variadic(&self) -> bool {
+        self.modes().nth(self.arguments().count()).is_some()
+    }
+
     /// What is left once every argument is given.
     pub fn result(&self) -> &Type {
         let mut rest = self;

@@ -57,11 +57,14 @@ well_known! {
     UVAR = "uvar",
     AS = "as",
     DECLARE_CONSTRAINT = "declare_constraint",
+    // The key `_` of suspended goals, and the head of a variable that a constraint rule has frozen.
     SHARED_KEY = "_",
     FROZEN = "#frozen",
+    // Forms that exist only during elaboration.
     CAST = "(:)",
     TYPED_BINDER = "(:\\)",
     SPILL = "{..}",
+    // Constructors that the natives make or read.
     LT = "lt",
     EQ = "eq",
     GT = "gt",

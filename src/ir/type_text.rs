@@ -53,6 +53,7 @@ impl Type {
         if context > bare_up_to { format!("({text})") } else { text }
     }
 
+    /// `name` is empty, or starts with a space.
     fn predicate_text(&self, determinism: Determinism, name: &str, symbols: &Symbols) -> String {
         let arguments: Vec<_> =
             self.arguments().map(|(mode, ty)| (mode, ty.text(Context::BeforeArrow, symbols))).collect();
@@ -71,7 +72,7 @@ impl Type {
             }
             text += ty;
         }
-        if self.modes().nth(arguments.len()).is_some() {
+        if self.is_variadic() {
             text += "..";
         }
         text

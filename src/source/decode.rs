@@ -35,13 +35,15 @@ pub fn decode(bytes: Vec<u8>) -> Decoded {
     if let Some(zero) = decoded.text.find('\0') {
         decoded.flaw = Some((zero, Flaw::Binary));
     }
+    // Tidying moves the flaw as far as it shortens the text before it.
     Decoded {
         flaw: decoded.flaw.map(|(at, flaw)| (tidy(decoded.text[..at].into()).len(), flaw)),
         text: tidy(decoded.text),
     }
 }
 
-/// Drops the marks that editors add, and makes a `#!` line a comment.
+/// Drops byte-order marks and the Ctrl-Z that ends a DOS file, makes a `#!` line a comment, and ends each
+/// line with `\n`.
 fn tidy(mut text: String) -> String {
     let marks = text.len() - text.trim_start_matches('\u{feff}').len();
     text.drain(..marks);
@@ -52,6 +54,7 @@ fn tidy(mut text: String) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
+/// Reads what is UTF-8 as that, and any other byte as Windows-1252.
 fn legacy(bytes: &[u8]) -> Decoded {
     let (mut text, mut flaw) = (String::with_capacity(bytes.len()), None);
     for chunk in bytes.utf8_chunks() {
@@ -74,6 +77,7 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Decoded {
     wide("UTF-32", units.iter().copied().map(unit).map(char::from_u32), rest)
 }
 
+/// A character is `None` if it is broken, and `rest` has the bytes of one that is cut short.
 fn wide(encoding: &'static str, characters: impl Iterator<Item = Option<char>>, rest: &[u8]) -> Decoded {
     let (mut text, mut flaw) = (String::new(), None);
     for character in characters.chain(rest.first().map(|_| None)) {

@@ -19,6 +19,14 @@ impl Span {
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end.max(self.end) }
     }
+
+    /// The least span that holds both. This one may be nowhere.
+    pub fn covering(self, other: Span) -> Span {
+        if self == Span::NOWHERE {
+            return other;
+        }
+        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
 }
 
 #[derive(Debug)]
@@ -71,6 +79,7 @@ pub struct Sources {
 impl Sources {
     /// Adds a file, unless all files together would pass the 4 GiB that spans can address.
     pub fn add(&mut self, name: impl Into<String>, text: String) -> Option<Arc<SourceFile>> {
+        // The gap keeps the end of a file apart from the start of the next, and offset 0 for nowhere.
         let base = self.files.last().map_or(0, |last| last.base + last.text.len() as u32) + 1;
         u32::try_from(base as usize + text.len() + 1).ok()?;
         let file = SourceFile { name: name.into(), text, base, line_starts: OnceLock::new() };
@@ -124,5 +133,24 @@ impl Sources {
         let line = file.line_starts().partition_point(|&start| start <= offset);
         let before = file.text.get(file.line_starts()[line - 1] as usize..offset as usize)?;
         Some(Location { file: file.name.clone(), line, column: before.chars().count() + 1 })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_files_together_must_fit_in_a_span() {
+        let last = SourceFile {
+            name: "last".into(),
+            text: "p.".into(),
+            base: u32::MAX - 6,
+            line_starts: OnceLock::new(),
+        };
+        let (mut sources, mut diagnostics) = (Sources { files: vec![last.into()] }, Vec::new());
+        assert!(sources.load(Source::new("long", "qq."), &mut diagnostics).is_none());
+        assert_eq!(diagnostics[0].message, "`long` takes the program past 4 GiB of text");
+        assert!(sources.load(Source::new("short", "q."), &mut diagnostics).is_some());
     }
 }

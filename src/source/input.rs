@@ -18,7 +18,7 @@ pub struct Source {
 
 impl Source {
     /// Messages call the source by `name`, and a name that is accumulated twice loads once.
-    /// The content is UTF-8 or UTF-16.
+    /// The content is UTF-8, UTF-16 or UTF-32; other bytes are read as Windows-1252, with a warning.
     pub fn new(name: impl Into<String>, content: impl Into<Vec<u8>>) -> Self {
         let name = name.into();
         Self { identity: name.clone(), name, bytes: content.into() }
@@ -46,5 +46,17 @@ impl Source {
     /// The name that messages use.
     pub fn name(&self) -> &str {
         &self.name
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_past_the_limit_is_not_read() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        file.as_file().set_len(MAX_FILE_BYTES + 1).unwrap();
+        assert_eq!(Source::read(file.path()).unwrap_err().kind(), io::ErrorKind::FileTooLarge);
     }
 }

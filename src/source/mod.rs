@@ -1,4 +1,7 @@
 //! Source files, places in them, and messages about those places.
+//!
+//! A [`Source`] is bytes, from the host or a [`Resolver`]. [`Sources::load`] decodes it and gives it a range
+//! of offsets, which [`Span`]s point into. A [`Diagnostic`] holds spans, and is rendered with their lines.
 
 mod decode;
 mod diagnostic;

@@ -6,6 +6,7 @@ use super::{Diagnostic, Span};
 /// arguments are flat, so their length does not count.
 pub const MAX_NESTING: usize = 10_000;
 
+/// The stack that one level of any pass may need.
 const RED_ZONE: usize = 96 * 1024;
 const NEW_SEGMENT: usize = 1024 * 1024;
 

@@ -17,7 +17,8 @@ pub enum Meeting {
 }
 
 impl<'a> Flow<'a> {
-    /// Checks the constructors, rules and constraints inside a term of which nothing is asked.
+    /// Checks the constructors, rules and constraints inside a term of which nothing is asked. Bound
+    /// names are not followed: what they stand for was visited where it is written.
     pub(super) fn visit(&mut self, value: Value<'a>) {
         let Value::Term(term, scope) = value else { return };
         if term.children().is_empty() && term.as_app().is_none() || !self.step() {
@@ -33,17 +34,13 @@ impl<'a> Flow<'a> {
             TermKind::Lambda(body) => {
                 let name = self.knowledge.new_variable(term.span, true);
                 let scope = self.knowledge.bind(scope, name);
-                self.visit_written(body, scope);
+                self.visit(Value::Term(body, scope));
             }
-            _ => term.children().iter().for_each(|child| self.visit_written(child, scope)),
+            _ => term.children().iter().for_each(|child| self.visit(Value::Term(child, scope))),
         });
     }
 
-    /// What a bound name stands for was visited where it is written.
-    fn visit_written(&mut self, term: &'a Term, scope: Scope) {
-        self.visit(Value::Term(term, scope));
-    }
-
+    /// Whether this is a connective or a declared predicate.
     pub(super) fn is_goal_head(&mut self, name: Symbol) -> bool {
         is_connective(name) || self.declared(name).is_some_and(|it| it.is_predicate)
     }
@@ -103,6 +100,7 @@ impl<'a> Flow<'a> {
         outputs.fold(own, |before, (arg, (_, shape))| before.and(self.fit(*arg, shape)))
     }
 
+    /// Each fact about a variable is true, so the best of them decides.
     fn fit_variable(&mut self, variable: usize, expected: &Shape, span: Span) -> Verdict {
         let facts = self.knowledge.consult(variable);
         let verdicts = facts.iter().map(|fact| match (fact.term, &fact.shape, expected) {
@@ -118,6 +116,7 @@ impl<'a> Flow<'a> {
         verdicts.min_by_key(|it| it.level).unwrap_or(Verdict::blame(span, Cause::Variable))
     }
 
+    /// A list or a constructed term fits if its parts do.
     fn fit_container(&mut self, term: &'a Term, scope: Scope, expected: &Shape) -> Verdict {
         let args = self.knowledge.values(term.children(), scope);
         let declared = term.as_app().and_then(|(name, _)| Some((name, self.declared(name)?)));
@@ -133,7 +132,7 @@ impl<'a> Flow<'a> {
                 (0..args.len()).map(|position| field(Some(&fields), position).clone()).collect()
             }
             _ => {
-                self.visit_written(term, scope);
+                self.visit(Value::Term(term, scope));
                 return Verdict::blame(term.span, Cause::Unsure);
             }
         };
@@ -181,6 +180,7 @@ impl<'a> Flow<'a> {
         }
     }
 
+    /// What a predicate is once it has been `given` so many arguments.
     fn shape_of_call(&mut self, value: Value<'a>, name: Symbol, given: usize) -> Shape {
         let rest = match self.declared(name).filter(|_| !is_connective(name)) {
             Some(declared) => Shape::predicate(declared.own.after(given)),
@@ -220,6 +220,7 @@ impl<'a> Flow<'a> {
         }
     }
 
+    /// A stand-in for a term of which just the shape is known.
     fn variable_of_shape(&mut self, shape: Shape, span: Span) -> Value<'a> {
         let variable = self.knowledge.new_variable(span, false);
         self.learn(variable, &shape, Meeting::Matched);

@@ -70,6 +70,7 @@ impl<'a> Flow<'a> {
         verdicts.min_by_key(|it| it.level).unwrap_or_else(|| self.run_shape(&Shape::Unknown, args, span))
     }
 
+    /// Runs a term of which just the shape is known.
     fn run_shape(&mut self, shape: &Shape, args: &[Value<'a>], span: Span) -> Verdict {
         match shape {
             Shape::Predicate(callee) => {
@@ -193,6 +194,7 @@ impl<'a> Flow<'a> {
         self.leniently(Strictness::WarningsOnly, |flow| flow.visit(arg));
     }
 
+    /// `left = right`: each side learns what is known of the other.
     fn unify(&mut self, left: Value<'a>, right: Value<'a>) {
         let (about_left, about_right) = (self.facts_about(left), self.facts_about(right));
         for (side, facts) in [(left, about_right), (right, about_left)] {

@@ -14,6 +14,7 @@ const MAX_FACTS: usize = 4;
 #[derive(Clone, Copy, Default)]
 pub struct Scope(Option<u32>);
 
+/// A term with its bound names resolved.
 #[derive(Clone, Copy)]
 pub enum Value<'t> {
     /// A term that is not a variable or a bound name.
@@ -31,6 +32,7 @@ impl Value<'_> {
     }
 }
 
+/// Something that is known of a variable.
 #[derive(Clone)]
 pub struct Fact<'t> {
     pub shape: Shape,
@@ -46,7 +48,8 @@ const SETTLED: Fact = Fact { shape: Shape::Unsure, term: None };
 #[derive(Default)]
 struct Variable<'t> {
     facts: Vec<Fact<'t>>,
-    /// Elpi takes the variable of a binder to be whatever its first use asks for.
+    /// It is the variable of a binder, and has not been used yet. Elpi takes such a one to be whatever its
+    /// first use asks for, so a function asked of it is in doubt but is not refused.
     is_pliable: bool,
 }
 

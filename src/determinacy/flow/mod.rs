@@ -3,6 +3,10 @@
 //! A rule may assume that its inputs are what its signature says, and must then show the same of
 //! its outputs, and that its body is a function if it is one. A call gives what its signature
 //! promises only if its inputs are right; otherwise it counts as a relation.
+//!
+//! It is an abstract run of each rule. A [`shape`] is what a type promises, and [`knowledge`] has the
+//! shapes of the variables so far. [`goals`] runs terms and [`data`] holds them against shapes; both give
+//! a [`verdict`]. [`claims`] deals with functions that pass through polymorphic predicates.
 
 mod claims;
 mod data;
@@ -61,6 +65,7 @@ pub struct Flow<'a> {
     examinations: Examinations,
     knowledge: Knowledge<'a>,
     strictness: Strictness,
+    /// See [`STEPS_PER_TERM`].
     steps_left: usize,
 }
 
@@ -182,6 +187,7 @@ impl<'a> Flow<'a> {
         }
     }
 
+    /// Reports a verdict that falls short of a proof.
     fn require(&mut self, verdict: Verdict, demand: Demand) {
         let severity = match (verdict.level, self.strictness) {
             (Level::Proved, _) | (Level::Doubtful, Strictness::ErrorsOnly) => return,
@@ -199,6 +205,7 @@ impl<'a> Flow<'a> {
         result
     }
 
+    /// Looks at a term under a lesser strictness.
     fn leniently<R>(&mut self, strictness: Strictness, look: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.strictness;
         if outer != Strictness::WarningsOnly {

@@ -23,6 +23,7 @@ pub enum Shape {
     Data(Rc<[Shape]>),
 }
 
+/// The arguments of a predicate, or the fields of a constructor.
 #[derive(Debug, PartialEq)]
 pub struct Predicate {
     pub arguments: Vec<(Mode, Shape)>,
@@ -83,6 +84,7 @@ impl Shape {
         }
     }
 
+    /// Whether it has fewer parts than `budget`, from which they are taken.
     fn is_within(&self, budget: &mut usize) -> bool {
         *budget = budget.saturating_sub(1);
         *budget > 0
@@ -218,8 +220,8 @@ impl Instance {
     fn predicate_at(&self, ty: &Type, depth: usize) -> Predicate {
         let arguments: Vec<_> =
             ty.arguments().map(|(mode, ty)| (mode, self.shape_at(ty, depth + 1))).collect();
-        let is_variadic = ty.modes().nth(arguments.len()).is_some();
-        Predicate { arguments, is_variadic, is_function: ty.determinism() == Some(Determinism::Function) }
+        let is_function = ty.determinism() == Some(Determinism::Function);
+        Predicate { arguments, is_variadic: ty.is_variadic(), is_function }
     }
 }
 

@@ -20,7 +20,9 @@ pub enum Cause {
     Wildcard,
     /// A constant that asks for a function is used without that argument.
     Unapplied,
+    /// A term that Elpi may take for a function, without a proof.
     Unsure,
+    /// The rule has used up its steps.
     TooIntricate,
 }
 

@@ -1,4 +1,4 @@
-//! A bound on the work that a text can ask for, since macros can multiply it without end.
+//! A bound on the work that a text can ask for, since macros and spills multiply it.
 
 use super::Scoped;
 use crate::source::{Diagnostic, MAX_NESTING, Span, too_deep};
@@ -8,6 +8,8 @@ const FREE_TERMS: usize = 2_000_000;
 const TERMS_PER_BYTE: usize = 4;
 /// Looking for a name among this many binders takes about as long as making a term.
 const BINDERS_PER_TERM: usize = 256;
+/// A spill that moves out of a binder gains a `pi`, a lambda and two uses of the name.
+const TERMS_PER_CROSSED_BINDER: usize = 4;
 
 pub struct Budget {
     /// `None` once it has been passed.
@@ -38,6 +40,11 @@ impl Budget {
     /// Pays for finding a name under so many `binders`.
     pub fn search(&mut self, binders: usize, place: Span) -> Scoped<()> {
         self.spend(binders / BINDERS_PER_TERM, place)
+    }
+
+    /// Pays for moving a spill out of so many `binders`.
+    pub fn spill(&mut self, binders: usize, place: Span) -> Scoped<()> {
+        self.spend(binders * TERMS_PER_CROSSED_BINDER, place)
     }
 
     /// Pays for a term one level further in, which [`Self::ascend`] leaves.

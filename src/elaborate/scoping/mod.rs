@@ -1,4 +1,8 @@
 //! From an outline to a unit: every name is resolved and every macro expanded.
+//!
+//! [`Scoper`] walks the items, with its methods for each sort of item in [`clauses`], [`constraints`],
+//! [`declarations`] and [`attributes`], and for what is inside them in [`terms`]. On the way it keeps the
+//! [`names`] and [`macros`] in scope, and a [`budget`].
 
 mod attributes;
 mod budget;

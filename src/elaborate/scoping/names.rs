@@ -72,6 +72,7 @@ impl<'a> Scopes<'a> {
 
     /// Whether the language or the program has a constant of this name.
     pub fn knows(&self, name: &str) -> bool {
+        // `::` is interned under another text.
         name == "::" || self.renamed(Sort::Term, name).or_else(|| self.program.symbols.find(name)).is_some()
     }
 

@@ -58,6 +58,8 @@ struct Binding<'e, 'a> {
     name: &'a str,
     meaning: Meaning<'e, 'a>,
     outer: Option<&'e Binding<'e, 'a>>,
+    /// Of this binding and the outer ones.
+    count: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -87,6 +89,10 @@ struct Arguments<'e, 'a> {
 }
 
 impl<'e, 'a> Environment<'e, 'a> {
+    fn binding(self, name: &'a str, meaning: Meaning<'e, 'a>) -> Binding<'e, 'a> {
+        Binding { name, meaning, outer: self.bindings, count: self.bindings.map_or(0, |it| it.count) + 1 }
+    }
+
     fn meaning(self, name: &str) -> Option<Meaning<'e, 'a>> {
         std::iter::successors(self.bindings, |it| it.outer).find(|it| it.name == name).map(|it| it.meaning)
     }
@@ -109,6 +115,7 @@ impl<'a> Scoper<'a> {
         Ok(())
     }
 
+    /// As [`Self::applied`], one level further in.
     fn nested(
         &mut self,
         expr: &'a Expr<'a>,
@@ -164,6 +171,7 @@ impl<'a> Scoper<'a> {
                 self.annotated(Symbol::CAST, inner, ty)?
             }
             ExprKind::Spill(call) => {
+                self.budget.spill(self.variables.binders as usize, span)?;
                 TermKind::App(Symbol::SPILL, vec![self.nested(call, environment, None)?])
             }
             ExprKind::Name(_) | ExprKind::Apply(_) => return self.applied(expr, environment, None),
@@ -186,7 +194,7 @@ impl<'a> Scoper<'a> {
         environment: Environment<'_, 'a>,
         args: Option<&Arguments<'_, 'a>>,
     ) -> Scoped<Term> {
-        self.budget.search(self.variables.binders as usize, span)?;
+        self.budget.search(environment.bindings.map_or(0, |innermost| innermost.count), span)?;
         let head = match (name.as_bytes(), environment.meaning(name)) {
             ([b'_', ..], _) => TermKind::Wildcard,
             (_, Some(Meaning::Bound(level))) => TermKind::Bound(level),
@@ -220,13 +228,16 @@ impl<'a> Scoper<'a> {
     /// A macro's variables are fresh at each use, and named as variables that may occur once.
     fn variable(&mut self, name: &'a str, environment: Environment<'_, 'a>) -> TermKind {
         let key = (name, environment.expansion.map_or(0, |expansion| expansion.number));
-        TermKind::Var(self.variables.numbers.get(&key).copied().unwrap_or_else(|| {
-            let symbols = &self.program.symbols;
-            let symbol = if key.1 == 0 { symbols.intern(name) } else { symbols.intern(&format!("_{name}_")) };
-            let number = self.variables.fresh(symbol);
-            self.variables.numbers.insert(key, number);
-            number
-        }))
+        if let Some(&number) = self.variables.numbers.get(&key) {
+            return TermKind::Var(number);
+        }
+        let symbols = &self.program.symbols;
+        let number = self.variables.fresh(match environment.expansion {
+            None => symbols.intern(name),
+            Some(_) => symbols.intern(&format!("_{name}_")),
+        });
+        self.variables.numbers.insert(key, number);
+        TermKind::Var(number)
     }
 
     fn expand(
@@ -251,6 +262,7 @@ impl<'a> Scoper<'a> {
         self.nested(body, Environment { bindings: None, expansion: Some(&expansion) }, args)
     }
 
+    /// Applies a lambda: its name comes to mean the first argument.
     fn reduce(
         &mut self,
         binder: &'a Binder<'a>,
@@ -258,7 +270,7 @@ impl<'a> Scoper<'a> {
         args: &Arguments<'_, 'a>,
     ) -> Scoped<Term> {
         let meaning = Meaning::Argument(&args.exprs[0], args.environment);
-        let binding = Binding { name: binder.name, meaning, outer: environment.bindings };
+        let binding = environment.binding(binder.name, meaning);
         let rest = Arguments { exprs: &args.exprs[1..], ..*args };
         let rest = if rest.exprs.is_empty() { args.then } else { Some(&rest) };
         self.nested(&binder.body, Environment { bindings: Some(&binding), ..environment }, rest)
@@ -271,7 +283,7 @@ impl<'a> Scoper<'a> {
         environment: Environment<'_, 'a>,
     ) -> Scoped<TermKind> {
         let meaning = Meaning::Bound(self.variables.binders);
-        let binding = Binding { name: binder.name, meaning, outer: environment.bindings };
+        let binding = environment.binding(binder.name, meaning);
         self.variables.binders += 1;
         let body =
             self.nested(&binder.body, Environment { bindings: Some(&binding), ..environment }, None)?;
@@ -283,6 +295,7 @@ impl<'a> Scoper<'a> {
         }
     }
 
+    /// One of the reserved forms of [`crate::elaborate::unit`].
     fn annotated(&mut self, form: Symbol, term: Term, ty: &TypeExpr<'a>) -> Scoped<TermKind> {
         let index = Term::new(TermKind::Int(self.unit.annotations.len() as i64), ty.span);
         let annotation = Annotation { ty: self.ty(ty)?, span: ty.span };

@@ -1,6 +1,7 @@
 //! Very long and very deep programs, on a small stack.
 
-use super::load;
+use super::typing::check;
+use super::{Loaded, load, load_with};
 use crate::ir::MAX_ARITY;
 use crate::source::{MAX_ERRORS, MAX_NESTING};
 
@@ -8,6 +9,69 @@ const PAST: usize = 2 * MAX_NESTING;
 
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
+}
+
+/// The items for 1 to `count`.
+fn series(count: usize, item: impl Fn(usize) -> String) -> String {
+    (1..=count).map(item).collect()
+}
+
+/// Asserts that the program of size `limit` is accepted, and the next one refused.
+fn assert_limit(limit: usize, cause: &'static str, program: fn(usize) -> Loaded) {
+    on_small_stack(move || {
+        assert_eq!(program(limit).errors(), [""; 0], "{cause}");
+        program(limit + 1).refused_for(cause);
+    });
+}
+
+#[test]
+fn rules_have_the_limits_that_the_manual_states() {
+    assert_limit(MAX_ARITY, "at most 1024 arguments", |n| load(&format!("p {}.", "a ".repeat(n))));
+    assert_limit(100, "more than 100 deep", |n| {
+        load(&format!("macro @m0 :- a. {}", series(n - 1, |i| format!("macro @m{i} :- @m{}. ", i - 1))))
+    });
+    assert_limit(1000, "grafted onto the one before", |n| {
+        load(&format!(r#":name "0" p. {}"#, series(n, |i| format!(r#":name "{i}" :after "{}" p. "#, i - 1))))
+    });
+    assert_limit(1000, "more than 1000 spills", |n| load(&format!("p :- pi x\\ q [{}].", "{f}, ".repeat(n))));
+}
+
+#[test]
+fn files_have_the_limits_that_the_manual_states() {
+    // The main file is the first level, and the first file.
+    assert_limit(200, "nest more than 200 deep", |n| load(&("{ ".repeat(n - 1) + &"} ".repeat(n - 1))));
+    assert_limit(200, "nest more than 200 deep", |n| {
+        let file =
+            |i| [format!("f{i}.elpi"), if i < n { format!("accumulate f{}.", i + 1) } else { "p.".into() }];
+        let files: Vec<_> = (2..=n).map(file).collect();
+        load_with("accumulate f2.", &Vec::from_iter(files.iter().map(|[name, text]| (&**name, &**text))))
+    });
+    assert_limit(10_000, "more than 10000 files", |n| {
+        load_with(&series(n - 1, |i| format!("namespace n{i} {{ accumulate f. }} ")), &[("f.elpi", "")])
+    });
+}
+
+#[test]
+fn types_have_the_limits_that_the_manual_states() {
+    assert_limit(1124, "nests more than 1124", |n| check(&format!("type c {}int.", "int -> ".repeat(n))));
+    assert_limit(256, "more than 256 types", |n| {
+        check(&series(n, |i| format!("kind k{i} type. type c k{i}. ")))
+    });
+    assert_limit(10_000, "this type is too large", |n| {
+        check(&format!("kind k {}type. type c k {}.", "type -> ".repeat(n - 1), "int ".repeat(n - 1)))
+    });
+    assert_limit(1200, "this type is too large", |n| {
+        let nested = |depth, inner| format!("{}{inner}{}", "(list ".repeat(depth), ")".repeat(depth));
+        check(&format!("typeabbrev t {}. type c {}.", nested(600, "int"), nested(n - 602, "t")))
+    });
+}
+
+#[test]
+fn a_short_text_cannot_ask_for_much_work() {
+    let wide = format!("kind k {}type. typeabbrev t (k {}).", "type -> ".repeat(9000), "int ".repeat(9000));
+    check(&format!("{wide} {}", "type c t. ".repeat(1000))).refused_for("expand to too many parts");
+    check(&format!("{wide} type c t. main :- print {}.", "c ".repeat(1000))).refused_for("are too large");
+    load(&format!("p :- q {}[{}].", "x\\ ".repeat(3000), "{f}, ".repeat(3000))).refused_for("too many terms");
 }
 
 #[test]
@@ -46,9 +110,6 @@ fn what_passes_a_limit_is_refused() {
         ] {
             load(&format!("{start}{}{end}", repeated.repeat(PAST))).refused_for(cause);
         }
-        load(&format!("p {}.", "a ".repeat(MAX_ARITY + 1))).refused_for("at most 1024 arguments");
-        let chain: String = (0..200).map(|link| format!("macro @m{} :- @m{link}. ", link + 1)).collect();
-        load(&format!("macro @m0 :- a. {chain}")).refused_for("more than 100 deep");
         load("p :- (x\\ x x) (x\\ x x).").refused_for("term nests");
         load(&format!("macro @twice X :- (X ; X). p :- {}a{}.", "@twice (".repeat(60), ")".repeat(60)))
             .refused_for("too many terms");
@@ -57,6 +118,7 @@ fn what_passes_a_limit_is_refused() {
 
 #[test]
 fn errors_stop_at_a_limit() {
+    assert_eq!(load(&format!("p ).\n{}", "\\\"\n".repeat(100_000))).errors().len(), 2);
     for fault in ["p ).\n", "X.\n", ":after \"a\" p.\n"] {
         assert_eq!(load(&fault.repeat(1000)).errors().len(), MAX_ERRORS);
     }

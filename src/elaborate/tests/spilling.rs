@@ -19,11 +19,19 @@ fn goes_before_the_nearest_call_with_or_without_checking() {
         ("on (q {f X})", r"(on (\ (sigma (\ (, (f V0 b1) (q b1 b0))))))"),
         ("p {p X, f X}", "(, (, (p V0) (f V0 V1)) (p V1))"),
         ("p {p X => f {f X}}", r"(, (=> (p V0) (sigma (\ (, (f V0 b0) (f b0 V1))))) (p V1))"),
+        ("on (q (lam x\\ _))", r"(on (\ (q (lam (\ _)) b0)))"),
+        ("on (q X)", "(on (q V0))"),
         ("p {F X}", "(, (V0 V1 V2) (p V2))"),
     ] {
         assert_eq!(check(DECLARATIONS).goal(goal), expected);
         assert_eq!(load(DECLARATIONS).goal(goal), expected);
     }
+}
+
+#[test]
+fn a_wildcard_in_a_passed_predicate_goes_under_a_lambda_without_checking() {
+    let rules = load(&format!("{DECLARATIONS} on (q _) :- on (q _), X = q _.")).rules();
+    assert_eq!(rules, r"on (q _) :- (on (\ (q _ b0))) (= V0 (q _)).");
 }
 
 #[test]
@@ -33,13 +41,11 @@ fn an_undeclared_predicate_has_the_arity_of_its_rules() {
 
 #[test]
 fn misplaced_spills_are_refused() {
-    let crowd = "{f _}, ".repeat(1001);
     for (text, words) in [
         ("p {f _}.", "cannot hold a spill"),
         ("main :- p {f _} => true.", "cannot hold a spill"),
         ("main :- p {p _}.", "this spill has no output"),
         ("main :- print [{two}].", "has 2 outputs"),
-        (&format!("main :- not (print [{crowd}])."), "more than 1000 spills"),
     ] {
         check(&format!("{DECLARATIONS} {text}")).refused_for(words);
     }

@@ -87,6 +87,12 @@ fn warns_of_undeclared_names_and_lone_variables() {
 }
 
 #[test]
+fn warns_of_a_constructor_named_like_a_quantifier() {
+    let shown = messages(&check("kind tm type. type pi tm -> (tm -> tm) -> tm."));
+    assert!(shown.contains("`pi` is a quantifier"), "{shown}");
+}
+
+#[test]
 fn overloads_become_distinct_symbols() {
     let loaded = check(r#"pred p i:int. pred p i:string. p 1. p 2. p "a". p X :- p X, X = "b"."#);
     let predicates =

@@ -6,8 +6,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::kinds::Kinds;
 use super::report::Report;
-use crate::elaborate::unit::{Declaration, ModeDeclaration, Unit};
-use crate::ir::{Determinism, Mode, Program, Signature, Symbol, Type};
+use crate::elaborate::unit::{Clause, Declaration, ModeDeclaration, Unit};
+use crate::ir::{Determinism, MAX_ARITY, Mode, Program, Signature, Symbol, Type};
 use crate::source::{Diagnostic, Span, deeper};
 
 /// The most types that one name may have.
@@ -89,54 +89,19 @@ impl Environment {
         if report.has_errors() {
             return;
         }
+        // The first of each run of rules for one predicate.
         let mut definitions: Vec<_> = unit.clauses.iter().collect();
         definitions.dedup_by_key(|clause| clause.predicate);
-        let defined: HashSet<_> = definitions.iter().map(|clause| clause.predicate).collect();
-        let mut declarer = Declarer { program, report, defined, library: unit.library };
-
-        let modes: HashMap<_, _> = unit.modes.iter().map(|it| (it.name, it)).collect();
-        let mut with_modes = HashSet::new();
-        for declaration in &unit.declarations {
-            let Signature { ty, span, .. } = &declaration.signature;
-            let mut ty = self.kinds.expand(ty, *span, &declarer.program.symbols, declarer.report);
-            if let (Some(given), Some(_)) = (modes.get(&declaration.name), ty.determinism()) {
-                ty = set_modes(&ty, &given.modes);
-                with_modes.insert(declaration.name);
-            }
-            declarer.add(
-                self,
-                Declaration { signature: Signature { ty, ..declaration.signature }, ..*declaration },
-            );
-        }
-        for ModeDeclaration { name, modes, span } in &unit.modes {
-            if with_modes.insert(*name) {
-                declarer.add(self, untyped_predicate(*name, modes, *span));
-            }
-        }
-        for clause in definitions {
-            let (name, arity) = (clause.predicate, clause.rule.args.len());
-            let overloads = self.overloads(name);
-            if overloads.is_empty() {
-                Arc::make_mut(&mut self.undeclared_arities).entry(name).or_insert(arity);
-            } else if !unit.library
-                && overloads.iter().all(|it| it.library && !is_predicate_of(&it.ty, arity))
-            {
-                // A program without declarations may define `max` or `size`, unaware of the library's.
-                declarer.report.warn(|| {
-                    let text = declarer.program.symbols.text(name);
-                    Diagnostic::warning(format!("`{text}` is not declared as a predicate like this one")).at(
-                        clause.head_span,
-                        format!("taken as a new predicate, beside the library's `{text}`"),
-                    )
-                });
-                declarer.add(self, untyped_predicate(name, &vec![Mode::Output; arity], clause.head_span));
-            }
-        }
+        let defined = definitions.iter().map(|clause| clause.predicate).collect();
+        let mut declarer = Declarer { environment: self, program, report, defined, library: unit.library };
+        declarer.add_written(unit);
+        definitions.into_iter().for_each(|clause| declarer.note_definition(clause));
     }
 }
 
 /// Adds the declarations of one unit.
 struct Declarer<'a, 'r> {
+    environment: &'a mut Environment,
     program: &'a mut Program,
     report: &'a mut Report<'r>,
     /// The names that the unit has rules for.
@@ -145,16 +110,74 @@ struct Declarer<'a, 'r> {
 }
 
 impl Declarer<'_, '_> {
-    fn add(&mut self, environment: &mut Environment, declaration: Declaration) {
-        let Declaration { name, signature, leaves_modes_open } = declaration;
-        if is_syntax(name) && !self.library {
-            let is_list = matches!(signature.ty.result(), Type::Data(kind, _) if self.program.symbols.text(*kind) == "list");
-            if signature.ty.determinism().is_none() && !is_list && !environment.is_also_data(name) {
-                environment.also_data.push(name);
+    /// A `mode` goes with the declarations of its name, or stands for one if there is none.
+    fn add_written(&mut self, unit: &Unit) {
+        let modes: HashMap<_, _> = unit.modes.iter().map(|it| (it.name, it)).collect();
+        let mut with_modes = HashSet::new();
+        // The names of one declaration share its type, which is expanded once.
+        for together in unit.declarations.chunk_by(|a, b| a.signature.span == b.signature.span) {
+            let Signature { ty, span, .. } = &together[0].signature;
+            let expanded = self.environment.kinds.expand(ty, *span, &self.program.symbols, self.report);
+            for declaration in together {
+                let mut ty = expanded.clone();
+                if let (Some(given), Some(_)) = (modes.get(&declaration.name), ty.determinism()) {
+                    ty = set_modes(&ty, &given.modes);
+                    with_modes.insert(declaration.name);
+                }
+                self.add(Declaration {
+                    signature: Signature { ty, ..declaration.signature },
+                    ..*declaration
+                });
             }
+        }
+        for ModeDeclaration { name, modes, span } in &unit.modes {
+            if with_modes.insert(*name) {
+                self.add(untyped_predicate(*name, modes, *span));
+            }
+        }
+    }
+
+    /// Deals with a rule for a predicate that the program does not declare.
+    fn note_definition(&mut self, clause: &Clause) {
+        let (name, arity) = (clause.predicate, clause.rule.args.len());
+        let overloads = self.environment.overloads(name);
+        if overloads.is_empty() {
+            Arc::make_mut(&mut self.environment.undeclared_arities).entry(name).or_insert(arity);
+        } else if !self.library && overloads.iter().all(|it| it.library && !is_predicate_of(&it.ty, arity)) {
+            // A program without declarations may define `max` or `size`, unaware of the library's.
+            self.report.warn(|| {
+                let text = self.program.symbols.text(name);
+                Diagnostic::warning(format!("`{text}` is not declared as a predicate like this one"))
+                    .at(clause.head_span, format!("taken as a new predicate, beside the library's `{text}`"))
+            });
+            self.add(untyped_predicate(name, &vec![Mode::Output; arity], clause.head_span));
+        }
+    }
+
+    /// A program may repeat the type of a part of the language, or use the name for data of its own.
+    fn redeclare_syntax(&mut self, name: Symbol, signature: &Signature) {
+        let (ty, symbols) = (&signature.ty, &self.program.symbols);
+        let is_list = matches!(ty.result(), Type::Data(kind, _) if symbols.text(*kind) == "list");
+        if ty.determinism().is_some() || is_list || self.environment.is_also_data(name) {
             return;
         }
-        let overloads = Arc::make_mut(&mut environment.names).entry(name).or_default();
+        self.environment.also_data.push(name);
+        if matches!(name, Symbol::PI | Symbol::SIGMA) && ty.arguments().count() > 1 {
+            let text = symbols.text(name);
+            self.report.warn(|| {
+                Diagnostic::warning(format!("`{text}` is a quantifier of the language"))
+                    .at(signature.span, format!("`{text} a x\\ b` still binds both `a` and `x`"))
+                    .help(format!("choose another name, or write `{text} a (x\\ b)`"))
+            });
+        }
+    }
+
+    fn add(&mut self, declaration: Declaration) {
+        let Declaration { name, signature, leaves_modes_open } = declaration;
+        if is_syntax(name) && !self.library {
+            return self.redeclare_syntax(name, &signature);
+        }
+        let overloads = Arc::make_mut(&mut self.environment.names).entry(name).or_default();
         let is_first = overloads.is_empty();
         let repeated = overloads
             .iter()
@@ -164,7 +187,8 @@ impl Declarer<'_, '_> {
             let earlier = &overloads[position];
             let redeclares_library = earlier.library && !self.library;
             if likeness.same_behaviour {
-                return self.merge_attributes(earlier.symbol, &signature);
+                let symbol = earlier.symbol;
+                return self.merge_attributes(symbol, &signature);
             } else if !redeclares_library {
                 let text = self.program.symbols.text(name);
                 let message = format!("two declarations of `{text}` differ only in modes or determinacy");
@@ -184,6 +208,7 @@ impl Declarer<'_, '_> {
                 format!("`{}` has more than {MAX_OVERLOADS} types", self.program.symbols.text(name));
             return self.report.error(Diagnostic::error(message).at(signature.span, "this is one too many"));
         }
+        // Whatever its type, `main` is looked for by its name.
         let is_shared = name == Symbol::MAIN
             || self
                 .program
@@ -284,8 +309,7 @@ fn shares_symbol(first: &Signature, further: &Signature, in_library: bool) -> bo
 
 fn is_predicate_of(ty: &Type, arity: usize) -> bool {
     let declared = ty.arguments().count();
-    let is_variadic = ty.modes().nth(declared).is_some();
-    ty.determinism().is_some() && (declared == arity || is_variadic && declared <= arity + 1)
+    ty.determinism().is_some() && (declared == arity || ty.is_variadic() && declared <= arity + 1)
 }
 
 fn set_modes(ty: &Type, modes: &[Mode]) -> Type {
@@ -300,7 +324,7 @@ fn set_modes(ty: &Type, modes: &[Mode]) -> Type {
 /// The declaration of a predicate of which only the modes are known.
 fn untyped_predicate(name: Symbol, modes: &[Mode], span: Span) -> Declaration {
     let prop = Type::Prop(Determinism::Relation);
-    let modes = &modes[..modes.len().min(crate::ir::MAX_ARITY)];
+    let modes = &modes[..modes.len().min(MAX_ARITY)];
     let ty = modes.iter().rfold(prop, |rest, mode| Type::Arrow(*mode, Type::Any.into(), rest.into()));
     let signature = Signature { ty, span, external: false, occurs_check: true, index_hint: None };
     Declaration { name, signature, leaves_modes_open: true }

@@ -38,6 +38,8 @@ struct Variable {
     uses: usize,
 }
 
+/// Its methods are spread by subject: those for names are in [`super::overloads`], for spills in
+/// [`super::spills`], and for messages in [`super::mismatch`].
 pub struct Inference<'a> {
     pub environment: &'a Environment,
     pub program: &'a Program,
@@ -47,8 +49,8 @@ pub struct Inference<'a> {
     annotations: &'a [Type],
     /// The store before any rule, when it holds just the types that follow.
     empty: Mark,
-    prop: Ty,
-    goals: Ty,
+    pub(super) prop: Ty,
+    goal_list: Ty,
     int: Ty,
     float: Ty,
     string: Ty,
@@ -68,7 +70,10 @@ pub struct Inference<'a> {
     goals_or_lists: Vec<(Ty, Span)>,
     /// The terms that have a spill within, with their types.
     spill_holders: Vec<(TermId, Ty)>,
-    spills: usize,
+    /// How many spills have been met.
+    pub(super) spills: usize,
+    /// How many terms have been met.
+    pub(super) terms: usize,
     pub(super) rewriting: Rewriting,
 }
 
@@ -83,7 +88,7 @@ impl<'a> Inference<'a> {
         let mut store = Store::new(list);
         let [int, float, string] = [int, float, string].map(|kind| store.data(kind, &[]));
         let prop = store.add(Node::Prop(Determinism::Relation));
-        let goals = store.data(list, &[prop]);
+        let goal_list = store.data(list, &[prop]);
         Self {
             environment,
             program,
@@ -93,7 +98,7 @@ impl<'a> Inference<'a> {
             undeclared: Undeclared::default(),
             annotations,
             prop,
-            goals,
+            goal_list,
             int,
             float,
             string,
@@ -108,6 +113,7 @@ impl<'a> Inference<'a> {
             goals_or_lists: Vec::new(),
             spill_holders: Vec::new(),
             spills: 0,
+            terms: 0,
             rewriting: Rewriting::default(),
         }
     }
@@ -144,7 +150,8 @@ impl<'a> Inference<'a> {
         self.fault.take().map_or(Ok(()), Err)
     }
 
-    /// Reports on the rule just inferred, and says how to rewrite it if it must be.
+    /// Reports on the rule just inferred, and says how to rewrite it if it must be. Unless `strict`, it may
+    /// be ill-typed.
     pub fn conclude(&mut self, typed: Result<(), Diagnostic>, strict: bool) -> Option<Rewriting> {
         if let (Err(error), true) = (typed, strict) {
             self.report.error(error);
@@ -179,14 +186,14 @@ impl<'a> Inference<'a> {
         self.variables.clear();
         self.variables.resize(variables.len(), None);
         self.head = None;
-        self.spills = 0;
+        (self.spills, self.terms) = (0, 0);
     }
 
     /// Settles what had to wait until the whole rule was seen.
     fn solve(&mut self) {
         self.resolve_choices();
         while let Some((ty, span)) = self.goals_or_lists.pop() {
-            if self.store.unify(ty, self.prop).is_err() && self.store.unify(ty, self.goals).is_err() {
+            if self.store.unify(ty, self.prop).is_err() && self.store.unify(ty, self.goal_list).is_err() {
                 self.expect(ty, Wanted { ty: self.prop, origin: Origin::Goal }, None, span);
             }
         }
@@ -199,9 +206,9 @@ impl<'a> Inference<'a> {
     }
 
     /// Checks a goal or an assumed rule; a list of them does as well.
-    fn goal(&mut self, term: &Term) {
+    pub(super) fn goal(&mut self, term: &Term) {
         let ty = match &term.kind {
-            TermKind::List(_) | TermKind::Const(Symbol::NIL) => self.goals,
+            TermKind::List(_) | TermKind::Const(Symbol::NIL) => self.goal_list,
             TermKind::Var(_)
             | TermKind::Bound(_)
             | TermKind::Apply(_)
@@ -215,7 +222,7 @@ impl<'a> Inference<'a> {
         self.check(term, Wanted { ty, origin: Origin::Goal });
     }
 
-    fn infer(&mut self, term: &Term) -> Ty {
+    pub(super) fn infer(&mut self, term: &Term) -> Ty {
         let ty = self.store.unknown();
         self.check(term, Wanted { ty, origin: Origin::Context });
         ty
@@ -223,6 +230,7 @@ impl<'a> Inference<'a> {
 
     fn check(&mut self, term: &Term, wanted: Wanted) {
         let spills = self.spills;
+        self.terms += 1;
         let found = match &term.kind {
             TermKind::Wildcard => return,
             TermKind::Int(_) => self.int,
@@ -233,9 +241,12 @@ impl<'a> Inference<'a> {
             _ => deeper(|| self.compound(term, wanted)),
         };
         self.expect(found, wanted, Some(term), term.span);
-        let is_mark =
+        let is_reserved_form =
             matches!(term.kind, TermKind::App(Symbol::CAST | Symbol::TYPED_BINDER | Symbol::SPILL, _));
-        if self.spills > spills && matches!(term.kind, TermKind::App(..) | TermKind::Apply(_)) && !is_mark {
+        if self.spills > spills
+            && matches!(term.kind, TermKind::App(..) | TermKind::Apply(_))
+            && !is_reserved_form
+        {
             self.spill_holders.push((TermId::of(term), found));
         }
     }
@@ -265,7 +276,7 @@ impl<'a> Inference<'a> {
                 self.arguments(head, &terms[1..], Origin::Applied(terms[0].span), terms[0].span)
             }
             _ => {
-                let (name, args) = term.as_app().unwrap_or((Symbol::TRUE, &[]));
+                let Some((name, args)) = term.as_app() else { return self.store.unknown() };
                 self.special_form(name, args, term, wanted).unwrap_or_else(|| {
                     let term_id = Some(TermId::of(term));
                     self.application(Application { name, args, span: term.span, term: term_id }, wanted)
@@ -302,6 +313,7 @@ impl<'a> Inference<'a> {
         Some(self.prop)
     }
 
+    /// The special forms that are not goals.
     fn special_data(&mut self, name: Symbol, args: &[Term], term: &Term, wanted: Wanted) -> Option<Ty> {
         Some(match (name, args) {
             (Symbol::NIL | Symbol::CONS, _) => {
@@ -388,7 +400,8 @@ impl<'a> Inference<'a> {
         ty
     }
 
-    fn next_parameter(&mut self, function: &mut Ty, origin: Origin, head: Span, arg: Span) -> Ty {
+    /// The type of the next argument of `function`, which becomes the type of what is left.
+    pub(super) fn next_parameter(&mut self, function: &mut Ty, origin: Origin, head: Span, arg: Span) -> Ty {
         match self.store.view(*function) {
             Node::Arrow(_, parameter, result) => {
                 *function = result;
@@ -404,63 +417,6 @@ impl<'a> Inference<'a> {
                 *function = result;
                 parameter
             }
-        }
-    }
-
-    /// The types of the outputs that `{goal}` stands for: one at least.
-    fn spill(&mut self, spill: &Term) -> Vec<Ty> {
-        let mut ty = self.spilled_goal(&spill.children()[0]);
-        let mut outputs = Vec::new();
-        while let Node::Arrow(_, output, rest) = self.store.view(ty) {
-            outputs.push(output);
-            ty = rest;
-        }
-        let missing = match self.store.view(ty) {
-            Node::Unknown if outputs.is_empty() => self.missing_arguments(&spill.children()[0]),
-            Node::Variadic(..) | Node::Any if outputs.is_empty() => 1,
-            _ => 0,
-        };
-        for _ in 0..missing {
-            outputs.push(self.next_parameter(&mut ty, Origin::Context, spill.span, spill.span));
-        }
-        if outputs.is_empty() || self.store.unify(ty, self.prop).is_err() {
-            self.fail(Fault::NothingToSpill(spill.span));
-            outputs = vec![self.store.unknown()];
-        }
-        self.spills += 1;
-        self.rewriting.is_needed = true;
-        self.rewriting.outputs.insert(TermId::of(spill), outputs.len());
-        outputs
-    }
-
-    /// The type of the call at the end of a spilled goal, which is the one that lacks its outputs.
-    fn spilled_goal(&mut self, goal: &Term) -> Ty {
-        match &goal.kind {
-            TermKind::App(Symbol::AND | Symbol::IMPLIES | Symbol::IMPLIES_CUT, parts) => {
-                let (last, before) = (&parts[parts.len() - 1], &parts[..parts.len() - 1]);
-                before.iter().for_each(|part| self.goal(part));
-                deeper(|| self.spilled_goal(last))
-            }
-            _ => self.infer(goal),
-        }
-    }
-
-    fn refuse_spills_since(&mut self, spills: usize, head: Span) {
-        if self.spills > spills {
-            self.report.error(Fault::spill_in_head(head));
-        }
-    }
-
-    fn refuse_spills_in_heads(&mut self, rules: &Term) {
-        match &rules.kind {
-            TermKind::App(Symbol::NECK | Symbol::SPILL, _) => {}
-            TermKind::App(Symbol::AND | Symbol::PI, _) | TermKind::List(_) | TermKind::Lambda(_) => {
-                rules.children().iter().for_each(|rule| deeper(|| self.refuse_spills_in_heads(rule)));
-            }
-            _ if rules.subterms().any(|it| matches!(it.kind, TermKind::App(Symbol::SPILL, _))) => {
-                self.report.error(Fault::spill_in_head(rules.span));
-            }
-            _ => {}
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::report::Report;
-use super::store::MAX_TYPE_SIZE;
+use super::store::{FREE_PARTS, MAX_TYPE_SIZE, PARTS_PER_TERM};
 use super::undeclared::nearest_name;
 use crate::elaborate::unit::{Abbreviation, Annotation, Unit};
 use crate::ir::{Program, Symbol, Symbols, Type};
@@ -33,33 +33,35 @@ impl Kinds {
             self.arities.insert(kind.name, (kind.arity, kind.span));
         }
         for abbreviation in &unit.abbreviations {
-            let earlier = self.abbreviations.entry(abbreviation.name);
-            let earlier = earlier.or_insert_with(|| Arc::new(abbreviation.clone()));
-            if (&earlier.parameters, &earlier.body) != (&abbreviation.parameters, &abbreviation.body) {
-                let name = symbols.text(abbreviation.name);
-                let error = Diagnostic::error(format!("`{name}` abbreviates two different types"))
-                    .at(abbreviation.span, "this one")
-                    .at(earlier.span, "and this one");
-                report.error(error);
-            }
+            self.abbreviate(abbreviation, symbols, report);
         }
-        let names = unit.abbreviations.iter().map(|it| it.name).chain(unit.kinds.iter().map(|it| it.name));
-        for name in names {
-            if let (Some(abbreviation), Some((_, kind))) =
-                (self.abbreviations.get(&name), self.arities.get(&name))
-            {
-                let message = format!("`{}` is both a kind and an abbreviation", symbols.text(name));
-                report.error(Diagnostic::error(message).at(abbreviation.span, "").at(*kind, "the kind"));
-                return;
-            }
+        let mut names =
+            unit.abbreviations.iter().map(|it| it.name).chain(unit.kinds.iter().map(|it| it.name));
+        let both = names.find_map(|name| self.abbreviations.get(&name).zip(self.arities.get(&name)));
+        if let Some((abbreviation, (_, kind))) = both {
+            let message = format!("`{}` is both a kind and an abbreviation", symbols.text(abbreviation.name));
+            return report.error(Diagnostic::error(message).at(abbreviation.span, "").at(*kind, "the kind"));
         }
+        // Each is expanded once, so that its faults show even if nothing uses it.
         for abbreviation in &unit.abbreviations {
             let parameters = abbreviation.parameters.iter().map(|name| Type::Parameter(*name)).collect();
-            let applied = Type::Data(abbreviation.name, parameters);
-            self.expand(&applied, abbreviation.span, symbols, report);
+            self.expand(&Type::Data(abbreviation.name, parameters), abbreviation.span, symbols, report);
             if report.has_errors() {
                 return;
             }
+        }
+    }
+
+    /// An abbreviation may be repeated, but not changed.
+    fn abbreviate(&mut self, abbreviation: &Abbreviation, symbols: &Symbols, report: &mut Report) {
+        let earlier = self.abbreviations.entry(abbreviation.name);
+        let earlier = earlier.or_insert_with(|| Arc::new(abbreviation.clone()));
+        if (&earlier.parameters, &earlier.body) != (&abbreviation.parameters, &abbreviation.body) {
+            let name = symbols.text(abbreviation.name);
+            let error = Diagnostic::error(format!("`{name}` abbreviates two different types"))
+                .at(abbreviation.span, "this one")
+                .at(earlier.span, "and this one");
+            report.error(error);
         }
     }
 
@@ -98,6 +100,7 @@ struct Expansion<'a, 'r> {
     span: Span,
     size: usize,
     depth: usize,
+    /// The undeclared kinds that have been warned of.
     unknown: HashSet<Symbol>,
 }
 
@@ -108,9 +111,22 @@ impl Expansion<'_, '_> {
         if self.size > MAX_TYPE_SIZE || self.depth > MAX_EXPANSION_DEPTH {
             return Err(self.too_large(within));
         }
+        self.pay_for(within)?;
         let expanded = deeper(|| self.expand_parts(ty, within));
         self.depth -= 1;
         expanded
+    }
+
+    /// A part that is written out adds to the allowance, and one from an abbreviation takes from it.
+    fn pay_for(&mut self, within: Option<&Use>) -> Result<(), Diagnostic> {
+        let left = self.report.parts_left;
+        let left = if within.is_none() { Some(left + PARTS_PER_TERM) } else { left.checked_sub(1) };
+        self.report.parts_left = left.ok_or_else(|| {
+            Diagnostic::error("the abbreviations of this program expand to too many parts")
+                .at(self.span, "the limit is reached here")
+                .help(format!("they may have {FREE_PARTS}, and {PARTS_PER_TERM} more for each part written"))
+        })?;
+        Ok(())
     }
 
     fn expand_parts(&mut self, ty: &Type, within: Option<&Use>) -> Result<Type, Diagnostic> {

@@ -3,7 +3,7 @@
 use super::environment::Overload;
 use super::infer::{Inference, Wanted};
 use super::overloads::Choice;
-use super::store::{Clash, MAX_TYPE_SIZE, Node, Ty};
+use super::store::{Clash, FREE_PARTS, MAX_TYPE_SIZE, Node, PARTS_PER_TERM, Ty};
 use crate::ir::{Symbol, Term, TermKind};
 use crate::source::{Diagnostic, Span};
 
@@ -30,6 +30,7 @@ pub enum Fault<'a> {
     Ambiguous(&'a Choice<'a>),
     NotGeneral { head: Span, overload: &'a Overload, parameter: Symbol, ty: Ty, same_as: Option<Symbol> },
     NothingToSpill(Span),
+    TooManyParts(Span),
 }
 
 impl Fault<'_> {
@@ -87,6 +88,9 @@ impl Inference<'_> {
                     .at(overload.span, format!("the signature allows any `{parameter}`"))
                     .help("narrow the signature, or write `any` for an argument whose type varies by rule")
             }
+            Fault::TooManyParts(span) => Diagnostic::error("the types of this rule are too large")
+                .at(span, "the limit is reached here")
+                .help(format!("they may have {FREE_PARTS} parts, and {PARTS_PER_TERM} more for each term")),
             Fault::NothingToSpill(span) => Diagnostic::error("this spill has no output")
                 .at(span, "braces hold a call to a predicate, with its last arguments left out"),
         }

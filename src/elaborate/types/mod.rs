@@ -2,7 +2,11 @@
 //! and spills become goals.
 //!
 //! Each rule is inferred on its own against the declared signatures. Types play no part at run
-//! time, so a rule that is not to be checked is inferred only if it has an overload or a spill.
+//! time, so a rule that is not to be checked is inferred only if it may need rewriting.
+//!
+//! [`environment`] and [`kinds`] take in the declarations. [`infer`] then walks each rule, with its
+//! unknown types in a [`store`]; it leaves names to [`overloads`] and [`undeclared`], and braces to
+//! [`spills`]. [`mismatch`] words the errors, and [`report`] collects them.
 
 mod environment;
 mod infer;
@@ -10,6 +14,7 @@ mod kinds;
 mod mismatch;
 mod overloads;
 mod report;
+mod spills;
 mod store;
 mod undeclared;
 
@@ -18,10 +23,11 @@ pub use undeclared::nearest_name;
 
 use self::infer::Inference;
 use self::report::Report;
+use self::spills::{is_call_with_wildcard, takes_predicate};
 use super::spilling::{self, Rewriting};
 use super::unit::{Annotation, Clause, Placement, Unit};
 use crate::ir::{ChrRule, Program, Query, Symbol, Term, TermKind};
-use crate::source::{Diagnostic, Span, deeper};
+use crate::source::{Diagnostic, deeper};
 
 /// Adds the unit's declarations to `environment` and `program`, and rewrites its rules in place.
 /// Unless `check_types` is set, ill-typed rules are let through.
@@ -53,8 +59,8 @@ pub fn check_unit(
             check_chr_rule(rule, &mut inference);
         }
     }
-    let warned = inference.finish();
-    environment.remember_undeclared(warned);
+    let undeclared = inference.finish();
+    environment.remember_undeclared(undeclared);
 }
 
 /// Checks and rewrites a query as [`check_unit`] does the body of a rule.
@@ -140,9 +146,14 @@ fn rewrite<'a>(
 }
 
 fn needs_rewriting(term: &Term, environment: &Environment) -> bool {
+    let passes_wildcard = |head, args: &[Term]| {
+        environment.overloads(head).iter().any(|it| takes_predicate(&it.ty))
+            && args.iter().any(is_call_with_wildcard)
+    };
     let own = match term.kind {
         TermKind::App(Symbol::SPILL | Symbol::CAST | Symbol::TYPED_BINDER, _) => true,
-        TermKind::App(head, _) | TermKind::Const(head) => environment.is_ambiguous(head),
+        TermKind::App(head, ref args) => environment.is_ambiguous(head) || passes_wildcard(head, args),
+        TermKind::Const(head) => environment.is_ambiguous(head),
         _ => false,
     };
     own || term.children().iter().any(|child| deeper(|| needs_rewriting(child, environment)))
@@ -153,8 +164,7 @@ fn record_origins(unit: &Unit, program: &mut Program) {
     if unit.library {
         let declarations = unit.declarations.iter().map(|it| it.signature.span);
         for span in declarations.chain(unit.clauses.iter().map(|it| it.rule.span)) {
-            let start = if origins.library == Span::NOWHERE { u32::MAX } else { origins.library.start };
-            origins.library = Span { start: start.min(span.start), end: origins.library.end.max(span.end) };
+            origins.library = origins.library.covering(span);
         }
     }
     for clause in &unit.clauses {

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::environment::Overload;
 use super::infer::{Application, Inference, Wanted};
 use super::mismatch::{Fault, Origin};
-use super::store::{Node, Ty};
+use super::store::{FREE_PARTS, Node, PARTS_PER_TERM, Ty};
 use crate::elaborate::spilling::TermId;
 use crate::ir::{Symbol, Term, TermKind};
 use crate::source::Span;
@@ -21,12 +21,18 @@ pub struct Choice<'a> {
     /// The type at which it is used.
     pub ty: Ty,
     pub candidates: Vec<&'a Overload>,
-    term: Option<TermId>,
+    /// `None` for the head of a rule.
+    pub term: Option<TermId>,
 }
 
 impl<'a> Inference<'a> {
     /// Checks the arguments of a name, and returns the type of the whole.
     pub(super) fn application(&mut self, call: Application, wanted: Wanted) -> Ty {
+        if self.store.len() > FREE_PARTS + PARTS_PER_TERM * self.terms {
+            self.fail(Fault::TooManyParts(call.span));
+            self.store.has_given_up = true;
+            return self.arguments(wanted.ty, call.args, Origin::Context, call.span);
+        }
         let ty = match self.environment.overloads(call.name) {
             [] => self.undeclared_application(call),
             [only] => self.declared_application(call, only),
@@ -51,9 +57,15 @@ impl<'a> Inference<'a> {
 
     fn declared_application(&mut self, call: Application, overload: &'a Overload) -> Ty {
         let ty = self.adopt(overload, call.name, call.term);
-        self.arguments(ty, call.args, Origin::Argument(overload.symbol, overload.span), call.span)
+        let result =
+            self.arguments(ty, call.args, Origin::Argument(overload.symbol, overload.span), call.span);
+        if call.term.is_some() {
+            self.renew_wildcards(&overload.ty, call.args);
+        }
+        result
     }
 
+    /// Checks the arguments first, since their types may tell which overload is meant.
     fn overloaded_application(&mut self, call: Application, wanted: Wanted) -> Ty {
         let Application { name, args, span, term } = call;
         let ty = self.store.unknown();
@@ -168,22 +180,6 @@ impl<'a> Inference<'a> {
                 }
             }
         }
-    }
-
-    /// How many outputs a spilled goal lacks when its type does not say.
-    pub(super) fn missing_arguments(&mut self, mut goal: &Term) -> usize {
-        while let TermKind::App(Symbol::AND | Symbol::IMPLIES | Symbol::IMPLIES_CUT, parts) = &goal.kind {
-            goal = &parts[parts.len() - 1];
-        }
-        let Some((name, args)) = goal.as_app() else { return 1 };
-        let arity = match self.choices.last() {
-            Some(choice) if choice.term == Some(TermId::of(goal)) => {
-                let predicates = choice.candidates.iter().filter(|it| it.ty.determinism().is_some());
-                predicates.map(|it| it.ty.arguments().count()).filter(|arity| *arity > args.len()).min()
-            }
-            _ => self.environment.undeclared_arity(name),
-        };
-        arity.map_or(1, |arity| arity.saturating_sub(args.len()).max(1))
     }
 
     /// A rule must work at every instance of its signature, so it may not fix a type parameter.

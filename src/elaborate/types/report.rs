@@ -1,18 +1,21 @@
 //! Collects the checker's messages, and stops before they bury the reader.
 
+use super::store::FREE_PARTS;
 use crate::source::{Diagnostic, MAX_ERRORS};
 
 pub struct Report<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     /// Whether faults of typing are reported at all.
     pub strict: bool,
+    /// How many more parts abbreviations may expand to; see [`FREE_PARTS`].
+    pub parts_left: usize,
     errors: usize,
     warnings: usize,
 }
 
 impl<'a> Report<'a> {
     pub fn new(diagnostics: &'a mut Vec<Diagnostic>, strict: bool) -> Self {
-        Self { diagnostics, strict, errors: 0, warnings: 0 }
+        Self { diagnostics, strict, parts_left: FREE_PARTS, errors: 0, warnings: 0 }
     }
 
     pub fn has_errors(&self) -> bool {

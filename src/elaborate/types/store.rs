@@ -8,6 +8,12 @@ use crate::source::deeper;
 /// The most parts that a type may have. An inferred type counts a shared part once.
 pub const MAX_TYPE_SIZE: usize = 10_000;
 
+/// A short name can stand for a large type. So all the types of a rule may have only this many parts, and
+/// [`PARTS_PER_TERM`] more for each of its terms. The same goes for what the abbreviations of a load expand
+/// to, against the parts of types that it writes out.
+pub const FREE_PARTS: usize = 2_000_000;
+pub const PARTS_PER_TERM: usize = 100;
+
 /// The most parts of a type that a message shows.
 const SHOWN_SIZE: usize = 60;
 
@@ -52,16 +58,20 @@ pub struct Mark {
 
 #[derive(Default)]
 pub struct Store {
+    /// The kind of lists.
     list: Option<Symbol>,
     nodes: Vec<Node>,
     arguments: Vec<Ty>,
+    /// The nodes that links have replaced, for [`Self::undo`].
     trail: Vec<(Ty, Node)>,
     /// What the parameters of the type last instantiated stand for.
     pub parameters: Vec<(Symbol, Ty)>,
+    /// Of the type being instantiated.
     leaves_modes_open: bool,
     /// For each node, the number of the last occurs check that met it.
     visits: Vec<u64>,
     occurs_checks: u64,
+    /// The work lists of the occurs check and of unification, kept to spare allocations.
     pending: Vec<Ty>,
     pairs: Vec<(Ty, Ty)>,
     /// A type has grown too large. Every further step would meet it again, so all types now unify.
@@ -76,6 +86,10 @@ impl Store {
     pub fn add(&mut self, node: Node) -> Ty {
         self.nodes.push(node);
         Ty(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
     }
 
     pub fn unknown(&mut self) -> Ty {
@@ -210,6 +224,7 @@ impl Store {
                 if (mode, wanted) == (Some(Mode::Input), Some(Mode::Output)) {
                     return Err(Clash::Mode);
                 }
+                // An output flows the same way as the predicate, and any other argument against it.
                 let arguments =
                     if wanted == Some(Mode::Output) { (argument, given) } else { (given, argument) };
                 self.pairs.extend([(result, rest), arguments]);
@@ -233,6 +248,7 @@ impl Store {
             if Some(kind) == self.list && start < end && matches!(self.view(self.arguments[start as usize]), Node::Prop(_)))
     }
 
+    /// Links `unknown` to `ty`, after an occurs check that also measures it.
     fn bind(&mut self, unknown: Ty, ty: Ty) -> Result<(), Clash> {
         self.occurs_checks += 1;
         self.visits.resize(self.nodes.len(), 0);

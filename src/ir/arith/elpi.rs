@@ -16,7 +16,7 @@ pub fn apply(function: Function, args: &[Scalar]) -> Result<Scalar, ArithError> 
             integer::round(function, x).or_else(|| function.on_floats(&[x]).map(Float).map(Ok))
         }
         (_, &[Float(x), Float(y)]) => function.on_floats(&[x, y]).map(Float).map(Ok),
-        _ => on_strings(function, args).map(|result| result.ok_or(ArithError::Undefined)),
+        _ => on_strings(function, args),
     };
     result.unwrap_or_else(|| Err(wrong_type(function, args)))
 }
@@ -30,9 +30,9 @@ pub fn compare(left: &Scalar, right: &Scalar) -> Result<Option<Ordering>, ArithE
     }
 }
 
-/// `None` if the types are wrong, `Some(None)` if the values are. Sizes and offsets are in bytes.
-fn on_strings(function: Function, args: &[Scalar]) -> Option<Option<Scalar>> {
-    Some(match (function, args) {
+/// `None` if the types are wrong. Sizes and offsets are in bytes.
+fn on_strings(function: Function, args: &[Scalar]) -> Option<Result<Scalar, ArithError>> {
+    let result = match (function, args) {
         (Function::Concatenate, [Str(left), Str(right)]) => Some(Str([&**left, right].concat().into())),
         (Function::Size, [Str(text)]) => Some(Int(text.len() as i64)),
         (Function::Substring, [Str(text), Int(start), Int(length)]) => substring(text, *start, *length),
@@ -43,7 +43,8 @@ fn on_strings(function: Function, args: &[Scalar]) -> Option<Option<Scalar>> {
         (Function::ParseInt, [Str(text)]) => parse_int(text),
         (Function::IntToString, [Int(int)]) => Some(Str(int.to_string().into())),
         _ => return None,
-    })
+    };
+    Some(result.ok_or(ArithError::Undefined))
 }
 
 fn substring(text: &str, start: i64, length: i64) -> Option<Scalar> {

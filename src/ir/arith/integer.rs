@@ -32,6 +32,7 @@ pub fn fit(wide: i128) -> Result<Scalar, ArithError> {
     narrow.map(Scalar::Int).ok_or(ArithError::Overflow)
 }
 
+/// `None` if the function does not take so many integers to an integer.
 fn exact(function: Function, args: &[i128]) -> Option<Result<i128, ArithError>> {
     use Function::*;
     Some(Ok(match (function, args) {
@@ -45,6 +46,7 @@ fn exact(function: Function, args: &[i128]) -> Option<Result<i128, ArithError>> 
         (Remainder, [x, y]) => x % y,
         (Modulo, &[x, y]) => modulo(x, y),
         (FloorQuotient, &[x, y]) => (x - modulo(x, y)) / y,
+        // Only the parity of the exponent matters for these, so it may be huge or negative.
         (Power, &[x @ -1..=1, y]) if x != 0 || y > 0 => x.pow(2 - (y & 1) as u32),
         (Power, &[x, y @ (0..)]) => x.saturating_pow(u32::try_from(y).unwrap_or(u32::MAX)),
         (PowerModulo, &[x @ (0..), y @ (0..), modulus @ (1..)]) => power_modulo(x, y, modulus),

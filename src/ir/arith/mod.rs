@@ -1,4 +1,7 @@
 //! Arithmetic on values that are already evaluated. Each engine walks its own terms.
+//!
+//! [`function`] names the functions. [`elpi`] and [`prolog`] apply them by each dialect's rules for types
+//! and floats, and share [`integer`].
 
 mod elpi;
 mod function;

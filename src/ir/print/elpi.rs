@@ -116,6 +116,7 @@ impl<'a> Printer<'a> {
                 self.tasks.extend([Task::Text(" }}"), Task::Entries(id, place)]);
                 self.out.write_str("{{ ")
             }
+            Node::Const(Symbol::CONS) => self.out.write_str("::"),
             Node::Const(constant) => self.out.write_str(symbols.text(*constant)),
             Node::Int(int) => write!(self.out, "{int}"),
             Node::Float(float) if float.is_nan() => self.out.write_str("nan"),
@@ -128,19 +129,48 @@ impl<'a> Printer<'a> {
                 self.item(*head, *tail, place);
                 self.out.write_char('[')
             }
+            Node::App(..) if self.as_pi(id).is_some() => self.quantified(id, place),
             Node::App(head, args) => self.constant_applied(*head, value.args(*args), place),
             Node::Apply(head, args) => {
                 self.application(Task::Term(*head, place.inner(APPLICATION, false)), value.args(*args), place)
             }
             Node::Lambda(name, body) => {
                 self.open(place.weakest > BINDER, place)?;
-                let shown = self.style.names;
-                self.style.names += 1;
-                self.tasks.push(Task::Unbind(*name, self.shown_as.insert(*name, shown)));
-                self.tasks.push(Task::Term(*body, place.inner(BINDER, false)));
-                write!(self.out, "c{shown} \\ ")
+                self.bind(*name)?;
+                self.binder_body(*body, place)
             }
         }
+    }
+
+    /// Writes the name that a binder binds, which is in scope for the tasks pushed after this.
+    fn bind(&mut self, name: u32) -> fmt::Result {
+        let shown = self.style.names;
+        self.style.names += 1;
+        self.tasks.push(Task::Unbind(name, self.shown_as.insert(name, shown)));
+        write!(self.out, "c{shown} ")
+    }
+
+    fn binder_body(&mut self, body: NodeId, place: Place) -> fmt::Result {
+        self.tasks.push(Task::Term(body, place.inner(BINDER, false)));
+        self.out.write_str("\\ ")
+    }
+
+    /// The name and the body of `pi x\ body`.
+    fn as_pi(&self, id: NodeId) -> Option<(u32, NodeId)> {
+        let Node::App(Symbol::PI, args) = self.value[id] else { return None };
+        let &[binder] = self.value.args(args) else { return None };
+        if let Node::Lambda(name, body) = self.value[binder] { Some((name, body)) } else { None }
+    }
+
+    /// Writes nested `pi`s as one: `pi c0 c1 \ body`.
+    fn quantified(&mut self, mut id: NodeId, mut place: Place) -> fmt::Result {
+        self.open(APPLICATION < place.weakest || self.style.quoted && place.followed, place)?;
+        self.out.write_str("pi ")?;
+        while let Some((name, body)) = self.as_pi(id).filter(|_| place.nesting <= self.value.node_count()) {
+            self.bind(name)?;
+            (id, place) = (body, place.inner(BINDER, false));
+        }
+        self.binder_body(id, place)
     }
 
     /// Opens a parenthesis if asked to, and gives the place of what stands inside.
@@ -152,6 +182,7 @@ impl<'a> Printer<'a> {
         Ok(Place { followed: place.followed && !parenthesis, ..place })
     }
 
+    /// Plans an item of a list, and what follows it.
     fn item(&mut self, head: NodeId, tail: NodeId, place: Place) {
         let followed = !matches!(self.value[tail], Node::Const(Symbol::NIL));
         let place = place.inner(CONJUNCTION + Strength::from(self.style.quoted), followed);
@@ -219,6 +250,7 @@ impl<'a> Printer<'a> {
 
     fn application(&mut self, head: Task<'a>, args: &[NodeId], place: Place) -> fmt::Result {
         let place = self.open(APPLICATION < place.weakest, place)?;
+        // A lambda needs no parentheses as the last argument.
         let mut may_trail = !(self.style.quoted && place.followed);
         for &arg in args.iter().rev() {
             let trails = std::mem::take(&mut may_trail) && matches!(self.value[arg], Node::Lambda(..));
@@ -282,6 +314,7 @@ mod tests {
             ("a b ,/2 a b ;/2 X0 ::/2 ::/2", "[a , b, (a ; b) | X0]"),
             ("#0 \\0 #0 \\0 g/2", "g (c0 \\ c0) c0 \\ c0"),
             ("#0 \\0 f/1 #0 \\0 =/2", "f c0 \\ c0 = (c0 \\ c0)"),
+            ("#0 #1 p/2 \\1 pi/1 \\0 pi/1 f/1", "f (pi c0 c1 \\ p c0 c1)"),
         ] {
             assert_eq!(show(postfix, ElpiStyle::default()), printed);
         }

@@ -1,7 +1,7 @@
 //! The items that declare names: their kinds, types, modes and fixities.
 
 use super::lexer::{self, TokenKind};
-use super::operators::is_elpis_alone;
+use super::operators::is_reserved_by_elpi_only;
 use super::parser::Parsed;
 use super::{Attribute, Declaration, Fixity, Item, Name, Operator, Parser, TypeExpr};
 use crate::source::Diagnostic;
@@ -32,7 +32,7 @@ impl<'a> Parser<'a> {
     fn bare_name(&mut self) -> Parsed<Name<'a>> {
         match self.token.kind {
             TokenKind::Name | TokenKind::Operator(_) | TokenKind::Rewrite => {}
-            TokenKind::Keyword if self.is_module && is_elpis_alone(self.text()) => {}
+            TokenKind::Keyword if self.is_module && is_reserved_by_elpi_only(self.text()) => {}
             TokenKind::Invalid(_) if self.text() == "$" => {}
             _ => return Err(self.unexpected("a name")),
         }

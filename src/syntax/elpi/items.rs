@@ -67,6 +67,7 @@ impl<'a> Parser<'a> {
             "macro" => self.macro_definition(keyword.span),
             "shorten" => self.shorten(),
             "rule" => self.chr_rule(attributes, keyword.span),
+            // Read, but of no effect.
             "closed" => return self.declaration(keyword, attributes).map(|_| None),
             "module" | "sig" => {
                 self.is_module = true;
@@ -107,16 +108,15 @@ impl<'a> Parser<'a> {
         if let Some(&known) = self.used_as_name.get(word) {
             return known;
         }
-        let first = lexer::token(&self.file.text, 0, &self.operators);
-        let tokens = std::iter::successors(Some(first), |&token| {
-            (token.kind != TokenKind::End).then(|| self.after(token))
-        });
         let mut previous = ".";
-        let used = tokens.map(|token| self.text_of(token)).any(|text| {
-            let starts_item =
-                matches!(std::mem::replace(&mut previous, text), "." | "{" | "}" | "builtin" | "external");
-            text == word && !starts_item
-        });
+        let used =
+            lexer::tokens(&self.file.text, &self.operators).map(|token| self.text_of(token)).any(|text| {
+                let starts_item = matches!(
+                    std::mem::replace(&mut previous, text),
+                    "." | "{" | "}" | "builtin" | "external"
+                );
+                text == word && !starts_item
+            });
         self.used_as_name.insert(word, used);
         used
     }
@@ -130,6 +130,7 @@ impl<'a> Parser<'a> {
         (self.token.kind == TokenKind::End).then_some(())
     }
 
+    /// Names with nothing after them but the full stop.
     fn bare_names(&mut self) -> Option<()> {
         self.separated(Self::declared_name).ok()?;
         (self.token.kind == TokenKind::FullStop).then_some(())
@@ -233,6 +234,7 @@ impl<'a> Parser<'a> {
         Ok(Item::Shorten(self.arena.alloc_slice_copy(&pairs)))
     }
 
+    /// Reads `.{ names }` after `prefix`. `room` is how many more bytes the long names may take.
     fn shortened(
         &mut self,
         prefix: &str,
@@ -258,9 +260,9 @@ impl<'a> Parser<'a> {
 
     /// After `rule`: `kept \ removed | guard <=> new_goal`, each part optional.
     fn chr_rule(&mut self, attributes: &'a [Attribute<'a>], first: Span) -> Parsed<Item<'a>> {
-        let kept = self.repeated(Self::starts_closed, Self::sequent)?;
+        let kept = self.repeated(Self::starts_argument, Self::sequent)?;
         let removed = if self.eat(TokenKind::Backslash) {
-            self.repeated(Self::starts_closed, Self::sequent)?
+            self.repeated(Self::starts_argument, Self::sequent)?
         } else {
             &[]
         };
@@ -278,7 +280,7 @@ impl<'a> Parser<'a> {
                 if self.eat(TokenKind::Scope) { (Some(first), self.term()?) } else { (None, first) };
             (names, self.finish_parenthesis(rest, opened)?)
         } else {
-            (None, self.closed()?)
+            (None, self.argument()?)
         };
         Ok(match rest.as_call() {
             Some(("?-", &[context, goal])) => Sequent { names, context: Some(context), goal },

@@ -32,12 +32,16 @@ pub enum TokenKind {
     Invalid(Fault),
 }
 
+/// Why some text is no token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
+    /// No token starts with this character.
     Character,
     OpenString,
     OpenComment,
+    /// `{{`
     Quotation,
+    /// A `% elpi:if version` that cannot be read.
     VersionTest,
 }
 
@@ -85,12 +89,16 @@ pub fn token(text: &str, from: usize, operators: &Operators) -> Token {
     Token { kind, start, end: start + length }
 }
 
+/// Every token of `text`, to its end.
+pub fn tokens(text: &str, operators: &Operators) -> impl Iterator<Item = Token> {
+    std::iter::successors(Some(token(text, 0, operators)), |last| {
+        (last.kind != TokenKind::End).then(|| token(text, last.end, operators))
+    })
+}
+
 /// The offset just after the first full stop of `text`, if it has one.
 pub fn clause_end(text: &str, operators: &Operators) -> Option<usize> {
-    let mut tokens = std::iter::successors(Some(token(text, 0, operators)), |last| {
-        (last.kind != TokenKind::End).then(|| token(text, last.end, operators))
-    });
-    tokens.find(|token| token.kind == TokenKind::FullStop).map(|token| token.end)
+    tokens(text, operators).find(|token| token.kind == TokenKind::FullStop).map(|token| token.end)
 }
 
 /// The length of the name that Teyjus would read here; its names may be made of any signs.
@@ -119,7 +127,9 @@ pub fn unescape(literal: &str) -> String {
 }
 
 fn is_name_byte(byte: u8) -> bool {
-    matches!(byte, b'!' | b'#' | b'$' | b'&' | b'\'' | b'*' | b'+' | b'-' | b'/'..=b'9' | b'<'..=b'Z' | b'^'..=b'z' | b'~')
+    byte.is_ascii_alphanumeric()
+        || matches!(byte, b'_' | b'!' | b'?' | b'@' | b'#' | b'$' | b'&' | b'\'' | b'`' | b'~')
+        || matches!(byte, b'+' | b'-' | b'*' | b'/' | b'^' | b'<' | b'=' | b'>')
 }
 
 /// A dot belongs to a name when a letter follows it.
@@ -156,7 +166,7 @@ fn string(text: &str) -> (TokenKind, usize) {
     let mut at = 1;
     loop {
         match text.as_bytes()[at..] {
-            [] => return (TokenKind::Invalid(Fault::OpenString), layout::lines(text, 1)),
+            [] => return (TokenKind::Invalid(Fault::OpenString), text.len()),
             [b'\\', _, ..] | [b'"', b'"', ..] => at += 2,
             [b'"', ..] => return (TokenKind::Str, at + 1),
             _ => at += 1,

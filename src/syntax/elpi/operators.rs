@@ -64,7 +64,7 @@ impl Operator {
 }
 
 /// Whether Elpi gives `name` a meaning and Teyjus does not, so that a module may declare it.
-pub(super) fn is_elpis_alone(name: &str) -> bool {
+pub(super) fn is_reserved_by_elpi_only(name: &str) -> bool {
     match name {
         "as" | "cons" | "constraint" | "external" | "macro" | "namespace" | "pred" | "rule" | "shorten" => {
             true

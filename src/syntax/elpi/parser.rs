@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use hashbrown::HashMap;
 
 use super::lexer::{self, Token, TokenKind};
-use super::operators::is_elpis_alone;
+use super::operators::is_reserved_by_elpi_only;
 use super::{Expr, Item, Name, Operators};
 use crate::source::{Diagnostic, MAX_NESTING, SourceFile, Span, deeper, too_deep};
 
@@ -83,11 +83,16 @@ impl<'a> Parser<'a> {
         None
     }
 
+    /// Lets go of the shared table until the next item, which spares a copy when it is changed.
+    fn release_operators(&mut self) {
+        self.operators = Operators::default();
+    }
+
+    /// Records the fixities that an item declares, and the reserved names that it takes for itself.
     fn note_operators(&mut self, item: &Item<'a>, operators: &mut Operators) {
         match *item {
             Item::Fixity { names, operator } => {
-                // Letting go of the shared table spares a copy of it.
-                self.operators = Operators::default();
+                self.release_operators();
                 names.iter().for_each(|name| operators.declare(name.text, operator));
             }
             Item::Kinds { names, .. } if names.iter().any(|name| name.text == "real") => {
@@ -96,8 +101,13 @@ impl<'a> Parser<'a> {
             Item::Abbreviation { name: Name { text: "real", .. }, .. } => operators.take("real"),
             // An operator in parentheses is written for Elpi, and stays an operator.
             Item::Declaration(declaration) if self.is_module => {
+                self.release_operators();
                 let is_bare = |name: &&Name<'_>| !self.is_at(")", (name.span.end - self.file.base) as usize);
-                let taken = declaration.names.iter().filter(is_bare).filter(|name| is_elpis_alone(name.text));
+                let taken = declaration
+                    .names
+                    .iter()
+                    .filter(is_bare)
+                    .filter(|name| is_reserved_by_elpi_only(name.text));
                 taken.for_each(|name| operators.take(name.text));
             }
             _ => {}
@@ -136,10 +146,12 @@ impl<'a> Parser<'a> {
         self.file.text[..self.token.start].ends_with('\n')
     }
 
+    /// Whether the file has `text` at `offset`.
     pub(super) fn is_at(&self, text: &str, offset: usize) -> bool {
         self.file.text[offset..].starts_with(text)
     }
 
+    /// Makes the next token the first one from `offset` on.
     pub(super) fn go_to(&mut self, offset: usize) {
         self.taken = offset;
         self.token = lexer::token(&self.file.text, offset, &self.operators);
@@ -254,6 +266,7 @@ impl<'a> Parser<'a> {
         Ok(if is_plain { content } else { self.arena.alloc_str(&lexer::unescape(content)) })
     }
 
+    /// Too large a literal saturates, for a later pass to refuse.
     pub(super) fn integer(&mut self) -> Parsed<i64> {
         Ok(self.expect(TokenKind::Int, "an integer")?.text.parse().unwrap_or(i64::MAX))
     }

@@ -47,6 +47,7 @@ impl<'a> Parser<'a> {
         if is_long_arrow { Operator::CONJUNCTION + 1 } else { operator.level }
     }
 
+    /// Reads an operator that follows `left`, and its other operand if it has one.
     fn operation(&mut self, left: Expr<'a>, operator: Operator, comma: Comma) -> Parsed<Expr<'a>> {
         match (self.text(), operator.fixity) {
             ("," | "&", _) if operator == COMMA => {
@@ -119,18 +120,18 @@ impl<'a> Parser<'a> {
                 Ok(self.apply(&[head, operand], head.span))
             }
             TokenKind::Name | TokenKind::OpenParen => self.application(),
-            _ => self.closed(),
+            _ => self.argument(),
         }
     }
 
     /// A head with its arguments, the last of which may be a lambda; or a lambda alone.
     fn application(&mut self) -> Parsed<Expr<'a>> {
-        let head = self.closed()?;
+        let head = self.argument()?;
         let touches_parenthesis = self.token.kind == TokenKind::OpenParen && self.token.start == self.taken;
         let mark = self.parts.len();
         self.parts.push(head);
-        while self.starts_closed() {
-            let argument = self.closed()?;
+        while self.starts_argument() {
+            let argument = self.argument()?;
             self.parts.push(argument);
         }
         if matches!(self.token.kind, TokenKind::Backslash | TokenKind::Colon) {
@@ -146,13 +147,15 @@ impl<'a> Parser<'a> {
         Ok(Expr { kind: ExprKind::Apply(parts), span })
     }
 
-    /// If `\` or `: type\` follows, makes the last part a lambda. `pi` and `sigma` bind all their arguments.
+    /// If `\` or `: type\` follows, makes a lambda of the last part of the application that starts at `mark`.
+    /// `pi` and `sigma` bind all their arguments.
     fn binders(&mut self, mark: usize) -> Parsed<()> {
         let head = self.parts[mark];
         let quantifies = matches!(head.kind, ExprKind::Name("pi" | "sigma")) && self.parts.len() > mark + 1;
         let first = if quantifies { mark + 1 } else { self.parts.len() - 1 };
         let names: Option<Vec<_>> = self.parts[first..].iter().map(Expr::as_name).collect();
         let Some(names) = names else { return Ok(()) };
+        // `X \= Y` is Prolog, not a lambda.
         if self.token.kind == TokenKind::Backslash && self.is_at("=", self.token.end) {
             return Err(self.unexpected("an operator"));
         }
@@ -177,13 +180,13 @@ impl<'a> Parser<'a> {
         self.eat(TokenKind::Backslash).then_some(ty)
     }
 
-    pub(super) fn starts_closed(&self) -> bool {
+    pub(super) fn starts_argument(&self) -> bool {
         use TokenKind::{Float, Int, Name, OpenBrace, OpenBracket, OpenParen, Str};
         matches!(self.token.kind, Name | Int | Float | Str | OpenParen | OpenBracket | OpenBrace)
     }
 
-    /// A term that can be an argument.
-    pub(super) fn closed(&mut self) -> Parsed<Expr<'a>> {
+    /// A term that needs no parentheses as an argument.
+    pub(super) fn argument(&mut self) -> Parsed<Expr<'a>> {
         let first = self.span();
         let kind = match self.token.kind {
             TokenKind::Name => ExprKind::Name(self.take().text),
@@ -259,6 +262,7 @@ impl<'a> Parser<'a> {
         Expr { kind: ExprKind::Apply(self.arena.alloc_slice_copy(parts)), span: self.since(first) }
     }
 
+    /// Moves the parts from `mark` on to the arena.
     fn parts_since(&mut self, mark: usize) -> &'a [Expr<'a>] {
         let parts = self.arena.alloc_slice_copy(&self.parts[mark..]);
         self.parts.truncate(mark);

@@ -17,7 +17,7 @@ struct Cursor {
 }
 
 /// A pattern of `earlier` and one of `later` with a higher number that overlap `at_least` so much.
-pub fn find(
+pub fn find_overlap(
     patterns: &Patterns,
     earlier: impl Iterator<Item = usize>,
     later: impl Iterator<Item = usize>,
@@ -41,6 +41,13 @@ pub fn find(
     None
 }
 
+/// How a task goes on from the current subterms.
+#[derive(Clone, Copy)]
+enum Step {
+    Inside,
+    Past,
+}
+
 struct Search<'a> {
     patterns: &'a Patterns,
     at_least: Overlap,
@@ -55,6 +62,8 @@ impl Search<'_> {
             .find(|(a, b)| overlap(self.patterns.get(*a), self.patterns.get(*b)) >= self.at_least)
     }
 
+    /// Replaces a task by one for each key that both sides have here, and three for the patterns that
+    /// accept anything here.
     fn split(&mut self, mut earlier: Vec<Cursor>, mut later: Vec<Cursor>) {
         let cell = |cursor: &Cursor| self.patterns.cells[cursor.cell as usize];
         let keys = || earlier.iter().chain(&later).map(|it| cell(it).key);
@@ -72,26 +81,29 @@ impl Search<'_> {
                 side.sort_by_key(|it| it.key);
                 side.split_at(side.partition_point(|it| it.key == Key::Anything))
             });
-        self.add(wild_earlier, wild_later, false);
-        self.add(wild_earlier, keyed_later, false);
-        self.add(keyed_earlier, wild_later, false);
+        self.add(wild_earlier, wild_later, Step::Past);
+        self.add(wild_earlier, keyed_later, Step::Past);
+        self.add(keyed_earlier, wild_later, Step::Past);
         let mut groups = keyed_later.chunk_by(|a, b| a.key == b.key).peekable();
         for group in keyed_earlier.chunk_by(|a, b| a.key == b.key) {
             while groups.next_if(|it| it[0].key < group[0].key).is_some() {}
             if let Some(same) = groups.next_if(|it| it[0].key == group[0].key) {
-                self.add(group, same, true);
+                self.add(group, same, Step::Inside);
             }
         }
     }
 
-    /// Adds a task that goes on `inside` the current subterms, or else after them.
-    fn add(&mut self, earlier: &[Cursor], later: &[Cursor], inside: bool) {
+    /// Adds a task, unless it has no pair in the right order.
+    fn add(&mut self, earlier: &[Cursor], later: &[Cursor], step: Step) {
         let first = earlier.iter().map(|it| it.rule).min();
         let last = later.iter().map(|it| it.rule).max();
         if first.zip(last).is_some_and(|(first, last)| first < last) {
             let advance = |it: &Cursor| {
-                let step = if inside { 1 } else { self.patterns.cells[it.cell as usize].size };
-                Cursor { cell: it.cell + step, ..*it }
+                let cells = match step {
+                    Step::Inside => 1,
+                    Step::Past => self.patterns.cells[it.cell as usize].size,
+                };
+                Cursor { cell: it.cell + cells, ..*it }
             };
             self.tasks.push((earlier.iter().map(advance).collect(), later.iter().map(advance).collect()));
         }
@@ -134,7 +146,7 @@ mod tests {
             }
             for at_least in [Overlap::Aliased, Overlap::Plain] {
                 let overlaps = |a, b| overlap(patterns.get(a), patterns.get(b)) >= at_least;
-                match find(&patterns, 0..heads.len(), 0..heads.len(), at_least) {
+                match find_overlap(&patterns, 0..heads.len(), 0..heads.len(), at_least) {
                     Some((a, b)) => prop_assert!(a < b && overlaps(a, b)),
                     None => prop_assert!((0..heads.len()).all(|b| (0..b).all(|a| !overlaps(a, b)))),
                 }
