@@ -162,7 +162,7 @@ impl<'s, 'q> Answers<'s, 'q> {
         {
             *machine.solver_state.get() = Vocabulary::default();
         }
-        self.solver.run_directives(query.program())?;
+        self.solver.run_directives(query)?;
         let (machine, limits, inputs) = self.solver.ready()?;
         match machine.start(&query.prepared, limits).and_then(|()| bind(machine, inputs)) {
             Ok(true) => Ok(State::OnMachine),

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use hashbrown::HashSet;
 
-use super::{Diagnostic, Error, ErrorKind, Limit, Program, Result, Solver};
+use super::{Diagnostic, Error, ErrorKind, Limit, Program, Query, Result, Solver};
 use crate::ir::{self, Symbol};
 use crate::source;
 
@@ -28,7 +28,8 @@ pub(super) struct Startup {
 
 impl Solver {
     /// Runs the directives that this solver has not met yet, out of the current query's limits.
-    pub(super) fn run_directives(&mut self, program: &Program) -> Result<()> {
+    pub(super) fn run_directives(&mut self, query: &Query) -> Result<()> {
+        let program = query.program();
         if self.startup.is_half_done {
             self.startup = Startup::default();
             self.discard_machine();
@@ -39,7 +40,7 @@ impl Solver {
             return Ok(());
         }
         for (&id, directive) in ids.iter().zip(&program.ir().prolog.startup) {
-            if self.startup.has_run.insert(id) {
+            if self.startup.has_run.insert(id) && !query.ir().stands_for(directive) {
                 self.run_directive(program, directive).inspect_err(|error| {
                     // To cancel is the way out of a directive that never ends, so that is final.
                     self.startup.is_half_done =

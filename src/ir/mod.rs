@@ -20,7 +20,7 @@ mod value;
 pub use goal::{Goal, LocalRule};
 pub use limits::{Cancellation, Limit, Limits};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
-pub use prolog::PrologParts;
+pub use prolog::{FIXED_FLAGS, PrologParts};
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::{Symbol, Symbols};
 pub use term::{Term, TermKind};

@@ -7,6 +7,10 @@ use hashbrown::{HashMap, HashSet};
 use super::{Functor, Query, Symbol, Symbols};
 use crate::syntax::prolog::Notation;
 
+/// The flags whose value is the same atom in every program.
+pub const FIXED_FLAGS: [(&str, &str); 3] =
+    [("bounded", "true"), ("dialect", "lopper"), ("integer_rounding_function", "toward_zero")];
+
 /// Empty in an Elpi program.
 #[derive(Clone, Debug, Default)]
 pub struct PrologParts {
@@ -30,16 +34,19 @@ pub struct PrologParts {
 }
 
 impl PrologParts {
-    pub fn private(&self, name: Symbol) -> Option<Symbol> {
-        self.private.get(&name).copied()
-    }
-
     /// The predicate that the library's own rules mean by a name.
     pub fn library_functor(&self, symbols: &Symbols, name: &str, arity: usize) -> Functor {
         let public = Functor::new(symbols.intern(name), arity);
-        match self.private(public.name) {
-            Some(name) if !self.library.contains(&public) => Functor { name, ..public },
+        match self.private.get(&public.name) {
+            Some(&name) if !self.library.contains(&public) => Functor { name, ..public },
             _ => public,
         }
+    }
+}
+
+impl Query {
+    /// Whether this query was made from the start-up goal, which then does not also run before it.
+    pub fn stands_for(&self, directive: &Query) -> bool {
+        self.goal.span == directive.goal.span
     }
 }

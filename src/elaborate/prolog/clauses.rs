@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::terms::{Sentence, bar_to_semicolon, into_children, into_pair};
-use super::{grammar, library};
+use super::terms::{Sentence, bar_to_semicolon, conjuncts, into_children, into_pair};
+use super::{grammar, library, refusal};
 use crate::ir::{Functor, MAX_ARITY, Program, Rule, Symbol, Symbols, Term, TermKind};
 use crate::source::Diagnostic;
 
@@ -13,34 +13,38 @@ pub const NO_MODULES: &str = "modules are not supported";
 pub fn rule(sentence: Sentence, symbols: &Symbols) -> Result<(Functor, Rule), Diagnostic> {
     let Sentence { term, mut variables } = sentence;
     let span = term.span;
-    let (head, mut body) =
-        match into_pair(term, Symbol::NECK).map_err(|term| into_pair(term, Symbol::GRAMMAR_NECK)) {
-            Ok((head, body)) => (head, Some(body)),
-            Err(Ok((head, body))) => {
-                let (head, body) = grammar::translate(head, body, &mut variables, symbols)?;
-                (head, Some(body))
-            }
-            Err(Err(fact)) => (fact, None),
-        };
-    let refusal = |message: &str| Diagnostic::error(message).at(head.span, "");
+    let (head, mut body) = head_and_body(term, &mut variables, symbols)?;
     let functor = match head.as_app() {
         Some((Symbol::IMPLIES, [_, _])) => {
             let help = "write `Head :- !, Body`, which differs in that it unifies the head";
-            return Err(refusal("rules written with `=>` are not supported").help(help));
+            return Err(refusal("rules written with `=>` are not supported", &head).help(help));
         }
-
+        // However many goals a conjunction holds, it stands for `','/2`.
         Some((Symbol::AND, _)) => Functor::new(Symbol::AND, 2),
         Some((name, arguments)) => Functor::new(name, arguments.len()),
-        None => return Err(refusal("the head of a clause must be an atom or a compound")),
+        None => return Err(refusal("the head of a clause must be an atom or a compound", &head)),
     };
     body.iter_mut().try_for_each(check_goal)?;
-    let body = match body {
-        Some(body) if matches!(body.as_app(), Some((Symbol::AND, [_, _, ..]))) => into_children(body),
-        body => Vec::from_iter(body),
-    };
+    let body = body.map(conjuncts).unwrap_or_default();
     let mut args = into_children(head);
     args.truncate(functor.arity as usize);
     Ok((functor, Rule { args, body, variables: variables.into(), span }))
+}
+
+/// A fact has no body. A grammar rule adds to the `variables`.
+fn head_and_body(
+    clause: Term,
+    variables: &mut Vec<Symbol>,
+    symbols: &Symbols,
+) -> Result<(Term, Option<Term>), Diagnostic> {
+    let (head, body) = match into_pair(clause, Symbol::NECK) {
+        Ok(sides) => sides,
+        Err(other) => match into_pair(other, Symbol::GRAMMAR_NECK) {
+            Ok((head, body)) => grammar::translate(head, body, variables, symbols)?,
+            Err(fact) => return Ok((fact, None)),
+        },
+    };
+    Ok((head, Some(body)))
 }
 
 /// Refuses what can never be a goal, and reads `|` as `;`.
@@ -63,7 +67,7 @@ pub fn check_goal(goal: &mut Term) -> Result<(), Diagnostic> {
             TermKind::Str(_) | TermKind::List(_) => "a list or a string cannot be a goal".into(),
             _ => continue,
         };
-        return Err(Diagnostic::error(fault).at(goal.span, ""));
+        return Err(refusal(fault, goal));
     }
     Ok(())
 }

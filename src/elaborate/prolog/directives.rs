@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use super::clauses::{NO_MODULES, check_goal};
-use super::library;
 use super::loader::Loader;
-use super::terms::{Sentence, into_children, list_items};
-use crate::ir::{Functor, MAX_ARITY, Query, Symbol, Symbols, Term, TermKind};
-use crate::source::{Diagnostic, deeper};
+use super::terms::{Sentence, atom_text, indicated, into_children, list_items};
+use super::{files, library, refusal};
+use crate::ir::{Functor, Query, Symbol, Symbols, Term, TermKind};
+use crate::source::Diagnostic;
 use crate::syntax::prolog::{DoubleQuotes, Specifier};
 
 type Outcome<T = ()> = Result<T, Diagnostic>;
 
-/// Libraries of other systems whose usual predicates are always there.
-const BUILT_IN_LIBRARIES: &str = "aggregate apply apply_macros assoc backcomp between debug error format gensym \
-    iso_ext listing lists main ordsets pairs random readutil statistics strings system terms yall";
-const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
+/// Flags that only tune other systems.
+const FOREIGN_FLAGS: &str = "answer_write_options autoload debug debugger_write_options encoding gc \
+    generate_debug_info last_call_optimisation optimise optimise_unify stack_limit toplevel_print_options \
+    verbose verbose_load";
 
 /// The goal of `:- Goal` or `?- Goal`; any other term is given back.
 pub fn strip_prompt(term: Term, symbols: &Symbols) -> Result<Term, Term> {
@@ -54,25 +54,26 @@ struct Directives<'a, 'l> {
 impl<'a> Directives<'a, '_> {
     /// Acts on a declaration, or says that the goal is none.
     fn declare(&mut self, goal: &Term) -> Outcome<bool> {
-        let Some((name, arguments)) = goal.as_app() else {
-            let files = list_items(goal).filter(|_| matches!(goal.kind, TermKind::List(_)));
-            return files.map_or(Ok(false), |_| self.ensure_loaded(goal).map(|()| true));
-        };
+        if matches!(goal.kind, TermKind::List(_)) && list_items(goal).is_some() {
+            return files::ensure_loaded(self.loader, goal).map(|()| true);
+        }
+        let Some((name, arguments)) = goal.as_app() else { return Ok(false) };
         let is_ground =
             || !goal.subterms().any(|it| matches!(it.kind, TermKind::Var(_) | TermKind::Wildcard));
         match (self.symbols.text(name), arguments) {
             ("op", [priority, specifier, names]) if is_ground() => self.op(priority, specifier, names)?,
             ("set_prolog_flag", [flag, value]) => return self.flag(flag, value),
-            ("dynamic", [_, ..]) => {
+            ("dynamic" | "thread_local", [_, ..]) => {
                 for (functor, place) in self.indicators(arguments)? {
-                    library::claim(self.loader.program, functor, place.span)?;
-                    self.loader.program.predicates.entry(functor).or_default();
-                    self.loader.program.prolog.dynamic.insert(functor);
+                    library::make_dynamic(self.loader.program, functor, place.span)?;
                 }
             }
             ("discontiguous" | "multifile", [_, ..]) => {
-                let functors = self.indicators(arguments)?;
-                self.loader.discontiguous.extend(functors.into_iter().map(|(functor, _)| functor));
+                for (functor, place) in self.indicators(arguments)? {
+                    library::claim(self.loader.program, functor, place.span)?;
+                    self.loader.program.predicates.entry(functor).or_default();
+                    self.loader.discontiguous.insert(functor);
+                }
             }
             ("initialization", [main, when]) if self.atom(when) == Some("main") => {
                 self.loader.program.prolog.main = Some(self.query(main)?);
@@ -81,11 +82,9 @@ impl<'a> Directives<'a, '_> {
                 let query = self.query(goal)?;
                 self.loader.initializations.push(query);
             }
-            ("include", [file]) => {
-                self.loader.include(self.loader.find(&self.path(file)?, file.span)?, file.span)?
-            }
-            ("ensure_loaded" | "consult", [files]) => self.ensure_loaded(files)?,
-            ("use_module", [file] | [file, _]) if self.library(file)? => {}
+            ("include", [file]) => files::include(self.loader, file)?,
+            ("ensure_loaded" | "consult", [names]) => files::ensure_loaded(self.loader, names)?,
+            ("use_module", [file] | [file, _]) if files::accept_library(self.loader, file)? => {}
             ("module" | "use_module", [_, ..]) => {
                 let help = "remove `module` directives, and load files with `ensure_loaded`";
                 return Err(refusal(NO_MODULES, goal).help(help));
@@ -94,27 +93,22 @@ impl<'a> Directives<'a, '_> {
                 let help = "a predicate can remember its answers with `assertz`";
                 return Err(refusal("tabling is not supported", goal).help(help));
             }
-            ("if" | "elif", [_]) | ("else" | "endif", []) => {
-                return Err(refusal("conditional compilation is not supported", goal));
-            }
             ("mode" | "public" | "meta_predicate" | "style_check" | "encoding" | "det", [_, ..]) => {}
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    fn query(&self, goal: &Term) -> Outcome<Query> {
+    fn query(&mut self, goal: &Term) -> Outcome<Query> {
         let mut goal = goal.clone();
         check_goal(&mut goal)?;
+        library::claim_changed(self.loader.program, std::slice::from_ref(&goal))?;
         let sources = self.loader.program.sources.clone();
         Ok(Query { goal, variables: self.variables.into(), sources })
     }
 
     fn atom(&self, term: &Term) -> Option<&'a str> {
-        match term.kind {
-            TermKind::Const(name) | TermKind::Str(name) => Some(self.symbols.text(name)),
-            _ => None,
-        }
+        atom_text(term, self.symbols)
     }
 
     fn op(&mut self, priority: &Term, specifier: &Term, names: &Term) -> Outcome {
@@ -127,7 +121,7 @@ impl<'a> Directives<'a, '_> {
         for name in list_items(names).unwrap_or_else(|| vec![names]) {
             let text = self.atom(name).ok_or_else(|| refusal("an operator must be an atom", name))?;
             let operators = &mut Arc::make_mut(&mut self.loader.program.prolog.notation).operators;
-            operators.define(priority, specifier, text).map_err(|error| refusal(&error.to_string(), name))?;
+            operators.define(priority, specifier, text).map_err(|error| refusal(error.to_string(), name))?;
         }
         Ok(())
     }
@@ -146,7 +140,7 @@ impl<'a> Directives<'a, '_> {
                 parts.occurs_check =
                     text.parse().map_err(|_| refusal("expected `true` or `false`", value))?;
             }
-            Some("optimise" | "generate_debug_info" | "verbose" | "stack_limit" | "encoding") => {}
+            Some(flag) if FOREIGN_FLAGS.split(' ').any(|it| it == flag) => {}
             _ => return Ok(false),
         }
         Ok(true)
@@ -156,85 +150,20 @@ impl<'a> Directives<'a, '_> {
     fn indicators<'t>(&self, terms: &'t [Term]) -> Outcome<Vec<(Functor, &'t Term)>> {
         let (mut pending, mut found) = (Vec::from_iter(terms), Vec::new());
         while let Some(term) = pending.pop() {
-            let expected = || refusal("expected a predicate's name and arity, such as `edge/2`", term);
-            match (&term.kind, term.as_app().map(|(name, _)| self.symbols.text(name)), term.children()) {
-                (
-                    TermKind::Const(Symbol::NIL) | TermKind::List(_) | TermKind::App(Symbol::AND, _),
-                    _,
-                    terms,
-                ) => {
-                    pending.extend(terms);
+            match (&term.kind, term.children()) {
+                (TermKind::Const(Symbol::NIL) | TermKind::List(_) | TermKind::App(Symbol::AND, _), parts) => {
+                    pending.extend(parts);
                 }
-                (_, Some(slash @ ("/" | "//")), [name, arity]) => {
-                    let (&TermKind::Const(name), &TermKind::Int(arity)) = (&name.kind, &arity.kind) else {
-                        return Err(expected());
-                    };
-                    let arity = usize::try_from(arity).map(|it| it + if slash == "//" { 2 } else { 0 });
-                    let arity = arity.ok().filter(|&it| it <= MAX_ARITY).ok_or_else(expected)?;
-                    found.push((Functor::new(name, arity), term));
+                (&TermKind::App(colon, _), [_, _]) if self.symbols.text(colon) == ":" => {
+                    return Err(refusal(NO_MODULES, term));
                 }
-                (_, Some(":"), [_, _]) => return Err(refusal(NO_MODULES, term)),
-                _ => return Err(expected()),
+                _ => {
+                    let expected =
+                        || refusal("expected a predicate's name and arity, such as `edge/2`", term);
+                    found.push((indicated(term, self.symbols).ok_or_else(expected)?, term));
+                }
             }
         }
         Ok(found)
     }
-
-    fn ensure_loaded(&mut self, files: &Term) -> Outcome {
-        for file in
-            list_items(files).filter(|_| self.quoted_text(files).is_none()).unwrap_or_else(|| vec![files])
-        {
-            if !self.library(file)? {
-                let double_quotes = self.loader.program.prolog.notation.double_quotes;
-                self.loader.file_once(self.loader.find(&self.path(file)?, file.span)?);
-                Arc::make_mut(&mut self.loader.program.prolog.notation).double_quotes = double_quotes;
-            }
-        }
-        Ok(())
-    }
-
-    /// Accepts `library(Name)`, or says that the term is something else.
-    fn library(&mut self, file: &Term) -> Outcome<bool> {
-        let Some((_, [name])) = file.as_app().filter(|(name, _)| self.symbols.text(*name) == "library")
-        else {
-            return Ok(false);
-        };
-        let name = self.path(name)?;
-        let is_among = |list: &str| list.split(' ').any(|it| name.rsplit('/').next() == Some(it));
-        if is_among(CONSTRAINT_LIBRARIES) {
-            return Err(refusal(
-                &format!("`{name}` needs attributed variables, which are not supported"),
-                file,
-            ));
-        } else if is_among("tabling") {
-            return Err(refusal("tabling is not supported", file));
-        } else if !is_among(BUILT_IN_LIBRARIES) {
-            let message = format!("there is no library `{name}`, so its predicates may be missing");
-            self.loader.report(Diagnostic::warning(message).at(file.span, ""));
-        }
-        Ok(true)
-    }
-
-    /// A file's name: an atom, text in double quotes, or `directory/file`.
-    fn path(&self, term: &Term) -> Outcome<String> {
-        match term.as_app() {
-            Some((name, [directory, file])) if self.symbols.text(name) == "/" => {
-                deeper(|| Ok(format!("{}/{}", self.path(directory)?, self.path(file)?)))
-            }
-            _ => (self.atom(term).map(String::from).or_else(|| self.quoted_text(term)))
-                .ok_or_else(|| refusal("expected the name of a file", term)),
-        }
-    }
-
-    fn quoted_text(&self, codes: &Term) -> Option<String> {
-        let character = |code: &Term| match code.kind {
-            TermKind::Int(code) => char::from_u32(code.try_into().ok()?),
-            _ => None,
-        };
-        list_items(codes).filter(|codes| !codes.is_empty())?.into_iter().map(character).collect()
-    }
-}
-
-fn refusal(message: &str, place: &Term) -> Diagnostic {
-    Diagnostic::error(message).at(place.span, "")
 }

@@ -1,7 +1,7 @@
 //! Definite clause grammars: `head --> body` as a rule over two more arguments, the input before
 //! and after.
 
-use super::terms::{bar_to_semicolon, into_children, into_pair, list_items};
+use super::terms::{bar_to_semicolon, conjuncts, into_children, into_pair, list_items};
 use crate::ir::{Symbol, Symbols, Term, TermKind};
 use crate::source::{Diagnostic, Span, deeper};
 
@@ -42,6 +42,7 @@ fn take_leading_terminals(goals: &mut Vec<Term>, before: u32) -> Option<Term> {
     if is_input(input) && uses == 1 { into_children(goals.remove(0)).pop() } else { None }
 }
 
+/// A position in the input is the number of the variable that holds the rest of it.
 struct Grammar<'a> {
     variables: &'a mut Vec<Symbol>,
     symbols: &'a Symbols,
@@ -63,16 +64,14 @@ impl Grammar<'_> {
         goals: &mut Vec<Term>,
     ) -> Result<(), Diagnostic> {
         let span = body.span;
-        let is_sequence = matches!(body.as_app(), Some((Symbol::AND, [_, _, ..])));
-        let mut items = if is_sequence { into_children(body) } else { vec![body] }.into_iter();
+        let mut items = conjuncts(body).into_iter();
         while let Some(item) = items.next() {
-            match deeper(|| self.test(item, before))? {
-                Ok(test) => goals.push(test),
-                Err(item) => {
-                    let next = if items.len() == 0 { after } else { self.fresh() };
-                    deeper(|| self.consumer(item, before, next, goals))?;
-                    before = next;
-                }
+            if self.is_test(&item) {
+                goals.push(deeper(|| self.test(item, before))?);
+            } else {
+                let next = if items.len() == 0 { after } else { self.fresh() };
+                deeper(|| self.consumer(item, before, next, goals))?;
+                before = next;
             }
         }
         // Only now, so that the rule commits before it looks at its output.
@@ -86,21 +85,27 @@ impl Grammar<'_> {
         Ok(conjunction(goals, span))
     }
 
-    /// The goal for an item that consumes no input; any other item is given back.
-    fn test(&mut self, item: Term, at: u32) -> Result<Result<Term, Term>, Diagnostic> {
+    /// Whether an item consumes no input: `!`, `{Goal}` or `\+ Body`.
+    fn is_test(&self, item: &Term) -> bool {
+        let functor = item.as_app().map(|(name, arguments)| (self.symbols.text(name), arguments.len()));
+        matches!(functor, Some(("!", 0) | ("{}" | "\\+", 1)))
+    }
+
+    /// The goal for an item that [`Self::is_test`] accepts.
+    fn test(&mut self, item: Term, at: u32) -> Result<Term, Diagnostic> {
         let span = item.span;
         Ok(match item.as_app() {
-            Some((Symbol::CUT, [])) => Ok(item),
-            Some((name, [_])) if self.symbols.text(name) == "{}" => Ok(into_children(item).remove(0)),
-            Some((Symbol::NOT_PROVABLE, [_])) => {
+            Some((Symbol::CUT, _)) => item,
+            Some((Symbol::NOT_PROVABLE, _)) => {
                 let ignored = self.fresh();
                 let goal = self.branch(into_children(item).remove(0), at, ignored)?;
-                Ok(Term::app(Symbol::NOT_PROVABLE, vec![goal], span))
+                Term::app(Symbol::NOT_PROVABLE, vec![goal], span)
             }
-            _ => Err(item),
+            _ => into_children(item).remove(0),
         })
     }
 
+    /// Adds the goals for any other item.
     fn consumer(
         &mut self,
         mut item: Term,
@@ -123,6 +128,7 @@ impl Grammar<'_> {
             &TermKind::App(name @ (Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN), _) => {
                 match into_pair(item, name) {
                     Ok((left, right)) => {
+                        // Both sides of `;` span the whole; the sides of an arrow follow each other.
                         let middle = if name == Symbol::OR { None } else { Some(self.fresh()) };
                         let left = self.branch(left, before, middle.unwrap_or(after))?;
                         let right = self.branch(right, middle.unwrap_or(before), after)?;

@@ -45,24 +45,64 @@ fn private_symbol(program: &mut Program, public: Symbol) -> Symbol {
 /// Frees a predicate for the program or its host to define. If the library has one of that name,
 /// it moves to a private symbol, and the library's calls follow it there.
 pub fn claim(program: &mut Program, functor: Functor, span: Span) -> Result<(), Diagnostic> {
-    let in_library = program.prolog.library.contains(&functor);
-    if is_control(functor, &program.symbols) || (in_library && is_listed(STANDARD, functor, &program.symbols))
-    {
+    if is_protected(functor, program) {
         let message = format!("`{}` is built in and cannot be changed", indicator(functor, &program.symbols));
         let error = Diagnostic::error(message).at(span, "");
-        let is_goal = matches!(functor.name, Symbol::AND | Symbol::OR);
-        return Err(if is_goal {
-            error.help("is a full stop before this meant to be a comma?")
-        } else {
-            error
+        return Err(match functor.name {
+            Symbol::AND | Symbol::OR => error.help("is a full stop before this meant to be a comma?"),
+            _ => error,
         });
     }
-    if !in_library {
+    if !program.prolog.library.contains(&functor) {
         return Ok(());
     }
     if is_listed(":/2", functor, &program.symbols) {
         return Err(Diagnostic::error(NO_MODULES).at(span, ""));
     }
+    make_private(program, functor);
+    Ok(())
+}
+
+pub fn make_dynamic(program: &mut Program, functor: Functor, span: Span) -> Result<(), Diagnostic> {
+    claim(program, functor, span)?;
+    program.predicates.entry(functor).or_default();
+    program.prolog.dynamic.insert(functor);
+    Ok(())
+}
+
+/// A program that says `assertz(time(0))` means a predicate of its own, though the library has rules
+/// for that name. This makes each such predicate dynamic, unless a `catch` awaits the refusal.
+pub fn claim_changed(program: &mut Program, goals: &[Term]) -> Result<(), Diagnostic> {
+    let mut pending = Vec::from_iter(goals);
+    while let Some(goal) = pending.pop() {
+        let Some((name, arguments)) = goal.as_app() else { continue };
+        match (program.symbols.text(name), arguments) {
+            ("assert" | "asserta" | "assertz" | "retract" | "retractall", [clause]) => {
+                let head = match clause.as_app() {
+                    Some((Symbol::NECK, [head, _])) => head,
+                    _ => clause,
+                };
+                if let Some(functor) = functor_of(head)
+                    && program.prolog.library.contains(&functor)
+                    && program.predicates.contains_key(&functor)
+                    && !is_protected(functor, program)
+                {
+                    make_dynamic(program, functor, head.span)?;
+                }
+            }
+            ("catch", _) => {}
+            (name, _) => pending.extend(goal_positions(name, arguments.len()).map(|at| &arguments[at])),
+        }
+    }
+    Ok(())
+}
+
+fn is_protected(functor: Functor, program: &Program) -> bool {
+    is_control(functor, &program.symbols)
+        || (program.prolog.library.contains(&functor) && is_listed(STANDARD, functor, &program.symbols))
+}
+
+fn make_private(program: &mut Program, functor: Functor) {
     let moved = Functor { name: private_symbol(program, functor.name), ..functor };
     program.prolog.library.remove(&functor);
     program.prolog.library.insert(moved);
@@ -79,24 +119,27 @@ pub fn claim(program: &mut Program, functor: Functor, span: Span) -> Result<(), 
             }
         }
     }
-    Ok(())
 }
 
 fn functor_of(term: &Term) -> Option<Functor> {
     term.as_app().map(|(name, arguments)| Functor::new(name, arguments.len()))
 }
 
-/// Renames calls, and leaves data alone. So the library's rules may pass a goal that a program can
+/// Which arguments of a predicate are goals. The library's rules may pass a goal that a program can
 /// redefine only to the predicates named here.
+fn goal_positions(name: &str, arity: usize) -> impl Iterator<Item = usize> {
+    (0..arity).filter(move |&position| match name {
+        "," | ";" | "->" | "*->" | "\\+" | "once" | "ignore" | "forall" => true,
+        "findall" => position == 1,
+        "catch" => position != 1,
+        _ => false,
+    })
+}
+
+/// Renames calls, and leaves data alone.
 fn redirect(goal: &mut Term, from: Functor, to: Symbol, symbols: &Symbols) {
     let Some(functor) = functor_of(goal) else { return };
-    let inner_goals: &[usize] = match symbols.text(functor.name) {
-        "," | ";" | "->" | "*->" | "\\+" | "once" | "forall" => &Vec::from_iter(0..functor.arity as usize),
-        "findall" => &[1],
-        "catch" => &[0, 2],
-        _ => &[],
-    };
-    for &position in inner_goals {
+    for position in goal_positions(symbols.text(functor.name), functor.arity as usize) {
         deeper(|| redirect(&mut goal.children_mut()[position], from, to, symbols));
     }
     if let TermKind::Const(name) | TermKind::App(name, _) = &mut goal.kind

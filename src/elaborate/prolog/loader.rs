@@ -2,9 +2,10 @@
 
 use hashbrown::HashSet;
 
+use super::conditions::Conditions;
 use super::terms::{self, Sentence};
-use super::{clauses, directives, indicator, library};
-use crate::ir::{Functor, Program, Query};
+use super::{clauses, directives, indicator, library, warnings};
+use crate::ir::{Functor, Program, Query, Symbols};
 use crate::source::{Diagnostic, MAX_ERRORS, Resolver, Source, SourceFile, Span, deeper};
 use crate::syntax::prolog::{Reader, Reading};
 
@@ -13,6 +14,7 @@ const MAX_FILES: usize = 10_000;
 
 pub struct Loader<'a> {
     pub program: &'a mut Program,
+    /// The text is the library's own, in which a name may be private.
     pub in_library: bool,
     /// Predicates whose rules may lie apart without a warning.
     pub discontiguous: HashSet<Functor>,
@@ -25,6 +27,8 @@ pub struct Loader<'a> {
     /// The identities of the files that are being read, outermost first.
     open_files: Vec<String>,
     files_read: usize,
+    /// Text in double quotes has been warned of; one setting mends every such place.
+    warned_of_quotes: bool,
     defined: HashSet<Functor>,
     last_defined: Option<Functor>,
 }
@@ -46,6 +50,7 @@ impl<'a> Loader<'a> {
             warnings: 0,
             open_files: Vec::new(),
             files_read: 0,
+            warned_of_quotes: false,
             defined: HashSet::new(),
             last_defined: None,
         }
@@ -95,19 +100,28 @@ impl<'a> Loader<'a> {
         let Some(file) = self.program.sources.load(source, self.diagnostics) else { return };
         self.files_read += 1;
         self.open_files.push(identity);
-        let mut reader = Reader::new(&file.text);
+        let (mut reader, mut conditions) = (Reader::new(&file.text), Conditions::default());
         while self.errors < MAX_ERRORS {
             let outcome = match reader.read(&self.program.prolog.notation) {
-                Ok(Some(reading)) if !reading.is_end_of_file() => deeper(|| self.sentence(&reading, &file)),
-                Ok(_) => break,
+                Ok(None) => break,
+                Ok(Some(reading)) if reading.is_end_of_file() && !conditions.is_skipping() => break,
+                Ok(Some(reading)) => deeper(|| self.sentence(&reading, &file, &mut conditions)),
+                // What is left out may be in the syntax of another system.
+                Err(_) if conditions.is_skipping() => Ok(()),
                 Err(error) => Err(terms::syntax_error(error, &file)),
             };
             outcome.unwrap_or_else(|error| self.report(error));
         }
+        conditions.unclosed().into_iter().for_each(|error| self.report(error));
         self.open_files.pop();
     }
 
-    fn sentence(&mut self, reading: &Reading<'_>, file: &SourceFile) -> Result<(), Diagnostic> {
+    fn sentence(
+        &mut self,
+        reading: &Reading<'_>,
+        file: &SourceFile,
+        conditions: &mut Conditions,
+    ) -> Result<(), Diagnostic> {
         let symbols = self.program.symbols.clone();
         let Sentence { term, variables } =
             terms::sentence(reading, file, &symbols, |text| match self.in_library {
@@ -115,16 +129,30 @@ impl<'a> Loader<'a> {
                 false => symbols.intern(text),
             })?;
         match directives::strip_prompt(term, &symbols) {
-            Ok(goal) => directives::perform(self, Sentence { term: goal, variables }),
-            Err(term) => {
-                let (functor, rule) = clauses::rule(Sentence { term, variables }, &symbols)?;
-                let span = rule.span;
-                clauses::add_rule(self.program, functor.name, rule)?;
-                self.check_contiguous(functor, span);
-                terms::singletons(reading, file).into_iter().for_each(|warning| self.report(warning));
-                Ok(())
+            Ok(goal) if conditions.follow(&goal, self.program)? => return Ok(()),
+            _ if conditions.is_skipping() => return Ok(()),
+            Ok(goal) => directives::perform(self, Sentence { term: goal, variables })?,
+            Err(clause) => {
+                self.clause(Sentence { term: clause, variables }, &symbols)?;
+                warnings::singletons(reading, file).into_iter().for_each(|warning| self.report(warning));
             }
         }
+        if !self.warned_of_quotes
+            && let Some(warning) = warnings::written_list(reading, file)
+        {
+            self.warned_of_quotes = true;
+            self.report(warning);
+        }
+        Ok(())
+    }
+
+    fn clause(&mut self, clause: Sentence, symbols: &Symbols) -> Result<(), Diagnostic> {
+        let (functor, rule) = clauses::rule(clause, symbols)?;
+        let span = rule.span;
+        library::claim_changed(self.program, &rule.body)?;
+        clauses::add_rule(self.program, functor.name, rule)?;
+        self.check_contiguous(functor, span);
+        Ok(())
     }
 
     fn check_contiguous(&mut self, functor: Functor, span: Span) {

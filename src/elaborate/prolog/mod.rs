@@ -1,19 +1,29 @@
 //! Prolog text to `ir`. A program starts as the library and grows by [`load`]; an extension is one
 //! more load, into a clone.
+//!
+//! The `loader` reads a file one sentence at a time, and `terms` builds each. Unless `conditions` has
+//! it skipped, a sentence goes to `directives` (and `files`, if it names one) or to `clauses` (and
+//! `grammar`, if it is a grammar rule). `library` settles which predicates a program may define, and
+//! `entry` what runs when no goal is given. Nothing is run while loading.
 
 mod clauses;
+mod conditions;
 mod directives;
+mod entry;
+mod files;
 mod grammar;
 mod library;
 mod loader;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 pub use clauses::add_rule;
+pub use entry::main_query;
 pub use library::{claim, is_control};
 
-use crate::ir::{Dialect, Functor, Program, Query, Symbol, Symbols, Term, TermKind, print};
+use crate::ir::{Dialect, Functor, Program, Query, Symbol, Symbols, Term, print};
 use crate::source::{Diagnostic, Resolver, Source, Span};
 use crate::syntax::prolog::read_whole;
 use loader::Loader;
@@ -49,7 +59,7 @@ pub fn load(
 
 /// Reads a goal, with or without `?-` and a full stop. An error comes with the sources that show it.
 pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic>) -> Query {
-    let mut query = trivial_query(program, Symbol::TRUE, Vec::new());
+    let mut query = ground_query(program, Term::app(Symbol::TRUE, Vec::new(), Span::NOWHERE));
     let Some(file) = query.sources.load(source, diagnostics) else { return query };
     let symbols = &program.symbols;
     let sentence = read_whole(&file.text, &program.prolog.notation)
@@ -66,34 +76,14 @@ pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic
     query
 }
 
-/// What to solve when a program is run with no goal: that of `initialization(Goal, main)`, or else
-/// `main`, or `main(Arguments)`. It is `true` if the start-up goals are the whole program.
-pub fn main_query(program: &Program, arguments: &[String]) -> Query {
-    let parts = &program.prolog;
-    let defines_main = |arity| program.predicates.contains_key(&Functor::new(Symbol::MAIN, arity));
-    let is_main = |term: &Term| term.as_app().is_some_and(|(name, _)| name == Symbol::MAIN);
-    let only_takes_arguments = defines_main(1) && !defines_main(0);
-    match &parts.main {
-        Some(main) if !(only_takes_arguments && matches!(main.goal.kind, TermKind::Const(Symbol::MAIN))) => {
-            return main.clone();
-        }
-        None if parts.startup.iter().any(|it| it.goal.subterms().any(is_main))
-            || !(parts.startup.is_empty() || defines_main(0) || defines_main(1)) =>
-        {
-            return trivial_query(program, Symbol::TRUE, Vec::new());
-        }
-        _ => {}
-    }
-    let atom = |name| Term::app(name, Vec::new(), Span::NOWHERE);
-    let list = arguments.iter().map(|it| program.symbols.intern(it)).chain([Symbol::NIL]).map(atom).collect();
-    let list =
-        if arguments.is_empty() { atom(Symbol::NIL) } else { Term::new(TermKind::List(list), Span::NOWHERE) };
-    trivial_query(program, Symbol::MAIN, Vec::from_iter(only_takes_arguments.then_some(list)))
+/// A query for a goal that has no variables.
+fn ground_query(program: &Program, goal: Term) -> Query {
+    Query { goal, variables: Box::default(), sources: program.sources.clone() }
 }
 
-fn trivial_query(program: &Program, name: Symbol, arguments: Vec<Term>) -> Query {
-    let goal = Term::app(name, arguments, Span::NOWHERE);
-    Query { goal, variables: Box::default(), sources: program.sources.clone() }
+/// An error that points at a term.
+fn refusal(message: impl Into<String>, place: &Term) -> Diagnostic {
+    Diagnostic::error(message).at(place.span, "")
 }
 
 /// `name/arity`

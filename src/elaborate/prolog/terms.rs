@@ -1,7 +1,7 @@
 //! What the reader gives, as `ir` terms.
 
-use crate::ir::{Symbol, Symbols, Term, TermKind};
-use crate::source::{Diagnostic, MAX_NESTING, SourceFile};
+use crate::ir::{Functor, MAX_ARITY, Symbol, Symbols, Term, TermKind};
+use crate::source::{Diagnostic, MAX_NESTING, SourceFile, too_deep};
 use crate::syntax::prolog::{NodeKind, Number, Reading, SyntaxError};
 
 /// A clause, a directive or a query.
@@ -24,9 +24,7 @@ pub fn sentence(
         let first = terms.len() - node.kind.arity();
         let depth = 1 + depths.drain(first..).max().unwrap_or(0);
         if depth > MAX_NESTING {
-            return Err(
-                Diagnostic::error(format!("this term nests deeper than {MAX_NESTING} levels")).at(span, "")
-            );
+            return Err(too_deep(span));
         }
         let children: Vec<Term> = terms.drain(first..).collect();
         let kind = match &node.kind {
@@ -57,22 +55,24 @@ pub fn syntax_error(error: SyntaxError, file: &SourceFile) -> Diagnostic {
     diagnostic
 }
 
-/// One warning for the variables of a clause that occur only once, and are not named for that.
-pub fn singletons(reading: &Reading<'_>, file: &SourceFile) -> Option<Diagnostic> {
-    const MOST_SHOWN: usize = 8;
-    let lone = reading.variables.iter().filter(|it| it.occurrences == 1 && !it.name.starts_with('_'));
-    let lone: Vec<_> = lone.take(MOST_SHOWN).collect();
-    let first = lone.first()?.name;
-    let names = lone.iter().map(|it| format!("`{}`", it.name)).collect::<Vec<_>>().join(", ");
-    let warning = Diagnostic::warning(format!(
-        "{names} {} only once",
-        if lone.len() == 1 { "occurs" } else { "occur" }
-    ))
-    .help(format!("if that is meant, write `_{first}`"));
-    Some(
-        lone.iter()
-            .fold(warning, |warning, it| warning.at(file.span(it.first_place.start, it.first_place.end), "")),
-    )
+/// The text of an atom or a string.
+pub fn atom_text<'s>(term: &Term, symbols: &'s Symbols) -> Option<&'s str> {
+    match term.kind {
+        TermKind::Const(name) | TermKind::Str(name) => Some(symbols.text(name)),
+        _ => None,
+    }
+}
+
+/// The predicate that `name/arity` or `name//arity` stands for.
+pub fn indicated(indicator: &Term, symbols: &Symbols) -> Option<Functor> {
+    let (slash, [name, arity]) = indicator.as_app()? else { return None };
+    let (&TermKind::Const(name), &TermKind::Int(arity)) = (&name.kind, &arity.kind) else { return None };
+    let arity = match (symbols.text(slash), usize::try_from(arity).ok()?) {
+        ("/", arity) => arity,
+        ("//", arity) => arity + 2,
+        _ => return None,
+    };
+    (arity <= MAX_ARITY).then(|| Functor::new(name, arity))
 }
 
 /// The arguments of a compound, or the items and tail of a list.
@@ -81,6 +81,11 @@ pub fn into_children(term: Term) -> Vec<Term> {
         TermKind::App(_, children) | TermKind::List(children) => children,
         _ => Vec::new(),
     }
+}
+
+/// The goals of a conjunction; any other term is one goal.
+pub fn conjuncts(body: Term) -> Vec<Term> {
+    if matches!(body.as_app(), Some((Symbol::AND, [_, _, ..]))) { into_children(body) } else { vec![body] }
 }
 
 /// The two arguments of `name(left, right)`; any other term is given back.

@@ -1,6 +1,7 @@
 //! Loading, on a small library of its own.
 
 use super::*;
+use crate::ir::TermKind;
 use crate::source::Severity;
 
 const LIBRARY: &str = "last(L, X) :- '$last'(L, X), \\+ length(L, length(a, b)). '$last'([X], X).";
@@ -82,22 +83,55 @@ fn the_library_keeps_what_a_program_redefines() {
 
 #[test]
 fn main_runs_once() {
-    let programs: [(Files, &str); 5] = [
-        (&[("a.pl", "main. :- initialization(setup).")], "main"),
-        (&[("a.pl", "main. :- initialization(main).")], "true"),
-        (&[("a.pl", ":- write(a).")], "true"),
-        (&[("a.pl", "main(_). :- initialization(main, main).")], "main([x []])"),
-        (&[("a.pl", "main. :- initialization(go, main).")], "go"),
+    let programs: [(Files, &str, usize); 5] = [
+        (&[("a.pl", "main. :- initialization(setup).")], "main", 1),
+        (&[("a.pl", "main. :- initialization(main). :- setup.")], "main", 1),
+        (&[("a.pl", ":- write(a).")], "write(a)", 0),
+        (&[("a.pl", "main(_). :- initialization(main, main).")], "main([])", 0),
+        (&[("a.pl", "main. :- initialization(go, main).")], "go", 0),
     ];
-    for (files, expected) in programs {
+    for (files, goal, directives_before) in programs {
         let (program, _) = load_files(files);
-        assert_eq!(show(&main_query(&program, &["x".into()]).goal, &program.symbols), expected);
+        let main = main_query(&program, &[]);
+        assert_eq!(show(&main.goal, &program.symbols), goal);
+        assert_eq!(
+            program.prolog.startup.iter().filter(|it| !main.stands_for(it)).count(),
+            directives_before
+        );
+    }
+}
+
+#[test]
+fn conditions_choose_what_is_loaded() {
+    let (program, diagnostics) = load_files(&[(
+        "a.pl",
+        ":- if(current_prolog_flag(dialect, swi)). p(1). :- if(true). p(2). :- else. p(3). :- endif. X #= 1.
+         :- elif((exists_source(library(lists)), \\+ current_predicate(p/1))). p(4).
+         :- else. p(5). :- table p/1. :- endif.
+         :- if((exists_source(library(clpfd)) ; current_predicate(last/3))). p(6). :- else. p(7). :- endif.",
+    )]);
+    assert!(diagnostics.is_empty(), "{diagnostics:?}");
+    assert_eq!(rules(&program, "p", 1), ["4 :- ", "7 :- "]);
+}
+
+#[test]
+fn a_library_predicate_that_a_program_asserts_is_its_own() {
+    let programs: [(Files, bool); 4] = [
+        (&[("a.pl", "p :- forall(q(X), assertz((last(X, X) :- true))).")], true),
+        (&[("a.pl", ":- retractall(last(_, _)).")], true),
+        (&[("a.pl", "p :- catch(assertz(last(a, b)), _, true).")], false),
+        (&[("a.pl", "p :- q(assertz(last(a, b))).")], false),
+    ];
+    for (files, is_own) in programs {
+        let (program, _) = load_files(files);
+        let last = Functor::new(program.symbols.intern("last"), 2);
+        assert_eq!(program.prolog.dynamic.contains(&last), is_own, "{files:?}");
     }
 }
 
 #[test]
 fn faults_are_named() {
-    let programs: [(Files, Severity, &str); 12] = [
+    let programs: [(Files, Severity, &str); 16] = [
         (&[("a.pl", ":- module(a, []).")], Severity::Error, "modules"),
         (&[("a.pl", ":- table p/1.")], Severity::Error, "tabling"),
         (&[("a.pl", ":- use_module(library(clpfd)).")], Severity::Error, "attributed variables"),
@@ -108,6 +142,10 @@ fn faults_are_named() {
         (&[("a.pl", ":- include(a).")], Severity::Error, "includes itself"),
         (&[("a.pl", ":- include(b).")], Severity::Error, "no such file"),
         (&[("a.pl", ":- dynamic p.")], Severity::Error, "name and arity"),
+        (&[("a.pl", ":- else.")], Severity::Error, "has no `if`"),
+        (&[("a.pl", ":- if(true).")], Severity::Error, "has no `endif`"),
+        (&[("a.pl", ":- if(p). a b. :- endif.")], Severity::Error, "cannot be decided"),
+        (&[("a.pl", "p :- write(\"a\"). q :- write(\"b\").")], Severity::Warning, "double quotes"),
         (&[("a.pl", "p(X, _Y).")], Severity::Warning, "`X` occurs only once"),
         (&[("a.pl", "p. q. p.")], Severity::Warning, "`p/0` are not together"),
     ];
@@ -124,5 +162,5 @@ fn faults_are_named() {
 fn a_long_chain_of_operators_is_nesting() {
     let (program, mut diagnostics) = load_files(&[("a.pl", "")]);
     query(&program, Source::new("query", format!("X is {}1", "1+".repeat(20_000))), &mut diagnostics);
-    assert!(diagnostics[0].message.contains("nests deeper"));
+    assert!(diagnostics[0].message.contains("levels deep"));
 }

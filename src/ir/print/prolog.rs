@@ -42,7 +42,7 @@ impl<'a> PrologStyle<'a> {
         Self { quoted: true, ..Self::write(operators) }
     }
 
-    /// For the right side of `X = ..` in an answer.
+    /// For the right side of `X = ..` in an answer, just below the priority of `=`.
     pub fn answer(operators: &'a Operators) -> Self {
         Self { spaced: true, priority: 699, ..Self::writeq(operators) }
     }
@@ -143,14 +143,20 @@ impl Tokens<'_> {
     }
 }
 
-/// What is left to write. A `usize` is a depth.
+/// The highest priority that a term may have in its place without brackets.
+type Priority = u16;
+/// How many terms enclose this one, and how many items come before it, from 1.
+type Depth = usize;
+
+/// What is left to write.
 enum Task<'a> {
-    Term(NodeId, u16, usize),
-    Operand(NodeId, u16, usize),
+    Term(NodeId, Priority, Depth),
+    /// A term beside an operator, where an atom that is itself an operator needs brackets.
+    Operand(NodeId, Priority, Depth),
     /// The arguments after the first.
-    Arguments(&'a [NodeId], usize),
+    Arguments(&'a [NodeId], Depth),
     /// What follows an item of a list.
-    Tail(NodeId, usize),
+    Tail(NodeId, Depth),
     Infix(Symbol),
     Atom(Symbol),
     Token(&'static str),
@@ -204,7 +210,7 @@ impl<'a> Printer<'a, '_> {
         is_new
     }
 
-    fn term(&mut self, id: NodeId, priority: u16, depth: usize) -> fmt::Result {
+    fn term(&mut self, id: NodeId, priority: Priority, depth: Depth) -> fmt::Result {
         match self.value[id] {
             _ if depth > self.style.max_depth => self.tokens.put("..."),
             Node::Var(number) => self.variable(number),
@@ -263,12 +269,12 @@ impl<'a> Printer<'a, '_> {
         self.tokens.put(if is_spaced { " " } else { "" })
     }
 
-    fn push_item(&mut self, item: NodeId, tail: NodeId, depth: usize) {
+    fn push_item(&mut self, item: NodeId, tail: NodeId, depth: Depth) {
         self.pending
             .extend([Task::Tail(tail, depth + 1), Task::Term(item, Operator::ARGUMENT_PRIORITY, depth)]);
     }
 
-    fn tail(&mut self, id: NodeId, depth: usize) -> fmt::Result {
+    fn tail(&mut self, id: NodeId, depth: Depth) -> fmt::Result {
         match self.value[id] {
             Node::Const(Symbol::NIL) => self.tokens.put("]"),
             Node::Cons(head, tail) if depth <= self.style.max_depth && self.enter(id) => {
@@ -282,7 +288,7 @@ impl<'a> Printer<'a, '_> {
         }
     }
 
-    fn push_arguments(&mut self, arguments: &'a [NodeId], depth: usize) {
+    fn push_arguments(&mut self, arguments: &'a [NodeId], depth: Depth) {
         self.pending.push(Task::Arguments(&arguments[1..], depth));
         self.pending.push(Task::Term(arguments[0], Operator::ARGUMENT_PRIORITY, depth));
     }
@@ -291,8 +297,8 @@ impl<'a> Printer<'a, '_> {
         &mut self,
         name: Symbol,
         arguments: &'a [NodeId],
-        priority: u16,
-        depth: usize,
+        priority: Priority,
+        depth: Depth,
     ) -> fmt::Result {
         let text = self.symbols.text(name);
         let operator = |fixity| self.style.operators.get(text, fixity).filter(|_| !self.style.ignore_ops);
@@ -315,6 +321,7 @@ impl<'a> Printer<'a, '_> {
                     self.bracket(prefix, priority)?;
                     self.pending.push(Task::Operand(operand, prefix.right(), depth));
                     self.atom(name)?;
+                    // `-(a)` would be a compound, and `-1` a number.
                     self.tokens.after_prefix = if text == "-" { "({0123456789" } else { "({" };
                     return Ok(());
                 }
@@ -340,7 +347,7 @@ impl<'a> Printer<'a, '_> {
     }
 
     /// Opens a bracket around an operation whose priority is too high for its place.
-    fn bracket(&mut self, operator: Operator, priority: u16) -> fmt::Result {
+    fn bracket(&mut self, operator: Operator, priority: Priority) -> fmt::Result {
         if operator.priority <= priority {
             return Ok(());
         }

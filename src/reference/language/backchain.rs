@@ -21,11 +21,13 @@ pub type Shown = (String, Term);
 pub struct Backchainer<'p> {
     pub program: &'p Program,
     pub store: Store,
+    /// The rules of each predicate that has been called, as terms.
     imported: RefCell<HashMap<Functor, Rc<[Rule]>>>,
     /// The number that each variable is printed with, given when it is first printed.
     pub(super) numbers: RefCell<HashMap<u64, u64>>,
     /// The names that `show` gives to the variables of some numbers.
     pub(super) variable_names: Vec<(u64, String)>,
+    /// The ball that is on its way to a catch.
     pub(super) flight: RefCell<Option<Flight>>,
 }
 
@@ -41,9 +43,10 @@ impl<'p> Backchainer<'p> {
         let store = &self.store;
         let atom = |goal, query: &Query| Atom::new(store, Task::Goal(goal), Context::TOP, query.goal.span);
         let mut atoms = Vec::new();
-        for directive in &self.program.prolog.startup {
+        for directive in self.program.prolog.startup.iter().filter(|it| !query.stands_for(it)) {
             let goal =
                 Renaming::new(directive.variables.len()).apply(store, &self.premise(&directive.goal)?, 0)?;
+            // A directive runs once, and the search goes on even if it fails.
             atoms.push(atom(self.term(";", [self.term("->", [goal, Term::TRUE]), Term::TRUE]), directive));
         }
         let variables: Vec<_> = query.variables.iter().map(|_| store.variable(0)).collect();

@@ -13,6 +13,7 @@ impl Call<'_> {
         let (store, atom) = (self.store, self.atom);
         match &atom.task {
             Task::Recover { catch, catcher, recovery } => return self.recover(*catch, catcher, recovery),
+            // While a ball flies, every other atom fails.
             _ if self.bc.flight.borrow().is_some() => return Err(Fault::Fails),
             Task::Goal(goal) => return self.goal_meaning(&self.resolve(goal)?),
             Task::Opaque(goal) => return Ok(self.branches([vec![self.goal(goal.clone())]])),
@@ -68,11 +69,15 @@ impl Call<'_> {
         })
     }
 
+    /// A goal that is no connective: a built-in, or a predicate with rules.
     fn call(&mut self, goal: &Term) -> Outcome<Meaning> {
         let (program, (head, args)) = (self.bc.program, goal.spine());
         let functor = match head {
             Term::Const(name) => Functor::new(*name, args.len()),
-            Term::Name(_) => return self.backchain(goal, &[], &vec![Mode::Output; args.len()], true),
+            Term::Name(_) => {
+                let occurs_check = true;
+                return self.backchain(goal, &[], &vec![Mode::Output; args.len()], occurs_check);
+            }
             Term::Var(_) => return Err(Fault::Unbound),
             _ => return Err(Fault::Type("callable", goal.clone())),
         };
@@ -81,7 +86,7 @@ impl Call<'_> {
         let in_library = program.prolog.library.contains(&functor)
             || signature.is_some_and(|signature| program.sources.in_library(signature.span));
         let native = rules.is_empty() && signature.map_or(in_library, |signature| signature.external);
-        let undefined = !self.bc.is_elpi() && rules.is_empty() && !program.prolog.dynamic.contains(&functor);
+        let undefined = !self.bc.is_elpi() && !program.predicates.contains_key(&functor);
         // A built-in here goes before the library's rules, which may rest on natives of the machine.
         let built_in = match program.dialect {
             _ if !rules.iter().all(|rule| program.sources.in_library(rule.span)) => None,

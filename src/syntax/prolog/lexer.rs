@@ -21,6 +21,12 @@ pub enum TokenKind<'t> {
     EndOfText,
 }
 
+impl TokenKind<'_> {
+    pub fn starts_term(&self) -> bool {
+        !matches!(self, Self::Punctuation(')' | ']' | '}' | ',' | '|') | Self::Stop | Self::EndOfText)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Token<'t> {
     pub kind: TokenKind<'t>,
@@ -53,8 +59,33 @@ fn is_layout(c: char) -> bool {
 
 /// The offset just after the first clause of `text`, if its full stop is there.
 pub fn clause_end(text: &str) -> Option<usize> {
-    let mut lexer = Lexer::new(text);
-    lexer.skip_clause().then_some(lexer.at)
+    match find_clause_end(text, 0) {
+        ClauseEnd::At(end) => Some(end),
+        ClauseEnd::NotBefore(_) => None,
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub enum ClauseEnd {
+    /// Just after the full stop.
+    At(usize),
+    /// The text ran out. If it ends a line, a search of a longer text may start from this offset.
+    NotBefore(usize),
+}
+
+/// Seeks the next full stop from the offset `from` on, past whatever faults come before it.
+pub fn find_clause_end(text: &str, from: usize) -> ClauseEnd {
+    let mut lexer = Lexer { text, at: from };
+    loop {
+        let start = lexer.at;
+        match lexer.token().map(|token| token.kind) {
+            Ok(TokenKind::Stop) => return ClauseEnd::At(lexer.at),
+            Ok(TokenKind::EndOfText) => return ClauseEnd::NotBefore(lexer.at),
+            // More text may close this comment or quote.
+            Err(_) if lexer.rest().is_empty() => return ClauseEnd::NotBefore(start),
+            _ => {}
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -126,15 +157,9 @@ impl<'t> Lexer<'t> {
         Ok(Token { kind, place: start..self.at })
     }
 
-    /// Passes the next full stop, if there is one, and whatever faults come before it.
-    pub fn skip_clause(&mut self) -> bool {
-        loop {
-            match self.token().map(|token| token.kind) {
-                Ok(TokenKind::Stop) => return true,
-                Ok(TokenKind::EndOfText) => return false,
-                _ => {}
-            }
-        }
+    /// Passes the next full stop, or else the rest of the text.
+    pub fn skip_clause(&mut self) {
+        self.at = clause_end(self.rest()).map_or(self.text.len(), |end| self.at + end);
     }
 
     fn skip_layout(&mut self) -> Result<(), SyntaxError> {

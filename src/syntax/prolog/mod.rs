@@ -1,8 +1,12 @@
 //! The reader of standard Prolog. It serves loading and `read_term` alike, so it knows neither
 //! symbols nor files: it turns text into the nodes of a term, in postfix order.
+//!
+//! `lexer` and `literals` make tokens, `parser` makes terms of them under a `notation`, and `mistakes`
+//! words what the parser did not expect.
 
 mod lexer;
 mod literals;
+mod mistakes;
 mod notation;
 mod parser;
 #[cfg(test)]
@@ -11,7 +15,7 @@ mod tests;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use lexer::{clause_end, is_alphanumeric, is_symbolic, starts_name};
+pub use lexer::{ClauseEnd, clause_end, find_clause_end, is_alphanumeric, is_symbolic, starts_name};
 pub use notation::{DoubleQuotes, Fixity, Notation, Operator, OperatorError, Operators, Specifier};
 pub use parser::{Reader, read_number, read_whole};
 

@@ -90,6 +90,8 @@ impl Operator {
     }
 }
 
+pub const COMMA: Operator = Operator { priority: 1000, specifier: Xfy };
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum OperatorError {
     #[error("an operator's priority is from 0 to 1200")]
@@ -107,13 +109,14 @@ pub struct Operators(HashMap<Box<str>, [Option<Operator>; 3]>);
 const INITIAL: &[(u16, Specifier, &str)] = &[
     (1200, Xfx, ":- --> =>"),
     (1200, Fx, ":- ?-"),
-    (1150, Fx, "dynamic discontiguous initialization meta_predicate multifile public table"),
+    (1150, Fx, "dynamic discontiguous initialization meta_predicate multifile public table thread_local"),
     (1105, Xfy, "|"),
     (1100, Xfy, ";"),
     (1050, Xfy, "-> *->"),
     (1000, Xfy, ","),
     (900, Fy, "\\+"),
-    (700, Xfx, "= \\= == \\== @< @> @=< @>= =.. is =:= =\\= < > =< >= =@= \\=@="),
+    (800, Xfx, ":="),
+    (700, Xfx, "= \\= == \\== @< @> @=< @>= =.. is =:= =\\= < > =< >= =@= \\=@= as"),
     (600, Xfy, ":"),
     (500, Yfx, "+ - /\\ \\/"),
     (400, Yfx, "* / // rem mod div xor << >>"),
@@ -137,7 +140,7 @@ impl Operators {
     pub fn define(&mut self, priority: i64, specifier: Specifier, name: &str) -> Result<(), OperatorError> {
         let priority = u16::try_from(priority).ok().filter(|&it| it <= Operator::MAX_PRIORITY);
         let priority = priority.ok_or(OperatorError::Priority)?;
-        let fit_for_bar = specifier.fixity() == Fixity::Infix && !(1..=1000).contains(&priority);
+        let fit_for_bar = specifier.fixity() == Fixity::Infix && !(1..=COMMA.priority).contains(&priority);
         match name {
             "," => return Err(OperatorError::Comma),
             "[]" | "{}" => return Err(OperatorError::Reserved),

@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::lexer::{Lexer, Token, TokenKind, is_alphanumeric, is_symbolic, starts_name};
+use super::lexer::{Lexer, Token, TokenKind};
 use super::literals::{INTEGER_BOUND, integer_too_large};
+use super::mistakes::Surprise;
+use super::notation::COMMA;
 use super::{
-    DoubleQuotes, Fixity, Node, NodeKind, Notation, Number, Operator, Reading, Specifier, SyntaxError,
-    Variable,
+    DoubleQuotes, Fixity, Node, NodeKind, Notation, Number, Operator, Reading, SyntaxError, Variable,
 };
 use crate::source::{MAX_NESTING, deeper};
 
@@ -26,10 +27,10 @@ impl<'t> Reader<'t> {
     /// The next clause, or `None` at the end. After an error the reader stands at the clause after.
     pub fn read(&mut self, notation: &Notation) -> Parsed<Option<Reading<'t>>> {
         let mut parser = Parser::new(self.0.clone(), notation);
-        let clause = parser.clause(false);
+        let clause = parser.clause(FullStop::Required);
         match clause {
             Ok(_) => self.0 = parser.lexer,
-            Err(_) => drop(self.0.skip_clause()),
+            Err(_) => self.0.skip_clause(),
         }
         clause
     }
@@ -38,7 +39,7 @@ impl<'t> Reader<'t> {
 /// Reads a text that is one term, with or without a full stop.
 pub fn read_whole<'t>(text: &'t str, notation: &Notation) -> Parsed<Reading<'t>> {
     let mut parser = Parser::new(Lexer::new(text), notation);
-    let term = parser.clause(true)?.ok_or_else(|| parser.expected("a term"))?;
+    let term = parser.clause(FullStop::Optional)?.ok_or_else(|| parser.expected("a term"))?;
     match parser.lexer.token()? {
         Token { kind: TokenKind::EndOfText, .. } => Ok(term),
         Token { place, .. } => Err(SyntaxError::new("nothing may follow the full stop", place)),
@@ -73,7 +74,11 @@ enum Position {
     Argument,
 }
 
-const COMMA: Operator = Operator { priority: 1000, specifier: Specifier::Xfy };
+#[derive(Clone, Copy, PartialEq)]
+enum FullStop {
+    Required,
+    Optional,
+}
 
 struct Parser<'t, 'n> {
     lexer: Lexer<'t>,
@@ -101,7 +106,7 @@ impl<'t, 'n> Parser<'t, 'n> {
         }
     }
 
-    fn clause(&mut self, stop_is_optional: bool) -> Parsed<Option<Reading<'t>>> {
+    fn clause(&mut self, full_stop: FullStop) -> Parsed<Option<Reading<'t>>> {
         self.advance()?;
         if self.token.kind == TokenKind::EndOfText {
             return Ok(None);
@@ -109,7 +114,7 @@ impl<'t, 'n> Parser<'t, 'n> {
         self.term(Operator::MAX_PRIORITY, Position::Free)?;
         match self.token.kind {
             TokenKind::Stop => {}
-            TokenKind::EndOfText if stop_is_optional => {}
+            TokenKind::EndOfText if full_stop == FullStop::Optional => {}
             _ => return Err(self.expected_after_term("a full stop")),
         }
         Ok(Some(std::mem::take(&mut self.reading)))
@@ -147,9 +152,10 @@ impl<'t, 'n> Parser<'t, 'n> {
         self.token.kind == TokenKind::Punctuation('(') && self.is_attached()
     }
 
+    /// Reads a term whose priority is at most `max`.
     fn term(&mut self, max: u16, position: Position) -> Parsed {
         if self.depth == MAX_NESTING {
-            let message = format!("this term nests deeper than {MAX_NESTING} levels");
+            let message = format!("this term nests more than {MAX_NESTING} levels deep");
             return Err(SyntaxError::new(message, self.token.place.clone()));
         }
         self.depth += 1;
@@ -166,6 +172,7 @@ impl<'t, 'n> Parser<'t, 'n> {
     }
 
     /// Makes the term just read, of priority `left`, the operand of an operator that follows it.
+    /// Gives the priority of the whole, or `None` if no operator that fits follows.
     fn operation(&mut self, start: usize, left: u16, max: u16, position: Position) -> Parsed<Option<u16>> {
         let fits = |operator: &Operator| operator.priority <= max && left <= operator.left();
         let operators = &self.notation.operators;
@@ -178,8 +185,8 @@ impl<'t, 'n> Parser<'t, 'n> {
             TokenKind::Punctuation('|') => ("|".into(), operators.get("|", Fixity::Infix)),
             _ => return Ok(None),
         };
-        let (operator, arity) = match (infix.filter(fits), operators.get(&name, Fixity::Postfix).filter(fits))
-        {
+        let postfix = operators.get(&name, Fixity::Postfix);
+        let (operator, arity) = match (infix.filter(fits), postfix.filter(fits)) {
             (Some(infix), None) => (infix, 2),
             (Some(infix), Some(_)) if self.operand_follows_token() => (infix, 2),
             (_, Some(postfix)) => (postfix, 1),
@@ -205,7 +212,7 @@ impl<'t, 'n> Parser<'t, 'n> {
 
     /// Reads up to the first infix or postfix operator, and gives the priority of what it read.
     fn primary(&mut self, max: u16, position: Position) -> Parsed<u16> {
-        if !starts_term(&self.token.kind) {
+        if !self.token.kind.starts_term() {
             return Err(self.expected("a term"));
         }
         let place = self.token.place.clone();
@@ -235,6 +242,7 @@ impl<'t, 'n> Parser<'t, 'n> {
                 self.close('}', "`}`")?;
                 self.emit(NodeKind::Compound("{}".into(), 1), start);
             }
+            // Of the tokens that start a term, only `(` is left.
             _ => {
                 self.term(Operator::MAX_PRIORITY, Position::Free)?;
                 self.close(')', "`)`")?;
@@ -336,74 +344,26 @@ impl<'t, 'n> Parser<'t, 'n> {
     /// After a prefix operator, tells `- a` and `\+ =(a, b)` from `- = a` and `f(-)`.
     fn token_is_operand(&self) -> bool {
         let is_operator = self.wants_left_operand(&self.token.kind) && self.lexer.peek() != Some('(');
-        starts_term(&self.token.kind) && !(is_operator && self.operand_follows_token())
+        self.token.kind.starts_term() && !(is_operator && self.operand_follows_token())
     }
 
+    /// Whether the token after the current one starts an operand.
     fn operand_follows_token(&self) -> bool {
         let mut ahead = self.lexer.clone();
         ahead.token().is_ok_and(|next| {
-            starts_term(&next.kind) && (!self.wants_left_operand(&next.kind) || ahead.peek() == Some('('))
+            next.kind.starts_term() && (!self.wants_left_operand(&next.kind) || ahead.peek() == Some('('))
         })
     }
 
+    fn surprise(&self) -> Surprise<'_> {
+        Surprise { text: self.lexer.text, token: &self.token, previous_end: self.end }
+    }
+
     fn expected(&self, what: &str) -> SyntaxError {
-        let place = self.token.place.clone();
-        match self.token.kind {
-            TokenKind::EndOfText => {
-                SyntaxError::new(format!("expected {what}, but the text ends"), self.end..self.end)
-            }
-            TokenKind::Stop => SyntaxError::new(format!("expected {what}, but the clause ends"), place),
-            _ => {
-                let found: String = self.lexer.text[place.clone()].chars().take(40).collect();
-                SyntaxError::new(format!("expected {what}, found `{found}`"), place)
-            }
-        }
+        self.surprise().expected(what)
     }
 
-    /// The error for a token that can neither continue nor end the term before it.
     fn expected_after_term(&self, what: &str) -> SyntaxError {
-        let place = self.token.place.clone();
-        if let TokenKind::Name(name) = &self.token.kind
-            && self.notation.operators.get(name, Fixity::Infix).is_some()
-        {
-            let message = format!("the priority of `{name}` clashes with that of the operator before it");
-            return SyntaxError::new(message, place).help("add brackets to say which operator applies first");
-        }
-        if !starts_term(&self.token.kind) {
-            return self.expected(what);
-        }
-        let error = self.expected(&format!("an operator or {what}"));
-        let on_new_line = self.lexer.text[self.end..place.start].contains('\n');
-        let before = &self.lexer.text[..self.end];
-        let after_name = before[before.trim_end_matches(is_alphanumeric).len()..].starts_with(starts_name);
-        match &self.token.kind {
-            _ if on_new_line => error.help("is a comma or a full stop missing from the line before?"),
-            TokenKind::Punctuation('(') if after_name => error.help(
-                "write no space between a name and its `(`, unless this is Elpi, whose files end in `.elpi`",
-            ),
-            TokenKind::Name(name) if name.starts_with('#') => {
-                error.help("constraints such as `#=` need attributed variables, which are not supported")
-            }
-            TokenKind::Name(name) if name == "." => {
-                error.help("a space or a new line must follow a full stop")
-            }
-            TokenKind::Name(name) if name == "<=" || name == "!" && self.lexer.peek() == Some('=') => {
-                error.help("Prolog writes `=<` for `<=`, and `\\=` or `=\\=` for `!=`")
-            }
-            TokenKind::Name(name) if name.starts_with(is_symbolic) && name != "\\" => {
-                error.help("an operator must be declared first, with `:- op(Priority, Specifier, Name).`")
-            }
-            _ if after_name => error.help(
-                "this looks like Elpi, whose files end in `.elpi`; Prolog writes `f(a, b)` for `f a b`",
-            ),
-            _ => error,
-        }
+        self.surprise().expected_after_term(what, &self.notation.operators)
     }
-}
-
-fn starts_term(token: &TokenKind<'_>) -> bool {
-    !matches!(
-        token,
-        TokenKind::Punctuation(')' | ']' | '}' | ',' | '|') | TokenKind::Stop | TokenKind::EndOfText
-    )
 }

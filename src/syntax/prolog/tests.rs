@@ -76,7 +76,7 @@ fn errors_name_their_cause() {
         ("a /* b", "never closed"),
         ("write(\u{201c}a\u{201d})", "curly"),
         ("a :-\u{a0}b", "non-breaking"),
-        (&"f(".repeat(20_000), "nests deeper"),
+        (&"f(".repeat(20_000), "levels deep"),
     ] {
         assert!(error(text).contains(cause), "{}", error(text));
     }
@@ -88,6 +88,19 @@ fn goes_on_after_an_error() {
     let clauses = std::iter::from_fn(|| reader.read(&Notation::default()).transpose());
     let read: Vec<_> = clauses.map(|clause| clause.ok().map(|it| canonical(&it))).collect();
     assert_eq!(read, [None, Some("b".into()), None, None, None]);
+}
+
+#[test]
+fn the_search_for_a_full_stop_goes_on_where_it_stopped() {
+    let text = "a('. ', % .\n /* .\n . */ 'b\\\n. ').\n";
+    let mut from = 0;
+    let searches = text.match_indices('\n').map(|(line_end, _)| {
+        let (ClauseEnd::At(reached) | ClauseEnd::NotBefore(reached)) =
+            find_clause_end(&text[..=line_end], from);
+        from = reached;
+        reached
+    });
+    assert_eq!(Vec::from_iter(searches), [12, 12, 12, text.len() - 1]);
 }
 
 #[test]

@@ -1,0 +1,55 @@
+//! What to solve when a program is run with no goal.
+
+use super::ground_query;
+use crate::ir::{Functor, Program, Query, Symbol, Term, TermKind};
+use crate::source::Span;
+
+/// The goal of `initialization(Goal, main)`, or else the last directive of a script, or else `main`.
+/// A `main` that is defined only with an argument gets the list of `arguments`; any other goal finds
+/// them in the flag `argv`.
+pub fn main_query(program: &Program, arguments: &[String]) -> Query {
+    let mut query = match program.prolog.main.as_ref().or_else(|| end_of_script(program)) {
+        // An answer does not show these variables.
+        Some(given) => Query {
+            variables: vec![program.symbols.intern("_"); given.variables.len()].into(),
+            sources: program.sources.clone(),
+            goal: given.goal.clone(),
+        },
+        None => ground_query(program, atom(Symbol::MAIN)),
+    };
+    let (span, list) = (query.goal.span, list_of_atoms(program, arguments));
+    if matches!(query.goal.kind, TermKind::Const(Symbol::MAIN))
+        && defines_main(program, 1)
+        && !defines_main(program, 0)
+    {
+        query.goal = Term::app(Symbol::MAIN, vec![list], span);
+    } else if !arguments.is_empty() {
+        let set_argv = program.prolog.library_functor(&program.symbols, "$set_argv", 1).name;
+        query.goal = Term::app(Symbol::AND, vec![Term::app(set_argv, vec![list], span), query.goal], span);
+    }
+    query
+}
+
+/// The last directive, if the directives are the whole program: they call `main`, or there is none.
+fn end_of_script(program: &Program) -> Option<&Query> {
+    let directives = &program.prolog.startup;
+    let is_main = |term: &Term| term.as_app().is_some_and(|(name, _)| name == Symbol::MAIN);
+    let calls_main = directives.iter().any(|directive| directive.goal.subterms().any(is_main));
+    directives.last().filter(|_| calls_main || !(defines_main(program, 0) || defines_main(program, 1)))
+}
+
+fn defines_main(program: &Program, arity: usize) -> bool {
+    program.predicates.contains_key(&Functor::new(Symbol::MAIN, arity))
+}
+
+fn atom(name: Symbol) -> Term {
+    Term::app(name, Vec::new(), Span::NOWHERE)
+}
+
+fn list_of_atoms(program: &Program, texts: &[String]) -> Term {
+    if texts.is_empty() {
+        return atom(Symbol::NIL);
+    }
+    let names = texts.iter().map(|text| program.symbols.intern(text)).chain([Symbol::NIL]);
+    Term::new(TermKind::List(names.map(atom).collect()), Span::NOWHERE)
+}
