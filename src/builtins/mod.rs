@@ -1,6 +1,6 @@
 //! Native predicates by topic, and the libraries written in Elpi and Prolog.
 
-mod chance;
+pub mod chance;
 pub mod elpi;
 pub mod prolog;
 mod text;

@@ -54,3 +54,24 @@ bit(X, L, []) gives X-L are [0-[0], 1-[1]].
 holds forall(between(1, 50, _), ( random_between(1, 3, X), between(1, 3, X), random(F), F > 0, F < 1 )).
 holds set_random(seed(7)), A is random(1000000), set_random(seed(7)), A =:= random(1000000).
 holds statistics(runtime, [A, _]), integer(A), statistics(cputime, B), float(B), statistics(inferences, C), C > 0.
+
+foreach(member(K, [1, 2]), nth1(K, L, K)), length(L, 2), ! gives L are [[1, 2]].
+time(member(X, [1, 2])) gives X are [1, 2].
+distinct(X, member(X-Y, [a-1, b-2, a-3, f(_)-4, f(_)-5, 1-6, 1.0-7, '1'-8])) gives Y are [1, 2, 4, 6, 7, 8].
+limit(2, distinct(( between(1, inf, N), X is N // 3, distinct(member(Y, [a, a])) ))) gives X-Y are [0-a, 0-a].
+limit(2, offset(1, order_by([desc(K), asc(V)], member(K-V, [a-1, b-3, c-0, b-2])))) gives V are [2, 3].
+aggregate_all(r(count, max(X), bag(X)), member(X, [1, 3, 1]), R) gives R are [r(3, 3, [1, 3, 1])].
+aggregate_all(count, X, member(X, [1, 3, 1]), N) gives N are [2].
+aggregate_all(mean(_), true, _) raises domain_error(aggregate, mean(_)).
+holds dif(f(_, a), f(_, b)), \+ dif(X, X), freeze(a, true).
+holds must_be(chars, [a]), must_be(text, "a"), must_be(pair, a-_), \+ is_of_type(codes, [a]).
+holds nb_setval(w, 1), nb_current(w, 1), \+ nb_current(never_set, _).
+holds debug(t), debugging(t), nodebug(t), \+ debugging(t), debug(t, '~w', []).
+holds randseq(5, 5, L), msort(L, [1, 2, 3, 4, 5]), randset(2, 9, [A, B]), A < B, random_select(a, [a], []).
+current_op(1201, _, _) raises domain_error(operator_priority, 1201).
+
+phrase(( blanks, integer(A), ",", whites, number(B), " ", float(C), string_without(";", D), ";", remainder(E) ),
+    "\n -12,  1.5e2 3.x;y") gives [A, B, C, D, E] are [[-12, 150.0, 3.0, ".x", "y"]].
+phrase(( string(A), "b", nonblanks(B), blanks_to_nl, eos ), "abcb \n") gives A-B are ["a"-"cb", "abc"-""].
+phrase(( integer(12), " ", number(1.5) ), Codes) gives Codes are ["12 1.5"].
+phrase([a|b], _) raises type_error(list, [a|b]).

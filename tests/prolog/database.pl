@@ -43,3 +43,12 @@ atom_concat('$', cut, Name), call(Name, 0) raises existence_error(procedure, '$c
 
 portray_clause(( a(X, _, 'B') :- b(X), ( c -> d, e ; \+ f ) )) prints 'a(A, _, \'B\') :-\n    b(A),\n    (   c\n    ->  d,\n        e\n    ;   \\+ f\n    ).\n'.
 fresh([[1, 2]]), listing(p/1) prints ':- dynamic p/1.\n\np([1, 2]).\n\n'.
+portray_clause(( a --> [b], c )), portray_clause(( :- a, b )) prints 'a -->\n    [b],\n    c.\n:- a,\n   b.\n'.
+
+:- dynamic empty/1.
+:- discontiguous promised/1.
+
+remember(Time) :- assertz(time(Time)).
+
+holds current_predicate(empty/1), \+ promised(_).
+remember(noon), time(X) gives X are [noon].

@@ -46,3 +46,11 @@ member(A-B, [a-a, a-b, X-X, X-_, f(X)-f(X), f(a)-a, 1.5-1.5, 1-1.0, [X]-f(X)]), 
 member(I, [0, 1, 2, 3, 4]), arg(I, f(a, _, g(_)), X) gives I-X are [1-a, 2-_, 3-g(_)].
 member(I, [1, 2, 3]), arg(I, f(a, Y, b), b) gives I-Y are [2-b, 3-_].
 functor(f(a), X, X) ; functor(0, X, X) ; functor(1.5, X, 0) ; functor(f(a), f, 2) gives X are [0, 1.5].
+
+scanl(plus, [1, 2, 3], 0, L), max_member(=<, A, [1, 3, 2]), min_member(=<, B, [2, 1, 3]) gives [L, A, B] are [[[0, 1, 3, 6], 3, 1]].
+option(a(X), [b(0), a(1), a(2)]), option(b(Y), [b = 3]), option(c(Z), [], 4), \+ option(a(2), [a(1), a(2)]) gives [X, Y, Z] are [[1, 3, 4]].
+ord_union([a, b], [b, c], U, New), ord_selectchk(b, U, Rest), is_ordset(Rest), \+ is_ordset([b, a]) gives New-Rest are [[c]-[a, c]].
+list_to_assoc([a-1, b-2], A), map_assoc(succ, A, B), get_assoc(a, B, Old, C, 0), assoc_to_values(C, Vs) gives Old-Vs are [2-[0, 3]].
+get_assoc(a, _, _) raises instantiation_error.
+holds numlist(1, 200, Keys), pairs_keys_values(Pairs, Keys, Keys), random_permutation(Pairs, Shuffled),
+    list_to_heap(Shuffled, Heap), heap_size(Heap, 200), min_of_heap(Heap, 1, 1), heap_to_list(Heap, Pairs).

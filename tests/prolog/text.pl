@@ -36,3 +36,26 @@ format('~w', hello) prints hello.
 format('~w', []) raises format('not enough arguments').
 write(nowhere, a) raises existence_error(stream, nowhere).
 get_char(user_output, _) raises permission_error(input, stream, user_output).
+
+sub_atom('aé', B, L, A, S) gives [B, L, A, S] are [[0, 0, 2, ''], [0, 1, 1, a], [0, 2, 0, 'aé'], [1, 0, 1, ''], [1, 1, 0, 'é'], [2, 0, 0, '']].
+sub_atom(abc, B, _, 1, S) gives B-S are [0-ab, 1-b, 2-''].
+sub_atom(abab, B, _, 0, ab) ; sub_atom(abab, 1, _, B, ab) ; sub_atom(ab, B, 1, _, ab) ; sub_atom(a, B, _, _, '') gives B are [2, 0, 1].
+sub_atom(abc, N, N, N, S) gives N-S are [1-b].
+sub_atom(abc, 4611686018427387903, 4611686018427387903, _, _) ; sub_atom(abc, -1, _, _, _) gives ok are [].
+sub_atom(abc, a, _, _, _) raises type_error(integer, a).
+atom_concat(X, Y, ab) gives X+Y are [''+ab, a+b, ab+''].
+holds atom_string(abc, "abc"), string_upper(abc, "ABC"), string_concat("a", X, "ab"), string_code(1, X, 0'b).
+char_code(a, b) raises type_error(integer, b).
+char_type(A, to_lower('A')), code_type(B, to_upper(0'a)), char_type(a, to_lower(C)) gives [A, B, C] are [[a, 65, 'A']].
+holds \+ code_type(-1, space), code_type(-1, end_of_file), \+ char_type(end_of_file, alpha), \+ char_type(a, end_of_file).
+format('~W ~I ~2I ~f ~e', ['A', [quoted(true)], 1234567, -123, inf, nan]) prints '\'A\' 1_234_567 -1_23 inf nan'.
+write_term(a, [fullstop(true)]), write_term(+, [fullstop(true), nl(true)]) prints 'a. + .\n'.
+writef('%w and %s\\n', [f(x), "y"]), put(0'a), put(b), display(1 + 2) prints 'f(x) and y\nab+(1,2)'.
+write(a), current_output(S), set_output(user_error), write(b), set_output(S), write(c) prints ac.
+
+open_string('a. % .\n f(\n/* .\n. */ 1). b c', S), read(S, A), read(S, B), get(S, C), read_stream_to_codes(S, D), close(S) gives [A, B, C, D]
+    are [[a, f(1), 0'b, " c"]].
+open_string(' a , bcd', S), read_string(S, ",", " ", End, A), read_string(S, 2, B), read_string(S, N, C), close(S),
+    maplist(atom_string, Atoms, [A, B, C]) gives [End, N, Atoms] are [[0',, 2, [a, ' b', cd]]].
+holds open_string('', S), stream_property(S, input), stream_property(S, end_of_stream(at)), close(S), \+ is_stream(S).
+stream_property(S, alias(user_error)), stream_property(S, mode(M)) gives M are [write].

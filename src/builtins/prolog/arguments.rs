@@ -24,6 +24,16 @@ pub fn natural(machine: &mut Machine, term: Cell) -> Run<usize> {
     usize::try_from(integer(machine, term)?).map_err(|_| domain_error(machine, "not_less_than_zero", term))
 }
 
+/// An integer, or `None` for a variable.
+pub fn open_integer(machine: &mut Machine, term: Cell) -> Run<Option<i64>> {
+    if is_var(machine, term)? { Ok(None) } else { integer(machine, term).map(Some) }
+}
+
+/// How high the stack of alternatives is.
+pub fn height(machine: &mut Machine) -> Run<usize> {
+    natural(machine, machine.barrier())
+}
+
 #[inline]
 pub fn atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
     match machine.view(term)? {
@@ -51,6 +61,7 @@ pub fn arguments_of<const N: usize>(machine: &mut Machine, term: Cell, name: &st
     })
 }
 
+/// A length or a position as a term.
 pub fn count(value: usize) -> Cell {
     Cell::small(value as i64)
 }

@@ -9,6 +9,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("throw", |machine, [ball]| {
         Err(if is_var(machine, ball)? { Fault::Unbound("a ball").into() } else { throw(machine, Ok(ball)) })
     });
+    // A catch is known by its alternative. `Root::Catcher` holds that of the innermost.
     natives.function("$enter_catch", |machine, [outer, own]| {
         let (enclosing, barrier) = (machine.root(Root::Catcher), machine.barrier());
         machine.set_root(Root::Catcher, barrier)?;
@@ -26,6 +27,7 @@ pub fn register(natives: &mut Registry) {
     });
 }
 
+/// Throws the ball, or passes on the limit that was reached in building it.
 fn throw(machine: &mut Machine, ball: Run<Cell>) -> Box<Stop> {
     ball.and_then(|ball| machine.freeze(ball)).map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
 }

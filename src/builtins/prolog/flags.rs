@@ -1,14 +1,14 @@
-//! What a solver may change about reading and writing: its operators and flags.
+//! A solver's operators and flags.
 
 use std::sync::Arc;
 
-use super::arguments::{atom, integer, keyword, named, new_atom, unify_list};
+use super::arguments::{atom, integer, is_var, keyword, named, new_atom, unify_list};
 use super::database::Database;
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use super::terms::walk_list;
-use crate::ir::MAX_ARITY;
 use crate::ir::arith::{MAX_INT, MIN_INT};
+use crate::ir::{FIXED_FLAGS, MAX_ARITY};
 use crate::machine::{Cell, Machine, Run};
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
 
@@ -16,6 +16,11 @@ pub fn register(natives: &mut Registry) {
     natives.function("op", define_operators);
     natives.function("$operators", operators);
     natives.function("set_prolog_flag", set_flag);
+    natives.function("$set_argv", |machine, [list]| {
+        let words = machine.items(list)?.into_iter().map(|word| atom(machine, word).map(Cell::symbol));
+        machine.solver_state.get::<Argv>().0 = words.collect::<Run<_>>()?;
+        Ok(true)
+    });
     natives.function("$flags", |machine, [list]| {
         let mut pairs = Vec::new();
         for (name, value) in flags(machine)? {
@@ -25,6 +30,10 @@ pub fn register(natives: &mut Registry) {
         unify_list(machine, list, &pairs)
     });
 }
+
+/// The atoms that the program was run with.
+#[derive(Default)]
+struct Argv(Vec<Cell>);
 
 /// The solver's own notation, once it has changed the program's.
 #[derive(Default)]
@@ -62,10 +71,12 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
     Ok(true)
 }
 
-/// The list of every `op(Priority, Specifier, Name)`.
-fn operators(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
-    let notation = notation(machine);
-    let mut definitions = Vec::from_iter(notation.operators.iter());
+/// `'$operators'(?Name, -List)` lists each `op(Priority, Specifier, Name)`.
+fn operators(machine: &mut Machine, [wanted, list]: [Cell; 2]) -> Run<bool> {
+    let (notation, symbols) = (notation(machine), machine.symbols.clone());
+    let wanted = if is_var(machine, wanted)? { None } else { Some(symbols.text(atom(machine, wanted)?)) };
+    let is_wanted = |(name, _): &(&str, _)| wanted.is_none_or(|wanted| wanted == *name);
+    let mut definitions = Vec::from_iter(notation.operators.iter().filter(is_wanted));
     definitions.sort_unstable();
     let mut terms = Vec::new();
     for (name, operator) in definitions {
@@ -82,14 +93,17 @@ fn operators(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
 fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     let numbers = [("max_integer", MAX_INT), ("min_integer", MIN_INT), ("max_arity", MAX_ARITY as i64)];
     let words = [
-        ("bounded", "true"),
-        ("integer_rounding_function", "toward_zero"),
         ("double_quotes", notation(machine).double_quotes.name()),
         ("unknown", if machine.solver_state.get::<Database>().unknown_fails { "fail" } else { "error" }),
         ("occurs_check", if machine.image().program.prolog.occurs_check { "true" } else { "false" }),
     ];
-    let words = words.map(|(name, value)| Ok((name, named(machine, value, &[])?)));
-    numbers.map(|(name, value)| Ok((name, Cell::small(value)))).into_iter().chain(words).collect()
+    let argv = machine.solver_state.get::<Argv>().0.clone();
+    let mut flags = vec![("argv", machine.list(&argv, Cell::NIL)?)];
+    flags.extend(numbers.map(|(name, value)| (name, Cell::small(value))));
+    for (name, value) in FIXED_FLAGS.into_iter().chain(words) {
+        flags.push((name, named(machine, value, &[])?));
+    }
+    Ok(flags)
 }
 
 fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {

@@ -1,10 +1,21 @@
-//! A ball that nothing caught, in words.
+//! A ball in words, for `print_message/2` and for when nothing catches it.
 
+use super::registry::Registry;
+use super::text::Form;
 use crate::ir::print::{self, PrologStyle};
 use crate::ir::{Functor, Node, NodeId, Program, Value};
 
 /// How much of a term a message shows.
 const MAX_DEPTH: usize = 12;
+
+pub fn register(natives: &mut Registry) {
+    natives.function("$describe", |machine, [ball, text]| {
+        let mut value = Value::default();
+        let root = machine.export(ball, &mut value)?;
+        let message = describe(&machine.image().program, &value, root);
+        Form::Str.unify(machine, text, &message)
+    });
+}
 
 /// Says what went wrong if the ball is one of the standard's errors, and otherwise shows it.
 pub fn describe(program: &Program, value: &Value, ball: NodeId) -> String {

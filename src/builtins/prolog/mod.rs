@@ -1,4 +1,8 @@
 //! Prolog's built-in predicates: natives by topic, and the library written on top of them.
+//!
+//! Each topic adds its natives to a `registry`, reads their terms with `arguments`, and raises the
+//! standard's `errors`. Natives cannot call goals, so whatever does is a rule in `library/`; a native
+//! whose name starts with `$` is there only for those rules. `messages` words an error for a person.
 
 mod arguments;
 mod database;
@@ -26,17 +30,29 @@ use crate::source::Source;
 use crate::{elaborate, ir};
 use registry::Registry;
 
-const LIBRARY: &[(&str, &str)] = &[
-    ("<library>/apply.pl", include_str!("library/apply.pl")),
-    ("<library>/control.pl", include_str!("library/control.pl")),
-    ("<library>/database.pl", include_str!("library/database.pl")),
-    ("<library>/grammar.pl", include_str!("library/grammar.pl")),
-    ("<library>/lists.pl", include_str!("library/lists.pl")),
-    ("<library>/sets.pl", include_str!("library/sets.pl")),
-    ("<library>/solutions.pl", include_str!("library/solutions.pl")),
-    ("<library>/system.pl", include_str!("library/system.pl")),
-    ("<library>/terms.pl", include_str!("library/terms.pl")),
-    ("<library>/text.pl", include_str!("library/text.pl")),
+/// The name and text of each file in `library/`.
+macro_rules! library {
+    ($($topic:literal),*) => {
+        &[$((concat!("<library>/", $topic, ".pl"), include_str!(concat!("library/", $topic, ".pl")))),*]
+    };
+}
+
+const LIBRARY: &[(&str, &str)] = library![
+    "apply",
+    "control",
+    "database",
+    "errors",
+    "grammar",
+    "listing",
+    "lists",
+    "maps",
+    "random",
+    "sets",
+    "solutions",
+    "streams",
+    "system",
+    "terms",
+    "text"
 ];
 
 const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
@@ -57,7 +73,9 @@ fn registry() -> Registry {
     database::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
+    format::register(&mut natives);
     kept::register(&mut natives);
+    messages::register(&mut natives);
     order::register(&mut natives);
     read::register(&mut natives);
     streams::register(&mut natives);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::errors::blame;
-use crate::machine::{Answers, Cell, Machine, Native, Run};
+use crate::machine::{Answers, Attempt, Cell, Machine, Native, Run};
 
 /// Natives by name and arity. A name that starts with `$` is the library's alone.
 #[derive(Default)]
@@ -23,6 +23,7 @@ impl Registry {
         ));
     }
 
+    /// Adds a predicate that has one answer at most.
     pub fn function<const N: usize>(
         &mut self,
         name: &'static str,
@@ -43,6 +44,7 @@ impl Registry {
         self.0.push((name, arity, native));
     }
 
+    /// Adds a predicate that may have many answers.
     pub fn search<const N: usize>(
         &mut self,
         name: &'static str,
@@ -53,6 +55,11 @@ impl Registry {
         }));
         self.0.push((name, N, native));
     }
+}
+
+/// The search that fails at once.
+pub fn no_answers() -> Box<dyn Answers> {
+    Box::new(|_: &mut Machine, _: &[Cell]| Ok(Attempt { succeeded: false, is_last: true }))
 }
 
 #[inline(always)]

@@ -45,7 +45,7 @@ fn seconds(machine: &mut Machine) -> Run<Cell> {
 }
 
 enum Measure {
-    /// `[Total, SinceLastAsked]`
+    /// `[Total, SinceLastAsked]`, by this one of [`Clock::last`].
     Milliseconds(usize),
     Seconds,
     Inferences,
@@ -84,6 +84,7 @@ pub fn evaluate(machine: &mut Machine, function: Functor, values: &[Cell]) -> Ru
         ("cputime", []) => seconds(machine)?,
         ("realtime", []) => count(seconds_since_epoch() as usize),
         ("random_float", []) => {
+            // The middle of one of 2^52 equal steps, so never 0 or 1.
             let fraction =
                 ((machine.solver_state.get::<Random>().bits() >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
             machine.float(fraction)?

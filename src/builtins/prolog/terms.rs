@@ -82,6 +82,7 @@ fn name_and_arity(term: Cell, view: View) -> (Cell, usize) {
 /// How many list cells lead the term, and what follows. In a cyclic list that is a list cell.
 pub fn walk_list(machine: &mut Machine, list: Cell) -> Run<(usize, Cell)> {
     let (mut length, mut rest) = (0usize, machine.reduce(list)?);
+    // Brent's method: a cycle comes back to a cell that is noted at ever longer intervals.
     let mut milestone = rest;
     while let View::Cons(_, tail) = machine.view(rest)? {
         machine.tick()?;

@@ -1,8 +1,8 @@
 //! The library on the machine. Most cases are written in Prolog, under `tests/prolog`.
 
-use std::io::{self, Write};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
+use crate::Capture;
 use crate::elaborate::prolog::{load, query};
 use crate::ir::{Limit, Limits};
 use crate::machine::{Cause, Image, Machine};
@@ -10,22 +10,9 @@ use crate::source::{FileResolver, Source};
 
 const MEMORY: usize = 4 << 20;
 
-#[derive(Clone, Default)]
-struct Output(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 struct Solver {
     machine: Box<Machine>,
-    output: Output,
+    output: Capture,
     steps: u64,
 }
 
@@ -36,7 +23,7 @@ impl Solver {
         assert!(!diagnostics.iter().any(|it| it.is_error()), "{diagnostics:?}");
         let natives = super::natives(&program);
         let mut machine = Machine::new(Image::new(Arc::new(program), natives, false), MEMORY).unwrap();
-        let output = Output::default();
+        let output = Capture::default();
         machine.world.output = Box::new(output.clone());
         Self { machine, output, steps: 5_000_000 }
     }
@@ -59,7 +46,7 @@ impl Solver {
             Err(Cause::Limit(Limit::Memory | Limit::Steps)) => "limit".into(),
             Err(other) => format!("{other:?}"),
         };
-        String::from_utf8(std::mem::take(&mut self.output.0.lock().unwrap())).unwrap() + &ending
+        self.output.take() + &ending
     }
 }
 
@@ -115,6 +102,7 @@ fn no_catch_outlasts_a_limit() {
         "X = X + 1, _ is X",
         "double(100, T), write(T)",
         "length(_, 100000000000)",
+        "distinct(between(1, inf, _)), fail",
         "functor(_, f, 10000000)",
         "format('~*c', [100000000000, 32])",
         "format('~t~99999999999999999999999|')",
@@ -145,6 +133,17 @@ fn changes_belong_to_one_solver() {
 }
 
 #[test]
+fn a_script_finds_its_arguments() {
+    for text in ["main(Words) :- write(Words).", ":- current_prolog_flag(argv, Words), write(Words)."] {
+        let program = crate::Program::builder().source("script.pl", text).build().unwrap();
+        let output = Capture::default();
+        let main = program.main(&["a".into(), "b".into()]);
+        assert!(program.solver().with_output(output.clone()).solve(&main).first().unwrap().is_some());
+        assert_eq!(output.take(), "[a,b]");
+    }
+}
+
+#[test]
 fn input_is_read_by_terms_lines_and_characters() {
     let mut solver = Solver::of("");
     solver.machine.world.input = Box::new(&b"f(X,\r\n 'a. b', X). bad bad. g.\nline\nz"[..]);
@@ -159,12 +158,29 @@ fn files_need_the_host_s_leave() {
     let directory = tempfile::tempdir().unwrap();
     let path = crate::ir::print::atom_text(directory.path().join("facts.pl").to_str().unwrap()).into_owned();
     let goal = format!(
-        "open({path}, write, W), portray_clause(W, a('B')), see({path}), read(T), seen, close(W), writeq(T)"
+        "open({path}, write, W), portray_clause(W, a('B')), close(W), see({path}), read(T), seen, writeq(T)"
     );
     let mut solver = Solver::of("");
     assert!(solver.run(&goal).starts_with("`open/3`: no permission to access file system"));
     solver.machine.world.has_system_access = true;
     assert_eq!(solver.run(&goal), "a('B')");
+
+    let goal = format!(
+        "open({path}, write, W, [type(binary)]), maplist(put_byte(W), [255, 13, 10]), close(W), \
+         read_file_to_codes({path}, Bytes, [type(binary)]), write(Bytes), delete_file({path}), \\+ exists_file({path})"
+    );
+    assert_eq!(solver.run(&goal), "[255,13,10]");
+}
+
+#[test]
+fn a_file_that_is_left_open_is_written_with_the_solver_s_end() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut solver = Solver::of("");
+    solver.machine.world.has_system_access = true;
+    let path = crate::ir::print::atom_text(file.path().to_str().unwrap());
+    assert_eq!(solver.run(&format!("tell({path}), write(kept)")), "");
+    drop(solver);
+    assert_eq!(std::fs::read_to_string(file.path()).unwrap(), "kept");
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use super::arguments::{arguments_of, atom, keyword, natural};
 use super::errors::{domain_error, mismatch};
 use super::flags::notation;
-use super::format::format;
 use super::registry::Registry;
 use super::streams::{self, Direction};
 use super::terms::{repeated, variables};
@@ -12,7 +11,7 @@ use crate::builtins::text::bounded_text;
 use crate::ir::Value;
 use crate::ir::print::{self, PrologStyle, variable_name};
 use crate::machine::{Cell, Machine, Run, View};
-use crate::syntax::prolog::{Operator, Operators};
+use crate::syntax::prolog::{Operator, Operators, is_symbolic};
 
 /// Makes the text that a predicate writes of its arguments.
 type Writer = fn(&mut Machine, &Operators, &[Cell]) -> Run<String>;
@@ -32,36 +31,16 @@ const WRITERS: &[(&str, usize, Writer)] = &[
 ];
 
 pub fn register(natives: &mut Registry) {
-    // Each comes with and without a stream as its first argument.
-    for (&(name, arity, writer), streams) in WRITERS.iter().flat_map(|writer| [(writer, 0), (writer, 1)]) {
-        natives.function_of_slice(name, arity + streams, move |machine, arguments| {
-            let (stream, terms) = arguments.split_at(streams);
-            let (id, notation) =
-                (streams::find(machine, stream.first().copied(), Direction::Out)?, notation(machine));
+    for &(name, arity, writer) in WRITERS {
+        streams::register_twins(natives, (name, arity), Direction::Out, move |machine, id, terms| {
+            let notation = notation(machine);
             let text = writer(machine, &notation.operators, terms)?;
             streams::write(machine, id, &text)
         });
     }
-    natives.function("format", |machine, [template]| formatted(machine, None, template, Cell::NIL));
-    natives
-        .function("format", |machine, [template, arguments]| formatted(machine, None, template, arguments));
-    natives.function("format", |machine, [sink, template, arguments]| {
-        let Some((form, result)) = streams::text_sink(machine, sink)? else {
-            return formatted(machine, Some(sink), template, arguments);
-        };
-        let notation = notation(machine);
-        let text = format(machine, &notation.operators, template, arguments, 0)?;
-        form.unify(machine, result, &text)
-    });
 }
 
-fn formatted(machine: &mut Machine, stream: Option<Cell>, template: Cell, arguments: Cell) -> Run<bool> {
-    let id = streams::find(machine, stream, Direction::Out)?;
-    let (notation, column) = (notation(machine), streams::column(machine, id));
-    let text = format(machine, &notation.operators, template, arguments, column)?;
-    streams::write(machine, id, &text)
-}
-
+/// The text of a term.
 pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
     match machine.view(term)? {
         View::Int(value) => return Ok(value.to_string()),
@@ -93,9 +72,10 @@ pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Ru
     render(machine, term, &style)
 }
 
-fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators: &Operators) -> Run<String> {
-    let (mut style, mut names) =
-        (PrologStyle { number_vars: false, ..PrologStyle::write(operators) }, Vec::new());
+/// The text of `write_term/2`.
+pub fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators: &Operators) -> Run<String> {
+    let mut style = PrologStyle { number_vars: false, ..PrologStyle::write(operators) };
+    let (mut names, mut has_full_stop, mut ends_line) = (Vec::new(), false, false);
     for option in machine.items(options)? {
         let (name, value) = match machine.view(option)? {
             View::App(name, arguments) if arguments.len() == 1 => (name, arguments.get(0).unwrap_or(option)),
@@ -116,11 +96,20 @@ fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators: &Op
             }
             "priority" => style.priority = natural(machine, value)?.min(Operator::MAX_PRIORITY.into()) as u16,
             "variable_names" => names = variable_names(machine, value)?,
+            "fullstop" => has_full_stop = truth(machine)?,
+            "nl" => ends_line = truth(machine)?,
             "portray" | "cycles" => {}
             _ => return Err(domain_error(machine, "write_option", option)),
         }
     }
-    render(machine, term, &PrologStyle { variable_names: &names, ..style })
+    let mut text = render(machine, term, &PrologStyle { variable_names: &names, ..style })?;
+    if has_full_stop {
+        text += if text.ends_with(is_symbolic) { " ." } else { "." };
+    }
+    if has_full_stop || ends_line {
+        text.push(if ends_line { '\n' } else { ' ' });
+    }
+    Ok(text)
 }
 
 /// Reads a list of `Name = Variable`.

@@ -14,10 +14,19 @@ pub const ANY: Key = 0;
 /// A set of columns of keys.
 pub type Columns = u64;
 
+/// Where a new clause goes among the others.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    Front,
+    Back,
+}
+
+/// Adds a word to a hash. The factor is 2^64 over the golden ratio, which spreads the bits upwards.
 pub fn mix(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
+/// The best mixed half of a hash, but never [`ANY`].
 pub fn key_of_hash(hash: u64) -> Key {
     ((hash >> 32) as Key).max(1)
 }
@@ -96,11 +105,11 @@ impl Index {
         }
     }
 
-    pub fn insert(&mut self, slot: Slot, keys: &[Key], at_front: bool) {
+    pub fn insert(&mut self, slot: Slot, keys: &[Key], end: End) {
         let key = self.key(keys);
         let chain = self.chain(key);
         let Chain { first, last } = *chain;
-        let (previous, next) = if at_front && first != NO_SLOT {
+        let (previous, next) = if end == End::Front && first != NO_SLOT {
             chain.first = slot;
             (self.link(first).map_or(NO_SLOT, |link| link.previous), first)
         } else {

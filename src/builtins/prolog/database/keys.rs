@@ -7,6 +7,10 @@ use crate::machine::{Arguments, Cell, Machine, Run, View};
 
 /// How many subterms of an argument its inner key covers.
 const INNER_SUBTERMS: usize = 64;
+/// How many bytes of a string its key covers.
+const STRING_BYTES: usize = 256;
+/// Stands for every list cell and object; any number unlike a small integer would do.
+const OTHER_WORD: u64 = u64::MAX / 3;
 
 pub fn column_count(arity: usize) -> usize {
     (2 * arity).min(Columns::BITS as usize)
@@ -37,8 +41,8 @@ fn principal(machine: &Machine, view: View) -> Option<u64> {
         View::Int(value) => value as u64,
         View::Float(value) => mix(1, value.to_bits()),
         View::App(name, arguments) => mix(2 + arguments.len() as u64, name.index().into()),
-        View::Str(string) => machine.text(string).bytes().take(256).map(u64::from).fold(1, mix),
-        View::Cons(..) | View::Object(_) => u64::MAX / 3,
+        View::Str(string) => machine.text(string).bytes().take(STRING_BYTES).map(u64::from).fold(1, mix),
+        View::Cons(..) | View::Object(_) => OTHER_WORD,
         _ => return None,
     })
 }

@@ -1,25 +1,30 @@
 //! The clauses that a solver has asserted, and the predicates that read and change them.
+//!
+//! A clause is a frozen term in the `table` of its predicate, which `predicates` finds. A call hashes
+//! its arguments into `keys`, the table follows an `index` to the clauses whose keys agree, and each
+//! is thawed and unified in turn. `library/database.pl` runs the body.
 
 mod index;
 mod keys;
 mod predicates;
 mod table;
 
-use super::arguments::{arguments_of, atom, count, indicator, is_var, named, natural, unify_list};
+use super::arguments::{arguments_of, atom, count, height, indicator, is_var, named, natural, unify_list};
 use super::errors::{error, existence_error, mismatch};
-use super::kept::height;
-use super::registry::{Registry, array, with_state};
+use super::registry::{Registry, array, no_answers, with_state};
+use super::terms::variables;
 use crate::ir::{Functor, MAX_ARITY};
 use crate::machine::{Answers, Attempt, Cell, Frozen, Machine, Run, View};
-use index::{Key, Slot};
+use index::{End, Key, Slot};
 pub use predicates::Database;
 use predicates::{Head, TRUE, is_built_in, refusal, split};
 use table::{Cursor, Table};
 
 pub fn register(natives: &mut Registry) {
-    for (name, at_front) in [("assert", false), ("assertz", false), ("asserta", true)] {
-        natives.function(name, move |machine, [clause]| assert(machine, clause, at_front));
+    for (name, end) in [("assert", End::Back), ("assertz", End::Back), ("asserta", End::Front)] {
+        natives.function(name, move |machine, [clause]| assert(machine, clause, end));
     }
+    // Gives the body of each clause whose head fits, and the barrier for a cut in it.
     natives.search("$resolve", |machine, [goal, _body, _barrier]| start(machine, goal, Purpose::Call));
     natives.search("clause", |machine, [head, body]| match machine.view(body)? {
         View::Variable(..) | View::App(..) => start(machine, head, Purpose::Inspect),
@@ -44,13 +49,13 @@ pub fn register(natives: &mut Registry) {
     natives.function("$predicate", describe_predicate);
 }
 
-fn assert(machine: &mut Machine, clause: Cell, at_front: bool) -> Run<bool> {
+fn assert(machine: &mut Machine, clause: Cell, end: End) -> Run<bool> {
     let [head, body] = split(machine, clause)?;
     let (head, height) = (Head::of(machine, head)?, height(machine)?);
     with_state(machine, |machine, database: &mut Database| {
         let position = database.declare(machine, head.functor)?;
         database.predicates[position].tidy(machine, height);
-        database.add(machine, position, head, body, at_front).map(|()| true)
+        database.add(machine, position, head, body, end).map(|()| true)
     })
 }
 
@@ -75,7 +80,6 @@ struct Candidates {
 
 fn start(machine: &mut Machine, head: Cell, purpose: Purpose) -> Run<Box<dyn Answers>> {
     let (head, height) = (Head::of(machine, head)?, height(machine)?);
-    let nothing = || Box::new(|_: &mut Machine, _: &[Cell]| Ok(Attempt { succeeded: false, is_last: true }));
     with_state(machine, |machine, database: &mut Database| -> Run<Box<dyn Answers>> {
         let found = match purpose {
             Purpose::Retract => database.find_dynamic(machine, head.functor)?,
@@ -90,11 +94,11 @@ fn start(machine: &mut Machine, head: Cell, purpose: Purpose) -> Run<Box<dyn Ans
                 Purpose::Inspect if is_built_in(machine, head.functor) => {
                     Err(refusal(machine, "access", "private_procedure", head.functor))
                 }
-                _ => Ok(nothing()),
+                _ => Ok(no_answers()),
             };
         };
         let (table, mut cursor, keys) = select(machine, database, position, head, height)?;
-        let Some(next) = table.advance(&mut cursor, keys) else { return Ok(nothing()) };
+        let Some(next) = table.advance(&mut cursor, keys) else { return Ok(no_answers()) };
         let mut candidates = Candidates { purpose, position, cursor, keys: Box::default(), next, height };
         if !cursor.is_finished() {
             table.suspend(&cursor, height);
@@ -104,6 +108,7 @@ fn start(machine: &mut Machine, head: Cell, purpose: Purpose) -> Run<Box<dyn Ans
     })
 }
 
+/// Starts a call: the table, a cursor in it, and the keys that go with the cursor.
 fn select<'a>(
     machine: &mut Machine,
     database: &'a mut Database,
@@ -119,6 +124,7 @@ fn select<'a>(
 }
 
 impl Candidates {
+    /// Unifies a clause with the arguments of `'$resolve'/3`, `clause/2` or `retract/1`.
     #[inline]
     fn unify(&self, machine: &mut Machine, clause: &Frozen, arguments: &[Cell]) -> Run<bool> {
         let clause = machine.thaw(clause)?;
@@ -145,6 +151,7 @@ impl Answers for Candidates {
             let succeeded =
                 table.content(slot).map_or(Ok(false), |clause| self.unify(machine, clause, arguments))?
                     && (self.purpose != Purpose::Retract || table.retract(slot));
+            // This call's own scan, at its height, ends with its last clause.
             table.end_scans(self.height + usize::from(following.is_some()));
             Ok(Attempt { succeeded, is_last: following.is_none() })
         })
@@ -154,11 +161,7 @@ impl Answers for Candidates {
 /// Gives the position of the predicate's table.
 fn retract_all(machine: &mut Machine, database: &mut Database, head: Head) -> Run<usize> {
     let (position, height) = (database.declare(machine, head.functor)?, height(machine)?);
-    let takes_all = super::terms::variables(machine, head.term, usize::MAX)?.len() == head.arguments.len()
-        && head
-            .arguments
-            .into_iter()
-            .try_fold(true, |all, it| is_var(machine, it).map(|is_var| all && is_var))?;
+    let takes_all = is_most_general(machine, head)?;
     let (table, mut cursor, keys) = select(machine, database, position, head, height)?;
     while let Some(slot) = table.advance(&mut cursor, keys) {
         machine.tick()?;
@@ -178,6 +181,16 @@ fn retract_all(machine: &mut Machine, database: &mut Database, head: Head) -> Ru
     Ok(position)
 }
 
+/// Whether the arguments are distinct variables, which any clause fits.
+fn is_most_general(machine: &mut Machine, head: Head) -> Run<bool> {
+    for argument in head.arguments {
+        if !is_var(machine, argument)? {
+            return Ok(false);
+        }
+    }
+    Ok(variables(machine, head.term, usize::MAX)?.len() == head.arguments.len())
+}
+
 /// Reads `name/arity`.
 fn functor_of(machine: &mut Machine, predicate: Cell) -> Run<Functor> {
     let Some([name, arity]) = arguments_of(machine, predicate, "/")? else {
@@ -191,8 +204,8 @@ fn functor_of(machine: &mut Machine, predicate: Cell) -> Run<Functor> {
 
 fn abolish(machine: &mut Machine, [predicate]: [Cell; 1]) -> Run<bool> {
     let functor = functor_of(machine, predicate)?;
-    let variables = (0..functor.arity).map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
-    let head = machine.app(functor.name, &variables)?;
+    let arguments = (0..functor.arity).map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
+    let head = machine.app(functor.name, &arguments)?;
     let head = Head::of(machine, head)?;
     with_state(machine, |machine, database| {
         let position = retract_all(machine, database, head)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::index::Key;
+use super::index::{End, Key};
 use super::keys;
 use super::table::Table;
 use crate::builtins::prolog::arguments::indicator;
@@ -14,6 +14,9 @@ use crate::ir::{Functor, MAX_ARITY, Program, Rule, Symbol};
 use crate::machine::{Arguments, Cell, Charge, Fault, Frozen, Machine, Run, Stop, View};
 
 pub const TRUE: Cell = Cell::symbol(Symbol::TRUE);
+
+/// About what a predicate with no clauses takes, with its table and its place in the database.
+const EMPTY_PREDICATE_BYTES: usize = 4 * size_of::<Predicate>();
 
 /// An atom or a compound that names a predicate.
 #[derive(Clone, Copy)]
@@ -96,11 +99,8 @@ impl Database {
             }
             None => return Ok(None),
         };
-        if !self.predicates[position]
-            .origin
-            .as_ref()
-            .is_some_and(|it| Arc::ptr_eq(it, &machine.image().program))
-        {
+        let origin = self.predicates[position].origin.as_ref();
+        if !origin.is_some_and(|origin| Arc::ptr_eq(origin, &machine.image().program)) {
             self.catch_up(machine, position)?;
         }
         Ok(Some(position))
@@ -132,7 +132,7 @@ impl Database {
             is_abolished: false,
             origin: None,
             rules_given: 0,
-            charge: machine.charge(4 * size_of::<Predicate>()),
+            charge: machine.charge(EMPTY_PREDICATE_BYTES),
         });
         *self.positions.entry(functor).or_insert(self.predicates.len() - 1)
     }
@@ -146,7 +146,7 @@ impl Database {
             machine.tick()?;
             let [head, body] = instantiate(machine, functor.name, rule)?;
             let head = Head::of(machine, head)?;
-            self.add(machine, position, head, body, false)?;
+            self.add(machine, position, head, body, End::Back)?;
             self.predicates[position].rules_given += 1;
         }
         let predicate = &mut self.predicates[position];
@@ -161,11 +161,11 @@ impl Database {
         position: usize,
         head: Head,
         body: Cell,
-        at_front: bool,
+        end: End,
     ) -> Run<()> {
         let mut clause = head.term;
         if machine.reduce(body)? != TRUE {
-            let body = goal(machine, body)?;
+            let body = as_body(machine, body)?;
             clause = machine.app(Symbol::NECK, &[head.term, body])?;
         }
         let clause = machine.freeze(clause)?;
@@ -176,7 +176,7 @@ impl Database {
             machine.check_room(growth)?;
             predicate.charge.add(growth);
         }
-        predicate.table.add(clause, &self.keys, at_front);
+        predicate.table.add(clause, &self.keys, end);
         Ok(())
     }
 }
@@ -187,11 +187,12 @@ impl Predicate {
     pub fn tidy(&mut self, machine: &Machine, height: usize) {
         self.table.end_scans(height);
         if self.table.shrink() {
-            self.charge = machine.charge(4 * size_of::<Predicate>());
+            self.charge = machine.charge(EMPTY_PREDICATE_BYTES);
         }
     }
 }
 
+/// The head and body of a rule of the program, as terms.
 fn instantiate(machine: &mut Machine, name: Symbol, rule: &Rule) -> Run<[Cell; 2]> {
     let variables = rule.variables.iter().map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
     let terms =
@@ -204,7 +205,7 @@ fn instantiate(machine: &mut Machine, name: Symbol, rule: &Rule) -> Run<[Cell; 2
 }
 
 /// A body in which each variable goal is `call(Variable)`, so that no cut can appear in it later.
-fn goal(machine: &mut Machine, body: Cell) -> Run<Cell> {
+fn as_body(machine: &mut Machine, body: Cell) -> Run<Cell> {
     enum Task {
         Convert(Cell),
         Join(Symbol),

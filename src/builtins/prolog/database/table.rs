@@ -5,11 +5,14 @@
 //! youngest first, as their alternatives do. So a retracted clause is handed to the oldest scan that
 //! can see it and is freed with that scan, or at once if there is none.
 
-use super::index::{ANY, Columns, Index, Key, NO_SLOT, Slot};
+use super::index::{ANY, Columns, End, Index, Key, NO_SLOT, Slot};
 
 /// Fewer clauses than this are searched faster than they are indexed.
 const SMALL: usize = 8;
+/// More slots than this are worth giving back.
+const LARGE: usize = 1 << 16;
 const MAX_INDEXES: usize = 8;
+/// When a clause that is not retracted dies.
 const ALIVE: u64 = u64::MAX;
 
 #[derive(Debug)]
@@ -18,6 +21,7 @@ struct Clause<T> {
     content: Option<T>,
     /// Clauses are tried in the order of this number.
     rank: i64,
+    /// The generations that can see it are `born..died`.
     born: u64,
     died: u64,
 }
@@ -98,9 +102,9 @@ impl<T> Table<T> {
         start..start + self.unkeyed.len()
     }
 
-    pub fn add(&mut self, content: T, keys: &[Key], at_front: bool) {
+    pub fn add(&mut self, content: T, keys: &[Key], end: End) {
         self.generation += 1;
-        let rank = if at_front { -(self.generation as i64) } else { self.generation as i64 };
+        let rank = if end == End::Front { -(self.generation as i64) } else { self.generation as i64 };
         let clause = Clause { content: Some(content), rank, born: self.generation, died: ALIVE };
         let slot = self.free.pop().unwrap_or(self.clauses.len() as Slot);
         let row = self.row(slot);
@@ -113,7 +117,7 @@ impl<T> Table<T> {
         }
         self.living += 1;
         self.unkeyed.iter_mut().zip(keys).for_each(|(count, &key)| *count += usize::from(key == ANY));
-        self.indexes.iter_mut().for_each(|index| index.insert(slot, keys, at_front));
+        self.indexes.iter_mut().for_each(|index| index.insert(slot, keys, end));
     }
 
     /// Retracts a clause, unless that has been done.
@@ -159,7 +163,7 @@ impl<T> Table<T> {
 
     /// Gives back the memory of a large table that has become empty, and tells whether it did.
     pub fn shrink(&mut self) -> bool {
-        let is_idle = self.living == 0 && self.scans.is_empty() && self.clauses.len() > 1 << 16;
+        let is_idle = self.living == 0 && self.scans.is_empty() && self.clauses.len() > LARGE;
         if is_idle {
             *self = Self::new(self.unkeyed.len());
         }
@@ -197,7 +201,7 @@ impl<T> Table<T> {
         slot
     }
 
-    /// The index on every column where the call and most clauses have a key, or the nearest to it.
+    /// The index on every column where the call and three clauses in four have a key, or the nearest to it.
     fn index_for(&mut self, keys: &[Key]) -> usize {
         let mut columns: Columns = 0;
         for (column, (&key, &unkeyed)) in keys.iter().zip(&self.unkeyed).enumerate() {
@@ -213,7 +217,7 @@ impl<T> Table<T> {
         let (mut index, [_, mut slot]) = (Index::new(columns), self.indexes[0].first(keys));
         while let Some(clause) = self.clauses.get(slot as usize) {
             if clause.died == ALIVE {
-                index.insert(slot, &self.keys[self.row(slot)], false);
+                index.insert(slot, &self.keys[self.row(slot)], End::Back);
             }
             slot = self.indexes[0].next(slot);
         }
@@ -261,7 +265,7 @@ mod tests {
             for (id, step) in steps.into_iter().enumerate() {
                 match step {
                     Step::Assert(keys, at_front) => {
-                        table.add(id, &keys, at_front);
+                        table.add(id, &keys, if at_front { End::Front } else { End::Back });
                         model.insert(if at_front { 0 } else { model.len() }, (id, keys));
                     }
                     Step::Call(keys) => {

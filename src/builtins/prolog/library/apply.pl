@@ -32,6 +32,13 @@ foldl(Goal, As, Bs, Cs, Start, End) :- '$fold'(As, Bs, Cs, Goal, Start, End).
     call(Goal, A, B, C, Start, Next),
     '$fold'(As, Bs, Cs, Goal, Next, End).
 
+scanl(Goal, List, Start, [Start|Steps]) :- '$scan'(List, Goal, Start, Steps).
+
+'$scan'([], _, _, []).
+'$scan'([Item|Rest], Goal, Before, [After|Steps]) :-
+    call(Goal, Item, Before, After),
+    '$scan'(Rest, Goal, After, Steps).
+
 include(Goal, List, Passed) :- '$partition'(List, Goal, Passed, _).
 exclude(Goal, List, Failed) :- '$partition'(List, Goal, _, Failed).
 partition(Goal, List, Passed, Failed) :- '$partition'(List, Goal, Passed, Failed).
@@ -61,6 +68,12 @@ convlist(Goal, List, Results) :- '$convert'(List, Goal, Results).
     '$convert'(Rest, Goal, More).
 
 map_list_to_pairs(Goal, List, Pairs) :- '$map'(List, Keys, Goal), pairs_keys_values(Pairs, Keys, List).
+
+max_member(AtMost, Max, [First|Rest]) :- '$fold'(Rest, '$greater'(AtMost), First, Max).
+min_member(AtMost, Min, [First|Rest]) :- '$fold'(Rest, '$lesser'(AtMost), First, Min).
+
+'$greater'(AtMost, Item, Best, Better) :- ( call(AtMost, Item, Best) -> Better = Best ; Better = Item ).
+'$lesser'(AtMost, Item, Best, Better) :- ( call(AtMost, Best, Item) -> Better = Best ; Better = Item ).
 
 % A merge sort from the bottom up, which drops an item that is `=` to an earlier one.
 predsort(Compare, List, Sorted) :-

@@ -21,12 +21,13 @@ dynamic(Predicates) :-
     ;   '$dynamic_predicate'(Predicates)
     ).
 
+abolish(Name, Arity) :- abolish(Name/Arity).
+
 current_predicate(Predicate) :-
     (   Predicate = Name/Arity, ( var(Name) ; atom(Name) ), ( var(Arity) ; is_of_type(nonneg, Arity) ) -> true
     ;   '$type_error'(predicate_indicator, Predicate)
     ),
-    '$user_predicate'(Name, Arity, _, Kind, Clauses),
-    ( Kind == (dynamic) -> Clauses > 0 ; true ).
+    '$user_predicate'(Name, Arity, _, _, _).
 
 current_predicate(Name, Head) :-
     ( var(Head) -> true ; functor(Head, Name, Arity) ),
@@ -46,64 +47,7 @@ predicate_property(Head, Property) :-
     ;   member(Property, [defined, Kind, number_of_clauses(Clauses)])
     ).
 
-listing(Predicate) :-
-    ( Predicate = Name/Arity -> true ; Name = Predicate ),
-    forall('$user_predicate'(Name, Arity, Head, Kind, _), '$list_predicate'(Name/Arity, Head, Kind)).
-
-'$list_predicate'(Predicate, Head, Kind) :-
-    ( Kind == (dynamic) -> format(':- dynamic ~q.~n~n', [Predicate]) ; true ),
-    forall(clause(Head, Body), portray_clause((Head :- Body))),
-    nl.
-
-portray_clause(Clause) :- current_output(Stream), portray_clause(Stream, Clause).
-
-portray_clause(Stream, Clause) :-
-    \+ \+ (
-        term_singletons(Clause, Singletons),
-        '$map'(Singletons, =('$VAR'('_'))),
-        numbervars(Clause),
-        (   Clause = (Head :- true) -> '$portray'(Stream, Head, 1199)
-        ;   Clause = (Head :- Body)
-        ->  '$portray'(Stream, Head, 1199), write(Stream, ' :-\n    '), '$portray_body'(Body, 4, Stream)
-        ;   '$portray'(Stream, Clause, 1200)
-        ),
-        write(Stream, '.\n')
-    ).
-
-'$portray'(Stream, Term, Priority) :-
-    write_term(Stream, Term, [quoted(true), numbervars(true), spacing(next_argument), priority(Priority)]).
-
-'$portray_body'(Body, Indent, Stream) :-
-    (   Body = (First, Rest)
-    ->  '$portray_body'(First, Indent, Stream),
-        format(Stream, ',~n~*c', [Indent, 32]),
-        '$portray_body'(Rest, Indent, Stream)
-    ;   '$branches'(Body, _, _, _)
-    ->  write(Stream, '(   '),
-        '$portray_branches'(Body, Indent, Stream),
-        format(Stream, '~n~*c)', [Indent, 32])
-    ;   Body = (\+ Goal) -> write(Stream, '\\+ '), '$portray'(Stream, Goal, 900)
-    ;   '$portray'(Stream, Body, 999)
-    ).
-
-'$branches'((Left ; Right), Left, ';   ', Right).
-'$branches'((Left -> Right), Left, '->  ', Right).
-'$branches'((Left *-> Right), Left, '*-> ', Right).
-
-'$portray_branches'(Body, Indent, Stream) :-
-    (   '$branches'(Body, Left, Sign, Right)
-    ->  '$portray_branch'(Body = (_ ; _), Left \= (_ ; _), Left, Indent, Stream),
-        format(Stream, '~n~*c~w', [Indent, 32, Sign]),
-        '$portray_branch'(Body = (_ ; _), true, Right, Indent, Stream)
-    ;   '$portray_branch'(fail, fail, Body, Indent, Stream)
-    ).
-
-% A part shares the brackets of the whole only where the priorities allow it.
-'$portray_branch'(InDisjunction, Fits, Part, Indent, Stream) :-
-    (   InDisjunction, Fits -> '$portray_branches'(Part, Indent, Stream)
-    ;   Inner is Indent + 4, '$portray_body'(Part, Inner, Stream)
-    ).
-
+% Counters and records, which older programs use for state.
 :- dynamic '$counter'/2, '$record'/3.
 
 flag(Key, Old, Expression) :-
@@ -126,3 +70,10 @@ recordz(Key, Term, Reference) :-
 recorded(Key, Term, Reference) :- '$record'(Key, Term, Reference).
 
 erase(Reference) :- must_be(integer, Reference), retractall('$record'(_, _, Reference)).
+
+gensym(Base, Atom) :- flag('$gensym'(Base), Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
+
+reset_gensym :- reset_gensym(_).
+reset_gensym(Base) :- retractall('$counter'('$gensym'(Base), _)).
+
+nb_current(Key, Value) :- catch(nb_getval(Key, Value), error(existence_error(_, _), _), fail).

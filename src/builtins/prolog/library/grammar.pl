@@ -1,4 +1,5 @@
-% Grammar rules and bodies that are met while running. The loader translates those of a file.
+% Grammar rules and bodies that are met while running (the loader translates those of a file), and
+% the usual non-terminals over codes.
 
 phrase(Body, Input) :- phrase(Body, Input, []).
 
@@ -34,6 +35,59 @@ dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
 '$grammar_goal'(Body, S0, S, Goal) :-
     (   is_list(Body) -> append(Body, S, Input), Goal = (S0 = Input)
     ;   string(Body) -> string_codes(Body, Codes), '$grammar_goal'(Codes, S0, S, Goal)
+    ;   Body = [_|_] -> '$type_error'(list, Body)
     ;   callable(Body) -> Body =.. Parts, append(Parts, [S0, S], Longer), Goal =.. Longer
     ;   '$type_error'(callable, Body)
     ).
+
+eos([], []).
+remainder(Rest, Rest, []).
+
+eol --> ( "\n" -> [] ; "\r\n" -> [] ; eos ).
+
+% The shortest comes first.
+string([]) --> [].
+string([Code|Codes]) --> [Code], string(Codes).
+
+string_without(Ends, Codes) --> { string_codes(Ends, Excluded) }, '$until'(Excluded, Codes).
+
+'$until'(Ends, [Code|Codes]) --> [Code], { \+ memberchk(Code, Ends) }, !, '$until'(Ends, Codes).
+'$until'(_, []) --> [].
+
+blank --> '$one'(space, _).
+blanks --> '$all'(space, _).
+white --> '$one'(white, _).
+whites --> '$all'(white, _).
+nonblank(Code) --> '$one'(graph, Code).
+nonblanks(Codes) --> '$all'(graph, Codes).
+digit(Code) --> '$one'(digit, Code).
+digits(Codes) --> '$all'(digit, Codes).
+
+blanks_to_nl --> ( eol -> [] ; blank, blanks_to_nl ).
+
+'$one'(Class, Code) --> [Code], { nonvar(Code), '$has_class'(Code, Class) }.
+
+'$all'(Class, Codes) -->
+    ( '$one'(Class, Code) -> { Codes = [Code|More] }, '$all'(Class, More) ; { Codes = [] } ).
+
+% A number that is given is spelled out.
+integer(Value) --> { integer(Value) }, !, '$spelled'(Value).
+integer(Value) --> '$signed_digits'(Codes, []), { number_codes(Value, Codes) }.
+
+float(Value) --> { float(Value) }, !, '$spelled'(Value).
+float(Value) --> number(Number), { Value is float(Number) }.
+
+number(Value) --> { number(Value) }, !, '$spelled'(Value).
+number(Value) -->
+    '$signed_digits'(Codes, Fraction),
+    ( ".", '$some_digits'(Digits, Exponent) -> { Fraction = [0'.|Digits] } ; { Fraction = Exponent } ),
+    ( ( "e" ; "E" ), '$signed_digits'(Power, []) -> { Exponent = [0'e|Power] } ; { Exponent = [] } ),
+    { number_codes(Value, Codes) }.
+
+'$spelled'(Number, Input, Rest) :- number_codes(Number, Codes), append(Codes, Rest, Input).
+
+'$signed_digits'(Codes, Tail) -->
+    ( "-" -> { Codes = [0'-|Digits] } ; "+" -> { Codes = Digits } ; { Codes = Digits } ),
+    '$some_digits'(Digits, Tail).
+
+'$some_digits'([First|Codes], Tail) --> digit(First), digits(More), { append(More, Tail, Codes) }.

@@ -34,6 +34,8 @@ length(List, Length) :-
 '$fresh_list'(0, List) :- !, List = [].
 '$fresh_list'(Length, [_|Tail]) :- Less is Length - 1, '$fresh_list'(Less, Tail).
 
+proper_length(List, Length) :- is_list(List), length(List, Length).
+
 same_length([], []).
 same_length([_|Left], [_|Right]) :- same_length(Left, Right).
 
@@ -99,6 +101,8 @@ selectchk(Item, List, Others) :- select(Item, List, Found), !, Others = Found.
 
 select(Old, [Old|Rest], New, [New|Rest]).
 select(Old, [First|Olds], New, [First|News]) :- select(Old, Olds, New, News).
+
+selectchk(Old, Olds, New, News) :- select(Old, Olds, New, News), !.
 
 permutation(List, Shuffled) :-
     ( is_list(List) -> same_length(List, Shuffled) ; same_length(Shuffled, List) ),
@@ -213,3 +217,17 @@ group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     !,
     '$values_of'(Pairs, Key, Values, Rest).
 '$values_of'(Rest, _, [], Rest).
+
+% An option is `Name(Value)` or `Name = Value`.
+option(Option, Options) :-
+    Option =.. [Name, Value],
+    '$option'(Name, Options, Found),
+    Value = Found.
+
+option(Option, Options, Default) :-
+    Option =.. [Name, Value],
+    ( '$option'(Name, Options, Found) -> Value = Found ; Value = Default ).
+
+'$option'(Name, Options, Value) :-
+    Option =.. [Name, Value],
+    ( memberchk(Option, Options) -> true ; memberchk(Name = Value, Options) ).

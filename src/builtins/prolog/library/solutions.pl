@@ -35,12 +35,36 @@ bagof(Template, Quantified, List) :-
 
 aggregate(Operation, Goal, Result) :-
     bagof(Operation, Goal, Instances),
-    aggregate_all(Operation, member(Operation, Instances), Result).
+    '$aggregate_instances'(Instances, Operation, Result).
 
+% Answers count once for each value of `Key`.
+aggregate_all(Operation, Key, Goal, Result) :-
+    findall(Key-Operation, Goal, Pairs),
+    sort(Pairs, Distinct),
+    pairs_values(Distinct, Instances),
+    '$aggregate_instances'(Instances, Operation, Result).
+
+% An operation may be several in one term, such as `r(count, sum(X))`.
 aggregate_all(Operation, Goal, Result) :-
-    Known = [count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)],
-    must_be(oneof(Known), Operation),
-    '$aggregate'(Operation, Goal, Result).
+    (   '$is_aggregate'(Operation) -> '$aggregate'(Operation, Goal, Result)
+    ;   compound(Operation), Operation =.. [Name|Parts], '$map'(Parts, '$is_aggregate')
+    ->  findall(Parts, Goal, Instances),
+        '$map'(Parts, Results, '$aggregate_part'(Parts, Instances)),
+        Result =.. [Name|Results]
+    ;   must_be(nonvar, Operation), '$domain_error'(aggregate, Operation)
+    ).
+
+'$is_aggregate'(Operation) :-
+    nonvar(Operation),
+    memberchk(Operation, [count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]).
+
+'$aggregate_instances'(Instances, Operation, Result) :-
+    aggregate_all(Operation, '$instance'(Operation, Instances), Result).
+
+'$aggregate_part'(Parts, Instances, Part, Result) :- '$aggregate'(Part, '$instance'(Parts, Instances), Result).
+
+% Within a goal that is passed on, a program's own member/2 would take the place of the library's.
+'$instance'(Term, Instances) :- member(Term, Instances).
 
 '$aggregate'(count, Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
 '$aggregate'(count(_), Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
@@ -76,6 +100,7 @@ aggregate_all(Operation, Goal, Result) :-
 % A bag whose one term is replaced at each answer.
 '$bag_of_one'(Term, Bag) :- '$bag_open'(Bag), '$bag_add'(Bag, Term).
 
+% Some of a goal's answers. A bag stays open for as long as the alternative that closes it.
 call_nth(Goal, Nth) :-
     '$bag_of_one'(0, Bag),
     (   call(Goal), '$bag_take'(Bag, Before), Count is Before + 1, '$bag_add'(Bag, Count),
@@ -84,3 +109,26 @@ call_nth(Goal, Nth) :-
     ).
 
 limit(Count, Goal) :- Count > 0, call_nth(Goal, Nth), ( Nth =:= Count -> ! ; true ).
+
+offset(Count, Goal) :- call_nth(Goal, Nth), Nth > Count.
+
+distinct(Goal) :- distinct(Goal, Goal).
+
+distinct(Witness, Goal) :-
+    '$bag_open'(Bag),
+    ( call(Goal), '$bag_meet'(Bag, Witness) ; '$bag_close'(Bag, _, []), fail ).
+
+% Sorting is stable, so sorting by each key, from the last to the first, sorts by them all.
+order_by(Keys, Goal) :-
+    term_variables(Goal, Variables),
+    findall(Variables, Goal, Answers),
+    reverse(Keys, Reversed),
+    '$fold'(Reversed, '$sort_answers'(Variables), Answers, Sorted),
+    member(Variables, Sorted).
+
+'$sort_answers'(Variables, Key, Answers, Sorted) :-
+    must_be(oneof([asc(_), desc(_)]), Key),
+    ( Key = asc(Value) -> Order = (@=<) ; Key = desc(Value), Order = (@>=) ),
+    findall(Value-Variables, member(Variables, Answers), Pairs),
+    sort(1, Order, Pairs, Ordered),
+    pairs_values(Ordered, Sorted).

@@ -1,54 +1,51 @@
-% Streams, flags and random numbers, over their natives.
+% Operators, flags, timing and debugging messages.
 
-tab(Count) :- current_output(Stream), tab(Stream, Count).
-tab(Stream, Count) :- Spaces is max(Count, 0), format(Stream, '~*c', [Spaces, 32]).
-
-with_output_to(Sink, Goal) :-
-    '$capture',
-    (   catch(Goal, Ball, ( '$captured'(string(_)), throw(Ball) )) -> '$captured'(Sink)
-    ;   '$captured'(string(_)), fail
-    ).
-
-see(File) :- ( File == user -> Stream = user_input ; '$open_stream'(File, read, Stream) ), set_input(Stream).
-tell(File) :-
-    ( File == user -> Stream = user_output ; '$open_stream'(File, write, Stream) ),
-    set_output(Stream).
-seeing(Stream) :- current_input(Stream).
-telling(Stream) :- current_output(Stream).
-seen :- current_input(Stream), close(Stream).
-told :- current_output(Stream), close(Stream).
-
-'$open_stream'(File, Mode, Stream) :-
-    ( compound(File), \+ is_list(File) -> Stream = File ; open(File, Mode, Stream) ).
+halt :- halt(0).
 
 current_op(Priority, Specifier, Name) :-
-    '$operators'(Operators),
-    '$lookup'(Name, op(Priority, Specifier, Name), Operators).
-current_prolog_flag(Flag, Value) :- '$flags'(Flags), '$lookup'(Flag, Flag-Value, Flags).
+    (   var(Priority) -> true
+    ;   integer(Priority), between(0, 1200, Priority) -> true
+    ;   '$domain_error'(operator_priority, Priority)
+    ),
+    (   \+ \+ memberchk(Specifier, [xfx, xfy, yfx, fx, fy, xf, yf]) -> true
+    ;   '$domain_error'(operator_specifier, Specifier)
+    ),
+    '$operators'(Name, Operators),
+    '$lookup'(op(Priority, Specifier, Name), Operators).
 
-% Leaves no alternative after the last match.
-'$lookup'(Key, Entry, Entries) :-
-    ( var(Key) -> true ; must_be(atom, Key) ),
-    findall(Entry, member(Entry, Entries), Matches),
-    member(Entry, Matches).
+current_prolog_flag(Flag, Value) :-
+    ( var(Flag) -> true ; must_be(atom, Flag) ),
+    '$flags'(Flags),
+    '$lookup'(Flag-Value, Flags).
 
-set_random(seed(Seed)) :-
-    ( integer(Seed) -> '$seed'(Seed) ; Seed == random -> true ; '$type_error'(integer, Seed) ).
+% As member/2, but leaves no alternative after the last match.
+'$lookup'(Entry, Entries) :- findall(Entry, member(Entry, Entries), Matches), member(Entry, Matches).
 
-random(Fraction) :- Fraction is random_float.
+% Directives that are also goals.
+initialization(Goal) :- call(Goal).
+discontiguous(_).
+use_module(File) :- ( File = library(_) -> true ; '$out_of_scope'(use_module/1, modules) ).
 
-random_between(Low, High, Value) :- Low =< High, Value is Low + random(High - Low + 1).
-
-random(Low, High, Value) :-
-    (   integer(Low), integer(High) -> Value is Low + random(High - Low)
-    ;   Value is Low + (High - Low) * random_float
+% Reports at each answer, and when there is none, what the goal has cost since it began.
+time(Goal) :-
+    '$cost'(Start),
+    (   catch(Goal, Ball, ( '$report_cost'(Start), throw(Ball) )) *-> '$report_cost'(Start)
+    ;   '$report_cost'(Start), fail
     ).
 
-random_member(Item, List) :- length(List, Length), random_between(1, Length, Index), nth1(Index, List, Item).
+'$cost'(Inferences-Seconds) :- statistics(inferences, Inferences), statistics(cputime, Seconds).
 
-random_permutation(List, Shuffled) :-
-    map_list_to_pairs('$random_key', List, Pairs),
-    keysort(Pairs, Sorted),
-    pairs_values(Sorted, Shuffled).
+'$report_cost'(Before-Start) :-
+    '$cost'(After-End),
+    format(user_error, '% ~D inferences in ~3f seconds~n', [After - Before, End - Start]).
 
-'$random_key'(_, Key) :- Key is random_float.
+:- dynamic '$debugging'/1.
+
+debug(Topic) :- assertz('$debugging'(Topic)).
+nodebug(Topic) :- retractall('$debugging'(Topic)).
+debugging(Topic) :- once('$debugging'(Topic)).
+
+debug(Topic, Format, Arguments) :-
+    (   debugging(Topic) -> format(user_error, '% ', []), format(user_error, Format, Arguments), nl(user_error)
+    ;   true
+    ).

@@ -1,0 +1,239 @@
+//! `format/1-3` and its directives.
+
+mod numbers;
+
+use std::str::Chars;
+
+use super::arguments::{integer, natural};
+use super::errors::{error, mismatch};
+use super::flags::notation;
+use super::registry::Registry;
+use super::streams::{self, Direction, StreamId, column_after};
+use super::terms::walk_list;
+use super::text::{Form, character};
+use super::write::{canonical, render, with_options};
+use crate::ir::print::PrologStyle;
+use crate::machine::{Cell, Machine, Run, Stop, View};
+use crate::syntax::prolog::Operators;
+use numbers::{Grouping, decimal, fixed, general, in_radix, scientific};
+
+/// More digits than a float has after its point; Rust's formatter takes at most 65,535.
+const MAX_PRECISION: usize = 2000;
+const DEFAULT_PRECISION: usize = 6;
+/// How far `~+` goes without a number.
+const DEFAULT_COLUMN_WIDTH: usize = 8;
+
+pub fn register(natives: &mut Registry) {
+    natives.function("format", |machine, [template]| to_current(machine, template, Cell::NIL));
+    natives.function("format", |machine, [template, arguments]| to_current(machine, template, arguments));
+    natives.function("format", |machine, [sink, template, arguments]| {
+        if let Some((form, result)) = streams::text_sink(machine, sink)? {
+            let text = format(machine, template, arguments, 0)?;
+            return form.unify(machine, result, &text);
+        }
+        let id = streams::find(machine, sink, Direction::Out)?;
+        to_stream(machine, id, template, arguments)
+    });
+}
+
+fn to_current(machine: &mut Machine, template: Cell, arguments: Cell) -> Run<bool> {
+    let id = streams::current(machine, Direction::Out);
+    to_stream(machine, id, template, arguments)
+}
+
+fn to_stream(machine: &mut Machine, id: StreamId, template: Cell, arguments: Cell) -> Run<bool> {
+    let column = streams::column(machine, id);
+    let text = format(machine, template, arguments, column)?;
+    streams::write(machine, id, &text)
+}
+
+/// The text that `format` writes to a stream that stands at `column`. Anything but a list is one argument.
+fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize) -> Run<String> {
+    let notation = notation(machine);
+    let operators = &notation.operators;
+    let template = Form::Str.read(machine, template)?;
+    let arguments = match walk_list(machine, arguments)? {
+        (_, Cell::NIL) => machine.items(arguments)?,
+        _ => vec![arguments],
+    };
+    let (arguments, columns) = (arguments.into_iter(), Columns { column, ..Columns::default() });
+    let mut formatter = Formatter { machine, operators, arguments, out: String::new(), columns };
+    let mut rest = template.as_str();
+    while let Some((literal, directive)) = rest.split_once('~') {
+        formatter.out.push_str(literal);
+        let mut directive = directive.chars();
+        formatter.directive(&mut directive)?;
+        formatter.machine.tick_holding(formatter.out.len())?;
+        rest = directive.as_str();
+    }
+    if formatter.arguments.len() > 0 {
+        return Err(formatter.fault("too many arguments"));
+    }
+    Ok(formatter.out + rest)
+}
+
+/// The text since the last column stop.
+#[derive(Default)]
+struct Columns {
+    /// Its offset in the output, and the column there.
+    start: usize,
+    column: usize,
+    /// Where `~t` allows padding, and with what.
+    fills: Vec<(usize, char)>,
+}
+
+struct Formatter<'a> {
+    machine: &'a mut Machine,
+    operators: &'a Operators,
+    arguments: std::vec::IntoIter<Cell>,
+    out: String,
+    columns: Columns,
+}
+
+impl Formatter<'_> {
+    fn fault(&mut self, message: &str) -> Box<Stop> {
+        error(self.machine, "format", &[message], None)
+    }
+
+    fn argument(&mut self) -> Run<Cell> {
+        self.arguments.next().ok_or_else(|| self.fault("not enough arguments"))
+    }
+
+    /// The number between `~` and the letter: digits, `*` for an argument, or a character's code.
+    fn number(&mut self, directive: &mut Chars<'_>) -> Run<Option<usize>> {
+        let text = directive.as_str();
+        let (digits, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+        let mut ahead = directive.clone();
+        let (number, rest) = match ahead.next() {
+            Some('*') => (Some(self.argument().and_then(|it| natural(self.machine, it))?), ahead),
+            Some('`') => (ahead.next().map(|c| c as usize), ahead),
+            _ => ((!digits.is_empty()).then(|| digits.parse().unwrap_or(usize::MAX)), rest.chars()),
+        };
+        *directive = rest;
+        Ok(number)
+    }
+
+    /// Reads and follows the directive after a `~`.
+    fn directive(&mut self, directive: &mut Chars<'_>) -> Run<()> {
+        let number = self.number(directive)?;
+        match directive.next().ok_or_else(|| self.fault("the format ends within a directive"))? {
+            '~' => self.out.push('~'),
+            'n' => self.insert(self.out.len(), '\n', number.unwrap_or(1))?,
+            'N' if self.column() > 0 => self.out.push('\n'),
+            'N' => {}
+            'c' => {
+                let character = self.argument().and_then(|code| character(self.machine, code))?;
+                self.insert(self.out.len(), character, number.unwrap_or(1))?;
+            }
+            'i' => drop(self.argument()?),
+            't' => {
+                let fill = number.and_then(|code| char::from_u32(code.try_into().ok()?));
+                self.columns.fills.push((self.out.len(), fill.unwrap_or(' ')));
+            }
+            '|' => {
+                let here = self.column();
+                self.stop_at(number.unwrap_or(here), here)?;
+            }
+            '+' => {
+                let here = self.column();
+                let target = self.columns.column.saturating_add(number.unwrap_or(DEFAULT_COLUMN_WIDTH));
+                self.stop_at(target, here)?;
+            }
+            letter => {
+                let text = match letter {
+                    'w' | 'p' | 'q' | 'k' | 'W' | 'a' | 's' => self.term(letter)?,
+                    'd' | 'D' | 'I' | 'r' | 'R' => self.integer(letter, number)?,
+                    'e' | 'f' | 'g' => self.float(letter, number)?,
+                    _ => return Err(self.fault(&format!("there is no directive ~{letter}"))),
+                };
+                self.machine.check_room(2 * (self.out.len() + text.len()))?;
+                self.out.push_str(&text);
+            }
+        }
+        Ok(())
+    }
+
+    fn term(&mut self, letter: char) -> Run<String> {
+        let (term, operators) = (self.argument()?, self.operators);
+        match letter {
+            'w' => render(self.machine, term, &PrologStyle::write(operators)),
+            'p' | 'q' => render(self.machine, term, &PrologStyle::writeq(operators)),
+            'k' => canonical(self.machine, term, operators),
+            'W' => self.argument().and_then(|options| with_options(self.machine, term, options, operators)),
+            'a' => Form::Atom.read(self.machine, term),
+            _ => Form::Str.read(self.machine, term),
+        }
+    }
+
+    /// The value of the next argument, which may be an expression.
+    fn value(&mut self) -> Run<Cell> {
+        self.argument().and_then(|expression| self.machine.evaluate(expression))
+    }
+
+    fn integer(&mut self, letter: char, number: Option<usize>) -> Run<String> {
+        let value = self.value().and_then(|value| integer(self.machine, value))?;
+        let decimals = number.unwrap_or(0).min(MAX_PRECISION);
+        Ok(match (letter, number) {
+            ('d', _) => decimal(value, decimals, None),
+            ('D', _) => decimal(value, decimals, Some(Grouping::THOUSANDS)),
+            ('I', _) => {
+                let size = number.unwrap_or(Grouping::THOUSANDS.size);
+                decimal(value, 0, Some(Grouping { size, separator: '_' }))
+            }
+            ('r', Some(radix @ 2..=36)) => in_radix(value, radix as u32),
+            ('R', Some(radix @ 2..=36)) => in_radix(value, radix as u32).to_uppercase(),
+            _ => return Err(self.fault("~r needs a radix from 2 to 36")),
+        })
+    }
+
+    fn float(&mut self, letter: char, number: Option<usize>) -> Run<String> {
+        let (term, precision) = (self.value()?, number.unwrap_or(DEFAULT_PRECISION).min(MAX_PRECISION));
+        let value = match self.machine.view(term)? {
+            // A float might not hold all its digits.
+            View::Int(value) if letter == 'f' && precision == 0 => return Ok(value.to_string()),
+            View::Int(value) if letter == 'f' => return Ok(format!("{value}.{}", "0".repeat(precision))),
+            View::Int(value) => value as f64,
+            View::Float(value) => value,
+            _ => return Err(mismatch(self.machine, "number", term)),
+        };
+        Ok(match letter {
+            'e' => scientific(value, precision),
+            'f' => fixed(value, precision),
+            _ => general(value, precision),
+        })
+    }
+
+    fn insert(&mut self, at: usize, character: char, times: usize) -> Run<()> {
+        let length = times.saturating_mul(character.len_utf8()).saturating_add(self.out.len());
+        // The piece is made first, and then the output may double.
+        self.machine.check_room(length.saturating_mul(3))?;
+        self.out.insert_str(at, &character.encode_utf8(&mut [0; 4]).repeat(times));
+        Ok(())
+    }
+
+    /// The column at the end of the output. A new line starts the columns afresh.
+    fn column(&mut self) -> usize {
+        let columns = &mut self.columns;
+        if let Some(newline) = self.out[columns.start..].rfind('\n') {
+            (columns.start, columns.column) = (columns.start + newline + 1, 0);
+            columns.fills.retain(|&(at, _)| at >= columns.start);
+        }
+        column_after(columns.column, &self.out[columns.start..])
+    }
+
+    /// Pads the text since the last stop until it reaches `target`; with no `~t`, on its right.
+    fn stop_at(&mut self, target: usize, here: usize) -> Run<()> {
+        let mut fills = std::mem::take(&mut self.columns.fills);
+        if fills.is_empty() {
+            fills.push((self.out.len(), ' '));
+        }
+        let padding = target.saturating_sub(here);
+        let (share, mut extra) = (padding / fills.len(), padding % fills.len());
+        for (at, fill) in fills.into_iter().rev() {
+            self.machine.tick()?;
+            self.insert(at, fill, share + std::mem::take(&mut extra))?;
+        }
+        self.columns = Columns { start: self.out.len(), column: target.max(here), fills: Vec::new() };
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! Bags, in which `findall/3` and its like gather terms while their goal backtracks.
+
+use hashbrown::HashSet;
+
+use super::Kept;
+use crate::builtins::prolog::arguments::{count, height, natural};
+use crate::builtins::prolog::flags::notation;
+use crate::builtins::prolog::registry::Registry;
+use crate::builtins::prolog::write::canonical;
+use crate::machine::{Cell, Charge, Fault, Machine, Run};
+
+pub fn register(natives: &mut Registry) {
+    natives.function("$bag_open", open_bag);
+    natives.function("$bag_add", add_to_bag);
+    natives.function("$bag_take", take_newest);
+    natives.function("$bag_close", close_bag);
+    natives.function("$bag_meet", meet);
+}
+
+struct Bag {
+    /// The alternatives when it was opened. Its own lies just above them.
+    height: usize,
+    items: Vec<Kept>,
+    /// For the vector, once it is large.
+    charge: Option<Charge>,
+    /// Made by the first `'$bag_meet'`.
+    met: Option<Box<Met>>,
+}
+
+/// Terms by their canonical text, which is the same for variants.
+struct Met {
+    texts: HashSet<String>,
+    charge: Charge,
+}
+
+/// The open bags, innermost last. A bag's term is its position.
+#[derive(Default)]
+struct Bags(Vec<Bag>);
+
+fn open_bag(machine: &mut Machine, [number]: [Cell; 1]) -> Run<bool> {
+    let height = height(machine)?;
+    let bags = &mut machine.query_state.get::<Bags>().0;
+    // A throw or a cut has abandoned these.
+    while bags.pop_if(|bag| bag.height >= height).is_some() {}
+    let position = count(bags.len());
+    bags.push(Bag { height, items: Vec::new(), charge: None, met: None });
+    machine.unify(number, position)
+}
+
+fn bag(machine: &mut Machine, number: Cell) -> Run<&mut Bag> {
+    let position = natural(machine, number)?;
+    let found = machine.query_state.get::<Bags>().0.get_mut(position);
+    found.ok_or_else(|| Fault::Type { expected: "bag", found: number }.into())
+}
+
+fn add_to_bag(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
+    const UNCHARGED: usize = 16;
+    let item = Kept::of(machine, item)?;
+    let items = &mut bag(machine, number)?.items;
+    items.push(item);
+    if items.len() == items.capacity() && items.len() >= UNCHARGED {
+        let doubled = 2 * size_of_val(&**items);
+        machine.check_room(doubled)?;
+        bag(machine, number)?.charge = Some(machine.charge(doubled));
+    }
+    Ok(true)
+}
+
+fn take_newest(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
+    let Some(newest) = bag(machine, number)?.items.pop() else { return Ok(false) };
+    let newest = newest.term(machine)?;
+    machine.unify(item, newest)
+}
+
+/// Succeeds unless the bag has met a variant of the term before.
+fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
+    let notation = notation(machine);
+    let text = canonical(machine, term, &notation.operators)?;
+    let (bytes, charge) = (text.capacity() + 3 * size_of::<String>(), machine.charge(0));
+    machine.check_room(bytes)?;
+    let met =
+        bag(machine, number)?.met.get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
+    let is_new = met.texts.insert(text);
+    if is_new {
+        met.charge.add(bytes);
+    }
+    Ok(is_new)
+}
+
+/// `'$bag_close'(+Bag, ?List, ?Tail)` also closes the bags within it.
+fn close_bag(machine: &mut Machine, [number, list, tail]: [Cell; 3]) -> Run<bool> {
+    let (items, position) = (std::mem::take(&mut bag(machine, number)?.items), natural(machine, number)?);
+    machine.query_state.get::<Bags>().0.truncate(position);
+    // In order, so that the variables of earlier answers are older.
+    let items = items.into_iter().map(|item| item.term(machine)).collect::<Run<Vec<Cell>>>()?;
+    let tail = machine.reduce(tail)?;
+    let found = machine.list(&items, tail)?;
+    machine.unify(list, found)
+}

@@ -1,0 +1,116 @@
+% Input and output, over the natives for characters, terms and `format`.
+
+tab(Count) :- current_output(Stream), tab(Stream, Count).
+tab(Stream, Count) :- Spaces is max(Count, 0), format(Stream, '~*c', [Spaces, 32]).
+
+with_output_to(Sink, Goal) :-
+    '$capture',
+    (   catch(Goal, Ball, ( '$captured'(string(_)), throw(Ball) )) -> '$captured'(Sink)
+    ;   '$captured'(string(_)), fail
+    ).
+
+ansi_format(_, Format, Arguments) :- format(Format, Arguments).
+
+% A binary stream holds characters too, one for each byte.
+get_byte(Byte) :- get_code(Byte).
+get_byte(Stream, Byte) :- get_code(Stream, Byte).
+peek_byte(Byte) :- peek_code(Byte).
+peek_byte(Stream, Byte) :- peek_code(Stream, Byte).
+put_byte(Byte) :- current_output(Stream), put_byte(Stream, Byte).
+put_byte(Stream, Byte) :- must_be(between(0, 255), Byte), put_code(Stream, Byte).
+
+is_stream(Term) :- catch('$describe_stream'(Term, _, _, _), error(_, _), fail).
+
+stream_property(Stream, Property) :-
+    ( var(Stream) -> '$streams'(Streams), member(Stream, Streams) ; true ),
+    '$describe_stream'(Stream, Direction, Type, Aliases),
+    (   nonvar(Property), Property = end_of_stream(Where)
+    ->  Direction == input, ( at_end_of_stream(Stream) -> Where = at ; Where = not )
+    ;   memberchk(Direction-Mode, [input-read, output-write]),
+        findall(alias(Alias), member(Alias, Aliases), Others),
+        '$lookup'(Property, [Direction, mode(Mode), type(Type)|Others])
+    ).
+
+% Text is always UTF-8, reading shows no prompt, and the host chooses how its streams are buffered.
+set_stream(Stream, Setting) :-
+    '$describe_stream'(Stream, _, _, _),
+    must_be(oneof([encoding(utf8), buffer(_)]), Setting).
+
+prompt('', _).
+
+read_stream_to_codes(Stream, Codes) :- '$read_until'(Stream, [], _, Codes).
+
+read_string(Stream, Length, String) :-
+    (   var(Length) -> read_stream_to_codes(Stream, Codes), length(Codes, Length)
+    ;   must_be(nonneg, Length), '$read_count'(Length, Stream, Codes)
+    ),
+    string_codes(String, Codes).
+
+read_string(Stream, Separators, Padding, Separator, String) :-
+    string_codes(Separators, Ends),
+    '$read_until'(Stream, Ends, Separator, Codes),
+    split_string(Codes, '', Padding, [String]).
+
+'$read_until'(Stream, Ends, End, Codes) :-
+    get_code(Stream, Code),
+    (   ( Code < 0 ; memberchk(Code, Ends) ) -> End = Code, Codes = []
+    ;   Codes = [Code|More], '$read_until'(Stream, Ends, End, More)
+    ).
+
+'$read_count'(Count, Stream, Codes) :-
+    (   Count > 0, get_code(Stream, Code), Code >= 0
+    ->  Codes = [Code|More], Less is Count - 1, '$read_count'(Less, Stream, More)
+    ;   Codes = []
+    ).
+
+read_file_to_codes(File, Codes, Options) :- '$read_file'(File, Options, codes, Codes).
+read_file_to_terms(File, Terms, Options) :- '$read_file'(File, Options, terms, Terms).
+read_file_to_string(File, String, Options) :-
+    '$read_file'(File, Options, codes, Codes),
+    string_codes(String, Codes).
+
+'$read_file'(File, Options, Kind, Items) :-
+    open(File, read, Stream, Options),
+    catch('$read_all'(Kind, Stream, Found), Ball, ( close(Stream), throw(Ball) )),
+    close(Stream),
+    Items = Found.
+
+'$read_all'(codes, Stream, Codes) :- read_stream_to_codes(Stream, Codes).
+'$read_all'(terms, Stream, Terms) :-
+    read(Stream, Term),
+    ( Term == end_of_file -> Terms = [] ; Terms = [Term|More], '$read_all'(terms, Stream, More) ).
+
+% The predicates of Edinburgh Prolog, which older books use.
+see(File) :- '$stream_or_file'(File, read, Stream), set_input(Stream).
+tell(File) :- '$stream_or_file'(File, write, Stream), set_output(Stream).
+seeing(Stream) :- current_input(Stream).
+telling(Stream) :- current_output(Stream).
+seen :- current_input(Stream), close(Stream).
+told :- current_output(Stream), close(Stream).
+
+'$stream_or_file'(File, Mode, Stream) :-
+    ( ( File == user ; is_stream(File) ) -> Stream = File ; open(File, Mode, Stream) ).
+
+get0(Code) :- get_code(Code).
+get0(Stream, Code) :- get_code(Stream, Code).
+get(Code) :- current_input(Stream), get(Stream, Code).
+get(Stream, Code) :- get_code(Stream, Next), ( between(0, 32, Next) -> get(Stream, Code) ; Code = Next ).
+skip(Character) :- current_input(Stream), skip(Stream, Character).
+skip(Stream, Character) :- '$code'(Character, Code), '$read_until'(Stream, [Code], _, _).
+put(Character) :- current_output(Stream), put(Stream, Character).
+put(Stream, Character) :- '$code'(Character, Code), put_code(Stream, Code).
+display(Term) :- write_term(Term, [ignore_ops(true)]).
+ttyflush :- flush_output(user_output).
+
+% Knows `%w`, `%d`, `%p`, `%s` and the two characters `\n`.
+writef(Format) :- writef(Format, []).
+writef(Format, Arguments) :- string_chars(Format, Chars), '$writef'(Chars, Arguments).
+
+'$writef'([], _).
+'$writef'([Char|Chars], Arguments) :-
+    (   Char == '%', Chars = [Letter|Rest], Arguments = [Argument|More],
+        memberchk(Letter-Directive, [w-'~w', d-'~w', p-'~p', s-'~s'])
+    ->  format(Directive, [Argument]), '$writef'(Rest, More)
+    ;   Char == (\), Chars = [n|Rest] -> nl, '$writef'(Rest, Arguments)
+    ;   put_char(Char), '$writef'(Chars, Arguments)
+    ).

@@ -1,0 +1,66 @@
+//! Joining texts, and splitting one at its separators.
+
+use hashbrown::HashSet;
+
+use super::Form::{self, Atom, Str};
+use crate::builtins::prolog::arguments::{keyword, unify_list};
+use crate::builtins::prolog::errors::domain_error;
+use crate::builtins::prolog::registry::Registry;
+use crate::machine::{Cell, Machine, Run};
+
+pub fn register(natives: &mut Registry) {
+    natives.function("$join", join);
+    natives.function("$split", split);
+    natives.function("split_string", split_string);
+}
+
+/// `'$join'(+Form, +Parts, +Separator, ?Whole)`
+fn join(machine: &mut Machine, [form, parts, separator, whole]: [Cell; 4]) -> Run<bool> {
+    let (form, separator) =
+        (keyword(machine, form, "text_form", Form::named)?, Str.read(machine, separator)?);
+    let mut text = String::new();
+    for (index, part) in machine.items(parts)?.into_iter().enumerate() {
+        let part = form.read(machine, part)?;
+        machine.check_room(2 * (text.len() + separator.len() + part.len()))?;
+        text.extend([if index == 0 { "" } else { &separator }, &part]);
+    }
+    form.give(machine, whole, &text)
+}
+
+fn unify_pieces<'a>(
+    machine: &mut Machine,
+    list: Cell,
+    form: Form,
+    pieces: impl Iterator<Item = &'a str>,
+) -> Run<bool> {
+    let mut items = Vec::new();
+    for piece in pieces {
+        machine.tick_holding(size_of_val(&*items))?;
+        items.push(form.build(machine, piece)?);
+    }
+    unify_list(machine, list, &items)
+}
+
+/// `'$split'(+Whole, +Separator, ?Atoms)`
+fn split(machine: &mut Machine, [whole, separator, atoms]: [Cell; 3]) -> Run<bool> {
+    let (text, pattern) = (Atom.read(machine, whole)?, Str.read(machine, separator)?);
+    if pattern.is_empty() {
+        return Err(domain_error(machine, "non_empty_atom", separator));
+    }
+    unify_pieces(machine, atoms, Atom, text.split(&pattern))
+}
+
+fn split_string(machine: &mut Machine, [whole, separators, padding, strings]: [Cell; 4]) -> Run<bool> {
+    let mut set_of = |term| Str.read(machine, term).map(|text| text.chars().collect::<HashSet<char>>());
+    let (separators, padding) = (set_of(separators)?, set_of(padding)?);
+    let (text, is_padding) = (Str.read(machine, whole)?, |c| padding.contains(&c));
+    let mut rest = Some(text.trim_matches(is_padding));
+    // Padding is skipped before a separator is sought, so a run of characters that are both is one gap.
+    let pieces = std::iter::from_fn(|| {
+        let text = rest?.trim_start_matches(is_padding);
+        let halves = text.split_once(|c| separators.contains(&c));
+        rest = halves.map(|(_, after)| after);
+        Some(halves.map_or(text, |(piece, _)| piece).trim_end_matches(is_padding))
+    });
+    unify_pieces(machine, strings, Str, pieces)
+}
