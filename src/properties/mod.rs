@@ -1,5 +1,8 @@
 //! Property tests: random programs and problems, on which all three engines must agree.
 //!
+//! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
+//! `patterns` makes unification problems.
+//!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
 mod agreement;

@@ -16,6 +16,7 @@ pub struct Answer {
     pub bindings: Vec<NodeId>,
 }
 
+/// A search in progress, whose state is that of the semantics `S`.
 pub struct Search<'p, S: ?Sized = dyn Semantics> {
     pub(super) bc: Backchainer<'p>,
     pub(super) variables: Vec<Shown>,

@@ -121,6 +121,7 @@ fn printed_difference(expected: &str, found: &str) -> Difference {
     }
 }
 
+/// Compares what the engines did.
 struct Judge<'a> {
     bc: &'a Backchainer<'a>,
     variables: &'a [Shown],

@@ -124,6 +124,25 @@ fn verification_counts_what_it_checked() {
 }
 
 #[test]
+fn the_engines_agree_on_the_type_of_every_kind_of_term() {
+    let goal = "member(T, [_, [], a, 1, 1.5, [a], f(_)]), \
+        member(P, [var, nonvar, atom, integer, float, number, atomic, compound, callable, is_list, ground]), call(P, T)";
+    let verification = verify(&prolog(""), goal).unwrap();
+    assert_eq!((verification.answers, verification.disagreement), (30, None));
+}
+
+#[test]
+fn a_script_runs_its_last_directive_once_and_fails_with_it() {
+    let program = prolog(":- write(first).\n:- initialization(main).\nmain :- write(main), fail.");
+    for engine in [Engine::Machine, Engine::Stack] {
+        let output = lopper::Capture::default();
+        let mut solver = program.solver().with_engine(engine).with_output(output.clone());
+        assert!(solver.solve(&program.main(&[])).first().unwrap().is_none());
+        assert_eq!(output.take(), "firstmain");
+    }
+}
+
+#[test]
 fn a_solver_verifies_a_program_with_directives_more_than_once() {
     let program =
         prolog(":- write(loaded), nl.\np(X) :- catch((member(X, [1, 2]), X > 1, throw(X)), X, true).");

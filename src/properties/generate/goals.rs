@@ -3,6 +3,7 @@
 use super::{Family, Generator, Place, Predicate, Sort, Syntax};
 use crate::ir::Mode;
 
+/// Makes a goal whose parts nest at most so deep.
 type Maker = fn(&mut Generator, usize) -> Syntax;
 
 fn goal(template: impl Into<String>, parts: impl Into<Vec<Syntax>>) -> Syntax {
@@ -73,6 +74,7 @@ impl Generator {
         }
     }
 
+    /// A goal of the prelude that has several answers.
     pub(super) fn generator(&mut self, _: usize) -> Syntax {
         if self.random.percent(50) {
             let digit = self.known(Sort::Int, false).filter(|_| self.random.percent(50));

@@ -82,6 +82,7 @@ struct Generator {
     variables: Vec<Variable>,
     /// The names of the enclosing `pi`s and lambdas.
     names: Vec<String>,
+    /// How many names have been made, so that no two are alike.
     made: usize,
     /// False where the language leaves open which names a wildcard sees, or how often it is fresh.
     wildcards: bool,
@@ -148,6 +149,7 @@ impl Generator {
         Predicate { name, parameters, is_table: self.random.percent(6) }
     }
 
+    /// A fact, a rule, or a rule that walks down a list and calls itself.
     fn rule(&mut self, predicate: &Predicate) -> Syntax {
         self.variables.clear();
         let mut args = self.head_arguments(predicate);
@@ -190,6 +192,7 @@ impl Generator {
         predicate.parameters.iter().map(argument).collect()
     }
 
+    /// A fact that any input fits.
     fn catch_all(&mut self, predicate: &Predicate) -> Syntax {
         self.variables.clear();
         let argument = |&(mode, sort): &(Mode, Sort)| match mode {

@@ -100,6 +100,7 @@ impl Generator {
         }
     }
 
+    /// A variable that the rule already has.
     pub(super) fn known(&mut self, sort: Sort, must_be_bound: bool) -> Option<String> {
         let fits = |variable: &&Variable| variable.sort == sort && (variable.bound || !must_be_bound);
         let fitting: Vec<_> = self.variables.iter().filter(fits).collect();

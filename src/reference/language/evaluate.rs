@@ -60,8 +60,7 @@ impl Call<'_> {
                 Term::Str(_) if !self.bc.is_elpi() => {
                     self.apply(Function::Identity, vec![term]).map(Visit::Done)
                 }
-                Term::Int(_) | Term::Float(_) | Term::Str(_) => Ok(Visit::Done(term)),
-                Term::Name(_) => Ok(Visit::Done(term)),
+                Term::Int(_) | Term::Float(_) | Term::Str(_) | Term::Name(_) => Ok(Visit::Done(term)),
                 _ => Err(Fault::Type("evaluable", term)),
             };
         };

@@ -3,6 +3,9 @@
 //! The paper's atoms are the cut and calls. Here an atom may also unfold into others, which is how
 //! conjunctions, `pi`, `sigma`, `=>` and variable goals let a cut through. Built-ins and Prolog's
 //! control are calls like any other, so neither semantics knows of them.
+//!
+//! Start at `backchain`, which makes a `call` of each `atom`. `goal` gives its meaning, from the `rule`s
+//! or from a built-in: those of `elpi`, of the `prolog` files, or of `evaluate`.
 
 mod atom;
 mod backchain;

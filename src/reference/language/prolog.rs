@@ -36,20 +36,21 @@ impl Call<'_> {
         Ok(Some(self.holds()))
     }
 
+    /// The built-ins that only succeed or fail.
     fn test(&mut self, name: &str, args: &[Term]) -> Outcome<Option<bool>> {
         Ok(Some(match (name, args) {
             ("halt", []) => return Err(Fault::Stop(Stop::Exit(0))),
             ("halt", [Int(status)]) => return Err(Fault::Stop(Stop::Exit(*status as i32))),
             ("var", [term]) => matches!(term, Var(_)),
             ("nonvar", [term]) => !matches!(term, Var(_)),
-            ("atom", [term]) => matches!(term, Const(atom) if *atom != Symbol::NIL),
+            ("atom", [term]) => matches!(term, Const(_)),
             ("integer", [term]) => matches!(term, Int(_)),
             ("float", [term]) => matches!(term, Float(_)),
             ("number", [term]) => matches!(term, Int(_) | Float(_)),
             ("string", [term]) => matches!(term, Str(_)),
             ("atomic", [term]) => !matches!(term, Var(_) | App(_)),
             ("compound", [term]) => matches!(term, App(_)),
-            ("callable", [term]) => term.rigid().is_some() && !term.is(&Term::NIL),
+            ("callable", [term]) => term.rigid().is_some(),
             ("is_list", [term]) => self.store.items(&self.with.s, term)?.1.is(&Term::NIL),
             ("ground", [term]) => self.is_ground(term)?,
             ("==", [left, right]) => self.order(left, right)?.is_eq(),
@@ -98,14 +99,19 @@ impl Call<'_> {
 
     /// The built-ins with one answer at most, each as two terms to unify.
     fn function(&mut self, name: &str, args: &[Term]) -> Outcome<Option<(Term, Term)>> {
-        let (bc, store) = (self.bc, self.store);
+        let store = self.store;
         let (given, computed) = match (name, args) {
             ("=", [left, right]) => (left, right.clone()),
             ("is", [result, expression]) => (result, self.evaluate(expression)?),
             ("succ", [Int(before @ 0..MAX_INT), after @ (Var(_) | Int(0..))]) => (after, Int(before + 1)),
             ("succ", [before @ Var(_), Int(after @ 1..)]) => (before, Int(after - 1)),
             ("compare", [order @ Var(_), left, right]) => {
-                (order, bc.term(["<", "=", ">"][(self.order(left, right)? as isize + 1) as usize], []))
+                let sign = match self.order(left, right)? {
+                    Ordering::Less => Symbol::LESS,
+                    Ordering::Equal => Symbol::UNIFY,
+                    Ordering::Greater => Symbol::GREATER,
+                };
+                (order, Const(sign))
             }
             ("copy_term", [term, copy]) => (copy, store.copy(&self.with.s, term, &[])?),
 
@@ -141,7 +147,15 @@ impl Call<'_> {
                 (tail, end)
             }
             ("sort" | "msort" | "keysort", [list, sorted]) => (sorted, self.sort(name, list)?),
+            _ => return self.text_function(name, args),
+        };
+        Ok(Some((given.clone(), computed)))
+    }
 
+    /// As [`Self::function`], for the built-ins on atoms.
+    fn text_function(&self, name: &str, args: &[Term]) -> Outcome<Option<(Term, Term)>> {
+        let (bc, store) = (self.bc, self.store);
+        let (given, computed) = match (name, args) {
             ("atom_length", [Const(atom), length @ (Var(_) | Int(0..))]) => {
                 (length, Int(bc.name(*atom).chars().count() as i64))
             }
@@ -178,6 +192,7 @@ impl Call<'_> {
         self.store.order(&self.with.s, &self.bc.program.symbols, left, right)
     }
 
+    /// So many new variables, if there is room for them and for the term that they will go in.
     fn variables(&self, count: usize) -> Result<Vec<Term>, Limit> {
         self.store.budget.afford(count.saturating_mul(size_of::<[Term; 8]>()))?;
         (0..count).map(|_| self.store.budget.tick().map(|()| self.store.variable(0))).collect()

@@ -49,6 +49,7 @@ impl Backchainer<'_> {
                 ElpiStyle { names, quoted: true, variable_names, operators: None },
             );
         }
+        // A conjunction needs no brackets.
         let answer = PrologStyle::answer(&self.program.prolog.notation.operators);
         self.show_prolog(s, term, &PrologStyle { priority: 1000, variable_names, ..answer })
     }

@@ -73,23 +73,7 @@ impl Film {
         let mut next = Some(big_and(atoms));
         while let Some(tree) = next {
             let (kind, caption);
-            let (s, leaf) = tree.get_end(&start);
-            (kind, caption, next) = match leaf {
-                Leaf::Ko => {
-                    ("fail", "This branch fails: next_alt clears it away.".into(), next_alt(false, &tree))
-                }
-                Leaf::Ok => {
-                    self.answers += 1;
-                    let bindings = Some(labels.bindings(&s, None)?).filter(|bindings| !bindings.is_empty());
-                    let caption =
-                        format!("Answer {}: {}", self.answers, bindings.as_deref().unwrap_or("true"));
-                    ("answer", caption, next_alt(true, &tree))
-                }
-                Leaf::Atom(atom) => {
-                    let (kind, caption, meaning) = self.interpret(labels, atom, &s)?;
-                    (kind, caption, Some(step(&tree, &meaning).1))
-                }
-            };
+            (kind, caption, next) = self.advance(labels, &tree, &start)?;
             let alts = t2l(&tree, &start);
             let doomed =
                 next.as_ref().filter(|_| kind == "cut").map(|next| discarded(&alts, &t2l(next, &start)));
@@ -104,6 +88,29 @@ impl Film {
             self.frames.push(Frame { kind, caption, nodes, alternatives, more_alternatives });
         }
         Ok(())
+    }
+
+    /// One step of `run`: its [`Frame::kind`], its caption, and the tree after it.
+    fn advance(
+        &mut self,
+        labels: &Labels,
+        tree: &Tree,
+        start: &Subst,
+    ) -> Run<(&'static str, String, Option<Tree>)> {
+        let (s, leaf) = tree.get_end(start);
+        Ok(match leaf {
+            Leaf::Ko => ("fail", "This branch fails: next_alt clears it away.".into(), next_alt(false, tree)),
+            Leaf::Ok => {
+                self.answers += 1;
+                let bindings = Some(labels.bindings(&s, None)?).filter(|bindings| !bindings.is_empty());
+                let caption = format!("Answer {}: {}", self.answers, bindings.as_deref().unwrap_or("true"));
+                ("answer", caption, next_alt(true, tree))
+            }
+            Leaf::Atom(atom) => {
+                let (kind, caption, meaning) = self.interpret(labels, atom, &s)?;
+                (kind, caption, Some(step(tree, &meaning).1))
+            }
+        })
     }
 
     fn interpret(&mut self, labels: &Labels, atom: &Atom, s: &Subst) -> Run<(&'static str, String, Meaning)> {
@@ -159,8 +166,8 @@ impl Film {
                 }
             };
             // A killed branch keeps its substitution, but that no longer means anything.
-            let bindings =
-                labels.bindings(&seed.s, seed.before.as_ref().filter(|_| kind != "ko").or(Some(&seed.s)))?;
+            let before = seed.before.as_ref().filter(|_| kind != "ko").unwrap_or(&seed.s);
+            let bindings = labels.bindings(&seed.s, Some(before))?;
             let Seed { parent, on_path, doomed, .. } = seed;
             nodes.push(Node { parent, kind, label, bindings, on_path, doomed });
         }

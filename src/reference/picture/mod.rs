@@ -1,4 +1,7 @@
 //! Pictures of a search: all of it at once as text or DOT, or step by step as a web page.
+//!
+//! A search is first recorded, in words that `labels` gives: as an `outline` for `text` and `dot`, or as
+//! a `film` for `html`.
 
 mod dot;
 mod film;

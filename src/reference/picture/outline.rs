@@ -65,6 +65,7 @@ impl Outline {
         Ok(())
     }
 
+    /// Takes one step from the node `current`, and puts the nodes of the new alternatives on `held`.
     fn advance(
         &mut self,
         labels: &Labels,

@@ -36,6 +36,7 @@ impl Lockstep {
         Self { cursor, stack, breach: None, steps: 0, effective_cuts: 0 }
     }
 
+    /// Keeps the first breach.
     fn check(&mut self, holds: bool, breach: Breach) {
         self.breach = self.breach.or((!holds).then_some(breach));
     }

@@ -1,4 +1,7 @@
 //! The paper's two semantics, and the flattening that relates them.
+//!
+//! `tree` and `stack` follow the paper, `cursor` runs a tree without going down from its root at each
+//! step, and `lockstep` runs both and holds the one, through `flatten`, against the other.
 
 mod cursor;
 mod flatten;

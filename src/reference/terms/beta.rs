@@ -1,8 +1,6 @@
-//! Walks over terms: rewriting, instantiation of de Bruijn indices, and reduction at the head.
+//! Reduction at the head, and the rewriting and instantiation of de Bruijn indices that it rests on.
 
-use hashbrown::{HashMap, HashSet};
-
-use super::{Store, Subst, Term, Var};
+use super::{Store, Subst, Term};
 use crate::ir::{Limit, Symbol};
 use crate::reference::fold::{Visit, fold};
 
@@ -110,33 +108,6 @@ impl Store {
         }
     }
 
-    /// Whether `found` holds of a leaf of the term's normal form, heads included. Subterms for which
-    /// `may_hold` is false are skipped, and a shared one is read once.
-    pub fn any_leaf(
-        &self,
-        s: &Subst,
-        term: &Term,
-        may_hold: impl Fn(&Term) -> bool,
-        mut found: impl FnMut(&Term) -> bool,
-    ) -> Result<bool, Limit> {
-        let (mut pending, mut seen) = (vec![term.clone()], HashMap::new());
-        while let Some(term) = pending.pop() {
-            self.budget.tick()?;
-            if !may_hold(&term) {
-                continue;
-            }
-            let term = self.resolve(s, &term)?;
-            if term.parts().is_empty() && found(&term) {
-                return Ok(true);
-            }
-            // The entry keeps the term alive, and with it its address.
-            if !term.parts().is_empty() && seen.insert(term.parts().as_ptr(), term.clone()).is_none() {
-                pending.extend(term.parts().iter().rev().cloned());
-            }
-        }
-        Ok(false)
-    }
-
     /// Takes `x\ F x` for `F`: the resolved term, with no lambda that eta removes from a variable.
     pub fn resolve_eta(&self, s: &Subst, term: &Term) -> Result<Term, Limit> {
         let term = self.resolve(s, term)?;
@@ -156,46 +127,5 @@ impl Store {
         }
         let closed = kept.iter().all(|arg| arg.summary().loose == 0);
         Ok(if closed { self.app(Term::Var(head), kept.iter().cloned()) } else { term })
-    }
-
-    /// The items of a list, and what ends it: `[]` if it is a proper one.
-    pub fn items(&self, s: &Subst, list: &Term) -> Result<(Vec<Term>, Term), Limit> {
-        let (mut items, mut rest) = (Vec::new(), self.resolve(s, list)?);
-        while let Some((Symbol::CONS, [item, tail])) = rest.rigid() {
-            items.push(self.resolve(s, item)?);
-            rest = self.resolve(s, tail)?;
-        }
-        Ok((items, rest))
-    }
-
-    /// The unbound variables of a term, in the order of their first occurrence.
-    pub fn variables(&self, s: &Subst, term: &Term) -> Result<Vec<Var>, Limit> {
-        let (mut found, mut seen) = (Vec::new(), HashSet::new());
-        let note = |leaf: &Term| {
-            found.extend(leaf.flexible().map(|(var, _)| var).filter(|var| seen.insert(*var)));
-            false
-        };
-        self.any_leaf(s, term, |term| term.summary().variables, note)?;
-        Ok(found)
-    }
-
-    /// The term under the substitution, with new variables for those that are left, save for any
-    /// that one of `shared` stands for.
-    pub fn copy(&self, s: &Subst, term: &Term, shared: &[Var]) -> Result<Term, Limit> {
-        let mut renamed = HashMap::new();
-        for &var in shared {
-            if let Term::Var(alias) = self.resolve(s, &Term::Var(var))? {
-                renamed.entry(alias).or_insert(Term::Var(var));
-            }
-        }
-        self.rewrite(term, |term, _| {
-            Ok(match self.resolve(s, &term)? {
-                Term::Var(var) => {
-                    Rewrite::Done(renamed.entry(var).or_insert_with(|| self.variable(var.scope)).clone())
-                }
-                ground if !ground.summary().variables => Rewrite::Done(ground),
-                term => Rewrite::Within(term),
-            })
-        })
     }
 }

@@ -32,6 +32,7 @@ pub struct Unifier<'a> {
     pub in_head: bool,
 }
 
+/// A given term, a pattern, and how many names are in scope for them.
 type Equation = (Term, Term, u32);
 
 impl Unifier<'_> {
@@ -57,7 +58,8 @@ impl Unifier<'_> {
         self.store.resolve(&self.s, term)
     }
 
-    /// Solves an equation, or gives the smaller ones that it comes to.
+    /// Solves an equation between a given term `a` and a pattern `b`, or gives the smaller ones that it
+    /// comes to. The first case that fits decides.
     fn simplify(&mut self, mode: Mode, a: Term, b: Term, depth: u32) -> Result<Vec<Equation>, Failure> {
         let may_bind_a = mode == Mode::Output;
         match b.rigid().filter(|_| self.in_head) {
@@ -73,6 +75,7 @@ impl Unifier<'_> {
             ((Term::Var(x), xs), (Term::Var(y), ys)) if x == y => {
                 self.keep_agreeing(*x, xs, ys)?.then_some(()).ok_or_else(|| outside(&a, &b))?;
             }
+            // Of two variables, the one that sees more names, or else the younger, is bound.
             ((Term::Var(x), []), (Term::Var(y), [])) if may_bind_a && (x.scope, x.id) > (y.scope, y.id) => {
                 self.s.bind(self.store, *x, b);
             }
