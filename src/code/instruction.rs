@@ -20,6 +20,8 @@ pub enum Instruction {
     Move { to: Reg, from: Reg },
     /// `to := value`
     Constant { to: Reg, value: Constant },
+    /// `to :=` a new float.
+    Float { to: Reg, value: f64 },
     /// `to :=` a new variable that sees every name in scope.
     Variable { to: Reg },
     /// `to :=` a new list cell or structure.
@@ -157,7 +159,7 @@ impl Instruction {
             I::Constant { to, .. } | I::Variable { to } | I::Mark { to, .. } | I::Enter { name: to } => {
                 (&mut [(Write, to)], None)
             }
-            I::Construct { to, .. } | I::Build { to, .. } | I::Compute { to, .. } => {
+            I::Float { to, .. } | I::Construct { to, .. } | I::Build { to, .. } | I::Compute { to, .. } => {
                 (&mut [(Write, to)], None)
             }
             I::Apply { to, head, arguments } => (&mut [(Write, to), (Read, head)], Some((Read, arguments))),

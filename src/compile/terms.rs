@@ -22,6 +22,7 @@ impl Emitter<'_> {
         }
         match (term.kind(), self.key(term)) {
             (Some(TermKind::Wildcard), _) => self.compute(|to| Instruction::Variable { to }),
+            (Some(&TermKind::Float(value)), _) => self.compute(|to| Instruction::Float { to, value }),
             (Some(TermKind::Apply(terms)), _) if terms.len() <= MAX_PARTS => {
                 let mut arguments = self.terms(terms);
                 let head = arguments.remove(0);

@@ -112,6 +112,7 @@ impl Summary {
 impl Cell {
     /// The empty list.
     pub const NIL: Cell = Cell::symbol(Symbol::NIL);
+    pub(super) const FLOAT_HEADER: Cell = Cell::new(tag::RAW, 8, Summary::CLOSED);
     pub(super) const ZERO: Cell = Cell::small(0);
 
     pub(super) const fn new(tag: u8, payload: u32, summary: Summary) -> Self {
@@ -181,6 +182,12 @@ impl Cell {
     #[inline(always)]
     pub(super) const fn is_int(self) -> bool {
         self.0 & 1 != 0
+    }
+
+    /// Whether both are integers, in one test.
+    #[inline(always)]
+    pub(super) const fn are_ints(self, other: Cell) -> bool {
+        self.0 & other.0 & 1 != 0
     }
 
     /// A plain or watched variable, if the cell has been dereferenced.
@@ -255,6 +262,12 @@ impl Cell {
         // One bit for each tag, so that the test has no branch; the odd ones are integers.
         const ATOMIC: u64 = 0xaaaa_aaaa_aaaa_aaaa | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
         ATOMIC >> (self.0 % 64) & 1 != 0
+    }
+
+    /// Whether a dereferenced term is a list cell or a structure.
+    #[inline(always)]
+    pub(super) const fn is_data(self) -> bool {
+        matches!(self.tag(), tag::LIST | tag::STRUCT)
     }
 
     /// Whether a dereferenced term makes sense with more arguments; a number or a string does not.

@@ -1,9 +1,12 @@
 //! The value of an expression that is a term: the general case behind the arithmetic instructions.
 
 use super::cell::tag;
-use super::{Cell, Fault, Machine, Run, View};
+use super::{Cell, Fault, Machine, Run, View, numbers};
 use crate::ir::arith::{self, Function, Scalar};
 use crate::ir::{Dialect, Functor, Symbol};
+
+/// How deep evaluation recurses natively.
+const NATIVE_DEPTH: u32 = 16;
 
 enum Task {
     Evaluate(Cell),
@@ -20,11 +23,28 @@ impl Machine {
         if expression.is_int() || expression.tag() == tag::FLOAT {
             Ok(expression)
         } else {
-            self.evaluate_compound(expression)
+            self.evaluate_small(expression, NATIVE_DEPTH)
         }
     }
 
-    fn evaluate_compound(&mut self, expression: Cell) -> Run<Cell> {
+    /// Evaluates functions of two arguments by recursion, which allocates nothing. What lies deeper
+    /// than `room`, or is anything else, goes to [`Self::evaluate_any`].
+    fn evaluate_small(&mut self, expression: Cell, room: u32) -> Run<Cell> {
+        let expression = self.store.follow(expression);
+        match (expression.tag(), self.store.parts(expression).exactly()) {
+            (tag::FLOAT | tag::STRING | tag::LITERAL, _) => Ok(expression),
+            _ if expression.is_int() => Ok(expression),
+            (tag::STRUCT, Some([left, right])) if room > 0 => {
+                self.store.tick()?;
+                let functor = self.store.key_cell(expression).as_functor();
+                let values = [self.evaluate_small(left, room - 1)?, self.evaluate_small(right, room - 1)?];
+                self.apply_named(functor, &values)
+            }
+            _ => self.evaluate_any(expression),
+        }
+    }
+
+    fn evaluate_any(&mut self, expression: Cell) -> Run<Cell> {
         let mut tasks = vec![Task::Evaluate(expression)];
         let mut values = Vec::new();
         while let Some(task) = tasks.pop() {
@@ -81,6 +101,11 @@ impl Machine {
     }
 
     pub(super) fn apply_function(&mut self, function: Function, values: &[Cell]) -> Run<Cell> {
+        if let [left, right] = *values
+            && let Some(result) = self.apply_directly(function, left, right)?
+        {
+            return Ok(result);
+        }
         let dialect = self.store.dialect;
         let result = match *values {
             [only] => function.apply(dialect, &[self.to_scalar(only)?]),
@@ -89,6 +114,26 @@ impl Machine {
                 .apply(dialect, &values.iter().map(|&value| self.to_scalar(value)).collect::<Run<Vec<_>>>()?),
         };
         self.store.scalar(&result?)
+    }
+
+    /// The cases that need no [`Scalar`].
+    #[inline(always)]
+    fn apply_directly(&mut self, function: Function, left: Cell, right: Cell) -> Run<Option<Cell>> {
+        let store = &mut self.store;
+        let is_string = |value: Cell| matches!(value.tag(), tag::STRING | tag::LITERAL);
+        if left.are_ints(right) {
+            Ok(numbers::on_integers(function, left, right))
+        } else if function == Function::Concatenate && is_string(left) && is_string(right) {
+            let texts = [store.text(left), store.text(right)];
+            store.check_room(texts[0].len() + texts[1].len())?;
+            store.string(&texts.concat()).map(Some)
+        } else {
+            let floats = numbers::as_floats(store.heap, store.dialect, left, right);
+            floats
+                .and_then(|(x, y)| numbers::on_floats(function, x, y))
+                .map(|result| store.float(result))
+                .transpose()
+        }
     }
 
     /// Evaluates two expressions and orders their values; `None` if one is not a number (NaN).

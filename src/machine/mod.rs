@@ -33,6 +33,7 @@ mod interpret;
 mod keys;
 mod memory;
 mod native;
+mod numbers;
 pub mod observe;
 mod poll;
 mod procedures;

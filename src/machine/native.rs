@@ -69,6 +69,16 @@ pub enum Shortcut {
     Same,
     /// `\==`
     Different,
+    /// `@<`
+    Before,
+    /// `@=<`
+    NotAfter,
+    /// `@>`
+    After,
+    /// `@>=`
+    NotBefore,
+    /// `compare/3`
+    Compare,
     /// `arg/3`
     Argument,
     Functor,

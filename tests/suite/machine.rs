@@ -223,3 +223,15 @@ fn a_program_too_large_for_the_address_space_ends_with_a_message() {
     assert_eq!(ran.status.code(), Some(4), "{ran:?}");
     assert_mentions(String::from_utf8_lossy(&ran.stderr), "no more memory");
 }
+
+#[test]
+fn floats_mix_with_integers_only_in_prolog_and_only_exactly() {
+    let program = prolog("calc(X, Y, [S, Q, N]) :- S is X + Y, Q is X / Y, N is -X.\nless(X, Y) :- X < Y.");
+    assert_eq!(answers(&program, "calc(1.5, 2, R)"), ["R = [3.5, 0.75, -1.5]"]);
+    assert_mentions(error(&program, "calc(1.5, 0.0, R)"), "zero");
+    assert_eq!(answers(&program, "less(9007199254740992.0, 9007199254740993), less(1, 1.5)"), ["true"]);
+    let unchecked =
+        crate::support::elpi_builder("add X Y Z :- Z is X + Y.").check_types(false).build().unwrap();
+    assert_eq!(answers(&unchecked, "add 1.5 2.0 3.5"), ["true"]);
+    assert_mentions(error(&unchecked, "add 1.5 2 Z"), "expected float");
+}

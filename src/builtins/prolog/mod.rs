@@ -64,6 +64,11 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
     ("compound", 1, Shortcut::Compound),
     ("==", 2, Shortcut::Same),
     ("\\==", 2, Shortcut::Different),
+    ("@<", 2, Shortcut::Before),
+    ("@=<", 2, Shortcut::NotAfter),
+    ("@>", 2, Shortcut::After),
+    ("@>=", 2, Shortcut::NotBefore),
+    ("compare", 3, Shortcut::Compare),
     ("$arg", 3, Shortcut::Argument),
     ("functor", 3, Shortcut::Functor),
 ];

@@ -5,6 +5,7 @@ use super::store::checked_depth;
 use crate::ir::arith::{ArithError, Scalar};
 use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
 use crate::machine::cell::{Cell, MAX_WIDTH, Summary, tag};
+use crate::machine::numbers::{FLOAT_WORDS, write_float};
 use crate::machine::stop::{Fault, Run};
 use crate::source::deeper;
 
@@ -13,12 +14,24 @@ impl Store {
         Cell::int(value).ok_or_else(|| ArithError::Overflow.into())
     }
 
+    #[inline]
     pub fn float(&mut self, value: f64) -> Run<Cell> {
-        self.raw(tag::FLOAT, &value.to_ne_bytes())
+        let at = self.allocate(FLOAT_WORDS)?;
+        Ok(write_float(self.heap, at, value))
     }
 
     pub fn string(&mut self, text: &str) -> Run<Cell> {
-        self.raw(tag::STRING, text.as_bytes())
+        let len = u32::try_from(text.len()).map_err(|_| Fault::TooLarge("the length of a string"))?;
+        let header = Cell::new(tag::RAW, len, Summary::CLOSED);
+        let at = self.allocate(1 + header.raw_words())?;
+        self.heap.set(at, header);
+        let (whole, rest) = text.as_bytes().as_chunks();
+        let last =
+            (!rest.is_empty()).then(|| std::array::from_fn(|byte| rest.get(byte).copied().unwrap_or(0)));
+        for (word, index) in whole.iter().copied().chain(last).zip(at + 1..) {
+            self.heap.set(index, Cell::from_bits(u64::from_ne_bytes(word)));
+        }
+        Ok(Cell::new(tag::STRING, at as u32, Summary::CLOSED))
     }
 
     pub fn scalar(&mut self, value: &Scalar) -> Run<Cell> {
@@ -27,19 +40,6 @@ impl Store {
             Scalar::Float(value) => self.float(*value),
             Scalar::Str(text) => self.string(text),
         }
-    }
-
-    fn raw(&mut self, tag: u8, bytes: &[u8]) -> Run<Cell> {
-        let len = u32::try_from(bytes.len()).map_err(|_| Fault::TooLarge("the length of a string"))?;
-        let header = Cell::new(tag::RAW, len, Summary::CLOSED);
-        let at = self.allocate(1 + header.raw_words())?;
-        self.heap.set(at, header);
-        for (offset, chunk) in bytes.chunks(8).enumerate() {
-            let mut word = [0; 8];
-            word[..chunk.len()].copy_from_slice(chunk);
-            self.heap.set(at + 1 + offset, Cell::from_bits(u64::from_ne_bytes(word)));
-        }
-        Ok(Cell::new(tag, at as u32, Summary::CLOSED))
     }
 
     #[inline]

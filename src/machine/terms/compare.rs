@@ -8,9 +8,65 @@ use crate::ir::Symbol;
 use crate::machine::cell::{Cell, tag};
 use crate::machine::stop::Run;
 
+/// How deep a comparison recurses natively.
+const NATIVE_DEPTH: u32 = 32;
+
 impl Store {
     /// Whether two terms are equal up to the names of binders, beta and eta.
+    #[inline]
     pub fn same(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        self.compare_data::<false>(left, right, NATIVE_DEPTH).map(Ordering::is_eq)
+    }
+
+    /// The standard order of terms: variables by age, numbers by value, atoms and strings by text,
+    /// compounds by arity, name and then arguments. Names and lambdas come last.
+    #[inline]
+    pub fn compare(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
+        self.compare_data::<true>(left, right, NATIVE_DEPTH)
+    }
+
+    /// Compares first-order terms by recursion, which is fastest on small ones. Without `ORDERS` it
+    /// tells only whether they are equal.
+    #[inline(always)]
+    fn compare_data<const ORDERS: bool>(&mut self, left: Cell, right: Cell, room: u32) -> Run<Ordering> {
+        let (left, right) = (self.follow(left), self.follow(right));
+        if left.are_ints(right) {
+            Ok(left.as_int().cmp(&right.as_int()))
+        } else if left == right {
+            Ok(Ordering::Equal)
+        } else {
+            self.compare_distinct::<ORDERS>(left, right, room)
+        }
+    }
+
+    fn compare_distinct<const ORDERS: bool>(&mut self, left: Cell, right: Cell, room: u32) -> Run<Ordering> {
+        let is_plain = |term: Cell| term.is_atomic() || term.is_data();
+        let has_same_key = self.key_cell(left) == self.key_cell(right);
+        if left.is_data() && has_same_key && room > 0 {
+            let (left, right) = (self.parts(left), self.parts(right));
+            self.tick_by(left.len())?;
+            for position in 0..left.len() {
+                let ordering =
+                    self.compare_data::<ORDERS>(left.at(position), right.at(position), room - 1)?;
+                if ordering.is_ne() {
+                    return Ok(ordering);
+                }
+            }
+            Ok(Ordering::Equal)
+        } else if !ORDERS {
+            let clashes = is_plain(left) && is_plain(right) && !has_same_key;
+            let is_same = !clashes && self.same_any(left, right)?;
+            Ok(if is_same { Ordering::Equal } else { Ordering::Less })
+        } else if left.tag() == tag::SYMBOL && right.tag() == tag::SYMBOL {
+            let [left, right] = [left, right].map(|atom| (self.symbols.text(atom.as_symbol()), atom));
+            Ok(left.cmp(&right))
+        } else {
+            self.compare_any(left, right)
+        }
+    }
+
+    #[inline(never)]
+    fn same_any(&mut self, left: Cell, right: Cell) -> Run<bool> {
         self.all_pairs(left, right, |store, left, right| {
             let (left, right) = store.reduce_both(left, right)?;
             if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA {
@@ -20,13 +76,8 @@ impl Store {
         })
     }
 
-    /// The standard order of terms: variables by age, numbers by value, atoms and strings by text,
-    /// compounds by arity, name and then arguments. Names and lambdas come last.
-    pub fn compare(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
-        let (left, right) = (self.follow(left), self.follow(right));
-        if left.is_int() && right.is_int() {
-            return Ok(left.as_int().cmp(&right.as_int()));
-        }
+    #[inline(never)]
+    fn compare_any(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
         let mut ordering = Ordering::Equal;
         self.all_pairs(left, right, |store, left, right| {
             let (left, right) = store.reduce_both(left, right)?;

@@ -16,20 +16,53 @@ pub struct Frozen {
     _charge: Charge,
 }
 
+/// An image while it is being made. A store keeps one, to spare its allocations.
+#[derive(Debug, Default)]
+pub(super) struct Draft {
+    cells: Vec<Cell>,
+    /// The copy of each variable that has been met.
+    variables: HashMap<Cell, Cell>,
+    objects: Vec<Object>,
+}
+
+/// A draft that has grown beyond so many cells is not kept.
+const MAX_KEPT_CELLS: usize = 256;
+
 impl Store {
     pub fn freeze(&mut self, term: Cell) -> Run<Frozen> {
-        let mut cells = Vec::with_capacity(16);
-        let mut objects = Vec::new();
-        let mut variables: HashMap<Cell, Cell> = HashMap::new();
+        let mut draft = std::mem::take(&mut self.draft);
+        self.copy_out(term, &mut draft)?;
+        // A reduction on the way may have raised a variable that was already copied.
+        while draft.variables.keys().any(|&variable| self.follow(variable) != variable) {
+            self.copy_out(term, &mut draft)?;
+        }
+        if draft.variables.is_empty() && draft.cells[0].is_pointer() {
+            draft.cells[0] = draft.cells[0].grounded();
+        }
+        let charge = self.budget.charge(size_of::<Frozen>() + size_of_val(&*draft.cells));
+        let objects = std::mem::take(&mut draft.objects);
+        let cells = if draft.cells.len() > MAX_KEPT_CELLS {
+            draft.cells.into()
+        } else {
+            self.draft = draft;
+            self.draft.cells[..].into()
+        };
+        Ok(Frozen { cells, objects, _charge: charge })
+    }
+
+    fn copy_out(&mut self, term: Cell, Draft { cells, variables, objects }: &mut Draft) -> Run<()> {
+        cells.clear();
+        variables.clear();
+        objects.clear();
         cells.push(term);
         // Cells from `next` on still point into the heap: the image is its own work list.
         let mut next = 0;
         while let Some(&original) = cells.get(next) {
-            self.tick_holding(cells.len() * 8)?;
-            if matches!(original.tag(), tag::FUNCTOR | tag::RAW) {
+            if original.is_atomic() || matches!(original.tag(), tag::FUNCTOR | tag::RAW) {
                 next += 1 + if original.tag() == tag::RAW { original.raw_words() } else { 0 };
                 continue;
             }
+            self.tick_holding(size_of_val(&**cells))?;
             let term = self.reduce(original)?;
             let words = match term.tag() {
                 tag::LIST | tag::LAMBDA => 2,
@@ -39,6 +72,7 @@ impl Store {
             };
             cells[next] = if words > 0 {
                 let copy = term.with_index(cells.len());
+                self.tick_by(words)?;
                 cells.extend(self.cells(term.index(), words));
                 copy
             } else if term.is_variable() {
@@ -51,15 +85,7 @@ impl Store {
             };
             next += 1;
         }
-        // A reduction on the way may have raised a variable that was already copied.
-        if variables.keys().any(|&variable| self.follow(variable) != variable) {
-            return self.freeze(term);
-        }
-        let charge = self.budget.charge(size_of::<Frozen>() + cells.len() * 8);
-        if variables.is_empty() {
-            cells[0] = if cells[0].is_pointer() { cells[0].grounded() } else { cells[0] };
-        }
-        Ok(Frozen { cells: cells.into(), objects, _charge: charge })
+        Ok(())
     }
 
     /// A new instance of a frozen term, with new variables.

@@ -2,6 +2,7 @@
 
 use super::admit::Visit;
 use super::export::Numbering;
+use super::frozen::Draft;
 use super::objects::Objects;
 use super::substitute::Deferred;
 use super::unify::Pairs;
@@ -70,6 +71,7 @@ pub struct Store {
     pub(super) pairs: Vec<Pairs>,
     pub(super) visits: Vec<Visit>,
     pub(super) deferred: Vec<Deferred>,
+    pub(super) draft: Draft,
 }
 
 /// Follows bound variables. A watched variable ends the chain, bound or not.
@@ -106,6 +108,7 @@ impl Store {
             pairs: Vec::new(),
             visits: Vec::new(),
             deferred: Vec::new(),
+            draft: Draft::default(),
         }
     }
 

@@ -78,7 +78,7 @@ impl Store {
             (left, right) = (deref(heap, left), deref(heap, right));
             let is_unified = if left == right {
                 true
-            } else if left.tag() == right.tag() && is_data(left) {
+            } else if left.tag() == right.tag() && left.is_data() {
                 if count > 0 {
                     if room == 0 {
                         self.unify_any(how, left, right)?
@@ -113,7 +113,7 @@ impl Store {
     #[inline(always)]
     fn unify_leaves<const MATCHING: bool>(&mut self, how: Binding, left: Cell, right: Cell) -> Option<bool> {
         let fits = |term: Cell, variable: Cell| {
-            term.fits_in(variable) || !how.occurs_check && is_data(term) && term.scope() <= variable.scope()
+            term.fits_in(variable) || !how.occurs_check && term.is_data() && term.scope() <= variable.scope()
         };
         let (variable, value) = match (left.tag() == tag::VARIABLE, right.tag() == tag::VARIABLE) {
             _ if left == right => return Some(true),
@@ -122,10 +122,10 @@ impl Store {
             (true, true) => (right, left),
             (false, true) if fits(left, right) => (right, left),
             (true, false) if !MATCHING && fits(right, left) => (left, right),
-            (false, false) if left.is_atomic() && (right.is_atomic() || !MATCHING && is_data(right)) => {
+            (false, false) if left.is_atomic() && (right.is_atomic() || !MATCHING && right.is_data()) => {
                 return Some(false);
             }
-            (false, false) if is_data(left) && right.is_atomic() => return Some(false),
+            (false, false) if left.is_data() && right.is_atomic() => return Some(false),
             _ => return None,
         };
         self.bind_plain(self.heap, variable, value);
@@ -255,11 +255,11 @@ impl Store {
         match (left.tag(), right.tag()) {
             _ if how.matching && self.is_alias(right) => self.meet_reduced(how, left, right),
             (tag::LIST, tag::LIST) | (tag::STRUCT, tag::STRUCT) => Ok(self.meet_compounds(left, right)),
-            _ if (is_data(left) || left.is_atomic()) && (is_data(right) || right.is_atomic()) => {
+            _ if (left.is_data() || left.is_atomic()) && (right.is_data() || right.is_atomic()) => {
                 Ok(Meeting::Different)
             }
-            (_, tag::VARIABLE) if is_data(left) => self.assign(how, right, left),
-            (tag::VARIABLE, _) if is_data(right) && !how.matching => self.assign(how, left, right),
+            (_, tag::VARIABLE) if left.is_data() => self.assign(how, right, left),
+            (tag::VARIABLE, _) if right.is_data() && !how.matching => self.assign(how, left, right),
             _ => self.meet_reduced(how, left, right),
         }
     }
@@ -314,10 +314,4 @@ impl Store {
             _ => (left == right).into(),
         })
     }
-}
-
-/// Whether a dereferenced term is a list cell or a structure.
-#[inline(always)]
-fn is_data(term: Cell) -> bool {
-    matches!(term.tag(), tag::LIST | tag::STRUCT)
 }

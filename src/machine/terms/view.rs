@@ -4,6 +4,7 @@ use super::Store;
 use crate::ir::{Functor, Symbol};
 use crate::machine::arena::Words;
 use crate::machine::cell::{Cell, tag};
+use crate::machine::numbers::read_float;
 use crate::machine::stop::{Fault, Run};
 
 /// The outermost constructor of a term, after reduction.
@@ -133,7 +134,7 @@ impl Store {
     }
 
     pub(in crate::machine) fn float_of(&self, float: Cell) -> f64 {
-        f64::from_bits(self.heap.get(float.index() + 1).bits())
+        read_float(self.heap, float)
     }
 
     #[inline]

@@ -1,12 +1,12 @@
-//! Arithmetic and comparison. The fast paths are for integers, and work on their tagged cells.
+//! Arithmetic and comparison. Each instruction tries integers, then floats, then the general case.
 
 use super::assembler::{Assembler, register_cell};
 use super::raw::Register;
-use super::{Handler, Hot, Ip, Operands, Outcome};
+use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Label, Number, Reg, Target};
 use crate::ir::arith::{Comparison, Function};
 use crate::machine::cell::tag;
-use crate::machine::{Cell, Machine, Run};
+use crate::machine::{Cell, Machine, Run, numbers};
 
 fn number(operand: Number) -> Cell {
     match operand {
@@ -27,17 +27,43 @@ fn any_operand(machine: &Machine, operands: &mut Operands) -> Cell {
     if cell.is_int() { cell } else { machine.get(Register::named_by(cell)) }
 }
 
-/// The bits of two integers, if the operands are or are bound to integers.
+/// The operands, if they are integers or are bound to integers.
 #[inline(always)]
-fn integers(hot: &Hot, mut left: Cell, mut right: Cell) -> Option<(i64, i64)> {
-    if left.bits() & right.bits() & 1 == 0 {
+fn integers(hot: &Hot, mut left: Cell, mut right: Cell) -> Option<(Cell, Cell)> {
+    if !left.are_ints(right) {
         (left, right) = (hot.deref(left), hot.deref(right));
-        if left.bits() & right.bits() & 1 == 0 {
-            return None;
-        }
     }
-    Some((left.bits() as i64, right.bits() as i64))
+    left.are_ints(right).then_some((left, right))
 }
+
+#[inline(always)]
+fn floats(hot: &Hot, left: Cell, right: Cell) -> Option<(f64, f64)> {
+    numbers::as_floats(hot.heap, hot.machine.store.dialect, hot.deref(left), hot.deref(right))
+}
+
+/// Puts a new float in a register, and goes on after the operands.
+#[inline(always)]
+fn conclude_with_float(mut hot: Hot, to: Register, value: f64, operands: Operands) -> Outcome {
+    if hot.is_heap_full() {
+        return hot.pass_to(out_of_memory);
+    }
+    hot.set(to, numbers::write_float(hot.heap, hot.top.index(), value));
+    hot.top = hot.top.plus(numbers::FLOAT_WORDS);
+    hot.next(operands)
+}
+
+pub fn encode_float(code: &mut Assembler, to: Reg, value: f64) {
+    code.handler(float).register(to).cell(Cell::from_bits(value.to_bits()));
+}
+
+handler!(
+    fn float(hot: Hot) -> Outcome {
+        let mut operands = hot.operands();
+        let to = operands.register();
+        let value = operands.read();
+        conclude_with_float(hot, to, value, operands)
+    }
+);
 
 pub fn encode_evaluate(code: &mut Assembler, to: Reg, from: Reg) {
     code.handler(evaluate).register(from).register(to);
@@ -51,21 +77,20 @@ slow!(
     }
 );
 
-/// A function on the cells `2a + 1` and `2b + 1`; `None` leaves the case to the general path.
-trait OnIntegers {
-    fn apply(a: i64, b: i64) -> Option<i64>;
+/// A function that has instances of the handlers, as a type.
+trait Known {
+    const FUNCTION: Function;
+    const IS_UNARY: bool = matches!(Self::FUNCTION, Function::Negate | Function::Abs);
 }
 
-macro_rules! on_integers {
-    ($($function:ident($a:ident, $b:ident) => $result:expr,)*) => {
+macro_rules! known_functions {
+    ($($function:ident),*) => {
         $(struct $function;
-        impl OnIntegers for $function {
-            #[inline(always)]
-            fn apply($a: i64, $b: i64) -> Option<i64> {
-                $result
-            }
+        impl Known for $function {
+            const FUNCTION: Function = Function::$function;
         })*
 
+        /// `LEFT` and `RIGHT` say which operands are constants.
         fn instance<const LEFT: bool, const RIGHT: bool>(function: Function) -> Handler {
             match function {
                 $(Function::$function => compute_on_integers::<$function, LEFT, RIGHT>,)*
@@ -75,27 +100,14 @@ macro_rules! on_integers {
     };
 }
 
-on_integers! {
-    Add(a, b) => a.checked_add(b - 1),
-    Subtract(a, b) => a.checked_sub(b - 1),
-    Multiply(a, b) => (a - 1).checked_mul(b >> 1).map(|product| product + 1),
-    Quotient(a, b) => (b > 1).then(|| tagged((a >> 1) / (b >> 1))),
-    Remainder(a, b) => (b > 1).then(|| tagged((a >> 1) % (b >> 1))),
-    Modulo(a, b) => (b > 1).then(|| tagged((a >> 1).rem_euclid(b >> 1))),
-    BitAnd(a, b) => Some(a & b),
-    BitOr(a, b) => Some(a | b),
-    ShiftLeft(a, b) => (0..62).contains(&(b >> 1)).then(|| (a - 1).checked_mul(1 << (b >> 1))).flatten().map(|shifted| shifted + 1),
-    ShiftRight(a, b) => (0..62).contains(&(b >> 1)).then(|| a >> (b >> 1) | 1),
-}
-
-#[inline(always)]
-fn tagged(value: i64) -> i64 {
-    value << 1 | 1
-}
+known_functions!(
+    Add, Subtract, Multiply, Divide, Quotient, Remainder, Modulo, Min, Max, BitAnd, BitOr, BitXor, ShiftLeft,
+    ShiftRight, Negate, Abs
+);
 
 pub fn encode_compute(code: &mut Assembler, to: Reg, function: Function, operands: &[Number]) {
     let handler = match operands {
-        [Number::Reg(_), Number::Reg(_)] => instance::<false, false>(function),
+        [Number::Reg(_)] | [Number::Reg(_), Number::Reg(_)] => instance::<false, false>(function),
         [Number::Reg(_), Number::Int(_)] => instance::<false, true>(function),
         [Number::Int(_), Number::Reg(_)] => instance::<true, false>(function),
         _ => compute,
@@ -104,19 +116,42 @@ pub fn encode_compute(code: &mut Assembler, to: Reg, function: Function, operand
     operands.iter().for_each(|&operand| _ = code.cell(number(operand)));
 }
 
+/// The register for the result, and the two operands; those of a unary function are the same.
+#[inline(always)]
+fn compute_operands<F: Known, const LEFT: bool, const RIGHT: bool>(
+    hot: &Hot,
+    operands: &mut Operands,
+) -> (Register, Cell, Cell) {
+    let to = operands.register();
+    let _function = operands.owned::<Function>();
+    let _count = operands.count();
+    let left = operand::<LEFT>(hot, operands);
+    (to, left, if F::IS_UNARY { left } else { operand::<RIGHT>(hot, operands) })
+}
+
 handler!(
-    fn compute_on_integers<F: OnIntegers, const LEFT: bool, const RIGHT: bool>(mut hot: Hot) -> Outcome {
+    fn compute_on_integers<F: Known, const LEFT: bool, const RIGHT: bool>(mut hot: Hot) -> Outcome {
         let mut operands = hot.operands();
-        let to = operands.register();
-        let _function = operands.read::<usize>();
-        let _count = operands.count();
-        let left = operand::<LEFT>(&hot, &mut operands);
-        let right = operand::<RIGHT>(&hot, &mut operands);
-        let Some(result) = integers(&hot, left, right).and_then(|(a, b)| F::apply(a, b)) else {
-            return hot.pass_to(compute);
+        let (to, left, right) = compute_operands::<F, LEFT, RIGHT>(&hot, &mut operands);
+        let Some(result) =
+            integers(&hot, left, right).and_then(|(a, b)| numbers::on_integers(F::FUNCTION, a, b))
+        else {
+            return hot.pass_to(compute_on_floats::<F, LEFT, RIGHT>);
         };
-        hot.set(to, Cell::from_bits(result as u64));
+        hot.set(to, result);
         hot.next(operands)
+    }
+);
+
+handler!(
+    #[inline(never)]
+    fn compute_on_floats<F: Known, const LEFT: bool, const RIGHT: bool>(hot: Hot) -> Outcome {
+        let mut operands = hot.operands();
+        let (to, left, right) = compute_operands::<F, LEFT, RIGHT>(&hot, &mut operands);
+        match floats(&hot, left, right).and_then(|(x, y)| numbers::on_floats(F::FUNCTION, x, y)) {
+            Some(result) => conclude_with_float(hot, to, result, operands),
+            None => hot.pass_to(compute),
+        }
     }
 );
 
@@ -162,7 +197,8 @@ handler!(
         let otherwise = operands.branch();
         let _not_integers = operands.branch();
         let _comparison = operands.count();
-        let Some((left, right)) = integers(&hot, left, right) else { return hot.pass_to(compare) };
+        let Some((left, right)) = integers(&hot, left, right) else { return hot.pass_to(compare_floats) };
+        let (left, right) = (left.bits() as i64, right.bits() as i64);
         let allows = |ordering: Comparison| ORDERINGS as u8 & ordering.0 != 0;
         let holds = match (allows(Comparison::LESS), allows(Comparison::EQUAL), allows(Comparison::GREATER)) {
             (true, false, false) => left < right,
@@ -177,16 +213,29 @@ handler!(
     }
 );
 
+handler!(
+    #[inline(never)]
+    fn compare_floats(hot: Hot) -> Outcome {
+        let mut operands = hot.operands();
+        let left = hot.get(operands.register());
+        let right = any_operand(hot.machine, &mut operands);
+        let otherwise = operands.branch();
+        if let Some(not_integers) = operands.branch().label() {
+            return hot.jump(not_integers);
+        }
+        let comparison = Comparison(operands.count() as u8);
+        let Some((x, y)) = floats(&hot, left, right) else { return hot.pass_to(compare) };
+        if comparison.holds(x.partial_cmp(&y)) { hot.next(operands) } else { hot.branch(otherwise) }
+    }
+);
+
 slow!(
     fn compare(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let left = machine.get(operands.register());
         let right = any_operand(machine, &mut operands);
         let otherwise = operands.branch();
-        let not_integers = operands.branch();
+        let _not_integers = operands.branch();
         let comparison = Comparison(operands.count() as u8);
-        if let Some(label) = not_integers.label() {
-            return Ok(label);
-        }
         let holds = comparison.holds(machine.compare_values(left, right)?);
         Ok(machine.next_if(holds, operands, otherwise))
     }

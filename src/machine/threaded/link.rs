@@ -28,6 +28,7 @@ fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
 
         I::Move { to, from } => build::encode_move(code, to, from),
         I::Constant { to, value } => build::encode_constant(code, to, value),
+        I::Float { to, value } => arithmetic::encode_float(code, to, value),
         I::Variable { to } => build::encode_variable(code, to),
         I::Construct { to, key, parts } => build::encode_construct(code, to, key, &parts),
         I::Build { to, template } => build::encode_build(code, to, &template),

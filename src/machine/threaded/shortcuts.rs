@@ -1,6 +1,7 @@
 //! The common cases of Prolog's most called natives, without the call. Each handler has the
 //! operands of [`native`], and passes it whatever is not plain.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::natives::native;
@@ -41,6 +42,11 @@ pub fn handler_of(shortcut: Shortcut) -> Handler {
         Shortcut::Compound => has_kind::<COMPOUND>,
         Shortcut::Same => same::<true>,
         Shortcut::Different => same::<false>,
+        Shortcut::Before => in_order::<true, false, false>,
+        Shortcut::NotAfter => in_order::<true, true, false>,
+        Shortcut::After => in_order::<false, false, true>,
+        Shortcut::NotBefore => in_order::<false, true, true>,
+        Shortcut::Compare => compare,
         Shortcut::Argument => argument,
         Shortcut::Functor => functor,
     }
@@ -102,6 +108,36 @@ handler!(
         hot.conclude(outcome, otherwise, operands)
     }
 );
+
+handler!(
+    /// The parameters say which orders of two integers pass.
+    fn in_order<const LESS: bool, const EQUAL: bool, const GREATER: bool>(hot: Hot) -> Outcome {
+        let ([left, right], otherwise, operands) = hot.native_operands();
+        let passes = by_order(left, right, [LESS, EQUAL, GREATER]);
+        hot.conclude(passes, otherwise, operands)
+    }
+);
+
+handler!(
+    fn compare(mut hot: Hot) -> Outcome {
+        let ([order, left, right], otherwise, operands) = hot.native_operands();
+        let found = by_order(left, right, [Symbol::LESS, Symbol::UNIFY, Symbol::GREATER]).map(Cell::symbol);
+        // Any other order may be a domain error.
+        let found = found.filter(|&found| order == found || order.tag() == tag::VARIABLE);
+        let outcome = found.and_then(|found| hot.settle(order, found));
+        hot.conclude(outcome, otherwise, operands)
+    }
+);
+
+/// The choice for the order of two terms, if they are integers.
+#[inline(always)]
+fn by_order<T>(left: Cell, right: Cell, [less, equal, greater]: [T; 3]) -> Option<T> {
+    left.are_ints(right).then(|| match left.as_int().cmp(&right.as_int()) {
+        Ordering::Less => less,
+        Ordering::Equal => equal,
+        Ordering::Greater => greater,
+    })
+}
 
 handler!(
     fn argument(mut hot: Hot) -> Outcome {

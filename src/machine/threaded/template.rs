@@ -17,7 +17,7 @@ pub fn encode_template(code: &mut Assembler, template: &Template) {
         TemplateCell::Name { nesting } => Cell::name(nesting),
         TemplateCell::GenericName { nesting } => Cell::generic_name(nesting),
         TemplateCell::Functor(functor) => Cell::header(functor),
-        TemplateCell::FloatHeader => Cell::new(tag::RAW, 8, Summary::CLOSED),
+        TemplateCell::FloatHeader => Cell::FLOAT_HEADER,
         TemplateCell::FloatBits(value) => Cell::from_bits(value.to_bits()),
         TemplateCell::Pointer { to, offset, nesting, closed } => {
             let tag = match to {
