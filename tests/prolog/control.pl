@@ -75,3 +75,4 @@ phrase(( blanks, integer(A), ",", whites, number(B), " ", float(C), string_witho
 phrase(( string(A), "b", nonblanks(B), blanks_to_nl, eos ), "abcb \n") gives A-B are ["a"-"cb", "abc"-""].
 phrase(( integer(12), " ", number(1.5) ), Codes) gives Codes are ["12 1.5"].
 phrase([a|b], _) raises type_error(list, [a|b]).
+sleep(1) raises permission_error(sleep, seconds, 1).

@@ -129,6 +129,7 @@ fn the_engines_agree_on_the_type_of_every_kind_of_term() {
         member(P, [var, nonvar, atom, integer, float, number, atomic, compound, callable, is_list, ground]), call(P, T)";
     let verification = verify(&prolog(""), goal).unwrap();
     assert_eq!((verification.answers, verification.disagreement), (30, None));
+    assert_eq!(verify(&prolog(""), "functor(A, '.', 2), B =.. ['.', a, []]").unwrap().disagreement, None);
 }
 
 #[test]

@@ -24,6 +24,15 @@ pub fn natural(machine: &mut Machine, term: Cell) -> Run<usize> {
     usize::try_from(integer(machine, term)?).map_err(|_| domain_error(machine, "not_less_than_zero", term))
 }
 
+/// Any number, as a float.
+pub fn float(machine: &mut Machine, term: Cell) -> Run<f64> {
+    match machine.view(term)? {
+        View::Int(value) => Ok(value as f64),
+        View::Float(value) => Ok(value),
+        _ => Err(mismatch(machine, "number", term)),
+    }
+}
+
 /// An integer, or `None` for a variable.
 pub fn open_integer(machine: &mut Machine, term: Cell) -> Run<Option<i64>> {
     if is_var(machine, term)? { Ok(None) } else { integer(machine, term).map(Some) }

@@ -45,6 +45,7 @@ const LIBRARY: &[(&str, &str)] = library![
     "grammar",
     "listing",
     "lists",
+    "loading",
     "maps",
     "random",
     "sets",

@@ -1,8 +1,9 @@
-//! Clocks, counters, random numbers and `halt/1`.
+//! Clocks, counters, random numbers, `sleep/1` and `halt/1`.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::arguments::{count, integer, keyword, unify_list};
+use super::arguments::{count, float, integer, keyword, unify_list};
+use super::errors::permission_error;
 use super::registry::Registry;
 use crate::builtins::chance::{Random, seconds_since_epoch};
 use crate::ir::Functor;
@@ -16,6 +17,7 @@ pub fn register(natives: &mut Registry) {
         let now = machine.float(seconds_since_epoch())?;
         machine.unify(time, now)
     });
+    natives.function("sleep", sleep);
     natives.function("garbage_collect", |machine, []| {
         machine.request_collection();
         Ok(true)
@@ -24,6 +26,23 @@ pub fn register(natives: &mut Registry) {
         machine.solver_state.get::<Random>().0 = integer(machine, seed)? as u64;
         Ok(true)
     });
+}
+
+/// Waiting takes no steps, so it is only for a host that grants access to the system.
+fn sleep(machine: &mut Machine, [time]: [Cell; 1]) -> Run<bool> {
+    const BETWEEN_POLLS: Duration = Duration::from_millis(10);
+    let seconds = float(machine, time)?;
+    if !machine.world.has_system_access {
+        return Err(permission_error(machine, "sleep", "seconds", time));
+    }
+    machine.world.output.flush().map_err(Stop::Output)?;
+    let (wanted, start) =
+        (Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX), Instant::now());
+    while let Some(left) = wanted.checked_sub(start.elapsed()) {
+        machine.check_long_work(0)?;
+        std::thread::sleep(left.min(BETWEEN_POLLS));
+    }
+    Ok(true)
 }
 
 /// Time that has passed since the solver first asked.

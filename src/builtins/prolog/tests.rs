@@ -184,6 +184,29 @@ fn a_file_that_is_left_open_is_written_with_the_solver_s_end() {
 }
 
 #[test]
+fn a_file_can_be_consulted_while_running() {
+    let directory = tempfile::tempdir().unwrap();
+    let text = ":- initialization(write(loaded)). :- op(700, xfx, in). a in 1. g --> [x]. b in 2.";
+    std::fs::write(directory.path().join("more.pl"), text).unwrap();
+    let path = crate::ir::print::atom_text(directory.path().join("more").to_str().unwrap()).into_owned();
+    let mut solver = Solver::of("");
+    solver.machine.world.has_system_access = true;
+    let goal = format!(
+        "consult({path}), consult([{path}]), ensure_loaded({path}), g([x], []), findall(X, in(X, _), L), write(L)"
+    );
+    assert_eq!(solver.run(&goal), "loadedloaded[a,b]");
+}
+
+#[test]
+fn sleep_ends_at_the_time_limit() {
+    let program = crate::Program::builder().source("a.pl", "").build().unwrap();
+    let (mut solver, query) =
+        (program.solver().with_system_access(true), program.query("sleep(1.0e30)").unwrap());
+    let stop = solver.solve(&query).timeout(std::time::Duration::from_millis(20)).first().unwrap_err();
+    assert_eq!(stop.kind(), crate::ErrorKind::Limit(Limit::Time));
+}
+
+#[test]
 fn uncaught_errors_are_put_in_words() {
     let mut solver = Solver::of("p(_).");
     for (goal, message) in [

@@ -129,7 +129,7 @@ fn functor_of(term: &Term) -> Option<Functor> {
 /// redefine only to the predicates named here.
 fn goal_positions(name: &str, arity: usize) -> impl Iterator<Item = usize> {
     (0..arity).filter(move |&position| match name {
-        "," | ";" | "->" | "*->" | "\\+" | "once" | "ignore" | "forall" => true,
+        "," | ";" | "->" | "*->" | "\\+" | "once" | "ignore" | "forall" | "call_cleanup" => true,
         "findall" => position == 1,
         "catch" => position != 1,
         _ => false,

@@ -118,7 +118,7 @@ impl Call<'_> {
             ("functor", [Var(_), Var(_), _] | [Var(_), _, Var(_)]) => return Err(Fault::Unbound),
             ("functor", [term @ Var(_), name, Int(0)]) if name.parts().is_empty() => (term, name.clone()),
             ("functor", [term @ Var(_), name @ Const(_), Int(arity @ 1..)]) => {
-                (term, store.app(name.clone(), self.variables(*arity as usize)?))
+                (term, self.construct(name, self.variables(*arity as usize)?))
             }
             ("functor", [term, name, arity]) if !term.is_unknown() => {
                 self.unify(name, term.spine().0)?;
@@ -128,7 +128,7 @@ impl Call<'_> {
                 (arg, term.parts().get(*place as usize).filter(|_| *place > 0).ok_or(Fault::Fails)?.clone())
             }
             ("=..", [term @ Var(_), list]) => match self.items(list)?.as_slice() {
-                [head @ Const(_), args @ ..] => (term, store.app(head.clone(), args.iter().cloned())),
+                [head @ Const(_), args @ ..] => (term, self.construct(head, args.to_vec())),
                 [only @ (Int(_) | Float(_) | Str(_))] => (term, only.clone()),
                 _ => return Ok(None),
             },
@@ -186,6 +186,12 @@ impl Call<'_> {
             _ => return Ok(None),
         };
         Ok(Some((given.clone(), computed)))
+    }
+
+    /// `name` applied to `args`, where `'.'/2` is the standard's name for a list cell.
+    fn construct(&self, name: &Term, args: Vec<Term>) -> Term {
+        let is_cell = args.len() == 2 && matches!(name, Const(name) if self.bc.name(*name) == ".");
+        self.store.app(if is_cell { Const(Symbol::CONS) } else { name.clone() }, args)
     }
 
     fn order(&self, left: &Term, right: &Term) -> Result<Ordering, Limit> {

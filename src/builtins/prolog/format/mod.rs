@@ -4,8 +4,8 @@ mod numbers;
 
 use std::str::Chars;
 
-use super::arguments::{integer, natural};
-use super::errors::{error, mismatch};
+use super::arguments::{float, integer, natural};
+use super::errors::error;
 use super::flags::notation;
 use super::registry::Registry;
 use super::streams::{self, Direction, StreamId, column_after};
@@ -192,9 +192,7 @@ impl Formatter<'_> {
             // A float might not hold all its digits.
             View::Int(value) if letter == 'f' && precision == 0 => return Ok(value.to_string()),
             View::Int(value) if letter == 'f' => return Ok(format!("{value}.{}", "0".repeat(precision))),
-            View::Int(value) => value as f64,
-            View::Float(value) => value,
-            _ => return Err(mismatch(self.machine, "number", term)),
+            _ => float(self.machine, term)?,
         };
         Ok(match letter {
             'e' => scientific(value, precision),

@@ -21,11 +21,6 @@ current_prolog_flag(Flag, Value) :-
 % As member/2, but leaves no alternative after the last match.
 '$lookup'(Entry, Entries) :- findall(Entry, member(Entry, Entries), Matches), member(Entry, Matches).
 
-% Directives that are also goals.
-initialization(Goal) :- call(Goal).
-discontiguous(_).
-use_module(File) :- ( File = library(_) -> true ; '$out_of_scope'(use_module/1, modules) ).
-
 % Reports at each answer, and when there is none, what the goal has cost since it began.
 time(Goal) :-
     '$cost'(Start),

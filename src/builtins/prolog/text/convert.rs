@@ -6,8 +6,9 @@ use crate::builtins::prolog::arguments::{count, is_var, natural, open_integer};
 use crate::builtins::prolog::errors::{error, mismatch};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::terms::variables;
+use crate::ir::arith::ArithError;
 use crate::machine::{Cell, Machine, Run, View};
-use crate::syntax::prolog::read_number;
+use crate::syntax::prolog::{Number, read_number};
 
 /// The predicates that relate two forms of one text, in either direction.
 const CONVERSIONS: [(&str, Form, Form); 6] = [
@@ -64,6 +65,17 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
     }
 }
 
+/// The number that a text spells. One that is too large is an error, lest it pass for a word.
+fn number_in(text: &str) -> Run<Option<Number>> {
+    let digits = text.trim_start().strip_prefix(['-', '+']).unwrap_or(text.trim_start());
+    match read_number(text) {
+        None if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Err(ArithError::Overflow.into())
+        }
+        found => Ok(found),
+    }
+}
+
 /// Reads the spelling if it is whole, since a number has many, and else spells the number.
 fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -> Run<bool> {
     match machine.view(number)? {
@@ -72,7 +84,7 @@ fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form)
         View::Int(_) | View::Float(_) => return convert(machine, (number, Atom), (spelling, form)),
         _ => return Err(mismatch(machine, "number", number)),
     }
-    let found = read_number(&form.read(machine, spelling)?);
+    let found = number_in(&form.read(machine, spelling)?)?;
     let found = found.ok_or_else(|| error(machine, "syntax_error", &["illegal_number"], None))?;
     let found = number_cell(machine, found)?;
     machine.unify(number, found)
@@ -86,7 +98,7 @@ fn try_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -
     let text = form.read(machine, spelling)?;
     // Only a string may have layout around its number.
     let bare = text.trim();
-    let Some(found) = read_number(bare).filter(|_| form == Str || bare == text) else { return Ok(false) };
+    let Some(found) = number_in(bare)?.filter(|_| form == Str || bare == text) else { return Ok(false) };
     let found = number_cell(machine, found)?;
     machine.unify(number, found)
 }
