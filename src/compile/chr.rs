@@ -25,6 +25,8 @@ pub struct Plan {
     pub inputs: Vec<Input>,
     pub has_guard: bool,
     pub outcome: Outcome,
+    /// The rule removes every goal of its one pattern's predicate, whatever the arguments.
+    pub removes_all: bool,
 }
 
 /// Tests that reject most suspended goals as they are, with nothing copied or frozen.
@@ -104,6 +106,7 @@ impl Plan {
             inputs: inputs(rule).into_iter().map(|(input, _)| input).collect(),
             has_guard: rule.guard.is_some(),
             outcome: outcome(rule),
+            removes_all: removes_all(rule),
         }
     }
 }
@@ -139,6 +142,14 @@ impl Compiler<'_> {
 
 fn patterns(rule: &ChrRule) -> impl Iterator<Item = &Sequent> {
     rule.kept.iter().chain(&rule.removed)
+}
+
+fn removes_all(rule: &ChrRule) -> bool {
+    let mut variables = HashSet::new();
+    let is_new_variable = |term| Pattern::of(term).variable().is_some_and(|number| variables.insert(number));
+    (rule.kept.len(), rule.removed.len()) == (0, 1)
+        && rule.guard.is_none()
+        && inputs(rule).into_iter().map(|(_, term)| term).all(is_new_variable)
 }
 
 fn outcome(rule: &ChrRule) -> Outcome {

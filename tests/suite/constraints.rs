@@ -125,3 +125,19 @@ fn a_long_open_list_is_frozen_and_melted() {
     let goal = r"sigma L R\ holes 100000 L, declare_constraint (copy L R) [], L == R";
     assert_eq!(answers(&program, goal), ["true"]);
 }
+
+#[test]
+fn a_request_is_a_partner_only_if_no_rule_always_removes_it() {
+    let rules = |last| {
+        elpi(&format!(
+            "func cell int. func ask int, int.
+             constraint cell ask {{ rule (cell N) \\ (ask _ X) <=> (X = N). rule \\ {last}. }}"
+        ))
+    };
+    let goal =
+        "declare_constraint (ask 0 A) [_], declare_constraint (cell 1) [_], declare_constraint (ask 0 B) [_]";
+    assert!(answers(&rules("(ask _ _)"), goal)[0].starts_with("A = X0, B = 1"));
+    for conditional in ["(ask 9 _)", "(ask Y Y)", "(ask Y _) | (Y > 0)"] {
+        assert!(answers(&rules(conditional), goal)[0].starts_with("A = 1, B = 1"), "{conditional}");
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::code::Procedure;
 use crate::compile::chr::{Plan, Shape};
@@ -48,6 +48,7 @@ impl Rulebook {
                 book.handlers.push(Handler { plan, procedure });
             }
         }
+        book.drop_hopeless(&mut keyed);
         keyed.sort_by_key(|&(goal, _)| goal);
         for (position, (goal, occurrence)) in keyed.into_iter().enumerate() {
             let (range, width) = book.by_goal.entry(goal).or_insert((position..position, 0));
@@ -56,6 +57,19 @@ impl Rulebook {
             book.occurrences.push(occurrence);
         }
         book
+    }
+
+    /// A goal that some rule always removes is a request: it is gone before another goal is
+    /// suspended. So only a request can start a rule that has one, and the others need not search.
+    fn drop_hopeless(&self, keyed: &mut Vec<(Cell, Occurrence)>) {
+        let requests: HashSet<Cell> = keyed
+            .iter()
+            .filter(|(_, it)| self.handlers[it.handler].plan.removes_all)
+            .map(|it| it.0)
+            .collect();
+        let with_request: HashSet<usize> =
+            keyed.iter().filter(|(goal, _)| requests.contains(goal)).map(|(_, it)| it.handler).collect();
+        keyed.retain(|(goal, it)| requests.contains(goal) || !with_request.contains(&it.handler));
     }
 
     #[inline]
