@@ -140,9 +140,7 @@ impl Machine {
             }
             AssumedRule::Compiled { rule, captured } => {
                 let given = &mut self.registers.all()[arity..][..=captured.len()];
-                for position in 0..captured.len() {
-                    given[position] = captured.at(position);
-                }
+                given.iter_mut().zip(captured).for_each(|(register, value)| *register = value);
                 given[captured.len()] = barrier;
                 Ok(rule.code.start())
             }

@@ -40,14 +40,20 @@ macro_rules! handler {
 
 /// Turns a function of the machine and its operands, which returns where to go on, into a [`Handler`].
 macro_rules! slow {
-    ($(#[$meta:meta])* $visibility:vis fn $name:ident($($parameters:tt)+) -> $next:ty $body:block) => {
+    (
+        $(#[$meta:meta])*
+        $visibility:vis fn $name:ident $(<const $count:ident: usize>)? ($($parameters:tt)+) -> $next:ty
+        $body:block
+    ) => {
         handler!(
             $(#[$meta])*
             #[inline(never)]
-            $visibility fn $name(hot: $crate::machine::threaded::Hot) -> $crate::machine::threaded::Outcome {
+            $visibility fn $name $(<const $count: usize>)? (
+                hot: $crate::machine::threaded::Hot
+            ) -> $crate::machine::threaded::Outcome {
                 #[inline(never)]
-                fn work($($parameters)+) -> $next $body
-                hot.slowly(work)
+                fn work $(<const $count: usize>)? ($($parameters)+) -> $next $body
+                hot.slowly(work $(::<$count>)?)
             }
         );
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::assembler::Assembler;
 use super::shortcuts::handler_of;
-use super::{Handler, Ip, Operands};
+use super::{Ip, Operands};
 use crate::code::{Reg, Target};
 use crate::ir::Functor;
 use crate::machine::native::{Function, Search};
@@ -42,15 +42,19 @@ pub fn encode_native(
     let Some(Native::Check(function) | Native::Function(function)) = image.natives.get(predicate) else {
         unreachable!("the compiler was told the kind of the native")
     };
-    let handler = image.natives.shortcuts.get(&predicate).map_or(native as Handler, |&it| handler_of(it));
+    let handler = image
+        .natives
+        .shortcuts
+        .get(&predicate)
+        .map_or(by_count!(arguments.len(), native), |&it| handler_of(it));
     code.handler(handler).owned(function.clone()).branch(otherwise).registers(arguments);
 }
 
 slow!(
-    pub fn native(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
+    pub fn native<const N: usize>(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let function = operands.owned::<Arc<Function>>();
         let otherwise = operands.branch();
-        let count = operands.count();
+        let count = operands.count_of::<N>();
         let succeeded =
             with_arguments(machine, count, |machine, _| machine.get(operands.register()), &**function)?;
         Ok(machine.next_if(succeeded, operands, otherwise))

@@ -52,10 +52,17 @@ pub fn handler_of(shortcut: Shortcut) -> Handler {
     }
 }
 
+/// Where a call of a native with `N` arguments goes on.
+struct Ways<const N: usize> {
+    otherwise: Branch,
+    /// They have been read to their end.
+    operands: Operands,
+}
+
 impl Hot<'_> {
-    /// The dereferenced arguments, where to go on failure, and the end of the operands.
+    /// The dereferenced arguments, and the other operands.
     #[inline(always)]
-    fn native_operands<const N: usize>(&self) -> ([Cell; N], Branch, Operands) {
+    fn native_operands<const N: usize>(&self) -> ([Cell; N], Ways<N>) {
         let mut operands = self.operands();
         let _ = operands.owned::<Arc<Function>>();
         let otherwise = operands.branch();
@@ -64,7 +71,7 @@ impl Hot<'_> {
         for argument in &mut arguments {
             *argument = self.deref(self.get(operands.register()));
         }
-        (arguments, otherwise, operands)
+        (arguments, Ways { otherwise, operands })
     }
 
     /// Unifies two dereferenced terms, if that needs no look into either.
@@ -81,51 +88,52 @@ impl Hot<'_> {
         Some(true)
     }
 
+    /// Succeeds, fails, or with `None` leaves the decision to the native itself.
     #[inline(always)]
-    fn conclude(self, outcome: Option<bool>, otherwise: Branch, operands: Operands) -> Outcome {
+    fn conclude<const N: usize>(self, outcome: Option<bool>, ways: Ways<N>) -> Outcome {
         match outcome {
-            Some(true) => self.next(operands),
-            Some(false) => self.branch(otherwise),
-            None => self.pass_to(native),
+            Some(true) => self.next(ways.operands),
+            Some(false) => self.branch(ways.otherwise),
+            None => self.pass_to(native::<N>),
         }
     }
 }
 
 handler!(
     fn has_kind<const KINDS: u64>(hot: Hot) -> Outcome {
-        let ([term], otherwise, operands) = hot.native_operands();
+        let ([term], ways) = hot.native_operands();
         let outcome = is_among(term, ATOMIC | COMPOUND | VARIABLE).then_some(is_among(term, KINDS));
-        hot.conclude(outcome, otherwise, operands)
+        hot.conclude(outcome, ways)
     }
 );
 
 handler!(
     fn same<const WANTED: bool>(hot: Hot) -> Outcome {
-        let ([left, right], otherwise, operands) = hot.native_operands();
+        let ([left, right], ways) = hot.native_operands();
         let are_plain = is_among(left, UNIQUE | COMPOUND) && is_among(right, UNIQUE | COMPOUND);
         let either = kind(left.tag()) | kind(right.tag());
         let outcome = (are_plain && either & UNIQUE != 0).then_some((left == right) == WANTED);
-        hot.conclude(outcome, otherwise, operands)
+        hot.conclude(outcome, ways)
     }
 );
 
 handler!(
     /// The parameters say which orders of two integers pass.
     fn in_order<const LESS: bool, const EQUAL: bool, const GREATER: bool>(hot: Hot) -> Outcome {
-        let ([left, right], otherwise, operands) = hot.native_operands();
+        let ([left, right], ways) = hot.native_operands();
         let passes = by_order(left, right, [LESS, EQUAL, GREATER]);
-        hot.conclude(passes, otherwise, operands)
+        hot.conclude(passes, ways)
     }
 );
 
 handler!(
     fn compare(mut hot: Hot) -> Outcome {
-        let ([order, left, right], otherwise, operands) = hot.native_operands();
+        let ([order, left, right], ways) = hot.native_operands();
         let found = by_order(left, right, [Symbol::LESS, Symbol::UNIFY, Symbol::GREATER]).map(Cell::symbol);
         // Any other order may be a domain error.
         let found = found.filter(|&found| order == found || order.tag() == tag::VARIABLE);
         let outcome = found.and_then(|found| hot.settle(order, found));
-        hot.conclude(outcome, otherwise, operands)
+        hot.conclude(outcome, ways)
     }
 );
 
@@ -141,35 +149,35 @@ fn by_order<T>(left: Cell, right: Cell, [less, equal, greater]: [T; 3]) -> Optio
 
 handler!(
     fn argument(mut hot: Hot) -> Outcome {
-        let ([position, term, result], otherwise, operands) = hot.native_operands();
+        let ([position, term, result], ways) = hot.native_operands();
         if !position.is_int() || term.tag() != tag::STRUCT {
-            return hot.pass_to(native);
+            return hot.conclude(None, ways);
         }
         let index = position.as_int() as usize;
         if !(1..=hot.heap.get(term.index()).arity()).contains(&index) {
-            return hot.branch(otherwise);
+            return hot.conclude(Some(false), ways);
         }
         let found = hot.deref(hot.heap.get(term.index() + index));
         let outcome = hot.settle(result, found);
-        hot.conclude(outcome, otherwise, operands)
+        hot.conclude(outcome, ways)
     }
 );
 
 handler!(
     fn functor(mut hot: Hot) -> Outcome {
-        let ([term, name, arity], otherwise, operands) = hot.native_operands();
+        let ([term, name, arity], ways) = hot.native_operands();
         let (own_name, own_arity) = match term.tag() {
             tag::STRUCT => {
                 (Cell::symbol(hot.heap.get(term.index()).as_symbol()), hot.heap.get(term.index()).arity())
             }
             tag::LIST => (Cell::symbol(Symbol::CONS), 2),
             _ if term.is_atomic() => (term, 0),
-            _ => return hot.pass_to(native),
+            _ => return hot.conclude(None, ways),
         };
         let outcome = match hot.settle(name, own_name) {
             Some(true) => hot.settle(hot.deref(arity), Cell::small(own_arity as i64)),
             other => other,
         };
-        hot.conclude(outcome, otherwise, operands)
+        hot.conclude(outcome, ways)
     }
 );
