@@ -13,6 +13,8 @@ use crate::syntax::elpi::{Block, FileKind, Item, Name, Parser};
 
 /// How deep blocks and accumulated files may nest, counted together.
 const MAX_DEPTH: usize = 200;
+/// How long the names of the enclosing namespaces may be together, each with its dot.
+const MAX_NAMESPACE_BYTES: usize = 1024;
 /// How many files one load may read. A file counts once for each namespace that it is read in.
 const MAX_FILES: usize = 10_000;
 
@@ -30,6 +32,8 @@ pub struct Storage {
 #[derive(Default)]
 pub struct Section<'a> {
     pub block: Option<Block<'a>>,
+    /// What stands before the brace, or what asks for the file.
+    pub opened: Span,
     /// Never `Open`, `Close` or `Accumulate`, which have become sections.
     pub entries: Vec<Entry<'a>>,
 }
@@ -133,9 +137,14 @@ impl<'a, 'p> Reader<'a, 'p> {
         }
         let (outer_namespace, earlier_errors) = (self.namespace.len(), self.errors);
         if let Some(Block::Namespace(name)) = block {
+            if outer_namespace + name.len() + ".".len() > MAX_NAMESPACE_BYTES {
+                let message =
+                    format!("the full name of this namespace has more than {MAX_NAMESPACE_BYTES} bytes");
+                return self.give_up(message, opened);
+            }
             self.namespace.extend([name, "."]);
         }
-        let mut section = Section { block, entries: Vec::new() };
+        let mut section = Section { block, opened, entries: Vec::new() };
         self.depth += 1;
         let closed = deeper(|| self.entries(parser, &mut section));
         self.depth -= 1;

@@ -1,6 +1,7 @@
-//! A bound on the work that a text can ask for, since macros and spills multiply it.
+//! A bound on the work that a text can ask for, since macros, spills and namespaces multiply it.
 
 use super::Scoped;
+use crate::ir::Term;
 use crate::source::{Diagnostic, MAX_NESTING, Span, too_deep};
 
 /// A text may expand to this many terms, and to [`TERMS_PER_BYTE`] more for each of its bytes.
@@ -45,6 +46,11 @@ impl Budget {
     /// Pays for moving a spill out of so many `binders`.
     pub fn spill(&mut self, binders: usize, place: Span) -> Scoped<()> {
         self.spend(binders * TERMS_PER_CROSSED_BINDER, place)
+    }
+
+    /// Pays for a name that a namespace defines, as for the terms that would take as much room.
+    pub fn name(&mut self, full_name: &str, place: Span) -> Scoped<()> {
+        self.spend(full_name.len().div_ceil(size_of::<Term>()), place)
     }
 
     /// Pays for a term one level further in, which [`Self::ascend`] leaves.

@@ -101,7 +101,9 @@ impl<'a> Scoper<'a> {
 
     /// `clique` is the index in the unit of the enclosing `constraint` block.
     fn section(&mut self, section: &'a Section<'a>, mut clique: Option<usize>) {
-        self.scopes.enter(section);
+        if let Err(error) = self.scopes.enter(section, &mut self.budget) {
+            self.errors.push(*error);
+        }
         if section.block.is_some() {
             self.macros.enter(section, &mut self.errors);
         }

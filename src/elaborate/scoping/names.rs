@@ -2,6 +2,8 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::Scoped;
+use super::budget::Budget;
 use crate::elaborate::outline::{Entry, Section};
 use crate::ir::{Program, Symbol};
 use crate::source::deeper;
@@ -34,14 +36,19 @@ impl<'a> Scopes<'a> {
         Self { program, open: Vec::new() }
     }
 
-    pub fn enter(&mut self, section: &Section<'_>) {
+    /// Opens the scope of a section, even if the `budget` does not reach.
+    pub fn enter(&mut self, section: &Section<'_>, budget: &mut Budget) -> Scoped<()> {
         let prefix = self.open.last().map(|outer| outer.prefix.clone()).unwrap_or_default();
-        let mut scope = Scope { prefix, ..Scope::default() };
+        let (mut scope, mut paid) = (Scope { prefix, ..Scope::default() }, Ok(()));
         if let Some(Block::Namespace(name)) = section.block {
             scope.prefix.extend([name, "."]);
             definitions(section, "", &mut HashSet::new(), &mut |sort, name| {
-                let symbol = self.program.symbols.intern(&format!("{}{name}", scope.prefix));
-                scope.renamed[sort as usize].insert(name.into(), symbol);
+                let renamed = &mut scope.renamed[sort as usize];
+                if paid.is_ok() && !renamed.contains_key(name) {
+                    let full_name = format!("{}{name}", scope.prefix);
+                    paid = budget.name(&full_name, section.opened);
+                    renamed.insert(name.into(), self.program.symbols.intern(&full_name));
+                }
             });
         }
         for entry in &section.entries {
@@ -52,6 +59,7 @@ impl<'a> Scopes<'a> {
             }
         }
         self.open.push(scope);
+        paid
     }
 
     pub fn leave(&mut self) {

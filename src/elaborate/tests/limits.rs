@@ -46,6 +46,7 @@ fn files_have_the_limits_that_the_manual_states() {
         let files: Vec<_> = (2..=n).map(file).collect();
         load_with("accumulate f2.", &Vec::from_iter(files.iter().map(|[name, text]| (&**name, &**text))))
     });
+    assert_limit(1024, "more than 1024 bytes", |n| load(&format!("namespace {} {{ }}", "n".repeat(n - 1))));
     assert_limit(10_000, "more than 10000 files", |n| {
         load_with(&series(n - 1, |i| format!("namespace n{i} {{ accumulate f. }} ")), &[("f.elpi", "")])
     });
@@ -72,6 +73,8 @@ fn a_short_text_cannot_ask_for_much_work() {
     check(&format!("{wide} {}", "type c t. ".repeat(1000))).refused_for("expand to too many parts");
     check(&format!("{wide} type c t. main :- print {}.", "c ".repeat(1000))).refused_for("are too large");
     load(&format!("p :- q {}[{}].", "x\\ ".repeat(3000), "{f}, ".repeat(3000))).refused_for("too many terms");
+    let (opening, closing) = ("namespace abcd { ".repeat(199), "} ".repeat(199));
+    load(&format!("{opening}{}{closing}", series(1000, |i| format!("p{i}. ")))).refused_for("too many terms");
 }
 
 #[test]
@@ -119,6 +122,7 @@ fn what_passes_a_limit_is_refused() {
 #[test]
 fn errors_stop_at_a_limit() {
     assert_eq!(load(&format!("p ).\n{}", "\\\"\n".repeat(100_000))).errors().len(), 2);
+    assert_eq!(load(&"p :- a => b, c. ".repeat(1000)).diagnostics.len(), MAX_ERRORS);
     for fault in ["p ).\n", "X.\n", ":after \"a\" p.\n"] {
         assert_eq!(load(&fault.repeat(1000)).errors().len(), MAX_ERRORS);
     }

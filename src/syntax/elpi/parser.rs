@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use super::lexer::{self, Token, TokenKind};
 use super::operators::is_reserved_by_elpi_only;
 use super::{Expr, Item, Name, Operators};
-use crate::source::{Diagnostic, MAX_NESTING, SourceFile, Span, deeper, too_deep};
+use crate::source::{Diagnostic, MAX_ERRORS, MAX_NESTING, SourceFile, Span, deeper, too_deep};
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -24,7 +24,9 @@ pub struct Parser<'a> {
     pub(super) used_as_name: HashMap<&'a str, bool>,
     /// The file has a `module` or `sig` header.
     pub(super) is_module: bool,
+    /// Those of the item at hand, and how many more the file may get.
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) warnings_left: usize,
     /// The applications that were written as `f(a, b)`, which Elpi reads with one argument.
     pub prolog_calls: Vec<Span>,
     depth: usize,
@@ -42,6 +44,7 @@ impl<'a> Parser<'a> {
             used_as_name: HashMap::new(),
             is_module: false,
             warnings: Vec::new(),
+            warnings_left: MAX_ERRORS,
             prolog_calls: Vec::new(),
             depth: 0,
         }

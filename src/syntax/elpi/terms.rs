@@ -104,7 +104,8 @@ impl<'a> Parser<'a> {
         let Some(("=>", [_, goal])) = conjunct.as_call() else { return };
         let is_enclosed =
             goal.span.end < conjunct.span.end || self.is_at("(", (goal.span.start - self.file.base) as usize);
-        if !is_enclosed && !self.is_module {
+        if !is_enclosed && !self.is_module && self.warnings_left > 0 {
+            self.warnings_left -= 1;
             let warning = Diagnostic::warning("the hypothesis of `=>` holds only up to the next comma")
                 .at(conjunct.span, "")
                 .help("`a => b, c` means `(a => b), c`: write that, or `a ==> b, c` to assume `a` for both");
