@@ -1,5 +1,5 @@
 //! Elpi's built-ins and standard library, by topic. A topic is a file of Elpi, and the natives
-//! whose declarations are appended to it.
+//! whose declarations are added to it.
 //!
 //! [`TOPICS`] lists them. The other modules serve the natives: [`definition`] ties one to its
 //! signature, [`arguments`] converts terms, [`tree`] holds maps and sets, and [`expressions`] compiles
@@ -30,6 +30,9 @@ use crate::source::Source;
 
 /// Stands for the type of the keys in a topic that is loaded once for each such type.
 const PLACEHOLDER: &str = "KEY";
+
+/// Where the declarations of a topic's natives go, if not at its end.
+const NATIVES_MARK: &str = "\n% The natives are declared here.\n";
 
 struct Topic {
     file: &'static str,
@@ -70,9 +73,10 @@ const TOPICS: &[Topic] = &[
 
 impl Topic {
     fn whole_text(&self) -> String {
-        let mut text = self.text.to_owned();
+        let (before, after) = self.text.split_once(NATIVES_MARK).unwrap_or((self.text, ""));
+        let mut text = before.to_owned();
         (self.natives)().iter().for_each(|builtin| builtin.declare(&mut text));
-        text
+        text + after
     }
 
     fn source(&self) -> Source {

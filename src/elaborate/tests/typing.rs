@@ -65,6 +65,7 @@ fn errors_say_what_was_found_and_what_was_expected() {
         ("typeabbrev x y. typeabbrev y x.", "in terms of itself"),
         ("typeabbrev x (list A).", "`A` is not a parameter of `x`"),
         ("print 1.", "`print` is built in"),
+        ("main :- true. print 1.", "a full stop for a comma"),
     ] {
         check(text).refused_for(words);
     }
@@ -84,6 +85,19 @@ fn warns_of_undeclared_names_and_lone_variables() {
         assert!(shown.contains(words), "{shown}");
     }
     assert_eq!(messages(&loaded.extended("likes 2 \"milk\".")), "");
+}
+
+#[test]
+fn warnings_know_the_habits_of_other_languages() {
+    for (goal, words) in [
+        ("N = 1, print (N-1) N", "put spaces around an operator"),
+        ("1 <= 2", "Elpi has `=<`"),
+        ("(true -> true)", "`if Test Then Else`"),
+        ("print 'a'", "strings in double quotes"),
+    ] {
+        let shown = messages(&check(&format!("main :- {goal}.")));
+        assert!(shown.contains(words), "{shown}");
+    }
 }
 
 #[test]

@@ -171,9 +171,13 @@ impl<'a> Inference<'a> {
             let name = self.program.symbols.text(*name);
             if !name.starts_with('_') && !name.ends_with('_') {
                 self.report.warn(|| {
+                    let help = match name.find(['+', '-', '*', '/', '^', '<', '=', '>']) {
+                        Some(_) => "signs are part of a name: put spaces around an operator".into(),
+                        None => format!("if that is meant, write `_{name}` for a wildcard or `{name}_`"),
+                    };
                     Diagnostic::warning(format!("the variable `{name}` is used only once"))
                         .at(*first_use, "")
-                        .help(format!("if that is meant, write `_{name}` for a wildcard or `{name}_`"))
+                        .help(help)
                 });
             }
         }

@@ -103,9 +103,12 @@ fn check_clause(clause: &mut Clause, inference: &mut Inference) {
     let is_library = program.origins.in_library(clause.rule.span);
     if !is_library && program.signatures.get(&clause.predicate).is_some_and(|it| it.external) {
         let name = program.symbols.text(clause.predicate);
-        let error = Diagnostic::error(format!("`{name}` is built in, and cannot be given rules"))
+        let mut error = Diagnostic::error(format!("`{name}` is built in, and cannot be given rules"))
             .at(clause.head_span, "this rule defines it")
             .help("choose another name, or declare this predicate inside a `namespace`");
+        if clause.rule.body.is_empty() {
+            error = error.help("if this is a goal of the rule before, that has a full stop for a comma");
+        }
         inference.report.error(error);
     }
 }

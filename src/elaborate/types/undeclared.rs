@@ -66,10 +66,12 @@ impl Undeclared {
             report.warn(|| {
                 let text = symbols.text(name);
                 let mut warning = Diagnostic::warning(format!("`{text}` is not declared")).at(first_use, "");
+                let has_rules = environment.undeclared_arity(name).is_some();
+                if !has_rules && let Some(elpi) = in_elpi(text) {
+                    return warning.help(format!("for what other languages write so, Elpi has {elpi}"));
+                }
                 let known = environment.known_names().map(|it| symbols.text(it));
-                if environment.undeclared_arity(name).is_none()
-                    && let Some(near) = nearest_name(text, known)
-                {
+                if !has_rules && let Some(near) = nearest_name(text, known) {
                     warning = warning.help(format!("did you mean `{near}`?"));
                 }
                 let declaration = ty.unwrap_or(Type::Any).declaration(text, symbols);
@@ -83,6 +85,20 @@ impl Undeclared {
 /// As in Elpi, `main` and the auxiliary predicates of another may go without.
 fn needs_declaration(name: &str) -> bool {
     name != "main" && !name.ends_with(".aux") && !name.contains(".aux.")
+}
+
+/// What Elpi has for a name that is well known from Prolog or elsewhere.
+fn in_elpi(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "->" => "`if Test Then Else`",
+        "<=" => "`=<`",
+        "<>" => "`not (A = B)`",
+        "write" | "writeln" | "nl" => "`print`, which ends the line, and `output std_out`",
+        "assertz" | "asserta" => "`Rule => Goal`",
+        "nonvar" => "`not (var X)`",
+        _ if name.starts_with('\'') && name.ends_with('\'') => "strings in double quotes",
+        _ => return None,
+    })
 }
 
 /// The known name that `name` most likely misspells, or has lost the namespace of.

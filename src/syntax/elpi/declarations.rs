@@ -54,7 +54,8 @@ impl<'a> Parser<'a> {
                 opened.push(self.take().span);
             }
             if !self.eat_text("type") {
-                return Err(self.unexpected("`type`"));
+                let help = "write `kind tm type.`, or `kind tree type -> type.` for one with a parameter";
+                return Err(self.unexpected("`type`").help(help).into());
             }
             if !self.eat_text("->") {
                 opened.into_iter().rev().try_for_each(|opened| self.close(")", opened))?;

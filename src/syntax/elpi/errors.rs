@@ -61,6 +61,12 @@ impl Parser<'_> {
             TokenKind::Operator(_) if text.starts_with('#') || covers("//") => {
                 Some("a comment starts with `%`, and `div` divides integers".into())
             }
+            TokenKind::Operator(_) if text.starts_with("--") || covers("(*") => {
+                Some("a comment starts with `%`, or stands between `/*` and `*/`".into())
+            }
+            TokenKind::Name if start == self.taken && before.is_some_and(|it| it.is_ascii_digit()) => {
+                Some("a number has decimal digits and at most a point: no exponent, radix or `_`".into())
+            }
             TokenKind::Keyword if self.starts_line() && before.is_some_and(|it| it != '.') => {
                 Some("the item before this one may lack its full stop".into())
             }
