@@ -64,6 +64,11 @@ impl Value {
         self.nodes[id.0 as usize] = node;
     }
 
+    /// Takes back a node and all that came after it.
+    pub fn truncate(&mut self, first: NodeId) {
+        self.nodes.truncate(first.0 as usize);
+    }
+
     pub fn push_args(&mut self, args: impl IntoIterator<Item = NodeId>) -> Args {
         let start = self.args.len() as u32;
         self.args.extend(args);

@@ -235,3 +235,8 @@ fn floats_mix_with_integers_only_in_prolog_and_only_exactly() {
     assert_eq!(answers(&unchecked, "add 1.5 2.0 3.5"), ["true"]);
     assert_mentions(error(&unchecked, "add 1.5 2 Z"), "expected float");
 }
+
+#[test]
+fn a_cyclic_answer_is_cut_where_it_first_repeats() {
+    assert_eq!(answers(&prolog(""), "X = f(a, X), L = [1, 2|L]"), ["X = f(a, ...), L = [1, 2|...]"]);
+}

@@ -60,73 +60,102 @@ impl Lambdas {
     }
 }
 
+/// A subterm whose node has been reserved but not yet written.
+#[derive(Clone, Copy)]
+struct Reserved {
+    term: Cell,
+    id: NodeId,
+    /// The innermost lambda around it.
+    lambda: Option<usize>,
+}
+
+/// The export of one term.
+struct Export<'a> {
+    value: &'a mut Value,
+    pending: Vec<Reserved>,
+    lambdas: Lambdas,
+    /// The node of each compound that has been met, by its heap index, if sharing is looked for.
+    shared: Option<HashMap<u32, NodeId>>,
+}
+
+impl Export<'_> {
+    /// The node that a dereferenced term has, or will have.
+    fn node_for(&mut self, term: Cell, lambda: Option<usize>) -> NodeId {
+        let mut reserve = || {
+            let id = self.value.push(Node::Int(0));
+            self.pending.push(Reserved { term, id, lambda });
+            id
+        };
+        match &mut self.shared {
+            Some(shared) if matches!(term.tag(), tag::LIST | tag::STRUCT | tag::LAMBDA | tag::APPLY) => {
+                *shared.entry(term.payload()).or_insert_with(reserve)
+            }
+            _ => reserve(),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.value.bytes() + size_of_val(&*self.pending) + self.shared.as_ref().map_or(0, HashMap::len) * 8
+    }
+}
+
 impl Store {
     /// Adds a term to `value`, in beta-normal form. Variables are numbered from 0 in the order in
     /// which they are first exported during the query.
     pub fn export(&mut self, term: Cell, value: &mut Value) -> Run<NodeId> {
-        let root = value.push(Node::Int(0));
-        let mut shared: HashMap<u32, NodeId> = HashMap::new();
-        let mut pending = Vec::new();
-        let mut lambdas = Lambdas::default();
-        let mut next = Some((term, root, None));
-        while let Some((term, id, mut innermost)) = next.take().or_else(|| pending.pop()) {
-            self.tick_holding(value.bytes() + size_of_val(&*pending) + shared.len() * 8)?;
-            let first_pending = pending.len();
-            let view = self.view(term)?;
-            if let View::Lambda(name, _) = view {
-                innermost = lambdas.enter(innermost, name);
+        let term = self.follow(term);
+        let mut export = Export { value, pending: Vec::new(), lambdas: Lambdas::default(), shared: None };
+        let root = export.node_for(term, None);
+        while let Some(reserved) = export.pending.pop() {
+            self.tick_holding(export.bytes())?;
+            if export.shared.is_none() && reserved.id.0 - root.0 > SHARING_THRESHOLD {
+                // Starting again closes a cycle where it first repeats.
+                export.value.truncate(root);
+                (export.pending, export.shared) = (Vec::new(), Some(HashMap::new()));
+                export.node_for(term, None);
+                continue;
             }
-            let mut node_for = |value: &mut Value, part: Cell| {
-                let part = self.follow(part);
-                let mut add = || {
-                    let id = value.push(Node::Int(0));
-                    pending.push((part, id, innermost));
-                    id
-                };
-                if id.0 - root.0 > SHARING_THRESHOLD
-                    && matches!(part.tag(), tag::LIST | tag::STRUCT | tag::LAMBDA | tag::APPLY)
-                {
-                    *shared.entry(part.payload()).or_insert_with(add)
-                } else {
-                    add()
-                }
-            };
-            let mut arguments_for = |value: &mut Value, head: Option<Cell>, arguments: super::Arguments| {
-                let head = head.map(|head| node_for(value, head));
-                let ids: Vec<NodeId> = arguments.map(|argument| node_for(value, argument)).collect();
-                (head.unwrap_or(id), value.push_args(ids))
-            };
-            let node = match view {
-                View::Variable(variable, arguments) => {
-                    let seen = lambdas.names_below(innermost, variable.summary().scope());
-                    let mut ids: Vec<_> =
-                        seen.iter().rev().map(|&name| value.push(Node::Name(name))).collect();
-                    ids.extend(arguments.map(|argument| node_for(value, argument)));
-                    let head = Node::Var(self.number_of(variable)?);
-                    if ids.is_empty() { head } else { Node::Apply(value.push(head), value.push_args(ids)) }
-                }
-                View::Name(name, arguments) if !arguments.is_empty() => {
-                    let (head, arguments) = arguments_for(value, Some(Cell::name(name)), arguments);
-                    Node::Apply(head, arguments)
-                }
-                View::App(head, arguments) if !arguments.is_empty() => {
-                    Node::App(head, arguments_for(value, None, arguments).1)
-                }
-                View::Cons(head, tail) => Node::Cons(node_for(value, head), node_for(value, tail)),
-                View::Lambda(name, body) => Node::Lambda(name, node_for(value, body)),
-                View::Name(name, _) => Node::Name(name),
-                View::App(symbol, _) => Node::Const(symbol),
-                View::Int(int) => Node::Int(int),
-                View::Float(float) => Node::Float(float),
-                View::Str(string) => Node::Str(self.text(string).into()),
-                View::Object(number) => {
-                    Node::Opaque(self.object(number).map_or(Symbol::NIL, |it| it.kind), number)
-                }
-            };
-            value.set(id, node);
-            pending[first_pending..].reverse();
+            let first_part = export.pending.len();
+            let node = self.node_of(reserved, &mut export)?;
+            export.value.set(reserved.id, node);
+            export.pending[first_part..].reverse();
         }
         Ok(root)
+    }
+
+    /// The node for the top of a term. Those of its parts are only reserved.
+    fn node_of(&mut self, Reserved { term, lambda, .. }: Reserved, export: &mut Export) -> Run<Node> {
+        let node_for = |store: &Self, export: &mut Export, part| export.node_for(store.follow(part), lambda);
+        Ok(match self.view(term)? {
+            View::Variable(variable, arguments) => {
+                let seen = export.lambdas.names_below(lambda, variable.scope());
+                let mut ids: Vec<_> =
+                    seen.iter().rev().map(|&name| export.value.push(Node::Name(name))).collect();
+                ids.extend(arguments.map(|argument| node_for(self, export, argument)));
+                let head = Node::Var(self.number_of(variable)?);
+                applied(export.value, head, ids)
+            }
+            View::Name(name, arguments) => {
+                let ids = arguments.map(|argument| node_for(self, export, argument)).collect();
+                applied(export.value, Node::Name(name), ids)
+            }
+            View::App(symbol, arguments) if arguments.is_empty() => Node::Const(symbol),
+            View::App(head, arguments) => {
+                let ids: Vec<_> = arguments.map(|argument| node_for(self, export, argument)).collect();
+                Node::App(head, export.value.push_args(ids))
+            }
+            View::Cons(head, tail) => Node::Cons(node_for(self, export, head), node_for(self, export, tail)),
+            View::Lambda(name, body) => {
+                let within = export.lambdas.enter(lambda, name);
+                Node::Lambda(name, export.node_for(self.follow(body), within))
+            }
+            View::Int(int) => Node::Int(int),
+            View::Float(float) => Node::Float(float),
+            View::Str(string) => Node::Str(self.text(string).into()),
+            View::Object(number) => {
+                Node::Opaque(self.object(number).map_or(Symbol::NIL, |it| it.kind), number)
+            }
+        })
     }
 
     /// The number under which an unbound variable is printed.
@@ -151,4 +180,8 @@ impl Store {
         }
         Ok(number)
     }
+}
+
+fn applied(value: &mut Value, head: Node, arguments: Vec<NodeId>) -> Node {
+    if arguments.is_empty() { head } else { Node::Apply(value.push(head), value.push_args(arguments)) }
 }
