@@ -64,6 +64,14 @@ fn deep_terms_and_many_alternatives_need_little_native_stack() {
 }
 
 #[test]
+fn a_long_body_and_a_long_predicate_are_verified() {
+    let facts: String = (0..20_000).map(|number| format!("n({number}).\n")).collect();
+    let program = prolog(&format!("{facts}p.\nmain :- {}n(N), N = 19999.", "p, ".repeat(20_000)));
+    let verification = verify(&program, "main").unwrap();
+    assert_eq!((verification.answers, verification.disagreement), (1, None));
+}
+
+#[test]
 fn what_the_references_lack_is_an_error_and_never_an_answer() {
     for (program, goal, what) in [
         (elpi(""), "declare_constraint true [_]", "`declare_constraint/2`"),

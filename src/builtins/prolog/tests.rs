@@ -167,7 +167,8 @@ fn files_need_the_host_s_leave() {
 
     let goal = format!(
         "open({path}, write, W, [type(binary)]), maplist(put_byte(W), [255, 13, 10]), close(W), \
-         read_file_to_codes({path}, Bytes, [type(binary)]), write(Bytes), delete_file({path}), \\+ exists_file({path})"
+         read_file_to_codes({path}, Bytes, [type(binary)]), write(Bytes), \
+         delete_file({path}), \\+ exists_file({path})"
     );
     assert_eq!(solver.run(&goal), "[255,13,10]");
 }
@@ -192,7 +193,8 @@ fn a_file_can_be_consulted_while_running() {
     let mut solver = Solver::of("");
     solver.machine.world.has_system_access = true;
     let goal = format!(
-        "consult({path}), consult([{path}]), ensure_loaded({path}), g([x], []), findall(X, in(X, _), L), write(L)"
+        "consult({path}), consult([{path}]), ensure_loaded({path}), \
+         g([x], []), findall(X, in(X, _), L), write(L)"
     );
     assert_eq!(solver.run(&goal), "loadedloaded[a,b]");
 }

@@ -44,6 +44,10 @@ struct Node {
     end: (Option<Subst>, Leaf),
     /// Whether a branch that is not killed waits anywhere in the tree.
     has_alternative: bool,
+    /// Whether it is an untouched conjunction, as `big_and` makes them.
+    is_base_and: bool,
+    /// Whether it is a disjunction of one or more of those.
+    is_base_or: bool,
     known_valid: Cell<bool>,
 }
 
@@ -67,7 +71,23 @@ impl From<Shape> for Tree {
         };
         let has_alternative = matches!(&shape, Shape::Or(Some(_), _, b) if !b.is_ko())
             || shape.children().any(Tree::has_alternative);
-        Self(Rc::new(Node { shape, end, has_alternative, known_valid: Cell::new(false) }))
+        let is_base_and = match &shape {
+            Shape::Ok | Shape::Atom(_) => true,
+            Shape::And(a, b0, b) => {
+                matches!(a.shape(), Shape::Atom(_)) && !b0.is_empty() && is_big_and_of(b0, b)
+            }
+            Shape::Ko | Shape::Or(..) => false,
+        };
+        let is_base_or =
+            is_base_and || matches!(&shape, Shape::Or(Some(a), _, b) if a.0.is_base_and && b.0.is_base_or);
+        Self(Rc::new(Node {
+            shape,
+            end,
+            has_alternative,
+            is_base_and,
+            is_base_or,
+            known_valid: Cell::new(false),
+        }))
     }
 }
 
@@ -233,9 +253,9 @@ pub fn valid_tree(tree: &Tree) -> bool {
             _ if tree.0.known_valid.get() => continue,
             Shape::Ko | Shape::Ok | Shape::Atom(_) => {}
             Shape::Or(None, _, b) => pending.push(b),
-            Shape::Or(Some(a), _, b) if b.is_ko() || base_or(b) => pending.push(a),
+            Shape::Or(Some(a), _, b) if b.is_ko() || b.0.is_base_or => pending.push(a),
             Shape::And(a, _, b) if a.success() => pending.extend([a, b]),
-            Shape::And(a, b0, b) if base_and(b, Some(b0)) => pending.push(a),
+            Shape::And(a, b0, b) if is_big_and_of(b0, b) => pending.push(a),
             Shape::Or(..) | Shape::And(..) => return false,
         }
         read.push(tree);
@@ -244,33 +264,15 @@ pub fn valid_tree(tree: &Tree) -> bool {
     true
 }
 
-/// Whether the tree is a disjunction of untouched conjunctions.
-fn base_or(mut tree: &Tree) -> bool {
-    while let Shape::Or(Some(a), _, b) = tree.shape()
-        && base_and(a, None)
-    {
-        tree = b;
-    }
-    base_and(tree, None)
-}
-
-/// Whether the tree is `big_and` of these atoms, or of any if none are given.
-fn base_and<'t>(mut tree: &'t Tree, mut atoms: Option<&'t Atoms>) -> bool {
-    if matches!(tree.shape(), Shape::Ok) {
-        return atoms.is_none_or(Atoms::is_empty);
-    }
-    loop {
-        let (first, rest, b) = match tree.shape() {
-            Shape::And(a, b0, b) => (a, b0.address(), Some((b, b0))),
-            _ => (tree, Atoms::EMPTY.address(), None),
-        };
-        let Shape::Atom(first) = first.shape() else { return false };
-        let spells = |atoms: &Atoms| atoms.split().is_some_and(|(x, xs)| x == first && xs.address() == rest);
-        match b {
-            _ if !atoms.is_none_or(spells) => return false,
-            Some((b, b0)) => (tree, atoms) = (b, Some(b0)),
-            None => return true,
+/// Whether the tree is `big_and` of these very atoms.
+fn is_big_and_of(atoms: &Atoms, tree: &Tree) -> bool {
+    let is_atom = |tree: &Tree, atom| matches!(tree.shape(), Shape::Atom(own) if own == atom);
+    match (atoms.split(), tree.shape()) {
+        (None, shape) => matches!(shape, Shape::Ok),
+        (Some((first, rest)), Shape::And(a, b0, _)) => {
+            tree.0.is_base_and && is_atom(a, first) && b0.address() == rest.address()
         }
+        (Some((only, rest)), _) => rest.is_empty() && is_atom(tree, only),
     }
 }
 
