@@ -66,7 +66,7 @@ impl Machine {
             Stop::Fault(fault) => Cause::Fault(self.describe(&fault)),
             Stop::Throw(ball) => {
                 let mut value = Value::default();
-                match self.store.thaw(&ball).and_then(|ball| self.store.export(ball, &mut value)) {
+                match self.store.attach(&ball).and_then(|ball| self.store.export(ball, &mut value)) {
                     Ok(root) => Cause::Uncaught(value, root),
                     Err(stop) => self.explain(*stop),
                 }

@@ -59,7 +59,7 @@ pub use memory::DEFAULT_MEMORY;
 pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 pub use stop::{Fault, Run, Stop};
-pub use terms::{Arguments, Frozen, Object, Root, Store, View};
+pub use terms::{Arguments, Detached, Object, Root, Store, View};
 
 use crate::ir::Functor;
 use crate::ir::arith::Function;
@@ -98,7 +98,7 @@ pub struct Machine {
     /// Scratch space of `Write`.
     admitted: Vec<(threaded::Register, Cell)>,
     /// On its way from a `throw` to a `catch`.
-    ball: Option<Frozen>,
+    ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
     /// By procedure.
     strategies: Vec<hypotheses::Strategy>,

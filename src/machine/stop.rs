@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::io;
 
-use super::{Cell, Frozen};
+use super::{Cell, Detached};
 use crate::ir::arith::ArithError;
 use crate::ir::{Functor, Limit};
 
@@ -18,7 +18,7 @@ pub enum Stop {
     /// Elpi's `halt`, with its message.
     Halt(String),
     /// Prolog's `throw`.
-    Throw(Frozen),
+    Throw(Detached),
     /// An error of the program. Prolog can catch it.
     Fault(Fault),
     /// The host's sink refused the output.

@@ -2,11 +2,11 @@
 //! is on [`Root::Catcher`], and then a failure. The code of that alternative takes the ball.
 
 use super::threaded::Ip;
-use super::{Frozen, Machine, Root, Run, Stop};
+use super::{Detached, Machine, Root, Run, Stop};
 
 impl Machine {
     /// The ball, if the alternative being taken is that of a `catch`, for a throw.
-    pub fn take_ball(&mut self) -> Option<Frozen> {
+    pub fn take_ball(&mut self) -> Option<Detached> {
         self.ball.take()
     }
 
@@ -24,7 +24,7 @@ impl Machine {
             (Stop::Throw(ball), _) if catcher.is_int() => ball,
             (Stop::Fault(fault), Some(to_ball)) => {
                 let ball = to_ball(self, &fault)?;
-                let thrown = Stop::Throw(self.store.freeze(ball)?);
+                let thrown = Stop::Throw(self.store.detach(ball)?);
                 return self.throw(thrown);
             }
             (uncaught, _) => return Err(Box::new(uncaught)),

@@ -8,9 +8,9 @@ use hashbrown::HashSet;
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::machine::{Cell, Fault, Frozen, Machine, Root, Run};
+use crate::machine::{Cell, Detached, Fault, Machine, Root, Run};
 
-type Safe = Mutex<Vec<Frozen>>;
+type Safe = Mutex<Vec<Detached>>;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -29,7 +29,7 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
                 let terms =
-                    locked(&safe).iter().map(|frozen| machine.thaw(frozen)).collect::<Run<Vec<_>>>()?;
+                    locked(&safe).iter().map(|detached| machine.attach(detached)).collect::<Run<Vec<_>>>()?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -51,8 +51,8 @@ pub fn builtins() -> Vec<Builtin> {
 fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
     let closed = if machine.is_ground(term)? { machine.confine(term, 0)? } else { None };
-    let frozen = machine.freeze(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
-    locked(&safe).push(frozen);
+    let detached = machine.detach(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
+    locked(&safe).push(detached);
     Ok(true)
 }
 
@@ -67,7 +67,7 @@ struct Bag {
     /// there is no hypothesis, since then an answer can reach no other old variable.
     own: Range<usize>,
     /// Each is a list: the answer, then its variables that stay shared, with their place in `pinned`.
-    answers: Vec<(Frozen, Range<usize>)>,
+    answers: Vec<(Detached, Range<usize>)>,
 }
 
 fn bags(machine: &mut Machine) -> &mut Vec<Bag> {
@@ -100,7 +100,7 @@ fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
     let start = machine.pinned.len();
     machine.pinned.extend(&kept[1..]);
     let kept = machine.list(&kept, Cell::NIL)?;
-    bag.answers.push((machine.freeze(kept)?, start..machine.pinned.len()));
+    bag.answers.push((machine.detach(kept)?, start..machine.pinned.len()));
     bags(machine).push(bag);
     Ok(false)
 }
@@ -108,8 +108,8 @@ fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
     let bag = bags(machine).pop().unwrap_or_default();
     let mut answers = Vec::with_capacity(bag.answers.len());
-    for (frozen, shared) in bag.answers {
-        let kept = machine.thaw(&frozen)?;
+    for (detached, shared) in bag.answers {
+        let kept = machine.attach(&detached)?;
         let kept = machine.items(kept)?;
         for (&copy, place) in kept[1..].iter().zip(shared) {
             let original = machine.pinned[place];

@@ -22,14 +22,14 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("$caught", |machine, [ball]| {
         let Some(thrown) = machine.take_ball() else { return Ok(false) };
-        let thrown = machine.thaw(&thrown)?;
+        let thrown = machine.attach(&thrown)?;
         machine.unify(ball, thrown)
     });
 }
 
 /// Throws the ball, or passes on the limit that was reached in building it.
 fn throw(machine: &mut Machine, ball: Run<Cell>) -> Box<Stop> {
-    ball.and_then(|ball| machine.freeze(ball)).map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
+    ball.and_then(|ball| machine.detach(ball)).map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
 }
 
 /// `error(kind(words.., culprit), _)`
@@ -64,7 +64,7 @@ pub fn ball(machine: &mut Machine, fault: &Fault) -> Run<Cell> {
 pub fn blame(machine: &mut Machine, stop: Box<Stop>, name: &str, arity: usize) -> Box<Stop> {
     let ball = match &*stop {
         Stop::Fault(fault) if !name.starts_with('$') => ball(machine, fault),
-        Stop::Throw(ball) if !name.starts_with('$') && name != "throw" => machine.thaw(ball),
+        Stop::Throw(ball) if !name.starts_with('$') && name != "throw" => machine.attach(ball),
         _ => return stop,
     };
     let blamed = ball.and_then(|ball| {

@@ -208,8 +208,8 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
 fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Run<bool> {
     let mut term = machine.reduce(term)?;
     if !variables(machine, term, 1)?.is_empty() {
-        let frozen = machine.freeze(term)?;
-        term = machine.thaw(&frozen)?;
+        let detached = machine.detach(term)?;
+        term = machine.attach(&detached)?;
     }
     machine.unify(copy, term)
 }

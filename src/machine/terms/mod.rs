@@ -4,13 +4,13 @@
 //! `store` is the heap and the trail, `build` makes terms and `view` looks at them. `unify` is
 //! first-order unification. It asks `admit` whether a variable may take a term, and leaves lambdas and
 //! applied variables to `pattern`, which works through `reduce` and `substitute`. `export` and
-//! `frozen` take terms out of the heap.
+//! `detached` take terms out of the heap.
 
 mod admit;
 mod build;
 mod compare;
+mod detached;
 mod export;
-mod frozen;
 mod long_work;
 mod objects;
 mod pattern;
@@ -20,7 +20,7 @@ mod substitute;
 mod unify;
 mod view;
 
-pub use frozen::Frozen;
+pub use detached::Detached;
 pub use objects::Object;
 pub(super) use reduce::Reduct;
 pub(super) use store::{ROOTS, deref};

@@ -1,8 +1,8 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
 use super::admit::Visit;
+use super::detached::Draft;
 use super::export::Numbering;
-use super::frozen::Draft;
 use super::objects::Objects;
 use super::substitute::Deferred;
 use super::unify::Pairs;

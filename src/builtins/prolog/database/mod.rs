@@ -1,8 +1,8 @@
 //! The clauses that a solver has asserted, and the predicates that read and change them.
 //!
-//! A clause is a frozen term in the `table` of its predicate, which `predicates` finds. A call hashes
+//! A clause is a detached term in the `table` of its predicate, which `predicates` finds. A call hashes
 //! its arguments into `keys`, the table follows an `index` to the clauses whose keys agree, and each
-//! is thawed and unified in turn. `library/database.pl` runs the body.
+//! is attached and unified in turn. `library/database.pl` runs the body.
 
 mod index;
 mod keys;
@@ -14,7 +14,7 @@ use super::errors::{error, existence_error, mismatch};
 use super::registry::{Registry, array, no_answers, with_state};
 use super::terms::variables;
 use crate::ir::{Functor, MAX_ARITY};
-use crate::machine::{Answers, Attempt, Cell, Frozen, Machine, Run, View};
+use crate::machine::{Answers, Attempt, Cell, Detached, Machine, Run, View};
 use index::{End, Key, Slot};
 pub use predicates::Database;
 use predicates::{Head, TRUE, is_built_in, refusal, split};
@@ -115,7 +115,7 @@ fn select<'a>(
     position: usize,
     head: Head,
     height: usize,
-) -> Run<(&'a mut Table<Frozen>, Cursor, &'a [Key])> {
+) -> Run<(&'a mut Table<Detached>, Cursor, &'a [Key])> {
     let predicate = &mut database.predicates[position];
     predicate.tidy(machine, height);
     keys::fill(machine, head.arguments, !predicate.table.is_small(), &mut database.keys)?;
@@ -126,8 +126,8 @@ fn select<'a>(
 impl Candidates {
     /// Unifies a clause with the arguments of `'$resolve'/3`, `clause/2` or `retract/1`.
     #[inline]
-    fn unify(&self, machine: &mut Machine, clause: &Frozen, arguments: &[Cell]) -> Run<bool> {
-        let clause = machine.thaw(clause)?;
+    fn unify(&self, machine: &mut Machine, clause: &Detached, arguments: &[Cell]) -> Run<bool> {
+        let clause = machine.attach(clause)?;
         let [head, body] = split(machine, clause)?;
         let wanted =
             if self.purpose == Purpose::Retract { split(machine, arguments[0])? } else { array(arguments) };
@@ -167,7 +167,7 @@ fn retract_all(machine: &mut Machine, database: &mut Database, head: Head) -> Ru
         machine.tick()?;
         let matches = match table.content(slot) {
             Some(clause) if !takes_all => {
-                let clause = machine.thaw(clause)?;
+                let clause = machine.attach(clause)?;
                 let [own, _] = split(machine, clause)?;
                 machine.attempt(|store| store.unify(head.term, own), |_| false)?
             }

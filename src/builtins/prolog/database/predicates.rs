@@ -11,7 +11,7 @@ use crate::builtins::prolog::arguments::indicator;
 use crate::builtins::prolog::errors::{error, mismatch, permission_error};
 use crate::elaborate::prolog::is_control;
 use crate::ir::{Functor, MAX_ARITY, Program, Rule, Symbol};
-use crate::machine::{Arguments, Cell, Charge, Fault, Frozen, Machine, Run, Stop, View};
+use crate::machine::{Arguments, Cell, Charge, Detached, Fault, Machine, Run, Stop, View};
 
 pub const TRUE: Cell = Cell::symbol(Symbol::TRUE);
 
@@ -53,14 +53,14 @@ pub fn split(machine: &mut Machine, clause: Cell) -> Run<[Cell; 2]> {
 pub struct Predicate {
     pub functor: Functor,
     /// Each clause is a fact or `Head :- Body`.
-    pub table: Table<Frozen>,
+    pub table: Table<Detached>,
     /// A static predicate gets a table only for `clause/2` to read.
     pub is_dynamic: bool,
     pub is_abolished: bool,
     /// The program whose rules the table has been given, and how many they were.
     origin: Option<Arc<Program>>,
     rules_given: usize,
-    /// For the table's slots. Each frozen clause pays for itself.
+    /// For the table's slots. Each detached clause pays for itself.
     charge: Charge,
 }
 
@@ -168,7 +168,7 @@ impl Database {
             let body = as_body(machine, body)?;
             clause = machine.app(Symbol::NECK, &[head.term, body])?;
         }
-        let clause = machine.freeze(clause)?;
+        let clause = machine.detach(clause)?;
         keys::fill(machine, head.arguments, true, &mut self.keys)?;
         let predicate = &mut self.predicates[position];
         let growth = predicate.table.growth();

@@ -4,7 +4,7 @@ mod bags;
 mod globals;
 
 use super::registry::Registry;
-use crate::machine::{Cell, Frozen, Machine, Run, View};
+use crate::machine::{Cell, Detached, Machine, Run, View};
 
 pub fn register(natives: &mut Registry) {
     bags::register(natives);
@@ -14,7 +14,7 @@ pub fn register(natives: &mut Registry) {
 /// A copy of a term. The commonest need no memory of their own.
 enum Kept {
     Immediate(Cell),
-    Frozen(Frozen),
+    Detached(Detached),
 }
 
 impl Kept {
@@ -22,14 +22,14 @@ impl Kept {
         match machine.view(term)? {
             View::Int(value) => Ok(Self::Immediate(Cell::small(value))),
             View::App(name, arguments) if arguments.is_empty() => Ok(Self::Immediate(Cell::symbol(name))),
-            _ => machine.freeze(term).map(Self::Frozen),
+            _ => machine.detach(term).map(Self::Detached),
         }
     }
 
     fn term(&self, machine: &mut Machine) -> Run<Cell> {
         match self {
             Self::Immediate(cell) => Ok(*cell),
-            Self::Frozen(frozen) => machine.thaw(frozen),
+            Self::Detached(detached) => machine.attach(detached),
         }
     }
 }

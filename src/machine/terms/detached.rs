@@ -10,7 +10,7 @@ use crate::machine::stop::Run;
 /// A term as an image of heap cells that start at index 0, where its root is. Its variables are
 /// its own. It counts against the memory limit for as long as it lives.
 #[derive(Debug)]
-pub struct Frozen {
+pub struct Detached {
     cells: Box<[Cell]>,
     objects: Vec<Object>,
     _charge: Charge,
@@ -29,7 +29,7 @@ pub(super) struct Draft {
 const MAX_KEPT_CELLS: usize = 256;
 
 impl Store {
-    pub fn freeze(&mut self, term: Cell) -> Run<Frozen> {
+    pub fn detach(&mut self, term: Cell) -> Run<Detached> {
         let mut draft = std::mem::take(&mut self.draft);
         self.copy_out(term, &mut draft)?;
         // A reduction on the way may have raised a variable that was already copied.
@@ -39,7 +39,7 @@ impl Store {
         if draft.variables.is_empty() && draft.cells[0].is_pointer() {
             draft.cells[0] = draft.cells[0].grounded();
         }
-        let charge = self.budget.charge(size_of::<Frozen>() + size_of_val(&*draft.cells));
+        let charge = self.budget.charge(size_of::<Detached>() + size_of_val(&*draft.cells));
         let objects = std::mem::take(&mut draft.objects);
         let cells = if draft.cells.len() > MAX_KEPT_CELLS {
             draft.cells.into()
@@ -47,7 +47,7 @@ impl Store {
             self.draft = draft;
             self.draft.cells[..].into()
         };
-        Ok(Frozen { cells, objects, _charge: charge })
+        Ok(Detached { cells, objects, _charge: charge })
     }
 
     fn copy_out(&mut self, term: Cell, Draft { cells, variables, objects }: &mut Draft) -> Run<()> {
@@ -88,18 +88,18 @@ impl Store {
         Ok(())
     }
 
-    /// A new instance of a frozen term, with new variables.
-    pub fn thaw(&mut self, frozen: &Frozen) -> Run<Cell> {
-        let base = self.allocate(frozen.cells.len())?;
+    /// A new instance of a detached term, with new variables.
+    pub fn attach(&mut self, detached: &Detached) -> Run<Cell> {
+        let base = self.allocate(detached.cells.len())?;
         let mut raw_left = 0;
-        for (offset, &cell) in frozen.cells.iter().enumerate() {
+        for (offset, &cell) in detached.cells.iter().enumerate() {
             let moved = if raw_left > 0 {
                 raw_left -= 1;
                 cell
             } else if cell.is_pointer() {
                 cell.plus(base)
             } else if cell.tag() == tag::OBJECT {
-                self.wrap(frozen.objects[cell.payload() as usize].clone())
+                self.wrap(detached.objects[cell.payload() as usize].clone())
             } else {
                 raw_left = if cell.tag() == tag::RAW { cell.raw_words() } else { 0 };
                 cell
