@@ -4,6 +4,9 @@ use std::fmt;
 
 use crate::machine::{Cell, Fault, Run, Stop, Store};
 
+/// Room for this much spares most texts any growing.
+const USUAL_BYTES: usize = 128;
+
 /// Collects text, and refuses more once a limit is reached.
 pub struct Bounded<'a> {
     store: &'a mut Store,
@@ -32,7 +35,7 @@ impl fmt::Write for Bounded<'_> {
 
 /// The text that `write` makes.
 pub fn bounded_text(store: &mut Store, write: impl FnOnce(&mut Bounded) -> fmt::Result) -> Run<String> {
-    let mut out = Bounded { store, text: String::new(), stop: None };
+    let mut out = Bounded { store, text: String::with_capacity(USUAL_BYTES), stop: None };
     match write(&mut out) {
         Ok(()) => Ok(out.text),
         Err(fmt::Error) => Err(out.stop.unwrap_or_else(|| Fault::TooLarge("the text of a term").into())),

@@ -1,6 +1,6 @@
 //! Interned names and string literals.
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use hashbrown::HashMap;
 
@@ -97,15 +97,19 @@ well_known! {
 #[derive(Clone, Debug)]
 pub struct Symbols(Arc<Table>);
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Table {
     texts: boxcar::Vec<Arc<str>>,
     by_text: RwLock<HashMap<Arc<str>, Symbol>>,
+    /// Lists of characters are common, and these need neither a hash nor the lock.
+    by_ascii: [OnceLock<Symbol>; 128],
 }
 
 impl Default for Symbols {
     fn default() -> Self {
-        let symbols = Self(Arc::default());
+        let by_ascii = [const { OnceLock::new() }; 128];
+        let symbols =
+            Self(Arc::new(Table { texts: boxcar::Vec::new(), by_text: RwLock::default(), by_ascii }));
         for text in WELL_KNOWN {
             symbols.intern(text);
         }
@@ -115,6 +119,9 @@ impl Default for Symbols {
 
 impl Symbols {
     pub fn intern(&self, text: &str) -> Symbol {
+        if let [only] = *text.as_bytes() {
+            return *self.0.by_ascii[usize::from(only)].get_or_init(|| self.push(text.into()));
+        }
         self.find(text).unwrap_or_else(|| {
             let mut by_text = self.0.by_text.write().unwrap_or_else(PoisonError::into_inner);
             let text: Arc<str> = text.into();
@@ -123,7 +130,10 @@ impl Symbols {
     }
 
     pub fn find(&self, text: &str) -> Option<Symbol> {
-        self.0.by_text.read().unwrap_or_else(PoisonError::into_inner).get(text).copied()
+        match *text.as_bytes() {
+            [only] => self.0.by_ascii[usize::from(only)].get().copied(),
+            _ => self.0.by_text.read().unwrap_or_else(PoisonError::into_inner).get(text).copied(),
+        }
     }
 
     /// A symbol that prints as `text` but that no source text can name: an overload, or a

@@ -52,6 +52,12 @@ pub struct Value {
 }
 
 impl Value {
+    /// An empty value that will not have to grow for a small term.
+    pub fn with_room() -> Self {
+        const NODES: usize = 32;
+        Self { nodes: Vec::with_capacity(NODES), args: Vec::with_capacity(NODES), text_bytes: 0 }
+    }
+
     pub fn push(&mut self, node: Node) -> NodeId {
         self.text_bytes += node.text_bytes();
         self.nodes.push(node);

@@ -37,7 +37,7 @@ fn print_line(machine: &mut Machine, terms: &[Cell]) -> Run<bool> {
 
 /// The terms, with a space between them.
 fn show(machine: &mut Machine, terms: &[Cell]) -> Run<String> {
-    let mut value = Value::default();
+    let mut value = Value::with_room();
     let roots = terms.iter().map(|&term| machine.export(term, &mut value)).collect::<Run<Vec<_>>>()?;
     let program = machine.image().program.clone();
     let style = ElpiStyle {

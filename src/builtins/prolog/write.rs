@@ -49,7 +49,7 @@ pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run
         }
         _ => {}
     }
-    let (mut value, symbols) = (Value::default(), machine.symbols.clone());
+    let (mut value, symbols) = (Value::with_room(), machine.symbols.clone());
     let root = machine.export(term, &mut value)?;
     bounded_text(machine, |out| print::prolog(out, &symbols, &value, root, style))
 }

@@ -6,6 +6,9 @@ use std::fmt::{self, Write};
 use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
 use crate::syntax::prolog::{Fixity, Operator, Operators, is_alphanumeric, is_symbolic, starts_name};
 
+/// Room for this many spares most terms any growing.
+const USUAL_NODES: usize = 32;
+
 /// The options of `write_term/2`.
 #[derive(Clone, Copy, Debug)]
 pub struct PrologStyle<'a> {
@@ -58,7 +61,8 @@ pub fn prolog(
     style: &PrologStyle<'_>,
 ) -> fmt::Result {
     let tokens = Tokens { out, last: ' ', after_prefix: "" };
-    let mut printer = Printer { tokens, symbols, value, style, pending: Vec::new(), open: Vec::new() };
+    let (pending, open) = (Vec::with_capacity(USUAL_NODES), vec![false; USUAL_NODES]);
+    let mut printer = Printer { tokens, symbols, value, style, pending, open };
     printer.term(root, style.priority, 1)?;
     while let Some(task) = printer.pending.pop() {
         printer.perform(task)?;

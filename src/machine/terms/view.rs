@@ -7,6 +7,9 @@ use crate::machine::cell::{Cell, tag};
 use crate::machine::numbers::read_float;
 use crate::machine::stop::{Fault, Run};
 
+/// Room for this many spares most lists any growing.
+const USUAL_ITEMS: usize = 16;
+
 /// The outermost constructor of a term, after reduction.
 #[derive(Clone, Copy, Debug)]
 pub enum View {
@@ -177,7 +180,7 @@ impl Store {
 
     /// The items at the front of a list, and the reduced term that follows them.
     pub fn list_prefix(&mut self, mut list: Cell) -> Run<(Vec<Cell>, Cell)> {
-        let mut items = Vec::new();
+        let mut items = Vec::with_capacity(USUAL_ITEMS);
         loop {
             self.tick_holding(items.len() * 8)?;
             list = self.reduce(list)?;

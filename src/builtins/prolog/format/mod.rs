@@ -57,7 +57,8 @@ fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize)
         _ => vec![arguments],
     };
     let (arguments, columns) = (arguments.into_iter(), Columns { column, ..Columns::default() });
-    let mut formatter = Formatter { machine, operators, arguments, out: String::new(), columns };
+    let out = String::with_capacity(2 * template.len());
+    let mut formatter = Formatter { machine, operators, arguments, out, columns };
     let mut rest = template.as_str();
     while let Some((literal, directive)) = rest.split_once('~') {
         formatter.out.push_str(literal);
