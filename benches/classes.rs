@@ -51,8 +51,8 @@ fn against_a_unif_premise(criterion: &mut Criterion) {
     text.extend((0..instances).map(|n| {
         format!("decision Goal (app [con \"p{n}_dec\", A, B]) :- unif Goal (app [con \"p{n}\", A, B]).\n")
     }));
-    let (program, mut classes) =
-        (Program::builder().source("bench.elpi", text).build().unwrap(), load(instances));
+    let program = Program::builder().source("bench.elpi", text).build().unwrap();
+    let mut classes = load(instances);
     let mut solver = program.solver();
     for shape in [LOOKUP, QUANTIFIED] {
         let mut group = criterion.benchmark_group(format!("classes/{}", shape.name));

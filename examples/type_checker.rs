@@ -86,7 +86,8 @@ fn main() -> Result<()> {
     ];
 
     let program = Program::builder().source("typing.elpi", RULES).build()?;
-    let (infer, mut solver) = (program.query("of Expr Type")?, program.solver());
+    let infer = program.query("of Expr Type")?;
+    let mut solver = program.solver();
     for (name, expr) in samples {
         let Some(term) = expr.to_term(&[]) else {
             println!("{name} has a free variable");

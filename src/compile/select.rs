@@ -241,7 +241,8 @@ impl<'c> Selector<'_, '_, 'c> {
         let remaining = self.emitter.test_columns(&row.columns);
         let hoisted =
             if remaining.is_empty() || others.is_empty() { 0 } else { self.hoist_guards(&rows, next) };
-        let (body, tested_guard) = (&clause.body[hoisted..], remaining.is_empty() || hoisted > 0);
+        let body = &clause.body[hoisted..];
+        let tested_guard = remaining.is_empty() || hoisted > 0;
         if let Some(pending) = self.emitter.path.pending.last_mut() {
             pending.is_refuted = others.iter().all(|other| row.refutes(other, tested_guard));
         }

@@ -20,7 +20,8 @@ const LIBRARY: &str = "
 /// The names of the instructions for the predicate `p`, with a line for each run that a jump or
 /// backtracking can enter.
 fn listing(text: &str) -> Vec<String> {
-    let (mut elaborator, mut program) = (Elaborator::default(), Program::default());
+    let mut elaborator = Elaborator::default();
+    let mut program = Program::default();
     elaborator.load_library(&mut program, vec![Source::new("library", LIBRARY)]);
     let diagnostics = elaborator.load(&mut program, vec![Source::new("main.elpi", text)]);
     assert!(diagnostics.is_empty(), "{diagnostics:?}");

@@ -28,7 +28,8 @@ pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bo
             || is_unqualified && origins.in_library(rules[rule].span)
     };
     let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_pardoned) else { return true };
-    let (earlier, later) = (rules[conflict.earlier].span, rules[conflict.later].span);
+    let earlier = rules[conflict.earlier].span;
+    let later = rules[conflict.later].span;
     findings.add(conflict.severity, later, || {
         let goal = conflict.goal(&patterns, program, functor);
         overlap_message(program, functor, goal, earlier, later).help(
@@ -63,7 +64,8 @@ impl Conflict {
         first_later: usize,
         is_pardoned: impl Fn(usize) -> bool,
     ) -> Option<Self> {
-        let (earlier, later) = (uncut.iter().copied(), first_later..patterns.len());
+        let earlier = uncut.iter().copied();
+        let later = first_later..patterns.len();
         let unproved = find_overlap(patterns, earlier.clone(), later.clone(), Overlap::Aliased)?;
         let refused = find_overlap(patterns, earlier.filter(|it| !is_pardoned(*it)), later, Overlap::Plain);
         let severity = if refused.is_some() { Severity::Error } else { Severity::Warning };
@@ -73,7 +75,8 @@ impl Conflict {
 
     /// A goal that both accept, unless it needs a shared variable.
     pub fn goal(&self, patterns: &Patterns, program: &Program, functor: Functor) -> Option<String> {
-        let (earlier, later) = (patterns.get(self.earlier), patterns.get(self.later));
+        let earlier = patterns.get(self.earlier);
+        let later = patterns.get(self.later);
         (self.overlap == Overlap::Plain)
             .then(|| common_goal(functor.name, &program.modes(functor), earlier, later, &program.symbols))
     }

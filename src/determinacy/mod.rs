@@ -86,7 +86,8 @@ impl Analysis {
 
     /// Checks what a query assumes, suspends and stores. The query itself may be a relation.
     pub fn check_query(&self, program: &Program, query: &Query, diagnostics: &mut Vec<Diagnostic>) {
-        let (mut hypotheses, mut reliance) = (self.hypotheses.clone(), self.reliance.clone());
+        let mut hypotheses = self.hypotheses.clone();
+        let mut reliance = self.reliance.clone();
         let mut findings = Findings::default();
         let mut search = Search::new(&mut hypotheses, program, &mut findings);
         search.goal(&query.goal);

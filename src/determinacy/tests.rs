@@ -49,7 +49,8 @@ struct Checked {
 
 #[track_caller]
 fn check(text: &str) -> Checked {
-    let (mut elaborator, mut program) = (Elaborator::default(), Program::default());
+    let mut elaborator = Elaborator::default();
+    let mut program = Program::default();
     let diagnostics = elaborator.load_library(&mut program, vec![Source::new("library", LIBRARY)]);
     Checked { elaborator, program, analysis: Analysis::default(), diagnostics }.extended(text)
 }

@@ -135,7 +135,8 @@ impl<'a, 'p> Reader<'a, 'p> {
             return self
                 .give_up(format!("blocks and accumulated files nest more than {MAX_DEPTH} deep"), opened);
         }
-        let (outer_namespace, earlier_errors) = (self.namespace.len(), self.errors);
+        let outer_namespace = self.namespace.len();
+        let earlier_errors = self.errors;
         if let Some(Block::Namespace(name)) = block {
             if outer_namespace + name.len() + ".".len() > MAX_NAMESPACE_BYTES {
                 let message =

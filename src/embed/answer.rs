@@ -61,7 +61,8 @@ impl<'q> Answer<'q> {
                 bindings.push(Binding::Found(machine.export(variable, &mut value)?));
             }
         }
-        let (suspended, notation) = (machine.suspended(&mut value)?, changed_notation(machine));
+        let suspended = machine.suspended(&mut value)?;
+        let notation = changed_notation(machine);
         Ok(Self { query, terms: Exported::new(value, machine), bindings, suspended, notation })
     }
 
@@ -74,7 +75,8 @@ impl<'q> Answer<'q> {
     }
 
     pub(super) fn into_reference(self) -> reference::Answer {
-        let (program, mut value) = (self.query.program().ir(), self.terms.value);
+        let program = self.query.program().ir();
+        let mut value = self.terms.value;
         let bindings = self.bindings.iter().map(|binding| match binding {
             Binding::Found(root) => *root,
             Binding::Given(term) => term.add_to(&mut value, program),
@@ -128,7 +130,8 @@ impl<'q> Answer<'q> {
 
 impl fmt::Display for Answer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (program, value) = (self.query.program().ir(), &self.terms.value);
+        let program = self.query.program().ir();
+        let value = &self.terms.value;
         let mut separator = "";
         for (name, binding) in self.query.variables().zip(&self.bindings) {
             write!(f, "{}{name} = ", std::mem::replace(&mut separator, ", "))?;

@@ -146,7 +146,8 @@ impl Builder {
         if self.dialect.map_or(is_prolog, |dialect| dialect == Dialect::Prolog) {
             return (builtins::prolog::program(), Front::default());
         }
-        let (mut program, mut elaborator) = (ir::Program::default(), Elaborator::new(self.options.clone()));
+        let mut program = ir::Program::default();
+        let mut elaborator = Elaborator::new(self.options.clone());
         self.diagnostics.extend(elaborator.load_library(&mut program, builtins::elpi::library()));
         (program, Front { elaborator, ..Front::default() })
     }

@@ -44,7 +44,8 @@ impl Program {
     }
 
     fn functors(&self) -> impl Iterator<Item = &Functor> {
-        let (program, hosts) = (self.ir(), self.0.front.hosts.iter().map(|(functor, _)| functor));
+        let program = self.ir();
+        let hosts = self.0.front.hosts.iter().map(|(functor, _)| functor);
         program.predicates.keys().chain(&program.prolog.library).chain(&program.prolog.dynamic).chain(hosts)
     }
 

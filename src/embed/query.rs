@@ -20,7 +20,8 @@ pub struct Query {
 impl Program {
     /// Prepares a goal, written with or without its full stop.
     pub fn query(&self, goal: &str) -> Result<Query> {
-        let (source, front) = (Source::new("query", goal), &self.0.front);
+        let source = Source::new("query", goal);
+        let front = &self.0.front;
         let (query, mut found) = match self.dialect() {
             Dialect::Elpi => front.elaborator.query(self.ir(), source),
             Dialect::Prolog => {

@@ -80,7 +80,8 @@ impl Listener for PerfMap {
 
 /// A new trampoline, with its line in the map.
 fn named(supply: &mut Trampolines, map: &mut File, label: &str) -> io::Result<Trampoline> {
-    let (trampoline, label) = (supply.take()?, label.replace(char::is_control, " "));
+    let trampoline = supply.take()?;
+    let label = label.replace(char::is_control, " ");
     map.write_all(format!("{:x} {:x} {label}\n", trampoline.address(), Trampoline::BYTES).as_bytes())?;
     Ok(trampoline)
 }

@@ -161,7 +161,8 @@ mod tests {
 
     #[test]
     fn a_sample_is_own_time_once_and_total_time_of_the_whole_stack() {
-        let (program, mut profiler) = (Program::default(), Profiler::start().unwrap());
+        let program = Program::default();
+        let mut profiler = Profiler::start().unwrap();
         let mut call = |from, name: &str| {
             let stack = profiler.stacks.call(&program, from, Functor::new(program.symbols.intern(name), 0));
             if profiler.counts.len() < profiler.stacks.predicates.len() {

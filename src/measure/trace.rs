@@ -227,7 +227,8 @@ fn abridge(machine: &mut Machine, term: Cell, room: &mut usize) -> Run<Cell> {
     *room -= 1;
     let (head, arguments) = match machine.view(term)? {
         View::Cons(item, rest) => {
-            let (item, rest) = (abridge(machine, item, room)?, abridge(machine, rest, room)?);
+            let item = abridge(machine, item, room)?;
+            let rest = abridge(machine, rest, room)?;
             return machine.cons(item, rest);
         }
         View::Lambda(name, body) => {

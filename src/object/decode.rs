@@ -134,7 +134,8 @@ impl<'a> Decoder<'a> {
             _ => return deeper(|| self.rigid(node)),
         };
         let Node::Var(number) = value[head] else { return Err(malformed()) };
-        let (name, mut scope) = (self.variables.name(number), self.terms(arguments.iter().copied())?);
+        let name = self.variables.name(number);
+        let mut scope = self.terms(arguments.iter().copied())?;
         scope.extend(last);
         Ok(if scope.is_empty() { Term::variable(name) } else { Shape::Scoped(name, scope).into() })
     }

@@ -66,7 +66,8 @@ impl Driver {
 }
 
 pub(super) fn prepare(image: &Arc<Image>, goal: ir::Term, variables: u32) -> Arc<PreparedQuery> {
-    let (variables, sources) = (unnamed(&image.program, variables), image.program.sources.clone());
+    let variables = unnamed(&image.program, variables);
+    let sources = image.program.sources.clone();
     image.prepare(ir::Query { goal, variables, sources })
 }
 

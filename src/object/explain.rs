@@ -187,7 +187,9 @@ fn read_assignment(decoder: &mut Decoder, name: Name, mut scope: Vec<Term>, node
 }
 
 fn read_links(decoder: &mut Decoder, list: NodeId) -> Run<Vec<Link>> {
-    let (value, words, mut links) = (decoder.value, decoder.words, Vec::new());
+    let value = decoder.value;
+    let words = decoder.words;
+    let mut links = Vec::new();
     for link in items(value, list) {
         if let Ok((head, [inner])) = parts(value, link)
             && head == words.under

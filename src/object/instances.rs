@@ -48,12 +48,14 @@ pub struct Question {
 }
 
 pub fn read_declarations(file: &SourceFile) -> Read<Declarations> {
-    let (mut reader, mut declarations) = (Reader::new(file)?, Declarations::default());
+    let mut reader = Reader::new(file)?;
+    let mut declarations = Declarations::default();
     reader.has_quantifiers = true;
     let mut instance_places = HashMap::new();
     while !reader.accept(END) {
         if reader.accept("class") {
-            let (name, arity) = (reader.word("the name of a class")?, reader.words()?.len());
+            let name = reader.word("the name of a class")?;
+            let arity = reader.words()?.len();
             if arity >= MAX_ARITY {
                 let message = format!("a class takes at most {} arguments", MAX_ARITY - 1);
                 return Err(Box::new(Diagnostic::error(message).at(name.span, "")));
@@ -151,7 +153,8 @@ fn atom(reader: &mut Reader, classes: &HashMap<Name, Class>) -> Read<Formula> {
     };
     let arguments = reader.operands()?;
     if arguments.len() != declared.arity {
-        let (arity, plural) = (declared.arity, if declared.arity == 1 { "" } else { "s" });
+        let arity = declared.arity;
+        let plural = if declared.arity == 1 { "" } else { "s" };
         let error = Diagnostic::error(format!("`{class}` takes {arity} argument{plural}"));
         let given = format!("here it has {}", arguments.len());
         return Err(Box::new(error.at(name.span, given).at(declared.span, "declared here")));

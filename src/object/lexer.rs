@@ -45,7 +45,9 @@ fn is_in_word(character: char) -> bool {
 }
 
 pub(super) fn tokens(file: &SourceFile) -> Read<Vec<Token<'_>>> {
-    let (mut tokens, mut at, mut last_end) = (Vec::new(), 0, 0);
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    let mut last_end = 0;
     while let Some(first) = file.text[at..].chars().next() {
         let rest = &file.text[at..];
         let (length, text) = if first.is_ascii_whitespace() {

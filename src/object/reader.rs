@@ -15,7 +15,8 @@ pub fn read_term(file: &SourceFile) -> Read<Term> {
 
 /// `left = right ; ...`
 pub fn read_equations(file: &SourceFile) -> Read<Vec<Equation>> {
-    let (mut reader, mut equations) = (Reader::new(file)?, Vec::new());
+    let mut reader = Reader::new(file)?;
+    let mut equations = Vec::new();
     loop {
         let left = reader.term()?;
         reader.expect("=", "`=`")?;

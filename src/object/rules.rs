@@ -166,8 +166,11 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
             goals.push(self.app(self.predicates[premise.class], arguments));
             return Ok(self.all(goals));
         };
-        let (sigma_level, pi_level, inner_depth) = (depth, depth + 1, depth + 2);
-        let (body, name) = (self.term(TermKind::Bound(sigma_level)), self.term(TermKind::Bound(pi_level)));
+        let sigma_level = depth;
+        let pi_level = depth + 1;
+        let inner_depth = depth + 2;
+        let body = self.term(TermKind::Bound(sigma_level));
+        let name = self.term(TermKind::Bound(pi_level));
         let mut rest = Premise { prefix, ..premise };
         let assumption = match item {
             Prefix::ForAll(quantified) => {
@@ -240,7 +243,8 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
             if !has_answer {
                 return Err(malformed());
             }
-            let (mut value, mut variables) = (Value::default(), HashMap::new());
+            let mut value = Value::default();
+            let mut variables = HashMap::new();
             let [listed, atoms, chains] =
                 [compile_atoms::VARIABLES, compile_atoms::COMPILED, compile_atoms::CHAINS]
                     .map(|position| export(machine, position, &mut value));

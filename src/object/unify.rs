@@ -111,7 +111,8 @@ pub fn unify(
         Ok([Cell::symbol(driver.policy(policy)), Cell::symbol(explains), variable_list, sides])
     })?;
 
-    let (mut explainer, mut steps) = (Explainer::new(words, &variables), 0);
+    let mut explainer = Explainer::new(words, &variables);
+    let mut steps = 0;
     while runner.machine.next_answer()? {
         let mut value = Value::default();
         let event = runner.work(|machine| export(machine, solve::EVENT, &mut value))?;

@@ -83,7 +83,8 @@ impl Problem {
     }
 
     fn of(seed: u64, other: impl FnOnce(&mut Random, &Term) -> Term) -> Self {
-        let (mut random, mut variables) = (Random::new(seed), Vec::new());
+        let mut random = Random::new(seed);
+        let mut variables = Vec::new();
         let left = Term::Rigid("g", vec![ground(&mut random, PIS, 3), ground(&mut random, PIS, 2)]);
         let sides =
             [other(&mut random, &left), left].map(|side| generalise(&mut random, &mut variables, &side, PIS));

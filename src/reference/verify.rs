@@ -110,7 +110,8 @@ fn printed_difference(expected: &str, found: &str) -> Difference {
     };
     let describe =
         |line: Option<&str>| line.map_or("nothing more is printed".into(), |line| format!("prints {line:?}"));
-    let (mut expected, mut found) = (expected.split_inclusive('\n'), found.split_inclusive('\n'));
+    let mut expected = expected.split_inclusive('\n');
+    let mut found = found.split_inclusive('\n');
     loop {
         match (expected.next(), found.next()) {
             (None, None) => return None,
@@ -144,8 +145,8 @@ impl Judge<'_> {
     /// those take their arguments: then each is an instance of the other.
     fn are_variants(&self, left: &Answer, right: &Answer) -> Run<bool> {
         let store = &self.bc.store;
-        let ((left_frozen, left_count), (right_frozen, right_count)) =
-            (self.frozen(left)?, self.frozen(right)?);
+        let (left_frozen, left_count) = self.frozen(left)?;
+        let (right_frozen, right_count) = self.frozen(right)?;
         let depth = left_count.max(right_count);
         let open = |answer| {
             Ok::<_, Limit>(store.list(self.terms(answer, |_| store.variable(depth))?.into_iter(), Term::NIL))
@@ -180,7 +181,8 @@ impl Judge<'_> {
 
     /// ISO Prolog leaves the second argument of an error term to each implementation.
     fn without_contexts(&self, term: &Term) -> Result<Term, Limit> {
-        let (store, is_prolog) = (&self.bc.store, self.bc.program.dialect == Dialect::Prolog);
+        let store = &self.bc.store;
+        let is_prolog = self.bc.program.dialect == Dialect::Prolog;
         store.rewrite(term, |term, _| {
             Ok(Rewrite::Within(match term.rigid() {
                 Some((Symbol::ERROR, [formal, _])) if is_prolog => {

@@ -56,7 +56,8 @@ fn tidy(mut text: String) -> String {
 
 /// Reads what is UTF-8 as that, and any other byte as Windows-1252.
 fn legacy(bytes: &[u8]) -> Decoded {
-    let (mut text, mut flaw) = (String::with_capacity(bytes.len()), None);
+    let mut text = String::with_capacity(bytes.len());
+    let mut flaw = None;
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
         for &byte in chunk.invalid() {

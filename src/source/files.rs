@@ -148,7 +148,8 @@ mod tests {
             base: u32::MAX - 6,
             line_starts: OnceLock::new(),
         };
-        let (mut sources, mut diagnostics) = (Sources { files: vec![last.into()] }, Vec::new());
+        let mut sources = Sources { files: vec![last.into()] };
+        let mut diagnostics = Vec::new();
         assert!(sources.load(Source::new("long", "qq."), &mut diagnostics).is_none());
         assert_eq!(diagnostics[0].message, "`long` takes the program past 4 GiB of text");
         assert!(sources.load(Source::new("short", "q."), &mut diagnostics).is_some());

@@ -53,7 +53,8 @@ impl Diagnostic {
 
 impl<'a> Excerpt<'a> {
     fn new(label: &'a Label, kind: AnnotationKind, sources: &Sources) -> Option<Self> {
-        let (file, location) = (sources.file_of(label.span)?, sources.locate(label.span)?);
+        let file = sources.file_of(label.span)?;
+        let location = sources.locate(label.span)?;
         let text = file.text.as_str();
         let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
         let start = (label.span.start - file.base) as usize;

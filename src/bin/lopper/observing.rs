@@ -41,7 +41,8 @@ impl ObserveFlags {
         if !reporter.speaks_json {
             note_unknown(chosen, program, reporter);
         }
-        let (mut output, speaks_json) = (reporter.output.clone(), reporter.speaks_json);
+        let mut output = reporter.output.clone();
+        let speaks_json = reporter.speaks_json;
         Ok(solver.with_trace(chosen, move |step| {
             let line =
                 if speaks_json { format!("{}\n", json::trace_step(&step)) } else { format!("{step}\n") };

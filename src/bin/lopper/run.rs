@@ -60,7 +60,8 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         Ok(solver) => solver,
         Err(refusal) => return Ok(reporter.refuse(refusal)),
     };
-    let (mut output, mut errors) = (json::text_stream("output"), json::text_stream("error_output"));
+    let mut output = json::text_stream("output");
+    let mut errors = json::text_stream("error_output");
     if arguments.json {
         solver = solver.with_output(output.clone()).with_error_output(errors.clone());
     }
@@ -97,7 +98,8 @@ fn print_answers(
     limits: &Limits,
     reporter: &Reporter,
 ) -> Result<Status> {
-    let (started, mut status) = (Instant::now(), Status::NoSolution);
+    let started = Instant::now();
+    let mut status = Status::NoSolution;
     for answer in answers.take(arguments.goal.most_answers()) {
         let answer = answer?;
         status = Status::Solved;

@@ -25,7 +25,8 @@ pub fn builtins() -> Vec<Builtin> {
 }
 
 fn print_constraints(machine: &mut Machine) -> Run<()> {
-    let (mut value, program) = (Value::default(), machine.image().program.clone());
+    let mut value = Value::default();
+    let program = machine.image().program.clone();
     let goals = machine.suspended(&mut value)?;
     let style = ElpiStyle { operators: Some(&program.elpi_operators), ..ElpiStyle::default() };
     let text = bounded_text(machine, |out| {

@@ -37,13 +37,15 @@ pub fn compiled(machine: &mut Machine, pattern: Cell, anchor: Anchor) -> Run<Arc
 }
 
 fn compile(pattern: &str, anchor: Anchor) -> Result<Regex, &'static str> {
-    let (start, body) = (if anchor == Anchor::Start { r"\A" } else { "" }, translate(pattern)?);
+    let start = if anchor == Anchor::Start { r"\A" } else { "" };
+    let body = translate(pattern)?;
     // In OCaml `^` and `$` match at every line.
     Regex::new(&format!("(?m){start}(?:{body})")).map_err(|_| "it is too large or too deeply nested")
 }
 
 fn translate(pattern: &str) -> Result<String, &'static str> {
-    let (mut out, mut characters) = (String::new(), pattern.chars());
+    let mut out = String::new();
+    let mut characters = pattern.chars();
     let (mut open_groups, mut can_repeat) = (0_usize, false);
     while let Some(character) = characters.next() {
         let follows_an_item = std::mem::replace(&mut can_repeat, true);

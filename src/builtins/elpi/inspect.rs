@@ -174,7 +174,9 @@ enum Look {
 fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) -> Look) -> Run<bool> {
     /// Beyond this many nodes the walk remembers where it has been, since subterms may be shared.
     const SMALL_TERM: usize = 4096;
-    let (mut pending, mut seen, mut visits) = (vec![term], HashSet::new(), 0);
+    let mut pending = vec![term];
+    let mut seen = HashSet::new();
+    let mut visits = 0;
     while let Some(term) = pending.pop() {
         machine.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
         let term = machine.reduce(term)?;
@@ -198,7 +200,8 @@ fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) ->
 }
 
 fn prune(machine: &mut Machine, [term, names]: [Cell; 2]) -> Run<bool> {
-    let (names, head) = (machine.items(names)?, machine.variable_at(0)?);
+    let names = machine.items(names)?;
+    let head = machine.variable_at(0)?;
     for &name in &names {
         match machine.view(name)? {
             View::Name(_, arguments) if arguments.is_empty() => {}

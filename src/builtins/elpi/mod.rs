@@ -92,7 +92,8 @@ pub fn library() -> Vec<Source> {
 
 /// The natives that [`library`] declares, under the symbols of a program that has loaded it.
 pub fn natives(program: &Program) -> Natives {
-    let (mut natives, symbols) = (Natives::default(), &program.symbols);
+    let mut natives = Natives::default();
+    let symbols = &program.symbols;
     // A `local` name has a symbol that its text does not lead to.
     let declared =
         program.signatures.iter().filter(|(_, it)| it.external && program.origins.in_library(it.span));

@@ -77,7 +77,8 @@ fn bags(machine: &mut Machine) -> &mut Vec<Bag> {
 fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
     let start = machine.pinned.len();
     if machine.root(Root::Hypotheses) != Cell::NIL {
-        let (own, newest) = (variables(machine, goal)?, machine.variable()?);
+        let own = variables(machine, goal)?;
+        let newest = machine.variable()?;
         machine.pinned.extend([newest].into_iter().chain(own));
     }
     let own = start..machine.pinned.len();

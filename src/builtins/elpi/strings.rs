@@ -21,7 +21,8 @@ pub fn builtins() -> Vec<Builtin> {
             "func rex.match string, string",
             "The expression matches at the start of the string.",
             |machine, [pattern, text]| {
-                let (regex, text) = (compiled(machine, pattern, Anchor::Start)?, string_cell(machine, text)?);
+                let regex = compiled(machine, pattern, Anchor::Start)?;
+                let text = string_cell(machine, text)?;
                 Ok(regex.is_match(machine.text(text)))
             },
         ),
@@ -51,7 +52,8 @@ fn concatenate(machine: &mut Machine, [separator, list, result]: [Cell; 3]) -> R
 
 fn replace(machine: &mut Machine, [pattern, template, text, result]: [Cell; 4]) -> Run<bool> {
     let regex = compiled(machine, pattern, Anchor::Anywhere)?;
-    let (template, text) = (string(machine, template)?, string(machine, text)?);
+    let template = string(machine, template)?;
+    let text = string(machine, text)?;
     let replaced = bounded_text(machine, |out| {
         let (mut copied, mut from) = (0, Some(0));
         while let Some(groups) = from.and_then(|from| regex.captures_at(&text, from)) {
@@ -88,9 +90,11 @@ fn write_replacement(out: &mut impl Write, template: &str, groups: &Captures) ->
 }
 
 fn split(machine: &mut Machine, [pattern, text, result]: [Cell; 3]) -> Run<bool> {
-    let (regex, text) = (compiled(machine, pattern, Anchor::Anywhere)?, string(machine, text)?);
+    let regex = compiled(machine, pattern, Anchor::Anywhere)?;
+    let text = string(machine, text)?;
     let leading = regex.find(&text).filter(|found| found.start() == 0);
-    let (mut pieces, mut start) = (Vec::new(), leading.map_or(0, |found| found.end()));
+    let mut pieces = Vec::new();
+    let mut start = leading.map_or(0, |found| found.end());
     while start < text.len() {
         machine.tick_holding(size_of_val(&*pieces))?;
         // An empty separator counts only after the piece has begun.

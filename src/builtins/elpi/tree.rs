@@ -241,7 +241,8 @@ pub fn alter(
 
 /// The least entry or the greatest.
 pub fn extreme(store: &mut Store, mut tree: Cell, end: Ordering) -> Run<Option<Entry>> {
-    let (side, mut found) = (if end.is_lt() { LEFT } else { RIGHT }, None);
+    let side = if end.is_lt() { LEFT } else { RIGHT };
+    let mut found = None;
     while let Some(node) = open(store, tree)? {
         (found, tree) = (Some(node.entry), node.sides[side]);
     }

@@ -11,7 +11,8 @@ pub fn register(natives: &mut Registry) {
     });
     // A catch is known by its alternative. `Root::Catcher` holds that of the innermost.
     natives.function("$enter_catch", |machine, [outer, own]| {
-        let (enclosing, barrier) = (machine.root(Root::Catcher), machine.barrier());
+        let enclosing = machine.root(Root::Catcher);
+        let barrier = machine.barrier();
         machine.set_root(Root::Catcher, barrier)?;
         Ok(machine.unify(outer, enclosing)? && machine.unify(own, barrier)?)
     });

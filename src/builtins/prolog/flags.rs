@@ -59,7 +59,8 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
     let specifier = keyword(machine, specifier, "operator_specifier", Specifier::named)?;
     let is_list = walk_list(machine, names)?.0 > 0;
     for name in if is_list { machine.items(names)? } else { vec![names] } {
-        let (symbol, symbols) = (atom(machine, name)?, machine.symbols.clone());
+        let symbol = atom(machine, name)?;
+        let symbols = machine.symbols.clone();
         notation_mut(machine).operators.define(level, specifier, symbols.text(symbol)).map_err(|fault| {
             match fault {
                 OperatorError::Priority => domain_error(machine, "operator_priority", priority),
@@ -73,7 +74,8 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
 
 /// `'$operators'(?Name, -List)` lists each `op(Priority, Specifier, Name)`.
 fn operators(machine: &mut Machine, [wanted, list]: [Cell; 2]) -> Run<bool> {
-    let (notation, symbols) = (notation(machine), machine.symbols.clone());
+    let notation = notation(machine);
+    let symbols = machine.symbols.clone();
     let wanted = if is_var(machine, wanted)? { None } else { Some(symbols.text(atom(machine, wanted)?)) };
     let is_wanted = |(name, _): &(&str, _)| wanted.is_none_or(|wanted| wanted == *name);
     let mut definitions = Vec::from_iter(notation.operators.iter().filter(is_wanted));
@@ -107,7 +109,8 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
 }
 
 fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
-    let (name, symbols) = (atom(machine, flag)?, machine.symbols.clone());
+    let name = atom(machine, flag)?;
+    let symbols = machine.symbols.clone();
     match symbols.text(name) {
         "double_quotes" => {
             notation_mut(machine).double_quotes = keyword(machine, value, "flag_value", DoubleQuotes::named)?

@@ -96,7 +96,8 @@ fn sort(
 
 /// A stable merge sort. The library's own cannot be stopped when a comparison reaches a limit.
 fn sort_keyed(machine: &mut Machine, mut items: Vec<Keyed>, order: Order) -> Run<Vec<Keyed>> {
-    let (mut merged, mut width) = (Vec::with_capacity(items.len()), 1);
+    let mut merged = Vec::with_capacity(items.len());
+    let mut width = 1;
     while width < items.len() {
         for runs in items.chunks(2 * width) {
             let (mut left, mut right) = runs.split_at(width.min(runs.len()));

@@ -37,7 +37,8 @@ pub fn register(natives: &mut Registry) {
         read_line(machine, stream, Form::Str, line)
     });
     natives.function("atom_to_term", |machine, [text, term, bindings]| {
-        let (text, notation) = (Form::Atom.read(machine, text)?, notation(machine));
+        let text = Form::Atom.read(machine, text)?;
+        let notation = notation(machine);
         machine.check_room(text.len() * BYTES_PER_BYTE)?;
         let reading = read_whole(&text, &notation).map_err(|fault| syntax_error(machine, &fault))?;
         let option = named(machine, "variable_names", &[bindings])?;

@@ -36,8 +36,8 @@ fn sleep(machine: &mut Machine, [time]: [Cell; 1]) -> Run<bool> {
         return Err(permission_error(machine, "sleep", "seconds", time));
     }
     machine.world.output.flush().map_err(Stop::Output)?;
-    let (wanted, start) =
-        (Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX), Instant::now());
+    let wanted = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
+    let start = Instant::now();
     while let Some(left) = wanted.checked_sub(start.elapsed()) {
         machine.check_long_work(0)?;
         std::thread::sleep(left.min(BETWEEN_POLLS));
@@ -88,7 +88,8 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
             return unify_list(machine, value, &[count(now), count(now - before)]);
         }
         Measure::Memory => {
-            let (used, capacity) = (machine.statistics().memory_in_use, machine.memory_capacity());
+            let used = machine.statistics().memory_in_use;
+            let capacity = machine.memory_capacity();
             return unify_list(machine, value, &[count(used), count(capacity.saturating_sub(used))]);
         }
         Measure::Seconds => seconds(machine)?,

@@ -37,7 +37,8 @@ pub fn register(natives: &mut Registry) {
     natives.function("copy_term", copy_term);
     natives.function("term_variables", term_variables);
     natives.function("term_singletons", |machine, [term, list]| {
-        let (mut found, repeated) = (variables(machine, term, usize::MAX)?, repeated(machine, term)?);
+        let mut found = variables(machine, term, usize::MAX)?;
+        let repeated = repeated(machine, term)?;
         found.retain(|variable| !repeated.contains(variable));
         unify_list(machine, list, &found)
     });
@@ -101,7 +102,10 @@ pub fn walk_list(machine: &mut Machine, list: Cell) -> Run<(usize, Cell)> {
 pub fn variables(machine: &mut Machine, term: Cell, most: usize) -> Run<Vec<Cell>> {
     /// After this many steps compounds are remembered too, which gets past sharing and cycles.
     const SMALL: usize = 256;
-    let (mut found, mut seen, mut pending, mut steps) = (Vec::new(), HashSet::new(), vec![term], 0);
+    let mut found = Vec::new();
+    let mut seen = HashSet::new();
+    let mut pending = vec![term];
+    let mut steps = 0;
     while let Some(term) = pending.pop().filter(|_| found.len() < most) {
         machine.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
         let term = machine.reduce(term)?;
@@ -118,7 +122,9 @@ pub fn variables(machine: &mut Machine, term: Cell, most: usize) -> Run<Vec<Cell
 
 /// The subterms that are not ground and occur more than once, variables among them.
 pub fn repeated(machine: &mut Machine, term: Cell) -> Run<HashSet<Cell>> {
-    let (mut once, mut twice, mut pending) = (HashSet::new(), HashSet::new(), vec![term]);
+    let mut once = HashSet::new();
+    let mut twice = HashSet::new();
+    let mut pending = vec![term];
     while let Some(term) = pending.pop() {
         machine.tick_holding((pending.len() + 2 * once.len()) * size_of::<Cell>())?;
         let term = machine.reduce(term)?;

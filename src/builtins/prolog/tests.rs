@@ -18,7 +18,8 @@ struct Solver {
 
 impl Solver {
     fn new(source: Source) -> Self {
-        let (mut program, mut diagnostics) = (super::program(), Vec::new());
+        let mut program = super::program();
+        let mut diagnostics = Vec::new();
         load(&mut program, source, Some(&FileResolver::default()), &mut diagnostics);
         assert!(!diagnostics.iter().any(|it| it.is_error()), "{diagnostics:?}");
         let natives = super::natives(&program);
@@ -34,7 +35,8 @@ impl Solver {
 
     /// What the goal prints, followed by how it ended unless it succeeded.
     fn run(&mut self, goal: &str) -> String {
-        let (image, mut diagnostics) = (self.machine.image().clone(), Vec::new());
+        let image = self.machine.image().clone();
+        let mut diagnostics = Vec::new();
         let prepared = image.prepare(query(&image.program, Source::new("query", goal), &mut diagnostics));
         assert!(diagnostics.is_empty(), "{diagnostics:?}");
         let limits = Limits { steps: Some(self.steps), memory: Some(MEMORY), ..Limits::default() };
@@ -202,8 +204,8 @@ fn a_file_can_be_consulted_while_running() {
 #[test]
 fn sleep_ends_at_the_time_limit() {
     let program = crate::Program::builder().source("a.pl", "").build().unwrap();
-    let (mut solver, query) =
-        (program.solver().with_system_access(true), program.query("sleep(1.0e30)").unwrap());
+    let mut solver = program.solver().with_system_access(true);
+    let query = program.query("sleep(1.0e30)").unwrap();
     let stop = solver.solve(&query).timeout(std::time::Duration::from_millis(20)).first().unwrap_err();
     assert_eq!(stop.kind(), crate::ErrorKind::Limit(Limit::Time));
 }

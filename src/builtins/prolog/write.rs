@@ -49,7 +49,8 @@ pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run
         }
         _ => {}
     }
-    let (mut value, symbols) = (Value::with_room(), machine.symbols.clone());
+    let mut value = Value::with_room();
+    let symbols = machine.symbols.clone();
     let root = machine.export(term, &mut value)?;
     bounded_text(machine, |out| print::prolog(out, &symbols, &value, root, style))
 }
@@ -57,7 +58,8 @@ pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run
 /// The text that reads back under any operators. Variables are `A`, `B`.., or `_` if they occur once.
 pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Run<String> {
     let repeated = repeated(machine, term)?;
-    let (mut names, mut letters) = (Vec::new(), (0..).map(variable_name));
+    let mut names = Vec::new();
+    let mut letters = (0..).map(variable_name);
     for variable in variables(machine, term, usize::MAX)? {
         let name = if repeated.contains(&variable) { letters.next() } else { None };
         names.push((machine.number_of(variable)?, name.unwrap_or("_".into())));
@@ -75,7 +77,9 @@ pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Ru
 /// The text of `write_term/2`.
 pub fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators: &Operators) -> Run<String> {
     let mut style = PrologStyle { number_vars: false, ..PrologStyle::write(operators) };
-    let (mut names, mut has_full_stop, mut ends_line) = (Vec::new(), false, false);
+    let mut names = Vec::new();
+    let mut has_full_stop = false;
+    let mut ends_line = false;
     for option in machine.items(options)? {
         let (name, value) = match machine.view(option)? {
             View::App(name, arguments) if arguments.len() == 1 => (name, arguments.get(0).unwrap_or(option)),

@@ -243,7 +243,8 @@ impl<'a> Flow<'a> {
                 self.assume(self.knowledge.value(head, scope), &body, cuts);
             }
             Hypothesis::Head(name, args) => {
-                let (declared, args) = (self.declared(name), self.knowledge.values(args, scope));
+                let declared = self.declared(name);
+                let args = self.knowledge.values(args, scope);
                 let clause = Clause { name, args: &args, body, cuts };
                 self.supposing(|flow| flow.clause(clause, declared.as_ref().map(|it| &it.own)));
             }

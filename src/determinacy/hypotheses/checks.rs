@@ -64,7 +64,8 @@ impl Search<'_> {
     /// Elpi wants a fresh name at every input, or at the one that `:index` picks; one is enough for
     /// a proof. Returns false after an error.
     fn check_names(&mut self, functor: Functor, site: &Site, named: Inputs) -> bool {
-        let (signature, modes) = (&self.program.signatures[&functor.name], self.program.modes(functor));
+        let signature = &self.program.signatures[&functor.name];
+        let modes = self.program.modes(functor);
         let positions =
             (0..).zip(modes).filter(|(_, mode)| *mode == Mode::Input).map(|(position, _)| position);
         let mut indexed = positions
@@ -138,7 +139,8 @@ impl Search<'_> {
         let uncut: Vec<_> = (0..sites.len()).collect();
         let is_pardoned = |site: usize| !sites[site].is_direct;
         let Some(conflict) = Conflict::find(&patterns, &uncut, sites.len(), is_pardoned) else { return };
-        let (site, rule) = (sites[conflict.earlier].span, predicate.rules[conflict.later - sites.len()].span);
+        let site = sites[conflict.earlier].span;
+        let rule = predicate.rules[conflict.later - sites.len()].span;
         self.findings.add(conflict.severity, site, || {
             let goal = conflict.goal(&patterns, self.program, functor);
             overlap_message(self.program, functor, goal, site, rule).help(CUT_HELP)

@@ -128,7 +128,8 @@ impl<'a> Directives<'a, '_> {
 
     /// Sets a flag that reading or compiling depends on. The others are a solver's.
     fn flag(&mut self, flag: &Term, value: &Term) -> Outcome<bool> {
-        let (flag, text) = (self.atom(flag), self.atom(value).unwrap_or_default());
+        let flag = self.atom(flag);
+        let text = self.atom(value).unwrap_or_default();
         let parts = &mut self.loader.program.prolog;
         match flag {
             Some("double_quotes") => {
@@ -148,7 +149,8 @@ impl<'a> Directives<'a, '_> {
 
     /// Reads `name/arity` and `name//arity`, alone, in lists or between commas.
     fn indicators<'t>(&self, terms: &'t [Term]) -> Outcome<Vec<(Functor, &'t Term)>> {
-        let (mut pending, mut found) = (Vec::from_iter(terms), Vec::new());
+        let mut pending = Vec::from_iter(terms);
+        let mut found = Vec::new();
         while let Some(term) = pending.pop() {
             match (&term.kind, term.children()) {
                 (TermKind::Const(Symbol::NIL) | TermKind::List(_) | TermKind::App(Symbol::AND, _), parts) => {

@@ -17,7 +17,8 @@ pub fn main_query(program: &Program, arguments: &[String]) -> Query {
         },
         None => ground_query(program, atom(Symbol::MAIN)),
     };
-    let (span, list) = (query.goal.span, list_of_atoms(program, arguments));
+    let span = query.goal.span;
+    let list = list_of_atoms(program, arguments);
     if matches!(query.goal.kind, TermKind::Const(Symbol::MAIN))
         && defines_main(program, 1)
         && !defines_main(program, 0)

@@ -100,7 +100,8 @@ impl<'a> Loader<'a> {
         let Some(file) = self.program.sources.load(source, self.diagnostics) else { return };
         self.files_read += 1;
         self.open_files.push(identity);
-        let (mut reader, mut conditions) = (Reader::new(&file.text), Conditions::default());
+        let mut reader = Reader::new(&file.text);
+        let mut conditions = Conditions::default();
         while self.errors < MAX_ERRORS {
             let outcome = match reader.read(&self.program.prolog.notation) {
                 Ok(None) => break,

@@ -39,7 +39,8 @@ impl<'a> Scopes<'a> {
     /// Opens the scope of a section, even if the `budget` does not reach.
     pub fn enter(&mut self, section: &Section<'_>, budget: &mut Budget) -> Scoped<()> {
         let prefix = self.open.last().map(|outer| outer.prefix.clone()).unwrap_or_default();
-        let (mut scope, mut paid) = (Scope { prefix, ..Scope::default() }, Ok(()));
+        let mut scope = Scope { prefix, ..Scope::default() };
+        let mut paid = Ok(());
         if let Some(Block::Namespace(name)) = section.block {
             scope.prefix.extend([name, "."]);
             definitions(section, "", &mut HashSet::new(), &mut |sort, name| {

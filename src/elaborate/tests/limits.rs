@@ -73,14 +73,16 @@ fn a_short_text_cannot_ask_for_much_work() {
     check(&format!("{wide} {}", "type c t. ".repeat(1000))).refused_for("expand to too many parts");
     check(&format!("{wide} type c t. main :- print {}.", "c ".repeat(1000))).refused_for("are too large");
     load(&format!("p :- q {}[{}].", "x\\ ".repeat(3000), "{f}, ".repeat(3000))).refused_for("too many terms");
-    let (opening, closing) = ("namespace abcd { ".repeat(199), "} ".repeat(199));
+    let opening = "namespace abcd { ".repeat(199);
+    let closing = "} ".repeat(199);
     load(&format!("{opening}{}{closing}", series(1000, |i| format!("p{i}. ")))).refused_for("too many terms");
 }
 
 #[test]
 fn length_is_not_nesting() {
     on_small_stack(|| {
-        let (commas, conses) = ("a, ".repeat(PAST), "a :: ".repeat(PAST));
+        let commas = "a, ".repeat(PAST);
+        let conses = "a :: ".repeat(PAST);
         let loaded =
             load(&format!("p [{commas}a] ({conses}a :: nil) (f {} a) :- {commas}a.", "a ".repeat(PAST)));
         let rule = &loaded.program.predicates.values().next().unwrap().rules[0];

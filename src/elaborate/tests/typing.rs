@@ -20,7 +20,8 @@ const LIBRARY: &str = "
 
 /// Loads `text` over a small library, checking types.
 pub(super) fn check(text: &str) -> Loaded {
-    let (mut elaborator, mut program) = (Elaborator::default(), Program::default());
+    let mut elaborator = Elaborator::default();
+    let mut program = Program::default();
     let diagnostics = elaborator.load_library(&mut program, vec![Source::new("library", LIBRARY)]);
     Loaded { elaborator, program, diagnostics }.extended(text)
 }

@@ -162,7 +162,8 @@ impl Expansion<'_, '_> {
     fn argument(&mut self, parameter: Symbol, within: &Use) -> Result<Type, Diagnostic> {
         let abbreviation = within.abbreviation;
         let Some(position) = abbreviation.parameters.iter().position(|it| *it == parameter) else {
-            let (name, parameter) = (self.symbols.text(abbreviation.name), self.symbols.text(parameter));
+            let name = self.symbols.text(abbreviation.name);
+            let parameter = self.symbols.text(parameter);
             return Err(Diagnostic::error(format!("`{parameter}` is not a parameter of `{name}`"))
                 .at(abbreviation.span, format!("this abbreviation uses `{parameter}`"))
                 .help(format!("name it on the left, as in `typeabbrev ({name} {parameter}) ...`")));
@@ -193,7 +194,8 @@ impl Expansion<'_, '_> {
     }
 
     fn wrong_arity(&self, name: Symbol, args: &[Type], arity: usize, declared: Span) -> Diagnostic {
-        let (name, plural) = (self.symbols.text(name), if arity == 1 { "" } else { "s" });
+        let name = self.symbols.text(name);
+        let plural = if arity == 1 { "" } else { "s" };
         Diagnostic::error(format!("the type `{name}` takes {arity} argument{plural}"))
             .at(self.span, format!("here it is given {}", args.len()))
             .at(declared, "it is declared here")

@@ -82,7 +82,8 @@ impl Inference<'_> {
             Fault::NotGeneral { head, overload, parameter, ty, same_as } => {
                 let [ty] = self.show([ty]);
                 let fixed = same_as.map_or(&*ty, |other| symbols.text(other));
-                let (name, parameter) = (symbols.text(overload.symbol), symbols.text(parameter));
+                let name = symbols.text(overload.symbol);
+                let parameter = symbols.text(parameter);
                 Diagnostic::error(format!("this rule is less general than the signature of `{name}`"))
                     .at(head, format!("the rule needs `{parameter}` to be `{fixed}`"))
                     .at(overload.span, format!("the signature allows any `{parameter}`"))

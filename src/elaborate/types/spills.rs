@@ -39,7 +39,8 @@ impl Inference<'_> {
     fn spilled_goal(&mut self, goal: &Term) -> Ty {
         match &goal.kind {
             TermKind::App(Symbol::AND | Symbol::IMPLIES | Symbol::IMPLIES_CUT, parts) => {
-                let (last, before) = (&parts[parts.len() - 1], &parts[..parts.len() - 1]);
+                let last = &parts[parts.len() - 1];
+                let before = &parts[..parts.len() - 1];
                 before.iter().for_each(|part| self.goal(part));
                 deeper(|| self.spilled_goal(last))
             }

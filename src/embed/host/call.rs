@@ -92,7 +92,8 @@ impl Interface {
 
 /// The unbound variables of some terms, by the numbers under which the host saw them.
 fn variables(machine: &mut Machine, mut pending: Vec<Cell>) -> Run<HashMap<u64, Cell>> {
-    let (mut variables, mut seen) = (HashMap::new(), HashSet::new());
+    let mut variables = HashMap::new();
+    let mut seen = HashSet::new();
     while let Some(term) = pending.pop() {
         machine.tick_holding(size_of::<Cell>() * (pending.len() + seen.len()))?;
         if machine.is_known_ground(term) || !seen.insert(term) {

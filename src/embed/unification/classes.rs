@@ -48,7 +48,8 @@ pub struct Proofs<'a> {
 impl Unifier {
     /// Reads a file of classes and instances. Its goals will have this unifier's policy and limits.
     pub fn load_classes(mut self, source: Source) -> Result<Classes> {
-        let (mut sources, policy) = (self.library().sources.clone(), self.policy);
+        let mut sources = self.library().sources.clone();
+        let policy = self.policy;
         let (declarations, warnings) = read(&mut sources, source, read_declarations)?;
         let compiled = self.run(&sources, |driver, runner| {
             object::Classes::new(driver, runner, declarations, sources.clone(), policy)

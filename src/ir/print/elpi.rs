@@ -227,7 +227,8 @@ impl<'a> Printer<'a> {
         let place = self.open(strength < place.weakest, place)?;
         let operand =
             |same_allowed: bool, followed| place.inner(strength + Strength::from(!same_allowed), followed);
-        let (last, others) = (args[args.len() - 1], &args[..args.len() - 1]);
+        let last = args[args.len() - 1];
+        let others = &args[..args.len() - 1];
         match fixity {
             Fixity::Prefix => {
                 self.tasks.extend([
@@ -280,7 +281,9 @@ mod tests {
 
     /// Builds a value from postfix words: `f/2` applies, `\3` binds name 3, `#3` is that name.
     fn show(postfix: &str, style: ElpiStyle<'_>) -> String {
-        let (symbols, mut value, mut stack) = (Symbols::default(), Value::default(), Vec::new());
+        let symbols = Symbols::default();
+        let mut value = Value::default();
+        let mut stack = Vec::new();
         for word in postfix.split(' ') {
             let node = match (word.split_at(1), word.rsplit_once('/')) {
                 (("#", name), _) => Node::Name(name.parse().unwrap()),
@@ -338,7 +341,9 @@ mod tests {
         let deep = show(&format!("z{}", " s/1".repeat(200_000)), ElpiStyle::default());
         assert_eq!(deep.len(), "s z".len() + "s ()".len() * 199_999);
 
-        let (symbols, mut value, mut text) = (Symbols::default(), Value::default(), String::new());
+        let symbols = Symbols::default();
+        let mut value = Value::default();
+        let mut text = String::new();
         let args = value.push_args([NodeId(0)]);
         let root = value.push(Node::App(symbols.intern("s"), args));
         elpi(&mut text, &symbols, &value, root, ElpiStyle::default()).unwrap();

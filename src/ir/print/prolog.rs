@@ -61,7 +61,8 @@ pub fn prolog(
     style: &PrologStyle<'_>,
 ) -> fmt::Result {
     let tokens = Tokens { out, last: ' ', after_prefix: "" };
-    let (pending, open) = (Vec::with_capacity(USUAL_NODES), vec![false; USUAL_NODES]);
+    let pending = Vec::with_capacity(USUAL_NODES);
+    let open = vec![false; USUAL_NODES];
     let mut printer = Printer { tokens, symbols, value, style, pending, open };
     printer.term(root, style.priority, 1)?;
     while let Some(task) = printer.pending.pop() {
@@ -366,7 +367,8 @@ mod tests {
     use crate::syntax::prolog::{NodeKind, Notation, Number, read_whole};
 
     fn rewrite(text: &str, adjust: impl FnOnce(&mut PrologStyle<'_>)) -> String {
-        let (notation, symbols) = (Notation::default(), Symbols::default());
+        let notation = Notation::default();
+        let symbols = Symbols::default();
         let (mut value, mut stack) = (Value::default(), Vec::new());
         for node in read_whole(text, &notation).unwrap().nodes {
             let node = match node.kind {
@@ -388,7 +390,8 @@ mod tests {
             };
             stack.push(value.push(node));
         }
-        let (mut style, mut out) = (PrologStyle::writeq(&notation.operators), String::new());
+        let mut style = PrologStyle::writeq(&notation.operators);
+        let mut out = String::new();
         adjust(&mut style);
         prolog(&mut out, &symbols, &value, stack[0], &style).unwrap();
         out

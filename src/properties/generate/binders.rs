@@ -56,8 +56,8 @@ impl Generator {
         template: &str,
         inside: impl FnOnce(&mut Self) -> Syntax,
     ) -> Syntax {
-        let (name, its_sort) =
-            (self.new_name("Y"), self.random.pick(&[Sort::Tree, Sort::Tree, Sort::Function]));
+        let name = self.new_name("Y");
+        let its_sort = self.random.pick(&[Sort::Tree, Sort::Tree, Sort::Function]);
         self.variables.push(Variable { name: name.clone(), sort: its_sort, bound: false });
         let inside = inside(self);
         self.variables.retain(|variable| variable.name != name);
@@ -73,7 +73,8 @@ impl Generator {
             7..9 => self.quantified(Some(Sort::Goal), "(sigma #\\ $)", |this| this.body(depth)),
             9..11 => goal("$ = $", self.terms([Sort::Function; 2], Place::Given, 2)),
             11 => {
-                let (function, name) = (self.function(Place::Given, 2), self.new_name("R"));
+                let function = self.function(Place::Given, 2);
+                let name = self.new_name("R");
                 let sides = self.without_wildcards(|this| this.terms([Sort::Tree; 2], Place::Wanted, 2));
                 goal(&format!("{name} = $, $ = {name} $"), [vec![function], sides].concat())
             }
@@ -120,7 +121,8 @@ impl Generator {
             return head;
         }
         let before = self.predicates.iter().position(|it| it.name == predicate.name).unwrap_or_default();
-        let (hidden, known) = (self.predicates.split_off(before), self.variables.len());
+        let hidden = self.predicates.split_off(before);
+        let known = self.variables.len();
         let body = self.body(1);
         self.predicates.extend(hidden);
         self.variables[known..].iter_mut().for_each(|variable| variable.bound = false);

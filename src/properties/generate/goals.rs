@@ -89,8 +89,8 @@ impl Generator {
     fn unification(&mut self, _: usize) -> Syntax {
         let sort = self.random.pick(&[Sort::Tree, Sort::Tree, Sort::Tree, Sort::List, Sort::Int]);
         if sort == Sort::Int && self.random.percent(80) {
-            let (value, result) =
-                (self.expression(2), self.known(sort, false).filter(|_| self.random.percent(40)));
+            let value = self.expression(2);
+            let result = self.known(sort, false).filter(|_| self.random.percent(40));
             return goal(format!("{} is $", result.unwrap_or_else(|| self.fresh(sort, true))), [value]);
         }
         let mut sides = [self.term(sort, Place::Given, 2), self.term(sort, Place::Wanted, 2)];
@@ -155,10 +155,12 @@ impl Generator {
         }
         if self.predicates.is_empty() || self.random.percent(60) {
             let held = self.without_wildcards(|this| this.body(depth));
-            let (name, between) = (self.fresh(Sort::Goal, false), self.goal(0));
+            let name = self.fresh(Sort::Goal, false);
+            let between = self.goal(0);
             return goal(format!("{name} = ($), $, {name}"), [held, between]);
         }
-        let (predicate, name) = (self.random.pick(&self.predicates), self.new_name("P"));
+        let predicate = self.random.pick(&self.predicates);
+        let name = self.new_name("P");
         let mut first = self.arguments(&predicate);
         let mut rest = first.split_off(self.random.below(first.len() + 1));
         let caller = if self.is_elpi() { &name } else { "call" };
@@ -222,7 +224,8 @@ impl Generator {
                 let attempt = self.branches("$", depth);
                 let [ball, catcher] =
                     [Place::Given, Place::Wanted].map(|place| self.term(Sort::Tree, place, 1));
-                let (unless, recovery) = (self.branches("$", 0), self.branches("$", depth));
+                let unless = self.branches("$", 0);
+                let recovery = self.branches("$", depth);
                 let inner =
                     goal("catch(($, ($ ; throw($))), $, ($))", [attempt, unless, ball, catcher, recovery]);
                 goal("catch($, _, writeln(caught))", [inner])

@@ -160,15 +160,17 @@ impl Generator {
             return if is_fact { head } else { Syntax::new(None, "$ :- $", [head, self.body(2)]) };
         };
         // Prolog has no inputs, so a test keeps it from inventing a list.
-        let (item, tail) = (self.term(Sort::Tree, Place::Head(Mode::Input), 1), self.fresh(Sort::List, true));
-        let (list, whole) =
-            (Syntax::new(None, format!("[$ | {tail}]"), [item]), Syntax::new(None, "Whole", []));
+        let item = self.term(Sort::Tree, Place::Head(Mode::Input), 1);
+        let tail = self.fresh(Sort::List, true);
+        let list = Syntax::new(None, format!("[$ | {tail}]"), [item]);
+        let whole = Syntax::new(None, "Whole", []);
         let mut guard = Syntax::new(Sort::Goal, "true", []);
         args[walked] = list.clone();
         if !self.is_elpi() {
             (args[walked], guard) = (whole, Syntax::new(None, "nonvar(Whole), Whole = $", [list]));
         }
-        let (head, before) = (self.applied(None, &predicate.name, args), self.goal(1));
+        let head = self.applied(None, &predicate.name, args);
+        let before = self.goal(1);
         let mut args = self.arguments(predicate);
         args[walked] = Syntax::new(None, tail, []);
         let again = self.applied(Sort::Goal, &predicate.name, args);

@@ -129,8 +129,8 @@ impl Generator {
             16 => "($ * $)",
             17 => self.random.pick(&["($ mod 3 + $)", "($ div 2 - $)", "(($ - 3) mod ($ + 1))"]),
             _ => {
-                let (name, args) =
-                    (self.random.pick(&["min", "max"]), vec![self.expression(0), self.expression(0)]);
+                let name = self.random.pick(&["min", "max"]);
+                let args = vec![self.expression(0), self.expression(0)];
                 return self.applied(Sort::Int, name, args);
             }
         };

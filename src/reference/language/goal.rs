@@ -107,7 +107,9 @@ impl Call<'_> {
 
     /// Tries the head of every hypothesis, and then of every rule.
     fn backchain(&self, goal: &Term, rules: &[Rule], modes: &[Mode], occurs_check: bool) -> Outcome<Meaning> {
-        let (store, context, (head, args)) = (self.store, &self.atom.context, goal.spine());
+        let store = self.store;
+        let context = &self.atom.context;
+        let (head, args) = goal.spine();
         let mut branches = Vec::new();
         for rule in context.hypotheses.iter().chain(rules) {
             store.budget.tick()?;

@@ -18,7 +18,8 @@ type Keyed = (Term, Term);
 impl Call<'_> {
     /// `None` if there is no such built-in here.
     pub fn prolog_builtin(&mut self, symbol: Symbol, args: &[Term]) -> Outcome<Option<Meaning>> {
-        let (name, args) = (self.bc.name(symbol), &self.resolve_all(args)?[..]);
+        let name = self.bc.name(symbol);
+        let args = &self.resolve_all(args)?[..];
         if let Some(meaning) = self.prolog_control(name, args)?.or_else(|| self.generator(name, args)) {
             return Ok(Some(meaning));
         }
@@ -226,7 +227,9 @@ impl Call<'_> {
     }
 
     fn merge(&self, left: Vec<Keyed>, right: Vec<Keyed>, distinct: bool) -> Result<Vec<Keyed>, Limit> {
-        let (mut left, mut right, mut merged) = (left.into_iter(), right.into_iter(), Vec::new());
+        let mut left = left.into_iter();
+        let mut right = right.into_iter();
+        let mut merged = Vec::new();
         while let ([(x, _), ..], [(y, _), ..]) = (left.as_slice(), right.as_slice()) {
             match self.order(x, y)? {
                 Ordering::Equal if distinct => drop(right.next()),

@@ -45,7 +45,8 @@ impl Call<'_> {
         let unsupported = || Fault::Unsupported("this use of `format`".into());
         let (items, end) = self.store.items(&self.with.s, args)?;
         let mut args = if end.is(&Term::NIL) { items } else { vec![args.clone()] }.into_iter();
-        let (format, mut text) = (self.text(format)?.ok_or_else(unsupported)?, String::new());
+        let format = self.text(format)?.ok_or_else(unsupported)?;
+        let mut text = String::new();
         let mut letters = format.chars();
         while let Some(letter) = letters.next() {
             match (letter == '~').then(|| letters.next()) {

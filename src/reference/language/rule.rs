@@ -57,8 +57,8 @@ impl Rule {
     /// as for `=!=>`, each ends in a cut.
     pub fn assumed(store: &Store, s: &Subst, rules: &Term, cuts: bool, span: Span) -> Outcome<Vec<Rule>> {
         let premises = Vec::from_iter(cuts.then_some((Term::CUT, span)));
-        let (mut pending, mut found) =
-            (vec![Rule { head: rules.clone(), premises, variables: 0 }], Vec::new());
+        let mut pending = vec![Rule { head: rules.clone(), premises, variables: 0 }];
+        let mut found = Vec::new();
         while let Some(mut rule) = pending.pop() {
             store.budget.tick()?;
             let head = store.resolve(s, &rule.head)?;

@@ -100,7 +100,8 @@ impl Backchainer<'_> {
         names: u32,
         write: impl FnOnce(&mut dyn fmt::Write, &Value, NodeId) -> fmt::Result,
     ) -> Result<String, Limit> {
-        let (mut value, mut text) = (Value::default(), Bounded(String::new(), &self.store.budget));
+        let mut value = Value::default();
+        let mut text = Bounded(String::new(), &self.store.budget);
         let root = self.export(s, term, names, &mut value)?;
         write(&mut text, &value, root).map_err(|fmt::Error| Limit::Memory)?;
         Ok(text.0)

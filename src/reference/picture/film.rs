@@ -114,7 +114,8 @@ impl Film {
     }
 
     fn interpret(&mut self, labels: &Labels, atom: &Atom, s: &Subst) -> Run<(&'static str, String, Meaning)> {
-        let (text, (meaning, printed)) = (labels.atom(s, atom)?, labels.meaning(atom, s)?);
+        let text = labels.atom(s, atom)?;
+        let (meaning, printed) = labels.meaning(atom, s)?;
         let (kind, caption) = match &meaning {
             Meaning::Cut => ("cut", String::new()),
             Meaning::Unfold(_) => ("unfold", format!("Unfold {text}")),
@@ -227,7 +228,8 @@ fn discarded(before: &Alts, after: &Alts) -> HashSet<usize> {
 
 fn alternatives(labels: &Labels, alts: &Alts, doomed: &HashSet<usize>) -> Result<Vec<Alternative>, Limit> {
     let shown = alts.iter().take(MOST_ALTERNATIVES).map(|alt| {
-        let (bindings, goals) = (labels.bindings(&alt.s, None)?, labels.goals(&alt.s, &alt.goals)?);
+        let bindings = labels.bindings(&alt.s, None)?;
+        let goals = labels.goals(&alt.s, &alt.goals)?;
         Ok(Alternative { bindings, goals, doomed: doomed.contains(&alt.s.address()) })
     });
     shown.collect()

@@ -13,8 +13,9 @@ pub fn write(film: &Film, stop: Option<&Stop>) -> String {
 }
 
 fn frame(Frame { kind, caption, nodes, alternatives, more_alternatives }: &Frame) -> String {
-    let (caption, nodes, alternatives) =
-        (string(caption), array(nodes, node), array(alternatives, alternative));
+    let caption = string(caption);
+    let nodes = array(nodes, node);
+    let alternatives = array(alternatives, alternative);
     format!(
         "\n{{\"kind\":\"{kind}\",\"caption\":{caption},\"nodes\":{nodes},\"alternatives\":{alternatives},\"more\":{more_alternatives}}}"
     )

@@ -118,7 +118,8 @@ impl Outline {
     fn add(&mut self, labels: &Labels, alts: &Alts, count: usize, before: &Subst) -> Run<Vec<usize>> {
         let first = self.nodes.len();
         for Alt { s, goals } in alts.iter().take(count) {
-            let (bindings, goals) = (labels.bindings(s, Some(before))?, labels.goals(s, goals)?.join(" , "));
+            let bindings = labels.bindings(s, Some(before))?;
+            let goals = labels.goals(s, goals)?.join(" , ");
             self.nodes.push(Node {
                 bindings,
                 goals,

@@ -32,7 +32,8 @@ pub struct Lockstep {
 
 impl Lockstep {
     pub fn new(atoms: &Atoms, s: Subst) -> Self {
-        let (cursor, stack) = (Cursor::new(atoms, s.clone()).forgetting(), Stack::new(atoms, s));
+        let cursor = Cursor::new(atoms, s.clone()).forgetting();
+        let stack = Stack::new(atoms, s);
         Self { cursor, stack, breach: None, steps: 0, effective_cuts: 0 }
     }
 
@@ -83,7 +84,8 @@ impl Semantics for Lockstep {
 
 /// Compares down into the alternatives of every cut, and reads each shared tail once.
 pub fn same_alternatives(left: &Alts, right: &Alts) -> bool {
-    let (mut alts, mut goals) = (vec![(left, right)], Vec::<(&Goals, &Goals)>::new());
+    let mut alts = vec![(left, right)];
+    let mut goals = Vec::<(&Goals, &Goals)>::new();
     let mut seen = HashSet::new();
     loop {
         if let Some((left, right)) = goals.pop() {

@@ -278,7 +278,8 @@ fn is_big_and_of(atoms: &Atoms, tree: &Tree) -> bool {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        let (mut shape, mut pending) = (std::mem::replace(&mut self.shape, Shape::Ko), Vec::new());
+        let mut shape = std::mem::replace(&mut self.shape, Shape::Ko);
+        let mut pending = Vec::new();
         loop {
             let children = match shape {
                 Shape::Or(a, _, b) => [a, Some(b)],

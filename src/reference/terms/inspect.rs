@@ -15,7 +15,8 @@ impl Store {
         may_hold: impl Fn(&Term) -> bool,
         mut found: impl FnMut(&Term) -> bool,
     ) -> Result<bool, Limit> {
-        let (mut pending, mut seen) = (vec![term.clone()], HashMap::new());
+        let mut pending = vec![term.clone()];
+        let mut seen = HashMap::new();
         while let Some(term) = pending.pop() {
             self.budget.tick()?;
             if !may_hold(&term) {
@@ -35,7 +36,8 @@ impl Store {
 
     /// The items of a list, and what ends it: `[]` if it is a proper one.
     pub fn items(&self, s: &Subst, list: &Term) -> Result<(Vec<Term>, Term), Limit> {
-        let (mut items, mut rest) = (Vec::new(), self.resolve(s, list)?);
+        let mut items = Vec::new();
+        let mut rest = self.resolve(s, list)?;
         while let Some((Symbol::CONS, [item, tail])) = rest.rigid() {
             items.push(self.resolve(s, item)?);
             rest = self.resolve(s, tail)?;

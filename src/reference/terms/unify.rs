@@ -45,7 +45,8 @@ impl Unifier<'_> {
         let mut pending = vec![(given.clone(), pattern.clone(), self.depth)];
         while let Some((given, pattern, depth)) = pending.pop() {
             self.store.budget.tick()?;
-            let (given, pattern) = (self.resolve(&given)?, self.resolve(&pattern)?);
+            let given = self.resolve(&given)?;
+            let pattern = self.resolve(&pattern)?;
             if !given.is(&pattern) {
                 let smaller = self.simplify(mode, given, pattern, depth)?;
                 pending.extend(smaller.into_iter().rev());

@@ -57,7 +57,8 @@ fn run_checked(bc: &Backchainer, atoms: &Atoms) -> usize {
         assert!(valid_tree(&tree), "step keeps a tree valid");
         check_lemmas(&tree);
         small += usize::from(check_flattening(&tree, &start, &stack));
-        let ((s, leaf), (their_s, their_leaf)) = (tree.get_end(&start), paper::get_end(&start, &tree));
+        let (s, leaf) = tree.get_end(&start);
+        let (their_s, their_leaf) = paper::get_end(&start, &tree);
         assert!(s.is(&their_s) && *leaf == their_leaf, "the remembered get_end is the paper's");
         if !tree.failed() {
             drop([exact.position(), forgetting.position()]);
@@ -104,7 +105,8 @@ fn every_tree_of_a_random_search_obeys_the_paper() {
 fn trees_that_no_search_reaches_are_invalid() {
     let query = load(Dialect::Elpi, "", "true").unwrap();
     let bc = Backchainer::new(query.program().ir(), Limits::default());
-    let (atoms, s) = (bc.start(query.ir()).unwrap().0, Subst::empty(&bc.store));
+    let atoms = bc.start(query.ir()).unwrap().0;
+    let s = Subst::empty(&bc.store);
     let (atom, ok) = (big_and(&atoms), big_and(&Atoms::EMPTY));
     let explored = or(None, &s, atom.clone());
 

@@ -7,8 +7,10 @@ use crate::reference::{Search, Transcript, verify};
 /// What is reported if the machine does what `impostor` does, when asked for `goal`.
 fn disagreement(goal: &str, impostor: &str) -> Option<String> {
     let query = load(Dialect::Elpi, "kind t type. type f t -> t. type g t -> t -> t.", goal).unwrap();
-    let (impostor, limits) = (query.program().query(impostor).unwrap(), Limits::default());
-    let (program, transcript) = (query.program().ir(), Transcript::new(&limits));
+    let impostor = query.program().query(impostor).unwrap();
+    let limits = Limits::default();
+    let program = query.program().ir();
+    let transcript = Transcript::new(&limits);
     let mut search = Search::stack(program, impostor.ir(), limits.clone()).unwrap();
     let mut machine = || search.next(&mut transcript.clone());
     verify(program, query.ir(), &limits, 10, &mut machine, &transcript).unwrap().disagreement

@@ -108,7 +108,8 @@ impl<'a> Parser<'a> {
                 self.starts_type().then(|| self.type_expr()).transpose()?,
             ),
         };
-        let (local, span) = (keyword.text == "local", self.since(keyword.span));
+        let local = keyword.text == "local";
+        let span = self.since(keyword.span);
         Ok(Item::Declaration(self.arena.alloc(Declaration { attributes, names, ty, local, span })))
     }
 

@@ -141,7 +141,8 @@ impl<'a> Parser<'a> {
         if self.parts.len() == mark + 1 {
             return Ok(self.parts.remove(mark));
         }
-        let (parts, span) = (self.parts_since(mark), self.since(head.span));
+        let parts = self.parts_since(mark);
+        let span = self.since(head.span);
         if touches_parenthesis && matches!(parts, [_, Expr { kind: ExprKind::Conjunction(_), .. }]) {
             self.prolog_calls.push(span);
         }

@@ -16,7 +16,8 @@ pub struct Surprise<'a> {
 
 impl Surprise<'_> {
     pub fn expected(&self, what: &str) -> SyntaxError {
-        let (place, end) = (self.token.place.clone(), self.previous_end);
+        let place = self.token.place.clone();
+        let end = self.previous_end;
         match self.token.kind {
             TokenKind::EndOfText => SyntaxError::new(format!("expected {what}, but the text ends"), end..end),
             TokenKind::Stop => SyntaxError::new(format!("expected {what}, but the clause ends"), place),
@@ -44,7 +45,8 @@ impl Surprise<'_> {
 
     /// Why one term may have come to follow another.
     fn guess(&self) -> Option<&'static str> {
-        let (before, after) = (&self.text[..self.previous_end], &self.text[self.token.place.end..]);
+        let before = &self.text[..self.previous_end];
+        let after = &self.text[self.token.place.end..];
         let on_new_line = self.text[self.previous_end..self.token.place.start].contains('\n');
         let after_name = before[before.trim_end_matches(is_alphanumeric).len()..].starts_with(starts_name);
         Some(match &self.token.kind {

@@ -108,7 +108,8 @@ impl Input {
                 Some(inside) => inside.split_once("*/").map(|(_, after)| after),
                 None => rest.strip_prefix('%').map(|inside| inside.trim_start_matches(|it| it != '\n')),
             };
-            let (kept, may_be_more) = (after_comment.unwrap_or(rest).len(), after_comment.is_some());
+            let kept = after_comment.unwrap_or(rest).len();
+            let may_be_more = after_comment.is_some();
             self.pending.drain(..self.pending.len() - kept);
             if !may_be_more {
                 return;

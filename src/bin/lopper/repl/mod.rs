@@ -58,7 +58,8 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     // If the file is refused, it counts as empty until it is mended and reloaded.
     let name = arguments.file.as_deref().map(Path::to_string_lossy).unwrap_or_default();
     let program = arguments.builder().source(name, "").build()?;
-    let (input, limits) = (Input::open(), arguments.settings.limits.start(reporter));
+    let input = Input::open();
+    let limits = arguments.settings.limits.start(reporter);
     let mut session = Session { solver: program.solver(), program, arguments, reporter, input, limits };
     session.adopt(session.program.clone());
     if session.input.is_interactive() {

@@ -49,7 +49,9 @@ fn principal(machine: &Machine, view: View) -> Option<u64> {
 
 /// A hash of the first subterms, breadth first, unless one is a variable.
 fn inner(machine: &mut Machine, term: Cell) -> Run<Key> {
-    let (mut queue, mut queued, mut hash) = ([term; INNER_SUBTERMS], 1, 0);
+    let mut queue = [term; INNER_SUBTERMS];
+    let mut queued = 1;
+    let mut hash = 0;
     let mut next = 0;
     while next < queued {
         let view = machine.view(queue[next])?;

@@ -51,7 +51,8 @@ pub fn register(natives: &mut Registry) {
 
 fn assert(machine: &mut Machine, clause: Cell, end: End) -> Run<bool> {
     let [head, body] = split(machine, clause)?;
-    let (head, height) = (Head::of(machine, head)?, height(machine)?);
+    let head = Head::of(machine, head)?;
+    let height = height(machine)?;
     with_state(machine, |machine, database: &mut Database| {
         let position = database.declare(machine, head.functor)?;
         database.predicates[position].tidy(machine, height);
@@ -79,7 +80,8 @@ struct Candidates {
 }
 
 fn start(machine: &mut Machine, head: Cell, purpose: Purpose) -> Run<Box<dyn Answers>> {
-    let (head, height) = (Head::of(machine, head)?, height(machine)?);
+    let head = Head::of(machine, head)?;
+    let height = height(machine)?;
     with_state(machine, |machine, database: &mut Database| -> Run<Box<dyn Answers>> {
         let found = match purpose {
             Purpose::Retract => database.find_dynamic(machine, head.functor)?,
@@ -146,7 +148,8 @@ impl Answers for Candidates {
     fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt> {
         with_state(machine, |machine, database: &mut Database| {
             let table = &mut database.predicates[self.position].table;
-            let (slot, following) = (self.next, table.advance(&mut self.cursor, &self.keys));
+            let slot = self.next;
+            let following = table.advance(&mut self.cursor, &self.keys);
             self.next = following.unwrap_or(slot);
             let succeeded =
                 table.content(slot).map_or(Ok(false), |clause| self.unify(machine, clause, arguments))?
@@ -160,7 +163,8 @@ impl Answers for Candidates {
 
 /// Gives the position of the predicate's table.
 fn retract_all(machine: &mut Machine, database: &mut Database, head: Head) -> Run<usize> {
-    let (position, height) = (database.declare(machine, head.functor)?, height(machine)?);
+    let position = database.declare(machine, head.functor)?;
+    let height = height(machine)?;
     let takes_all = is_most_general(machine, head)?;
     let (table, mut cursor, keys) = select(machine, database, position, head, height)?;
     while let Some(slot) = table.advance(&mut cursor, keys) {
@@ -227,7 +231,8 @@ fn user_predicates(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
 
 /// `'$predicate'(+Head, -Kind, -Clauses)`, where the kind is `built_in`, `static` or `dynamic`.
 fn describe_predicate(machine: &mut Machine, [head, kind, clauses]: [Cell; 3]) -> Run<bool> {
-    let (functor, program) = (Head::of(machine, head)?.functor, machine.image().program.clone());
+    let functor = Head::of(machine, head)?.functor;
+    let program = machine.image().program.clone();
     let (found, number) = match program.predicates.get(&functor) {
         _ if is_built_in(machine, functor) => ("built_in", 0),
         Some(definition) if !program.prolog.dynamic.contains(&functor) => ("static", definition.rules.len()),

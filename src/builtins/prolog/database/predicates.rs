@@ -140,7 +140,8 @@ impl Database {
     /// Adds the program's rules that the table lacks: at first all, later those of an extension.
     #[cold]
     fn catch_up(&mut self, machine: &mut Machine, position: usize) -> Run<()> {
-        let (program, functor) = (machine.image().program.clone(), self.predicates[position].functor);
+        let program = machine.image().program.clone();
+        let functor = self.predicates[position].functor;
         let rules = program.predicates.get(&functor).map(|definition| &definition.rules);
         for rule in rules.into_iter().flatten().skip(self.predicates[position].rules_given) {
             machine.tick()?;
@@ -210,7 +211,8 @@ fn as_body(machine: &mut Machine, body: Cell) -> Run<Cell> {
         Convert(Cell),
         Join(Symbol),
     }
-    let (mut tasks, mut goals) = (vec![Task::Convert(body)], Vec::new());
+    let mut tasks = vec![Task::Convert(body)];
+    let mut goals = Vec::new();
     while let Some(task) = tasks.pop() {
         machine.tick_holding(size_of_val(&*tasks))?;
         let converted = match task {

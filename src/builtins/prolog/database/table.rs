@@ -214,7 +214,8 @@ impl<T> Table<T> {
             let usable = self.indexes.iter().enumerate().filter(|(_, index)| index.columns & !columns == 0);
             return usable.max_by_key(|(_, index)| index.columns.count_ones()).map_or(0, |(found, _)| found);
         }
-        let (mut index, [_, mut slot]) = (Index::new(columns), self.indexes[0].first(keys));
+        let mut index = Index::new(columns);
+        let [_, mut slot] = self.indexes[0].first(keys);
         while let Some(clause) = self.clauses.get(slot as usize) {
             if clause.died == ALIVE {
                 index.insert(slot, &self.keys[self.row(slot)], End::Back);
@@ -260,7 +261,8 @@ mod tests {
         /// The model copies the matching clauses at each call.
         #[test]
         fn a_call_sees_a_snapshot(steps in prop::collection::vec(step(), 300)) {
-            let (mut table, mut model) = (Table::new(4), Vec::<(usize, Keys)>::new());
+            let mut table = Table::new(4);
+            let mut model = Vec::<(usize, Keys)>::new();
             let mut calls: Vec<(Cursor, Keys, std::vec::IntoIter<usize>)> = Vec::new();
             for (id, step) in steps.into_iter().enumerate() {
                 match step {
@@ -276,7 +278,8 @@ mod tests {
                         calls.push((cursor, keys, snapshot.into_iter()));
                     }
                     Step::Retry(retracts) => if let Some((cursor, keys, snapshot)) = calls.last_mut() {
-                        let (slot, expected) = (table.advance(cursor, keys), snapshot.next());
+                        let slot = table.advance(cursor, keys);
+                        let expected = snapshot.next();
                         prop_assert_eq!(slot.and_then(|slot| table.content(slot).copied()), expected);
                         if let Some(slot) = slot.filter(|_| retracts) {
                             let position = model.iter().position(|it| Some(it.0) == expected);

@@ -56,7 +56,8 @@ fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize)
         (_, Cell::NIL) => machine.items(arguments)?,
         _ => vec![arguments],
     };
-    let (arguments, columns) = (arguments.into_iter(), Columns { column, ..Columns::default() });
+    let arguments = arguments.into_iter();
+    let columns = Columns { column, ..Columns::default() };
     let out = String::with_capacity(2 * template.len());
     let mut formatter = Formatter { machine, operators, arguments, out, columns };
     let mut rest = template.as_str();
@@ -188,7 +189,8 @@ impl Formatter<'_> {
     }
 
     fn float(&mut self, letter: char, number: Option<usize>) -> Run<String> {
-        let (term, precision) = (self.value()?, number.unwrap_or(DEFAULT_PRECISION).min(MAX_PRECISION));
+        let term = self.value()?;
+        let precision = number.unwrap_or(DEFAULT_PRECISION).min(MAX_PRECISION);
         let value = match self.machine.view(term)? {
             // A float might not hold all its digits.
             View::Int(value) if letter == 'f' && precision == 0 => return Ok(value.to_string()),
@@ -227,7 +229,8 @@ impl Formatter<'_> {
             fills.push((self.out.len(), ' '));
         }
         let padding = target.saturating_sub(here);
-        let (share, mut extra) = (padding / fills.len(), padding % fills.len());
+        let share = padding / fills.len();
+        let mut extra = padding % fills.len();
         for (at, fill) in fills.into_iter().rev() {
             self.machine.tick()?;
             self.insert(at, fill, share + std::mem::take(&mut extra))?;

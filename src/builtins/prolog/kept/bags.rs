@@ -76,7 +76,8 @@ fn take_newest(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
 fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
     let notation = notation(machine);
     let text = canonical(machine, term, &notation.operators)?;
-    let (bytes, charge) = (text.capacity() + 3 * size_of::<String>(), machine.charge(0));
+    let bytes = text.capacity() + 3 * size_of::<String>();
+    let charge = machine.charge(0);
     machine.check_room(bytes)?;
     let met =
         bag(machine, number)?.met.get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
@@ -89,7 +90,8 @@ fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
 
 /// `'$bag_close'(+Bag, ?List, ?Tail)` also closes the bags within it.
 fn close_bag(machine: &mut Machine, [number, list, tail]: [Cell; 3]) -> Run<bool> {
-    let (items, position) = (std::mem::take(&mut bag(machine, number)?.items), natural(machine, number)?);
+    let items = std::mem::take(&mut bag(machine, number)?.items);
+    let position = natural(machine, number)?;
     machine.query_state.get::<Bags>().0.truncate(position);
     // In order, so that the variables of earlier answers are older.
     let items = items.into_iter().map(|item| item.term(machine)).collect::<Run<Vec<Cell>>>()?;

@@ -25,7 +25,8 @@ pub fn register(natives: &mut Registry) {
 struct Globals(HashMap<Symbol, (Kept, Charge)>);
 
 fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
-    let (name, value) = (atom(machine, name)?, Kept::of(machine, value)?);
+    let name = atom(machine, name)?;
+    let value = Kept::of(machine, value)?;
     match machine.solver_state.get::<Globals>().0.get_mut(&name) {
         Some((old, _)) => *old = value,
         None => {
@@ -49,7 +50,8 @@ fn undoable(machine: &mut Machine, name: Symbol) -> Run<Option<Cell>> {
 
 /// Replaces or removes a value, until the search backtracks.
 fn set_undoable(machine: &mut Machine, name: Symbol, value: Option<Cell>) -> Run<bool> {
-    let (name, entries) = (Cell::symbol(name), machine.root(Root::Globals));
+    let name = Cell::symbol(name);
+    let entries = machine.root(Root::Globals);
     let mut kept = Vec::from_iter(value.map(|value| machine.cons(name, value)).transpose()?);
     for entry in machine.items(entries)? {
         kept.extend((!matches!(machine.view(entry)?, View::Cons(key, _) if key == name)).then_some(entry));

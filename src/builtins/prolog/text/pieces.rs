@@ -16,8 +16,8 @@ pub fn register(natives: &mut Registry) {
 
 /// `'$join'(+Form, +Parts, +Separator, ?Whole)`
 fn join(machine: &mut Machine, [form, parts, separator, whole]: [Cell; 4]) -> Run<bool> {
-    let (form, separator) =
-        (keyword(machine, form, "text_form", Form::named)?, Str.read(machine, separator)?);
+    let form = keyword(machine, form, "text_form", Form::named)?;
+    let separator = Str.read(machine, separator)?;
     let mut text = String::new();
     for (index, part) in machine.items(parts)?.into_iter().enumerate() {
         let part = form.read(machine, part)?;
@@ -43,7 +43,8 @@ fn unify_pieces<'a>(
 
 /// `'$split'(+Whole, +Separator, ?Atoms)`
 fn split(machine: &mut Machine, [whole, separator, atoms]: [Cell; 3]) -> Run<bool> {
-    let (text, pattern) = (Atom.read(machine, whole)?, Str.read(machine, separator)?);
+    let text = Atom.read(machine, whole)?;
+    let pattern = Str.read(machine, separator)?;
     if pattern.is_empty() {
         return Err(domain_error(machine, "non_empty_atom", separator));
     }
@@ -52,8 +53,10 @@ fn split(machine: &mut Machine, [whole, separator, atoms]: [Cell; 3]) -> Run<boo
 
 fn split_string(machine: &mut Machine, [whole, separators, padding, strings]: [Cell; 4]) -> Run<bool> {
     let mut set_of = |term| Str.read(machine, term).map(|text| text.chars().collect::<HashSet<char>>());
-    let (separators, padding) = (set_of(separators)?, set_of(padding)?);
-    let (text, is_padding) = (Str.read(machine, whole)?, |c| padding.contains(&c));
+    let separators = set_of(separators)?;
+    let padding = set_of(padding)?;
+    let text = Str.read(machine, whole)?;
+    let is_padding = |c| padding.contains(&c);
     let mut rest = Some(text.trim_matches(is_padding));
     // Padding is skipped before a separator is sought, so a run of characters that are both is one gap.
     let pieces = std::iter::from_fn(|| {

@@ -125,7 +125,8 @@ fn start(machine: &mut Machine, form: Form, arguments: [Cell; 5]) -> Run<Box<dyn
 impl Answers for Slices {
     fn next(&mut self, machine: &mut Machine, arguments: &[Cell]) -> Run<Attempt> {
         let [_, before, length, after, part] = array(arguments);
-        let (slice, following) = (self.next, self.wanted.successor(&self.text, self.next));
+        let slice = self.next;
+        let following = self.wanted.successor(&self.text, self.next);
         self.next = following.unwrap_or(slice);
         let found = self.text.get(slice);
         machine.tick_by(1 + found.len() / BYTES_PER_TICK)?;
