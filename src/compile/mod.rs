@@ -6,7 +6,7 @@
 //! |---|---|---|
 //! | Lower each rule | `lower` | `steps` over numbered variables |
 //! | Choose among the rules | `select`, `row` | a decision tree |
-//! | Fill in its leaves | `head`, `body`, `branches`, `scopes`, `terms`, `template` | code with any number of registers |
+//! | Fill in its leaves | `head`, `body`, `branches`, `scopes`, `terms`, `template` | code, with unbounded registers |
 //! | Allocate | `registers` | code with the machine's registers |
 //! | Tidy up | `fuse` | the [`Code`] |
 //!

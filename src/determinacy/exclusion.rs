@@ -92,9 +92,15 @@ pub fn overlap_message(
 ) -> Diagnostic {
     let name = program.symbols.text(functor.name);
     let message = match goal {
-        Some(goal) => Diagnostic::error(format!("`{name}` is a function, but two of its rules accept `{goal}`")),
-        None => Diagnostic::error(format!("cannot prove that `{name}` is a function: two of its rules may overlap")).help(
-            "an output or a repeated variable comes before the input that tells them apart, and can bind it if the goal shares a variable between the two",
+        Some(goal) => {
+            Diagnostic::error(format!("`{name}` is a function, but two of its rules accept `{goal}`"))
+        }
+        None => Diagnostic::error(format!(
+            "cannot prove that `{name}` is a function: two of its rules may overlap"
+        ))
+        .help(
+            "an output or a repeated variable comes before the input that tells them apart, and can bind \
+             it if the goal shares a variable between the two",
         ),
     };
     message

@@ -85,7 +85,8 @@ impl Machine {
             }
             Fault::Arithmetic(error) => error.to_string(),
             Fault::OutsidePattern(left, right) => format!(
-                "`{}` = `{}` is outside the pattern fragment: a variable may be applied only to distinct names that it cannot already see",
+                "`{}` = `{}` is outside the pattern fragment: a variable may be applied \
+                 only to distinct names that it cannot already see",
                 self.excerpt(*left),
                 self.excerpt(*right)
             ),

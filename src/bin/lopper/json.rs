@@ -12,7 +12,8 @@ use crate::streams::Output;
 pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
     let place = |at: &Location| json!({ "line": at.line, "column": at.column });
     let labels = diagnostic.labels().map(|label| {
-        json!({ "file": label.start.file, "start": place(&label.start), "end": place(&label.end), "text": label.text })
+        let (start, end) = (place(&label.start), place(&label.end));
+        json!({ "file": label.start.file, "start": start, "end": end, "text": label.text })
     });
     json!({
         "severity": if diagnostic.severity() == Severity::Warning { "warning" } else { "error" },

@@ -57,7 +57,8 @@ impl<'a> Flow<'a> {
 
     /// Whether a call to this head will itself look at each of its arguments.
     fn is_described_by_shapes(&self, head: Value) -> bool {
-        matches!(head, Value::Variable(variable, _) if self.knowledge.facts(variable).iter().all(|it| it.term.is_none()))
+        let Value::Variable(variable, _) = head else { return false };
+        self.knowledge.facts(variable).iter().all(|fact| fact.term.is_none())
     }
 
     /// Each fact about a variable is true, so the best of them decides.

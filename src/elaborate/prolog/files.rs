@@ -35,6 +35,7 @@ pub fn ensure_loaded(loader: &mut Loader<'_>, files: &Term) -> Result<(), Diagno
 pub fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnostic> {
     let Some(name) = library_name(file, &loader.program.symbols) else { return Ok(false) };
     if is_among(&name, CONSTRAINT_LIBRARIES) {
+        loader.lacks_operators = true;
         return Err(refusal(format!("`{name}` needs attributed variables, which are not supported"), file));
     }
     if name == "tabling" {

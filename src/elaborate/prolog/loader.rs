@@ -20,6 +20,8 @@ pub struct Loader<'a> {
     pub discontiguous: HashSet<Functor>,
     /// The goals of `initialization/1`, which wait for the end of their file.
     pub initializations: Vec<Query>,
+    /// A library with operators of its own has been refused, so syntax errors would only repeat that.
+    pub lacks_operators: bool,
     resolver: Option<&'a dyn Resolver>,
     diagnostics: &'a mut Vec<Diagnostic>,
     errors: usize,
@@ -44,6 +46,7 @@ impl<'a> Loader<'a> {
             in_library: false,
             discontiguous: HashSet::new(),
             initializations: Vec::new(),
+            lacks_operators: false,
             resolver,
             diagnostics,
             errors: 0,
@@ -108,7 +111,7 @@ impl<'a> Loader<'a> {
                 Ok(Some(reading)) if reading.is_end_of_file() && !conditions.is_skipping() => break,
                 Ok(Some(reading)) => deeper(|| self.sentence(&reading, &file, &mut conditions)),
                 // What is left out may be in the syntax of another system.
-                Err(_) if conditions.is_skipping() => Ok(()),
+                Err(_) if conditions.is_skipping() || self.lacks_operators => Ok(()),
                 Err(error) => Err(terms::syntax_error(error, &file)),
             };
             outcome.unwrap_or_else(|error| self.report(error));

@@ -134,7 +134,11 @@ fn faults_are_named() {
     let programs: [(Files, Severity, &str); 16] = [
         (&[("a.pl", ":- module(a, []).")], Severity::Error, "modules"),
         (&[("a.pl", ":- table p/1.")], Severity::Error, "tabling"),
-        (&[("a.pl", ":- use_module(library(clpfd)).")], Severity::Error, "attributed variables"),
+        (
+            &[("a.pl", ":- use_module(library(clpfd)). p(X) :- X #= 1.")],
+            Severity::Error,
+            "attributed variables",
+        ),
         (&[("a.pl", "p => q.")], Severity::Error, "`=>`"),
         (&[("a.pl", "write(_).")], Severity::Error, "`write/1` is built in"),
         (&[("a.pl", "a, b, c.")], Severity::Error, "`','/2` is built in"),

@@ -244,8 +244,10 @@ impl Store {
 
     /// A list of goals is a goal, and one goal will do for a list of them.
     fn is_list_of_goals(&mut self, node: Node) -> bool {
-        matches!(node, Node::Data(kind, start, end)
-            if Some(kind) == self.list && start < end && matches!(self.view(self.arguments[start as usize]), Node::Prop(_)))
+        let Node::Data(kind, start, end) = node else { return false };
+        Some(kind) == self.list
+            && start < end
+            && matches!(self.view(self.arguments[start as usize]), Node::Prop(_))
     }
 
     /// Links `unknown` to `ty`, after an occurs check that also measures it.
