@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Symbol;
-use crate::source::Span;
+use crate::source::{Span, deeper};
 
 /// How a rule's head meets an argument of a goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,7 +22,7 @@ pub enum Determinism {
 }
 
 /// A declared type, with its abbreviations expanded.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Eq)]
 pub enum Type {
     Any,
     /// A type variable of the signature, by its name.
@@ -81,6 +81,38 @@ impl Type {
         match self.result() {
             Type::Prop(determinism) => Some(*determinism),
             _ => None,
+        }
+    }
+}
+
+// The derived comparison and drop would take native stack for each level.
+impl PartialEq for Type {
+    fn eq(&self, other: &Self) -> bool {
+        deeper(|| match (self, other) {
+            (Type::Any, Type::Any) => true,
+            (Type::Parameter(left), Type::Parameter(right)) => left == right,
+            (Type::Prop(left), Type::Prop(right)) => left == right,
+            (Type::Data(kind, parts), Type::Data(other_kind, others)) => {
+                (kind, parts) == (other_kind, others)
+            }
+            (Type::Arrow(mode, from, to), Type::Arrow(other_mode, other_from, other_to))
+            | (Type::Variadic(mode, from, to), Type::Variadic(other_mode, other_from, other_to)) => {
+                (mode, from, to) == (other_mode, other_from, other_to)
+            }
+            _ => false,
+        })
+    }
+}
+
+impl Drop for Type {
+    fn drop(&mut self) {
+        let clear = |part: &mut Type| deeper(|| *part = Type::Any);
+        match self {
+            Type::Data(_, parts) => Arc::get_mut(parts).into_iter().flatten().for_each(clear),
+            Type::Arrow(_, from, to) | Type::Variadic(_, from, to) => {
+                [from, to].into_iter().filter_map(Arc::get_mut).for_each(clear);
+            }
+            _ => {}
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::source::{MAX_ERRORS, MAX_NESTING};
 const PAST: usize = 2 * MAX_NESTING;
 
 fn on_small_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
+    std::thread::Builder::new().stack_size(64 << 10).spawn(test).unwrap().join().unwrap();
 }
 
 /// The items for 1 to `count`.
