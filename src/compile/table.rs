@@ -34,6 +34,9 @@ pub trait Probe {
 
     fn number(&self, key: Key) -> u64;
 
+    /// Asked before each new node is built, since that takes time in proportion to its rules.
+    fn allow_building(&self) -> Result<(), Self::Error>;
+
     /// The number of the key at a place of the goal, unless the goal has none there yet.
     fn number_at(&mut self, argument: usize, steps: &[(Key, usize)]) -> Result<Option<u64>, Self::Error>;
 }
@@ -73,6 +76,9 @@ impl Index {
     pub fn candidates<P: Probe>(&self, rules: &[Arc<Rule>], goal: &mut P) -> Result<&[u32], P::Error> {
         let mut node = self;
         'descend: loop {
+            if node.splits.get().is_none() {
+                goal.allow_building()?;
+            }
             for (place, buckets) in node.splits.get_or_init(|| node.places(rules)) {
                 let Some(number) = goal.number_at(place.argument, &place.steps)? else { continue };
                 let Some(buckets) = buckets.get_or_init(|| node.split(rules, place, goal)) else { continue };

@@ -56,6 +56,12 @@ impl Budget {
 
     pub fn poll(&mut self, heap_cells: usize) -> Result<(), Limit> {
         (self.ticks_since_poll, self.cells_at_poll) = (0, heap_cells);
+        self.check_time()
+    }
+
+    /// Tests the deadline and the cancellation. Compiling and indexing are held to these alone: only
+    /// the first solver to need the result does that work, so it cannot count as steps.
+    pub fn check_time(&self) -> Result<(), Limit> {
         self.limits.poll(self.deadline)
     }
 
@@ -75,7 +81,7 @@ impl Budget {
         }) {
             return Err(Limit::Steps);
         }
-        self.limits.poll(self.deadline)
+        self.check_time()
     }
 
     pub fn charge(&self, bytes: usize) -> Charge {

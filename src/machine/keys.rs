@@ -87,6 +87,10 @@ impl Probe for GoalProbe<'_> {
         self.store.fingerprint(key.into()).bits()
     }
 
+    fn allow_building(&self) -> Run<()> {
+        Ok(self.store.budget.check_time()?)
+    }
+
     #[inline]
     fn number_at(&mut self, argument: usize, steps: &[(Key, usize)]) -> Run<Option<u64>> {
         let mut term = self.arguments[argument];

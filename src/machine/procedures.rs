@@ -119,6 +119,7 @@ impl Machine {
 
     #[cold]
     fn fetch_code(&mut self, id: ProcedureId) -> Run<Ip> {
+        self.store.budget.check_time()?;
         let block = self.image.code(id, self.procedures.flavour)?;
         self.procedures.cover(block.id_bound);
         Ok(self.procedures.blocks[id.0 as usize].insert(block).start())

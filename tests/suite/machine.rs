@@ -1,7 +1,7 @@
 //! What the compiler and the machine promise beyond the answers: few alternatives, flat memory,
 //! any depth, and limits that hold.
 
-use lopper::{Limit, Program, Statistics};
+use lopper::{ErrorKind, Limit, Limits, Program, Statistics};
 
 use crate::support::{answers, assert_mentions, elpi, error, limit_reached, prolog};
 
@@ -239,4 +239,16 @@ fn floats_mix_with_integers_only_in_prolog_and_only_exactly() {
 #[test]
 fn a_cyclic_answer_is_cut_where_it_first_repeats() {
     assert_eq!(answers(&prolog(""), "X = f(a, X), L = [1, 2|L]"), ["X = f(a, ...), L = [1, 2|...]"]);
+}
+
+#[test]
+fn a_cancelled_query_compiles_nothing_more() {
+    let mut limits = Limits::default();
+    let flag = lopper::Cancellation::default();
+    limits.cancellation = flag.clone();
+    let builder = crate::support::elpi_builder("pred later.\nlater.");
+    let program = builder.function("func cancel int.", move |_: i64| flag.cancel()).build().unwrap();
+    let query = program.query("cancel 0, later").unwrap();
+    let stop = program.solver().with_limits(limits).solve(&query).first().unwrap_err();
+    assert_eq!(stop.kind(), ErrorKind::Limit(Limit::Interrupted));
 }

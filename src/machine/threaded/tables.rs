@@ -69,6 +69,7 @@ impl Machine {
         let block = match table.code[rule as usize].get() {
             Some(block) => block,
             None => {
+                self.store.budget.check_time()?;
                 let source = &table.definition.rules[rule as usize];
                 let block = self.image.compile(self.procedures.flavour, |compiler| {
                     compiler.table_rule(table.predicate, source)
