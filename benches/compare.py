@@ -77,7 +77,9 @@ def time_jobs(name: str, jobs: dict[str, tuple[System, Job]], seconds: float) ->
 def time_whole(path: Path, systems: list[System], cutoff: float) -> Row:
     print(path.stem, file=sys.stderr, flush=True)
     row = Row(path.stem)
-    for system in systems:
+    for system in systems * ROUNDS:
+        if system.title in row.failures.keys() | row.unfinished:
+            continue
         with noting_failure(row, system.title):
             limit = timing.TIMEOUT_SECONDS if system.kind == "lopper" else cutoff
             try:
@@ -85,9 +87,12 @@ def time_whole(path: Path, systems: list[System], cutoff: float) -> Row:
             except timing.Stopped as stopped:
                 if system.kind == "lopper":
                     raise
+                if system.title in row.seconds:
+                    continue
                 cost = stopped.so_far
                 row.unfinished.add(system.title)
-            row.seconds[system.title], row.peak_bytes[system.title] = cost.seconds, cost.peak_bytes
+            if cost.seconds < row.seconds.get(system.title, math.inf):
+                row.seconds[system.title], row.peak_bytes[system.title] = cost.seconds, cost.peak_bytes
     return row
 
 
@@ -114,7 +119,7 @@ def prolog_programs(plan: Plan, folder: Path) -> Iterator[Table]:
 
 
 def elpi_programs(plan: Plan, folder: Path, cutoff: float) -> Iterator[Table]:
-    """These have no size to raise, so each is timed once, whole."""
+    """These have no size to raise, so each is timed whole."""
     paths = plan.files(folder, ".elpi", ".mod")
     yield Table("Program", [time_whole(path, plan.systems(".elpi"), cutoff) for path in paths])
 
