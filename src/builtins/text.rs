@@ -2,14 +2,14 @@
 
 use std::fmt;
 
-use crate::machine::{Cell, Fault, Run, Stop, Store};
+use crate::heap::{Cell, Fault, Heap, Run, Stop};
 
 /// Room for this much spares most texts any growing.
 const USUAL_BYTES: usize = 128;
 
 /// Collects text, and refuses more once a limit is reached.
 pub struct Bounded<'a> {
-    store: &'a mut Store,
+    heap: &'a mut Heap,
     text: String,
     stop: Option<Box<Stop>>,
 }
@@ -17,10 +17,10 @@ pub struct Bounded<'a> {
 impl Bounded<'_> {
     fn push(&mut self, piece: &str) -> Run<()> {
         if self.text.capacity() - self.text.len() < piece.len() {
-            self.store.check_room(2 * (self.text.len() + piece.len()))?;
+            self.heap.check_room(2 * (self.text.len() + piece.len()))?;
         }
         self.text.push_str(piece);
-        self.store.tick_by(1 + piece.len() / size_of::<Cell>())
+        self.heap.tick_by(1 + piece.len() / size_of::<Cell>())
     }
 }
 
@@ -34,8 +34,8 @@ impl fmt::Write for Bounded<'_> {
 }
 
 /// The text that `write` makes.
-pub fn bounded_text(store: &mut Store, write: impl FnOnce(&mut Bounded) -> fmt::Result) -> Run<String> {
-    let mut out = Bounded { store, text: String::with_capacity(USUAL_BYTES), stop: None };
+pub fn bounded_text(heap: &mut Heap, write: impl FnOnce(&mut Bounded) -> fmt::Result) -> Run<String> {
+    let mut out = Bounded { heap, text: String::with_capacity(USUAL_BYTES), stop: None };
     match write(&mut out) {
         Ok(()) => Ok(out.text),
         Err(fmt::Error) => Err(out.stop.unwrap_or_else(|| Fault::TooLarge("the text of a term").into())),

@@ -7,11 +7,11 @@
 use std::sync::Arc;
 
 use super::{
-    Binding, Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Sight, Slot, Target,
-    Template, TemplateCell,
+    Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Slot, Target, Template,
+    TemplateCell, TracePoint,
 };
 use crate::ir::arith::{Comparison, Function};
-use crate::ir::{Functor, Rule};
+use crate::ir::{Binding, Functor, Rule};
 
 #[derive(Debug)]
 pub enum Instruction {
@@ -44,7 +44,7 @@ pub enum Instruction {
     /// `head, arguments :=` those of a `term` that passed `Flexible`.
     Decompose { term: Reg, head: Reg, arguments: Reg },
     /// Goes to `clash` if the keys of the terms or of their arguments show that they cannot unify.
-    Screen { left: Reg, right: Reg, clash: Target },
+    QuickCheck { left: Reg, right: Reg, clash: Target },
     /// Tests that the terms do not unify.
     Differ { left: Reg, right: Reg, otherwise: Target },
 
@@ -137,7 +137,7 @@ pub enum Instruction {
     Search { predicate: Functor },
 
     /// Shows something to the machine's observer. Only observed code has it.
-    Observe(Sight),
+    Observe(TracePoint),
 }
 
 /// What an instruction does with a register.
@@ -178,9 +178,9 @@ impl Instruction {
             I::Decompose { term, head, arguments } => {
                 (&mut [(Read, term), (Write, head), (Write, arguments)], None)
             }
-            I::Screen { left, right, .. } | I::Differ { left, right, .. } | I::Unify { left, right, .. } => {
-                (&mut [(Read, left), (Read, right)], None)
-            }
+            I::QuickCheck { left, right, .. }
+            | I::Differ { left, right, .. }
+            | I::Unify { left, right, .. } => (&mut [(Read, left), (Read, right)], None),
             I::Interpret { arguments, body: to, .. }
             | I::Assume { captured: arguments, previous: to, .. } => {
                 (&mut [(Write, to)], Some((Read, arguments)))
@@ -245,7 +245,7 @@ impl Instruction {
             }
             I::Flexible { otherwise, .. }
             | I::Differ { otherwise, .. }
-            | I::Screen { clash: otherwise, .. }
+            | I::QuickCheck { clash: otherwise, .. }
             | I::Unify { otherwise, .. }
             | I::UnifyConstant { otherwise, .. }
             | I::UnifyStructure { otherwise, .. }

@@ -9,10 +9,10 @@ mod template;
 
 pub use instruction::{Instruction, Role};
 pub use operands::{
-    Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Sight,
-    Slot, Target,
+    Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Slot, Target,
+    TracePoint,
 };
-pub use template::{Node, Template, TemplateCell};
+pub use template::{Pointee, Template, TemplateCell};
 
 use crate::source::Span;
 

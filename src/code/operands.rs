@@ -68,14 +68,6 @@ pub enum Number {
     Int(i64),
 }
 
-/// Which variables a unification may bind, and to what.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Binding {
-    /// Only variables met on the right may be bound.
-    pub matching: bool,
-    pub occurs_check: bool,
-}
-
 /// Something that can be called.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Procedure {
@@ -128,7 +120,7 @@ pub enum Exit {
 
 /// What an `Observe` shows to a tracer or a profiler.
 #[derive(Debug)]
-pub enum Sight {
+pub enum TracePoint {
     /// A `Call` follows, which has a place if the user wrote it. It `is_direct` if it names its
     /// predicate.
     Calling {

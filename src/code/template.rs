@@ -27,7 +27,7 @@ pub enum TemplateCell {
     },
     /// `closed` if the term has no variable and no free name.
     Pointer {
-        to: Node,
+        to: Pointee,
         offset: u32,
         nesting: u32,
         closed: bool,
@@ -40,7 +40,7 @@ pub enum TemplateCell {
 
 /// What a pointer points to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Node {
+pub enum Pointee {
     /// A new variable, if the pointer is at its own offset; else that same variable again.
     Variable,
     List,

@@ -6,7 +6,7 @@ use super::emitter::Emitter;
 use super::head::Column;
 use super::pattern::Pattern;
 use super::steps::{Goal, Step};
-use crate::code::{Exit, Instruction, MAX_SLOTS, Procedure, Reg, Sight};
+use crate::code::{Exit, Instruction, MAX_SLOTS, Procedure, Reg, TracePoint};
 use crate::ir::{Mode, Symbol};
 use crate::source::deeper;
 
@@ -111,7 +111,7 @@ impl Emitter<'_> {
             Step::Cut(barrier) => {
                 self.cut(*barrier);
                 if self.compiler.is_observed {
-                    self.emit(Instruction::Observe(Sight::Cut { place: goal.span }));
+                    self.emit(Instruction::Observe(TracePoint::Cut { place: goal.span }));
                 }
             }
             Step::SoftCut(mark) => {

@@ -33,14 +33,14 @@ pub struct Plan {
 #[derive(Default)]
 pub struct Filter {
     /// Outer places come first.
-    pub shapes: Vec<(Place, Shape)>,
+    pub shapes: Vec<(Subterm, Shape)>,
     /// Pairs of places that hold the same variable of the rule; the first is in this pattern.
-    pub joins: Vec<[Place; 2]>,
+    pub joins: Vec<[Subterm; 2]>,
 }
 
 /// A subterm of the goal that is chosen for a pattern.
 #[derive(Clone)]
-pub struct Place {
+pub struct Subterm {
     pub pattern: usize,
     /// The position of an argument of the goal, of an argument of that, and so on.
     pub path: Box<[usize]>,
@@ -196,12 +196,12 @@ fn inputs(rule: &ChrRule) -> Vec<(Input, &Term)> {
 struct Filters {
     patterns: Vec<Filter>,
     /// By variable, and by whether it stands for a head.
-    first_places: HashMap<(u32, bool), Place>,
+    first_places: HashMap<(u32, bool), Subterm>,
 }
 
 impl Filters {
     fn add(&mut self, term: Pattern, pattern: usize, path: &mut Vec<usize>) {
-        let place = |is_head| Place { pattern, path: path.as_slice().into(), is_head };
+        let place = |is_head| Subterm { pattern, path: path.as_slice().into(), is_head };
         if let Some([_, name]) = term.alias() {
             self.join(name, place(false));
         }
@@ -223,7 +223,7 @@ impl Filters {
         }
     }
 
-    fn join(&mut self, term: Pattern, place: Place) {
+    fn join(&mut self, term: Pattern, place: Subterm) {
         let Some(variable) = term.variable() else { return };
         let Some(first) = self.first_places.get(&(variable, place.is_head)) else {
             self.first_places.insert((variable, place.is_head), place);

@@ -3,8 +3,8 @@
 use super::bitset::BitSet;
 use super::emitter::Emitter;
 use super::pattern::Pattern;
-use crate::code::{Binding, Instruction, Key, Part, Reg};
-use crate::ir::{Mode, Term, TermKind};
+use crate::code::{Instruction, Key, Part, Reg};
+use crate::ir::{Binding, Mode, Term, TermKind};
 
 /// A term in a register, and the pattern that it has still to meet.
 #[derive(Clone, Copy, Debug)]

@@ -1,6 +1,6 @@
 //! The instructions that only observed code has. Ordinary code pays nothing for them.
 
-use crate::code::{Code, Instruction, Label, Procedure, Sight, Target};
+use crate::code::{Code, Instruction, Label, Procedure, Target, TracePoint};
 use crate::source::{Sources, Span};
 
 /// Adds an `Observe` around each call, and before each cut; `body` has put one after it.
@@ -16,21 +16,23 @@ pub fn instrument(code: &mut Code, sources: &Sources) {
         match instruction {
             I::Call { procedure, .. } => {
                 let is_direct = matches!(procedure, Procedure::Predicate(_));
-                emit(vec![I::Observe(Sight::Calling { place, is_direct }), instruction]);
+                emit(vec![I::Observe(TracePoint::Calling { place, is_direct }), instruction]);
             }
-            I::Resume { .. } => emit(vec![instruction, I::Observe(Sight::Returned)]),
-            I::Cut { .. } | I::Pop | I::SoftCut { .. } => emit(vec![I::Observe(Sight::Cutting), instruction]),
+            I::Resume { .. } => emit(vec![instruction, I::Observe(TracePoint::Returned)]),
+            I::Cut { .. } | I::Pop | I::SoftCut { .. } => {
+                emit(vec![I::Observe(TracePoint::Cutting), instruction])
+            }
             I::Native { predicate, arguments, otherwise } if place.is_some() => {
                 let failed = Label(last_label + 1);
                 let done = Label(last_label + 2);
                 last_label += 2;
                 emit(vec![
-                    I::Observe(Sight::Native { place: span, predicate, arguments: arguments.clone() }),
+                    I::Observe(TracePoint::Native { place: span, predicate, arguments: arguments.clone() }),
                     I::Native { predicate, arguments, otherwise: Target::Label(failed) },
-                    I::Observe(Sight::NativeEnded { succeeded: true }),
+                    I::Observe(TracePoint::NativeEnded { succeeded: true }),
                     I::Jump(done),
                     I::Label(failed),
-                    I::Observe(Sight::NativeEnded { succeeded: false }),
+                    I::Observe(TracePoint::NativeEnded { succeeded: false }),
                     if let Target::Label(label) = otherwise { I::Jump(label) } else { I::Fail },
                     I::Label(done),
                 ]);

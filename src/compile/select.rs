@@ -255,7 +255,7 @@ impl<'c> Selector<'_, '_, 'c> {
             && row.may_be_bound(column)
         {
             let right = self.emitter.read(variable);
-            self.emitter.emit(Instruction::Screen { left: column.term, right, clash: next });
+            self.emitter.emit(Instruction::QuickCheck { left: column.term, right, clash: next });
         }
         self.emitter.bind_columns(&remaining, clause.occurs_check, body, &uses_of(body));
         self.emitter.goals(body, After { needs: &BitSet::default(), is_end: true })

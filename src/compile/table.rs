@@ -22,7 +22,7 @@ const FREE_COPIES: usize = 4096;
 
 /// An argument, then the key and argument position of each structure on the way down.
 #[derive(Clone, Debug)]
-struct Place {
+struct ArgumentPath {
     argument: usize,
     steps: Vec<(Key, usize)>,
 }
@@ -49,7 +49,7 @@ pub struct Index {
 }
 
 /// A place and its hash table, which is `None` if it would take too much memory.
-type Split = (Place, OnceLock<Option<Buckets>>);
+type Split = (ArgumentPath, OnceLock<Option<Buckets>>);
 
 #[derive(Debug)]
 struct Buckets {
@@ -99,8 +99,8 @@ impl Index {
     /// The places worth a hash table, outer ones first.
     fn places(&self, rules: &[Arc<Rule>]) -> Box<[Split]> {
         let arity = rules.first().map_or(0, |rule| rule.args.len());
-        let mut places: Vec<Place> =
-            (0..arity).map(|argument| Place { argument, steps: Vec::new() }).collect();
+        let mut places: Vec<ArgumentPath> =
+            (0..arity).map(|argument| ArgumentPath { argument, steps: Vec::new() }).collect();
         let (mut splits, mut weak) = (Vec::new(), Vec::new());
         for next in 0..MAX_PLACES.max(arity) {
             let Some(place) = places.get(next).cloned() else { break };
@@ -110,12 +110,10 @@ impl Index {
                 splits.push(place);
                 continue;
             }
-            places.extend(
-                (0..first.arity()).map(|position| Place {
-                    steps: [&place.steps[..], &[(first, position)]].concat(),
-                    ..place
-                }),
-            );
+            places.extend((0..first.arity()).map(|position| ArgumentPath {
+                steps: [&place.steps[..], &[(first, position)]].concat(),
+                ..place
+            }));
             // One key can only turn a goal away, so such a place comes last.
             weak.extend(place.steps.is_empty().then_some(place));
         }
@@ -123,7 +121,7 @@ impl Index {
     }
 
     /// The rules by their key at a place.
-    fn split(&self, rules: &[Arc<Rule>], place: &Place, numbering: &impl Probe) -> Option<Buckets> {
+    fn split(&self, rules: &[Arc<Rule>], place: &ArgumentPath, numbering: &impl Probe) -> Option<Buckets> {
         let (mut keyed, mut unkeyed) = (Vec::new(), Vec::new());
         for &rule in &self.rules {
             match key_at(&rules[rule as usize], place) {
@@ -150,7 +148,7 @@ impl Index {
     }
 }
 
-fn key_at(rule: &Rule, place: &Place) -> Option<Key> {
+fn key_at(rule: &Rule, place: &ArgumentPath) -> Option<Key> {
     let mut pattern = Pattern::of(&rule.args[place.argument]);
     for &(key, position) in &place.steps {
         pattern = Some(pattern).filter(|pattern| pattern.key() == Some(key))?.parts().nth(position)?;

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::pattern::Pattern;
 use super::steps::Variable;
-use crate::code::{Constant, Node, Reg, Template, TemplateCell};
+use crate::code::{Constant, Pointee, Reg, Template, TemplateCell};
 use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
 use crate::source::deeper;
 
@@ -53,8 +53,12 @@ pub fn template(
 impl Layout<'_> {
     /// The cell for a term that will stand at offset `at`.
     fn cell(&mut self, term: &Term, at: usize, nesting: u32) -> TemplateCell {
-        let variable =
-            |nesting| TemplateCell::Pointer { to: Node::Variable, offset: at as u32, nesting, closed: false };
+        let variable = |nesting| TemplateCell::Pointer {
+            to: Pointee::Variable,
+            offset: at as u32,
+            nesting,
+            closed: false,
+        };
         match &term.kind {
             TermKind::Var(number) => {
                 *self.seen.entry(*number).or_insert_with(|| match (self.standing)(*number) {
@@ -76,7 +80,7 @@ impl Layout<'_> {
             TermKind::Float(value) => {
                 self.cells.extend([TemplateCell::FloatHeader, TemplateCell::FloatBits(*value)]);
                 TemplateCell::Pointer {
-                    to: Node::Float,
+                    to: Pointee::Float,
                     offset: self.cells.len() as u32 - 2,
                     nesting,
                     closed: true,
@@ -86,36 +90,39 @@ impl Layout<'_> {
             TermKind::App(Symbol::AND, goals) if self.dialect == Dialect::Prolog && goals.len() > 2 => {
                 deeper(|| self.chain(goals, Some(Functor::new(Symbol::AND, 2)), nesting))
             }
-            TermKind::App(name, args) => {
-                self.node(Node::Struct, TemplateCell::Functor(Functor::new(*name, args.len())), args, nesting)
-            }
+            TermKind::App(name, args) => self.node(
+                Pointee::Struct,
+                TemplateCell::Functor(Functor::new(*name, args.len())),
+                args,
+                nesting,
+            ),
             TermKind::Apply(terms) => self.node(
-                Node::Apply,
+                Pointee::Apply,
                 TemplateCell::Functor(Functor::new(Symbol::NIL, terms.len())),
                 terms,
                 nesting,
             ),
             TermKind::Lambda(_) => {
-                self.node(Node::Lambda, TemplateCell::Name { nesting }, term.children(), nesting)
+                self.node(Pointee::Lambda, TemplateCell::Name { nesting }, term.children(), nesting)
             }
         }
     }
 
     /// Lays out a header and the parts after it, and gives the pointer to them.
-    fn node(&mut self, to: Node, header: TemplateCell, parts: &[Term], nesting: u32) -> TemplateCell {
+    fn node(&mut self, to: Pointee, header: TemplateCell, parts: &[Term], nesting: u32) -> TemplateCell {
         let offset = self.cells.len();
-        let inner = nesting + u32::from(to == Node::Lambda);
+        let inner = nesting + u32::from(to == Pointee::Lambda);
         self.cells.resize(offset + 1 + parts.len(), header);
         let (mut closed, wildcards) = (true, self.wildcards);
         for (part, at) in parts.iter().zip(offset + 1..) {
             self.cells[at] = deeper(|| self.cell(part, at, inner));
             closed &= is_closed(self.cells[at]);
         }
-        if to == Node::Lambda && self.is_argument && self.wildcards > wildcards {
+        if to == Pointee::Lambda && self.is_argument && self.wildcards > wildcards {
             self.cells[offset] = TemplateCell::GenericName { nesting };
         }
         // An outermost lambda binds all the names within it.
-        closed |= to == Node::Lambda
+        closed |= to == Pointee::Lambda
             && nesting == 0
             && Pattern::of(&parts[0])
                 .subterms()
@@ -125,7 +132,7 @@ impl Layout<'_> {
 
     /// Items and a tail as list cells, or as structures `link` nested to the right.
     fn chain(&mut self, terms: &[Term], link: Option<Functor>, nesting: u32) -> TemplateCell {
-        let (to, stride) = if link.is_some() { (Node::Struct, 3) } else { (Node::List, 2) };
+        let (to, stride) = if link.is_some() { (Pointee::Struct, 3) } else { (Pointee::List, 2) };
         let start = self.cells.len();
         let items = &terms[..terms.len() - 1];
         let end = start + stride * items.len();

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::term::Exported;
 use super::{FromTerm, Query, Result, Term};
 use crate::builtins::prolog::changed_notation;
+use crate::heap::Run;
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{NodeId, Value};
-use crate::machine::{Machine, Run, Suspended};
+use crate::machine::{Machine, Suspended};
 use crate::reference;
 use crate::syntax::prolog::Notation;
 
@@ -58,12 +59,12 @@ impl<'q> Answer<'q> {
             if let Some((_, term)) = given.iter().find(|(input, _)| *input == number) {
                 bindings.push(Binding::Given(term.clone()));
             } else if let Some(variable) = machine.query_variable(number) {
-                bindings.push(Binding::Found(machine.export(variable, &mut value)?));
+                bindings.push(Binding::Found(machine.heap.export(variable, &mut value)?));
             }
         }
         let suspended = machine.suspended(&mut value)?;
         let notation = changed_notation(machine);
-        Ok(Self { query, terms: Exported::new(value, machine), bindings, suspended, notation })
+        Ok(Self { query, terms: Exported::new(value, &machine.heap), bindings, suspended, notation })
     }
 
     pub(super) fn from_reference(

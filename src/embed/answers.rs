@@ -6,8 +6,9 @@ use std::time::Duration;
 use super::solver::Inputs;
 use super::term::{Importer, RuleWriter, Vocabulary};
 use super::{Answer, Cancellation, Engine, Error, ErrorKind, Query, Result, Solver, Term};
+use crate::heap::Run;
 use crate::ir::{self, Symbol, TermKind};
-use crate::machine::{Machine, Run};
+use crate::machine::Machine;
 use crate::reference::Search;
 
 /// The answers to a query, each found when it is asked for. An error is the last item.
@@ -179,11 +180,11 @@ fn bind(machine: &mut Machine, inputs: &mut Inputs) -> Run<bool> {
     while let Some((number, value)) = inputs.get(position) {
         let value = importer.import(machine, value)?;
         if let Some(variable) = machine.query_variable(*number)
-            && !machine.unify(variable, value)?
+            && !machine.heap.unify(variable, value)?
         {
             return Ok(false);
         }
-        if machine.is_known_ground(value) {
+        if machine.heap.is_known_ground(value) {
             position += 1;
         } else {
             inputs.remove(position);

@@ -6,7 +6,8 @@ use super::host::HostFailure;
 use super::term::Exported;
 use super::{Diagnostic, Limit, Program, Query, Severity, Term};
 use crate::builtins::prolog::describe;
-use crate::machine::{Cause, Machine, RunError, Stop};
+use crate::heap::Stop;
+use crate::machine::{Cause, Machine, RunError};
 use crate::reference;
 use crate::source::{self, Sources, Span};
 

@@ -92,3 +92,11 @@ impl<'a> LocalRule<'a> {
         }
     }
 }
+
+/// Which variables a unification may bind, and to what.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Binding {
+    /// Only variables met on the right may be bound.
+    pub matching: bool,
+    pub occurs_check: bool,
+}

@@ -17,7 +17,7 @@ mod term;
 mod type_text;
 mod value;
 
-pub use goal::{Goal, LocalRule};
+pub use goal::{Binding, Goal, LocalRule};
 pub use limits::{Cancellation, Limit, Limits};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
 pub use prolog::{FIXED_FLAGS, PrologParts};

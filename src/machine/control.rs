@@ -1,9 +1,10 @@
 //! Alternatives and cuts as slow paths and native predicates use them. The instructions for the
 //! same things, in `threaded`, keep more of the state in registers.
 
+use super::Machine;
 use super::stacks::{Alternative, Snapshot};
 use super::threaded::Ip;
-use super::{Cell, Fault, Machine, Run};
+use crate::heap::{Cell, Fault, Run};
 use crate::ir::Limit;
 
 impl Machine {
@@ -30,7 +31,7 @@ impl Machine {
     pub(super) fn keep_alternatives(&mut self, newest: Alternative) {
         debug_assert!(newest <= self.newest);
         self.newest = newest;
-        self.store.boundary = newest.heap_top();
+        self.heap.boundary = newest.heap_top();
     }
 
     #[inline(always)]
@@ -40,7 +41,7 @@ impl Machine {
 
     /// Cuts back to a [`Self::barrier`] that has been through a program's hands, and so is checked.
     pub fn cut(&mut self, barrier: Cell) -> Run<()> {
-        let barrier = self.store.follow(barrier);
+        let barrier = self.heap.follow(barrier);
         let height = barrier.to_int().unwrap_or(i64::MAX);
         let nearest = self.newest.and_older().find(|&older| self.barrier_of(older).as_int() <= height);
         let kept = nearest.filter(|&nearest| self.barrier_of(nearest) == barrier);
@@ -50,7 +51,7 @@ impl Machine {
 
     /// Drops the newest alternative if `barrier` was taken when it was the newest.
     pub fn pop_if_newest(&mut self, barrier: Cell) {
-        if self.store.follow(barrier) == self.barrier() {
+        if self.heap.follow(barrier) == self.barrier() {
             self.pop_alternative();
         }
     }
@@ -67,7 +68,7 @@ impl Machine {
             return Err(Limit::Memory.into());
         }
         self.newest = self.newest.push(N + arity, code, self.snapshot());
-        self.store.boundary = self.store.top;
+        self.heap.boundary = self.heap.top;
         self.counters.alternatives_made += 1;
         let cells = state.iter().chain(&self.registers.all()[..arity]);
         cells.enumerate().for_each(|(position, &cell)| self.newest.cell(position).write(cell));
@@ -76,8 +77,8 @@ impl Machine {
 
     pub(super) fn snapshot(&self) -> Snapshot {
         Snapshot {
-            heap_top: self.store.top,
-            trail_top: self.store.trail_top,
+            heap_top: self.heap.top,
+            trail_top: self.heap.trail_top,
             frame: self.frame,
             continuation: self.continuation,
         }
@@ -87,8 +88,8 @@ impl Machine {
     #[inline]
     pub(super) fn restore(&mut self) {
         let snapshot = self.newest.snapshot();
-        self.store.undo_to(self.store.heap, snapshot.trail_top);
-        (self.store.top, self.frame, self.continuation) =
+        self.heap.undo_to(self.heap.cells, snapshot.trail_top);
+        (self.heap.top, self.frame, self.continuation) =
             (snapshot.heap_top, snapshot.frame, snapshot.continuation);
     }
 

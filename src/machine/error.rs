@@ -2,9 +2,10 @@
 
 use std::fmt;
 
+use super::Machine;
 use super::stacks::Frame;
 use super::threaded::Ip;
-use super::{Cell, Fault, Machine, Stop};
+use crate::heap::{Cell, Fault, Stop};
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{Dialect, Limit, NodeId, Value};
 use crate::source::Span;
@@ -56,7 +57,7 @@ impl Machine {
 
     /// What a stop means. Call it before the machine runs again, since a fault holds cells.
     pub fn explain(&mut self, stop: Stop) -> Cause {
-        self.store.drop_scratch();
+        self.heap.drop_scratch();
         match stop {
             Stop::Limit(limit) => Cause::Limit(limit),
             Stop::Exit(status) => Cause::Exit(status),
@@ -66,7 +67,7 @@ impl Machine {
             Stop::Fault(fault) => Cause::Fault(self.describe(&fault)),
             Stop::Throw(ball) => {
                 let mut value = Value::default();
-                match self.store.attach(&ball).and_then(|ball| self.store.export(ball, &mut value)) {
+                match self.heap.attach(&ball).and_then(|ball| self.heap.export(ball, &mut value)) {
                     Ok(root) => Cause::Uncaught(value, root),
                     Err(stop) => self.explain(*stop),
                 }
@@ -81,7 +82,7 @@ impl Machine {
                 format!("`{}` is not of the expected kind: {expected}", self.excerpt(*found))
             }
             Fault::NotEvaluable(functor) => {
-                format!("`{}/{}` is not a function", self.store.symbols.text(functor.name), functor.arity)
+                format!("`{}/{}` is not a function", self.heap.symbols.text(functor.name), functor.arity)
             }
             Fault::Arithmetic(error) => error.to_string(),
             Fault::OutsidePattern(left, right) => format!(
@@ -98,9 +99,9 @@ impl Machine {
     /// The start of a term's text, for a message.
     pub fn excerpt(&mut self, term: Cell) -> String {
         let mut value = Value::default();
-        let symbols = self.store.symbols.clone();
-        let names = self.store.depth().max(term.scope());
-        let root = self.store.export(term, &mut value);
+        let symbols = self.heap.symbols.clone();
+        let names = self.heap.depth().max(term.scope());
+        let root = self.heap.export(term, &mut value);
         let program = &self.image.program;
         print::excerpt(|out| match (root.map_err(|_| fmt::Error)?, program.dialect) {
             (root, Dialect::Elpi) => {

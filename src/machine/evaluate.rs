@@ -1,7 +1,8 @@
 //! The value of an expression that is a term: the general case behind the arithmetic instructions.
 
-use super::cell::tag;
-use super::{Cell, Fault, Machine, Run, View, numbers};
+use super::Machine;
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Fault, Run, View, numbers};
 use crate::ir::arith::{self, Function, Scalar};
 use crate::ir::{Dialect, Functor, Symbol};
 
@@ -19,7 +20,7 @@ impl Machine {
     /// its arguments.
     #[inline]
     pub fn evaluate(&mut self, expression: Cell) -> Run<Cell> {
-        let expression = self.store.follow(expression);
+        let expression = self.heap.follow(expression);
         if expression.is_int() || expression.tag() == tag::FLOAT {
             Ok(expression)
         } else {
@@ -30,13 +31,13 @@ impl Machine {
     /// Evaluates functions of two arguments by recursion, which allocates nothing. What lies deeper
     /// than `room`, or is anything else, goes to [`Self::evaluate_any`].
     fn evaluate_small(&mut self, expression: Cell, room: u32) -> Run<Cell> {
-        let expression = self.store.follow(expression);
-        match (expression.tag(), self.store.parts(expression).exactly()) {
+        let expression = self.heap.follow(expression);
+        match (expression.tag(), self.heap.parts(expression).exactly()) {
             (tag::FLOAT | tag::STRING | tag::LITERAL, _) => Ok(expression),
             _ if expression.is_int() => Ok(expression),
             (tag::STRUCT, Some([left, right])) if room > 0 => {
-                self.store.tick()?;
-                let functor = self.store.key_cell(expression).as_functor();
+                self.heap.tick()?;
+                let functor = self.heap.key_cell(expression).as_functor();
                 let values = [self.evaluate_small(left, room - 1)?, self.evaluate_small(right, room - 1)?];
                 self.apply_named(functor, &values)
             }
@@ -48,9 +49,9 @@ impl Machine {
         let mut tasks = vec![Task::Evaluate(expression)];
         let mut values = Vec::new();
         while let Some(task) = tasks.pop() {
-            self.store.tick_holding(size_of_val(&*tasks))?;
+            self.heap.tick_holding(size_of_val(&*tasks))?;
             let term = match task {
-                Task::Evaluate(term) => self.store.reduce(term)?,
+                Task::Evaluate(term) => self.heap.reduce(term)?,
                 Task::Apply(functor) => {
                     let first = values.len() - functor.arity as usize;
                     let value = self.apply_named(functor, &values[first..])?;
@@ -59,13 +60,13 @@ impl Machine {
                     continue;
                 }
             };
-            match (self.store.view(term)?, self.store.dialect) {
+            match (self.heap.view(term)?, self.heap.dialect) {
                 (View::Variable(..), _) => return Err(Fault::Unbound("an expression").into()),
                 (View::App(name, arguments), _) => {
                     tasks.push(Task::Apply(Functor::new(name, arguments.len())));
                     tasks.extend(arguments.rev().map(Task::Evaluate));
                 }
-                (View::Cons(item, tail), Dialect::Prolog) if self.store.follow(tail) == Cell::NIL => {
+                (View::Cons(item, tail), Dialect::Prolog) if self.heap.follow(tail) == Cell::NIL => {
                     tasks.push(Task::Evaluate(item))
                 }
                 (View::Cons(..), Dialect::Prolog) => {
@@ -78,8 +79,8 @@ impl Machine {
     }
 
     fn apply_named(&mut self, functor: Functor, values: &[Cell]) -> Run<Cell> {
-        let dialect = self.store.dialect;
-        let symbols = &self.store.symbols;
+        let dialect = self.heap.dialect;
+        let symbols = &self.heap.symbols;
         let named = || {
             // An overload has the text of the function but is another symbol.
             let text =
@@ -95,7 +96,7 @@ impl Machine {
             return Ok(value);
         }
         match dialect {
-            Dialect::Elpi => self.store.app(functor.name, values),
+            Dialect::Elpi => self.heap.app(functor.name, values),
             Dialect::Prolog => Err(Fault::NotEvaluable(functor).into()),
         }
     }
@@ -106,32 +107,32 @@ impl Machine {
         {
             return Ok(result);
         }
-        let dialect = self.store.dialect;
+        let dialect = self.heap.dialect;
         let result = match *values {
             [only] => function.apply(dialect, &[self.to_scalar(only)?]),
             [left, right] => function.apply(dialect, &[self.to_scalar(left)?, self.to_scalar(right)?]),
             _ => function
                 .apply(dialect, &values.iter().map(|&value| self.to_scalar(value)).collect::<Run<Vec<_>>>()?),
         };
-        self.store.scalar(&result?)
+        self.heap.scalar(&result?)
     }
 
     /// The cases that need no [`Scalar`].
     #[inline(always)]
     fn apply_directly(&mut self, function: Function, left: Cell, right: Cell) -> Run<Option<Cell>> {
-        let store = &mut self.store;
+        let heap = &mut self.heap;
         let is_string = |value: Cell| matches!(value.tag(), tag::STRING | tag::LITERAL);
         if left.are_ints(right) {
             Ok(numbers::on_integers(function, left, right))
         } else if function == Function::Concatenate && is_string(left) && is_string(right) {
-            let texts = [store.text(left), store.text(right)];
-            store.check_room(texts[0].len() + texts[1].len())?;
-            store.string(&texts.concat()).map(Some)
+            let texts = [heap.text(left), heap.text(right)];
+            heap.check_room(texts[0].len() + texts[1].len())?;
+            heap.string(&texts.concat()).map(Some)
         } else {
-            let floats = numbers::as_floats(store.heap, store.dialect, left, right);
+            let floats = numbers::as_floats(heap.cells, heap.dialect, left, right);
             floats
                 .and_then(|(x, y)| numbers::on_floats(function, x, y))
-                .map(|result| store.float(result))
+                .map(|result| heap.float(result))
                 .transpose()
         }
     }
@@ -141,17 +142,17 @@ impl Machine {
         let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
         // Elpi also orders constants by their text, and after them names by age.
         if [left, right].iter().all(|value| matches!(value.tag(), tag::SYMBOL | tag::NAME)) {
-            return self.store.compare(left, right).map(Some);
+            return self.heap.compare(left, right).map(Some);
         }
-        Ok(arith::compare(self.store.dialect, &self.to_scalar(left)?, &self.to_scalar(right)?)?)
+        Ok(arith::compare(self.heap.dialect, &self.to_scalar(left)?, &self.to_scalar(right)?)?)
     }
 
     #[inline]
     fn to_scalar(&self, value: Cell) -> Run<Scalar> {
         match value.tag() {
             _ if value.is_int() => Ok(Scalar::Int(value.as_int())),
-            tag::FLOAT => Ok(Scalar::Float(self.store.float_of(value))),
-            tag::STRING | tag::LITERAL => Ok(Scalar::Str(self.store.text(value).into())),
+            tag::FLOAT => Ok(Scalar::Float(self.heap.float_of(value))),
+            tag::STRING | tag::LITERAL => Ok(Scalar::Str(self.heap.text(value).into())),
             _ => Err(Fault::Type { expected: "evaluable", found: value }.into()),
         }
     }

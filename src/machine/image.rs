@@ -7,10 +7,10 @@ use hashbrown::HashMap;
 
 use super::constraints::Rulebook;
 use super::native::Natives;
-use super::stop::{Fault, Run};
 use super::threaded::{Block, Stubs};
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
+use crate::heap::{Fault, Run};
 use crate::ir::{Dialect, Functor, Program, Query};
 
 /// Indexes a solver's table of entry points. Code holds these, not addresses, so that a solver can
@@ -27,7 +27,7 @@ struct Directory {
 
 /// Choices that change the code of every procedure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Flavour {
+pub(super) struct CodeOptions {
     /// Goals may be suspended.
     pub wakes: bool,
     /// The machine has an [`super::observe::Observation`].
@@ -42,7 +42,7 @@ pub struct Image {
     pub(super) rulebook: Rulebook,
     pub(super) stubs: Arc<Stubs>,
     directory: Arc<Directory>,
-    compiled: RwLock<HashMap<(ProcedureId, Flavour), Arc<Block>>>,
+    compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
     suspends_goals: bool,
 }
 
@@ -50,7 +50,7 @@ pub struct Image {
 pub struct PreparedQuery {
     pub query: Query,
     pub(super) image: Arc<Image>,
-    pub(super) flavour: Flavour,
+    pub(super) options: CodeOptions,
     /// Plain, and observed.
     code: [OnceLock<Arc<Block>>; 2],
 }
@@ -85,7 +85,7 @@ impl Image {
         let mut compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner).clone();
         // Any code may have a built-in inline, so none survives a change to one.
         let inlined = |program| {
-            self.with_compiler(Flavour::default(), |compiler| {
+            self.with_compiler(CodeOptions::default(), |compiler| {
                 Compiler { program, ..compiler }.inlined_control()
             })
         };
@@ -113,8 +113,8 @@ impl Image {
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
         let wakes = self.suspends_goals || mentions_suspension(&query.goal);
-        let flavour = Flavour { wakes, is_observed: false };
-        Arc::new(PreparedQuery { query, image: self.clone(), flavour, code: Default::default() })
+        let options = CodeOptions { wakes, is_observed: false };
+        Arc::new(PreparedQuery { query, image: self.clone(), options, code: Default::default() })
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -130,25 +130,25 @@ impl Image {
         self.directory.procedures[id.0 as usize]
     }
 
-    pub(super) fn code(&self, id: ProcedureId, flavour: Flavour) -> Run<Arc<Block>> {
-        let known = self.compiled.read().unwrap_or_else(PoisonError::into_inner).get(&(id, flavour)).cloned();
+    pub(super) fn code(&self, id: ProcedureId, options: CodeOptions) -> Run<Arc<Block>> {
+        let known = self.compiled.read().unwrap_or_else(PoisonError::into_inner).get(&(id, options)).cloned();
         if let Some(block) = known {
             return Ok(block);
         }
-        let block = self.compile(flavour, |compiler| compiler.procedure(self.procedure(id)))?;
+        let block = self.compile(options, |compiler| compiler.procedure(self.procedure(id)))?;
         // Another thread may have compiled it meanwhile.
         let mut compiled = self.compiled.write().unwrap_or_else(PoisonError::into_inner);
-        Ok(compiled.entry((id, flavour)).or_insert(block).clone())
+        Ok(compiled.entry((id, options)).or_insert(block).clone())
     }
 
-    pub(super) fn with_compiler<T>(&self, flavour: Flavour, work: impl FnOnce(Compiler) -> T) -> T {
+    pub(super) fn with_compiler<T>(&self, options: CodeOptions, work: impl FnOnce(Compiler) -> T) -> T {
         let native = |predicate| self.natives.get(predicate).map(|native| native.kind());
         work(Compiler {
             program: &self.program,
             native: &native,
             undefined: self.natives.undefined,
-            wakes: flavour.wakes,
-            is_observed: flavour.is_observed,
+            wakes: options.wakes,
+            is_observed: options.is_observed,
             interprets: false,
         })
     }
@@ -156,11 +156,11 @@ impl Image {
     /// Compiles and links. Rules that are too large for that are interpreted instead.
     pub(super) fn compile(
         &self,
-        flavour: Flavour,
+        options: CodeOptions,
         work: impl Fn(Compiler) -> Result<Code, TooLarge>,
     ) -> Run<Arc<Block>> {
         let code = self
-            .with_compiler(flavour, |compiler| {
+            .with_compiler(options, |compiler| {
                 work(compiler).or_else(|TooLarge| work(Compiler { interprets: true, ..compiler }))
             })
             .map_err(|TooLarge| Fault::TooLarge("the number of values that a rule holds at once"))?;
@@ -169,12 +169,12 @@ impl Image {
 }
 
 impl PreparedQuery {
-    pub(super) fn code(&self, flavour: Flavour) -> Run<&Arc<Block>> {
-        let code = &self.code[usize::from(flavour.is_observed)];
+    pub(super) fn code(&self, options: CodeOptions) -> Run<&Arc<Block>> {
+        let code = &self.code[usize::from(options.is_observed)];
         if let Some(block) = code.get() {
             return Ok(block);
         }
-        let block = self.image.compile(flavour, |compiler| compiler.query(&self.query))?;
+        let block = self.image.compile(options, |compiler| compiler.query(&self.query))?;
         Ok(code.get_or_init(|| block))
     }
 }

@@ -3,9 +3,9 @@
 use std::io;
 
 use super::Machine;
-use super::arena::{Arena, Place, Words};
 use super::observe::Activity;
 use super::stacks::{Alternative, Frame};
+use crate::heap::arena::{Arena, Cells, Pointer};
 use crate::ir::Limit;
 
 /// The memory limit of a solver that is given none.
@@ -27,9 +27,9 @@ const NURSERY_OBJECTS: usize = 1 << 16;
 pub(super) struct Memory {
     /// The heap, then those whose starts follow.
     arenas: [Arena; 4],
-    pub trail: Place,
-    pub frames: Place,
-    pub alternatives: Place,
+    pub trail: Pointer,
+    pub frames: Pointer,
+    pub alternatives: Pointer,
     pub frame_ceiling: Frame,
     pub alternative_ceiling: Alternative,
     /// How many words each arena can hold, and so the highest limit.
@@ -47,7 +47,7 @@ pub(super) struct Memory {
 
 impl Memory {
     /// Reserves arenas for a limit of `bytes`, or for the largest that the address space allows.
-    pub fn reserve(bytes: usize) -> io::Result<(Self, Words)> {
+    pub fn reserve(bytes: usize) -> io::Result<(Self, Cells)> {
         let mut words = (bytes / 8).clamp(MIN_WORDS, MAX_WORDS);
         loop {
             match Self::reserve_exactly(words) {
@@ -57,7 +57,7 @@ impl Memory {
         }
     }
 
-    fn reserve_exactly(words: usize) -> io::Result<(Self, Words)> {
+    fn reserve_exactly(words: usize) -> io::Result<(Self, Cells)> {
         // Under `ulimit -v` the allocator needs address space too, so prove that some is left.
         let _headroom = Arena::reserve(words)?;
         let mut arenas = [
@@ -66,7 +66,7 @@ impl Memory {
             Arena::reserve(words)?,
             Arena::reserve(words)?,
         ];
-        let [heap, trail, frames, alternatives] = arenas.each_mut().map(Arena::words);
+        let [cells, trail, frames, alternatives] = arenas.each_mut().map(Arena::words);
         let memory = Self {
             arenas,
             trail: trail.place(0),
@@ -81,7 +81,7 @@ impl Memory {
             peak: 0,
             has_grown: false,
         };
-        Ok((memory, heap))
+        Ok((memory, cells))
     }
 
     /// Prepares for a query, and gives back what the last one took beyond the usual.
@@ -109,10 +109,10 @@ impl Memory {
     }
 }
 
-/// Words in use.
+/// Cells in use.
 #[derive(Clone, Copy)]
 pub(super) struct Usage {
-    heap: usize,
+    cells: usize,
     trail: usize,
     /// Frames, alternatives, and memory outside the arenas: what a collection does not free.
     fixed: usize,
@@ -120,7 +120,7 @@ pub(super) struct Usage {
 
 impl Usage {
     fn collectable(self) -> usize {
-        self.heap + self.trail
+        self.cells + self.trail
     }
 
     pub fn total(self) -> usize {
@@ -135,10 +135,10 @@ impl Machine {
     }
 
     pub(super) fn usage(&mut self) -> Usage {
-        let outside = (self.store.budget.take_stock() + self.hypotheses.bytes()) / 8;
+        let outside = (self.heap.budget.take_stock() + self.hypotheses.bytes()) / 8;
         let usage = Usage {
-            heap: self.store.top.index(),
-            trail: self.store.trail_top.words_above(self.memory.trail),
+            cells: self.heap.top.index(),
+            trail: self.heap.trail_top.words_above(self.memory.trail),
             fixed: self.frame_words() + self.newest.0.words_above(self.memory.alternatives) + outside,
         };
         self.memory.peak = self.memory.peak.max(usage.total());
@@ -150,7 +150,7 @@ impl Machine {
         let (mut usage, limit) = (self.usage(), self.memory.limit);
         let is_due = usage.collectable() > self.memory.threshold
             || usage.total() > limit
-            || self.store.objects.made_since_collection > NURSERY_OBJECTS;
+            || self.heap.objects.made_since_collection > NURSERY_OBJECTS;
         if is_due || self.collects_eagerly || std::mem::take(&mut self.is_collection_requested) {
             self.turn_to(Activity::Collector);
             self.collect(live);
@@ -172,9 +172,9 @@ impl Machine {
     /// Gives the heap and the trail what the limit leaves, until the next poll.
     pub(super) fn set_ceilings(&mut self, usage: Usage) {
         let memory = &self.memory;
-        self.store.ceiling = memory.limit.saturating_sub(usage.trail + usage.fixed);
+        self.heap.ceiling = memory.limit.saturating_sub(usage.trail + usage.fixed);
         // Unbinding entries, at most one for each heap cell, fit in the rest of the trail's arena.
-        self.store.trail_ceiling = memory.trail.up(usage.trail.min(memory.limit) + memory.capacity / 4);
-        self.store.alarm = memory.threshold.saturating_sub(usage.trail);
+        self.heap.trail_ceiling = memory.trail.up(usage.trail.min(memory.limit) + memory.capacity / 4);
+        self.heap.alarm = memory.threshold.saturating_sub(usage.trail);
     }
 }

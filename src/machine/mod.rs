@@ -19,9 +19,6 @@
 //! 5. `hypotheses`, `constraints`, `throw`, `native` and `observe` each add a feature, which costs
 //!    nothing where it is not used.
 
-mod arena;
-mod budget;
-mod cell;
 mod collect;
 mod constraints;
 mod control;
@@ -33,41 +30,34 @@ mod interpret;
 mod keys;
 mod memory;
 mod native;
-mod numbers;
 pub mod observe;
 mod poll;
 mod procedures;
 mod query;
 mod stacks;
-mod stop;
-mod terms;
 mod threaded;
 mod throw;
 
 use std::collections::VecDeque;
-use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-pub use budget::Charge;
-pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};
 pub use image::{Image, PreparedQuery};
 pub use memory::DEFAULT_MEMORY;
 pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
-pub use stop::{Fault, Run, Stop};
-pub use terms::{Arguments, Detached, Object, Root, Store, View};
 
+use crate::heap::{Cell, Detached, Heap, Stop};
 use crate::ir::Functor;
 use crate::ir::arith::Function;
 
 /// One solver: the arenas, and the state of the query that runs in them. Native predicates receive
 /// it, and reach the operations on terms through it.
 pub struct Machine {
-    store: Store,
+    pub heap: Heap,
     // While threaded code runs, these three and the heap's top live in the processor's registers.
     ip: threaded::Ip,
     frame: stacks::Frame,
@@ -96,7 +86,7 @@ pub struct Machine {
     /// The error's place when that is not `ip`, such as the call at which a poll stopped the query.
     interrupted_call: Option<threaded::Ip>,
     /// Scratch space of `Write`.
-    admitted: Vec<(threaded::Register, Cell)>,
+    checked: Vec<(threaded::Register, Cell)>,
     /// On its way from a `throw` to a `catch`.
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
@@ -119,19 +109,5 @@ pub struct Machine {
 impl Machine {
     pub fn image(&self) -> &Arc<Image> {
         &self.image
-    }
-}
-
-impl Deref for Machine {
-    type Target = Store;
-
-    fn deref(&self) -> &Store {
-        &self.store
-    }
-}
-
-impl DerefMut for Machine {
-    fn deref_mut(&mut self) -> &mut Store {
-        &mut self.store
     }
 }

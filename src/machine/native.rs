@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::Machine;
 use super::observe::Observation;
-use super::{Cell, Fault, Machine, Run};
 use crate::compile::NativeKind;
+use crate::heap::{Cell, Fault, Run};
 use crate::ir::{Functor, Symbol};
 
 /// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.

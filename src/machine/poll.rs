@@ -3,9 +3,10 @@
 //! A call spends a unit of *fuel*. When none is left the machine *polls*: it tests the limits,
 //! perhaps collects, and takes more. The steps of a query are the fuel that it has spent.
 
+use super::Machine;
 use super::image::ProcedureId;
 use super::threaded::Ip;
-use super::{Machine, Run};
+use crate::heap::Run;
 use crate::ir::Limit;
 
 /// The most calls between two polls.
@@ -37,7 +38,7 @@ impl Machine {
     /// `live` registers hold terms. It can be repeated, which is how a stopped query resumes.
     #[cold]
     pub(super) fn poll(&mut self, live: usize) -> Run<()> {
-        self.store.budget.poll(self.store.top.index())?;
+        self.heap.budget.poll(self.heap.top.index())?;
         self.manage_memory(live)?;
         self.drop_dead_searches();
         if !self.refuel() {
@@ -64,7 +65,7 @@ impl Machine {
     /// Tells whether the step limit allowed any fuel.
     pub(super) fn refuel(&mut self) -> bool {
         let allowed =
-            self.store.budget.limits.steps.unwrap_or(u64::MAX).saturating_sub(self.counters.fuel_granted);
+            self.heap.budget.limits.steps.unwrap_or(u64::MAX).saturating_sub(self.counters.fuel_granted);
         let more = allowed.min(self.poll_interval() as u64);
         self.counters.fuel_granted += more;
         self.fuel += more as i64;

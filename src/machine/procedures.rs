@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::image::{Flavour, ProcedureId};
-use super::stop::Fault;
+use super::Machine;
+use super::image::{CodeOptions, ProcedureId};
 use super::threaded::{Block, Entries, Ip};
-use super::{Cell, Charge, Machine, Run};
 use crate::code::Procedure;
 use crate::compile::is_connective;
+use crate::heap::{Cell, Charge, Fault, Run};
 use crate::ir::{Functor, MAX_ARITY, Symbol};
 
 const CACHED_GOALS: usize = 256;
@@ -23,7 +23,7 @@ const BYTES_PER_PROCEDURE: usize = 512;
 struct NewProcedures(Vec<Charge>);
 
 pub(super) struct Procedures {
-    pub flavour: Flavour,
+    pub options: CodeOptions,
     /// Where a call jumps. Empty for a procedure that has not been called, or that has hypotheses.
     pub entries: Entries,
     /// The static code of each procedure that has been called.
@@ -35,9 +35,9 @@ pub(super) struct Procedures {
 }
 
 impl Procedures {
-    pub fn new(flavour: Flavour) -> Self {
+    pub fn new(options: CodeOptions) -> Self {
         let goals = Box::new([(Cell::NIL, ProcedureId(0)); CACHED_GOALS]);
-        Self { flavour, entries: Entries::default(), blocks: Vec::new(), ids: HashMap::new(), goals }
+        Self { options, entries: Entries::default(), blocks: Vec::new(), ids: HashMap::new(), goals }
     }
 
     /// Makes room for the procedures that some code may call, before that code runs.
@@ -65,7 +65,7 @@ impl Procedures {
 impl Machine {
     pub(super) fn id_of(&mut self, procedure: Procedure) -> ProcedureId {
         let id = *self.procedures.ids.entry(procedure).or_insert_with(|| {
-            self.query_state.get::<NewProcedures>().0.push(self.store.charge(BYTES_PER_PROCEDURE));
+            self.query_state.get::<NewProcedures>().0.push(self.heap.charge(BYTES_PER_PROCEDURE));
             self.image.id(procedure)
         });
         self.procedures.cover(id.0 as usize + 1);
@@ -81,7 +81,7 @@ impl Machine {
         if let Some(entry) = self.procedures.cached_goal(header) {
             return Ok(entry);
         }
-        let takes_barrier = is_connective(self.store.dialect, functor);
+        let takes_barrier = is_connective(self.heap.dialect, functor);
         let id = self.id_of(if takes_barrier {
             Procedure::Connective(functor)
         } else {
@@ -97,7 +97,7 @@ impl Machine {
     /// Where to go to run a procedure whose arguments are in the registers.
     #[inline]
     pub(super) fn enter(&mut self, id: ProcedureId) -> Run<Ip> {
-        if self.procedures.flavour.is_observed {
+        if self.procedures.options.is_observed {
             return self.enter_observed(id);
         }
         if self.hypotheses.has_seen(id) {
@@ -119,8 +119,8 @@ impl Machine {
 
     #[cold]
     fn fetch_code(&mut self, id: ProcedureId) -> Run<Ip> {
-        self.store.budget.check_time()?;
-        let block = self.image.code(id, self.procedures.flavour)?;
+        self.heap.budget.check_time()?;
+        let block = self.image.code(id, self.procedures.options)?;
         self.procedures.cover(block.id_bound);
         Ok(self.procedures.blocks[id.0 as usize].insert(block).start())
     }

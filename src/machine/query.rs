@@ -5,12 +5,13 @@ use std::io;
 use std::sync::Arc;
 
 use super::hypotheses::Hypotheses;
-use super::image::{Flavour, ProcedureId};
+use super::image::{CodeOptions, ProcedureId};
 use super::memory::Memory;
 use super::procedures::Procedures;
 use super::stacks::{Alternative, Frame};
 use super::threaded::{Outcome, Registers};
-use super::{Cell, Image, Machine, PreparedQuery, Root, Run, RunError, States, Store, World};
+use super::{Image, Machine, PreparedQuery, RunError, States, World};
+use crate::heap::{Cell, Heap, Root, Run};
 use crate::ir::{Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
@@ -58,18 +59,18 @@ pub(super) enum Progress {
 impl Machine {
     /// A machine whose queries may use `memory` bytes, or as many as the address space allows.
     pub fn new(image: Arc<Image>, memory: usize) -> io::Result<Box<Self>> {
-        let (memory, heap) = Memory::reserve(memory)?;
-        let mut store = Store::new(heap, memory.trail, image.program.symbols.clone(), image.program.dialect);
-        store.delays_outside_pattern = image.delays_outside_pattern;
+        let (memory, cells) = Memory::reserve(memory)?;
+        let mut heap = Heap::new(cells, memory.trail, image.program.symbols.clone(), image.program.dialect);
+        heap.delays_outside_pattern = image.delays_outside_pattern;
         let mut machine = Box::new(Self {
-            store,
+            heap,
             ip: image.stubs.exhausted,
             frame: Frame(memory.frames),
             fuel: 0,
             continuation: image.stubs.succeeded,
             newest: Alternative(memory.alternatives),
             callee: ProcedureId(0),
-            procedures: Procedures::new(Flavour::default()),
+            procedures: Procedures::new(CodeOptions::default()),
             memory,
             counters: Counters::default(),
             registers: Registers::new(),
@@ -80,7 +81,7 @@ impl Machine {
             is_resumable: false,
             is_collection_requested: false,
             interrupted_call: None,
-            admitted: Vec::new(),
+            checked: Vec::new(),
             ball: None,
             hypotheses: Hypotheses::default(),
             strategies: Vec::new(),
@@ -101,15 +102,15 @@ impl Machine {
     }
 
     fn reset(&mut self, limits: &Limits) {
-        self.store.clear(self.memory.trail);
-        self.store.budget.start(limits);
+        self.heap.clear(self.memory.trail);
+        self.heap.budget.start(limits);
         self.memory.start(limits.memory);
         (self.frame, self.continuation) = (Frame(self.memory.frames), self.image.stubs.succeeded);
         self.newest =
             Alternative::first(self.memory.alternatives, self.image.stubs.exhausted, self.snapshot());
         (self.counters, self.fuel, self.progress) = (Counters::default(), 0, Progress::Finished);
         (self.ball, self.is_resumable) = (None, false);
-        self.hypotheses.synchronise(&self.store);
+        self.hypotheses.synchronise(&self.heap);
         self.searches.clear();
         self.query_state.clear();
         let usage = self.usage();
@@ -119,17 +120,17 @@ impl Machine {
     /// Forgets the last query and readies this one, whose program must be the machine's own or an
     /// extension of it. Its variables can be bound before the first [`Self::next_answer`].
     pub fn start(&mut self, query: &PreparedQuery, limits: &Limits) -> Run<()> {
-        let flavour = Flavour { is_observed: self.world.observation.is_some(), ..query.flavour };
-        if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.flavour != flavour {
-            (self.image, self.procedures) = (query.image.clone(), Procedures::new(flavour));
+        let options = CodeOptions { is_observed: self.world.observation.is_some(), ..query.options };
+        if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
+            (self.image, self.procedures) = (query.image.clone(), Procedures::new(options));
             self.hypotheses = Hypotheses::default();
         }
-        self.store.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
+        self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
-        if flavour.is_observed {
+        if options.is_observed {
             self.observe_start(&query.query.sources)?;
         }
-        let code = query.code(flavour)?;
+        let code = query.code(options)?;
         self.procedures.cover(code.id_bound);
         if !self.query_code.iter().any(|recent| Arc::ptr_eq(recent, code)) {
             self.query_code.truncate(RECENT_QUERIES - 1);
@@ -143,17 +144,17 @@ impl Machine {
 
     /// A structure of so many new variables, which is the one argument of a query's code.
     fn make_query_variables(&mut self, count: usize) -> Run<Cell> {
-        let variables = self.store.app_of(Symbol::MAIN, count, std::iter::repeat_n(Cell::NIL, count))?;
-        let first = self.store.parts(variables).start();
-        (first..first + count).for_each(|index| self.store.heap.set(index, Cell::variable(index, 0)));
-        let variables = if count > 0 { variables.with_summary(self.store.top.summary()) } else { variables };
-        self.store.heap.set(Root::Query as usize, variables);
+        let variables = self.heap.app_of(Symbol::MAIN, count, std::iter::repeat_n(Cell::NIL, count))?;
+        let first = self.heap.parts(variables).start();
+        (first..first + count).for_each(|index| self.heap.cells.set(index, Cell::variable(index, 0)));
+        let variables = if count > 0 { variables.with_summary(self.heap.top.summary()) } else { variables };
+        self.heap.cells.set(Root::Query as usize, variables);
         Ok(variables)
     }
 
     /// A variable of the query, by its number.
     pub fn query_variable(&self, number: usize) -> Option<Cell> {
-        self.store.parts(self.store.root(Root::Query)).get(number)
+        self.heap.parts(self.heap.root(Root::Query)).get(number)
     }
 
     /// Runs to the next answer; `false` if there is none. After an error there is none either,
@@ -165,7 +166,7 @@ impl Machine {
             Progress::Finished => return Ok(false),
         }
         loop {
-            let outcome = if self.procedures.flavour.is_observed { self.run_observed() } else { self.run() };
+            let outcome = if self.procedures.options.is_observed { self.run_observed() } else { self.run() };
             match outcome {
                 Outcome::Continue => {}
                 Outcome::Exhausted => return Ok(false),
@@ -187,7 +188,7 @@ impl Machine {
     /// Lets a query that ran out of steps take `more`, and tells whether it can go on. It cannot
     /// if the limit interrupted one long operation.
     pub fn allow_steps(&mut self, more: u64) -> bool {
-        let steps = &mut self.store.budget.limits.steps;
+        let steps = &mut self.heap.budget.limits.steps;
         *steps = steps.map(|steps| steps.saturating_add(more));
         if std::mem::take(&mut self.is_resumable) {
             self.progress = Progress::Ready;

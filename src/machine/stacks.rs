@@ -6,14 +6,14 @@
 //! The alternatives are a plain stack. A cut carries the alternatives to keep as a position in it,
 //! so a cut costs one store however many it discards.
 
-use super::arena::Place;
-use super::cell::Cell;
 use super::threaded::Ip;
+use crate::heap::arena::Pointer;
+use crate::heap::cell::Cell;
 
 /// The end of a frame: `[.. slot 1, slot 0, continuation, parent]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(super) struct Frame(pub Place);
+pub(super) struct Frame(pub Pointer);
 
 impl Frame {
     pub const HEADER_WORDS: usize = 2;
@@ -39,7 +39,7 @@ impl Frame {
     }
 
     #[inline(always)]
-    pub fn slot(self, slot: usize) -> Place {
+    pub fn slot(self, slot: usize) -> Pointer {
         self.0.down(Self::HEADER_WORDS + 1 + slot)
     }
 }
@@ -47,7 +47,7 @@ impl Frame {
 /// The end of an alternative: its saved cells, then the words named in [`Field`] in reverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(super) struct Alternative(pub Place);
+pub(super) struct Alternative(pub Pointer);
 
 #[derive(Clone, Copy)]
 enum Field {
@@ -65,7 +65,7 @@ enum Field {
 #[derive(Clone, Copy)]
 pub(super) struct Snapshot {
     pub heap_top: Cell,
-    pub trail_top: Place,
+    pub trail_top: Pointer,
     pub frame: Frame,
     pub continuation: Ip,
 }
@@ -74,7 +74,7 @@ impl Alternative {
     pub const HEADER_WORDS: usize = Field::Protected as usize;
 
     /// The alternative at the bottom of an arena, which is its own predecessor.
-    pub fn first(arena: Place, code: Ip, snapshot: Snapshot) -> Self {
+    pub fn first(arena: Pointer, code: Ip, snapshot: Snapshot) -> Self {
         let first = Self(arena.up(Self::HEADER_WORDS));
         first.fill(first, code, snapshot, snapshot.frame);
         first
@@ -100,7 +100,7 @@ impl Alternative {
     }
 
     #[inline(always)]
-    fn field(self, field: Field) -> Place {
+    fn field(self, field: Field) -> Pointer {
         self.0.down(field as usize)
     }
 
@@ -136,7 +136,7 @@ impl Alternative {
     }
 
     /// Follows a collection.
-    pub fn set_tops(self, heap_top: Cell, trail_top: Place) {
+    pub fn set_tops(self, heap_top: Cell, trail_top: Pointer) {
         self.field(Field::HeapTop).write(heap_top);
         self.field(Field::TrailTop).write(trail_top);
     }
@@ -148,7 +148,7 @@ impl Alternative {
     }
 
     #[inline(always)]
-    pub fn cell(self, position: usize) -> Place {
+    pub fn cell(self, position: usize) -> Pointer {
         self.0.down(Self::HEADER_WORDS + 1 + position)
     }
 

@@ -1,8 +1,9 @@
 //! Prolog's exceptions. A throw is a cut to the alternative of the innermost `catch`, whose barrier
 //! is on [`Root::Catcher`], and then a failure. The code of that alternative takes the ball.
 
+use super::Machine;
 use super::threaded::Ip;
-use super::{Detached, Machine, Root, Run, Stop};
+use crate::heap::{Detached, Root, Run, Stop};
 
 impl Machine {
     /// The ball, if the alternative being taken is that of a `catch`, for a throw.
@@ -17,14 +18,14 @@ impl Machine {
 
     /// Sends an error to the innermost active `catch`, or gives it back if there is none for it.
     pub(super) fn throw(&mut self, stop: Stop) -> Run<Ip> {
-        let catcher = self.store.root(Root::Catcher);
+        let catcher = self.heap.root(Root::Catcher);
         let to_ball = self.image.natives.ball;
-        self.store.drop_scratch();
+        self.heap.drop_scratch();
         self.ball = Some(match (stop, to_ball) {
             (Stop::Throw(ball), _) if catcher.is_int() => ball,
             (Stop::Fault(fault), Some(to_ball)) => {
                 let ball = to_ball(self, &fault)?;
-                let thrown = Stop::Throw(self.store.detach(ball)?);
+                let thrown = Stop::Throw(self.heap.detach(ball)?);
                 return self.throw(thrown);
             }
             (uncaught, _) => return Err(Box::new(uncaught)),

@@ -7,9 +7,10 @@
 
 use std::sync::Arc;
 
+use crate::heap::{Charge, Run};
 use crate::ir::Functor;
+use crate::machine::Machine;
 use crate::machine::observe::{Activity, Call, Event, FrameHeight, NativeStack, Observer};
-use crate::machine::{Charge, Machine, Run};
 use crate::source::{Sources, Span};
 
 /// How far back a last call looks for a record to share.
@@ -172,7 +173,7 @@ impl<L: Listener> Calls<L> {
 
     fn count_memory(&mut self, machine: &Machine) {
         let bytes = size_of_val(&*self.records) + size_of_val(&*self.alternatives);
-        let (charged, charge) = self.charge.get_or_insert_with(|| (0, machine.charge(0)));
+        let (charged, charge) = self.charge.get_or_insert_with(|| (0, machine.heap.charge(0)));
         if bytes > *charged {
             charge.add(bytes - std::mem::replace(charged, bytes));
         }

@@ -8,8 +8,9 @@ use hashbrown::HashMap;
 
 use super::calls::Listener;
 use super::stacks::{Predicate, StackId, Stacks};
+use crate::heap::{Fault, Run};
+use crate::machine::Machine;
 use crate::machine::observe::{Call, NativeStack, Trampoline, Trampolines};
-use crate::machine::{Fault, Machine, Run};
 
 pub struct PerfMap {
     file: File,

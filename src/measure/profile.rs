@@ -7,8 +7,9 @@ use std::time::Duration;
 use super::calls::{Fate, Listener};
 use super::sampler::{Sampler, Samples};
 use super::stacks::{StackId, Stacks};
+use crate::heap::Run;
+use crate::machine::Machine;
 use crate::machine::observe::{Activity, Call};
-use crate::machine::{Machine, Run};
 use crate::source::Location;
 
 /// How stacks name the collector.

@@ -4,9 +4,10 @@ use std::{fmt, io};
 
 use super::calls::Listener;
 use super::stacks::is_built_in;
+use crate::heap::{Cell, Charge, Root, Run, Stop, View};
 use crate::ir::{Functor, Symbol, Symbols};
+use crate::machine::Machine;
 use crate::machine::observe::Call;
-use crate::machine::{Cell, Charge, Machine, Root, Run, Stop, View};
 use crate::source::{Location, Sources, Span};
 
 /// How many subterms of each argument are shown.
@@ -142,18 +143,18 @@ impl Listener for Tracer {
 
     fn call(&mut self, machine: &mut Machine, caller: &Traced, call: &Call) -> Run<Traced> {
         let place = call.place.or(caller.place);
-        if !self.is_chosen(&machine.symbols, call.predicate) {
+        if !self.is_chosen(&machine.heap.symbols, call.predicate) {
             return Ok(Traced { depth: caller.depth, place, ..Traced::default() });
         }
         let (depth, goal) = (caller.depth + 1, machine.goal_of(call)?);
         unwind_to(machine, caller.depth)?;
         // A new link in the chain that `unwind_to` reads.
-        let parts = [Cell::small(depth as i64), goal, machine.root(Root::Traced)];
-        let entry = machine.app(Symbol::NIL, &parts)?;
-        machine.set_root(Root::Traced, entry)?;
+        let parts = [Cell::small(depth as i64), goal, machine.heap.root(Root::Traced)];
+        let entry = machine.heap.app(Symbol::NIL, &parts)?;
+        machine.heap.set_root(Root::Traced, entry)?;
         let text = goal_text(machine, goal)?;
         self.show(Port::Call, depth, &text, place)?;
-        let charge = machine.charge(text.capacity());
+        let charge = machine.heap.charge(text.capacity());
         let is_built_in = is_built_in(&machine.image().program, call.predicate);
         Ok(Traced { depth, place, text: Some((text, charge)), is_built_in })
     }
@@ -197,43 +198,43 @@ impl Listener for Tracer {
 /// heap, so that the collector follows them and backtracking brings them back.
 fn unwind_to(machine: &mut Machine, depth: usize) -> Run<Option<Cell>> {
     loop {
-        let entry = machine.root(Root::Traced);
-        let View::App(_, parts) = machine.view(entry)? else { return Ok(None) };
+        let entry = machine.heap.root(Root::Traced);
+        let View::App(_, parts) = machine.heap.view(entry)? else { return Ok(None) };
         let Some([own_depth, goal, outer]) = parts.exactly() else { return Ok(None) };
-        if matches!(machine.view(own_depth)?, View::Int(own) if own as usize <= depth) {
+        if matches!(machine.heap.view(own_depth)?, View::Int(own) if own as usize <= depth) {
             return Ok(Some(goal));
         }
-        machine.set_root(Root::Traced, outer)?;
+        machine.heap.set_root(Root::Traced, outer)?;
     }
 }
 
 /// The cost of a line does not depend on the size of the goal's arguments.
 fn goal_text(machine: &mut Machine, goal: Cell) -> Run<String> {
-    let View::App(name, arguments) = machine.view(goal)? else { return Ok(machine.excerpt(goal)) };
+    let View::App(name, arguments) = machine.heap.view(goal)? else { return Ok(machine.excerpt(goal)) };
     let shown = arguments.map(|argument| {
         let mut room = SHOWN_SUBTERMS;
         abridge(machine, argument, &mut room)
     });
     let shown = shown.collect::<Run<Vec<Cell>>>()?;
-    let goal = machine.app(name, &shown)?;
+    let goal = machine.heap.app(name, &shown)?;
     Ok(machine.excerpt(goal))
 }
 
 /// A copy of the term with `...` for all but its first `room` subterms, which bounds the recursion.
 fn abridge(machine: &mut Machine, term: Cell, room: &mut usize) -> Run<Cell> {
     if *room == 0 {
-        return Ok(Cell::symbol(machine.symbols.intern("...")));
+        return Ok(Cell::symbol(machine.heap.symbols.intern("...")));
     }
     *room -= 1;
-    let (head, arguments) = match machine.view(term)? {
+    let (head, arguments) = match machine.heap.view(term)? {
         View::Cons(item, rest) => {
             let item = abridge(machine, item, room)?;
             let rest = abridge(machine, rest, room)?;
-            return machine.cons(item, rest);
+            return machine.heap.cons(item, rest);
         }
         View::Lambda(name, body) => {
             let body = abridge(machine, body, room)?;
-            return machine.lambda(name, body);
+            return machine.heap.lambda(name, body);
         }
         View::App(name, arguments) if !arguments.is_empty() => (Cell::symbol(name), arguments),
         View::Name(name, arguments) if !arguments.is_empty() => (Cell::name(name), arguments),
@@ -241,5 +242,5 @@ fn abridge(machine: &mut Machine, term: Cell, room: &mut usize) -> Run<Cell> {
     };
     let shown = arguments.take(*room + 1).map(|argument| abridge(machine, argument, room));
     let shown = shown.collect::<Run<Vec<Cell>>>()?;
-    machine.apply(head, &shown)
+    machine.heap.apply(head, &shown)
 }

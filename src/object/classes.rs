@@ -94,7 +94,7 @@ impl CompiledGoal {
             let mut value = Value::default();
             let conclusion = export(machine, self.query.query.variables.len() - 1, &mut value)?;
             let (solution, mut proof) =
-                Solution::read(machine, driver.words, &value, conclusion, &self.variables)?;
+                Solution::read(&mut machine.heap, driver.words, &value, conclusion, &self.variables)?;
             Ok(proof.pop().map(|term| Proof { term, solution }))
         })
     }

@@ -5,8 +5,8 @@ use hashbrown::{HashMap, HashSet};
 use super::driver::malformed;
 use super::library::Words;
 use super::{Name, Shape, Term};
+use crate::heap::{Heap, Run};
 use crate::ir::{Node, NodeId, Symbol, Value};
-use crate::machine::{Run, Store};
 use crate::source::deeper;
 
 /// About what one node of a [`Term`] takes. Sharing in an answer is lost, so the memory limit must count it.
@@ -64,7 +64,7 @@ impl VariableNames {
 
 /// Reads the terms of one answer, with the same names for variables and binders in all.
 pub(super) struct Decoder<'a> {
-    store: &'a mut Store,
+    heap: &'a mut Heap,
     pub words: Words,
     pub value: &'a Value,
     pub variables: &'a mut VariableNames,
@@ -81,16 +81,11 @@ pub(super) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub fn new(
-        store: &'a mut Store,
-        words: Words,
-        value: &'a Value,
-        variables: &'a mut VariableNames,
-    ) -> Self {
+    pub fn new(heap: &'a mut Heap, words: Words, value: &'a Value, variables: &'a mut VariableNames) -> Self {
         let constants =
             nodes(value).filter_map(|node| if let Node::Str(text) = node { Some(&**text) } else { None });
         Self {
-            store,
+            heap,
             words,
             value,
             variables,
@@ -125,7 +120,7 @@ impl<'a> Decoder<'a> {
     /// Reads a term. If it is a variable, `last` is one more name in its scope.
     fn applied(&mut self, node: NodeId, last: Option<Term>) -> Run<Term> {
         self.nodes_made += 1;
-        self.store.tick_holding(self.nodes_made * NODE_BYTES)?;
+        self.heap.tick_holding(self.nodes_made * NODE_BYTES)?;
         let value = self.value;
         let (head, arguments) = match value[node] {
             Node::Name(number) => return self.scope.get(&number).cloned().ok_or_else(malformed),

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::library::Words;
+use crate::heap::{Cell, Fault, Run, Stop};
 use crate::ir::{self, Limits, NodeId, Symbol, TermKind, Value};
-use crate::machine::{Cell, Fault, Image, Machine, PreparedQuery, Run, RunError, Stop};
+use crate::machine::{Image, Machine, PreparedQuery, RunError};
 use crate::source::Span;
 
 /// What becomes of an equation such as `f 1 2 = X 2`, whose one side is a variable applied to
@@ -94,7 +95,7 @@ impl Runner<'_> {
             machine.start(goal, limits)?;
             for (number, input) in inputs(machine)?.into_iter().enumerate() {
                 let variable = machine.query_variable(number).ok_or_else(malformed)?;
-                machine.unify(variable, input)?;
+                machine.heap.unify(variable, input)?;
             }
             Ok(())
         })
@@ -109,7 +110,7 @@ impl Runner<'_> {
 /// Adds the value of one of the goal's variables to `value`.
 pub(super) fn export(machine: &mut Machine, variable: usize, value: &mut Value) -> Run<NodeId> {
     let variable = machine.query_variable(variable).ok_or_else(malformed)?;
-    machine.export(variable, value)
+    machine.heap.export(variable, value)
 }
 
 /// This Rust and the Elpi of the library disagree about the shape of a term.

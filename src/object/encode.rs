@@ -5,11 +5,11 @@ use hashbrown::HashMap;
 use super::instances::Prefix;
 use super::library::Words;
 use super::{Name, Shape, Term};
-use crate::machine::{Cell, Run, Store};
+use crate::heap::{Cell, Heap, Run};
 use crate::source::deeper;
 
 pub(super) struct Encoder<'a> {
-    pub store: &'a mut Store,
+    pub heap: &'a mut Heap,
     words: Words,
     /// The machine's name for each enclosing abstraction.
     bound: HashMap<Name, u32>,
@@ -22,27 +22,20 @@ pub(super) struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(store: &'a mut Store, words: Words) -> Self {
-        Self {
-            store,
-            words,
-            bound: HashMap::new(),
-            depth: 0,
-            meanings: HashMap::new(),
-            variables: Vec::new(),
-        }
+    pub fn new(heap: &'a mut Heap, words: Words) -> Self {
+        Self { heap, words, bound: HashMap::new(), depth: 0, meanings: HashMap::new(), variables: Vec::new() }
     }
 
     pub fn list<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Run<Cell> {
         let items = terms.into_iter().map(|term| deeper(|| self.term(term))).collect::<Run<Vec<_>>>()?;
-        self.store.list(&items, Cell::NIL)
+        self.heap.list(&items, Cell::NIL)
     }
 
     pub fn variable(&mut self, name: &Name) -> Run<Cell> {
         if let Some(&meaning) = self.meanings.get(name) {
             return Ok(meaning);
         }
-        let variable = self.store.variable_at(0)?;
+        let variable = self.heap.variable_at(0)?;
         self.meanings.insert(name.clone(), variable);
         self.variables.push(name.clone());
         Ok(variable)
@@ -57,21 +50,21 @@ impl<'a> Encoder<'a> {
             }
         }
         let arguments = self.list(arguments)?;
-        let atom = self.store.app(self.words.atom, &[arguments, Cell::NIL])?;
+        let atom = self.heap.app(self.words.atom, &[arguments, Cell::NIL])?;
         (0..std::mem::take(&mut self.depth)).try_rfold(atom, |atom, number| {
-            let function = self.store.lambda(number, atom)?;
-            self.store.app(self.words.bind, &[function])
+            let function = self.heap.lambda(number, atom)?;
+            self.heap.app(self.words.bind, &[function])
         })
     }
 
     /// The list of the variables that were made.
     pub fn variable_list(&mut self) -> Run<Cell> {
         let variables: Vec<Cell> = self.variables.iter().map(|name| self.meanings[name]).collect();
-        self.store.list(&variables, Cell::NIL)
+        self.heap.list(&variables, Cell::NIL)
     }
 
     fn term(&mut self, term: &Term) -> Run<Cell> {
-        self.store.tick()?;
+        self.heap.tick()?;
         let (constructor, part) = match term.shape() {
             Shape::Variable(name) => return self.variable(name),
             Shape::Scoped(name, scope) => {
@@ -79,14 +72,14 @@ impl<'a> Encoder<'a> {
             }
             Shape::Name(name) => match self.bound.get(name) {
                 Some(&number) => return Ok(Cell::name(number)),
-                None => (self.words.con, self.store.string(name)?),
+                None => (self.words.con, self.heap.string(name)?),
             },
             Shape::Apply(head, arguments) => {
                 (self.words.app, self.list([head].into_iter().chain(arguments))?)
             }
             Shape::Lambda(name, body) => (self.words.lam, self.abstraction(name, body)?),
         };
-        self.store.app(constructor, &[part])
+        self.heap.app(constructor, &[part])
     }
 
     fn abstraction(&mut self, name: &Name, body: &Term) -> Run<Cell> {
@@ -99,6 +92,6 @@ impl<'a> Encoder<'a> {
             Some(outer) => self.bound.insert(name.clone(), outer),
             None => self.bound.remove(name),
         };
-        self.store.lambda(number, body)
+        self.heap.lambda(number, body)
     }
 }

@@ -8,8 +8,8 @@ use super::decode::{Decoder, VariableNames, items, parts};
 use super::driver::malformed;
 use super::library::Words;
 use super::{Equation, Name, Shape, Term};
+use crate::heap::{Heap, Run};
 use crate::ir::{Node, NodeId, Value};
-use crate::machine::{Run, Store};
 
 /// A stage of a run. In its terms `F/2` is the variable `F` taking two arguments, and `?1` is a
 /// variable that compiling or pruning made.
@@ -107,11 +107,11 @@ impl<'a> Explainer<'a> {
         Self { words, variables, names: VariableNames::new("?", variables), unassigned: Vec::new() }
     }
 
-    pub fn event(&mut self, store: &mut Store, value: &Value, event: NodeId, step: usize) -> Run<Event> {
-        if step == 0 { self.compiled(store, value, event) } else { self.stepped(store, value, event, step) }
+    pub fn event(&mut self, heap: &mut Heap, value: &Value, event: NodeId, step: usize) -> Run<Event> {
+        if step == 0 { self.compiled(heap, value, event) } else { self.stepped(heap, value, event, step) }
     }
 
-    fn compiled(&mut self, store: &mut Store, value: &Value, event: NodeId) -> Run<Event> {
+    fn compiled(&mut self, heap: &mut Heap, value: &Value, event: NodeId) -> Run<Event> {
         let (_, [sides, entries, links, known]) = parts(value, event)?;
         let number = |node| bare_variable(value, node).ok_or_else(malformed);
         let mut mapping = Vec::new();
@@ -128,7 +128,7 @@ impl<'a> Explainer<'a> {
             mapping.iter_mut().filter(|it| it.0 == name).for_each(|it| it.1.push(*arity as usize));
         }
 
-        let mut decoder = Decoder::new(store, self.words, value, &mut self.names);
+        let mut decoder = Decoder::new(heap, self.words, value, &mut self.names);
         let sides = decoder.terms(items(value, sides))?;
         let equations =
             sides.chunks_exact(2).map(|it| Equation { left: it[0].clone(), right: it[1].clone() });
@@ -141,7 +141,7 @@ impl<'a> Explainer<'a> {
         Ok(Event::Compiled { equations: equations.collect(), mapping, links })
     }
 
-    fn stepped(&mut self, store: &mut Store, value: &Value, event: NodeId, step: usize) -> Run<Event> {
+    fn stepped(&mut self, heap: &mut Heap, value: &Value, event: NodeId, step: usize) -> Run<Event> {
         let (_, [links, known]) = parts(value, event)?;
         let (mut seen, mut news) = (HashSet::new(), Vec::new());
         for (slot, node) in self.unassigned.iter_mut().zip(items(value, known)) {
@@ -152,7 +152,7 @@ impl<'a> Explainer<'a> {
                 _ => news.extend(slot.take().map(|name| (name, node))),
             }
         }
-        let mut decoder = Decoder::new(store, self.words, value, &mut self.names);
+        let mut decoder = Decoder::new(heap, self.words, value, &mut self.names);
         let assigned =
             news.into_iter().map(|(name, node)| read_assignment(&mut decoder, name, Vec::new(), node));
         let assigned = assigned.collect::<Run<_>>()?;

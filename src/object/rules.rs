@@ -19,8 +19,9 @@ use super::driver::{compile_atoms, export, malformed};
 use super::encode::Encoder;
 use super::instances::{Formula, Prefix};
 use super::{Driver, Name, Policy, Runner};
+use crate::heap::{Cell, Run};
 use crate::ir::{Node, NodeId, Symbol, Term, TermKind, Value};
-use crate::machine::{Cell, Run, RunError};
+use crate::machine::RunError;
 use crate::source::{Span, deeper};
 
 /// A rule, but for the head of its proof.
@@ -210,10 +211,10 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         let words = self.driver.words;
         let mut names = Vec::new();
         self.runner.start(&self.driver.compile_atoms, |machine| {
-            let mut encoder = Encoder::new(machine, words);
+            let mut encoder = Encoder::new(&mut machine.heap, words);
             for (name, meaning) in &self.meanings {
                 if let &Meaning::Name(level) = meaning {
-                    let outer = encoder.store.app(words.outer, &[Cell::small(level.into())])?;
+                    let outer = encoder.heap.app(words.outer, &[Cell::small(level.into())])?;
                     encoder.meanings.insert(name.clone(), outer);
                 }
             }
@@ -224,7 +225,7 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
                     Prefix::Given(premise) => atoms.push(encoder.atom(&premise.prefix, &premise.arguments)?),
                 }
             }
-            let inputs = [encoder.variable_list()?, encoder.store.list(&atoms, Cell::NIL)?];
+            let inputs = [encoder.variable_list()?, encoder.heap.list(&atoms, Cell::NIL)?];
             names = encoder.variables;
             Ok(inputs)
         })?;

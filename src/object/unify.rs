@@ -8,8 +8,9 @@ use super::encode::Encoder;
 use super::explain::Explainer;
 use super::library::Words;
 use super::{Driver, Equation, Event, Name, Policy, Runner, Term};
+use crate::heap::{Cell, Heap, Run};
 use crate::ir::{Node, NodeId, Value};
-use crate::machine::{Cell, Run, RunError, Store};
+use crate::machine::RunError;
 
 /// How a list of equations ends.
 #[derive(Clone, Debug)]
@@ -62,7 +63,7 @@ impl Solution {
     /// Reads the library's `concluded`, whose first terms are the values of `variables`, and also gives
     /// the terms after those.
     pub(super) fn read(
-        store: &mut Store,
+        heap: &mut Heap,
         words: Words,
         value: &Value,
         conclusion: NodeId,
@@ -81,7 +82,7 @@ impl Solution {
                 _ => assigned.push((name, node)),
             }
         }
-        let mut decoder = Decoder::new(store, words, value, &mut names);
+        let mut decoder = Decoder::new(heap, words, value, &mut names);
         let others = decoder.terms(terms)?;
         let bindings = assigned.into_iter().map(|(name, node)| Ok((name.clone(), decoder.term(node)?)));
         let bindings = bindings.collect::<Run<_>>()?;
@@ -104,7 +105,7 @@ pub fn unify(
     let (words, mut variables) = (driver.words, Vec::new());
     let explains = if observer.is_some() { words.yes } else { words.no };
     runner.start(&driver.solve, |machine| {
-        let mut encoder = Encoder::new(machine, words);
+        let mut encoder = Encoder::new(&mut machine.heap, words);
         let sides = encoder.list(equations.iter().flat_map(|it| [&it.left, &it.right]))?;
         let variable_list = encoder.variable_list()?;
         variables = encoder.variables;
@@ -119,13 +120,13 @@ pub fn unify(
         let is = |kind| matches!(value[event], Node::App(head, _) if head == kind);
         if !is(words.compiled) && !is(words.stepped) {
             let (solution, _) =
-                runner.work(|machine| Solution::read(machine, words, &value, event, &variables))?;
+                runner.work(|machine| Solution::read(&mut machine.heap, words, &value, event, &variables))?;
             let outcome = if solution.waiting.is_empty() { Outcome::Solved } else { Outcome::Suspended };
             return Ok(outcome(solution));
         }
         steps += usize::from(is(words.stepped));
         if let Some(observer) = &mut observer {
-            observer(runner.work(|machine| explainer.event(machine, &value, event, steps))?);
+            observer(runner.work(|machine| explainer.event(&mut machine.heap, &value, event, steps))?);
         }
     }
     Ok(Outcome::FailsAt(steps + 1))

@@ -4,8 +4,9 @@ use std::any::Any;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::heap::{Cell, Fault, Object, Run, Stop, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Fault, Machine, Object, Run, Stop, View};
+use crate::machine::Machine;
 
 /// The error for a term that is not what a native takes.
 #[cold]
@@ -17,26 +18,26 @@ pub fn wrong(view: View, found: Cell, expected: &'static str) -> Box<Stop> {
 }
 
 pub fn integer(machine: &mut Machine, term: Cell) -> Run<i64> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::Int(value) => Ok(value),
         view => Err(wrong(view, term, "an integer")),
     }
 }
 
-/// A cell for [`crate::machine::Store::text`].
+/// A cell for [`crate::heap::Heap::text`].
 pub fn string_cell(machine: &mut Machine, term: Cell) -> Run<Cell> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::Str(string) => Ok(string),
         view => Err(wrong(view, term, "a string")),
     }
 }
 
 pub fn string(machine: &mut Machine, term: Cell) -> Run<String> {
-    string_cell(machine, term).map(|string| machine.text(string).to_owned())
+    string_cell(machine, term).map(|string| machine.heap.text(string).to_owned())
 }
 
 pub fn strings(machine: &mut Machine, list: Cell) -> Run<Vec<String>> {
-    machine.items(list)?.into_iter().map(|item| string(machine, item)).collect()
+    machine.heap.items(list)?.into_iter().map(|item| string(machine, item)).collect()
 }
 
 /// The native value that a term stands for.
@@ -45,15 +46,15 @@ pub fn object<T: Any + Send + Sync>(
     term: Cell,
     expected: &'static str,
 ) -> Run<Arc<T>> {
-    let view = machine.view(term)?;
-    let found = if let View::Object(number) = view { machine.object(number) } else { None };
+    let view = machine.heap.view(term)?;
+    let found = if let View::Object(number) = view { machine.heap.object(number) } else { None };
     found.and_then(|object| object.value.clone().downcast().ok()).ok_or_else(|| wrong(view, term, expected))
 }
 
 /// A term that stands for a native value, of the type named `kind`.
 pub fn new_object(machine: &mut Machine, kind: &str, value: Arc<dyn Any + Send + Sync>) -> Cell {
-    let kind = machine.symbols.intern(kind);
-    machine.wrap(Object { kind, value })
+    let kind = machine.heap.symbols.intern(kind);
+    machine.heap.wrap(Object { kind, value })
 }
 
 pub fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -61,18 +62,18 @@ pub fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 pub fn give_integer(machine: &mut Machine, result: Cell, value: i64) -> Run<bool> {
-    let value = machine.int(value)?;
-    machine.unify(result, value)
+    let value = machine.heap.int(value)?;
+    machine.heap.unify(result, value)
 }
 
 pub fn give_string(machine: &mut Machine, result: Cell, text: &str) -> Run<bool> {
-    let text = machine.string(text)?;
-    machine.unify(result, text)
+    let text = machine.heap.string(text)?;
+    machine.heap.unify(result, text)
 }
 
 pub fn give_list(machine: &mut Machine, result: Cell, items: &[Cell]) -> Run<bool> {
-    let list = machine.list(items, Cell::NIL)?;
-    machine.unify(result, list)
+    let list = machine.heap.list(items, Cell::NIL)?;
+    machine.heap.unify(result, list)
 }
 
 pub fn give_strings(
@@ -80,7 +81,7 @@ pub fn give_strings(
     result: Cell,
     texts: impl IntoIterator<Item: AsRef<str>>,
 ) -> Run<bool> {
-    let items = texts.into_iter().map(|text| machine.string(text.as_ref())).collect::<Run<Vec<_>>>()?;
+    let items = texts.into_iter().map(|text| machine.heap.string(text.as_ref())).collect::<Run<Vec<_>>>()?;
     give_list(machine, result, &items)
 }
 
@@ -92,11 +93,11 @@ pub fn give_outcome<T>(
     give: impl FnOnce(&mut Machine, T) -> Run<bool>,
 ) -> Run<bool> {
     match outcome {
-        Ok(value) => Ok(give(machine, value)? && machine.unify(diagnostic, Cell::symbol(Symbol::OK))?),
+        Ok(value) => Ok(give(machine, value)? && machine.heap.unify(diagnostic, Cell::symbol(Symbol::OK))?),
         Err(cause) => {
-            let message = machine.string(&explain(subject, &cause))?;
-            let error = machine.app(Symbol::ERROR, &[message])?;
-            machine.unify(diagnostic, error)
+            let message = machine.heap.string(&explain(subject, &cause))?;
+            let error = machine.heap.app(Symbol::ERROR, &[message])?;
+            machine.heap.unify(diagnostic, error)
         }
     }
 }

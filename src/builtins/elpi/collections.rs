@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use super::arguments::{give_integer, give_list, wrong};
 use super::definition::{Builtin, check, function};
 use super::tree::{self, EMPTY, Entry, Kept, NO_VALUE, Way};
+use crate::heap::{Cell, Fault, Run, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Fault, Machine, Run, View};
+use crate::machine::Machine;
 
 /// What the library's maps and sets with a chosen order are made of.
 pub fn ordered() -> Vec<Builtin> {
@@ -16,10 +17,10 @@ pub fn ordered() -> Vec<Builtin> {
             "func std.tree.private.root any -> any, any, any",
             "The top key and its two sides.",
             |machine, [tree, key, left, right]| {
-                let Some(node) = tree::open(machine, tree)? else { return Ok(false) };
-                Ok(machine.unify(key, node.entry.key)?
-                    && machine.unify(left, node.sides[0])?
-                    && machine.unify(right, node.sides[1])?)
+                let Some(node) = tree::open(&mut machine.heap, tree)? else { return Ok(false) };
+                Ok(machine.heap.unify(key, node.entry.key)?
+                    && machine.heap.unify(left, node.sides[0])?
+                    && machine.heap.unify(right, node.sides[1])?)
             },
         ),
         check(
@@ -27,7 +28,7 @@ pub fn ordered() -> Vec<Builtin> {
             "The key is there.",
             |machine, [turns, key, tree]| {
                 let way = chosen_way(machine, turns, key)?;
-                Ok(tree::find(machine, tree, way)?.is_some())
+                Ok(tree::find(&mut machine.heap, tree, way)?.is_some())
             },
         ),
         function(
@@ -82,13 +83,14 @@ pub fn ordered() -> Vec<Builtin> {
 pub fn keyed() -> Vec<Builtin> {
     let algebra = |kept| {
         move |machine: &mut Machine, [first, second, result]: [Cell; 3]| {
-            let combined = tree::combine(machine, first, second, kept)?;
-            machine.unify(result, combined)
+            let combined = tree::combine(&mut machine.heap, first, second, kept)?;
+            machine.heap.unify(result, combined)
         }
     };
     let extreme = |end| {
         move |machine: &mut Machine, [set, key]: [Cell; 2]| {
-            tree::extreme(machine, set, end)?.map_or(Ok(false), |entry| machine.unify(key, entry.key))
+            tree::extreme(&mut machine.heap, set, end)?
+                .map_or(Ok(false), |entry| machine.heap.unify(key, entry.key))
         }
     };
     vec![
@@ -155,7 +157,7 @@ pub fn keyed() -> Vec<Builtin> {
             "func std.KEY.set.equal std.KEY.set, std.KEY.set",
             "They have the same elements.",
             |machine, [first, second]| {
-                Ok(tree::count(machine, first)? == tree::count(machine, second)?
+                Ok(tree::count(&mut machine.heap, first)? == tree::count(&mut machine.heap, second)?
                     && subset(machine, [first, second])?)
             },
         ),
@@ -181,8 +183,8 @@ pub fn keyed() -> Vec<Builtin> {
 
 /// The way to a key of a `std.KEY` map or set, which must be ground.
 fn standard_way(machine: &mut Machine, key: Cell) -> Run<Way> {
-    let key = machine.reduce(key)?;
-    if machine.is_known_ground(key) || machine.is_ground(key)? {
+    let key = machine.heap.reduce(key)?;
+    if machine.heap.is_known_ground(key) || machine.heap.is_ground(key)? {
         Ok(Way::Compare(key))
     } else {
         Err(Fault::Unbound("a key").into())
@@ -191,40 +193,41 @@ fn standard_way(machine: &mut Machine, key: Cell) -> Run<Way> {
 
 /// `some Turns`, or `none` for the standard order.
 fn chosen_way(machine: &mut Machine, turns: Cell, key: Cell) -> Run<Way> {
-    Ok(match machine.view(turns)? {
+    Ok(match machine.heap.view(turns)? {
         View::App(Symbol::SOME, mut turns) => Way::Turns(turns.next().unwrap_or(Cell::NIL)),
-        _ => Way::Compare(machine.reduce(key)?),
+        _ => Way::Compare(machine.heap.reduce(key)?),
     })
 }
 
 fn empty(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
-    machine.unify(result, EMPTY)
+    machine.heap.unify(result, EMPTY)
 }
 
 fn contains(machine: &mut Machine, [key, tree]: [Cell; 2]) -> Run<bool> {
     let way = standard_way(machine, key)?;
-    Ok(tree::find(machine, tree, way)?.is_some())
+    Ok(tree::find(&mut machine.heap, tree, way)?.is_some())
 }
 
 fn get(machine: &mut Machine, way: Way, tree: Cell, value: Cell) -> Run<bool> {
-    tree::find(machine, tree, way)?.map_or(Ok(false), |entry| machine.unify(value, entry.value))
+    tree::find(&mut machine.heap, tree, way)?
+        .map_or(Ok(false), |entry| machine.heap.unify(value, entry.value))
 }
 
 fn put(machine: &mut Machine, way: Way, [key, value, tree, result]: [Cell; 4]) -> Run<bool> {
-    let entry = Entry { key: machine.reduce(key)?, value: machine.reduce(value)? };
-    let grown = tree::alter(machine, tree, way, |_| Some(entry))?;
-    machine.unify(result, grown)
+    let entry = Entry { key: machine.heap.reduce(key)?, value: machine.heap.reduce(value)? };
+    let grown = tree::alter(&mut machine.heap, tree, way, |_| Some(entry))?;
+    machine.heap.unify(result, grown)
 }
 
 fn insert(machine: &mut Machine, way: Way, [key, tree, result]: [Cell; 3]) -> Run<bool> {
-    let entry = Entry { key: machine.reduce(key)?, value: NO_VALUE };
-    let grown = tree::alter(machine, tree, way, |old| old.or(Some(entry)))?;
-    machine.unify(result, grown)
+    let entry = Entry { key: machine.heap.reduce(key)?, value: NO_VALUE };
+    let grown = tree::alter(&mut machine.heap, tree, way, |old| old.or(Some(entry)))?;
+    machine.heap.unify(result, grown)
 }
 
 fn delete(machine: &mut Machine, way: Way, tree: Cell, result: Cell) -> Run<bool> {
-    let shrunk = tree::alter(machine, tree, way, |_| None)?;
-    machine.unify(result, shrunk)
+    let shrunk = tree::alter(&mut machine.heap, tree, way, |_| None)?;
+    machine.heap.unify(result, shrunk)
 }
 
 fn remove(machine: &mut Machine, [key, tree, result]: [Cell; 3]) -> Run<bool> {
@@ -233,26 +236,26 @@ fn remove(machine: &mut Machine, [key, tree, result]: [Cell; 3]) -> Run<bool> {
 }
 
 fn count(machine: &mut Machine, [tree, result]: [Cell; 2]) -> Run<bool> {
-    let count = tree::count(machine, tree)?;
+    let count = tree::count(&mut machine.heap, tree)?;
     give_integer(machine, result, count.into())
 }
 
 fn keys(machine: &mut Machine, [tree, result]: [Cell; 2]) -> Run<bool> {
-    let keys: Vec<Cell> = tree::entries(machine, tree)?.iter().map(|entry| entry.key).collect();
+    let keys: Vec<Cell> = tree::entries(&mut machine.heap, tree)?.iter().map(|entry| entry.key).collect();
     give_list(machine, result, &keys)
 }
 
 fn pairs(machine: &mut Machine, [tree, result]: [Cell; 2]) -> Run<bool> {
-    let entries = tree::entries(machine, tree)?;
+    let entries = tree::entries(&mut machine.heap, tree)?;
     let pairs = entries
         .iter()
-        .map(|entry| machine.app(Symbol::PAIR, &[entry.key, entry.value]))
+        .map(|entry| machine.heap.app(Symbol::PAIR, &[entry.key, entry.value]))
         .collect::<Run<Vec<_>>>()?;
     give_list(machine, result, &pairs)
 }
 
 fn entry_of_pair(machine: &mut Machine, pair: Cell) -> Run<Entry> {
-    let view = machine.view(pair)?;
+    let view = machine.heap.view(pair)?;
     let parts = if let View::App(Symbol::PAIR, parts) = view { parts.exactly() } else { None };
     let [key, value] = parts.ok_or_else(|| wrong(view, pair, "a pair"))?;
     Ok(Entry { key, value })
@@ -264,17 +267,17 @@ fn of_list(
     entry: fn(&mut Machine, Cell) -> Run<Entry>,
 ) -> Run<bool> {
     let entries =
-        machine.items(list)?.into_iter().map(|item| entry(machine, item)).collect::<Run<Vec<_>>>()?;
-    let tree = tree::of_ascending(machine, &entries)?;
-    machine.unify(result, tree)
+        machine.heap.items(list)?.into_iter().map(|item| entry(machine, item)).collect::<Run<Vec<_>>>()?;
+    let tree = tree::of_ascending(&mut machine.heap, &entries)?;
+    machine.heap.unify(result, tree)
 }
 
 fn subset(machine: &mut Machine, [part, whole]: [Cell; 2]) -> Run<bool> {
-    if tree::count(machine, part)? > tree::count(machine, whole)? {
+    if tree::count(&mut machine.heap, part)? > tree::count(&mut machine.heap, whole)? {
         return Ok(false);
     }
-    for entry in tree::entries(machine, part)? {
-        if tree::find(machine, whole, Way::Compare(entry.key))?.is_none() {
+    for entry in tree::entries(&mut machine.heap, part)? {
+        if tree::find(&mut machine.heap, whole, Way::Compare(entry.key))?.is_none() {
             return Ok(false);
         }
     }

@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use super::definition::{Builtin, function, variadic};
 use crate::builtins::text::bounded_text;
+use crate::heap::{Fault, Run, Stop};
 use crate::ir::Value;
 use crate::ir::print::ElpiStyle;
-use crate::machine::{Fault, Machine, Run, Stop};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -29,7 +30,7 @@ fn print_constraints(machine: &mut Machine) -> Run<()> {
     let program = machine.image().program.clone();
     let goals = machine.suspended(&mut value)?;
     let style = ElpiStyle { operators: Some(&program.elpi_operators), ..ElpiStyle::default() };
-    let text = bounded_text(machine, |out| {
+    let text = bounded_text(&mut machine.heap, |out| {
         goals.iter().try_for_each(|goal| {
             out.write_char(' ')?;
             goal.write(out, &program.symbols, &value, style)?;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::heap::{Cell, Run};
 use crate::ir::{Functor, Symbol};
-use crate::machine::{Cell, Machine, Native, Natives, Run};
+use crate::machine::{Machine, Native, Natives};
 
 pub struct Builtin {
     /// A declaration such as `func calc A -> A`: a keyword, the name, and the types.

@@ -7,7 +7,8 @@ use hashbrown::HashMap;
 use regex::Regex;
 
 use super::arguments::string;
-use crate::machine::{Cell, Fault, Machine, Run};
+use crate::heap::{Cell, Fault, Run};
+use crate::machine::Machine;
 
 /// Where in a string a match may start.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -6,9 +6,9 @@ use hashbrown::HashSet;
 
 use super::arguments::{give_list, wrong};
 use super::definition::{Builtin, check, function, variadic};
-use crate::code::Binding;
-use crate::ir::Symbol;
-use crate::machine::{Cell, Fault, Machine, Run, View};
+use crate::heap::{Cell, Fault, Run, View};
+use crate::ir::{Binding, Symbol};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -16,7 +16,7 @@ pub fn builtins() -> Vec<Builtin> {
             "func pattern_match A -> A",
             "Matches a term against a pattern: only the pattern's variables are bound.",
             |machine, [term, pattern]| {
-                machine.unify_as(Binding { matching: true, occurs_check: true }, term, pattern)
+                machine.heap.unify_as(Binding { matching: true, occurs_check: true }, term, pattern)
             },
         ),
         variadic(
@@ -35,7 +35,7 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, arguments| rigid(machine, arguments, "constant", is_constant),
         ),
         function("func names -> list any", "The names in scope, the oldest first.", |machine, [list]| {
-            let names: Vec<Cell> = (0..machine.depth()).map(Cell::name).collect();
+            let names: Vec<Cell> = (0..machine.heap.depth()).map(Cell::name).collect();
             give_list(machine, list, &names)
         }),
         check("func occurs any, any", "The name or constant occurs in the term.", occurs),
@@ -44,12 +44,12 @@ pub fn builtins() -> Vec<Builtin> {
             "func closed_term -> any",
             "The term has no name, and its variables may see none.",
             |machine, [term]| {
-                let closed = machine.variable_at(0)?;
-                machine.unify(closed, term)
+                let closed = machine.heap.variable_at(0)?;
+                machine.heap.unify(closed, term)
             },
         ),
         check("func ground_term any", "The term has no unbound variable.", |machine, [term]| {
-            machine.is_ground(term)
+            machine.heap.is_ground(term)
         }),
         check("func distinct_names list any", "The items are names, all different.", distinct_names),
         function(
@@ -78,8 +78,8 @@ fn wrong_count(predicate: &str) -> Fault {
 
 fn variable(machine: &mut Machine, arguments: &[Cell]) -> Run<bool> {
     match *arguments {
-        [term] => machine.is_flexible(term),
-        [term, head, list] => match machine.as_flexible(term)? {
+        [term] => machine.heap.is_flexible(term),
+        [term, head, list] => match machine.heap.as_flexible(term)? {
             Some((variable, applied_to)) => {
                 unify_spine(machine, [head, list], variable, applied_to.collect())
             }
@@ -96,7 +96,7 @@ fn unify_spine(
     found: Cell,
     arguments: Vec<Cell>,
 ) -> Run<bool> {
-    Ok(machine.unify(head, found)? && give_list(machine, list, &arguments)?)
+    Ok(machine.heap.unify(head, found)? && give_list(machine, list, &arguments)?)
 }
 
 fn is_constant(view: View) -> bool {
@@ -115,19 +115,19 @@ fn spine(view: View) -> Option<(Cell, Vec<Cell>)> {
 /// `name` and `constant`, which differ in the heads that they accept.
 fn rigid(machine: &mut Machine, arguments: &[Cell], predicate: &str, accepts: fn(View) -> bool) -> Run<bool> {
     let (term, head, list) = match *arguments {
-        [term] => return Ok(accepts(machine.view(term)?)),
+        [term] => return Ok(accepts(machine.heap.view(term)?)),
         [term, head, list] => (term, head, list),
         _ => return Err(wrong_count(predicate).into()),
     };
-    let view = machine.view(term)?;
+    let view = machine.heap.view(term)?;
     if matches!(view, View::Variable(..)) {
-        if !accepts(machine.view(head)?) {
+        if !accepts(machine.heap.view(head)?) {
             return Ok(false);
         }
-        let items = machine.items(list)?;
-        let applied = machine.apply(head, &items)?;
-        let applied = machine.reduce(applied)?;
-        return machine.unify(term, applied);
+        let items = machine.heap.items(list)?;
+        let applied = machine.heap.apply(head, &items)?;
+        let applied = machine.heap.reduce(applied)?;
+        return machine.heap.unify(term, applied);
     }
     match spine(view).filter(|_| accepts(view)) {
         Some((found, arguments)) => unify_spine(machine, [head, list], found, arguments),
@@ -136,9 +136,9 @@ fn rigid(machine: &mut Machine, arguments: &[Cell], predicate: &str, accepts: fn
 }
 
 fn occurs(machine: &mut Machine, [atom, term]: [Cell; 2]) -> Run<bool> {
-    let atom = machine.reduce(atom)?;
+    let atom = machine.heap.reduce(atom)?;
     // A name is bound, not free, under a lambda that binds it or a lower one.
-    let level = match machine.view(atom)? {
+    let level = match machine.heap.view(atom)? {
         View::Name(name, arguments) if arguments.is_empty() => Some(name),
         View::App(_, arguments) if arguments.is_empty() => None,
         view => return Err(wrong(view, atom, "a name or a constant")),
@@ -178,14 +178,14 @@ fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) ->
     let mut seen = HashSet::new();
     let mut visits = 0;
     while let Some(term) = pending.pop() {
-        machine.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
-        let term = machine.reduce(term)?;
+        machine.heap.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
+        let term = machine.heap.reduce(term)?;
         visits += 1;
         if visits > SMALL_TERM && !seen.insert(term) {
             continue;
         }
-        let view = machine.view(term)?;
-        match (look(machine.is_known_ground(term), view), view) {
+        let view = machine.heap.view(term)?;
+        match (look(machine.heap.is_known_ground(term), view), view) {
             (Look::Found, _) => return Ok(true),
             (Look::Past, _) => {}
             (_, View::Name(_, parts) | View::App(_, parts) | View::Variable(_, parts)) => {
@@ -200,22 +200,22 @@ fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) ->
 }
 
 fn prune(machine: &mut Machine, [term, names]: [Cell; 2]) -> Run<bool> {
-    let names = machine.items(names)?;
-    let head = machine.variable_at(0)?;
+    let names = machine.heap.items(names)?;
+    let head = machine.heap.variable_at(0)?;
     for &name in &names {
-        match machine.view(name)? {
+        match machine.heap.view(name)? {
             View::Name(_, arguments) if arguments.is_empty() => {}
             view => return Err(wrong(view, name, "a name")),
         }
     }
-    let pruned = machine.apply(head, &names)?;
-    machine.unify(term, pruned)
+    let pruned = machine.heap.apply(head, &names)?;
+    machine.heap.unify(term, pruned)
 }
 
 fn distinct_names(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
     let mut seen = HashSet::new();
-    for item in machine.items(list)? {
-        match machine.view(item)? {
+    for item in machine.heap.items(list)? {
+        match machine.heap.view(item)? {
             View::Name(name, arguments) if arguments.is_empty() && seen.insert(name) => {}
             _ => return Ok(false),
         }
@@ -224,32 +224,32 @@ fn distinct_names(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
 }
 
 fn same_variable(machine: &mut Machine, [left, right]: [Cell; 2]) -> Run<bool> {
-    Ok(match (machine.view(left)?, machine.view(right)?) {
+    Ok(match (machine.heap.view(left)?, machine.heap.view(right)?) {
         (View::Variable(left, _), View::Variable(right, _)) => left == right,
         _ => false,
     })
 }
 
 fn same(machine: &mut Machine, [left, right]: [Cell; 2]) -> Run<bool> {
-    machine.same(left, right)
+    machine.heap.same(left, right)
 }
 
 fn compare(machine: &mut Machine, [left, right, result]: [Cell; 3]) -> Run<bool> {
-    let order = match machine.compare(left, right)? {
+    let order = match machine.heap.compare(left, right)? {
         Ordering::Less => Symbol::LT,
         Ordering::Equal => Symbol::EQ,
         Ordering::Greater => Symbol::GT,
     };
-    machine.unify(result, Cell::symbol(order))
+    machine.heap.unify(result, Cell::symbol(order))
 }
 
 fn primitive(machine: &mut Machine, [term, type_name]: [Cell; 2]) -> Run<bool> {
-    let kind = match machine.view(term)? {
-        View::Int(_) => Some(machine.symbols.intern("int")),
-        View::Float(_) => Some(machine.symbols.intern("float")),
-        View::Str(_) => Some(machine.symbols.intern("string")),
-        View::Object(number) => machine.object(number).map(|object| object.kind),
+    let kind = match machine.heap.view(term)? {
+        View::Int(_) => Some(machine.heap.symbols.intern("int")),
+        View::Float(_) => Some(machine.heap.symbols.intern("float")),
+        View::Str(_) => Some(machine.heap.symbols.intern("string")),
+        View::Object(number) => machine.heap.object(number).map(|object| object.kind),
         _ => None,
     };
-    kind.map_or(Ok(false), |kind| machine.unify(type_name, Cell::literal(kind)))
+    kind.map_or(Ok(false), |kind| machine.heap.unify(type_name, Cell::literal(kind)))
 }

@@ -5,9 +5,10 @@ use std::fmt::Write;
 use super::arguments::give_string;
 use super::definition::{Builtin, function, variadic};
 use crate::builtins::text::bounded_text;
+use crate::heap::{Cell, Run, Stop};
 use crate::ir::Value;
 use crate::ir::print::{self, ElpiStyle};
-use crate::machine::{Cell, Machine, Run, Stop};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -38,14 +39,14 @@ fn print_line(machine: &mut Machine, terms: &[Cell]) -> Run<bool> {
 /// The terms, with a space between them.
 fn show(machine: &mut Machine, terms: &[Cell]) -> Run<String> {
     let mut value = Value::with_room();
-    let roots = terms.iter().map(|&term| machine.export(term, &mut value)).collect::<Run<Vec<_>>>()?;
+    let roots = terms.iter().map(|&term| machine.heap.export(term, &mut value)).collect::<Run<Vec<_>>>()?;
     let program = machine.image().program.clone();
     let style = ElpiStyle {
         operators: Some(&program.elpi_operators),
-        names: machine.depth(),
+        names: machine.heap.depth(),
         ..ElpiStyle::default()
     };
-    bounded_text(machine, |out| {
+    bounded_text(&mut machine.heap, |out| {
         roots.iter().enumerate().try_for_each(|(position, &root)| {
             out.write_str(if position == 0 { "" } else { " " })?;
             print::elpi(out, &program.symbols, &value, root, style)

@@ -3,7 +3,8 @@
 use super::arguments::{give_integer, integer, string};
 use super::definition::{Builtin, function};
 use crate::builtins::chance::{Random, seconds_since_epoch};
-use crate::machine::{Cell, Fault, Machine, Run};
+use crate::heap::{Cell, Fault, Run};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -11,8 +12,8 @@ pub fn builtins() -> Vec<Builtin> {
             "func gettimeofday -> float",
             "The seconds since the start of 1970.",
             |machine, [result]| {
-                let now = machine.float(seconds_since_epoch())?;
-                machine.unify(result, now)
+                let now = machine.heap.float(seconds_since_epoch())?;
+                machine.heap.unify(result, now)
             },
         ),
         function(

@@ -8,7 +8,8 @@ use hashbrown::HashSet;
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::machine::{Cell, Detached, Fault, Machine, Root, Run};
+use crate::heap::{Cell, Detached, Fault, Root, Run};
+use crate::machine::Machine;
 
 type Safe = Mutex<Vec<Detached>>;
 
@@ -16,7 +17,7 @@ pub fn builtins() -> Vec<Builtin> {
     vec![
         function("func new_safe -> safe", "An empty safe.", |machine, [result]| {
             let safe = new_object(machine, "safe", Arc::<Safe>::default());
-            machine.unify(result, safe)
+            machine.heap.unify(result, safe)
         }),
         function(
             "func stash_in_safe safe, A",
@@ -28,8 +29,10 @@ pub fn builtins() -> Vec<Builtin> {
             "What the safe holds, the oldest first.",
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
-                let terms =
-                    locked(&safe).iter().map(|detached| machine.attach(detached)).collect::<Run<Vec<_>>>()?;
+                let terms = locked(&safe)
+                    .iter()
+                    .map(|detached| machine.heap.attach(detached))
+                    .collect::<Run<Vec<_>>>()?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -37,7 +40,7 @@ pub fn builtins() -> Vec<Builtin> {
         function(
             "func findall.private.isolate",
             "Hides the suspended goals until backtracking.",
-            |machine, []| machine.hide_constraints().map(|()| true),
+            |machine, []| machine.heap.hide_constraints().map(|()| true),
         ),
         function("func findall.private.add any", "Keeps a copy of an answer, and fails.", add_answer),
         function(
@@ -50,8 +53,9 @@ pub fn builtins() -> Vec<Builtin> {
 
 fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
-    let closed = if machine.is_ground(term)? { machine.confine(term, 0)? } else { None };
-    let detached = machine.detach(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
+    let closed = if machine.heap.is_ground(term)? { machine.heap.confine(term, 0)? } else { None };
+    let detached =
+        machine.heap.detach(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
     locked(&safe).push(detached);
     Ok(true)
 }
@@ -75,33 +79,33 @@ fn bags(machine: &mut Machine) -> &mut Vec<Bag> {
 }
 
 fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
-    let start = machine.pinned.len();
-    if machine.root(Root::Hypotheses) != Cell::NIL {
+    let start = machine.heap.pinned.len();
+    if machine.heap.root(Root::Hypotheses) != Cell::NIL {
         let own = variables(machine, goal)?;
-        let newest = machine.variable()?;
-        machine.pinned.extend([newest].into_iter().chain(own));
+        let newest = machine.heap.variable()?;
+        machine.heap.pinned.extend([newest].into_iter().chain(own));
     }
-    let own = start..machine.pinned.len();
+    let own = start..machine.heap.pinned.len();
     bags(machine).push(Bag { own, answers: Vec::new() });
     Ok(true)
 }
 
 fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
-    machine.refuse_new_constraints("the goal of `findall`")?;
+    machine.heap.refuse_new_constraints("the goal of `findall`")?;
     let mut bag = bags(machine).pop().unwrap_or_default();
     let mut kept = vec![answer];
     if !bag.own.is_empty() {
         let mut older = variables(machine, answer)?;
-        older.retain(|&variable| variable < machine.pinned[bag.own.start]);
+        older.retain(|&variable| variable < machine.heap.pinned[bag.own.start]);
         if !older.is_empty() {
-            let own: HashSet<&Cell> = machine.pinned[bag.own.clone()].iter().collect();
+            let own: HashSet<&Cell> = machine.heap.pinned[bag.own.clone()].iter().collect();
             kept.extend(older.into_iter().filter(|variable| !own.contains(variable)));
         }
     }
-    let start = machine.pinned.len();
-    machine.pinned.extend(&kept[1..]);
-    let kept = machine.list(&kept, Cell::NIL)?;
-    bag.answers.push((machine.detach(kept)?, start..machine.pinned.len()));
+    let start = machine.heap.pinned.len();
+    machine.heap.pinned.extend(&kept[1..]);
+    let kept = machine.heap.list(&kept, Cell::NIL)?;
+    bag.answers.push((machine.heap.detach(kept)?, start..machine.heap.pinned.len()));
     bags(machine).push(bag);
     Ok(false)
 }
@@ -110,14 +114,14 @@ fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
     let bag = bags(machine).pop().unwrap_or_default();
     let mut answers = Vec::with_capacity(bag.answers.len());
     for (detached, shared) in bag.answers {
-        let kept = machine.attach(&detached)?;
-        let kept = machine.items(kept)?;
+        let kept = machine.heap.attach(&detached)?;
+        let kept = machine.heap.items(kept)?;
         for (&copy, place) in kept[1..].iter().zip(shared) {
-            let original = machine.pinned[place];
-            machine.unify(copy, original)?;
+            let original = machine.heap.pinned[place];
+            machine.heap.unify(copy, original)?;
         }
         answers.push(kept[0]);
     }
-    machine.pinned.truncate(bag.own.start);
+    machine.heap.pinned.truncate(bag.own.start);
     give_list(machine, result, &answers)
 }

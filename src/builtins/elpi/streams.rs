@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex};
 
 use super::arguments::{failure, give_string, granted, integer, locked, new_object, object, string};
 use super::definition::{Builtin, function};
+use crate::heap::{Cell, Charge, Fault, Run, Stop, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Charge, Fault, Machine, Run, Stop, View};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -19,7 +20,7 @@ pub fn builtins() -> Vec<Builtin> {
                 let path = granted(machine, path)?;
                 let file = File::open(&path).map_err(|cause| failure(&path, &cause))?;
                 let stream = reading(machine, file, 0);
-                machine.unify(result, stream)
+                machine.heap.unify(result, stream)
             },
         ),
         function(
@@ -29,7 +30,7 @@ pub fn builtins() -> Vec<Builtin> {
                 let text = string(machine, text)?;
                 let length = text.len();
                 let stream = reading(machine, Cursor::new(text), length);
-                machine.unify(result, stream)
+                machine.heap.unify(result, stream)
             },
         ),
         function(
@@ -131,13 +132,13 @@ fn closed() -> Box<Stop> {
 /// A new stream, whose source holds `bytes` of memory.
 pub fn reading(machine: &mut Machine, source: impl Read + Send + 'static, bytes: usize) -> Cell {
     let reader = Box::new(BufReader::with_capacity(BUFFER_BYTES, source));
-    let source = Source::Own { reader, _charge: machine.charge(BUFFER_BYTES + bytes) };
+    let source = Source::Own { reader, _charge: machine.heap.charge(BUFFER_BYTES + bytes) };
     new_object(machine, "in_stream", Arc::new(Mutex::new(Input { source, peeked: Vec::new() })))
 }
 
 pub fn writing(machine: &mut Machine, sink: impl Write + Send + 'static, process: Option<Child>) -> Cell {
     let sink = Some(BufWriter::with_capacity(BUFFER_BYTES, Box::new(sink) as Box<dyn Write + Send>));
-    let output = Output { sink, process, _charge: machine.charge(BUFFER_BYTES) };
+    let output = Output { sink, process, _charge: machine.heap.charge(BUFFER_BYTES) };
     new_object(machine, "out_stream", Arc::new(Mutex::new(output)))
 }
 
@@ -149,7 +150,7 @@ fn open_for_writing(
     let path = granted(machine, path)?;
     let file = options.create(true).write(true).open(&path);
     let stream = writing(machine, file.map_err(|cause| failure(&path, &cause))?, None);
-    machine.unify(result, stream)
+    machine.heap.unify(result, stream)
 }
 
 pub fn output_of(machine: &mut Machine, stream: Cell) -> Run<Arc<Mutex<Output>>> {
@@ -161,7 +162,7 @@ fn write(
     stream: Cell,
     work: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Run<bool> {
-    match machine.view(stream)? {
+    match machine.heap.view(stream)? {
         View::App(Symbol::STD_OUT, _) => work(&mut machine.world.output).map_err(Stop::Output)?,
         View::App(Symbol::STD_ERR, _) => {
             let world = &mut machine.world;
@@ -177,7 +178,7 @@ fn write(
 }
 
 pub fn close_output(machine: &mut Machine, stream: Cell) -> Run<bool> {
-    if let View::App(Symbol::STD_OUT | Symbol::STD_ERR, _) = machine.view(stream)? {
+    if let View::App(Symbol::STD_OUT | Symbol::STD_ERR, _) = machine.heap.view(stream)? {
         return write(machine, stream, |sink| sink.flush());
     }
     let sink = locked(&*output_of(machine, stream)?).sink.take();
@@ -186,7 +187,7 @@ pub fn close_output(machine: &mut Machine, stream: Cell) -> Run<bool> {
 }
 
 fn input_of(machine: &mut Machine, stream: Cell) -> Run<Arc<Mutex<Input>>> {
-    match machine.view(stream)? {
+    match machine.heap.view(stream)? {
         View::App(Symbol::STD_IN, _) => Ok(machine.solver_state.get::<HostInput>().0.clone()),
         _ => object(machine, stream, "an input stream"),
     }
@@ -239,7 +240,7 @@ fn read(machine: &mut Machine, stream: Cell, extent: Extent) -> Run<String> {
     let mut bytes = std::mem::take(peeked);
     while let missing @ 1.. = extent.missing(&bytes) {
         // The buffer doubles, and is then copied to a string and to the heap.
-        machine.check_room(4 * bytes.len())?;
+        machine.heap.check_room(4 * bytes.len())?;
         let reader: &mut dyn BufRead = match source {
             Source::Own { reader, .. } => reader,
             Source::Closed => return Err(closed()),

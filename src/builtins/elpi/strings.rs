@@ -8,7 +8,8 @@ use super::arguments::{give_string, give_strings, string, string_cell};
 use super::definition::{Builtin, check, function};
 use super::expressions::{Anchor, compiled};
 use crate::builtins::text::bounded_text;
-use crate::machine::{Cell, Machine, Run};
+use crate::heap::{Cell, Run};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -23,7 +24,7 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, [pattern, text]| {
                 let regex = compiled(machine, pattern, Anchor::Start)?;
                 let text = string_cell(machine, text)?;
-                Ok(regex.is_match(machine.text(text)))
+                Ok(regex.is_match(machine.heap.text(text)))
             },
         ),
         function(
@@ -41,11 +42,15 @@ pub fn builtins() -> Vec<Builtin> {
 
 fn concatenate(machine: &mut Machine, [separator, list, result]: [Cell; 3]) -> Run<bool> {
     let separator = string_cell(machine, separator)?;
-    let items =
-        machine.items(list)?.into_iter().map(|item| string_cell(machine, item)).collect::<Run<Vec<_>>>()?;
-    let pieces: Vec<&str> = items.iter().map(|&item| machine.text(item)).collect();
-    let separator = machine.text(separator);
-    machine.check_room(2 * pieces.iter().map(|piece| piece.len() + separator.len()).sum::<usize>())?;
+    let items = machine
+        .heap
+        .items(list)?
+        .into_iter()
+        .map(|item| string_cell(machine, item))
+        .collect::<Run<Vec<_>>>()?;
+    let pieces: Vec<&str> = items.iter().map(|&item| machine.heap.text(item)).collect();
+    let separator = machine.heap.text(separator);
+    machine.heap.check_room(2 * pieces.iter().map(|piece| piece.len() + separator.len()).sum::<usize>())?;
     let joined = pieces.join(separator);
     give_string(machine, result, &joined)
 }
@@ -54,7 +59,7 @@ fn replace(machine: &mut Machine, [pattern, template, text, result]: [Cell; 4]) 
     let regex = compiled(machine, pattern, Anchor::Anywhere)?;
     let template = string(machine, template)?;
     let text = string(machine, text)?;
-    let replaced = bounded_text(machine, |out| {
+    let replaced = bounded_text(&mut machine.heap, |out| {
         let (mut copied, mut from) = (0, Some(0));
         while let Some(groups) = from.and_then(|from| regex.captures_at(&text, from)) {
             let whole = groups.get_match();
@@ -96,7 +101,7 @@ fn split(machine: &mut Machine, [pattern, text, result]: [Cell; 3]) -> Run<bool>
     let mut pieces = Vec::new();
     let mut start = leading.map_or(0, |found| found.end());
     while start < text.len() {
-        machine.tick_holding(size_of_val(&*pieces))?;
+        machine.heap.tick_holding(size_of_val(&*pieces))?;
         // An empty separator counts only after the piece has begun.
         let separator = regex.find_at(&text, start).and_then(|found| {
             if found.end() > start {

@@ -10,8 +10,9 @@ use super::arguments::{
 };
 use super::definition::{Builtin, function};
 use super::streams::{close_input, close_output, output_of, reading, writing};
+use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Machine, Run, Stop, View};
+use crate::machine::Machine;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -130,12 +131,12 @@ fn names_in(path: &str) -> io::Result<Vec<String>> {
 fn environment_variable(machine: &mut Machine, [name, result]: [Cell; 2]) -> Run<bool> {
     let found = match env::var_os(granted(machine, name)?) {
         Some(value) => {
-            let value = machine.string(&value.to_string_lossy())?;
-            machine.app(Symbol::SOME, &[value])?
+            let value = machine.heap.string(&value.to_string_lossy())?;
+            machine.heap.app(Symbol::SOME, &[value])?
         }
         None => Cell::symbol(Symbol::NONE),
     };
-    machine.unify(result, found)
+    machine.heap.unify(result, found)
 }
 
 fn shell(machine: &mut Machine, [command, result]: [Cell; 2]) -> Run<bool> {
@@ -156,7 +157,7 @@ fn wait(machine: &mut Machine, mut child: Child) -> Run<ExitStatus> {
         if let Some(status) = child.try_wait().map_err(|cause| failure("waiting for a process", &cause))? {
             return Ok(status);
         }
-        if let Err(limit) = machine.check_long_work(0) {
+        if let Err(limit) = machine.heap.check_long_work(0) {
             // It may have ended meanwhile, which is as good.
             let _ = child.kill().and_then(|()| child.wait());
             return Err(limit);
@@ -172,7 +173,7 @@ fn open_process(
 ) -> Run<bool> {
     require_system_access(machine)?;
     let arguments = strings(machine, arguments)?;
-    let executable = if machine.is_flexible(executable)? {
+    let executable = if machine.heap.is_flexible(executable)? {
         arguments.first().cloned().unwrap_or_default()
     } else {
         string(machine, executable)?
@@ -183,7 +184,7 @@ fn open_process(
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
-    if !machine.is_flexible(environment)? {
+    if !machine.heap.is_flexible(environment)? {
         command
             .env_clear()
             .envs(strings(machine, environment)?.iter().filter_map(|pair| pair.split_once('=')));
@@ -196,13 +197,13 @@ fn open_process(
         };
         let streams =
             [writing(machine, input, Some(child)), reading(machine, output, 0), reading(machine, errors, 0)];
-        let process = machine.app(Symbol::PROCESS, &streams)?;
-        machine.unify(result, process)
+        let process = machine.heap.app(Symbol::PROCESS, &streams)?;
+        machine.heap.unify(result, process)
     })
 }
 
 fn close_process(machine: &mut Machine, [process, diagnostic]: [Cell; 2]) -> Run<bool> {
-    let view = machine.view(process)?;
+    let view = machine.heap.view(process)?;
     let streams = if let View::App(Symbol::PROCESS, streams) = view { streams.exactly() } else { None };
     let [input, output, errors] = streams.ok_or_else(|| wrong(view, process, "a process"))?;
     let child = locked(&*output_of(machine, input)?).process.take();

@@ -13,8 +13,8 @@ use std::mem::discriminant;
 use foldhash::quality::FixedState;
 
 use super::arguments::wrong;
+use crate::heap::{Cell, Heap, Run, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Run, Store, View};
 use crate::source::deeper;
 
 /// The `Measures` of a node are one integer: its priority, above this many bits for its tree's count.
@@ -53,16 +53,16 @@ pub enum Way {
 impl Way {
     /// The side of `here` on which the key lies, or `None` if it is `here`.
     #[inline(always)]
-    fn side(&mut self, store: &mut Store, here: Cell) -> Run<Option<usize>> {
+    fn side(&mut self, heap: &mut Heap, here: Cell) -> Run<Option<usize>> {
         let order = match *self {
             Way::Compare(key) => match key.to_int().zip(here.to_int()) {
                 Some((key, here)) => key.cmp(&here),
-                None => store.compare(key, here)?,
+                None => heap.compare(key, here)?,
             },
             Way::Turns(turns) => {
-                let View::Cons(turn, rest) = store.view(turns)? else { return Ok(None) };
+                let View::Cons(turn, rest) = heap.view(turns)? else { return Ok(None) };
                 *self = Way::Turns(rest);
-                match store.view(turn)? {
+                match heap.view(turn)? {
                     View::App(Symbol::LT, _) => Ordering::Less,
                     View::App(Symbol::GT, _) => Ordering::Greater,
                     _ => Ordering::Equal,
@@ -75,10 +75,10 @@ impl Way {
 
 /// The top node of a tree, and the tree's count.
 #[inline(always)]
-fn open_counted(store: &mut Store, tree: Cell) -> Run<Option<(Node, u32)>> {
-    store.tick()?;
-    let fields = match store.structure(tree, Symbol::NODE) {
-        None if tree != EMPTY => reduced_fields(store, tree)?,
+fn open_counted(heap: &mut Heap, tree: Cell) -> Run<Option<(Node, u32)>> {
+    heap.tick()?;
+    let fields = match heap.structure(tree, Symbol::NODE) {
+        None if tree != EMPTY => reduced_fields(heap, tree)?,
         fields => fields,
     };
     Ok(fields.map(|[measures, key, value, left, right]| {
@@ -90,36 +90,36 @@ fn open_counted(store: &mut Store, tree: Cell) -> Run<Option<(Node, u32)>> {
 }
 
 #[inline(never)]
-fn reduced_fields(store: &mut Store, tree: Cell) -> Run<Option<[Cell; 5]>> {
-    match store.view(tree)? {
+fn reduced_fields(heap: &mut Heap, tree: Cell) -> Run<Option<[Cell; 5]>> {
+    match heap.view(tree)? {
         View::App(Symbol::NODE, fields) => Ok(fields.exactly()),
         view => Err(wrong(view, tree, "a map or a set")),
     }
 }
 
 #[inline(always)]
-pub fn open(store: &mut Store, tree: Cell) -> Run<Option<Node>> {
-    Ok(open_counted(store, tree)?.map(|(node, _)| node))
+pub fn open(heap: &mut Heap, tree: Cell) -> Run<Option<Node>> {
+    Ok(open_counted(heap, tree)?.map(|(node, _)| node))
 }
 
 #[inline(always)]
-pub fn count(store: &mut Store, tree: Cell) -> Run<u32> {
-    Ok(open_counted(store, tree)?.map_or(0, |(_, count)| count))
+pub fn count(heap: &mut Heap, tree: Cell) -> Run<u32> {
+    Ok(open_counted(heap, tree)?.map_or(0, |(_, count)| count))
 }
 
 /// The priority of a new key. Keys too large to hash whole may all start alike, and `salt` tells
 /// those apart.
-fn priority(store: &mut Store, key: Cell, salt: impl Hash) -> Run<u32> {
+fn priority(heap: &mut Heap, key: Cell, salt: impl Hash) -> Run<u32> {
     let mut hasher = FixedState::default().build_hasher();
     let (mut next, mut pending) = (Some(key), Vec::new());
     for _ in 0..MAX_HASHED {
         let Some(term) = next else { break };
-        let view = store.view(term)?;
+        let view = heap.view(term)?;
         discriminant(&view).hash(&mut hasher);
         match view {
             View::Int(value) => value.hash(&mut hasher),
             View::Float(value) => value.to_bits().hash(&mut hasher),
-            View::Str(string) => store.text(string).hash(&mut hasher),
+            View::Str(string) => heap.text(string).hash(&mut hasher),
             View::App(name, _) => name.hash(&mut hasher),
             View::Variable(variable, _) => variable.hash(&mut hasher),
             View::Name(number, _) | View::Object(number) => number.hash(&mut hasher),
@@ -151,32 +151,32 @@ impl Node {
     }
 
     /// The tree of a node that belongs above both its sides.
-    fn close(self, store: &mut Store) -> Run<Cell> {
-        let below = count(store, self.sides[LEFT])?.wrapping_add(count(store, self.sides[RIGHT])?);
-        self.close_counted(store, below.wrapping_add(1))
+    fn close(self, heap: &mut Heap) -> Run<Cell> {
+        let below = count(heap, self.sides[LEFT])?.wrapping_add(count(heap, self.sides[RIGHT])?);
+        self.close_counted(heap, below.wrapping_add(1))
     }
 
     #[inline(always)]
-    fn close_counted(self, store: &mut Store, count: u32) -> Run<Cell> {
+    fn close_counted(self, heap: &mut Heap, count: u32) -> Run<Cell> {
         let measures = Cell::small(i64::from(self.priority) << COUNT_BITS | i64::from(count));
         let [left, right] = self.sides;
-        store.app(Symbol::NODE, &[measures, self.entry.key, self.entry.value, left, right])
+        heap.app(Symbol::NODE, &[measures, self.entry.key, self.entry.value, left, right])
     }
 
     /// The tree of any node: it sinks as far as its priority asks.
-    fn sink(self, store: &mut Store) -> Run<Cell> {
-        let Some((side, top)) = higher_top(store, self.sides)? else { return self.close(store) };
+    fn sink(self, heap: &mut Heap) -> Run<Cell> {
+        let Some((side, top)) = higher_top(heap, self.sides)? else { return self.close(heap) };
         if !self.yields_to(side, top.priority) {
-            return self.close(store);
+            return self.close(heap);
         }
-        let sunk = deeper(|| self.with(side, top.sides[1 - side]).sink(store))?;
-        top.with(1 - side, sunk).close(store)
+        let sunk = deeper(|| self.with(side, top.sides[1 - side]).sink(heap))?;
+        top.with(1 - side, sunk).close(heap)
     }
 }
 
 /// Of two neighbouring trees, the one whose top node belongs above the other's, and that node.
-fn higher_top(store: &mut Store, [left, right]: [Cell; 2]) -> Run<Option<(usize, Node)>> {
-    Ok(match (open(store, left)?, open(store, right)?) {
+fn higher_top(heap: &mut Heap, [left, right]: [Cell; 2]) -> Run<Option<(usize, Node)>> {
+    Ok(match (open(heap, left)?, open(heap, right)?) {
         (Some(left), Some(right)) if left.yields_to(RIGHT, right.priority) => Some((RIGHT, right)),
         (Some(left), _) => Some((LEFT, left)),
         (None, right) => right.map(|right| (RIGHT, right)),
@@ -184,19 +184,19 @@ fn higher_top(store: &mut Store, [left, right]: [Cell; 2]) -> Run<Option<(usize,
 }
 
 /// One tree of two, where all keys of the first are less than those of the second.
-fn concatenate(store: &mut Store, mut trees: [Cell; 2]) -> Run<Cell> {
-    let Some((side, top)) = higher_top(store, trees)? else { return Ok(EMPTY) };
+fn concatenate(heap: &mut Heap, mut trees: [Cell; 2]) -> Run<Cell> {
+    let Some((side, top)) = higher_top(heap, trees)? else { return Ok(EMPTY) };
     if trees[1 - side] == EMPTY {
         return Ok(trees[side]);
     }
     trees[side] = top.sides[1 - side];
-    let between = deeper(|| concatenate(store, trees))?;
-    top.with(1 - side, between).close(store)
+    let between = deeper(|| concatenate(heap, trees))?;
+    top.with(1 - side, between).close(heap)
 }
 
-pub fn find(store: &mut Store, mut tree: Cell, mut way: Way) -> Run<Option<Entry>> {
-    while let Some(node) = open(store, tree)? {
-        match way.side(store, node.entry.key)? {
+pub fn find(heap: &mut Heap, mut tree: Cell, mut way: Way) -> Run<Option<Entry>> {
+    while let Some(node) = open(heap, tree)? {
+        match way.side(heap, node.entry.key)? {
             Some(side) => tree = node.sides[side],
             None => return Ok(Some(node.entry)),
         }
@@ -206,7 +206,7 @@ pub fn find(store: &mut Store, mut tree: Cell, mut way: Way) -> Run<Option<Entry
 
 /// Changes what is at the end of a way: `change` gets the entry there, if any, and gives the new one.
 pub fn alter(
-    store: &mut Store,
+    heap: &mut Heap,
     whole: Cell,
     mut way: Way,
     change: impl FnOnce(Option<Entry>) -> Option<Entry>,
@@ -214,47 +214,47 @@ pub fn alter(
     // Each node that is passed, with the side taken there and the count of its tree.
     let (mut tree, mut path) = (whole, Vec::with_capacity(32));
     let found = loop {
-        let Some((node, count)) = open_counted(store, tree)? else { break None };
-        let Some(side) = way.side(store, node.entry.key)? else { break Some(node) };
+        let Some((node, count)) = open_counted(heap, tree)? else { break None };
+        let Some(side) = way.side(heap, node.entry.key)? else { break Some(node) };
         path.push((node, side, count));
         tree = node.sides[side];
     };
     let (mut below, growth, new_priority) = match (found, change(found.map(|node| node.entry))) {
         (None, None) => return Ok(whole),
-        (Some(node), None) => (concatenate(store, node.sides)?, -1, None),
-        (Some(node), Some(entry)) => (Node { entry, ..node }.close(store)?, 0, None),
+        (Some(node), None) => (concatenate(heap, node.sides)?, -1, None),
+        (Some(node), Some(entry)) => (Node { entry, ..node }.close(heap)?, 0, None),
         (None, Some(entry)) => {
-            let salt = (count(store, whole)?, path.last().map(|(parent, ..)| parent.priority));
-            let priority = priority(store, entry.key, salt)?;
-            (Node { entry, sides: [EMPTY; 2], priority }.close_counted(store, 1)?, 1, Some(priority))
+            let salt = (count(heap, whole)?, path.last().map(|(parent, ..)| parent.priority));
+            let priority = priority(heap, entry.key, salt)?;
+            (Node { entry, sides: [EMPTY; 2], priority }.close_counted(heap, 1)?, 1, Some(priority))
         }
     };
     for &(node, side, count) in path.iter().rev() {
         let node = node.with(side, below);
         below = match new_priority {
-            Some(priority) if node.yields_to(side, priority) => node.sink(store)?,
-            _ => node.close_counted(store, count.wrapping_add_signed(growth))?,
+            Some(priority) if node.yields_to(side, priority) => node.sink(heap)?,
+            _ => node.close_counted(heap, count.wrapping_add_signed(growth))?,
         };
     }
     Ok(below)
 }
 
 /// The least entry or the greatest.
-pub fn extreme(store: &mut Store, mut tree: Cell, end: Ordering) -> Run<Option<Entry>> {
+pub fn extreme(heap: &mut Heap, mut tree: Cell, end: Ordering) -> Run<Option<Entry>> {
     let side = if end.is_lt() { LEFT } else { RIGHT };
     let mut found = None;
-    while let Some(node) = open(store, tree)? {
+    while let Some(node) = open(heap, tree)? {
         (found, tree) = (Some(node.entry), node.sides[side]);
     }
     Ok(found)
 }
 
 /// In ascending order.
-pub fn entries(store: &mut Store, mut tree: Cell) -> Run<Vec<Entry>> {
+pub fn entries(heap: &mut Heap, mut tree: Cell) -> Run<Vec<Entry>> {
     let (mut entries, mut above) = (Vec::new(), Vec::new());
     loop {
-        while let Some(node) = open(store, tree)? {
-            store.tick_holding(size_of_val(&*entries) + size_of_val(&*above))?;
+        while let Some(node) = open(heap, tree)? {
+            heap.tick_holding(size_of_val(&*entries) + size_of_val(&*above))?;
             above.push(node);
             tree = node.sides[LEFT];
         }
@@ -264,19 +264,19 @@ pub fn entries(store: &mut Store, mut tree: Cell) -> Run<Vec<Entry>> {
     }
 }
 
-pub fn of_ascending(store: &mut Store, entries: &[Entry]) -> Run<Cell> {
+pub fn of_ascending(heap: &mut Heap, entries: &[Entry]) -> Run<Cell> {
     let (low, rest) = entries.split_at(entries.len() / 2);
     let Some((&entry, high)) = rest.split_first() else { return Ok(EMPTY) };
-    let sides = [of_ascending(store, low)?, of_ascending(store, high)?];
-    Node { entry, sides, priority: priority(store, entry.key, sides)? }.sink(store)
+    let sides = [of_ascending(heap, low)?, of_ascending(heap, high)?];
+    Node { entry, sides, priority: priority(heap, entry.key, sides)? }.sink(heap)
 }
 
 /// The entries below a key and above it, and whether it is there itself.
-fn split(store: &mut Store, tree: Cell, key: Cell) -> Run<([Cell; 2], bool)> {
-    let Some(node) = open(store, tree)? else { return Ok(([EMPTY; 2], false)) };
-    let Some(side) = Way::Compare(key).side(store, node.entry.key)? else { return Ok((node.sides, true)) };
-    let (mut parts, found) = deeper(|| split(store, node.sides[side], key))?;
-    parts[1 - side] = node.with(side, parts[1 - side]).close(store)?;
+fn split(heap: &mut Heap, tree: Cell, key: Cell) -> Run<([Cell; 2], bool)> {
+    let Some(node) = open(heap, tree)? else { return Ok(([EMPTY; 2], false)) };
+    let Some(side) = Way::Compare(key).side(heap, node.entry.key)? else { return Ok((node.sides, true)) };
+    let (mut parts, found) = deeper(|| split(heap, node.sides[side], key))?;
+    parts[1 - side] = node.with(side, parts[1 - side]).close(heap)?;
     Ok((parts, found))
 }
 
@@ -295,15 +295,15 @@ impl Kept {
 }
 
 /// Union, intersection or difference, in time that goes with the smaller set.
-pub fn combine(store: &mut Store, first: Cell, second: Cell, kept: Kept) -> Run<Cell> {
-    let Some(node) = open(store, first)? else { return Ok(if kept.only_second { second } else { EMPTY }) };
-    if count(store, second)? == 0 {
+pub fn combine(heap: &mut Heap, first: Cell, second: Cell, kept: Kept) -> Run<Cell> {
+    let Some(node) = open(heap, first)? else { return Ok(if kept.only_second { second } else { EMPTY }) };
+    if count(heap, second)? == 0 {
         return Ok(if kept.only_first { first } else { EMPTY });
     }
-    let (mut sides, is_in_both) = split(store, second, node.entry.key)?;
+    let (mut sides, is_in_both) = split(heap, second, node.entry.key)?;
     for side in [LEFT, RIGHT] {
-        sides[side] = deeper(|| combine(store, node.sides[side], sides[side], kept))?;
+        sides[side] = deeper(|| combine(heap, node.sides[side], sides[side], kept))?;
     }
     let stays = if is_in_both { kept.both } else { kept.only_first };
-    if stays { Node { sides, ..node }.sink(store) } else { concatenate(store, sides) }
+    if stays { Node { sides, ..node }.sink(heap) } else { concatenate(heap, sides) }
 }

@@ -1,20 +1,21 @@
 //! Arguments that are checked on the way in, and small terms for the way out.
 
 use super::errors::{domain_error, mismatch};
+use crate::heap::{Cell, Charge, Run, View};
 use crate::ir::{Functor, Symbol};
-use crate::machine::{Cell, Charge, Machine, Run, View};
+use crate::machine::Machine;
 
 /// What the symbol table spends on an atom, beside its text.
 const BYTES_PER_ATOM: usize = 96;
 
 #[inline]
 pub fn is_var(machine: &mut Machine, term: Cell) -> Run<bool> {
-    Ok(matches!(machine.view(term)?, View::Variable(..)))
+    Ok(matches!(machine.heap.view(term)?, View::Variable(..)))
 }
 
 #[inline]
 pub fn integer(machine: &mut Machine, term: Cell) -> Run<i64> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::Int(value) => Ok(value),
         _ => Err(mismatch(machine, "integer", term)),
     }
@@ -26,7 +27,7 @@ pub fn natural(machine: &mut Machine, term: Cell) -> Run<usize> {
 
 /// Any number, as a float.
 pub fn float(machine: &mut Machine, term: Cell) -> Run<f64> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::Int(value) => Ok(value as f64),
         View::Float(value) => Ok(value),
         _ => Err(mismatch(machine, "number", term)),
@@ -45,7 +46,7 @@ pub fn height(machine: &mut Machine) -> Run<usize> {
 
 #[inline]
 pub fn atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::App(name, arguments) if arguments.is_empty() => Ok(name),
         _ => Err(mismatch(machine, "atom", term)),
     }
@@ -59,13 +60,13 @@ pub fn keyword<T>(
     meaning: impl FnOnce(&str) -> Option<T>,
 ) -> Run<T> {
     let name = atom(machine, term)?;
-    meaning(machine.symbols.text(name)).ok_or_else(|| domain_error(machine, domain, term))
+    meaning(machine.heap.symbols.text(name)).ok_or_else(|| domain_error(machine, domain, term))
 }
 
 /// The arguments of a term that has this name and `N` of them.
 pub fn arguments_of<const N: usize>(machine: &mut Machine, term: Cell, name: &str) -> Run<Option<[Cell; N]>> {
-    Ok(match machine.view(term)? {
-        View::App(head, arguments) if machine.symbols.text(head) == name => arguments.exactly(),
+    Ok(match machine.heap.view(term)? {
+        View::App(head, arguments) if machine.heap.symbols.text(head) == name => arguments.exactly(),
         _ => None,
     })
 }
@@ -77,8 +78,8 @@ pub fn count(value: usize) -> Cell {
 
 /// A compound, or an atom, whose name the library chose.
 pub fn named(machine: &mut Machine, name: &str, arguments: &[Cell]) -> Run<Cell> {
-    let name = machine.symbols.intern(name);
-    machine.app(name, arguments)
+    let name = machine.heap.symbols.intern(name);
+    machine.heap.app(name, arguments)
 }
 
 /// `name/arity`
@@ -92,16 +93,16 @@ struct NewAtoms(Option<Charge>);
 
 /// The atom for a text that the program chose.
 pub fn new_symbol(machine: &mut Machine, text: &str) -> Run<Symbol> {
-    if let Some(symbol) = machine.symbols.find(text) {
+    if let Some(symbol) = machine.heap.symbols.find(text) {
         return Ok(symbol);
     }
     let bytes = BYTES_PER_ATOM + text.len();
-    machine.check_room(bytes)?;
+    machine.heap.check_room(bytes)?;
     match &mut machine.query_state.get::<NewAtoms>().0 {
         Some(charge) => charge.add(bytes),
-        None => machine.query_state.get::<NewAtoms>().0 = Some(machine.charge(bytes)),
+        None => machine.query_state.get::<NewAtoms>().0 = Some(machine.heap.charge(bytes)),
     }
-    Ok(machine.symbols.intern(text))
+    Ok(machine.heap.symbols.intern(text))
 }
 
 pub fn new_atom(machine: &mut Machine, text: &str) -> Run<Cell> {
@@ -109,6 +110,6 @@ pub fn new_atom(machine: &mut Machine, text: &str) -> Run<Cell> {
 }
 
 pub fn unify_list(machine: &mut Machine, list: Cell, items: &[Cell]) -> Run<bool> {
-    let built = machine.list(items, Cell::NIL)?;
-    machine.unify(list, built)
+    let built = machine.heap.list(items, Cell::NIL)?;
+    machine.heap.unify(list, built)
 }

@@ -2,8 +2,9 @@
 
 use super::arguments::{arguments_of, count, indicator, is_var, named, new_atom};
 use super::registry::Registry;
+use crate::heap::{Cell, Fault, Root, Run, Stop};
 use crate::ir::arith::ArithError;
-use crate::machine::{Cell, Fault, Machine, Root, Run, Stop};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("throw", |machine, [ball]| {
@@ -11,33 +12,34 @@ pub fn register(natives: &mut Registry) {
     });
     // A catch is known by its alternative. `Root::Catcher` holds that of the innermost.
     natives.function("$enter_catch", |machine, [outer, own]| {
-        let enclosing = machine.root(Root::Catcher);
+        let enclosing = machine.heap.root(Root::Catcher);
         let barrier = machine.barrier();
-        machine.set_root(Root::Catcher, barrier)?;
-        Ok(machine.unify(outer, enclosing)? && machine.unify(own, barrier)?)
+        machine.heap.set_root(Root::Catcher, barrier)?;
+        Ok(machine.heap.unify(outer, enclosing)? && machine.heap.unify(own, barrier)?)
     });
     natives.function("$leave_catch", |machine, [outer, own]| {
         machine.pop_if_newest(own);
-        let enclosing = machine.reduce(outer)?;
-        machine.set_root(Root::Catcher, enclosing).map(|()| true)
+        let enclosing = machine.heap.reduce(outer)?;
+        machine.heap.set_root(Root::Catcher, enclosing).map(|()| true)
     });
     natives.function("$caught", |machine, [ball]| {
         let Some(thrown) = machine.take_ball() else { return Ok(false) };
-        let thrown = machine.attach(&thrown)?;
-        machine.unify(ball, thrown)
+        let thrown = machine.heap.attach(&thrown)?;
+        machine.heap.unify(ball, thrown)
     });
 }
 
 /// Throws the ball, or passes on the limit that was reached in building it.
 fn throw(machine: &mut Machine, ball: Run<Cell>) -> Box<Stop> {
-    ball.and_then(|ball| machine.detach(ball)).map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
+    ball.and_then(|ball| machine.heap.detach(ball))
+        .map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
 }
 
 /// `error(kind(words.., culprit), _)`
 fn error_term(machine: &mut Machine, kind: &str, words: &[&str], culprit: Option<Cell>) -> Run<Cell> {
     let words = words.iter().map(|word| new_atom(machine, word));
     let arguments = words.chain(culprit.map(Ok)).collect::<Run<Vec<Cell>>>()?;
-    let parts = [named(machine, kind, &arguments)?, machine.variable()?];
+    let parts = [named(machine, kind, &arguments)?, machine.heap.variable()?];
     named(machine, "error", &parts)
 }
 
@@ -48,7 +50,7 @@ pub fn ball(machine: &mut Machine, fault: &Fault) -> Run<Cell> {
         Fault::Type { expected, found } => ("type_error", *expected, Some(*found)),
         Fault::NotEvaluable(functor) => ("type_error", "evaluable", Some(indicator(machine, *functor)?)),
         Fault::Arithmetic(ArithError::Type { expected, found }) => {
-            ("type_error", *expected, Some(machine.scalar(found)?))
+            ("type_error", *expected, Some(machine.heap.scalar(found)?))
         }
         Fault::Arithmetic(ArithError::Overflow) => ("evaluation_error", "int_overflow", None),
         Fault::Arithmetic(ArithError::FloatOverflow) => ("evaluation_error", "float_overflow", None),
@@ -65,15 +67,15 @@ pub fn ball(machine: &mut Machine, fault: &Fault) -> Run<Cell> {
 pub fn blame(machine: &mut Machine, stop: Box<Stop>, name: &str, arity: usize) -> Box<Stop> {
     let ball = match &*stop {
         Stop::Fault(fault) if !name.starts_with('$') => ball(machine, fault),
-        Stop::Throw(ball) if !name.starts_with('$') && name != "throw" => machine.attach(ball),
+        Stop::Throw(ball) if !name.starts_with('$') && name != "throw" => machine.heap.attach(ball),
         _ => return stop,
     };
     let blamed = ball.and_then(|ball| {
         if let Some([_, context]) = arguments_of(machine, ball, "error")? {
             let predicate = [new_atom(machine, name)?, count(arity)];
-            let parts = [named(machine, "/", &predicate)?, machine.variable()?];
+            let parts = [named(machine, "/", &predicate)?, machine.heap.variable()?];
             let found = named(machine, "context", &parts)?;
-            machine.unify(context, found)?;
+            machine.heap.unify(context, found)?;
         }
         Ok(ball)
     });

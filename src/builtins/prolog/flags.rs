@@ -7,9 +7,10 @@ use super::database::Database;
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use super::terms::walk_list;
+use crate::heap::{Cell, Run};
 use crate::ir::arith::{MAX_INT, MIN_INT};
 use crate::ir::{FIXED_FLAGS, MAX_ARITY};
-use crate::machine::{Cell, Machine, Run};
+use crate::machine::Machine;
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
 
 pub fn register(natives: &mut Registry) {
@@ -17,7 +18,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("$operators", operators);
     natives.function("set_prolog_flag", set_flag);
     natives.function("$set_argv", |machine, [list]| {
-        let words = machine.items(list)?.into_iter().map(|word| atom(machine, word).map(Cell::symbol));
+        let words = machine.heap.items(list)?.into_iter().map(|word| atom(machine, word).map(Cell::symbol));
         machine.solver_state.get::<Argv>().0 = words.collect::<Run<_>>()?;
         Ok(true)
     });
@@ -58,9 +59,9 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
     let level = integer(machine, priority)?;
     let specifier = keyword(machine, specifier, "operator_specifier", Specifier::named)?;
     let is_list = walk_list(machine, names)?.0 > 0;
-    for name in if is_list { machine.items(names)? } else { vec![names] } {
+    for name in if is_list { machine.heap.items(names)? } else { vec![names] } {
         let symbol = atom(machine, name)?;
-        let symbols = machine.symbols.clone();
+        let symbols = machine.heap.symbols.clone();
         notation_mut(machine).operators.define(level, specifier, symbols.text(symbol)).map_err(|fault| {
             match fault {
                 OperatorError::Priority => domain_error(machine, "operator_priority", priority),
@@ -75,7 +76,7 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
 /// `'$operators'(?Name, -List)` lists each `op(Priority, Specifier, Name)`.
 fn operators(machine: &mut Machine, [wanted, list]: [Cell; 2]) -> Run<bool> {
     let notation = notation(machine);
-    let symbols = machine.symbols.clone();
+    let symbols = machine.heap.symbols.clone();
     let wanted = if is_var(machine, wanted)? { None } else { Some(symbols.text(atom(machine, wanted)?)) };
     let is_wanted = |(name, _): &(&str, _)| wanted.is_none_or(|wanted| wanted == *name);
     let mut definitions = Vec::from_iter(notation.operators.iter().filter(is_wanted));
@@ -100,7 +101,7 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
         ("occurs_check", if machine.image().program.prolog.occurs_check { "true" } else { "false" }),
     ];
     let argv = machine.solver_state.get::<Argv>().0.clone();
-    let mut flags = vec![("argv", machine.list(&argv, Cell::NIL)?)];
+    let mut flags = vec![("argv", machine.heap.list(&argv, Cell::NIL)?)];
     flags.extend(numbers.map(|(name, value)| (name, Cell::small(value))));
     for (name, value) in FIXED_FLAGS.into_iter().chain(words) {
         flags.push((name, named(machine, value, &[])?));
@@ -110,7 +111,7 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
 
 fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
     let name = atom(machine, flag)?;
-    let symbols = machine.symbols.clone();
+    let symbols = machine.heap.symbols.clone();
     match symbols.text(name) {
         "double_quotes" => {
             notation_mut(machine).double_quotes = keyword(machine, value, "flag_value", DoubleQuotes::named)?

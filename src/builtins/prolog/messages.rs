@@ -11,7 +11,7 @@ const MAX_DEPTH: usize = 12;
 pub fn register(natives: &mut Registry) {
     natives.function("$describe", |machine, [ball, text]| {
         let mut value = Value::default();
-        let root = machine.export(ball, &mut value)?;
+        let root = machine.heap.export(ball, &mut value)?;
         let message = describe(&machine.image().program, &value, root);
         Form::Str.unify(machine, text, &message)
     });

@@ -6,16 +6,17 @@ use super::arguments::{arguments_of, is_var, keyword, natural};
 use super::errors::{existence_error, mismatch};
 use super::registry::Registry;
 use super::terms::{is_compound, parts};
+use crate::heap::{Cell, Run};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Machine, Run};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
-    natives.check("==", |machine, [left, right]| machine.same(left, right));
-    natives.check("\\==", |machine, [left, right]| Ok(!machine.same(left, right)?));
-    natives.check("@<", |machine, [left, right]| Ok(machine.compare(left, right)?.is_lt()));
-    natives.check("@>", |machine, [left, right]| Ok(machine.compare(left, right)?.is_gt()));
-    natives.check("@=<", |machine, [left, right]| Ok(machine.compare(left, right)?.is_le()));
-    natives.check("@>=", |machine, [left, right]| Ok(machine.compare(left, right)?.is_ge()));
+    natives.check("==", |machine, [left, right]| machine.heap.same(left, right));
+    natives.check("\\==", |machine, [left, right]| Ok(!machine.heap.same(left, right)?));
+    natives.check("@<", |machine, [left, right]| Ok(machine.heap.compare(left, right)?.is_lt()));
+    natives.check("@>", |machine, [left, right]| Ok(machine.heap.compare(left, right)?.is_gt()));
+    natives.check("@=<", |machine, [left, right]| Ok(machine.heap.compare(left, right)?.is_le()));
+    natives.check("@>=", |machine, [left, right]| Ok(machine.heap.compare(left, right)?.is_ge()));
     natives.function("compare", compare);
     natives.function("sort", |machine, [list, sorted]| {
         sort(machine, list, sorted, Order::STRICT, |_, item| Ok(item))
@@ -33,12 +34,12 @@ fn compare(machine: &mut Machine, [order, left, right]: [Cell; 3]) -> Run<bool> 
     if !is_var(machine, order)? {
         keyword(machine, order, "order", |name| matches!(name, "<" | "=" | ">").then_some(()))?;
     }
-    let found = match machine.compare(left, right)? {
+    let found = match machine.heap.compare(left, right)? {
         Ordering::Less => Symbol::LESS,
         Ordering::Equal => Symbol::UNIFY,
         Ordering::Greater => Symbol::GREATER,
     };
-    machine.unify(order, Cell::symbol(found))
+    machine.heap.unify(order, Cell::symbol(found))
 }
 
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ fn sort_by_argument(machine: &mut Machine, [position, order, list, sorted]: [Cel
         let order = Order { descending: name.contains('>'), distinct: !name.contains('=') };
         matches!(name, "@<" | "@=<" | "@>" | "@>=").then_some(order)
     })?;
-    sort(machine, list, sorted, order, |machine, item| match (index, machine.view(item)?) {
+    sort(machine, list, sorted, order, |machine, item| match (index, machine.heap.view(item)?) {
         (None, _) => Ok(item),
         (Some(_), view) if !is_compound(view) => Err(mismatch(machine, "compound", item)),
         (Some(index), view) => {
@@ -82,16 +83,16 @@ fn sort(
     order: Order,
     key_of: impl Fn(&mut Machine, Cell) -> Run<Cell>,
 ) -> Run<bool> {
-    let items = machine.items(list)?;
-    machine.check_room(2 * items.len() * size_of::<Keyed>())?;
+    let items = machine.heap.items(list)?;
+    machine.heap.check_room(2 * items.len() * size_of::<Keyed>())?;
     let keyed = items.into_iter().map(|item| {
         let key = key_of(machine, item)?;
-        Ok((machine.reduce(key)?, machine.reduce(item)?))
+        Ok((machine.heap.reduce(key)?, machine.heap.reduce(item)?))
     });
     let keyed = keyed.collect::<Run<Vec<Keyed>>>()?;
     let keyed = sort_keyed(machine, keyed, order)?;
-    let result = keyed.iter().rev().try_fold(Cell::NIL, |tail, &(_, item)| machine.cons(item, tail))?;
-    machine.unify(sorted, result)
+    let result = keyed.iter().rev().try_fold(Cell::NIL, |tail, &(_, item)| machine.heap.cons(item, tail))?;
+    machine.heap.unify(sorted, result)
 }
 
 /// A stable merge sort. The library's own cannot be stopped when a comparison reaches a limit.
@@ -102,8 +103,8 @@ fn sort_keyed(machine: &mut Machine, mut items: Vec<Keyed>, order: Order) -> Run
         for runs in items.chunks(2 * width) {
             let (mut left, mut right) = runs.split_at(width.min(runs.len()));
             while let ([first, ..], [second, ..]) = (left, right) {
-                machine.tick()?;
-                let ordering = machine.compare(first.0, second.0)?;
+                machine.heap.tick()?;
+                let ordering = machine.heap.compare(first.0, second.0)?;
                 if ordering == if order.descending { Ordering::Less } else { Ordering::Greater } {
                     merged.push(*second);
                     right = &right[1..];
@@ -122,7 +123,7 @@ fn sort_keyed(machine: &mut Machine, mut items: Vec<Keyed>, order: Order) -> Run
         return Ok(items);
     }
     for item in items {
-        if !merged.last().map_or(Ok(false), |last| machine.same(last.0, item.0))? {
+        if !merged.last().map_or(Ok(false), |last| machine.heap.same(last.0, item.0))? {
             merged.push(item);
         }
     }

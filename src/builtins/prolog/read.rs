@@ -7,8 +7,9 @@ use super::registry::Registry;
 use super::streams::{self, Direction, Extent, StreamId, peek, take};
 use super::terms::{parts, variables};
 use super::text::{Form, number_cell};
+use crate::heap::{Cell, Run, Stop};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Machine, Run, Stop};
+use crate::machine::Machine;
 use crate::syntax::prolog::{NodeKind, Reader, Reading, SyntaxError, Variable, read_whole};
 
 /// What the reader may hold for each byte of text.
@@ -39,7 +40,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("atom_to_term", |machine, [text, term, bindings]| {
         let text = Form::Atom.read(machine, text)?;
         let notation = notation(machine);
-        machine.check_room(text.len() * BYTES_PER_BYTE)?;
+        machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
         let reading = read_whole(&text, &notation).map_err(|fault| syntax_error(machine, &fault))?;
         let option = named(machine, "variable_names", &[bindings])?;
         unify_reading(machine, &reading, term, &[option])
@@ -52,7 +53,7 @@ fn syntax_error(machine: &mut Machine, fault: &SyntaxError) -> Box<Stop> {
 
 fn end_of_input(machine: &mut Machine, form: Form, result: Cell) -> Run<bool> {
     let end = if form == Form::Codes { Cell::small(-1) } else { named(machine, "end_of_file", &[])? };
-    machine.unify(result, end)
+    machine.heap.unify(result, end)
 }
 
 fn next_character(
@@ -65,7 +66,7 @@ fn next_character(
     let text = fetch(machine, id, Extent::Character)?;
     match text.chars().next() {
         None => end_of_input(machine, form, result),
-        Some(character) if form == Form::Codes => machine.unify(result, count(character as usize)),
+        Some(character) if form == Form::Codes => machine.heap.unify(result, count(character as usize)),
         Some(_) => Form::Atom.unify(machine, result, &text),
     }
 }
@@ -81,9 +82,9 @@ fn read_line(machine: &mut Machine, stream: Cell, form: Form, line: Cell) -> Run
 }
 
 fn read_term(machine: &mut Machine, id: StreamId, term: Cell, options: Cell) -> Run<bool> {
-    let options = machine.items(options)?;
+    let options = machine.heap.items(options)?;
     let text = take(machine, id, Extent::Clause)?;
-    machine.check_room(text.len() * BYTES_PER_BYTE)?;
+    machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
     let reading =
         Reader::new(&text).read(&notation(machine)).map_err(|fault| syntax_error(machine, &fault))?;
     unify_reading(machine, &reading.unwrap_or_default(), term, &options)
@@ -91,12 +92,12 @@ fn read_term(machine: &mut Machine, id: StreamId, term: Cell, options: Cell) -> 
 
 /// Builds what was read, which is `end_of_file` if nothing, and answers the options of `read_term/2`.
 fn unify_reading(machine: &mut Machine, reading: &Reading<'_>, term: Cell, options: &[Cell]) -> Run<bool> {
-    let cells = reading.variables.iter().map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
+    let cells = reading.variables.iter().map(|_| machine.heap.variable()).collect::<Run<Vec<Cell>>>()?;
     let built = build(machine, reading, &cells)?;
-    let mut agrees = machine.unify(term, built)?;
+    let mut agrees = machine.heap.unify(term, built)?;
     for &option in options {
         let wanted =
-            parts(machine.view(option)?).next().ok_or_else(|| mismatch(machine, "compound", option))?;
+            parts(machine.heap.view(option)?).next().ok_or_else(|| mismatch(machine, "compound", option))?;
         let found = if arguments_of::<1>(machine, option, "variable_names")?.is_some() {
             bindings(machine, reading.variables.iter().zip(&cells))?
         } else if arguments_of::<1>(machine, option, "singletons")?.is_some() {
@@ -118,7 +119,7 @@ fn bindings<'a>(
 ) -> Run<Vec<Cell>> {
     let binding = |(variable, &cell): (&Variable<'_>, &Cell)| {
         let name = new_atom(machine, variable.name)?;
-        machine.app(Symbol::UNIFY, &[name, cell])
+        machine.heap.app(Symbol::UNIFY, &[name, cell])
     };
     variables.map(binding).collect()
 }
@@ -126,23 +127,24 @@ fn bindings<'a>(
 fn build(machine: &mut Machine, reading: &Reading<'_>, variables: &[Cell]) -> Run<Cell> {
     let mut stack: Vec<Cell> = Vec::new();
     for node in &reading.nodes {
-        machine.tick()?;
+        machine.heap.tick()?;
         let first = stack.len() - node.kind.arity();
         let parts = &stack[first..];
         let (&last, front) = parts.split_last().unwrap_or((&Cell::NIL, &[]));
         let term = match &node.kind {
             NodeKind::Var(number) => variables[*number as usize],
-            NodeKind::Wildcard => machine.variable()?,
+            NodeKind::Wildcard => machine.heap.variable()?,
             NodeKind::Number(number) => number_cell(machine, *number)?,
-            NodeKind::Str(text) => machine.string(text)?,
+            NodeKind::Str(text) => machine.heap.string(text)?,
             NodeKind::Atom(name) | NodeKind::Compound(name, _) => {
                 let name = new_symbol(machine, name)?;
-                machine.app(name, parts)?
+                machine.heap.app(name, parts)?
             }
-            NodeKind::List(_) => machine.list(front, last)?,
-            NodeKind::Conjunction(_) => {
-                front.iter().rev().try_fold(last, |rest, &goal| machine.app(Symbol::AND, &[goal, rest]))?
-            }
+            NodeKind::List(_) => machine.heap.list(front, last)?,
+            NodeKind::Conjunction(_) => front
+                .iter()
+                .rev()
+                .try_fold(last, |rest, &goal| machine.heap.app(Symbol::AND, &[goal, rest]))?,
         };
         stack.truncate(first);
         stack.push(term);

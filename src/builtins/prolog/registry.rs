@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::errors::blame;
-use crate::machine::{Answers, Attempt, Cell, Machine, Native, Run};
+use crate::heap::{Cell, Run};
+use crate::machine::{Answers, Attempt, Machine, Native};
 
 /// Natives by name and arity. A name that starts with `$` is the library's alone.
 #[derive(Default)]

@@ -6,16 +6,17 @@ use super::arguments::{count, float, integer, keyword, unify_list};
 use super::errors::permission_error;
 use super::registry::Registry;
 use crate::builtins::chance::{Random, seconds_since_epoch};
+use crate::heap::{Cell, Run, Stop};
 use crate::ir::Functor;
 use crate::ir::arith::ArithError;
-use crate::machine::{Cell, Machine, Run, Stop};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("halt", |machine, [status]| Err(Stop::Exit(integer(machine, status)? as i32).into()));
     natives.function("statistics", statistics);
     natives.function("get_time", |machine, [time]| {
-        let now = machine.float(seconds_since_epoch())?;
-        machine.unify(time, now)
+        let now = machine.heap.float(seconds_since_epoch())?;
+        machine.heap.unify(time, now)
     });
     natives.function("sleep", sleep);
     natives.function("garbage_collect", |machine, []| {
@@ -39,7 +40,7 @@ fn sleep(machine: &mut Machine, [time]: [Cell; 1]) -> Run<bool> {
     let wanted = Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX);
     let start = Instant::now();
     while let Some(left) = wanted.checked_sub(start.elapsed()) {
-        machine.check_long_work(0)?;
+        machine.heap.check_long_work(0)?;
         std::thread::sleep(left.min(BETWEEN_POLLS));
     }
     Ok(true)
@@ -60,7 +61,7 @@ impl Default for Clock {
 
 fn seconds(machine: &mut Machine) -> Run<Cell> {
     let elapsed = machine.solver_state.get::<Clock>().start.elapsed();
-    machine.float(elapsed.as_secs_f64())
+    machine.heap.float(elapsed.as_secs_f64())
 }
 
 enum Measure {
@@ -95,19 +96,19 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
         Measure::Seconds => seconds(machine)?,
         Measure::Inferences => count(machine.inferences() as usize),
     };
-    machine.unify(value, found)
+    machine.heap.unify(value, found)
 }
 
 /// The functions whose value is not settled by their arguments.
 pub fn evaluate(machine: &mut Machine, function: Functor, values: &[Cell]) -> Run<Option<Cell>> {
-    Ok(Some(match (machine.symbols.text(function.name), values) {
+    Ok(Some(match (machine.heap.symbols.text(function.name), values) {
         ("cputime", []) => seconds(machine)?,
         ("realtime", []) => count(seconds_since_epoch() as usize),
         ("random_float", []) => {
             // The middle of one of 2^52 equal steps, so never 0 or 1.
             let fraction =
                 ((machine.solver_state.get::<Random>().bits() >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
-            machine.float(fraction)?
+            machine.heap.float(fraction)?
         }
         ("random", &[bound]) => match integer(machine, bound)? {
             bound @ 1.. => Cell::small(machine.solver_state.get::<Random>().below(bound)),

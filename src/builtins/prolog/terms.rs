@@ -5,9 +5,9 @@ use hashbrown::{HashMap, HashSet};
 use super::arguments::{atom, count, integer, is_var, named, natural, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
-use crate::code::Binding;
-use crate::ir::Symbol;
-use crate::machine::{Cell, MAX_WIDTH, Machine, Run, View};
+use crate::heap::{Cell, MAX_WIDTH, Run, View};
+use crate::ir::{Binding, Symbol};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.check("nonvar", |machine, [term]| is(machine, term, |view| !matches!(view, View::Variable(..))));
@@ -44,17 +44,17 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("numbervars", number_variables);
     natives.function("unify_with_occurs_check", |machine, [left, right]| {
-        machine.unify_as(Binding { matching: false, occurs_check: true }, left, right)
+        machine.heap.unify_as(Binding { matching: false, occurs_check: true }, left, right)
     });
     natives.function("$walk_list", |machine, [list, length, tail]| {
         let (found, end) = walk_list(machine, list)?;
-        Ok(machine.unify(length, count(found))? && machine.unify(tail, end)?)
+        Ok(machine.heap.unify(length, count(found))? && machine.heap.unify(tail, end)?)
     });
 }
 
 #[inline(always)]
 fn is(machine: &mut Machine, term: Cell, test: impl FnOnce(View) -> bool) -> Run<bool> {
-    Ok(test(machine.view(term)?))
+    Ok(test(machine.heap.view(term)?))
 }
 
 pub fn is_compound(view: View) -> bool {
@@ -82,12 +82,12 @@ fn name_and_arity(term: Cell, view: View) -> (Cell, usize) {
 
 /// How many list cells lead the term, and what follows. In a cyclic list that is a list cell.
 pub fn walk_list(machine: &mut Machine, list: Cell) -> Run<(usize, Cell)> {
-    let (mut length, mut rest) = (0usize, machine.reduce(list)?);
+    let (mut length, mut rest) = (0usize, machine.heap.reduce(list)?);
     // Brent's method: a cycle comes back to a cell that is noted at ever longer intervals.
     let mut milestone = rest;
-    while let View::Cons(_, tail) = machine.view(rest)? {
-        machine.tick()?;
-        (length, rest) = (length + 1, machine.reduce(tail)?);
+    while let View::Cons(_, tail) = machine.heap.view(rest)? {
+        machine.heap.tick()?;
+        (length, rest) = (length + 1, machine.heap.reduce(tail)?);
         if rest == milestone {
             break;
         }
@@ -107,11 +107,11 @@ pub fn variables(machine: &mut Machine, term: Cell, most: usize) -> Run<Vec<Cell
     let mut pending = vec![term];
     let mut steps = 0;
     while let Some(term) = pending.pop().filter(|_| found.len() < most) {
-        machine.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
-        let term = machine.reduce(term)?;
+        machine.heap.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
+        let term = machine.heap.reduce(term)?;
         steps += 1;
-        match machine.view(term)? {
-            _ if machine.is_known_ground(term) => {}
+        match machine.heap.view(term)? {
+            _ if machine.heap.is_known_ground(term) => {}
             View::Variable(..) => found.extend(seen.insert(term).then_some(term)),
             view if steps < SMALL || seen.insert(term) => pending.extend(parts(view).rev()),
             _ => {}
@@ -126,11 +126,11 @@ pub fn repeated(machine: &mut Machine, term: Cell) -> Run<HashSet<Cell>> {
     let mut twice = HashSet::new();
     let mut pending = vec![term];
     while let Some(term) = pending.pop() {
-        machine.tick_holding((pending.len() + 2 * once.len()) * size_of::<Cell>())?;
-        let term = machine.reduce(term)?;
+        machine.heap.tick_holding((pending.len() + 2 * once.len()) * size_of::<Cell>())?;
+        let term = machine.heap.reduce(term)?;
         // A shared compound is entered twice, which is enough to repeat its variables.
-        if !machine.is_known_ground(term) && (once.insert(term) || twice.insert(term)) {
-            pending.extend(parts(machine.view(term)?));
+        if !machine.heap.is_known_ground(term) && (once.insert(term) || twice.insert(term)) {
+            pending.extend(parts(machine.heap.view(term)?));
         }
     }
     Ok(twice)
@@ -141,8 +141,8 @@ fn is_cyclic(machine: &mut Machine, term: Cell) -> Run<bool> {
     let mut within: HashMap<Cell, bool> = HashMap::new();
     let mut pending = vec![(term, true)];
     while let Some((term, entering)) = pending.pop() {
-        machine.tick_holding((pending.len() + within.len()) * size_of::<(Cell, bool)>())?;
-        let (term, view) = (machine.reduce(term)?, machine.view(term)?);
+        machine.heap.tick_holding((pending.len() + within.len()) * size_of::<(Cell, bool)>())?;
+        let (term, view) = (machine.heap.reduce(term)?, machine.heap.view(term)?);
         match within.get(&term) {
             _ if !entering => _ = within.insert(term, false),
             Some(true) => return Ok(true),
@@ -159,65 +159,65 @@ fn is_cyclic(machine: &mut Machine, term: Cell) -> Run<bool> {
 
 /// What `name` and `arguments` spell: the name itself if there are none.
 fn construct(machine: &mut Machine, name: Cell, arguments: &[Cell]) -> Run<Cell> {
-    match machine.view(name)? {
+    match machine.heap.view(name)? {
         view if is_compound(view) || matches!(view, View::Variable(..)) => {
             Err(mismatch(machine, "atomic", name))
         }
         _ if arguments.is_empty() => Ok(name),
         _ => {
             let name = atom(machine, name)?;
-            let is_pair = arguments.len() == 2 && machine.symbols.text(name) == ".";
-            machine.app(if is_pair { Symbol::CONS } else { name }, arguments)
+            let is_pair = arguments.len() == 2 && machine.heap.symbols.text(name) == ".";
+            machine.heap.app(if is_pair { Symbol::CONS } else { name }, arguments)
         }
     }
 }
 
 fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Run<bool> {
-    let view = machine.view(term)?;
+    let view = machine.heap.view(term)?;
     if !matches!(view, View::Variable(..)) {
         let (own_name, own_arity) = name_and_arity(term, view);
-        return Ok(machine.unify(name, own_name)? && machine.unify(arity, count(own_arity))?);
+        return Ok(machine.heap.unify(name, own_name)? && machine.heap.unify(arity, count(own_arity))?);
     }
     let arity = natural(machine, arity)?;
     if arity > MAX_WIDTH {
         return Err(error(machine, "representation_error", &["max_arity"], None));
     }
-    let arguments = (0..arity).map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
+    let arguments = (0..arity).map(|_| machine.heap.variable()).collect::<Run<Vec<Cell>>>()?;
     let built = construct(machine, name, &arguments)?;
-    machine.unify(term, built)
+    machine.heap.unify(term, built)
 }
 
 fn arg(machine: &mut Machine, [position, term, argument]: [Cell; 3]) -> Run<bool> {
     let index = integer(machine, position)?.wrapping_sub(1) as usize;
-    let found = match machine.view(term)? {
+    let found = match machine.heap.view(term)? {
         View::App(_, arguments) if !arguments.is_empty() => arguments.get(index),
         View::Cons(head, tail) => [head, tail].get(index).copied(),
         _ => return Err(mismatch(machine, "compound", term)),
     };
-    found.map_or(Ok(false), |found| machine.unify(argument, found))
+    found.map_or(Ok(false), |found| machine.heap.unify(argument, found))
 }
 
 fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
     if is_var(machine, term)? {
-        let items = machine.items(list)?;
+        let items = machine.heap.items(list)?;
         let (&name, arguments) =
             items.split_first().ok_or_else(|| domain_error(machine, "non_empty_list", list))?;
         let built = construct(machine, name, arguments)?;
-        return machine.unify(term, built);
+        return machine.heap.unify(term, built);
     }
-    let view = machine.view(term)?;
-    let arguments = parts(view).rev().try_fold(Cell::NIL, |tail, part| machine.cons(part, tail))?;
-    let built = machine.cons(name_and_arity(term, view).0, arguments)?;
-    machine.unify(list, built)
+    let view = machine.heap.view(term)?;
+    let arguments = parts(view).rev().try_fold(Cell::NIL, |tail, part| machine.heap.cons(part, tail))?;
+    let built = machine.heap.cons(name_and_arity(term, view).0, arguments)?;
+    machine.heap.unify(list, built)
 }
 
 fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Run<bool> {
-    let mut term = machine.reduce(term)?;
+    let mut term = machine.heap.reduce(term)?;
     if !variables(machine, term, 1)?.is_empty() {
-        let detached = machine.detach(term)?;
-        term = machine.attach(&detached)?;
+        let detached = machine.heap.detach(term)?;
+        term = machine.heap.attach(&detached)?;
     }
-    machine.unify(copy, term)
+    machine.heap.unify(copy, term)
 }
 
 fn term_variables(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
@@ -228,11 +228,11 @@ fn term_variables(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
 fn number_variables(machine: &mut Machine, [term, start, end]: [Cell; 3]) -> Run<bool> {
     let mut next = integer(machine, start)?;
     for variable in variables(machine, term, usize::MAX)? {
-        let number = machine.int(next)?;
+        let number = machine.heap.int(next)?;
         let name = named(machine, "$VAR", &[number])?;
-        machine.unify(variable, name)?;
+        machine.heap.unify(variable, name)?;
         next += 1;
     }
-    let next = machine.int(next)?;
-    machine.unify(end, next)
+    let next = machine.heap.int(next)?;
+    machine.heap.unify(end, next)
 }

@@ -8,9 +8,10 @@ use super::streams::{self, Direction};
 use super::terms::{repeated, variables};
 use super::text::character;
 use crate::builtins::text::bounded_text;
+use crate::heap::{Cell, Run, View};
 use crate::ir::Value;
 use crate::ir::print::{self, PrologStyle, variable_name};
-use crate::machine::{Cell, Machine, Run, View};
+use crate::machine::Machine;
 use crate::syntax::prolog::{Operator, Operators, is_symbolic};
 
 /// Makes the text that a predicate writes of its arguments.
@@ -42,17 +43,17 @@ pub fn register(natives: &mut Registry) {
 
 /// The text of a term.
 pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::Int(value) => return Ok(value.to_string()),
         View::App(name, arguments) if arguments.is_empty() && !style.quoted => {
-            return Ok(machine.symbols.text(name).into());
+            return Ok(machine.heap.symbols.text(name).into());
         }
         _ => {}
     }
     let mut value = Value::with_room();
-    let symbols = machine.symbols.clone();
-    let root = machine.export(term, &mut value)?;
-    bounded_text(machine, |out| print::prolog(out, &symbols, &value, root, style))
+    let symbols = machine.heap.symbols.clone();
+    let root = machine.heap.export(term, &mut value)?;
+    bounded_text(&mut machine.heap, |out| print::prolog(out, &symbols, &value, root, style))
 }
 
 /// The text that reads back under any operators. Variables are `A`, `B`.., or `_` if they occur once.
@@ -62,7 +63,7 @@ pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Ru
     let mut letters = (0..).map(variable_name);
     for variable in variables(machine, term, usize::MAX)? {
         let name = if repeated.contains(&variable) { letters.next() } else { None };
-        names.push((machine.number_of(variable)?, name.unwrap_or("_".into())));
+        names.push((machine.heap.number_of(variable)?, name.unwrap_or("_".into())));
     }
     names.sort_unstable();
     let style = PrologStyle {
@@ -80,15 +81,15 @@ pub fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators:
     let mut names = Vec::new();
     let mut has_full_stop = false;
     let mut ends_line = false;
-    for option in machine.items(options)? {
-        let (name, value) = match machine.view(option)? {
+    for option in machine.heap.items(options)? {
+        let (name, value) = match machine.heap.view(option)? {
             View::App(name, arguments) if arguments.len() == 1 => (name, arguments.get(0).unwrap_or(option)),
             View::Variable(..) => return Err(mismatch(machine, "compound", option)),
             _ => return Err(domain_error(machine, "write_option", option)),
         };
         let truth =
             |machine: &mut Machine| keyword(machine, value, "boolean", |text| text.parse::<bool>().ok());
-        match machine.symbols.clone().text(name) {
+        match machine.heap.symbols.clone().text(name) {
             "quoted" => style.quoted = truth(machine)?,
             "ignore_ops" => style.ignore_ops = truth(machine)?,
             "numbervars" => style.number_vars = truth(machine)?,
@@ -119,12 +120,12 @@ pub fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators:
 /// Reads a list of `Name = Variable`.
 fn variable_names(machine: &mut Machine, list: Cell) -> Run<Vec<(u64, String)>> {
     let mut names = Vec::new();
-    for item in machine.items(list)? {
+    for item in machine.heap.items(list)? {
         let [name, variable] =
             arguments_of(machine, item, "=")?.ok_or_else(|| mismatch(machine, "variable_name", item))?;
         let name = atom(machine, name)?;
-        if let View::Variable(variable, _) = machine.view(variable)? {
-            names.push((machine.number_of(variable)?, machine.symbols.text(name).to_owned()));
+        if let View::Variable(variable, _) = machine.heap.view(variable)? {
+            names.push((machine.heap.number_of(variable)?, machine.heap.symbols.text(name).to_owned()));
         }
     }
     names.sort_by_key(|(number, _)| *number);

@@ -8,8 +8,9 @@ use hashbrown::{HashMap, HashSet};
 use crate::embed::error::Origin;
 use crate::embed::term::{Exported, Importer};
 use crate::embed::{Error, Term};
+use crate::heap::{Cell, Heap, Run, Stop, View};
 use crate::ir::{Mode, Value};
-use crate::machine::{Cell, Machine, Run, Stop, Store, View};
+use crate::machine::Machine;
 
 /// What a host predicate's signature says about its calls. It is copied, not shared, so that
 /// threads do not contend for its count.
@@ -43,14 +44,14 @@ impl Interface {
     }
 
     fn input(&self, machine: &mut Machine, argument: Cell) -> Run<Term> {
-        match machine.view(argument)? {
+        match machine.heap.view(argument)? {
             View::Int(value) => Ok(value.into()),
-            View::Str(string) => Ok(Term::string(machine.text(string))),
+            View::Str(string) => Ok(Term::string(machine.heap.text(string))),
             _ => {
                 let mut value = Value::default();
-                let root = machine.export(argument, &mut value)?;
-                Exported::new(value, machine)
-                    .term(root, &machine.symbols)
+                let root = machine.heap.export(argument, &mut value)?;
+                Exported::new(value, &machine.heap)
+                    .term(root, &machine.heap.symbols)
                     .map_err(|error| self.failure(error))
             }
         }
@@ -78,11 +79,11 @@ impl Interface {
         let values = reply.tuple_items(count).map_err(|error| self.failure(error))?;
         let values =
             values.into_iter().map(|value| importer.import(machine, value)).collect::<Run<Vec<_>>>()?;
-        let unify_all = |store: &mut Store| {
+        let unify_all = |heap: &mut Heap| {
             let mut pairs = self.with_mode(Mode::Output, arguments).zip(values);
-            pairs.try_fold(true, |unified, (output, value)| Ok(unified && store.unify(output, value)?))
+            pairs.try_fold(true, |unified, (output, value)| Ok(unified && heap.unify(output, value)?))
         };
-        machine.attempt(unify_all, |&unified| unified)
+        machine.heap.attempt(unify_all, |&unified| unified)
     }
 
     fn failure(&self, cause: impl Into<Origin>) -> Box<Stop> {
@@ -95,13 +96,13 @@ fn variables(machine: &mut Machine, mut pending: Vec<Cell>) -> Run<HashMap<u64, 
     let mut variables = HashMap::new();
     let mut seen = HashSet::new();
     while let Some(term) = pending.pop() {
-        machine.tick_holding(size_of::<Cell>() * (pending.len() + seen.len()))?;
-        if machine.is_known_ground(term) || !seen.insert(term) {
+        machine.heap.tick_holding(size_of::<Cell>() * (pending.len() + seen.len()))?;
+        if machine.heap.is_known_ground(term) || !seen.insert(term) {
             continue;
         }
-        match machine.view(term)? {
+        match machine.heap.view(term)? {
             View::Variable(variable, arguments) => {
-                variables.insert(machine.number_of(variable)?, variable);
+                variables.insert(machine.heap.number_of(variable)?, variable);
                 pending.extend(arguments);
             }
             View::Name(_, arguments) | View::App(_, arguments) => pending.extend(arguments),

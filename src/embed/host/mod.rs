@@ -15,7 +15,8 @@ pub(super) use closure::HostStates;
 pub use closure::{HostFn, Reply};
 
 use super::Builder;
-use crate::machine::{Answers, Attempt, Cell, Machine, Native};
+use crate::heap::Cell;
+use crate::machine::{Answers, Attempt, Machine, Native};
 
 /// A host's predicate, before its signature has been read.
 pub(super) struct HostPredicate {

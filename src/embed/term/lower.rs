@@ -4,9 +4,10 @@ use hashbrown::HashMap;
 
 use super::value::OPAQUE_KIND;
 use super::{Constant, Head, Meaning, Term, View};
+use crate::heap::{Cell, Fault, MAX_DEPTH, Object, Run};
 use crate::ir::arith::ArithError;
 use crate::ir::{self, Dialect, Symbol, TermKind};
-use crate::machine::{Cell, Fault, MAX_DEPTH, Machine, Object, Run};
+use crate::machine::Machine;
 use crate::source::{MAX_NESTING, Span, deeper};
 use crate::syntax::prolog::DoubleQuotes;
 
@@ -82,7 +83,7 @@ impl Importer {
         let mut vocabulary: Vocabulary = std::mem::take(machine.solver_state.get());
         let cell = term.fold(|head, parts| self.cell(machine, &mut vocabulary, head, parts));
         *machine.solver_state.get() = vocabulary;
-        within(cell?, machine.depth())
+        within(cell?, machine.heap.depth())
     }
 
     fn cell(
@@ -92,33 +93,34 @@ impl Importer {
         head: &Head,
         parts: &[Cell],
     ) -> Run<Cell> {
-        machine.tick()?;
+        machine.heap.tick()?;
         match head {
-            Head::Int(value) => machine.int(*value),
-            Head::Float(value) => machine.float(*value),
+            Head::Int(value) => machine.heap.int(*value),
+            Head::Float(value) => machine.heap.float(*value),
             Head::Text(text) if has_text_as_atoms(&machine.image().program) => {
                 Ok(Cell::symbol(words.word(&machine.image().program, text).interned))
             }
-            Head::Str(text) | Head::Text(text) => machine.string(text),
+            Head::Str(text) | Head::Text(text) => machine.heap.string(text),
             Head::Constant(constant) => {
                 let symbol = words.symbol(&machine.image().program, constant, parts.len());
-                machine.app(symbol, parts)
+                machine.heap.app(symbol, parts)
             }
             Head::Nil => Ok(Cell::NIL),
-            Head::Cons => machine.cons(parts[0], parts[1]),
+            Head::Cons => machine.heap.cons(parts[0], parts[1]),
             Head::Variable(number) => {
-                let variable = self.variables.get(number).copied().map_or_else(|| machine.variable(), Ok)?;
+                let variable =
+                    self.variables.get(number).copied().map_or_else(|| machine.heap.variable(), Ok)?;
                 self.variables.insert(*number, variable);
-                machine.apply(variable, parts)
+                machine.heap.apply(variable, parts)
             }
             Head::Name(name) | Head::Lambda(name) if *name >= MAX_DEPTH => {
                 Err(Fault::TooLarge("the number of a name").into())
             }
-            Head::Name(name) => machine.apply(Cell::name(*name), parts),
-            Head::Lambda(name) => machine.lambda(*name, within(parts[0], name + 1)?),
+            Head::Name(name) => machine.heap.apply(Cell::name(*name), parts),
+            Head::Lambda(name) => machine.heap.lambda(*name, within(parts[0], name + 1)?),
             Head::Opaque(value) => {
                 let kind = words.word(&machine.image().program, OPAQUE_KIND).interned;
-                Ok(machine.wrap(Object { kind, value: value.clone() }))
+                Ok(machine.heap.wrap(Object { kind, value: value.clone() }))
             }
         }
     }

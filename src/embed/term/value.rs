@@ -9,8 +9,8 @@ use hashbrown::HashMap;
 use super::lower::has_text_as_atoms;
 use super::{Constant, Head, Meaning, Term};
 use crate::embed::{Dialect, Error, ErrorKind, Result};
+use crate::heap::{Heap, Object};
 use crate::ir::{self, Node, NodeId, Symbol, Symbols, Value, print};
-use crate::machine::{Object, Store};
 
 /// What an opaque term is called when it is printed.
 pub(super) const OPAQUE_KIND: &str = "opaque";
@@ -42,9 +42,9 @@ impl From<Value> for Exported {
 
 impl Exported {
     /// Takes hold of the objects that the value mentions, which the store may free.
-    pub fn new(value: Value, store: &Store) -> Self {
+    pub fn new(value: Value, heap: &Heap) -> Self {
         let objects = (0..value.node_count() as u32).filter_map(|id| match value[NodeId(id)] {
-            Node::Opaque(_, number) => Some((number, store.object(number)?.clone())),
+            Node::Opaque(_, number) => Some((number, heap.object(number)?.clone())),
             _ => None,
         });
         Self { objects: objects.collect(), value }

@@ -5,31 +5,32 @@
 //! to jump to. The last task needs no frame, so constraints that wake each other are a loop.
 
 use super::matching::{Field, Search};
-use super::store::{Chain, Suspension};
+use crate::heap::suspensions::{Chain, Suspension};
+use crate::heap::{Cell, Heap, Root, Run};
 use crate::ir::Limit;
+use crate::machine::Machine;
 use crate::machine::threaded::Ip;
-use crate::machine::{Cell, Machine, Root, Run, Store};
 
 impl Machine {
     /// Empties [`Root::Woken`], performs its tasks, and returns to the continuation.
     #[inline]
     pub(in crate::machine) fn wake(&mut self) -> Run<Ip> {
-        let tasks = self.store.take_woken()?;
+        let tasks = self.heap.take_woken()?;
         self.perform(tasks)
     }
 
     pub(in crate::machine) fn perform(&mut self, tasks: Cell) -> Run<Ip> {
-        let Some([task, later]) = self.store.parts(tasks).exactly() else { return Ok(self.continuation) };
-        if let Some(search) = Search::of(&self.store, task) {
-            search.set(&mut self.store, Field::Later, later)?;
+        let Some([task, later]) = self.heap.parts(tasks).exactly() else { return Ok(self.continuation) };
+        if let Some(search) = Search::of(&self.heap, task) {
+            search.set(&mut self.heap, Field::Later, later)?;
             return self.attempt_rule(search);
         }
         if later != Cell::NIL {
             self.push_return(self.image.stubs.next_task, later)?;
         }
-        let (store, task) = (&mut self.store, Suspension(task));
-        store.set_context(task.depth(store), task.hypotheses(store))?;
-        let id = self.load_goal(task.goal(&self.store), self.barrier())?;
+        let (heap, task) = (&mut self.heap, Suspension(task));
+        heap.set_context(task.depth(heap), task.hypotheses(heap))?;
+        let id = self.load_goal(task.goal(&self.heap), self.barrier())?;
         Ok(self.call(id))
     }
 
@@ -53,7 +54,7 @@ impl Machine {
     }
 }
 
-impl Store {
+impl Heap {
     #[inline]
     pub(in crate::machine) fn set_context(&mut self, depth: u32, hypotheses: Cell) -> Run<()> {
         if self.root(Root::Hypotheses) != hypotheses {

@@ -6,9 +6,9 @@
 
 use hashbrown::HashMap;
 
+use crate::heap::cell::{Cell, Summary, tag};
+use crate::heap::{Heap, Run, View};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::{Run, Store, View};
 
 /// Freezes the terms for one attempt at a rule.
 pub(super) struct Freezer {
@@ -24,37 +24,37 @@ pub(super) struct Ice(pub Cell);
 
 impl Freezer {
     #[inline]
-    pub fn new(store: &mut Store, serial: i64) -> Run<Self> {
-        Ok(Self { ice: Ice(store.variable_at(0)?), serial: Cell::small(serial), numbers: HashMap::new() })
+    pub fn new(heap: &mut Heap, serial: i64) -> Run<Self> {
+        Ok(Self { ice: Ice(heap.variable_at(0)?), serial: Cell::small(serial), numbers: HashMap::new() })
     }
 
     #[inline]
-    pub fn freeze(&mut self, store: &mut Store, term: Cell) -> Run<Cell> {
-        let term = store.follow(term);
+    pub fn freeze(&mut self, heap: &mut Heap, term: Cell) -> Run<Cell> {
+        let term = heap.follow(term);
         // The test also marks the ground subterms, for this copy and for later ones.
-        if store.is_known_ground(term) || store.is_ground(term)? {
+        if heap.is_known_ground(term) || heap.is_ground(term)? {
             return Ok(term);
         }
-        store.rewrite(term, |store, term| {
-            let mut term = store.reduce(term)?;
-            if store.spine(term).0.is_variable() {
-                let [head, arguments] = store.decompose(term)?;
+        heap.rewrite(term, |heap, term| {
+            let mut term = heap.reduce(term)?;
+            if heap.spine(term).0.is_variable() {
+                let [head, arguments] = heap.decompose(term)?;
                 let next = self.numbers.len();
                 let number = Cell::small(*self.numbers.entry(head).or_insert(next) as i64);
-                let head = store.app(Symbol::FROZEN, &[self.serial, number])?;
-                term = store.app(Symbol::UVAR, &[head, arguments])?;
+                let head = heap.app(Symbol::FROZEN, &[self.serial, number])?;
+                term = heap.app(Symbol::UVAR, &[head, arguments])?;
             }
-            Ok(if store.is_known_ground(term) { Step::Keep(term) } else { Step::Enter(term) })
+            Ok(if heap.is_known_ground(term) { Step::Keep(term) } else { Step::Enter(term) })
         })
     }
 
     #[inline]
-    pub fn finish(self, store: &mut Store) -> Run<Ice> {
+    pub fn finish(self, heap: &mut Heap) -> Run<Ice> {
         if !self.numbers.is_empty() {
-            let table = store.record(Symbol::FROZEN, [self.serial], self.numbers.len())?;
-            let first = store.parts(table).start() + 1;
-            self.numbers.iter().for_each(|(&variable, number)| store.heap.set(first + number, variable));
-            store.heap.set(self.ice.0.index(), table);
+            let table = heap.record(Symbol::FROZEN, [self.serial], self.numbers.len())?;
+            let first = heap.parts(table).start() + 1;
+            self.numbers.iter().for_each(|(&variable, number)| heap.cells.set(first + number, variable));
+            heap.cells.set(self.ice.0.index(), table);
         }
         Ok(self.ice)
     }
@@ -62,38 +62,38 @@ impl Freezer {
 
 impl Ice {
     /// The term with its variables back. `uvar X Args`, with `X` unbound, makes a new one.
-    pub fn melt(self, store: &mut Store, term: Cell) -> Run<Cell> {
+    pub fn melt(self, heap: &mut Heap, term: Cell) -> Run<Cell> {
         let is_untouched = |term: Cell| !term.is_pointer() || term.index() < self.0.index();
-        store.rewrite(term, |store, term| {
-            let term = store.follow(term);
-            let term = if is_untouched(term) { term } else { store.reduce(term)? };
+        heap.rewrite(term, |heap, term| {
+            let term = heap.follow(term);
+            let term = if is_untouched(term) { term } else { heap.reduce(term)? };
             if is_untouched(term) {
                 return Ok(Step::Keep(term));
             }
-            let View::App(Symbol::UVAR, parts) = store.view(term)? else {
-                return Ok(self.variable(store, term).map_or(Step::Enter(term), Step::Keep));
+            let View::App(Symbol::UVAR, parts) = heap.view(term)? else {
+                return Ok(self.variable(heap, term).map_or(Step::Enter(term), Step::Keep));
             };
             let (Some(head), Some(arguments)) = (parts.get(0), parts.get(1)) else {
                 return Ok(Step::Enter(term));
             };
-            let head = match store.reduce(head)? {
-                unbound if unbound.is_variable() => store.confine(unbound, 0)?,
-                frozen => self.variable(store, frozen),
+            let head = match heap.reduce(head)? {
+                unbound if unbound.is_variable() => heap.confine(unbound, 0)?,
+                frozen => self.variable(heap, frozen),
             };
             let Some(head) = head else { return Ok(Step::Enter(term)) };
-            let mut arguments = store.items(arguments)?;
+            let mut arguments = heap.items(arguments)?;
             arguments.extend(parts.skip(2));
-            Ok(Step::Enter(store.apply(head, &arguments)?))
+            Ok(Step::Enter(heap.apply(head, &arguments)?))
         })
     }
 
     /// The variable that a reduced term stands for, if it is the head of one frozen here.
-    fn variable(self, store: &Store, head: Cell) -> Option<Cell> {
-        if head.tag() != tag::STRUCT || store.heap.get(head.index()).as_symbol() != Symbol::FROZEN {
+    fn variable(self, heap: &Heap, head: Cell) -> Option<Cell> {
+        if head.tag() != tag::STRUCT || heap.cells.get(head.index()).as_symbol() != Symbol::FROZEN {
             return None;
         }
-        let [serial, number] = store.parts(head).exactly()?;
-        let table = store.parts(store.follow(self.0));
+        let [serial, number] = heap.parts(head).exactly()?;
+        let table = heap.parts(heap.follow(self.0));
         if table.get(0) != Some(serial) || !number.is_int() {
             return None;
         }
@@ -116,7 +116,7 @@ struct Unfinished {
     summary: Summary,
 }
 
-impl Store {
+impl Heap {
     /// Copies a term from the root down, as `step` directs.
     fn rewrite(&mut self, mut term: Cell, mut step: impl FnMut(&mut Self, Cell) -> Run<Step>) -> Run<Cell> {
         let mut above: Vec<Unfinished> = Vec::new();
@@ -125,7 +125,7 @@ impl Store {
             let mut done = match step(self, term)? {
                 Step::Enter(compound) if !self.parts(compound).is_empty() => {
                     let copy = self.copy_top(compound)?;
-                    term = self.heap.get(copy.next);
+                    term = self.cells.get(copy.next);
                     above.push(copy);
                     continue;
                 }
@@ -133,10 +133,10 @@ impl Store {
             };
             term = loop {
                 let Some(parent) = above.last_mut() else { return Ok(done) };
-                self.heap.set(parent.next, done);
+                self.cells.set(parent.next, done);
                 (parent.next, parent.summary) = (parent.next + 1, parent.summary.join(done.summary()));
                 if parent.next < parent.end {
-                    break self.heap.get(parent.next);
+                    break self.cells.get(parent.next);
                 }
                 if parent.term.tag() == tag::LAMBDA {
                     parent.summary = parent.summary.within(self.open_lambda(parent.term).0);
@@ -152,7 +152,7 @@ impl Store {
         let header_words = parts.start() - compound.index();
         let words = header_words + parts.len();
         let at = self.allocate(words)?;
-        self.cells(compound.index(), words).zip(at..).for_each(|(cell, index)| self.heap.set(index, cell));
+        self.range(compound.index(), words).zip(at..).for_each(|(cell, index)| self.cells.set(index, cell));
         let term = compound.with_index(at);
         Ok(Unfinished { term, next: at + header_words, end: at + words, summary: Summary::CLOSED })
     }

@@ -14,26 +14,26 @@ mod freezing;
 mod matching;
 mod report;
 mod rulebook;
-mod store;
 
 pub use report::Suspended;
 pub(super) use rulebook::Rulebook;
 
-use super::{Cell, Fault, Machine, Root, Run};
+use super::Machine;
+use crate::heap::{Cell, Fault, Root, Run};
 
 impl Machine {
     /// Suspends a goal on keys, each a flexible term or a list of those. The rules of its clique
     /// are tried when the native that calls this returns.
     pub fn declare_constraint(&mut self, goal: Cell, keys: &[Cell]) -> Run<()> {
-        if !self.procedures.flavour.wakes {
+        if !self.procedures.options.wakes {
             let message = "only a program that mentions `declare_constraint` can suspend a goal";
             return Err(Fault::Other(message.into()).into());
         }
-        let depth = self.store.depth();
-        let hypotheses = self.store.root(Root::Hypotheses);
-        let suspension = self.store.suspend(goal, depth, hypotheses, keys)?;
-        match self.image.rulebook.first_match(&mut self.store, suspension)? {
-            Some(search) => self.store.push_root(Root::Woken, search.0),
+        let depth = self.heap.depth();
+        let hypotheses = self.heap.root(Root::Hypotheses);
+        let suspension = self.heap.suspend(goal, depth, hypotheses, keys)?;
+        match self.image.rulebook.first_match(&mut self.heap, suspension)? {
+            Some(search) => self.heap.push_root(Root::Woken, search.0),
             None => Ok(()),
         }
     }

@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Write};
 
-use super::store::Suspension;
+use crate::heap::suspensions::Suspension;
+use crate::heap::{Cell, Heap, Run};
 use crate::ir::print::{self, ElpiStyle};
 use crate::ir::{NodeId, Symbols, Value};
-use crate::machine::{Cell, Machine, Run, Store};
+use crate::machine::Machine;
 
 /// A suspended goal, as nodes of a [`Value`].
 #[derive(Clone, Debug)]
@@ -22,25 +23,25 @@ pub struct Suspended {
 impl Machine {
     /// Adds the suspended goals to `value`, newest first.
     pub fn suspended(&mut self, value: &mut Value) -> Run<Vec<Suspended>> {
-        let Machine { store, image, .. } = self;
+        let Machine { heap, image, .. } = self;
         let visible: Vec<Suspension> =
-            store.suspensions().iter(store).take_while(|it| it.is_visible(store)).collect();
+            heap.suspensions().iter(heap).take_while(|it| it.is_visible(heap)).collect();
         let export = |suspension: Suspension| {
-            let context = suspension.context(store, image)?;
-            let keys = suspension.keys(store).collect();
+            let context = suspension.context(heap, image)?;
+            let keys = suspension.keys(heap).collect();
             Ok(Suspended {
-                names: suspension.depth(store),
-                context: export_all(store, context, value)?,
-                goal: store.export(suspension.goal(store), value)?,
-                keys: export_all(store, keys, value)?,
+                names: suspension.depth(heap),
+                context: export_all(heap, context, value)?,
+                goal: heap.export(suspension.goal(heap), value)?,
+                keys: export_all(heap, keys, value)?,
             })
         };
         visible.into_iter().map(export).collect()
     }
 }
 
-fn export_all(store: &mut Store, terms: Vec<Cell>, value: &mut Value) -> Run<Vec<NodeId>> {
-    terms.into_iter().map(|term| store.export(term, value)).collect()
+fn export_all(heap: &mut Heap, terms: Vec<Cell>, value: &mut Value) -> Run<Vec<NodeId>> {
+    terms.into_iter().map(|term| heap.export(term, value)).collect()
 }
 
 impl Suspended {

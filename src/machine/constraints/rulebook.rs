@@ -6,8 +6,8 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::code::Procedure;
 use crate::compile::chr::{Plan, Shape};
+use crate::heap::Cell;
 use crate::ir::{Program, Symbol};
-use crate::machine::Cell;
 
 pub(super) struct Handler {
     pub plan: Plan,

@@ -4,12 +4,12 @@ use super::AssumedRule;
 use super::index::Cursor;
 use crate::code::Procedure;
 use crate::compile::Compiler;
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Run, deref};
 use crate::ir::{Functor, LocalRule, Mode, TermKind};
-use crate::machine::cell::tag;
+use crate::machine::Machine;
 use crate::machine::image::ProcedureId;
-use crate::machine::terms::deref;
 use crate::machine::threaded::Ip;
-use crate::machine::{Cell, Machine, Run};
 
 /// How a procedure's hypotheses are looked up and run, worked out when its first one is assumed.
 #[derive(Debug, Default)]
@@ -75,7 +75,7 @@ impl Machine {
         }
         self.strategies[id.0 as usize] = match self.image.procedure(id) {
             Procedure::Predicate(predicate) => {
-                self.image.with_compiler(self.procedures.flavour, |compiler| {
+                self.image.with_compiler(self.procedures.options, |compiler| {
                     Strategy::for_predicate(compiler, predicate)
                 })
             }
@@ -89,15 +89,15 @@ impl Machine {
     pub(in crate::machine) fn consult_hypotheses(&mut self, id: ProcedureId) -> Run<Ip> {
         let strategy = &self.strategies[id.0 as usize];
         let indexed = self.registers.all()[strategy.key_argument];
-        let indexed = if strategy.modes.is_empty() { Cell::NIL } else { self.store.reduce(indexed)? };
-        let key = self.store.fingerprint_of(indexed)?.filter(|_| !strategy.modes.is_empty());
+        let indexed = if strategy.modes.is_empty() { Cell::NIL } else { self.heap.reduce(indexed)? };
+        let key = self.heap.fingerprint_of(indexed)?.filter(|_| !strategy.modes.is_empty());
         let is_name = indexed.tag() == tag::NAME;
         let has_static_rules = strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names);
-        self.hypotheses.synchronise(&self.store);
+        self.hypotheses.synchronise(&self.heap);
         let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
         let mut cursor = self.hypotheses.candidates(id, key, could_match_any);
         if self.hypotheses.is_crowded(cursor)
-            && let goal = self.store.keys_of(indexed)?
+            && let goal = self.heap.keys_of(indexed)?
             && goal.detail.is_int()
         {
             self.hypotheses.narrow(id, &mut cursor, goal);
@@ -107,12 +107,12 @@ impl Machine {
 
     /// Goes on from the alternative that [`Self::try_hypothesis`] left.
     pub(in crate::machine) fn retry_hypotheses(&mut self) -> Run<Ip> {
-        let [id, has_static_rules, keyed, vague, others] = self.restore_arguments();
+        let [id, has_static_rules, keyed, undetailed, others] = self.restore_arguments();
         self.pop_alternative();
-        self.hypotheses.synchronise(&self.store);
+        self.hypotheses.synchronise(&self.heap);
         self.try_hypothesis(
             ProcedureId(id.as_int() as u32),
-            Cursor::from_cells([keyed, vague, others]),
+            Cursor::from_cells([keyed, undetailed, others]),
             has_static_rules != Cell::ZERO,
         )
     }
@@ -120,7 +120,7 @@ impl Machine {
     /// Enters the next candidate, with an alternative for the others if there are any.
     #[inline]
     fn try_hypothesis(&mut self, id: ProcedureId, mut cursor: Cursor, mut has_static_rules: bool) -> Run<Ip> {
-        let Some(rule) = self.hypotheses.take(&self.store, &mut cursor) else {
+        let Some(rule) = self.hypotheses.take(&self.heap, &mut cursor) else {
             return if has_static_rules { self.static_code(id) } else { Ok(self.newest.code()) };
         };
         let arity = self.strategies[id.0 as usize].modes.len();
@@ -129,9 +129,9 @@ impl Machine {
             has_static_rules &= self.skip_by_names(id, &mut cursor);
         }
         if has_static_rules || !cursor.is_empty() {
-            let [keyed, vague, others] = cursor.to_cells();
+            let [keyed, undetailed, others] = cursor.to_cells();
             let state =
-                [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, vague, others];
+                [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, undetailed, others];
             self.push_alternative(self.image.stubs.retry_hypotheses, arity, state)?;
         }
         match rule {
@@ -152,15 +152,14 @@ impl Machine {
     #[inline(never)]
     fn skip_by_names(&mut self, id: ProcedureId, cursor: &mut Cursor) -> bool {
         let strategy = &self.strategies[id.0 as usize];
-        let store = &self.store;
+        let heap = &self.heap;
         let goal = &self.registers.all()[..strategy.modes.len()];
-        let name = |cell| Some(deref(store.heap, cell)).filter(|cell| cell.tag() == tag::NAME);
+        let name = |cell| Some(deref(heap.cells, cell)).filter(|cell| cell.tag() == tag::NAME);
         let names =
             (0..u64::BITS).zip(goal).fold(0, |set, (at, &cell)| set | u64::from(name(cell).is_some()) << at);
         for _ in 0..LOOKAHEAD {
             let mut rest = *cursor;
-            let Some(AssumedRule::Compiled { rule, captured }) = self.hypotheses.take(store, &mut rest)
-            else {
+            let Some(AssumedRule::Compiled { rule, captured }) = self.hypotheses.take(heap, &mut rest) else {
                 break;
             };
             let head = LocalRule::of(&rule.term).map_or(&[][..], |local| local.args);
@@ -186,18 +185,18 @@ impl Machine {
         barrier: Cell,
     ) -> Run<Ip> {
         if binders > 0 {
-            let variables = self.store.variables(binders)?;
-            rule = self.store.apply(rule, &variables)?;
+            let variables = self.heap.variables(binders)?;
+            rule = self.heap.apply(rule, &variables)?;
         }
-        let rule = self.store.reduce(rule)?;
-        let (body, patterns) = self.store.parts(rule).split(1);
+        let rule = self.heap.reduce(rule)?;
+        let (body, patterns) = self.heap.parts(rule).split(1);
         let Strategy { modes, occurs_check, .. } = &self.strategies[id.0 as usize];
         for ((pattern, mode), &argument) in patterns.zip(modes).zip(self.registers.all().iter()) {
-            if !self.store.unify_argument(*mode, *occurs_check, argument, pattern)? {
+            if !self.heap.unify_argument(*mode, *occurs_check, argument, pattern)? {
                 return Ok(self.newest.code());
             }
         }
-        if body.at(0) == Cell::NIL && !self.procedures.flavour.wakes {
+        if body.at(0) == Cell::NIL && !self.procedures.options.wakes {
             return Ok(self.continuation);
         }
         self.registers.all()[..2].copy_from_slice(&[body.at(0), barrier]);

@@ -8,10 +8,10 @@
 use hashbrown::HashMap;
 
 use super::{AssumedRule, Keys};
+use crate::heap::cell::{Cell, Summary, tag};
+use crate::heap::{Heap, Root, Run};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, Summary, tag};
 use crate::machine::image::ProcedureId;
-use crate::machine::{Root, Run, Store};
 
 /// About what a hash table takes for each key, with its spare room.
 const BYTES_PER_KEY: usize = 32;
@@ -32,28 +32,28 @@ enum Field {
 }
 
 #[inline]
-fn field(store: &Store, node: Cell, field: Field) -> Cell {
-    store.heap.get(node.index() + 1 + field as usize)
+fn field(heap: &Heap, node: Cell, field: Field) -> Cell {
+    heap.cells.get(node.index() + 1 + field as usize)
 }
 
 #[inline]
-fn procedure_of(store: &Store, node: Cell) -> ProcedureId {
-    ProcedureId(field(store, node, Field::Procedure).as_int() as u32)
+fn procedure_of(heap: &Heap, node: Cell) -> ProcedureId {
+    ProcedureId(field(heap, node, Field::Procedure).as_int() as u32)
 }
 
 #[inline]
-fn rule_of<'block>(store: &Store, node: Cell) -> AssumedRule<'block> {
-    AssumedRule::read(store.parts(node).split(Field::Rule as usize).1)
+fn rule_of<'block>(heap: &Heap, node: Cell) -> AssumedRule<'block> {
+    AssumedRule::read(heap.parts(node).split(Field::Rule as usize).1)
 }
 
 /// Each rule in the list that starts at a node, with its procedure, newest first.
 pub(in crate::machine) fn assumed_rules<'block>(
-    store: &Store,
+    heap: &Heap,
     node: Cell,
 ) -> impl Iterator<Item = (ProcedureId, AssumedRule<'block>)> {
     let present = |node: Cell| (node != Cell::NIL).then_some(node);
-    std::iter::successors(present(node), move |&node| present(field(store, node, Field::Previous)))
-        .map(|node| (procedure_of(store, node), rule_of(store, node)))
+    std::iter::successors(present(node), move |&node| present(field(heap, node, Field::Previous)))
+        .map(|node| (procedure_of(heap, node), rule_of(heap, node)))
 }
 
 /// A node's count, which is its place in the index; 0 is no node.
@@ -88,7 +88,7 @@ pub(super) struct Cursor {
     /// Entries with the goal's key; or, if `is_detailed`, with its detail.
     keyed: Position,
     /// If `is_detailed`, the entries that have the goal's key but no detail.
-    vague: Position,
+    undetailed: Position,
     /// Entries without a key; or, if `is_exhaustive`, every entry of the procedure.
     others: Position,
     is_detailed: bool,
@@ -98,20 +98,24 @@ pub(super) struct Cursor {
 impl Cursor {
     #[inline]
     pub fn is_empty(self) -> bool {
-        self.keyed | self.vague | self.others == 0
+        self.keyed | self.undetailed | self.others == 0
     }
 
     #[inline]
     pub fn to_cells(self) -> [Cell; 3] {
         let pack = |position: Position, flag: bool| Cell::small(i64::from(position) << 1 | i64::from(flag));
-        [pack(self.keyed, self.is_detailed), pack(self.vague, false), pack(self.others, self.is_exhaustive)]
+        [
+            pack(self.keyed, self.is_detailed),
+            pack(self.undetailed, false),
+            pack(self.others, self.is_exhaustive),
+        ]
     }
 
     #[inline]
     pub fn from_cells(cells: [Cell; 3]) -> Self {
-        let [(keyed, is_detailed), (vague, _), (others, is_exhaustive)] =
+        let [(keyed, is_detailed), (undetailed, _), (others, is_exhaustive)] =
             cells.map(|cell| ((cell.as_int() >> 1) as Position, cell.as_int() & 1 != 0));
-        Self { keyed, vague, others, is_detailed, is_exhaustive }
+        Self { keyed, undetailed, others, is_detailed, is_exhaustive }
     }
 }
 
@@ -143,7 +147,7 @@ impl Hypotheses {
     #[inline]
     pub fn assume(
         &mut self,
-        store: &mut Store,
+        heap: &mut Heap,
         id: ProcedureId,
         keys: Keys,
         count: usize,
@@ -153,8 +157,8 @@ impl Hypotheses {
             self.by_procedure.resize(self.by_procedure.len().max(id.0 as usize + 1), Chains::default());
             self.by_procedure[id.0 as usize].has_been_assumed = true;
         }
-        let previous = store.root(Root::Hypotheses);
-        let older = if previous == Cell::NIL { 0 } else { field(store, previous, Field::Count).as_int() };
+        let previous = heap.root(Root::Hypotheses);
+        let older = if previous == Cell::NIL { 0 } else { field(heap, previous, Field::Count).as_int() };
         self.next_serial += 1;
         let fields = [
             previous,
@@ -164,51 +168,51 @@ impl Hypotheses {
             keys.top,
             keys.detail,
         ];
-        let node = store.app_of(Symbol::IMPLIES, fields.len() + count, fields.into_iter().chain(rule))?;
+        let node = heap.app_of(Symbol::IMPLIES, fields.len() + count, fields.into_iter().chain(rule))?;
         // It is no term of the program, so no check should walk into it.
-        store.set_root(Root::Hypotheses, node.with_summary(Summary::CLOSED))
+        heap.set_root(Root::Hypotheses, node.with_summary(Summary::CLOSED))
     }
 
     /// Makes the index match the root.
     #[inline]
-    pub fn synchronise(&mut self, store: &Store) {
-        let root = store.root(Root::Hypotheses);
-        let serial = (root != Cell::NIL).then(|| field(store, root, Field::Serial));
+    pub fn synchronise(&mut self, heap: &Heap) {
+        let root = heap.root(Root::Hypotheses);
+        let serial = (root != Cell::NIL).then(|| field(heap, root, Field::Serial));
         if self.entries.last().map(|entry| entry.serial) != serial {
-            self.reroot(store, root);
+            self.reroot(heap, root);
         }
     }
 
     /// Pops the entries that the list from `node` does not share, and pushes those that it adds.
-    fn reroot(&mut self, store: &Store, mut node: Cell) {
+    fn reroot(&mut self, heap: &Heap, mut node: Cell) {
         let mut shared = 0;
         while node != Cell::NIL {
-            let count = field(store, node, Field::Count).as_int() as usize;
+            let count = field(heap, node, Field::Count).as_int() as usize;
             if self
                 .entries
                 .get(count - 1)
-                .is_some_and(|entry| entry.serial == field(store, node, Field::Serial))
+                .is_some_and(|entry| entry.serial == field(heap, node, Field::Serial))
             {
                 shared = count;
                 break;
             }
             self.missing.push(node);
-            node = field(store, node, Field::Previous);
+            node = field(heap, node, Field::Previous);
         }
         while self.entries.len() > shared {
             self.pop();
         }
         while let Some(node) = self.missing.pop() {
-            self.push(store, node);
+            self.push(heap, node);
         }
     }
 
     #[inline]
-    fn push(&mut self, store: &Store, node: Cell) {
+    fn push(&mut self, heap: &Heap, node: Cell) {
         let position = self.entries.len() as Position + 1;
-        let key = field(store, node, Field::Key);
-        let detail = field(store, node, Field::Detail);
-        let procedure = procedure_of(store, node);
+        let key = field(heap, node, Field::Key);
+        let detail = field(heap, node, Field::Detail);
+        let procedure = procedure_of(heap, node);
         let chains = &mut self.by_procedure[procedure.0 as usize];
         let newest_with_key = match key.tag() {
             tag::SYMBOL => &mut chains.newest_unkeyed,
@@ -229,7 +233,7 @@ impl Hypotheses {
             if detail.is_int() { self.by_key.insert((procedure, detail), position).unwrap_or(0) } else { 0 };
         self.entries.push(Entry {
             node,
-            serial: field(store, node, Field::Serial),
+            serial: field(heap, node, Field::Serial),
             keys: Keys { top: key, detail },
             procedure,
             same_key,
@@ -292,9 +296,9 @@ impl Hypotheses {
 
     /// Narrows the candidates for a goal to those with its detail, and those with none.
     pub(super) fn narrow(&self, id: ProcedureId, cursor: &mut Cursor, goal: Keys) {
-        let vague = Keys::without_detail(goal.top);
-        if goal.detail != vague.detail {
-            [cursor.keyed, cursor.vague] = [goal.detail, vague.detail]
+        let undetailed = Keys::without_detail(goal.top);
+        if goal.detail != undetailed.detail {
+            [cursor.keyed, cursor.undetailed] = [goal.detail, undetailed.detail]
                 .map(|detail| self.by_key.get(&(id, detail)).copied().unwrap_or(0));
             cursor.is_detailed = true;
         }
@@ -316,8 +320,8 @@ impl Hypotheses {
 
     /// Advances the cursor, and gives the rule that it passed.
     #[inline]
-    pub(super) fn take<'block>(&self, store: &Store, cursor: &mut Cursor) -> Option<AssumedRule<'block>> {
-        let position = cursor.keyed.max(cursor.vague).max(cursor.others);
+    pub(super) fn take<'block>(&self, heap: &Heap, cursor: &mut Cursor) -> Option<AssumedRule<'block>> {
+        let position = cursor.keyed.max(cursor.undetailed).max(cursor.others);
         let entry = self.entry(position)?;
         if position == cursor.keyed {
             cursor.keyed = if cursor.is_detailed {
@@ -325,12 +329,12 @@ impl Hypotheses {
             } else {
                 self.first_of(entry.procedure, entry.same_key)
             };
-        } else if position == cursor.vague {
-            cursor.vague = entry.same_detail;
+        } else if position == cursor.undetailed {
+            cursor.undetailed = entry.same_detail;
         } else {
             cursor.others = if cursor.is_exhaustive { entry.same_procedure } else { entry.same_key };
         }
-        Some(rule_of(store, entry.node))
+        Some(rule_of(heap, entry.node))
     }
 
     /// Follows a collection, before which the index was synchronised.

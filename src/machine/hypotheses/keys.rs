@@ -3,10 +3,10 @@
 //! The top of its argument tells most hypotheses apart, since that is usually a name. Those about
 //! structures often share their top, so they also get a *detail*: a hash of their inside.
 
+use crate::heap::cell::{Cell, tag};
+use crate::heap::keys::{HASH_MULTIPLIER, LIST_KEY, SPARE_BIT};
+use crate::heap::{Heap, Run};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, tag};
-use crate::machine::keys::{HASH_MULTIPLIER, LIST_KEY, SPARE_BIT};
-use crate::machine::{Run, Store};
 
 /// How many nodes of a structure, in preorder, go into its detail.
 const DETAIL_NODES: usize = 48;
@@ -33,7 +33,7 @@ impl Keys {
     }
 }
 
-impl Store {
+impl Heap {
     /// The keys of a goal's argument or of a rule's pattern.
     #[inline]
     pub(in crate::machine) fn keys_of(&mut self, term: Cell) -> Run<Keys> {
@@ -51,14 +51,14 @@ impl Store {
         let mut end = 0;
         let mut outer = [(0u32, 0u32); DETAIL_NODES];
         let mut depth = 0;
-        let heap = self.heap;
+        let cells = self.cells;
         let mut part = term;
         let mut hash = 0u64;
         for _ in 0..DETAIL_NODES {
             let (key, first, count) = match part.tag() {
                 tag::LIST => (LIST_KEY, part.payload(), 2),
-                tag::STRUCT if !is_pattern_only(heap.get(part.index())) => {
-                    let header = heap.get(part.index());
+                tag::STRUCT if !is_pattern_only(cells.get(part.index())) => {
+                    let header = cells.get(part.index());
                     (header, part.payload() + 1, header.arity() as u32)
                 }
                 _ if part.is_int() => (part, 0, 0),
@@ -77,7 +77,7 @@ impl Store {
                 let Some(above) = depth.checked_sub(1) else { break };
                 ((next, end), depth) = (outer[above], above);
             }
-            (part, next) = (self.reduce(heap.get(next as usize))?, next + 1);
+            (part, next) = (self.reduce(cells.get(next as usize))?, next + 1);
         }
         Ok(Keys { top, detail: Cell::from_bits(hash | SPARE_BIT | 1) })
     }

@@ -14,7 +14,7 @@ pub(super) use index::{Hypotheses, assumed_rules};
 pub(super) use keys::Keys;
 
 use super::threaded::{Ip, LinkedHypothesis};
-use super::{Arguments, Cell};
+use crate::heap::{Arguments, Cell};
 
 /// The first cell of a rule that is a term. That of a compiled rule is the address of its `Assume`.
 const INTERPRETED: Cell = Cell::NIL;

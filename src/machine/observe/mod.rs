@@ -14,11 +14,12 @@ use std::sync::Arc;
 
 pub use trampolines::{NativeStack, Trampoline, Trampolines};
 
+use super::Machine;
 use super::image::ProcedureId;
 use super::stacks::Alternative;
 use super::threaded::{Detours, Ip, Outcome};
-use super::{Cell, Machine, Run};
-use crate::code::{Procedure, Reg, Sight};
+use crate::code::{Procedure, Reg, TracePoint};
+use crate::heap::{Cell, Run};
 use crate::ir::Functor;
 use crate::source::{Sources, Span};
 
@@ -86,7 +87,7 @@ pub struct Observation {
     detours: Detours,
     /// The alternatives that point at the stub, oldest first, each with its real code.
     seen: Vec<(Alternative, Ip)>,
-    /// What the last `Sight::Calling` said of the next call.
+    /// What the last `TracePoint::Calling` said of the next call.
     place: Option<Span>,
     is_internal: bool,
     native_stack: Option<Arc<NativeStack>>,
@@ -185,9 +186,9 @@ impl Machine {
     }
 
     /// Runs an `Observe`.
-    pub(super) fn observe(&mut self, sight: &Sight, next: Ip) -> Run<Ip> {
-        match *sight {
-            Sight::Calling { place, is_direct } => {
+    pub(super) fn observe(&mut self, point: &TracePoint, next: Ip) -> Run<Ip> {
+        match *point {
+            TracePoint::Calling { place, is_direct } => {
                 if let Some(observation) = &mut self.world.observation {
                     observation.place = place.or(observation.place);
                     observation.is_internal = is_direct && place.is_none();
@@ -196,15 +197,17 @@ impl Machine {
                 }
                 Ok(next)
             }
-            Sight::Returned => self.announce_before(Event::Return(self.frame_height()), next),
-            Sight::Native { place, predicate, ref arguments } => {
+            TracePoint::Returned => self.announce_before(Event::Return(self.frame_height()), next),
+            TracePoint::Native { place, predicate, ref arguments } => {
                 let (place, registers) = (Some(place), Some(&arguments[..]));
                 let call = Call { predicate, place, is_internal: false, frame: None, registers };
                 self.announce_before(Event::Call(call), next)
             }
-            Sight::NativeEnded { succeeded } => self.announce_before(Event::NativeEnded { succeeded }, next),
-            Sight::Cutting => self.observing(Observation::look_at_alternatives).map(|_| next),
-            Sight::Cut { place } => {
+            TracePoint::NativeEnded { succeeded } => {
+                self.announce_before(Event::NativeEnded { succeeded }, next)
+            }
+            TracePoint::Cutting => self.observing(Observation::look_at_alternatives).map(|_| next),
+            TracePoint::Cut { place } => {
                 let dropped = self.observing(Observation::look_at_alternatives)?.unwrap_or(0);
                 self.announce_before(Event::Cut { place, dropped }, next)
             }
@@ -214,7 +217,7 @@ impl Machine {
     /// Reports that a goal which the machine started by itself has returned to the current frame.
     #[inline]
     pub(super) fn observe_return(&mut self) -> Run<()> {
-        if self.procedures.flavour.is_observed {
+        if self.procedures.options.is_observed {
             self.announce(Event::Return(self.frame_height()))
         } else {
             Ok(())
@@ -230,7 +233,7 @@ impl Machine {
             let is_internal = std::mem::take(&mut observation.is_internal);
             let Procedure::Predicate(predicate) = machine.image.procedure(id) else { return Ok(()) };
             // `=` or `not` is no call when it is written in a body, so it is none as a term either.
-            if machine.image.with_compiler(machine.procedures.flavour, |it| it.is_inlined(predicate)) {
+            if machine.image.with_compiler(machine.procedures.options, |it| it.is_inlined(predicate)) {
                 return Ok(());
             }
             let place = observation.place.take();
@@ -284,6 +287,6 @@ impl Machine {
             Some(numbers) => numbers.iter().map(|number| registers[number.0 as usize]).collect(),
             None => registers[..call.predicate.arity as usize].to_vec(),
         };
-        self.store.app(call.predicate.name, &arguments)
+        self.heap.app(call.predicate.name, &arguments)
     }
 }

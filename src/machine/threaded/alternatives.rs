@@ -3,8 +3,9 @@
 use super::assembler::Assembler;
 use super::{Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Label, Reg};
+use crate::heap::Run;
+use crate::machine::Machine;
 use crate::machine::stacks::Snapshot;
-use crate::machine::{Machine, Run};
 
 pub fn encode_try(code: &mut Assembler, alternative: Label, saved: &[Reg]) {
     code.handler(by_count!(saved.len(), try_)).label(alternative).registers(saved);
@@ -21,7 +22,7 @@ handler!(
         let machine = &mut *hot.machine;
         let snapshot = Snapshot {
             heap_top: hot.top,
-            trail_top: machine.store.trail_top,
+            trail_top: machine.heap.trail_top,
             frame: hot.frame,
             continuation: machine.continuation,
         };
@@ -29,7 +30,7 @@ handler!(
         for position in 0..count {
             alternative.cell(position).write(machine.get(operands.register()));
         }
-        (machine.newest, machine.store.boundary) = (alternative, hot.top);
+        (machine.newest, machine.heap.boundary) = (alternative, hot.top);
         machine.counters.alternatives_made += 1;
         hot.next(operands)
     }
@@ -41,7 +42,7 @@ fn restore<const N: usize>(hot: &mut Hot, operands: &mut Operands) {
     let snapshot = alternative.snapshot();
     (hot.top, hot.frame, hot.machine.continuation) =
         (snapshot.heap_top, snapshot.frame, snapshot.continuation);
-    hot.machine.store.undo_to(hot.heap, snapshot.trail_top);
+    hot.machine.heap.undo_to(hot.cells, snapshot.trail_top);
     for position in 0..operands.count_of::<N>() {
         hot.set(operands.register(), alternative.cell(position).read());
     }
@@ -132,7 +133,7 @@ handler!(
 
 slow!(
     pub fn tick(machine: &mut Machine, operands: Operands) -> Run<Ip> {
-        machine.store.tick().map(|()| operands.next())
+        machine.heap.tick().map(|()| operands.next())
     }
 );
 

@@ -4,9 +4,10 @@ use super::assembler::{Assembler, register_cell};
 use super::raw::Register;
 use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Label, Number, Reg, Target};
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Run, numbers};
 use crate::ir::arith::{Comparison, Function};
-use crate::machine::cell::tag;
-use crate::machine::{Cell, Machine, Run, numbers};
+use crate::machine::Machine;
 
 fn number(operand: Number) -> Cell {
     match operand {
@@ -38,7 +39,7 @@ fn integers(hot: &Hot, mut left: Cell, mut right: Cell) -> Option<(Cell, Cell)> 
 
 #[inline(always)]
 fn floats(hot: &Hot, left: Cell, right: Cell) -> Option<(f64, f64)> {
-    numbers::as_floats(hot.heap, hot.machine.store.dialect, hot.deref(left), hot.deref(right))
+    numbers::as_floats(hot.cells, hot.machine.heap.dialect, hot.deref(left), hot.deref(right))
 }
 
 /// Puts a new float in a register, and goes on after the operands.
@@ -47,7 +48,7 @@ fn conclude_with_float(mut hot: Hot, to: Register, value: f64, operands: Operand
     if hot.is_heap_full() {
         return hot.pass_to(out_of_memory);
     }
-    hot.set(to, numbers::write_float(hot.heap, hot.top.index(), value));
+    hot.set(to, numbers::write_float(hot.cells, hot.top.index(), value));
     hot.top = hot.top.plus(numbers::FLOAT_WORDS);
     hot.next(operands)
 }

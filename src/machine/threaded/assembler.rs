@@ -8,8 +8,9 @@ use super::scopes::LinkedHypothesis;
 use super::tables::Table;
 use super::{Handler, Ip};
 use crate::code::{Label, Procedure, REGISTERS, Reg, Slot, Target};
-use crate::machine::cell::Summary;
-use crate::machine::{Cell, Image};
+use crate::heap::Cell;
+use crate::heap::cell::Summary;
+use crate::machine::Image;
 use crate::source::Span;
 
 /// The threaded code of one procedure.

@@ -5,11 +5,11 @@ use super::shapes::{self, Family, Operand, Shape, Structure};
 use super::template::{LinkedTemplate, encode_template};
 use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
 use crate::code::{Constant, Key, Part, Reg, Template};
+use crate::heap::arena::Cells;
+use crate::heap::cell::{Summary, tag};
+use crate::heap::{Cell, Run, deref};
 use crate::ir::{Functor, Symbol};
-use crate::machine::arena::Words;
-use crate::machine::cell::{Summary, tag};
-use crate::machine::terms::deref;
-use crate::machine::{Cell, Machine, Run};
+use crate::machine::Machine;
 
 pub fn encode_move(code: &mut Assembler, to: Reg, from: Reg) {
     code.handler(copy).register(from).register(to);
@@ -46,7 +46,7 @@ handler!(
             return hot.pass_to(out_of_memory);
         }
         let mut operands = hot.operands();
-        hot.heap.set(hot.top.index(), hot.top);
+        hot.cells.set(hot.top.index(), hot.top);
         hot.set(operands.register(), hot.top);
         hot.top = hot.top.plus(1);
         hot.next(operands)
@@ -72,14 +72,14 @@ handler!(
         let mut operands = hot.operands();
         let to = operands.register();
         let structure = Structure::<S>::read(&mut operands);
-        let (heap, base) = (hot.heap, hot.top);
+        let (cells, base) = (hot.cells, hot.top);
         let term = lay_out::<S, HEADER, CHECKS>(
             hot.machine,
-            heap,
+            cells,
             base,
             &structure,
             #[inline(always)]
-            |part| Some(if CHECKS { deref(heap, part) } else { part }),
+            |part| Some(if CHECKS { deref(cells, part) } else { part }),
         );
         hot.set(to, term.unwrap_or(Cell::NIL));
         hot.top = base.plus(HEADER + structure.count);
@@ -92,7 +92,7 @@ handler!(
 #[inline(always)]
 pub fn lay_out<S: Shape, const HEADER: usize, const CHECKS: bool>(
     machine: &mut Machine,
-    heap: Words,
+    cells: Cells,
     base: Cell,
     structure: &Structure<S>,
     accept: impl Fn(Cell) -> Option<Cell>,
@@ -117,7 +117,7 @@ pub fn lay_out<S: Shape, const HEADER: usize, const CHECKS: bool>(
             if let Operand::Read(_) = operand {
                 summary = summary.join(part.summary());
             }
-            heap.set(at + position, part);
+            cells.set(at + position, part);
             true
         },
     );
@@ -133,7 +133,7 @@ pub fn lay_out<S: Shape, const HEADER: usize, const CHECKS: bool>(
         },
     );
     if HEADER == 1 {
-        heap.set(base.index(), structure.key);
+        cells.set(base.index(), structure.key);
     }
     let term = base.tagged(if HEADER == 0 { tag::LIST } else { tag::STRUCT });
     Some(if CHECKS && !has_variables { term.with_summary(summary) } else { term })
@@ -148,9 +148,9 @@ slow!(
     fn build(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let to = operands.register();
         let template = LinkedTemplate::read(&mut operands);
-        let base = machine.store.top;
-        machine.store.allocate(template.len)?;
-        let term = template.copy(machine, machine.store.heap, base, false, Some);
+        let base = machine.heap.top;
+        machine.heap.allocate(template.len)?;
+        let term = template.copy(machine, machine.heap.cells, base, false, Some);
         machine.set(to, term.unwrap_or(Cell::NIL));
         Ok(operands.next())
     }
@@ -172,13 +172,13 @@ handler!(
         let head = hot.deref(hot.get(operands.register()));
         let _count = operands.count();
         let argument = hot.get(operands.register());
-        let (heap, base) = (hot.heap, hot.top);
-        if head.tag() == tag::LAMBDA && heap.get(head.index()) == argument {
-            hot.set(to, heap.get(head.index() + 1));
+        let (cells, base) = (hot.cells, hot.top);
+        if head.tag() == tag::LAMBDA && cells.get(head.index()) == argument {
+            hot.set(to, cells.get(head.index() + 1));
         } else if head.tag() == tag::VARIABLE && !hot.is_heap_full() {
-            heap.set(base.index(), Cell::header(Functor::new(Symbol::NIL, 2)));
-            heap.set(base.index() + 1, head);
-            heap.set(base.index() + 2, argument);
+            cells.set(base.index(), Cell::header(Functor::new(Symbol::NIL, 2)));
+            cells.set(base.index() + 1, head);
+            cells.set(base.index() + 2, argument);
             hot.set(to, base.tagged(tag::APPLY));
             hot.top = base.plus(3);
         } else {
@@ -193,12 +193,12 @@ slow!(
         let to = operands.register();
         let head = machine.get(operands.register());
         let count = operands.count();
-        let Machine { store, registers, .. } = machine;
+        let Machine { heap, registers, .. } = machine;
         let application =
-            store.apply_of(head, count, (0..count).map(|_| registers.get(operands.register())))?;
+            heap.apply_of(head, count, (0..count).map(|_| registers.get(operands.register())))?;
         // Lambdas that the reduction copies then bind the next names, ready for the next `pi`.
-        let at_depth = application.summary().join(Summary::ground(store.depth()));
-        let reduct = store.reduce(application.with_summary(at_depth))?;
+        let at_depth = application.summary().join(Summary::ground(heap.depth()));
+        let reduct = heap.reduce(application.with_summary(at_depth))?;
         machine.set(to, reduct);
         Ok(operands.next())
     }

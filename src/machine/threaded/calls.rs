@@ -3,8 +3,9 @@
 use super::assembler::Assembler;
 use super::{ANY, Hot, Ip, MAX_UNROLLED, Operands, Outcome, out_of_memory};
 use crate::code::{self, Procedure, Reg, Slot};
+use crate::heap::{Cell, Run};
 use crate::machine::image::ProcedureId;
-use crate::machine::{Cell, Image, Machine, Run};
+use crate::machine::{Image, Machine};
 
 pub fn encode_save(code: &mut Assembler, allocate: Option<u32>, first: Slot, values: &[Reg]) {
     match allocate {
@@ -80,8 +81,8 @@ fn move_all<const N: usize>(hot: &mut Hot, operands: &mut Operands) {
     if N == ANY {
         // The space above the heap's top is free, and wider than any call.
         let spare = hot.top.index()..hot.top.index() + count;
-        spare.clone().for_each(|index| hot.heap.set(index, hot.get(operands.register())));
-        spare.for_each(|index| hot.set(operands.register(), hot.heap.get(index)));
+        spare.clone().for_each(|index| hot.cells.set(index, hot.get(operands.register())));
+        spare.for_each(|index| hot.set(operands.register(), hot.cells.get(index)));
         return;
     }
     let mut held = [Cell::NIL; MAX_UNROLLED];

@@ -6,11 +6,11 @@ use super::assembler::Assembler;
 use super::{Hot, Ip, MAX_UNROLLED, Operands, Outcome};
 use crate::code::{Procedure, Reg};
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Fault, Run, View, deref};
 use crate::ir::{Dialect, Functor, MAX_ARITY, Rule, Symbol};
-use crate::machine::cell::tag;
+use crate::machine::Machine;
 use crate::machine::image::ProcedureId;
-use crate::machine::terms::deref;
-use crate::machine::{Cell, Fault, Machine, Run, View};
 
 /// A longer conjunction is solved as a list, so that few connectives need code.
 const MAX_CONJUNCTS: usize = 8;
@@ -32,7 +32,7 @@ handler!(
         let (goal, barrier) = (registers[count], registers[count + 1]);
         let goal = hot.deref(goal);
         let functor = match goal.tag() {
-            tag::STRUCT => hot.heap.get(goal.index()).as_functor(),
+            tag::STRUCT => hot.cells.get(goal.index()).as_functor(),
             tag::SYMBOL => Functor::new(goal.as_symbol(), 0),
             _ => return hot.pass_to(solve_in_general),
         };
@@ -45,7 +45,7 @@ handler!(
             return hot.pass_to(solve_in_general);
         };
         let barrier = if HAS_BARRIER { barrier } else { hot.machine.barrier() };
-        let (heap, registers) = (hot.heap, hot.machine.registers.all());
+        let (cells, registers) = (hot.cells, hot.machine.registers.all());
         // No array may hold the arguments on their way: it would cost the handler its final jump.
         registers[own + count] = barrier;
         for position in (0..count).rev() {
@@ -53,7 +53,7 @@ handler!(
         }
         for (register, index) in registers[..own].iter_mut().zip(goal.payload() as usize + 1..) {
             // A plain copy would become a call of `memcpy`.
-            *register = deref(heap, heap.get(index));
+            *register = deref(cells, cells.get(index));
         }
         hot.enter(id)
     }
@@ -64,17 +64,17 @@ slow!(
         let extra = operands.count();
         let has_barrier = operands.flag();
         let barrier = if has_barrier { machine.registers.all()[extra + 1] } else { machine.barrier() };
-        let Machine { store, registers, .. } = machine;
-        let head = store.reduce(registers.all()[extra])?;
+        let Machine { heap, registers, .. } = machine;
+        let head = heap.reduce(registers.all()[extra])?;
         let arguments = &registers.all()[..extra];
         if !head.can_be_applied() {
             return Err(Fault::Type { expected: "callable", found: head }.into());
         }
-        let goal = store.apply(head, arguments)?;
-        let mut goal = if extra > 0 { goal.with_summary(store.top.summary()) } else { goal };
+        let goal = heap.apply(head, arguments)?;
+        let mut goal = if extra > 0 { goal.with_summary(heap.top.summary()) } else { goal };
         if !has_barrier
-            && store.dialect == Dialect::Prolog
-            && matches!(store.view(goal)?, View::App(name, _) if is_control(name))
+            && heap.dialect == Dialect::Prolog
+            && matches!(heap.view(goal)?, View::App(name, _) if is_control(name))
         {
             goal = machine.as_body(goal)?;
         }
@@ -92,37 +92,37 @@ impl Machine {
     /// A Prolog goal as `call/1` takes it: a variable that is unbound now stands for a `call` of
     /// its own, so a cut that it is bound to later is local.
     fn as_body(&mut self, goal: Cell) -> Run<Cell> {
-        let root = self.store.variable()?;
+        let root = self.heap.variable()?;
         let mut pending = vec![(goal, root.index())];
         while let Some((part, place)) = pending.pop() {
-            self.store.tick_holding(size_of_val(&*pending))?;
-            let copy = match self.store.view(part)? {
+            self.heap.tick_holding(size_of_val(&*pending))?;
+            let copy = match self.heap.view(part)? {
                 View::App(name, sides) if is_control(name) && sides.len() == 2 => {
-                    let copy = self.store.app(name, &[Cell::NIL; 2])?;
+                    let copy = self.heap.app(name, &[Cell::NIL; 2])?;
                     pending.extend(sides.zip(copy.index() + 1..copy.index() + 3));
-                    copy.with_summary(self.store.top.summary())
+                    copy.with_summary(self.heap.top.summary())
                 }
-                View::Variable(..) if place != root.index() => self.store.app(Symbol::CALL, &[part])?,
+                View::Variable(..) if place != root.index() => self.heap.app(Symbol::CALL, &[part])?,
                 View::Variable(..) | View::App(..) | View::Cons(..) => part,
                 _ => return Err(Fault::Type { expected: "callable", found: goal }.into()),
             };
-            self.store.heap.set(place, copy);
+            self.heap.cells.set(place, copy);
         }
         Ok(root)
     }
 
     /// Puts a goal's arguments in the registers, and gives the procedure that solves it.
     pub(in crate::machine) fn load_goal(&mut self, goal: Cell, barrier: Cell) -> Run<ProcedureId> {
-        let goal = self.store.reduce(goal)?;
-        let (id, count) = match self.store.view(goal)? {
+        let goal = self.heap.reduce(goal)?;
+        let (id, count) = match self.heap.view(goal)? {
             View::App(Symbol::AND, goals) if goals.len() > MAX_CONJUNCTS => {
-                let list = goals.rev().try_fold(Cell::NIL, |list, goal| self.store.cons(goal, list))?;
+                let list = goals.rev().try_fold(Cell::NIL, |list, goal| self.heap.cons(goal, list))?;
                 return self.load_goal(list, barrier);
             }
             View::App(Symbol::OR, branches)
-                if branches.len() == 2 && self.store.dialect == Dialect::Prolog =>
+                if branches.len() == 2 && self.heap.dialect == Dialect::Prolog =>
             {
-                match self.store.view(branches.at(0))? {
+                match self.heap.view(branches.at(0))? {
                     View::App(arrow @ (Symbol::IF_THEN | Symbol::SOFT_IF_THEN), sides)
                         if sides.len() == 2 =>
                     {
@@ -140,7 +140,7 @@ impl Machine {
                 (self.goal_entry(Functor::new(name, arguments.len()))?, self.load_arguments(arguments))
             }
             View::Cons(..) => {
-                (self.goal_entry(Functor::new(Symbol::CONS, 2))?, self.load_arguments(self.store.parts(goal)))
+                (self.goal_entry(Functor::new(Symbol::CONS, 2))?, self.load_arguments(self.heap.parts(goal)))
             }
             View::Name(name, arguments) if arguments.len() < MAX_ARITY => {
                 let id = self.id_of(Procedure::Named { arity: arguments.len() as u32 });

@@ -4,9 +4,9 @@ use super::assembler::Assembler;
 use super::raw::Register;
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Key, MAX_PARTS, Reg, Target};
-use crate::machine::cell::tag;
-use crate::machine::terms::Reduct;
-use crate::machine::{Cell, Machine, Run, Store};
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Heap, Reduct, Run};
+use crate::machine::Machine;
 
 /// Whether a dereferenced term's tag alone may not tell which key it has.
 #[inline(always)]
@@ -45,19 +45,19 @@ handler!(
                     hot.branch(otherwise)
                 };
             }
-            let value = hot.heap.get(term.index());
+            let value = hot.cells.get(term.index());
             if value == term {
                 return hot.branch(unbound);
             }
             term = value;
         }
-        if TAG == tag::STRUCT && hot.heap.get(term.index()) != key {
+        if TAG == tag::STRUCT && hot.cells.get(term.index()) != key {
             return hot.branch(otherwise);
         }
         for position in 0..operands.count_of::<N>() {
             hot.set(
                 operands.register(),
-                hot.heap.get(term.index() + usize::from(TAG == tag::STRUCT) + position),
+                hot.cells.get(term.index() + usize::from(TAG == tag::STRUCT) + position),
             );
         }
         hot.next(operands)
@@ -68,18 +68,18 @@ handler!(
 pub fn reduce_operand(
     machine: &mut Machine,
     register: Register,
-    is_wanted: impl Fn(&Store, Cell) -> bool,
+    is_wanted: impl Fn(&Heap, Cell) -> bool,
 ) -> Run<Reduct> {
-    let term = machine.store.reduce(machine.get(register))?;
-    let reduct = machine.store.classify(term, is_wanted)?;
+    let term = machine.heap.reduce(machine.get(register))?;
+    let reduct = machine.heap.classify(term, is_wanted)?;
     machine.set(register, if let Reduct::Wanted(rigid) = reduct { rigid } else { term });
     Ok(reduct)
 }
 
-pub fn has_key(store: &Store, term: Cell, key: Cell) -> bool {
+pub fn has_key(heap: &Heap, term: Cell, key: Cell) -> bool {
     let is_same_text =
-        || term.tag() == tag::STRING && key.tag() == tag::LITERAL && store.text(term) == store.text(key);
-    store.key_cell(term) == key || is_same_text()
+        || term.tag() == tag::STRING && key.tag() == tag::LITERAL && heap.text(term) == heap.text(key);
+    heap.key_cell(term) == key || is_same_text()
 }
 
 slow!(
@@ -88,12 +88,12 @@ slow!(
         let otherwise = operands.branch();
         let unbound = operands.branch();
         let key = operands.cell();
-        let term = match reduce_operand(machine, register, |store, term| has_key(store, term, key))? {
+        let term = match reduce_operand(machine, register, |heap, term| has_key(heap, term, key))? {
             Reduct::Wanted(term) => term,
             Reduct::Other => return Ok(machine.follow_branch(otherwise)),
             Reduct::Open => return Ok(machine.follow_branch(unbound)),
         };
-        for part in machine.store.parts(term).take(operands.count()) {
+        for part in machine.heap.parts(term).take(operands.count()) {
             machine.set(operands.register(), part);
         }
         Ok(operands.next())
@@ -111,12 +111,12 @@ handler!(
         let frozen = operands.flag();
         let otherwise = operands.branch();
         if term.tag() == tag::WATCHED {
-            term = hot.machine.store.follow(term);
+            term = hot.machine.heap.follow(term);
         }
         match term.tag() {
             tag::VARIABLE | tag::WATCHED => hot.next(operands),
             tag::LAMBDA | tag::APPLY => hot.pass_to(flexible_reduced),
-            _ if frozen && hot.machine.store.is_frozen_variable(term) => hot.next(operands),
+            _ if frozen && hot.machine.heap.is_frozen_variable(term) => hot.next(operands),
             _ => hot.branch(otherwise),
         }
     }
@@ -124,10 +124,10 @@ handler!(
 
 slow!(
     fn flexible_reduced(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        let term = machine.store.reduce(machine.get(operands.register()))?;
+        let term = machine.heap.reduce(machine.get(operands.register()))?;
         let frozen = operands.flag();
         let otherwise = operands.branch();
-        let passed = frozen && machine.store.is_frozen_variable(term) || machine.store.is_flexible(term)?;
+        let passed = frozen && machine.heap.is_frozen_variable(term) || machine.heap.is_flexible(term)?;
         Ok(machine.next_if(passed, operands, otherwise))
     }
 );
@@ -138,14 +138,14 @@ pub fn encode_decompose(code: &mut Assembler, term: Reg, head: Reg, arguments: R
 
 slow!(
     fn decompose(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        for part in machine.store.decompose(machine.get(operands.register()))? {
+        for part in machine.heap.decompose(machine.get(operands.register()))? {
             machine.set(operands.register(), part);
         }
         Ok(operands.next())
     }
 );
 
-pub fn encode_screen(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
+pub fn encode_quick_check(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
     code.handler(screen).register(left).register(right).branch(clash);
 }
 
@@ -155,16 +155,16 @@ handler!(
         let left = hot.deref(hot.get(operands.register()));
         let right = hot.deref(hot.get(operands.register()));
         let clash = operands.branch();
-        let (heap, mut clashes) = (hot.heap, left.clash(right));
+        let (cells, mut clashes) = (hot.cells, left.clash(right));
         if left.tag() == tag::STRUCT && right.tag() == tag::STRUCT {
-            let header = heap.get(left.index());
-            if header != heap.get(right.index()) {
+            let header = cells.get(left.index());
+            if header != cells.get(right.index()) {
                 return hot.branch(clash);
             }
             // The first clash ends the look; wide structures get only a glance.
             let mut position = header.arity().min(MAX_PARTS);
             while position > 0 && clashes == 0 {
-                clashes = heap.get(left.index() + position).clash(heap.get(right.index() + position));
+                clashes = cells.get(left.index() + position).clash(cells.get(right.index() + position));
                 position -= 1;
             }
         }
@@ -197,7 +197,7 @@ slow!(
         let left = machine.get(operands.register());
         let right = machine.get(operands.register());
         let otherwise = operands.branch();
-        let unifies = machine.store.attempt(|store| store.unify(left, right), |_| false)?;
+        let unifies = machine.heap.attempt(|heap| heap.unify(left, right), |_| false)?;
         Ok(machine.next_if(!unifies, operands, otherwise))
     }
 );

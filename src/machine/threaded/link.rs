@@ -43,7 +43,7 @@ fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
         I::Unpack { term, key, parts } => switch::encode_unpack(code, term, key, &parts),
         I::Flexible { term, frozen, otherwise } => inspect::encode_flexible(code, term, frozen, otherwise),
         I::Decompose { term, head, arguments } => inspect::encode_decompose(code, term, head, arguments),
-        I::Screen { left, right, clash } => inspect::encode_screen(code, left, right, clash),
+        I::QuickCheck { left, right, clash } => inspect::encode_quick_check(code, left, right, clash),
         I::Differ { left, right, otherwise } => inspect::encode_differ(code, left, right, otherwise),
 
         I::Unify { left, right, binding, otherwise } => {
@@ -101,6 +101,6 @@ fn encode(code: &mut Assembler, image: &Image, instruction: Instruction) {
         I::Lookup { predicate } => tables::encode_lookup(code, image, predicate),
         I::Search { predicate } => natives::encode_search(code, image, predicate),
 
-        I::Observe(sight) => observe::encode_observe(code, sight),
+        I::Observe(point) => observe::encode_observe(code, point),
     }
 }

@@ -27,12 +27,12 @@ macro_rules! handler {
         $visibility fn $name $(<$($($generic)+ : $bound),+>)? (
             machine: &mut $crate::machine::Machine,
             ip: $crate::machine::threaded::Ip,
-            top: $crate::machine::Cell,
+            top: $crate::heap::Cell,
             frame: $crate::machine::stacks::Frame,
-            heap: $crate::machine::arena::Words,
+            cells: $crate::heap::arena::Cells,
             fuel: i64,
         ) -> $exit {
-            let $($hot)+ = $crate::machine::threaded::Hot { machine, ip, top, frame, heap, fuel };
+            let $($hot)+ = $crate::machine::threaded::Hot { machine, ip, top, frame, cells, fuel };
             $body
         }
     };
@@ -103,9 +103,10 @@ pub(super) use raw::{Entries, Ip, Operands, Register, Registers};
 pub(super) use scopes::LinkedHypothesis;
 pub(super) use stubs::Stubs;
 
-use super::arena::Words;
+use super::Machine;
 use super::stacks::Frame;
-use super::{Cell, Machine, Run, Stop};
+use crate::heap::arena::Cells;
+use crate::heap::{Cell, Run, Stop};
 use crate::ir::Limit;
 use raw::Branch;
 
@@ -115,7 +116,7 @@ const MAX_UNROLLED: usize = 6;
 /// As a handler's count of operands: the count is an operand itself.
 const ANY: usize = usize::MAX;
 
-type Handler = fn(&mut Machine, Ip, Cell, Frame, Words, i64) -> Outcome;
+type Handler = fn(&mut Machine, Ip, Cell, Frame, Cells, i64) -> Outcome;
 
 /// Why threaded code returned. The machine holds the whole state again.
 #[derive(Clone, Copy, Debug)]
@@ -137,7 +138,7 @@ struct Hot<'m> {
     /// The top of the heap, and the depth.
     top: Cell,
     frame: Frame,
-    heap: Words,
+    cells: Cells,
     /// Calls left before the next poll.
     fuel: i64,
 }
@@ -161,9 +162,9 @@ impl Machine {
     fn resume(&mut self) -> Hot<'_> {
         Hot {
             ip: self.ip,
-            top: self.store.top,
+            top: self.heap.top,
             frame: self.frame,
-            heap: self.store.heap,
+            cells: self.heap.cells,
             fuel: self.fuel,
             machine: self,
         }
@@ -210,18 +211,18 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn deref(&self, cell: Cell) -> Cell {
-        super::terms::deref(self.heap, cell)
+        crate::heap::deref(self.cells, cell)
     }
 
     /// Whether a small allocation could pass the heap's ceiling.
     #[inline(always)]
     fn is_heap_full(&self) -> bool {
-        self.top.index() > self.machine.store.ceiling
+        self.top.index() > self.machine.heap.ceiling
     }
 
     #[inline(always)]
     fn bind(&mut self, variable: Cell, value: Cell) {
-        self.machine.store.bind_plain(self.heap, variable, value);
+        self.machine.heap.bind_plain(self.cells, variable, value);
     }
 
     /// Goes on at an instruction. This is the dispatch.
@@ -245,14 +246,14 @@ impl Hot<'_> {
     /// Lets another handler run this instruction.
     #[inline(always)]
     fn pass_to(self, handler: Handler) -> Outcome {
-        handler(self.machine, self.ip, self.top, self.frame, self.heap, self.fuel)
+        handler(self.machine, self.ip, self.top, self.frame, self.cells, self.fuel)
     }
 
     /// Puts the hot state back in the machine.
     #[inline(always)]
     fn save(&mut self) {
         let machine = &mut *self.machine;
-        (machine.ip, machine.store.top, machine.frame, machine.fuel) =
+        (machine.ip, machine.heap.top, machine.frame, machine.fuel) =
             (self.ip, self.top, self.frame, self.fuel);
     }
 
@@ -269,7 +270,7 @@ impl Hot<'_> {
         let machine = self.machine;
         match work(machine, self.ip.operands()) {
             Ok(next) => {
-                if machine.store.top.index() > machine.store.alarm {
+                if machine.heap.top.index() > machine.heap.alarm {
                     machine.poll_soon();
                 }
                 machine.resume().jump(next)

@@ -6,10 +6,11 @@ use super::assembler::Assembler;
 use super::shortcuts::handler_of;
 use super::{Ip, Operands};
 use crate::code::{Reg, Target};
+use crate::heap::{Cell, Run};
 use crate::ir::Functor;
 use crate::machine::native::{Function, Search};
 use crate::machine::stacks::Alternative;
-use crate::machine::{Answers, Cell, Image, Machine, Native, Run};
+use crate::machine::{Answers, Image, Machine, Native};
 
 /// Most natives take no more arguments than this, and need no allocation for them.
 const INLINE_ARGUMENTS: usize = 8;

@@ -2,18 +2,19 @@
 
 use super::assembler::{Assembler, Block};
 use super::{Hot, Ip, Operands, Outcome};
-use crate::code::Sight;
-use crate::machine::{Machine, Run};
+use crate::code::TracePoint;
+use crate::heap::Run;
+use crate::machine::Machine;
 
-pub fn encode_observe(code: &mut Assembler, sight: Sight) {
-    code.handler(observe).owned(sight);
+pub fn encode_observe(code: &mut Assembler, point: TracePoint) {
+    code.handler(observe).owned(point);
 }
 
 slow!(
     #[cold]
     fn observe(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        let sight = operands.owned();
-        machine.observe(sight, operands.next())
+        let point = operands.owned();
+        machine.observe(point, operands.next())
     }
 );
 

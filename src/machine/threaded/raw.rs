@@ -8,7 +8,7 @@ use std::ptr::NonNull;
 
 use super::Handler;
 use crate::code::REGISTERS;
-use crate::machine::Cell;
+use crate::heap::Cell;
 use crate::machine::image::ProcedureId;
 
 /// The address of an instruction.

@@ -3,11 +3,12 @@
 use super::assembler::{Assembler, Block};
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Hypothesis, HypothesisKey, Key, Procedure, Reg};
+use crate::heap::cell::Summary;
+use crate::heap::{Cell, Fault, MAX_DEPTH, Root, Run};
 use crate::ir::Term;
-use crate::machine::cell::Summary;
 use crate::machine::hypotheses::Keys;
 use crate::machine::image::ProcedureId;
-use crate::machine::{Cell, Fault, Image, MAX_DEPTH, Machine, Root, Run};
+use crate::machine::{Image, Machine};
 
 handler!(
     pub fn enter(mut hot: Hot) -> Outcome {
@@ -47,8 +48,8 @@ handler!(
 
 slow!(
     fn leave_hypotheses(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        machine.store.set_depth(machine.store.depth().saturating_sub(operands.count() as u32))?;
-        machine.store.set_root(Root::Hypotheses, machine.get(operands.register()))?;
+        machine.heap.set_depth(machine.heap.depth().saturating_sub(operands.count() as u32))?;
+        machine.heap.set_root(Root::Hypotheses, machine.get(operands.register()))?;
         Ok(operands.next())
     }
 );
@@ -79,26 +80,26 @@ slow!(
         let rule = operands.owned::<LinkedHypothesis>();
         let id = ProcedureId(operands.read());
         let to = operands.register();
-        let previous = machine.store.root(Root::Hypotheses);
+        let previous = machine.heap.root(Root::Hypotheses);
         let mut captured = operands;
         let count = operands.count();
         let keys = match rule.key {
             HypothesisKey::Unknown => Keys::NONE,
-            HypothesisKey::Is(key @ Key::Constant(_)) => Keys::atomic(machine.store.fingerprint(key.into())),
+            HypothesisKey::Is(key @ Key::Constant(_)) => Keys::atomic(machine.heap.fingerprint(key.into())),
             HypothesisKey::Is(_) => {
                 machine.keys_of_structure(id, &rule.term, &machine.read_registers(&mut captured))?
             }
             HypothesisKey::Captured(position) => {
                 captured.skip((1 + position as usize) * size_of::<u16>());
                 let pattern = machine.get(captured.register());
-                machine.store.keys_of(pattern)?
+                machine.heap.keys_of(pattern)?
             }
         };
         machine.strategy(id);
-        let Machine { hypotheses, store, registers, .. } = machine;
+        let Machine { hypotheses, heap, registers, .. } = machine;
         let cells = std::iter::once(operands.instruction().to_cell())
             .chain((0..count).map(|_| registers.get(operands.register())));
-        hypotheses.assume(store, id, keys, 1 + count, cells)?;
+        hypotheses.assume(heap, id, keys, 1 + count, cells)?;
         machine.set(to, previous);
         Ok(operands.next())
     }
@@ -110,7 +111,7 @@ pub fn encode_assume_term(code: &mut Assembler, previous: Reg, rules: Reg, cuts:
 
 slow!(
     fn assume_term(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
-        let previous = machine.store.root(Root::Hypotheses);
+        let previous = machine.heap.root(Root::Hypotheses);
         machine.assume(machine.get(operands.register()), operands.flag())?;
         machine.set(operands.register(), previous);
         Ok(operands.next())

@@ -5,8 +5,8 @@ use super::Handler;
 use super::assembler::{Assembler, register_cell};
 use super::raw::{Operands, Register};
 use crate::code::{Key, Part};
-use crate::machine::Cell;
-use crate::machine::cell::tag;
+use crate::heap::Cell;
+use crate::heap::cell::tag;
 
 /// A part of a structure, decoded.
 #[derive(Clone, Copy)]

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use super::natives::native;
 use super::raw::Branch;
 use super::{Handler, Hot, Operands, Outcome};
+use crate::heap::Cell;
+use crate::heap::cell::tag;
 use crate::ir::Symbol;
-use crate::machine::cell::tag;
+use crate::machine::Shortcut;
 use crate::machine::native::Function;
-use crate::machine::{Cell, Shortcut};
 
 /// A term's kind as one bit of a set.
 #[inline(always)]
@@ -154,10 +155,10 @@ handler!(
             return hot.conclude(None, ways);
         }
         let index = position.as_int() as usize;
-        if !(1..=hot.heap.get(term.index()).arity()).contains(&index) {
+        if !(1..=hot.cells.get(term.index()).arity()).contains(&index) {
             return hot.conclude(Some(false), ways);
         }
-        let found = hot.deref(hot.heap.get(term.index() + index));
+        let found = hot.deref(hot.cells.get(term.index() + index));
         let outcome = hot.settle(result, found);
         hot.conclude(outcome, ways)
     }
@@ -168,7 +169,7 @@ handler!(
         let ([term, name, arity], ways) = hot.native_operands();
         let (own_name, own_arity) = match term.tag() {
             tag::STRUCT => {
-                (Cell::symbol(hot.heap.get(term.index()).as_symbol()), hot.heap.get(term.index()).arity())
+                (Cell::symbol(hot.cells.get(term.index()).as_symbol()), hot.cells.get(term.index()).arity())
             }
             tag::LIST => (Cell::symbol(Symbol::CONS), 2),
             _ if term.is_atomic() => (term, 0),

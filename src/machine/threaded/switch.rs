@@ -4,10 +4,10 @@ use super::assembler::Assembler;
 use super::inspect::{has_key, needs_reduction, reduce_operand};
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Key, Label, Reg, Target};
-use crate::machine::cell::tag;
-use crate::machine::keys::{HASH_MULTIPLIER, LIST_KEY};
-use crate::machine::terms::Reduct;
-use crate::machine::{Cell, Machine, Run, Store};
+use crate::heap::cell::tag;
+use crate::heap::keys::{HASH_MULTIPLIER, LIST_KEY};
+use crate::heap::{Cell, Heap, Reduct, Run};
+use crate::machine::Machine;
 
 /// After so many multipliers have failed, the table is doubled.
 const ATTEMPTS_PER_SIZE: usize = 64;
@@ -78,7 +78,7 @@ handler!(
         let term = hot.deref(hot.get(register));
         hot.set(register, term);
         let key = match term.tag() {
-            tag::STRUCT => hot.heap.get(term.index()),
+            tag::STRUCT => hot.cells.get(term.index()),
             tag::LIST => LIST_KEY,
             tag::VARIABLE => return hot.branch(unbound),
             _ if needs_reduction(term) => return hot.pass_to(switch_reduced),
@@ -92,13 +92,13 @@ handler!(
 );
 
 /// As [`case_for`], for any rigid term. A string made while running is compared with each case.
-fn case_for_term(store: &Store, term: Cell, mut table: Operands) -> Option<Ip> {
+fn case_for_term(heap: &Heap, term: Cell, mut table: Operands) -> Option<Ip> {
     if term.tag() != tag::STRING {
-        return case_for(store.key_cell(term), table);
+        return case_for(heap.key_cell(term), table);
     }
     let (_multiplier, shift) = (table.cell(), table.count());
     let mut cases = (0..1_usize << (64 - shift)).map(|_| (table.cell(), table.label()));
-    cases.find(|&(key, _)| has_key(store, term, key)).map(|(_, case)| case)
+    cases.find(|&(key, _)| has_key(heap, term, key)).map(|(_, case)| case)
 }
 
 slow!(
@@ -106,10 +106,10 @@ slow!(
         let register = operands.register();
         let otherwise = operands.branch();
         let unbound = operands.branch();
-        let case = match reduce_operand(machine, register, |store, term| {
-            case_for_term(store, term, operands).is_some()
+        let case = match reduce_operand(machine, register, |heap, term| {
+            case_for_term(heap, term, operands).is_some()
         })? {
-            Reduct::Wanted(term) => case_for_term(&machine.store, term, operands),
+            Reduct::Wanted(term) => case_for_term(&machine.heap, term, operands),
             Reduct::Other => None,
             Reduct::Open => return Ok(machine.follow_branch(unbound)),
         };
@@ -128,7 +128,7 @@ handler!(
         let mut operands = hot.operands();
         let first = hot.get(operands.register()).index() + HEADER;
         for position in 0..operands.count_of::<N>() {
-            hot.set(operands.register(), hot.heap.get(first + position));
+            hot.set(operands.register(), hot.cells.get(first + position));
         }
         hot.next(operands)
     }

@@ -7,9 +7,10 @@ use super::assembler::{Assembler, Block};
 use super::raw::{slice_from_cells, slice_to_cells};
 use super::{Ip, Operands};
 use crate::compile::Index;
+use crate::heap::Run;
 use crate::ir::{Functor, Predicate};
 use crate::machine::keys::GoalProbe;
-use crate::machine::{Image, Machine, Run};
+use crate::machine::{Image, Machine};
 
 /// A predicate with many rules, its index, and the code of each rule that has been tried.
 pub(super) struct Table {
@@ -39,7 +40,7 @@ pub fn encode_lookup(code: &mut Assembler, image: &Image, predicate: Functor) {
 slow!(
     fn lookup(machine: &mut Machine, mut operands: Operands) -> Run<Ip> {
         let table = operands.owned::<Table>();
-        let mut goal = GoalProbe { store: &mut machine.store, arguments: machine.registers.all() };
+        let mut goal = GoalProbe { heap: &mut machine.heap, arguments: machine.registers.all() };
         let candidates = table.index.candidates(&table.definition.rules, &mut goal)?;
         machine.try_candidate(operands.instruction(), candidates)
     }
@@ -69,9 +70,9 @@ impl Machine {
         let block = match table.code[rule as usize].get() {
             Some(block) => block,
             None => {
-                self.store.budget.check_time()?;
+                self.heap.budget.check_time()?;
                 let source = &table.definition.rules[rule as usize];
-                let block = self.image.compile(self.procedures.flavour, |compiler| {
+                let block = self.image.compile(self.procedures.options, |compiler| {
                     compiler.table_rule(table.predicate, source)
                 })?;
                 table.code[rule as usize].get_or_init(|| block)

@@ -3,10 +3,11 @@
 use super::Operands;
 use super::assembler::{Assembler, register_cell};
 use super::raw::Register;
-use crate::code::{Node, Template, TemplateCell};
-use crate::machine::arena::Words;
-use crate::machine::cell::{Summary, tag};
-use crate::machine::{Cell, Machine};
+use crate::code::{Pointee, Template, TemplateCell};
+use crate::heap::Cell;
+use crate::heap::arena::Cells;
+use crate::heap::cell::{Summary, tag};
+use crate::machine::Machine;
 
 /// A pointer or a name is stored as what must be added to the cell at the top of the heap, which
 /// holds both the place and the depth.
@@ -21,12 +22,12 @@ pub fn encode_template(code: &mut Assembler, template: &Template) {
         TemplateCell::FloatBits(value) => Cell::from_bits(value.to_bits()),
         TemplateCell::Pointer { to, offset, nesting, closed } => {
             let tag = match to {
-                Node::Variable => tag::VARIABLE,
-                Node::List => tag::LIST,
-                Node::Struct => tag::STRUCT,
-                Node::Lambda => tag::LAMBDA,
-                Node::Apply => tag::APPLY,
-                Node::Float => tag::FLOAT,
+                Pointee::Variable => tag::VARIABLE,
+                Pointee::List => tag::LIST,
+                Pointee::Struct => tag::STRUCT,
+                Pointee::Lambda => tag::LAMBDA,
+                Pointee::Apply => tag::APPLY,
+                Pointee::Float => tag::FLOAT,
             };
             Cell::new(tag, offset, if closed { Summary::CLOSED } else { Summary::open(nesting) })
         }
@@ -73,12 +74,12 @@ impl LinkedTemplate {
     pub fn copy(
         &self,
         machine: &mut Machine,
-        heap: Words,
+        cells: Cells,
         base: Cell,
         is_ground: bool,
         accept: impl Fn(Cell) -> Option<Cell>,
     ) -> Option<Cell> {
-        let (mut cells, depth) = (self.cells, base.scope());
+        let (mut image, depth) = (self.cells, base.scope());
         // One addition moves an open pointer, raises its scope by the depth, and may clear its open bit.
         let shift = base.grounded().bits().wrapping_sub(if is_ground { Summary::open(0).bits() } else { 0 });
         let moved = |pointer: Cell| {
@@ -88,10 +89,10 @@ impl LinkedTemplate {
                 pointer.plus(base.index())
             }
         };
-        let root = moved(cells.cell());
+        let root = moved(image.cell());
         let (mut at, end) = (base.index(), base.index() + self.len);
         while at < end {
-            let mut cell = cells.cell();
+            let mut cell = image.cell();
             if cell.tag() == tag::READ {
                 cell = accept(machine.get(Register::named_by(cell)))?;
             } else if cell.is_pointer() {
@@ -99,15 +100,15 @@ impl LinkedTemplate {
             } else if cell.tag() == tag::NAME {
                 cell = cell.deeper_by(depth);
             } else if cell.tag() == tag::RAW {
-                heap.set(at, cell);
-                (at, cell) = (at + 1, cells.cell());
+                cells.set(at, cell);
+                (at, cell) = (at + 1, image.cell());
             }
-            heap.set(at, cell);
+            cells.set(at, cell);
             at += 1;
         }
         for _ in 0..self.fresh {
-            let variable = base.plus(cells.read::<u32>() as usize);
-            machine.set(cells.register(), variable);
+            let variable = base.plus(image.read::<u32>() as usize);
+            machine.set(image.register(), variable);
         }
         Some(root)
     }

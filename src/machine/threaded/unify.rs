@@ -8,16 +8,17 @@ use super::raw::Branch;
 use super::shapes::{self, AnyShape, Family, Operand, Shape, Structure};
 use super::template::{LinkedTemplate, encode_template};
 use super::{Handler, Hot, Ip, Operands, Outcome, out_of_memory};
-use crate::code::{Binding, Constant, Key, Label, Node, Part, Reg, Target, Template, TemplateCell};
-use crate::machine::arena::Words;
-use crate::machine::cell::tag;
-use crate::machine::terms::deref;
-use crate::machine::{Cell, Machine, Run, Store};
+use crate::code::{Constant, Key, Label, Part, Pointee, Reg, Target, Template, TemplateCell};
+use crate::heap::arena::Cells;
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Heap, Run, deref};
+use crate::ir::Binding;
+use crate::machine::Machine;
 
 /// Runs a unification. If its failure is a jump and not a backtrack, it must undo its bindings.
 #[inline(always)]
-fn unify_or(store: &mut Store, otherwise: Branch, unify: impl FnOnce(&mut Store) -> Run<bool>) -> Run<bool> {
-    store.attempt_if(otherwise.label().is_some(), unify)
+fn unify_or(heap: &mut Heap, otherwise: Branch, unify: impl FnOnce(&mut Heap) -> Run<bool>) -> Run<bool> {
+    heap.attempt_if(otherwise.label().is_some(), unify)
 }
 
 /// Whether a plain variable may be bound to another dereferenced term without a look into it.
@@ -29,11 +30,11 @@ fn may_take<const CHECKS: bool>(variable: Cell, value: Cell) -> bool {
 
 /// The value to store under `variable`, if no check needs to look at it.
 #[inline(always)]
-fn unchecked_value<const CHECKS: bool>(heap: Words, variable: Cell, value: Cell) -> Option<Cell> {
+fn unchecked_value<const CHECKS: bool>(cells: Cells, variable: Cell, value: Cell) -> Option<Cell> {
     if !CHECKS || value.fits_in(variable) {
         return Some(value);
     }
-    Some(deref(heap, value)).filter(|value| value.fits_in(variable))
+    Some(deref(cells, value)).filter(|value| value.fits_in(variable))
 }
 
 pub fn encode_unify(code: &mut Assembler, left: Reg, right: Reg, binding: Binding, otherwise: Target) {
@@ -77,7 +78,7 @@ slow!(
         let right = machine.get(operands.register());
         let otherwise = operands.branch();
         let binding = Binding { matching: operands.flag(), occurs_check: operands.flag() };
-        let unified = unify_or(&mut machine.store, otherwise, |store| store.unify_as(binding, left, right))?;
+        let unified = unify_or(&mut machine.heap, otherwise, |heap| heap.unify_as(binding, left, right))?;
         Ok(machine.next_if(unified, operands, otherwise))
     }
 );
@@ -109,7 +110,7 @@ slow!(
         let term = machine.get(operands.register());
         let constant = operands.cell();
         let otherwise = operands.branch();
-        let unified = unify_or(&mut machine.store, otherwise, |store| store.unify(term, constant))?;
+        let unified = unify_or(&mut machine.heap, otherwise, |heap| heap.unify(term, constant))?;
         Ok(machine.next_if(unified, operands, otherwise))
     }
 );
@@ -142,15 +143,15 @@ handler!(
         let otherwise = operands.branch();
         let _occurs_check = operands.flag();
         let structure = Structure::<S>::read(&mut operands);
-        let heap = hot.heap;
+        let cells = hot.cells;
         if term.tag() == tag::VARIABLE {
             if hot.is_heap_full() {
                 return hot.pass_to(out_of_memory);
             }
             // The new variables may see only what the bound one could.
             let base = if CHECKS { term.with_index(hot.top.index()) } else { hot.top };
-            let accept = |value| unchecked_value::<CHECKS>(heap, term, value);
-            let Some(built) = lay_out::<S, HEADER, CHECKS>(hot.machine, heap, base, &structure, accept)
+            let accept = |value| unchecked_value::<CHECKS>(cells, term, value);
+            let Some(built) = lay_out::<S, HEADER, CHECKS>(hot.machine, cells, base, &structure, accept)
             else {
                 return hot.pass_to(unify_structure_in_general);
             };
@@ -159,7 +160,7 @@ handler!(
             return hot.next(operands);
         }
         if term.tag() != if HEADER == 0 { tag::LIST } else { tag::STRUCT }
-            || HEADER == 1 && heap.get(term.index()) != structure.key
+            || HEADER == 1 && cells.get(term.index()) != structure.key
         {
             return if matches!(term.tag(), tag::WATCHED | tag::LAMBDA | tag::APPLY) {
                 hot.pass_to(unify_structure_in_general)
@@ -174,10 +175,10 @@ handler!(
             |position, operand| {
                 let expected = match operand {
                     Operand::Fresh(_) => return true,
-                    Operand::Read(register) => deref(heap, hot.get(register)),
+                    Operand::Read(register) => deref(cells, hot.get(register)),
                     Operand::Constant(constant) => constant,
                 };
-                let found = deref(heap, heap.get(first + position));
+                let found = deref(cells, cells.get(first + position));
                 let may_bind = otherwise.label().is_none();
                 if found == expected {
                 } else if found.tag() == tag::VARIABLE && may_bind && may_take::<CHECKS>(found, expected) {
@@ -198,7 +199,7 @@ handler!(
             #[inline(always)]
             |position, operand| {
                 if let Operand::Fresh(register) = operand {
-                    hot.set(register, heap.get(first + position));
+                    hot.set(register, cells.get(first + position));
                 }
             },
         );
@@ -212,25 +213,25 @@ slow!(
         let otherwise = operands.branch();
         let occurs_check = operands.flag();
         let structure = Structure::<AnyShape>::read(&mut operands);
-        let Machine { store, registers, .. } = machine;
+        let Machine { heap, registers, .. } = machine;
         let mut met = Cell::NIL;
-        let unify = |store: &mut Store| {
+        let unify = |heap: &mut Heap| {
             let part = |operand| match operand {
                 Operand::Read(register) => Some(registers.get(register)),
                 Operand::Constant(constant) => Some(constant),
                 Operand::Fresh(_) => None,
             };
-            met = store
+            met = heap
                 .unify_with_structure(term, structure.key, structure.count, occurs_check, |position| {
                     part(structure.operand(position))
                 })?
                 .unwrap_or(Cell::NIL);
             Ok(met != Cell::NIL)
         };
-        if !unify_or(store, otherwise, unify)? {
+        if !unify_or(heap, otherwise, unify)? {
             return Ok(machine.follow_branch(otherwise));
         }
-        let parts = machine.store.parts(met);
+        let parts = machine.heap.parts(met);
         structure.for_each(|position, operand| {
             if let Operand::Fresh(register) = operand {
                 machine.set(register, parts.at(position));
@@ -249,7 +250,7 @@ pub fn encode_write(
     otherwise: Target,
 ) {
     let has_variables =
-        template.cells.iter().any(|cell| matches!(cell, TemplateCell::Pointer { to: Node::Variable, .. }));
+        template.cells.iter().any(|cell| matches!(cell, TemplateCell::Pointer { to: Pointee::Variable, .. }));
     let handler = match (code.checks, has_variables) {
         (false, _) => write::<false, false>,
         (true, true) => write::<true, false>,
@@ -267,16 +268,16 @@ handler!(
         let _otherwise = operands.branch();
         let _occurs_check = operands.flag();
         let template = LinkedTemplate::read(&mut operands);
-        let heap = hot.heap;
+        let cells = hot.cells;
         match term.tag() {
             tag::VARIABLE if hot.is_heap_full() => return hot.pass_to(out_of_memory),
             tag::VARIABLE => {}
             tag::APPLY => return hot.pass_to(write_with_checks),
             _ => return hot.next(operands),
         }
-        let accept = |value| unchecked_value::<CHECKS>(heap, term, value);
+        let accept = |value| unchecked_value::<CHECKS>(cells, term, value);
         let Some(built) =
-            template.copy(hot.machine, heap, term.with_index(hot.top.index()), IS_GROUND, accept)
+            template.copy(hot.machine, cells, term.with_index(hot.top.index()), IS_GROUND, accept)
         else {
             return hot.pass_to(write_with_checks);
         };
@@ -293,32 +294,32 @@ slow!(
         let otherwise = operands.branch();
         let occurs_check = operands.flag();
         let template = LinkedTemplate::read(&mut operands);
-        let Machine { store, registers, admitted: admitted_values, .. } = machine;
+        let Machine { heap, registers, checked: admitted_values, .. } = machine;
         let mut variable = Cell::NIL;
         admitted_values.clear();
-        let admit = |store: &mut Store| -> Run<bool> {
-            variable = store.reduce_for_writing(term)?;
+        let check_fit = |heap: &mut Heap| -> Run<bool> {
+            variable = heap.reduce_for_writing(term)?;
             for register in template.registers_read().filter(|_| variable.tag() == tag::VARIABLE) {
                 let value = registers.get(register);
-                let Some(admitted) = store.admit_for(variable, value, occurs_check)? else {
+                let Some(checked) = heap.check_binding(variable, value, occurs_check)? else {
                     return Ok(false);
                 };
-                admitted_values.push((register, admitted));
+                admitted_values.push((register, checked));
             }
             Ok(true)
         };
-        if !unify_or(store, otherwise, admit)? {
+        if !unify_or(heap, otherwise, check_fit)? {
             return Ok(machine.follow_branch(otherwise));
         }
-        if variable.tag() != tag::VARIABLE || machine.store.follow(variable) != variable {
+        if variable.tag() != tag::VARIABLE || machine.heap.follow(variable) != variable {
             return Ok(operands.next());
         }
         // The checks have stored what they learnt in these cells, and reduced their redexes.
-        machine.admitted.iter().for_each(|&(register, value)| machine.registers.set(register, value));
-        let base = variable.with_index(machine.store.allocate(template.len)?);
-        let heap = machine.store.heap;
-        let built = template.copy(machine, heap, base, false, Some);
-        machine.store.bind_plain(heap, variable, built.unwrap_or(Cell::NIL));
+        machine.checked.iter().for_each(|&(register, value)| machine.registers.set(register, value));
+        let base = variable.with_index(machine.heap.allocate(template.len)?);
+        let cells = machine.heap.cells;
+        let built = template.copy(machine, cells, base, false, Some);
+        machine.heap.bind_plain(cells, variable, built.unwrap_or(Cell::NIL));
         Ok(done)
     }
 );

@@ -3,8 +3,9 @@
 use super::assembler::Assembler;
 use super::{Hot, Ip, Operands, Outcome};
 use crate::code::{Exit, Reg};
+use crate::heap::{Cell, Root, Run};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Machine, Root, Run};
+use crate::machine::Machine;
 
 pub fn encode_wake(code: &mut Assembler, live: &[Reg], exit: Exit) {
     code.handler(wake).registers(live).count(exit as usize);
@@ -12,7 +13,7 @@ pub fn encode_wake(code: &mut Assembler, live: &[Reg], exit: Exit) {
 
 handler!(
     fn wake(hot: Hot) -> Outcome {
-        if hot.heap.get(Root::Woken as usize) != Cell::NIL {
+        if hot.cells.get(Root::Woken as usize) != Cell::NIL {
             return hot.pass_to(interrupt);
         }
         let mut operands = hot.operands();
@@ -34,16 +35,16 @@ slow!(
         if exit == Exit::PopFrame as usize {
             (machine.continuation, machine.frame) = (machine.frame.continuation(), machine.frame.parent());
         }
-        let Machine { store, registers, image, continuation, .. } = machine;
+        let Machine { heap, registers, image, continuation, .. } = machine;
         if exit != Exit::Return as usize {
             if [image.stubs.awake, image.stubs.next_task].contains(continuation) {
                 return machine.wake();
             }
             way_back = image.stubs.answered;
         }
-        let context = [way_back.to_cell(), Cell::small(store.depth().into()), store.root(Root::Hypotheses)];
+        let context = [way_back.to_cell(), Cell::small(heap.depth().into()), heap.root(Root::Hypotheses)];
         let live = (0..count).map(|_| registers.get(operands.register()));
-        let saved = store.app_of(Symbol::NIL, context.len() + count, context.into_iter().chain(live))?;
+        let saved = heap.app_of(Symbol::NIL, context.len() + count, context.into_iter().chain(live))?;
         machine.push_return(machine.image.stubs.awake, saved)?;
         machine.wake()
     }
@@ -53,8 +54,8 @@ slow!(
     pub fn awake(machine: &mut Machine, _: Operands) -> Run<Ip> {
         machine.observe_return()?;
         let saved = machine.pop_return();
-        let (context, live) = machine.store.parts(saved).split(3);
-        machine.store.set_context(context.at(1).as_int() as u32, context.at(2))?;
+        let (context, live) = machine.heap.parts(saved).split(3);
+        machine.heap.set_context(context.at(1).as_int() as u32, context.at(2))?;
         let mut operands = Ip::from_cell(context.at(0)).operands();
         live.take(operands.count()).for_each(|value| machine.set(operands.register(), value));
         let _exit = operands.count();

@@ -3,7 +3,8 @@
 
 use super::index::{ANY, Columns, Key, key_of_hash, mix};
 use crate::builtins::prolog::terms::{is_compound, parts};
-use crate::machine::{Arguments, Cell, Machine, Run, View};
+use crate::heap::{Arguments, Cell, Run, View};
+use crate::machine::Machine;
 
 /// How many subterms of an argument its inner key covers.
 const INNER_SUBTERMS: usize = 64;
@@ -20,7 +21,7 @@ pub fn column_count(arity: usize) -> usize {
 pub fn fill(machine: &mut Machine, arguments: Arguments, looks_within: bool, keys: &mut Vec<Key>) -> Run<()> {
     keys.clear();
     for argument in arguments.take(Columns::BITS as usize / 2) {
-        let view = machine.view(argument)?;
+        let view = machine.heap.view(argument)?;
         let outer = principal(machine, view).map_or(ANY, |word| key_of_hash(mix(0, word)));
         let is_flat = !is_compound(view);
         keys.push(outer);
@@ -41,7 +42,7 @@ fn principal(machine: &Machine, view: View) -> Option<u64> {
         View::Int(value) => value as u64,
         View::Float(value) => mix(1, value.to_bits()),
         View::App(name, arguments) => mix(2 + arguments.len() as u64, name.index().into()),
-        View::Str(string) => machine.text(string).bytes().take(STRING_BYTES).map(u64::from).fold(1, mix),
+        View::Str(string) => machine.heap.text(string).bytes().take(STRING_BYTES).map(u64::from).fold(1, mix),
         View::Cons(..) | View::Object(_) => OTHER_WORD,
         _ => return None,
     })
@@ -54,7 +55,7 @@ fn inner(machine: &mut Machine, term: Cell) -> Run<Key> {
     let mut hash = 0;
     let mut next = 0;
     while next < queued {
-        let view = machine.view(queue[next])?;
+        let view = machine.heap.view(queue[next])?;
         let Some(word) = principal(machine, view) else { return Ok(ANY) };
         hash = mix(hash, word);
         for part in parts(view).take(INNER_SUBTERMS - queued) {

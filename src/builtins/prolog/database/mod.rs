@@ -13,8 +13,9 @@ use super::arguments::{arguments_of, atom, count, height, indicator, is_var, nam
 use super::errors::{error, existence_error, mismatch};
 use super::registry::{Registry, array, no_answers, with_state};
 use super::terms::variables;
+use crate::heap::{Cell, Detached, Run, View};
 use crate::ir::{Functor, MAX_ARITY};
-use crate::machine::{Answers, Attempt, Cell, Detached, Machine, Run, View};
+use crate::machine::{Answers, Attempt, Machine};
 use index::{End, Key, Slot};
 pub use predicates::Database;
 use predicates::{Head, TRUE, is_built_in, refusal, split};
@@ -26,7 +27,7 @@ pub fn register(natives: &mut Registry) {
     }
     // Gives the body of each clause whose head fits, and the barrier for a cut in it.
     natives.search("$resolve", |machine, [goal, _body, _barrier]| start(machine, goal, Purpose::Call));
-    natives.search("clause", |machine, [head, body]| match machine.view(body)? {
+    natives.search("clause", |machine, [head, body]| match machine.heap.view(body)? {
         View::Variable(..) | View::App(..) => start(machine, head, Purpose::Inspect),
         _ => Err(mismatch(machine, "callable", body)),
     });
@@ -129,17 +130,18 @@ impl Candidates {
     /// Unifies a clause with the arguments of `'$resolve'/3`, `clause/2` or `retract/1`.
     #[inline]
     fn unify(&self, machine: &mut Machine, clause: &Detached, arguments: &[Cell]) -> Run<bool> {
-        let clause = machine.attach(clause)?;
+        let clause = machine.heap.attach(clause)?;
         let [head, body] = split(machine, clause)?;
         let wanted =
             if self.purpose == Purpose::Retract { split(machine, arguments[0])? } else { array(arguments) };
-        Ok(machine.unify(wanted[0], head)?
+        Ok(machine.heap.unify(wanted[0], head)?
             && match self.purpose {
                 Purpose::Call if body == TRUE => true,
                 Purpose::Call => {
-                    machine.unify(wanted[1], body)? && machine.unify(arguments[2], count(self.height))?
+                    machine.heap.unify(wanted[1], body)?
+                        && machine.heap.unify(arguments[2], count(self.height))?
                 }
-                _ => machine.unify(wanted[1], body)?,
+                _ => machine.heap.unify(wanted[1], body)?,
             })
     }
 }
@@ -168,12 +170,12 @@ fn retract_all(machine: &mut Machine, database: &mut Database, head: Head) -> Ru
     let takes_all = is_most_general(machine, head)?;
     let (table, mut cursor, keys) = select(machine, database, position, head, height)?;
     while let Some(slot) = table.advance(&mut cursor, keys) {
-        machine.tick()?;
+        machine.heap.tick()?;
         let matches = match table.content(slot) {
             Some(clause) if !takes_all => {
-                let clause = machine.attach(clause)?;
+                let clause = machine.heap.attach(clause)?;
                 let [own, _] = split(machine, clause)?;
-                machine.attempt(|store| store.unify(head.term, own), |_| false)?
+                machine.heap.attempt(|heap| heap.unify(head.term, own), |_| false)?
             }
             _ => true,
         };
@@ -208,8 +210,8 @@ fn functor_of(machine: &mut Machine, predicate: Cell) -> Run<Functor> {
 
 fn abolish(machine: &mut Machine, [predicate]: [Cell; 1]) -> Run<bool> {
     let functor = functor_of(machine, predicate)?;
-    let arguments = (0..functor.arity).map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
-    let head = machine.app(functor.name, &arguments)?;
+    let arguments = (0..functor.arity).map(|_| machine.heap.variable()).collect::<Run<Vec<Cell>>>()?;
+    let head = machine.heap.app(functor.name, &arguments)?;
     let head = Head::of(machine, head)?;
     with_state(machine, |machine, database| {
         let position = retract_all(machine, database, head)?;
@@ -247,5 +249,5 @@ fn describe_predicate(machine: &mut Machine, [head, kind, clauses]: [Cell; 3]) -
         }
     };
     let found = named(machine, found, &[])?;
-    Ok(machine.unify(kind, found)? && machine.unify(clauses, count(number))?)
+    Ok(machine.heap.unify(kind, found)? && machine.heap.unify(clauses, count(number))?)
 }

@@ -10,8 +10,9 @@ use super::table::Table;
 use crate::builtins::prolog::arguments::indicator;
 use crate::builtins::prolog::errors::{error, mismatch, permission_error};
 use crate::elaborate::prolog::is_control;
+use crate::heap::{Arguments, Cell, Charge, Detached, Fault, Run, Stop, View};
 use crate::ir::{Functor, MAX_ARITY, Program, Rule, Symbol};
-use crate::machine::{Arguments, Cell, Charge, Detached, Fault, Machine, Run, Stop, View};
+use crate::machine::Machine;
 
 pub const TRUE: Cell = Cell::symbol(Symbol::TRUE);
 
@@ -29,7 +30,7 @@ pub struct Head {
 impl Head {
     #[inline]
     pub fn of(machine: &mut Machine, term: Cell) -> Run<Self> {
-        match machine.view(term)? {
+        match machine.heap.view(term)? {
             View::App(_, arguments) if arguments.len() > MAX_ARITY => {
                 Err(error(machine, "representation_error", &["max_arity"], None))
             }
@@ -44,7 +45,7 @@ impl Head {
 /// The head and body of a term read as a clause.
 #[inline]
 pub fn split(machine: &mut Machine, clause: Cell) -> Run<[Cell; 2]> {
-    Ok(match machine.view(clause)? {
+    Ok(match machine.heap.view(clause)? {
         View::App(Symbol::NECK, arguments) => arguments.exactly().unwrap_or([clause, TRUE]),
         _ => [clause, TRUE],
     })
@@ -80,7 +81,7 @@ pub fn is_built_in(machine: &Machine, functor: Functor) -> bool {
     let image = machine.image();
     (image.program.prolog.library.contains(&functor) && !image.program.prolog.dynamic.contains(&functor))
         || image.natives.get(functor).is_some()
-        || is_control(functor, &machine.symbols)
+        || is_control(functor, &machine.heap.symbols)
 }
 
 pub fn refusal(machine: &mut Machine, action: &str, kind: &str, functor: Functor) -> Box<Stop> {
@@ -132,7 +133,7 @@ impl Database {
             is_abolished: false,
             origin: None,
             rules_given: 0,
-            charge: machine.charge(EMPTY_PREDICATE_BYTES),
+            charge: machine.heap.charge(EMPTY_PREDICATE_BYTES),
         });
         *self.positions.entry(functor).or_insert(self.predicates.len() - 1)
     }
@@ -144,7 +145,7 @@ impl Database {
         let functor = self.predicates[position].functor;
         let rules = program.predicates.get(&functor).map(|definition| &definition.rules);
         for rule in rules.into_iter().flatten().skip(self.predicates[position].rules_given) {
-            machine.tick()?;
+            machine.heap.tick()?;
             let [head, body] = instantiate(machine, functor.name, rule)?;
             let head = Head::of(machine, head)?;
             self.add(machine, position, head, body, End::Back)?;
@@ -165,16 +166,16 @@ impl Database {
         end: End,
     ) -> Run<()> {
         let mut clause = head.term;
-        if machine.reduce(body)? != TRUE {
+        if machine.heap.reduce(body)? != TRUE {
             let body = as_body(machine, body)?;
-            clause = machine.app(Symbol::NECK, &[head.term, body])?;
+            clause = machine.heap.app(Symbol::NECK, &[head.term, body])?;
         }
-        let clause = machine.detach(clause)?;
+        let clause = machine.heap.detach(clause)?;
         keys::fill(machine, head.arguments, true, &mut self.keys)?;
         let predicate = &mut self.predicates[position];
         let growth = predicate.table.growth();
         if growth > 0 {
-            machine.check_room(growth)?;
+            machine.heap.check_room(growth)?;
             predicate.charge.add(growth);
         }
         predicate.table.add(clause, &self.keys, end);
@@ -188,21 +189,25 @@ impl Predicate {
     pub fn tidy(&mut self, machine: &Machine, height: usize) {
         self.table.end_scans(height);
         if self.table.shrink() {
-            self.charge = machine.charge(EMPTY_PREDICATE_BYTES);
+            self.charge = machine.heap.charge(EMPTY_PREDICATE_BYTES);
         }
     }
 }
 
 /// The head and body of a rule of the program, as terms.
 fn instantiate(machine: &mut Machine, name: Symbol, rule: &Rule) -> Run<[Cell; 2]> {
-    let variables = rule.variables.iter().map(|_| machine.variable()).collect::<Run<Vec<Cell>>>()?;
-    let terms =
-        rule.args.iter().chain(&rule.body).map(|term| machine.instantiate(term, &variables, &mut Vec::new()));
+    let variables = rule.variables.iter().map(|_| machine.heap.variable()).collect::<Run<Vec<Cell>>>()?;
+    let terms = rule
+        .args
+        .iter()
+        .chain(&rule.body)
+        .map(|term| machine.heap.instantiate(term, &variables, &mut Vec::new()));
     let terms = terms.collect::<Run<Vec<Cell>>>()?;
     let (arguments, goals) = terms.split_at(rule.args.len());
     let (&last, goals) = goals.split_last().unwrap_or((&TRUE, &[]));
-    let body = goals.iter().rev().try_fold(last, |rest, &goal| machine.app(Symbol::AND, &[goal, rest]))?;
-    Ok([machine.app(name, arguments)?, body])
+    let body =
+        goals.iter().rev().try_fold(last, |rest, &goal| machine.heap.app(Symbol::AND, &[goal, rest]))?;
+    Ok([machine.heap.app(name, arguments)?, body])
 }
 
 /// A body in which each variable goal is `call(Variable)`, so that no cut can appear in it later.
@@ -214,10 +219,10 @@ fn as_body(machine: &mut Machine, body: Cell) -> Run<Cell> {
     let mut tasks = vec![Task::Convert(body)];
     let mut goals = Vec::new();
     while let Some(task) = tasks.pop() {
-        machine.tick_holding(size_of_val(&*tasks))?;
+        machine.heap.tick_holding(size_of_val(&*tasks))?;
         let converted = match task {
-            Task::Join(connective) => machine.app(connective, &goals.split_off(goals.len() - 2))?,
-            Task::Convert(term) => match machine.view(term)? {
+            Task::Join(connective) => machine.heap.app(connective, &goals.split_off(goals.len() - 2))?,
+            Task::Convert(term) => match machine.heap.view(term)? {
                 View::App(
                     name @ (Symbol::AND | Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN),
                     sides,
@@ -227,7 +232,7 @@ fn as_body(machine: &mut Machine, body: Cell) -> Run<Cell> {
                     continue;
                 }
                 View::App(..) => term,
-                View::Variable(..) => machine.app(Symbol::CALL, &[term])?,
+                View::Variable(..) => machine.heap.app(Symbol::CALL, &[term])?,
                 _ => return Err(Fault::Type { expected: "callable", found: body }.into()),
             },
         };

@@ -12,8 +12,9 @@ use super::streams::{self, Direction, StreamId, column_after};
 use super::terms::walk_list;
 use super::text::{Form, character};
 use super::write::{canonical, render, with_options};
+use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::print::PrologStyle;
-use crate::machine::{Cell, Machine, Run, Stop, View};
+use crate::machine::Machine;
 use crate::syntax::prolog::Operators;
 use numbers::{Grouping, decimal, fixed, general, in_radix, scientific};
 
@@ -53,7 +54,7 @@ fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize)
     let operators = &notation.operators;
     let template = Form::Str.read(machine, template)?;
     let arguments = match walk_list(machine, arguments)? {
-        (_, Cell::NIL) => machine.items(arguments)?,
+        (_, Cell::NIL) => machine.heap.items(arguments)?,
         _ => vec![arguments],
     };
     let arguments = arguments.into_iter();
@@ -65,7 +66,7 @@ fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize)
         formatter.out.push_str(literal);
         let mut directive = directive.chars();
         formatter.directive(&mut directive)?;
-        formatter.machine.tick_holding(formatter.out.len())?;
+        formatter.machine.heap.tick_holding(formatter.out.len())?;
         rest = directive.as_str();
     }
     if formatter.arguments.len() > 0 {
@@ -148,7 +149,7 @@ impl Formatter<'_> {
                     'e' | 'f' | 'g' => self.float(letter, number)?,
                     _ => return Err(self.fault(&format!("there is no directive ~{letter}"))),
                 };
-                self.machine.check_room(2 * (self.out.len() + text.len()))?;
+                self.machine.heap.check_room(2 * (self.out.len() + text.len()))?;
                 self.out.push_str(&text);
             }
         }
@@ -191,7 +192,7 @@ impl Formatter<'_> {
     fn float(&mut self, letter: char, number: Option<usize>) -> Run<String> {
         let term = self.value()?;
         let precision = number.unwrap_or(DEFAULT_PRECISION).min(MAX_PRECISION);
-        let value = match self.machine.view(term)? {
+        let value = match self.machine.heap.view(term)? {
             // A float might not hold all its digits.
             View::Int(value) if letter == 'f' && precision == 0 => return Ok(value.to_string()),
             View::Int(value) if letter == 'f' => return Ok(format!("{value}.{}", "0".repeat(precision))),
@@ -207,7 +208,7 @@ impl Formatter<'_> {
     fn insert(&mut self, at: usize, character: char, times: usize) -> Run<()> {
         let length = times.saturating_mul(character.len_utf8()).saturating_add(self.out.len());
         // The piece is made first, and then the output may double.
-        self.machine.check_room(length.saturating_mul(3))?;
+        self.machine.heap.check_room(length.saturating_mul(3))?;
         self.out.insert_str(at, &character.encode_utf8(&mut [0; 4]).repeat(times));
         Ok(())
     }
@@ -232,7 +233,7 @@ impl Formatter<'_> {
         let share = padding / fills.len();
         let mut extra = padding % fills.len();
         for (at, fill) in fills.into_iter().rev() {
-            self.machine.tick()?;
+            self.machine.heap.tick()?;
             self.insert(at, fill, share + std::mem::take(&mut extra))?;
         }
         self.columns = Columns { start: self.out.len(), column: target.max(here), fills: Vec::new() };

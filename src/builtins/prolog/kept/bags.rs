@@ -7,7 +7,8 @@ use crate::builtins::prolog::arguments::{count, height, natural};
 use crate::builtins::prolog::flags::notation;
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::write::canonical;
-use crate::machine::{Cell, Charge, Fault, Machine, Run};
+use crate::heap::{Cell, Charge, Fault, Run};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("$bag_open", open_bag);
@@ -44,7 +45,7 @@ fn open_bag(machine: &mut Machine, [number]: [Cell; 1]) -> Run<bool> {
     while bags.pop_if(|bag| bag.height >= height).is_some() {}
     let position = count(bags.len());
     bags.push(Bag { height, items: Vec::new(), charge: None, met: None });
-    machine.unify(number, position)
+    machine.heap.unify(number, position)
 }
 
 fn bag(machine: &mut Machine, number: Cell) -> Run<&mut Bag> {
@@ -60,8 +61,8 @@ fn add_to_bag(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
     items.push(item);
     if items.len() == items.capacity() && items.len() >= UNCHARGED {
         let doubled = 2 * size_of_val(&**items);
-        machine.check_room(doubled)?;
-        bag(machine, number)?.charge = Some(machine.charge(doubled));
+        machine.heap.check_room(doubled)?;
+        bag(machine, number)?.charge = Some(machine.heap.charge(doubled));
     }
     Ok(true)
 }
@@ -69,7 +70,7 @@ fn add_to_bag(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
 fn take_newest(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
     let Some(newest) = bag(machine, number)?.items.pop() else { return Ok(false) };
     let newest = newest.term(machine)?;
-    machine.unify(item, newest)
+    machine.heap.unify(item, newest)
 }
 
 /// Succeeds unless the bag has met a variant of the term before.
@@ -77,8 +78,8 @@ fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
     let notation = notation(machine);
     let text = canonical(machine, term, &notation.operators)?;
     let bytes = text.capacity() + 3 * size_of::<String>();
-    let charge = machine.charge(0);
-    machine.check_room(bytes)?;
+    let charge = machine.heap.charge(0);
+    machine.heap.check_room(bytes)?;
     let met =
         bag(machine, number)?.met.get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
     let is_new = met.texts.insert(text);
@@ -95,7 +96,7 @@ fn close_bag(machine: &mut Machine, [number, list, tail]: [Cell; 3]) -> Run<bool
     machine.query_state.get::<Bags>().0.truncate(position);
     // In order, so that the variables of earlier answers are older.
     let items = items.into_iter().map(|item| item.term(machine)).collect::<Run<Vec<Cell>>>()?;
-    let tail = machine.reduce(tail)?;
-    let found = machine.list(&items, tail)?;
-    machine.unify(list, found)
+    let tail = machine.heap.reduce(tail)?;
+    let found = machine.heap.list(&items, tail)?;
+    machine.heap.unify(list, found)
 }

@@ -6,8 +6,9 @@ use super::Kept;
 use crate::builtins::prolog::arguments::atom;
 use crate::builtins::prolog::errors::existence_error;
 use crate::builtins::prolog::registry::{Registry, with_state};
+use crate::heap::{Cell, Charge, Root, Run, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Charge, Machine, Root, Run, View};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("nb_setval", set_lasting);
@@ -30,7 +31,7 @@ fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
     match machine.solver_state.get::<Globals>().0.get_mut(&name) {
         Some((old, _)) => *old = value,
         None => {
-            let charge = machine.charge(2 * size_of::<(Symbol, Kept, Charge)>());
+            let charge = machine.heap.charge(2 * size_of::<(Symbol, Kept, Charge)>());
             machine.solver_state.get::<Globals>().0.insert(name, (value, charge));
         }
     }
@@ -38,9 +39,9 @@ fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
 }
 
 fn undoable(machine: &mut Machine, name: Symbol) -> Run<Option<Cell>> {
-    let mut rest = machine.root(Root::Globals);
-    while let View::Cons(entry, tail) = machine.view(rest)? {
-        match machine.view(entry)? {
+    let mut rest = machine.heap.root(Root::Globals);
+    while let View::Cons(entry, tail) = machine.heap.view(rest)? {
+        match machine.heap.view(entry)? {
             View::Cons(key, value) if key == Cell::symbol(name) => return Ok(Some(value)),
             _ => rest = tail,
         }
@@ -51,13 +52,15 @@ fn undoable(machine: &mut Machine, name: Symbol) -> Run<Option<Cell>> {
 /// Replaces or removes a value, until the search backtracks.
 fn set_undoable(machine: &mut Machine, name: Symbol, value: Option<Cell>) -> Run<bool> {
     let name = Cell::symbol(name);
-    let entries = machine.root(Root::Globals);
-    let mut kept = Vec::from_iter(value.map(|value| machine.cons(name, value)).transpose()?);
-    for entry in machine.items(entries)? {
-        kept.extend((!matches!(machine.view(entry)?, View::Cons(key, _) if key == name)).then_some(entry));
+    let entries = machine.heap.root(Root::Globals);
+    let mut kept = Vec::from_iter(value.map(|value| machine.heap.cons(name, value)).transpose()?);
+    for entry in machine.heap.items(entries)? {
+        kept.extend(
+            (!matches!(machine.heap.view(entry)?, View::Cons(key, _) if key == name)).then_some(entry),
+        );
     }
-    let entries = machine.list(&kept, Cell::NIL)?;
-    machine.set_root(Root::Globals, entries).map(|()| true)
+    let entries = machine.heap.list(&kept, Cell::NIL)?;
+    machine.heap.set_root(Root::Globals, entries).map(|()| true)
 }
 
 fn get_global(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
@@ -69,5 +72,5 @@ fn get_global(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
             None => Err(existence_error(machine, "variable", key)),
         })?,
     };
-    machine.unify(value, found)
+    machine.heap.unify(value, found)
 }

@@ -4,7 +4,8 @@ mod bags;
 mod globals;
 
 use super::registry::Registry;
-use crate::machine::{Cell, Detached, Machine, Run, View};
+use crate::heap::{Cell, Detached, Run, View};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     bags::register(natives);
@@ -19,17 +20,17 @@ enum Kept {
 
 impl Kept {
     fn of(machine: &mut Machine, term: Cell) -> Run<Self> {
-        match machine.view(term)? {
+        match machine.heap.view(term)? {
             View::Int(value) => Ok(Self::Immediate(Cell::small(value))),
             View::App(name, arguments) if arguments.is_empty() => Ok(Self::Immediate(Cell::symbol(name))),
-            _ => machine.detach(term).map(Self::Detached),
+            _ => machine.heap.detach(term).map(Self::Detached),
         }
     }
 
     fn term(&self, machine: &mut Machine) -> Run<Cell> {
         match self {
             Self::Immediate(cell) => Ok(*cell),
-            Self::Detached(detached) => machine.attach(detached),
+            Self::Detached(detached) => machine.heap.attach(detached),
         }
     }
 }

@@ -10,7 +10,8 @@ use crate::builtins::prolog::arguments::{arguments_of, atom, is_var, keyword};
 use crate::builtins::prolog::errors::{error, existence_error, permission_error};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::text::Form;
-use crate::machine::{Cell, Machine, Run, Stop};
+use crate::heap::{Cell, Run, Stop};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("open", |machine, [path, mode, stream]| open(machine, [path, mode, stream, Cell::NIL]));
@@ -79,7 +80,7 @@ fn open(machine: &mut Machine, [path, mode, result, options]: [Cell; 4]) -> Run<
         return Err(error(machine, "uninstantiation_error", &[], Some(result)));
     }
     let (mut alias, mut is_binary) = (None, false);
-    for option in machine.items(options)? {
+    for option in machine.heap.items(options)? {
         if let Some([name]) = arguments_of(machine, option, "alias")? {
             alias = Some(atom(machine, name)?);
             if identify(machine, name).is_ok() {
@@ -99,9 +100,9 @@ fn open_string(machine: &mut Machine, [text, result]: [Cell; 2]) -> Run<bool> {
     let text = Form::Str.read(machine, text)?;
     // The text is held whole, and again as it is read.
     let bytes = size_of::<Stream>() + 2 * text.len();
-    machine.check_room(bytes)?;
+    machine.heap.check_room(bytes)?;
     let mut stream = Stream::new(Channel::Reading(Box::new(Cursor::new(text))), Direction::In);
-    stream.charge = Some(machine.charge(bytes));
+    stream.charge = Some(machine.heap.charge(bytes));
     add(machine, stream, result)
 }
 
@@ -112,7 +113,7 @@ fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Run<bool> {
     let id = streams.last;
     streams.open.insert(id, stream);
     let term = term_of(machine, id)?;
-    machine.unify(result, term)
+    machine.heap.unify(result, term)
 }
 
 /// Closes a stream even if the last of its text cannot be written. The host's streams stay open.

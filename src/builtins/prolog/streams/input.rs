@@ -6,7 +6,8 @@ use std::ops::ControlFlow;
 
 use super::{Channel, Stream, StreamId, Streams, io_error, stream};
 use crate::builtins::prolog::registry::with_state;
-use crate::machine::{Machine, Run, Stop};
+use crate::heap::{Run, Stop};
+use crate::machine::Machine;
 use crate::syntax::prolog::{ClauseEnd, find_clause_end};
 
 /// The most bytes that are read between two tests of the memory limit.
@@ -47,7 +48,7 @@ pub fn peek(machine: &mut Machine, id: StreamId, extent: Extent) -> Run<String> 
                 ControlFlow::Break(length) => return Ok(stream.unread()[..length].to_owned()),
                 ControlFlow::Continue(offset) => from = offset,
             }
-            machine.tick_by(1 + (stream.unread().len() - from) / 8)?;
+            machine.heap.tick_by(1 + (stream.unread().len() - from) / 8)?;
             if !stream.read_line(machine)? {
                 return Ok(stream.unread().to_owned());
             }
@@ -75,7 +76,7 @@ impl Stream {
         let mut line = Vec::new();
         while line.last() != Some(&b'\n') {
             // Both buffers may double, and decoding makes a copy.
-            machine.check_room(4 * (self.ahead.len() + line.len()))?;
+            machine.heap.check_room(4 * (self.ahead.len() + line.len()))?;
             let source: &mut dyn BufRead = match &mut self.channel {
                 Channel::Reading(source) => source,
                 _ => {

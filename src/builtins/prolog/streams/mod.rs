@@ -16,8 +16,9 @@ use super::arguments::{arguments_of, count, named, natural, unify_list};
 use super::errors::{domain_error, error, existence_error, mismatch, permission_error};
 use super::registry::Registry;
 use super::text::Form;
+use crate::heap::{Cell, Charge, Run, Stop, View};
 use crate::ir::Symbol;
-use crate::machine::{Cell, Charge, Machine, Run, Stop, View};
+use crate::machine::Machine;
 pub use input::{Extent, peek, take};
 use output::capture;
 pub use output::{column, column_after, text_sink, write};
@@ -139,10 +140,10 @@ fn term_of(machine: &mut Machine, id: StreamId) -> Run<Cell> {
 
 /// The open stream that a term or an alias names, and its direction.
 fn identify(machine: &mut Machine, term: Cell) -> Run<(StreamId, Direction)> {
-    let id = match (machine.view(term)?, arguments_of(machine, term, "$stream")?) {
+    let id = match (machine.heap.view(term)?, arguments_of(machine, term, "$stream")?) {
         (_, Some([number])) => Some(natural(machine, number)?),
         (View::App(name, arguments), _) if arguments.is_empty() => {
-            let standard = STANDARD_ALIASES.iter().position(|&it| it == machine.symbols.text(name));
+            let standard = STANDARD_ALIASES.iter().position(|&it| it == machine.heap.symbols.text(name));
             let mut open = machine.solver_state.get::<Streams>().open.iter();
             standard.or_else(|| open.find(|(_, stream)| stream.alias == Some(name)).map(|(&id, _)| id))
         }
@@ -177,7 +178,7 @@ pub fn current(machine: &mut Machine, direction: Direction) -> StreamId {
 fn get_current(machine: &mut Machine, stream: Cell, direction: Direction) -> Run<bool> {
     let id = current(machine, direction);
     let term = term_of(machine, id)?;
-    machine.unify(stream, term)
+    machine.heap.unify(stream, term)
 }
 
 fn set_current(machine: &mut Machine, stream: Cell, direction: Direction) -> Run<bool> {
@@ -205,7 +206,7 @@ fn open_streams(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
 fn describe(machine: &mut Machine, [term, direction, kind, aliases]: [Cell; 4]) -> Run<bool> {
     let (id, own_direction) = identify(machine, term)?;
     let (alias, is_binary) = stream(machine, id).map_or((None, false), |it| (it.alias, it.is_binary));
-    let alias = alias.or_else(|| STANDARD_ALIASES.get(id).map(|name| machine.symbols.intern(name)));
+    let alias = alias.or_else(|| STANDARD_ALIASES.get(id).map(|name| machine.heap.symbols.intern(name)));
     Ok(Form::Atom.unify(machine, direction, own_direction.name())?
         && Form::Atom.unify(machine, kind, if is_binary { "binary" } else { "text" })?
         && unify_list(machine, aliases, alias.map(Cell::symbol).as_slice())?)

@@ -6,14 +6,15 @@ use super::{CAPTURE, Channel, Direction, StreamId, Streams, USER_ERROR, io_error
 use crate::builtins::prolog::errors::{domain_error, error};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::text::Form;
-use crate::machine::{Cell, Charge, Machine, Run, Stop, View};
+use crate::heap::{Cell, Charge, Run, Stop, View};
+use crate::machine::Machine;
 
 const TAB_WIDTH: usize = 8;
 
 pub fn register(natives: &mut Registry) {
     register_twins(natives, ("flush_output", 0), Direction::Out, |machine, id, _| flush(machine, id));
     natives.function("$capture", |machine, []| {
-        let charge = machine.charge(size_of::<Capture>());
+        let charge = machine.heap.charge(size_of::<Capture>());
         let capture = Capture { text: String::new(), column: 0, current: CAPTURE, charge };
         machine.query_state.get::<Captures>().0.push(capture);
         Ok(true)
@@ -52,8 +53,8 @@ pub fn leave(machine: &mut Machine, closed: StreamId) {
 
 /// The form and the result in `atom(Result)`, `codes(Result)` and the like.
 pub fn text_sink(machine: &mut Machine, sink: Cell) -> Run<Option<(Form, Cell)>> {
-    let View::App(name, arguments) = machine.view(sink)? else { return Ok(None) };
-    Ok(Form::named(machine.symbols.text(name))
+    let View::App(name, arguments) = machine.heap.view(sink)? else { return Ok(None) };
+    Ok(Form::named(machine.heap.symbols.text(name))
         .zip(arguments.exactly())
         .map(|(form, [result])| (form, result)))
 }
@@ -88,7 +89,7 @@ pub fn write(machine: &mut Machine, id: StreamId, text: &str) -> Run<bool> {
 
 fn add_to_capture(machine: &mut Machine, text: &str) -> Run<bool> {
     // The string may double as it grows.
-    machine.check_room(2 * text.len())?;
+    machine.heap.check_room(2 * text.len())?;
     if let Some(capture) = capture(machine) {
         capture.charge.add(2 * text.len());
         capture.column = column_after(capture.column, text);

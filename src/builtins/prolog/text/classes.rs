@@ -3,7 +3,8 @@
 use super::character;
 use crate::builtins::prolog::arguments::keyword;
 use crate::builtins::prolog::registry::Registry;
-use crate::machine::{Cell, Machine, Run};
+use crate::heap::{Cell, Run};
+use crate::machine::Machine;
 use crate::syntax::prolog::{is_alphanumeric, is_symbolic, starts_name};
 
 pub fn register(natives: &mut Registry) {

@@ -6,8 +6,9 @@ use crate::builtins::prolog::arguments::{count, is_var, natural, open_integer};
 use crate::builtins::prolog::errors::{error, mismatch};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::terms::variables;
+use crate::heap::{Cell, Run, View};
 use crate::ir::arith::ArithError;
-use crate::machine::{Cell, Machine, Run, View};
+use crate::machine::Machine;
 use crate::syntax::prolog::{Number, read_number};
 
 /// The predicates that relate two forms of one text, in either direction.
@@ -58,7 +59,7 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
         if is_var(machine, left.0)? { (right, left) } else { (left, right) };
     let text = known_form.read(machine, known)?;
     // A list may be known only in part, which unification allows for.
-    if other_form == Str || matches!(machine.view(other)?, View::Str(_)) {
+    if other_form == Str || matches!(machine.heap.view(other)?, View::Str(_)) {
         other_form.give(machine, other, &text)
     } else {
         other_form.unify(machine, other, &text)
@@ -78,7 +79,7 @@ fn number_in(text: &str) -> Run<Option<Number>> {
 
 /// Reads the spelling if it is whole, since a number has many, and else spells the number.
 fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -> Run<bool> {
-    match machine.view(number)? {
+    match machine.heap.view(number)? {
         View::Variable(..) => {}
         View::Int(_) | View::Float(_) if variables(machine, spelling, 1)?.is_empty() => {}
         View::Int(_) | View::Float(_) => return convert(machine, (number, Atom), (spelling, form)),
@@ -87,7 +88,7 @@ fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form)
     let found = number_in(&form.read(machine, spelling)?)?;
     let found = found.ok_or_else(|| error(machine, "syntax_error", &["illegal_number"], None))?;
     let found = number_cell(machine, found)?;
-    machine.unify(number, found)
+    machine.heap.unify(number, found)
 }
 
 /// As [`spell_number`], but text that is no number fails.
@@ -100,7 +101,7 @@ fn try_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -
     let bare = text.trim();
     let Some(found) = number_in(bare)?.filter(|_| form == Str || bare == text) else { return Ok(false) };
     let found = number_cell(machine, found)?;
-    machine.unify(number, found)
+    machine.heap.unify(number, found)
 }
 
 fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
@@ -109,11 +110,11 @@ fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
         let character = character(machine, code)?;
         return Atom.unify(machine, atom, character.encode_utf8(&mut [0; 4]));
     }
-    if let View::Int(_) = machine.view(atom)? {
+    if let View::Int(_) = machine.heap.view(atom)? {
         return Err(mismatch(machine, "character", atom));
     }
     let character = character(machine, atom)?;
-    machine.unify(code, count(character as usize))
+    machine.heap.unify(code, count(character as usize))
 }
 
 fn text_length(machine: &mut Machine, text: Cell, length: Cell, form: Form) -> Run<bool> {
@@ -121,5 +122,5 @@ fn text_length(machine: &mut Machine, text: Cell, length: Cell, form: Form) -> R
     if !is_var(machine, length)? {
         natural(machine, length)?;
     }
-    machine.unify(length, count(found))
+    machine.heap.unify(length, count(found))
 }

@@ -9,8 +9,9 @@ mod slices;
 use super::arguments::{count, is_var, new_atom};
 use super::errors::{error, mismatch};
 use super::registry::Registry;
+use crate::heap::{Cell, Run, View};
 use crate::ir::print::float_text;
-use crate::machine::{Cell, Machine, Run, View};
+use crate::machine::Machine;
 use crate::syntax::prolog::Number;
 use Form::{Atom, Chars, Codes, Str};
 
@@ -47,19 +48,19 @@ impl Form {
     fn build(self, machine: &mut Machine, text: &str) -> Run<Cell> {
         let item = match self {
             Atom => return new_atom(machine, text),
-            Str => return machine.string(text),
+            Str => return machine.heap.string(text),
             Codes => |_: &mut Machine, c: char| Ok(count(c as usize)),
             Chars => |machine: &mut Machine, c: char| new_atom(machine, c.encode_utf8(&mut [0; 4])),
         };
         text.chars().rev().try_fold(Cell::NIL, |tail, c| {
             let head = item(machine, c)?;
-            machine.cons(head, tail)
+            machine.heap.cons(head, tail)
         })
     }
 
     pub fn unify(self, machine: &mut Machine, term: Cell, text: &str) -> Run<bool> {
         let built = self.build(machine, text)?;
-        machine.unify(term, built)
+        machine.heap.unify(term, built)
     }
 
     /// As [`Self::unify`] for a variable. Any other term must be this text, in whatever form.
@@ -74,30 +75,30 @@ impl Form {
     /// The text of a term in any form, or of a number. The form only settles that `[]` is not
     /// empty as an atom.
     pub fn read(self, machine: &mut Machine, term: Cell) -> Run<String> {
-        let text: String = match machine.view(term)? {
-            _ if self != Atom && machine.reduce(term)? == Cell::NIL => String::new(),
-            View::App(name, arguments) if arguments.is_empty() => machine.symbols.text(name).into(),
-            View::Str(string) => machine.text(string).into(),
+        let text: String = match machine.heap.view(term)? {
+            _ if self != Atom && machine.heap.reduce(term)? == Cell::NIL => String::new(),
+            View::App(name, arguments) if arguments.is_empty() => machine.heap.symbols.text(name).into(),
+            View::Str(string) => machine.heap.text(string).into(),
             View::Int(value) => value.to_string(),
             View::Float(value) => float_text(value),
             View::Cons(..) => {
-                machine.items(term)?.into_iter().map(|it| character(machine, it)).collect::<Run<_>>()?
+                machine.heap.items(term)?.into_iter().map(|it| character(machine, it)).collect::<Run<_>>()?
             }
             _ if matches!(self, Atom | Str) => return Err(mismatch(machine, "atom", term)),
             _ => return Err(mismatch(machine, "list", term)),
         };
-        machine.tick_by(text.len() / BYTES_PER_TICK)?;
+        machine.heap.tick_by(text.len() / BYTES_PER_TICK)?;
         Ok(text)
     }
 }
 
 /// A character code, or an atom of one character.
 pub fn character(machine: &mut Machine, term: Cell) -> Run<char> {
-    match machine.view(term)? {
+    match machine.heap.view(term)? {
         View::Int(code) => (u32::try_from(code).ok().and_then(char::from_u32))
             .ok_or_else(|| error(machine, "representation_error", &["character_code"], None)),
         View::App(name, arguments) if arguments.is_empty() => {
-            machine.symbols.text(name).parse().map_err(|_| mismatch(machine, "character", term))
+            machine.heap.symbols.text(name).parse().map_err(|_| mismatch(machine, "character", term))
         }
         _ => Err(mismatch(machine, "character", term)),
     }
@@ -105,7 +106,7 @@ pub fn character(machine: &mut Machine, term: Cell) -> Run<char> {
 
 pub fn number_cell(machine: &mut Machine, number: Number) -> Run<Cell> {
     match number {
-        Number::Int(value) => machine.int(value),
-        Number::Float(value) => machine.float(value),
+        Number::Int(value) => machine.heap.int(value),
+        Number::Float(value) => machine.heap.float(value),
     }
 }

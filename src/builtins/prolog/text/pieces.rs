@@ -6,7 +6,8 @@ use super::Form::{self, Atom, Str};
 use crate::builtins::prolog::arguments::{keyword, unify_list};
 use crate::builtins::prolog::errors::domain_error;
 use crate::builtins::prolog::registry::Registry;
-use crate::machine::{Cell, Machine, Run};
+use crate::heap::{Cell, Run};
+use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("$join", join);
@@ -19,9 +20,9 @@ fn join(machine: &mut Machine, [form, parts, separator, whole]: [Cell; 4]) -> Ru
     let form = keyword(machine, form, "text_form", Form::named)?;
     let separator = Str.read(machine, separator)?;
     let mut text = String::new();
-    for (index, part) in machine.items(parts)?.into_iter().enumerate() {
+    for (index, part) in machine.heap.items(parts)?.into_iter().enumerate() {
         let part = form.read(machine, part)?;
-        machine.check_room(2 * (text.len() + separator.len() + part.len()))?;
+        machine.heap.check_room(2 * (text.len() + separator.len() + part.len()))?;
         text.extend([if index == 0 { "" } else { &separator }, &part]);
     }
     form.give(machine, whole, &text)
@@ -35,7 +36,7 @@ fn unify_pieces<'a>(
 ) -> Run<bool> {
     let mut items = Vec::new();
     for piece in pieces {
-        machine.tick_holding(size_of_val(&*items))?;
+        machine.heap.tick_holding(size_of_val(&*items))?;
         items.push(form.build(machine, piece)?);
     }
     unify_list(machine, list, &items)

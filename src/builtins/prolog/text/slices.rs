@@ -3,7 +3,8 @@
 use super::{BYTES_PER_TICK, Form};
 use crate::builtins::prolog::arguments::{count, is_var, open_integer};
 use crate::builtins::prolog::registry::{Registry, array, no_answers};
-use crate::machine::{Answers, Attempt, Cell, Charge, Machine, Run};
+use crate::heap::{Cell, Charge, Run};
+use crate::machine::{Answers, Attempt, Machine};
 
 pub fn register(natives: &mut Registry) {
     natives.search("sub_atom", |machine, arguments| start(machine, Form::Atom, arguments));
@@ -22,12 +23,12 @@ impl Characters {
     fn new(machine: &mut Machine, text: String) -> Run<Self> {
         let is_ascii = text.is_ascii();
         let bytes = text.len() * if is_ascii { 1 } else { 1 + size_of::<usize>() };
-        machine.check_room(bytes)?;
+        machine.heap.check_room(bytes)?;
         let offsets = match is_ascii {
             true => Vec::new(),
             false => text.char_indices().map(|(offset, _)| offset).chain([text.len()]).collect(),
         };
-        Ok(Self { text, offsets, _charge: machine.charge(bytes) })
+        Ok(Self { text, offsets, _charge: machine.heap.charge(bytes) })
     }
 
     fn len(&self) -> usize {
@@ -129,10 +130,10 @@ impl Answers for Slices {
         let following = self.wanted.successor(&self.text, self.next);
         self.next = following.unwrap_or(slice);
         let found = self.text.get(slice);
-        machine.tick_by(1 + found.len() / BYTES_PER_TICK)?;
-        let succeeded = machine.unify(before, count(slice.before))?
-            && machine.unify(length, count(slice.length))?
-            && machine.unify(after, count(self.text.len() - slice.before - slice.length))?
+        machine.heap.tick_by(1 + found.len() / BYTES_PER_TICK)?;
+        let succeeded = machine.heap.unify(before, count(slice.before))?
+            && machine.heap.unify(length, count(slice.length))?
+            && machine.heap.unify(after, count(self.text.len() - slice.before - slice.length))?
             && match &self.wanted.part {
                 Some(wanted) => wanted == found,
                 None => self.form.unify(machine, part, found)?,

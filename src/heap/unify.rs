@@ -1,10 +1,9 @@
 //! Unification and matching. Lambdas and applied variables are left to `pattern`.
 
-use super::{Store, deref};
-use crate::code::Binding;
-use crate::ir::{Dialect, Mode, Symbol};
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::stop::{Fault, Run, Stop};
+use super::cell::{Cell, Summary, tag};
+use super::stop::{Fault, Run, Stop};
+use super::{Heap, deref};
+use crate::ir::{Binding, Dialect, Mode, Symbol};
 
 /// How deep unification recurses natively.
 const NATIVE_DEPTH: u32 = 32;
@@ -33,7 +32,7 @@ impl From<bool> for Meeting {
     }
 }
 
-impl Store {
+impl Heap {
     /// Unifies as `=` does in the program's dialect. A failure may leave bindings behind, for
     /// backtracking to undo.
     #[inline]
@@ -52,7 +51,7 @@ impl Store {
 
     /// Matches an input of a goal against a pattern of a rule's head, or unifies an output with it.
     #[inline]
-    pub(in crate::machine) fn unify_argument(
+    pub fn unify_argument(
         &mut self,
         mode: Mode,
         occurs_check: bool,
@@ -71,11 +70,11 @@ impl Store {
         mut right: Cell,
         room: u32,
     ) -> Run<bool> {
-        let heap = self.heap;
+        let cells = self.cells;
         // The pairs after this one: they stand above these places.
         let (mut left_at, mut right_at, mut count) = (0, 0, 0);
         loop {
-            (left, right) = (deref(heap, left), deref(heap, right));
+            (left, right) = (deref(cells, left), deref(cells, right));
             let is_unified = if left == right {
                 true
             } else if left.tag() == right.tag() && left.is_data() {
@@ -88,9 +87,9 @@ impl Store {
                 } else if left.tag() == tag::LIST {
                     (left_at, right_at, count) = (left.index(), right.index(), 2);
                     self.tick().map(|()| true)?
-                } else if heap.get(left.index()) == heap.get(right.index()) {
+                } else if cells.get(left.index()) == cells.get(right.index()) {
                     (left_at, right_at, count) =
-                        (left.index() + 1, right.index() + 1, heap.get(left.index()).arity());
+                        (left.index() + 1, right.index() + 1, cells.get(left.index()).arity());
                     self.tick_by(count).map(|()| true)?
                 } else {
                     MATCHING && self.unify_any(how, left, right)?
@@ -104,7 +103,7 @@ impl Store {
             if !is_unified || count == 0 {
                 return Ok(is_unified);
             }
-            (left, right) = (heap.get(left_at), heap.get(right_at));
+            (left, right) = (cells.get(left_at), cells.get(right_at));
             (left_at, right_at, count) = (left_at + 1, right_at + 1, count - 1);
         }
     }
@@ -128,19 +127,18 @@ impl Store {
             (false, false) if left.is_data() && right.is_atomic() => return Some(false),
             _ => return None,
         };
-        self.bind_plain(self.heap, variable, value);
+        self.bind_plain(self.cells, variable, value);
         Some(true)
     }
 
     /// Unifies any two terms, with no native recursion.
     #[inline(never)]
     fn unify_any(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
-        self.all_pairs(left, right, |store, left, right| match store.meet(how, left, right) {
+        self.all_pairs(left, right, |heap, left, right| match heap.meet(how, left, right) {
             Err(stop)
-                if store.delays_outside_pattern
-                    && matches!(*stop, Stop::Fault(Fault::OutsidePattern(..))) =>
+                if heap.delays_outside_pattern && matches!(*stop, Stop::Fault(Fault::OutsidePattern(..))) =>
             {
-                store.give_up(left, right)
+                heap.give_up(left, right)
             }
             meeting => meeting,
         })
@@ -149,7 +147,7 @@ impl Store {
     /// Unifies a term with the list cell or structure that has this key and these parts, where
     /// `None` is a new variable. Returns a term that has the resulting parts.
     #[inline]
-    pub(in crate::machine) fn unify_with_structure(
+    pub fn unify_with_structure(
         &mut self,
         term: Cell,
         key: Cell,
@@ -175,23 +173,23 @@ impl Store {
         let at = self.allocate(header + count)?;
         let level = if is_plain { term.scope() } else { self.depth() };
         let mut summary = Summary::CLOSED;
-        self.heap.set(at, key);
+        self.cells.set(at, key);
         for position in 0..count {
             let value = match part(position) {
                 None => Cell::variable(at + header + position, level),
                 Some(value) if !is_plain => value,
-                Some(value) => match self.admit_for(term, value, occurs_check)? {
-                    Some(admitted) => admitted,
+                Some(value) => match self.check_binding(term, value, occurs_check)? {
+                    Some(checked) => checked,
                     None => return Ok(None),
                 },
             };
-            self.heap.set(at + header + position, value);
+            self.cells.set(at + header + position, value);
             summary = summary.join(value.summary());
         }
         let built =
             Cell::new(if header == 0 { tag::LIST } else { tag::STRUCT }, at as u32, summary.within(level));
         if is_plain && self.follow(term) == term {
-            self.bind_plain(self.heap, term, built);
+            self.bind_plain(self.cells, term, built);
             return Ok(Some(built));
         }
         Ok(self.unify_as(how, term, built)?.then_some(built))
@@ -205,7 +203,7 @@ impl Store {
         mut right: Cell,
         mut meet: impl FnMut(&mut Self, Cell, Cell) -> Run<Meeting>,
     ) -> Run<bool> {
-        let (heap, floor) = (self.heap, self.pairs.len());
+        let (cells, floor) = (self.cells, self.pairs.len());
         let mut current = Pairs { left: 0, right: 0, count: 0 };
         loop {
             if left != right {
@@ -235,7 +233,7 @@ impl Store {
                     None => return Ok(true),
                 }
             }
-            (left, right) = (heap.get(current.left as usize), heap.get(current.right as usize));
+            (left, right) = (cells.get(current.left as usize), cells.get(current.right as usize));
             current = Pairs { left: current.left + 1, right: current.right + 1, count: current.count - 1 };
         }
     }
@@ -243,7 +241,7 @@ impl Store {
     /// One step of [`Self::unify_any`].
     #[inline(always)]
     fn meet(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
-        let (left, right) = (deref(self.heap, left), deref(self.heap, right));
+        let (left, right) = (deref(self.cells, left), deref(self.cells, right));
         let decided = if how.matching {
             self.unify_leaves::<true>(how, left, right)
         } else {
@@ -274,8 +272,8 @@ impl Store {
         if left.tag() == tag::LIST {
             return Meeting::Parts(Pairs { left: left_at, right: right_at, count: 2 });
         }
-        let header = self.heap.get(left.index());
-        if header != self.heap.get(right.index()) {
+        let header = self.cells.get(left.index());
+        if header != self.cells.get(right.index()) {
             return Meeting::Different;
         }
         Meeting::Parts(Pairs { left: left_at + 1, right: right_at + 1, count: header.arity() as u32 })
@@ -289,7 +287,7 @@ impl Store {
     /// Binds a variable that has no arguments.
     #[inline(always)]
     pub(super) fn assign(&mut self, how: Binding, variable: Cell, term: Cell) -> Run<Meeting> {
-        let Some(term) = self.admit_for(variable, term, how.occurs_check)? else {
+        let Some(term) = self.check_binding(variable, term, how.occurs_check)? else {
             return Ok(Meeting::Different);
         };
         self.bind(variable, term)?;

@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::{Object, Store};
-use crate::machine::budget::Charge;
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::stop::Run;
+use super::budget::Charge;
+use super::cell::{Cell, Summary, tag};
+use super::stop::Run;
+use super::{Heap, Object};
 
 /// A term as an image of heap cells that start at index 0, where its root is. Its variables are
 /// its own. It counts against the memory limit for as long as it lives.
@@ -28,7 +28,7 @@ pub(super) struct Draft {
 /// A draft that has grown beyond so many cells is not kept.
 const MAX_KEPT_CELLS: usize = 256;
 
-impl Store {
+impl Heap {
     pub fn detach(&mut self, term: Cell) -> Run<Detached> {
         let mut draft = std::mem::take(&mut self.draft);
         self.copy_out(term, &mut draft)?;
@@ -66,14 +66,14 @@ impl Store {
             let term = self.reduce(original)?;
             let words = match term.tag() {
                 tag::LIST | tag::LAMBDA => 2,
-                tag::STRUCT | tag::APPLY => 1 + self.heap.get(term.index()).arity(),
-                tag::FLOAT | tag::STRING => 1 + self.heap.get(term.index()).raw_words(),
+                tag::STRUCT | tag::APPLY => 1 + self.cells.get(term.index()).arity(),
+                tag::FLOAT | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
                 _ => 0,
             };
             cells[next] = if words > 0 {
                 let copy = term.with_index(cells.len());
                 self.tick_by(words)?;
-                cells.extend(self.cells(term.index(), words));
+                cells.extend(self.range(term.index(), words));
                 copy
             } else if term.is_variable() {
                 *variables.entry(term).or_insert(Cell::variable(next, term.scope()))
@@ -104,8 +104,8 @@ impl Store {
                 raw_left = if cell.tag() == tag::RAW { cell.raw_words() } else { 0 };
                 cell
             };
-            self.heap.set(base + offset, moved);
+            self.cells.set(base + offset, moved);
         }
-        Ok(self.heap.get(base))
+        Ok(self.cells.get(base))
     }
 }

@@ -1,9 +1,8 @@
 //! The limits within one instruction. A term can be cyclic, or exponential through sharing, so every
 //! walk over one *ticks*, and tells how much memory it holds outside the heap.
 
-use super::Store;
+use super::{Charge, Heap, Run};
 use crate::ir::Limit;
-use crate::machine::{Charge, Run};
 
 /// A vector that doubles holds up to this many times its length for a moment.
 const GROWTH_PEAK: usize = 3;
@@ -12,7 +11,7 @@ const GROWTH_PEAK: usize = 3;
 /// wide structure or a long string.
 const LARGE_HOLDING: usize = 1 << 20;
 
-impl Store {
+impl Heap {
     /// Counts one unit of long work, and now and then tests the limits.
     #[inline(always)]
     pub fn tick(&mut self) -> Run<()> {

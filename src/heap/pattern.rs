@@ -1,16 +1,15 @@
 //! Higher-order pattern unification: lambdas, eta, and variables applied to distinct names.
 
-use super::admit::Target;
+use super::cell::{Cell, tag};
+use super::occurs::Target;
+use super::stop::{Fault, Run};
 use super::substitute::Substitution;
 use super::unify::Meeting;
-use super::{Arguments, Store, View};
-use crate::code::Binding;
-use crate::ir::Symbol;
-use crate::machine::cell::{Cell, tag};
-use crate::machine::stop::{Fault, Run};
+use super::{Arguments, Heap, View};
+use crate::ir::{Binding, Symbol};
 use crate::source::deeper;
 
-impl Store {
+impl Heap {
     /// Everything that first-order unification does not expect.
     #[inline(never)]
     pub(super) fn meet_reduced(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
@@ -53,12 +52,12 @@ impl Store {
 
     /// Whether the term is `uvar Head Arguments`, as a constraint rule sees an unbound variable.
     #[inline(always)]
-    pub(in crate::machine) fn is_frozen_variable(&self, term: Cell) -> bool {
+    pub fn is_frozen_variable(&self, term: Cell) -> bool {
         self.structure::<2>(term, Symbol::UVAR).is_some()
     }
 
     /// The head and the list of arguments of a flexible term, or of a frozen one.
-    pub(in crate::machine) fn decompose(&mut self, term: Cell) -> Run<[Cell; 2]> {
+    pub fn decompose(&mut self, term: Cell) -> Run<[Cell; 2]> {
         let term = self.reduce(term)?;
         match self.as_flexible(term)? {
             Some((head, arguments)) => {
@@ -121,9 +120,9 @@ impl Store {
             }
         }
         // Outside the fragment Elpi settles for equal arguments, and prunes only if it cannot have them.
-        let unify_arguments = |store: &mut Self| {
+        let unify_arguments = |heap: &mut Self| {
             let mut pairs = left_arguments.zip(right_arguments);
-            pairs.try_fold(true, |so_far, (left, right)| Ok(so_far && store.unify_as(how, left, right)?))
+            pairs.try_fold(true, |so_far, (left, right)| Ok(so_far && heap.unify_as(how, left, right)?))
         };
         if !is_pattern && deeper(|| self.attempt(unify_arguments, |&unified| unified))? {
             return Ok(Meeting::Equal);
@@ -178,7 +177,7 @@ impl Store {
         let (level, count) = (variable.scope(), arguments.len());
         let forbidden = how.occurs_check.then_some(variable);
         let body = if self.are_next_names(level, arguments) {
-            self.admit(&Target { variable: forbidden, level: level + count as u32, names: &[] }, term)?
+            self.check_fit(&Target { variable: forbidden, level: level + count as u32, names: &[] }, term)?
         } else {
             let Some(positions) = self.distinct_names(level, arguments)? else { return Ok(None) };
             let names: Vec<u32> = positions.iter().map(|&(name, _)| name).collect();
@@ -186,8 +185,8 @@ impl Store {
                 |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
             let renaming =
                 Substitution { first: level, base: level + count as u32, image, renews_variables: false };
-            let admitted = self.admit(&Target { variable: forbidden, level, names: &names }, term)?;
-            admitted.map(|term| self.substitute(term, &renaming)).transpose()?
+            let checked = self.check_fit(&Target { variable: forbidden, level, names: &names }, term)?;
+            checked.map(|term| self.substitute(term, &renaming)).transpose()?
         };
         let Some(body) = body else { return Ok(Some(Meeting::Different)) };
         let function = self.lambdas(level, count, body)?;
@@ -223,7 +222,7 @@ impl Store {
     fn as_name(&mut self, term: Cell) -> Run<Option<u32>> {
         let mut term = self.reduce(term)?;
         if term.tag() == tag::LAMBDA {
-            term = self.attempt(|store| store.contract(term), |contracted| contracted.tag() == tag::NAME)?;
+            term = self.attempt(|heap| heap.contract(term), |contracted| contracted.tag() == tag::NAME)?;
         }
         Ok((term.tag() == tag::NAME).then(|| term.payload()))
     }
@@ -242,7 +241,7 @@ impl Store {
     /// the next names, binds that to lambdas around a plain variable and returns the plain one, so
     /// that first-order code can fill it in.
     #[inline]
-    pub(in crate::machine) fn reduce_for_writing(&mut self, term: Cell) -> Run<Cell> {
+    pub fn reduce_for_writing(&mut self, term: Cell) -> Run<Cell> {
         let term = self.reduce(term)?;
         let (head, arguments) = self.spine(term);
         if arguments.is_empty()
@@ -253,7 +252,7 @@ impl Store {
         }
         let body = self.variable_at(head.scope() + arguments.len() as u32)?;
         let function = self.lambdas(head.scope(), arguments.len(), body)?;
-        self.bind_plain(self.heap, head, function);
+        self.bind_plain(self.cells, head, function);
         Ok(body)
     }
 
@@ -277,7 +276,7 @@ impl Store {
         let term = self.reduce(term)?;
         if term.tag() == tag::LAMBDA {
             return self
-                .attempt(|store| store.contract(term).map(|it| store.spine(it).0.is_variable()), |_| false);
+                .attempt(|heap| heap.contract(term).map(|it| heap.spine(it).0.is_variable()), |_| false);
         }
         Ok(self.spine(term).0.is_variable())
     }

@@ -3,9 +3,9 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::Store;
+use super::Heap;
+use super::cell::{Cell, Summary, tag};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, Summary, tag};
 
 /// A value that programs can pass around but not look into. It equals only itself.
 #[derive(Clone, Debug)]
@@ -17,7 +17,7 @@ pub struct Object {
 
 /// The objects that cells refer to. The collector frees the entries that no cell does.
 #[derive(Debug, Default)]
-pub(in crate::machine) struct Objects {
+pub struct Objects {
     entries: Vec<Option<Object>>,
     free: Vec<u32>,
     /// Making objects takes no heap, so this count has to prompt collections.
@@ -45,7 +45,7 @@ impl Objects {
     }
 }
 
-impl Store {
+impl Heap {
     pub fn wrap(&mut self, object: Object) -> Cell {
         let objects = &mut self.objects;
         let number = objects.free.pop().unwrap_or_else(|| {

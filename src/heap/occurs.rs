@@ -3,9 +3,9 @@
 //! The walk writes the summary of each ground subterm into the cell that points to it, so no
 //! subterm is walked twice on one branch of the search.
 
-use super::{OUTSIDE, Store};
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::stop::{Fault, Run};
+use super::cell::{Cell, Summary, tag};
+use super::stop::{Fault, Run};
+use super::{Heap, OUTSIDE};
 
 /// The highest scope that a summary can hold, and so above every name.
 const ANY_LEVEL: u32 = (1 << 23) - 1;
@@ -58,16 +58,11 @@ enum Look {
     Refused,
 }
 
-impl Store {
+impl Heap {
     /// The term, with a better summary, if `variable` may be bound to a term that holds it.
     #[inline(always)]
-    pub(in crate::machine) fn admit_for(
-        &mut self,
-        variable: Cell,
-        term: Cell,
-        occurs_check: bool,
-    ) -> Run<Option<Cell>> {
-        self.admit(
+    pub fn check_binding(&mut self, variable: Cell, term: Cell, occurs_check: bool) -> Run<Option<Cell>> {
+        self.check_fit(
             &Target { variable: occurs_check.then_some(variable), level: variable.scope(), names: &[] },
             term,
         )
@@ -75,20 +70,20 @@ impl Store {
 
     /// The term, if it has no free name from `level` on. Its variables lose sight of those names.
     pub fn confine(&mut self, term: Cell, level: u32) -> Run<Option<Cell>> {
-        let admitted = self.admit(&Target { variable: None, level, names: &[] }, term)?;
-        admitted.map(|term| self.reduce(term)).transpose()
+        let checked = self.check_fit(&Target { variable: None, level, names: &[] }, term)?;
+        checked.map(|term| self.reduce(term)).transpose()
     }
 
     /// Whether the term holds no unbound variable. The answer is remembered in its cells.
     pub fn is_ground(&mut self, term: Cell) -> Run<bool> {
         // No variable equals a constant, so this walks the whole term and refuses nothing.
         let anything = Target { variable: Some(Cell::NIL), level: ANY_LEVEL, names: &[] };
-        Ok(self.admit(&anything, term)?.is_some_and(|term| !term.summary().is_open()))
+        Ok(self.check_fit(&anything, term)?.is_some_and(|term| !term.summary().is_open()))
     }
 
     /// The term, with a better summary, if it fits the target.
     #[inline(always)]
-    pub(super) fn admit(&mut self, target: &Target, term: Cell) -> Run<Option<Cell>> {
+    pub(super) fn check_fit(&mut self, target: &Target, term: Cell) -> Run<Option<Cell>> {
         if target.needs_no_look(term, OUTSIDE) { Ok(Some(term)) } else { self.walk(target, term, OUTSIDE, 0) }
     }
 
@@ -103,7 +98,7 @@ impl Store {
         };
         loop {
             let checked = if visit.next < visit.end {
-                let part = self.heap.get(visit.next as usize);
+                let part = self.cells.get(visit.next as usize);
                 if target.needs_no_look(part, visit.bound_from) {
                     visit.summary = visit.summary.join(part.summary());
                     visit.next += 1;
@@ -131,7 +126,7 @@ impl Store {
                 }
                 term
             };
-            if !checked.summary().is_open() && checked != self.heap.get(visit.next as usize) {
+            if !checked.summary().is_open() && checked != self.cells.get(visit.next as usize) {
                 self.overwrite(visit.next as usize, checked)?;
             }
             visit.summary = visit.summary.join(checked.summary());
@@ -180,7 +175,7 @@ impl Store {
             tag::LIST | tag::STRUCT => Ok(Look::Enter(term)),
             tag::LAMBDA => {
                 // Once a variable holds a lambda, its wildcards are ordinary variables.
-                if target.variable.is_some() && self.heap.get(term.index()).summary().is_open() {
+                if target.variable.is_some() && self.cells.get(term.index()).summary().is_open() {
                     self.overwrite(term.index(), Cell::name(self.open_lambda(term).0))?;
                 }
                 Ok(Look::Enter(term))
@@ -255,10 +250,10 @@ impl Store {
         let (mut summary, mut refused) = (head.summary(), Vec::new());
         for (position, argument) in arguments.enumerate() {
             match self.walk(target, argument, bound_from, nesting + 1)? {
-                Some(admitted) if admitted == argument => summary = summary.join(admitted.summary()),
-                Some(admitted) => {
-                    self.overwrite(arguments.start() + position, admitted)?;
-                    summary = summary.join(admitted.summary());
+                Some(checked) if checked == argument => summary = summary.join(checked.summary()),
+                Some(checked) => {
+                    self.overwrite(arguments.start() + position, checked)?;
+                    summary = summary.join(checked.summary());
                 }
                 None => {
                     // The head might discard the variable or keep it: neither choice is most general.

@@ -19,7 +19,7 @@ use crate::ir::{Functor, Symbol};
 pub struct Cell(u64);
 
 /// The low byte of a cell that is not an integer, and what the rest of the cell then means.
-pub(super) mod tag {
+pub mod tag {
     /// Points to a variable, which holds this very cell while unbound. The scope is its level: it
     /// may see the names below that.
     pub const VARIABLE: u8 = 0;
@@ -67,7 +67,7 @@ pub const MAX_WIDTH: usize = (1 << 24) - 2;
 
 /// What is known of a term without looking at it. Instantiation never falsifies it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Summary(u32);
+pub struct Summary(u32);
 
 impl Summary {
     /// No variables and no free names.
@@ -112,18 +112,18 @@ impl Summary {
 impl Cell {
     /// The empty list.
     pub const NIL: Cell = Cell::symbol(Symbol::NIL);
-    pub(super) const FLOAT_HEADER: Cell = Cell::new(tag::RAW, 8, Summary::CLOSED);
-    pub(super) const ZERO: Cell = Cell::small(0);
+    pub const FLOAT_HEADER: Cell = Cell::new(tag::RAW, 8, Summary::CLOSED);
+    pub const ZERO: Cell = Cell::small(0);
 
-    pub(super) const fn new(tag: u8, payload: u32, summary: Summary) -> Self {
+    pub const fn new(tag: u8, payload: u32, summary: Summary) -> Self {
         Self((payload as u64) << 32 | summary.0 as u64 | tag as u64)
     }
 
-    pub(super) const fn from_bits(bits: u64) -> Self {
+    pub const fn from_bits(bits: u64) -> Self {
         Self(bits)
     }
 
-    pub(super) const fn bits(self) -> u64 {
+    pub const fn bits(self) -> u64 {
         self.0
     }
 
@@ -154,55 +154,55 @@ impl Cell {
 
     /// As the name of a lambda, this makes the variables that can see it new at each application.
     /// It equals no argument, so such a lambda is never entered without a copy.
-    pub(super) const fn generic_name(depth: u32) -> Self {
+    pub const fn generic_name(depth: u32) -> Self {
         Self::new(tag::NAME, depth, Summary::open(depth + 1))
     }
 
     /// The name that many levels further in.
     #[inline(always)]
-    pub(super) const fn deeper_by(self, levels: u32) -> Self {
+    pub const fn deeper_by(self, levels: u32) -> Self {
         Self(self.0 + ((levels as u64) << 32 | (levels as u64) << 8))
     }
 
-    pub(super) const fn variable(index: usize, level: u32) -> Self {
+    pub const fn variable(index: usize, level: u32) -> Self {
         Self::new(tag::VARIABLE, index as u32, Summary::open(level))
     }
 
     /// The first cell of a structure.
-    pub(super) const fn header(functor: Functor) -> Self {
+    pub const fn header(functor: Functor) -> Self {
         Self::new(tag::FUNCTOR, functor.name.index(), Summary(functor.arity << 8))
     }
 
     /// The low byte. An integer's is odd, and so equal to no tag.
     #[inline(always)]
-    pub(super) const fn tag(self) -> u8 {
+    pub const fn tag(self) -> u8 {
         self.0 as u8
     }
 
     #[inline(always)]
-    pub(super) const fn is_int(self) -> bool {
+    pub const fn is_int(self) -> bool {
         self.0 & 1 != 0
     }
 
     /// Whether both are integers, in one test.
     #[inline(always)]
-    pub(super) const fn are_ints(self, other: Cell) -> bool {
+    pub const fn are_ints(self, other: Cell) -> bool {
         self.0 & other.0 & 1 != 0
     }
 
     /// A plain or watched variable, if the cell has been dereferenced.
     #[inline(always)]
-    pub(super) const fn is_variable(self) -> bool {
+    pub const fn is_variable(self) -> bool {
         self.tag() & !tag::WATCHED == 0
     }
 
     #[inline(always)]
-    pub(super) const fn is_pointer(self) -> bool {
+    pub const fn is_pointer(self) -> bool {
         !self.is_int() && self.tag() <= tag::STRING
     }
 
     #[inline(always)]
-    pub(super) const fn as_int(self) -> i64 {
+    pub const fn as_int(self) -> i64 {
         debug_assert!(self.is_int());
         self.0 as i64 >> 1
     }
@@ -214,39 +214,39 @@ impl Cell {
     }
 
     #[inline(always)]
-    pub(super) const fn payload(self) -> u32 {
+    pub const fn payload(self) -> u32 {
         debug_assert!(!self.is_int());
         (self.0 >> 32) as u32
     }
 
     /// The place in the heap that a pointer points to.
     #[inline(always)]
-    pub(super) const fn index(self) -> usize {
+    pub const fn index(self) -> usize {
         debug_assert!(self.is_pointer());
         (self.0 >> 32) as usize
     }
 
-    pub(super) const fn as_symbol(self) -> Symbol {
+    pub const fn as_symbol(self) -> Symbol {
         Symbol::from_index(self.payload())
     }
 
     #[inline(always)]
-    pub(super) const fn arity(self) -> usize {
+    pub const fn arity(self) -> usize {
         debug_assert!(self.tag() == tag::FUNCTOR);
         (self.0 as u32 >> 8) as usize
     }
 
-    pub(super) const fn as_functor(self) -> Functor {
+    pub const fn as_functor(self) -> Functor {
         Functor::new(self.as_symbol(), self.arity())
     }
 
     /// How many words follow a `RAW` cell.
-    pub(super) const fn raw_words(self) -> usize {
+    pub const fn raw_words(self) -> usize {
         (self.payload() as usize).div_ceil(8)
     }
 
     #[inline(always)]
-    pub(super) const fn summary(self) -> Summary {
+    pub const fn summary(self) -> Summary {
         if self.is_int() { Summary::CLOSED } else { Summary(self.0 as u32 & !TAG_BITS) }
     }
 
@@ -258,7 +258,7 @@ impl Cell {
 
     /// Whether the term equals another such term only if their cells are equal.
     #[inline(always)]
-    pub(super) const fn is_atomic(self) -> bool {
+    pub const fn is_atomic(self) -> bool {
         // One bit for each tag, so that the test has no branch; the odd ones are integers.
         const ATOMIC: u64 = 0xaaaa_aaaa_aaaa_aaaa | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
         ATOMIC >> (self.0 % 64) & 1 != 0
@@ -266,62 +266,62 @@ impl Cell {
 
     /// Whether a dereferenced term is a list cell or a structure.
     #[inline(always)]
-    pub(super) const fn is_data(self) -> bool {
+    pub const fn is_data(self) -> bool {
         matches!(self.tag(), tag::LIST | tag::STRUCT)
     }
 
     /// Whether a dereferenced term makes sense with more arguments; a number or a string does not.
     #[inline]
-    pub(super) const fn can_be_applied(self) -> bool {
+    pub const fn can_be_applied(self) -> bool {
         matches!(self.tag(), tag::SYMBOL | tag::NAME) || self.is_pointer() && self.tag() <= tag::APPLY
     }
 
     /// Not zero only if the terms are different atomic ones. It is quick, and misses some.
     #[inline(always)]
-    pub(super) const fn clash(self, other: Cell) -> u64 {
+    pub const fn clash(self, other: Cell) -> u64 {
         // Integers have the lowest bit, the other atomic tags have that of `SYMBOL`, pointers neither.
         if self.0 & other.0 & (1 | tag::SYMBOL as u64) != 0 { self.0 ^ other.0 } else { 0 }
     }
 
     /// Orders plain variables by level, then by age.
     #[inline(always)]
-    pub(super) const fn sees_more_than(self, other: Cell) -> bool {
+    pub const fn sees_more_than(self, other: Cell) -> bool {
         self.0.rotate_left(32) > other.0.rotate_left(32)
     }
 
     /// Whether `variable` may be bound to a term holding this one with no check at all: this one
     /// is ground, and has no name that the variable cannot see.
     #[inline(always)]
-    pub(super) const fn fits_in(self, variable: Cell) -> bool {
+    pub const fn fits_in(self, variable: Cell) -> bool {
         self.is_int() || self.0 as u32 <= (variable.0 as u32 & !OPEN) | TAG_BITS
     }
 
     #[inline(always)]
-    pub(super) const fn with_summary(self, summary: Summary) -> Self {
+    pub const fn with_summary(self, summary: Summary) -> Self {
         Self::new(self.tag(), self.payload(), summary)
     }
 
     #[inline(always)]
-    pub(super) const fn with_index(self, index: usize) -> Self {
+    pub const fn with_index(self, index: usize) -> Self {
         Self((index as u64) << 32 | self.0 as u32 as u64)
     }
 
     /// The same pointer, `words` further on.
     #[inline(always)]
-    pub(super) const fn plus(self, words: usize) -> Self {
+    pub const fn plus(self, words: usize) -> Self {
         Self(self.0 + ((words as u64) << 32))
     }
 
     /// Turns a variable's cell into a pointer of another kind to the same place.
     #[inline(always)]
-    pub(super) const fn tagged(self, tag: u8) -> Self {
+    pub const fn tagged(self, tag: u8) -> Self {
         debug_assert!(self.tag() == tag::VARIABLE);
         Self(self.0 + tag as u64)
     }
 
     /// The same pointer, for a term known to hold no unbound variable.
     #[inline(always)]
-    pub(super) const fn grounded(self) -> Self {
+    pub const fn grounded(self) -> Self {
         Self(self.0 & !(OPEN as u64))
     }
 }

@@ -10,9 +10,9 @@
 //! cell that points to the link, so a suspension leaves all its lists at once and nothing dead
 //! piles up. It keeps its own `next`, for a search that stands on it.
 
+use super::cell::{Cell, Summary, tag};
+use super::{Fault, Heap, Root, Run};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::{Fault, Root, Run, Store};
 
 const GOAL: usize = 1;
 const DEPTH: usize = 2;
@@ -30,11 +30,11 @@ const REMOVED: Cell = Cell::small(-1);
 
 /// A goal with its context. One that has never been in the store has no serial and no link.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Suspension(pub Cell);
+pub struct Suspension(pub Cell);
 
 /// Suspensions, from the newest to the oldest.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Chain(pub Cell);
+pub struct Chain(pub Cell);
 
 impl Chain {
     pub const EMPTY: Chain = Chain(Cell::NIL);
@@ -45,20 +45,20 @@ impl Chain {
 
     /// The first suspension of a chain that is not empty.
     #[inline]
-    pub fn first(self, store: &Store) -> Suspension {
-        Suspension(store.heap.get(self.0.index()))
+    pub fn first(self, heap: &Heap) -> Suspension {
+        Suspension(heap.cells.get(self.0.index()))
     }
 
     #[inline]
-    pub fn rest(self, store: &Store) -> Chain {
-        Chain(store.heap.get(self.0.index() + NEXT))
+    pub fn rest(self, heap: &Heap) -> Chain {
+        Chain(heap.cells.get(self.0.index() + NEXT))
     }
 
-    pub fn iter(mut self, store: &Store) -> impl Iterator<Item = Suspension> {
+    pub fn iter(mut self, heap: &Heap) -> impl Iterator<Item = Suspension> {
         std::iter::from_fn(move || {
             (self != Self::EMPTY).then(|| {
-                let rest = self.rest(store);
-                std::mem::replace(&mut self, rest).first(store)
+                let rest = self.rest(heap);
+                std::mem::replace(&mut self, rest).first(heap)
             })
         })
     }
@@ -66,40 +66,40 @@ impl Chain {
 
 impl Suspension {
     /// A goal that is to be solved at this depth, under no hypothesis.
-    pub fn unlisted(store: &mut Store, goal: Cell, depth: u32) -> Run<Self> {
-        Ok(Self(store.record(Symbol::DECLARE_CONSTRAINT, [goal, Cell::small(depth.into()), Cell::NIL], 0)?))
+    pub fn unlisted(heap: &mut Heap, goal: Cell, depth: u32) -> Run<Self> {
+        Ok(Self(heap.record(Symbol::DECLARE_CONSTRAINT, [goal, Cell::small(depth.into()), Cell::NIL], 0)?))
     }
 
     #[inline]
-    fn field(self, store: &Store, offset: usize) -> Cell {
-        store.heap.get(self.0.index() + offset)
+    fn field(self, heap: &Heap, offset: usize) -> Cell {
+        heap.cells.get(self.0.index() + offset)
     }
 
     #[inline]
-    pub fn goal(self, store: &Store) -> Cell {
-        self.field(store, GOAL)
+    pub fn goal(self, heap: &Heap) -> Cell {
+        self.field(heap, GOAL)
     }
 
     #[inline]
-    pub fn depth(self, store: &Store) -> u32 {
-        self.field(store, DEPTH).as_int() as u32
+    pub fn depth(self, heap: &Heap) -> u32 {
+        self.field(heap, DEPTH).as_int() as u32
     }
 
     #[inline]
-    pub fn hypotheses(self, store: &Store) -> Cell {
-        self.field(store, HYPOTHESES)
+    pub fn hypotheses(self, heap: &Heap) -> Cell {
+        self.field(heap, HYPOTHESES)
     }
 
     #[inline]
-    pub fn serial(self, store: &Store) -> i64 {
-        self.field(store, SERIAL).as_int()
+    pub fn serial(self, heap: &Heap) -> i64 {
+        self.field(heap, SERIAL).as_int()
     }
 
-    /// Whether it is in the store, and not hidden by [`Store::hide_constraints`].
+    /// Whether it is in the store, and not hidden by [`Heap::hide_constraints`].
     #[inline]
-    pub fn is_visible(self, store: &Store) -> bool {
-        let floor = store.root(Root::Hidden);
-        self.serial(store) >= if floor.is_int() { floor.as_int() } else { 0 }
+    pub fn is_visible(self, heap: &Heap) -> bool {
+        let floor = heap.root(Root::Hidden);
+        self.serial(heap) >= if floor.is_int() { floor.as_int() } else { 0 }
     }
 
     /// The chain of all suspensions, from this one on.
@@ -110,69 +110,58 @@ impl Suspension {
 
     /// The heap indices of its links. A key that repeats another has none.
     #[inline]
-    fn links(self, store: &Store) -> impl Iterator<Item = usize> + use<> {
-        let (heap, start) = (store.heap, self.0.index());
-        let end = start + 1 + heap.get(start).arity();
+    fn links(self, heap: &Heap) -> impl Iterator<Item = usize> + use<> {
+        let (cells, start) = (heap.cells, self.0.index());
+        let end = start + 1 + cells.get(start).arity();
         let links =
             (0..(end - start - FIRST_LINK) / LINK_WORDS).map(move |n| start + FIRST_LINK + n * LINK_WORDS);
-        links.filter(move |&link| heap.get(link) != Cell::NIL)
+        links.filter(move |&link| cells.get(link) != Cell::NIL)
     }
 
-    pub fn keys(self, store: &Store) -> impl Iterator<Item = Cell> {
-        self.links(store).skip(1).map(|link| store.heap.get(link + KEY))
+    pub fn keys(self, heap: &Heap) -> impl Iterator<Item = Cell> {
+        self.links(heap).skip(1).map(|link| heap.cells.get(link + KEY))
     }
 
     /// The older suspensions that share a key with this one.
-    pub fn partners(self, store: &mut Store) -> Run<Chain> {
-        let chains = || self.links(store).skip(1).map(|link| Chain::at(link).rest(store));
+    pub fn partners(self, heap: &mut Heap) -> Run<Chain> {
+        let chains = || self.links(heap).skip(1).map(|link| Chain::at(link).rest(heap));
         let mut used = chains().filter(|&chain| chain != Chain::EMPTY);
         if let (only, None) = (used.next(), used.next()) {
             return Ok(only.unwrap_or(Chain::EMPTY));
         }
         drop(used);
-        let mut all: Vec<Suspension> = chains().flat_map(|chain| chain.iter(store)).collect();
-        all.sort_by_key(|partner| -partner.serial(store));
+        let mut all: Vec<Suspension> = chains().flat_map(|chain| chain.iter(heap)).collect();
+        all.sort_by_key(|partner| -partner.serial(heap));
         all.dedup();
-        all.iter().rev().try_fold(Cell::NIL, |older, partner| store.cons(partner.0, older)).map(Chain)
+        all.iter().rev().try_fold(Cell::NIL, |older, partner| heap.cons(partner.0, older)).map(Chain)
     }
 
     #[inline]
-    pub fn remove(self, store: &mut Store) -> Run<()> {
-        for link in self.links(store) {
-            let next = store.heap.get(link + NEXT);
-            let back = store.heap.get(link + BACK);
-            store.overwrite(back.index(), next)?;
+    pub fn remove(self, heap: &mut Heap) -> Run<()> {
+        for link in self.links(heap) {
+            let next = heap.cells.get(link + NEXT);
+            let back = heap.cells.get(link + BACK);
+            heap.overwrite(back.index(), next)?;
             if next != Cell::NIL {
-                store.overwrite(next.index() + BACK, back)?;
+                heap.overwrite(next.index() + BACK, back)?;
             }
         }
-        store.overwrite(self.0.index() + SERIAL, REMOVED)
+        heap.overwrite(self.0.index() + SERIAL, REMOVED)
     }
 }
 
-impl Store {
+impl Heap {
     /// A structure of these fields and `spare` more. It is no term of the program, so its summary
     /// tells every check to keep out.
     #[inline]
-    pub(super) fn record<const N: usize>(
-        &mut self,
-        name: Symbol,
-        fields: [Cell; N],
-        spare: usize,
-    ) -> Run<Cell> {
+    pub fn record<const N: usize>(&mut self, name: Symbol, fields: [Cell; N], spare: usize) -> Run<Cell> {
         let cells = fields.into_iter().chain(std::iter::repeat_n(Cell::NIL, spare));
         Ok(self.app_of(name, N + spare, cells)?.with_summary(Summary::CLOSED))
     }
 
     /// Adds a goal to the store. Each of `keys` is a key, or a list of keys.
     #[inline]
-    pub(super) fn suspend(
-        &mut self,
-        goal: Cell,
-        depth: u32,
-        hypotheses: Cell,
-        keys: &[Cell],
-    ) -> Run<Suspension> {
+    pub fn suspend(&mut self, goal: Cell, depth: u32, hypotheses: Cell, keys: &[Cell]) -> Run<Suspension> {
         let mut key_count = 0;
         self.each_key(keys, |_, _| {
             key_count += 1;
@@ -183,16 +172,16 @@ impl Store {
             Suspension(self.record(Symbol::DECLARE_CONSTRAINT, fields, (1 + key_count) * LINK_WORDS)?);
         let mut link = suspension.0.index() + FIRST_LINK;
         self.insert(link, suspension, Root::Constraints as usize, Cell::NIL)?;
-        self.each_key(keys, |store, key| {
+        self.each_key(keys, |heap, key| {
             link += LINK_WORDS;
-            let (key, list) = store.watch(key)?;
-            store.insert(link, suspension, list, key)
+            let (key, list) = heap.watch(key)?;
+            heap.insert(link, suspension, list, key)
         })?;
         Ok(suspension)
     }
 
     /// Suspends a problem outside the pattern fragment on the heads of its flexible sides.
-    pub(in crate::machine) fn delay(&mut self, left: Cell, right: Cell) -> Run<()> {
+    pub fn delay(&mut self, left: Cell, right: Cell) -> Run<()> {
         let problem = self.app(Symbol::UNIFY, &[left, right])?;
         let heads = [left, right].map(|side| self.spine(side).0);
         let keys: Vec<Cell> = heads.into_iter().filter(|head| head.is_variable()).collect();
@@ -206,8 +195,8 @@ impl Store {
             let mut list = self.reduce(list)?;
             while list.tag() == tag::LIST {
                 self.tick()?;
-                visit(self, self.heap.get(list.index()))?;
-                list = self.reduce(self.heap.get(list.index() + 1))?;
+                visit(self, self.cells.get(list.index()))?;
+                list = self.reduce(self.cells.get(list.index() + 1))?;
             }
             if list != Cell::NIL {
                 visit(self, list)?;
@@ -230,9 +219,9 @@ impl Store {
         }
         if head.tag() == tag::VARIABLE {
             let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
-            self.heap.set(watched.index(), watched);
-            self.heap.set(watched.index() + 1, Cell::NIL);
-            self.bind_plain(self.heap, head, watched);
+            self.cells.set(watched.index(), watched);
+            self.cells.set(watched.index() + 1, Cell::NIL);
+            self.bind_plain(self.cells, head, watched);
             head = watched;
         }
         Ok((head, head.index() + 1))
@@ -241,7 +230,7 @@ impl Store {
     /// Puts a new link at the front of the list that is held at the heap index `list`.
     #[inline]
     fn insert(&mut self, link: usize, suspension: Suspension, list: usize, key: Cell) -> Run<()> {
-        let next = Chain(self.heap.get(list));
+        let next = Chain(self.cells.get(list));
         if next != Chain::EMPTY {
             if next.first(self) == suspension {
                 return Ok(());
@@ -249,12 +238,12 @@ impl Store {
             self.overwrite(next.0.index() + BACK, Cell::variable(link + NEXT, 0))?;
         }
         for (offset, cell) in [suspension.0, next.0, Cell::variable(list, 0), key].into_iter().enumerate() {
-            self.heap.set(link + offset, cell);
+            self.cells.set(link + offset, cell);
         }
         self.overwrite(list, Chain::at(link).0)
     }
 
-    pub(super) fn suspensions(&self) -> Chain {
+    pub fn suspensions(&self) -> Chain {
         Chain(self.root(Root::Constraints))
     }
 

@@ -1,9 +1,9 @@
 //! Replacing names in a term, copying only the part that may mention them.
 
+use super::cell::{Cell, Summary, tag};
+use super::stop::Run;
 use super::store::checked_depth;
-use super::{OUTSIDE, Store};
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::stop::Run;
+use super::{Heap, OUTSIDE};
 
 /// How far the copy recurses natively before it puts a subterm off. Recursion is the fastest way
 /// to learn the summary of each copy, and this bound keeps it safe.
@@ -45,9 +45,9 @@ impl<Image: Fn(u32) -> Option<Cell>> Substitution<Image> {
     }
 }
 
-impl Store {
+impl Heap {
     /// The term with each free name `offset` higher. They must all stay in scope.
-    pub(in crate::machine) fn shift_names(&mut self, term: Cell, offset: u32) -> Run<Cell> {
+    pub fn shift_names(&mut self, term: Cell, offset: u32) -> Run<Cell> {
         let image = |name| Some(Cell::name(name + offset));
         self.substitute(term, &Substitution { first: 0, base: self.depth(), image, renews_variables: false })
     }
@@ -61,7 +61,7 @@ impl Store {
         let result = self.replace(substitution, term, OUTSIDE, NATIVE_DEPTH)?;
         while let Some(Deferred { term, bound_from, place }) = self.deferred.pop() {
             let copy = self.replace(substitution, term, bound_from, NATIVE_DEPTH)?;
-            self.heap.set(place, copy);
+            self.cells.set(place, copy);
         }
         Ok(result)
     }
@@ -107,8 +107,8 @@ impl Store {
                     let moved = checked_depth(with.base + (name - bound_from))?;
                     let body = self.replace(with, body, bound_from, room - 1)?;
                     let copy = self.lambda(moved, body)?;
-                    if self.heap.get(term.index()).summary().is_open() {
-                        self.heap.set(copy.index(), Cell::generic_name(moved));
+                    if self.cells.get(term.index()).summary().is_open() {
+                        self.cells.set(copy.index(), Cell::generic_name(moved));
                     }
                     return Ok(copy);
                 }
@@ -118,7 +118,7 @@ impl Store {
                 },
                 tag::NAME => return Ok(with.of(term.payload(), bound_from)),
                 _ => {
-                    let value = self.heap.get(term.index());
+                    let value = self.cells.get(term.index());
                     if value == term && with.renews_variables {
                         return self.variable_at(with.scope_of(term.scope(), bound_from)?);
                     }
@@ -140,16 +140,16 @@ impl Store {
         bound_from: u32,
         room: u32,
     ) -> Run<Cell> {
-        let (heap, from) = (self.heap, term.index());
-        let first = heap.get(from);
+        let (cells, from) = (self.cells, term.index());
+        let first = cells.get(from);
         let words = if header_words == 0 { 2 } else { 1 + first.arity() };
         self.tick()?;
         let to = self.allocate(words)?;
-        heap.set(to, first);
+        cells.set(to, first);
         let mut summary = Summary::CLOSED;
         for offset in header_words..words {
-            let part = self.replace(with, heap.get(from + offset), bound_from, room - 1)?;
-            heap.set(to + offset, part);
+            let part = self.replace(with, cells.get(from + offset), bound_from, room - 1)?;
+            cells.set(to + offset, part);
             summary = summary.join(part.summary());
         }
         Ok(Cell::new(term.tag(), to as u32, summary))
@@ -162,7 +162,7 @@ impl Store {
         if head.tag() != tag::LAMBDA || arguments.len() != 1 {
             return None;
         }
-        (arguments.at(0) == self.heap.get(head.index())).then(|| self.open_lambda(head).1)
+        (arguments.at(0) == self.cells.get(head.index())).then(|| self.open_lambda(head).1)
     }
 
     /// A variable to stand for the copy of a term, which [`Self::substitute`] binds later.
@@ -176,7 +176,7 @@ impl Store {
 
     /// Makes explicit what an unbound variable may see from `level` on: binds it to a new variable
     /// of that level applied to those names, and returns that application.
-    pub(in crate::machine) fn raise(&mut self, variable: Cell, level: u32) -> Run<Cell> {
+    pub fn raise(&mut self, variable: Cell, level: u32) -> Run<Cell> {
         let head = self.variable_at(level)?;
         let names = level..variable.scope();
         let raised = self.apply_of(head, names.len(), names.map(Cell::name))?;

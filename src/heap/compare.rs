@@ -2,16 +2,16 @@
 
 use std::cmp::Ordering;
 
+use super::cell::{Cell, tag};
+use super::stop::Run;
 use super::unify::Meeting;
-use super::{Store, View};
+use super::{Heap, View};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, tag};
-use crate::machine::stop::Run;
 
 /// How deep a comparison recurses natively.
 const NATIVE_DEPTH: u32 = 32;
 
-impl Store {
+impl Heap {
     /// Whether two terms are equal up to the names of binders, beta and eta.
     #[inline]
     pub fn same(&mut self, left: Cell, right: Cell) -> Run<bool> {
@@ -67,25 +67,25 @@ impl Store {
 
     #[inline(never)]
     fn same_any(&mut self, left: Cell, right: Cell) -> Run<bool> {
-        self.all_pairs(left, right, |store, left, right| {
-            let (left, right) = store.reduce_both(left, right)?;
+        self.all_pairs(left, right, |heap, left, right| {
+            let (left, right) = heap.reduce_both(left, right)?;
             if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA {
-                return store.go_under(left, right);
+                return heap.go_under(left, right);
             }
-            store.meet_rigid(left, right)
+            heap.meet_rigid(left, right)
         })
     }
 
     #[inline(never)]
     fn compare_any(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
         let mut ordering = Ordering::Equal;
-        self.all_pairs(left, right, |store, left, right| {
-            let (left, right) = store.reduce_both(left, right)?;
-            ordering = store.compare_tops(left, right)?;
+        self.all_pairs(left, right, |heap, left, right| {
+            let (left, right) = heap.reduce_both(left, right)?;
+            ordering = heap.compare_tops(left, right)?;
             match left.tag() {
                 _ if ordering.is_ne() => Ok(Meeting::Different),
-                tag::LAMBDA => store.go_under(left, right),
-                tag::LIST | tag::STRUCT | tag::APPLY => Ok(store.meet_compounds(left, right)),
+                tag::LAMBDA => heap.go_under(left, right),
+                tag::LIST | tag::STRUCT | tag::APPLY => Ok(heap.meet_compounds(left, right)),
                 _ => Ok(Meeting::Equal),
             }
         })?;

@@ -1,15 +1,15 @@
 //! Making terms.
 
-use super::Store;
+use super::Heap;
+use super::cell::{Cell, MAX_WIDTH, Summary, tag};
+use super::numbers::{FLOAT_WORDS, write_float};
+use super::stop::{Fault, Run};
 use super::store::checked_depth;
 use crate::ir::arith::{ArithError, Scalar};
 use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
-use crate::machine::cell::{Cell, MAX_WIDTH, Summary, tag};
-use crate::machine::numbers::{FLOAT_WORDS, write_float};
-use crate::machine::stop::{Fault, Run};
 use crate::source::deeper;
 
-impl Store {
+impl Heap {
     pub fn int(&mut self, value: i64) -> Run<Cell> {
         Cell::int(value).ok_or_else(|| ArithError::Overflow.into())
     }
@@ -17,19 +17,19 @@ impl Store {
     #[inline]
     pub fn float(&mut self, value: f64) -> Run<Cell> {
         let at = self.allocate(FLOAT_WORDS)?;
-        Ok(write_float(self.heap, at, value))
+        Ok(write_float(self.cells, at, value))
     }
 
     pub fn string(&mut self, text: &str) -> Run<Cell> {
         let len = u32::try_from(text.len()).map_err(|_| Fault::TooLarge("the length of a string"))?;
         let header = Cell::new(tag::RAW, len, Summary::CLOSED);
         let at = self.allocate(1 + header.raw_words())?;
-        self.heap.set(at, header);
+        self.cells.set(at, header);
         let (whole, rest) = text.as_bytes().as_chunks();
         let last =
             (!rest.is_empty()).then(|| std::array::from_fn(|byte| rest.get(byte).copied().unwrap_or(0)));
         for (word, index) in whole.iter().copied().chain(last).zip(at + 1..) {
-            self.heap.set(index, Cell::from_bits(u64::from_ne_bytes(word)));
+            self.cells.set(index, Cell::from_bits(u64::from_ne_bytes(word)));
         }
         Ok(Cell::new(tag::STRING, at as u32, Summary::CLOSED))
     }
@@ -45,8 +45,8 @@ impl Store {
     #[inline]
     pub fn cons(&mut self, head: Cell, tail: Cell) -> Run<Cell> {
         let at = self.allocate(2)?;
-        self.heap.set(at, head);
-        self.heap.set(at + 1, tail);
+        self.cells.set(at, head);
+        self.cells.set(at + 1, tail);
         Ok(Cell::new(tag::LIST, at as u32, head.summary().join(tail.summary())))
     }
 
@@ -62,7 +62,7 @@ impl Store {
     }
 
     #[inline]
-    pub(in crate::machine) fn app_of(
+    pub fn app_of(
         &mut self,
         head: Symbol,
         count: usize,
@@ -83,12 +83,7 @@ impl Store {
     }
 
     #[inline]
-    pub(in crate::machine) fn apply_of(
-        &mut self,
-        head: Cell,
-        count: usize,
-        arguments: impl Iterator<Item = Cell>,
-    ) -> Run<Cell> {
+    pub fn apply_of(&mut self, head: Cell, count: usize, arguments: impl Iterator<Item = Cell>) -> Run<Cell> {
         if count == 0 {
             return Ok(head);
         }
@@ -107,12 +102,12 @@ impl Store {
             return Err(Fault::TooLarge("the number of arguments").into());
         }
         let at = self.allocate(1 + count)?;
-        self.heap.set(at, Cell::header(Functor::new(name, count)));
-        let heap = self.heap;
+        self.cells.set(at, Cell::header(Functor::new(name, count)));
+        let cells = self.cells;
         let mut summary = Summary::CLOSED;
         let mut next = at + 1;
         parts.for_each(|part| {
-            heap.set(next, part);
+            cells.set(next, part);
             summary = summary.join(part.summary());
             next += 1;
         });
@@ -124,14 +119,14 @@ impl Store {
     #[inline]
     pub fn lambda(&mut self, name: u32, body: Cell) -> Run<Cell> {
         let at = self.allocate(2)?;
-        self.heap.set(at, Cell::name(checked_depth(name)?));
-        self.heap.set(at + 1, body);
+        self.cells.set(at, Cell::name(checked_depth(name)?));
+        self.cells.set(at + 1, body);
         Ok(Cell::new(tag::LAMBDA, at as u32, body.summary().within(name)))
     }
 
     /// `count` nested lambdas that bind the names from `first` on.
     #[inline]
-    pub(in crate::machine) fn lambdas(&mut self, first: u32, count: usize, body: Cell) -> Run<Cell> {
+    pub fn lambdas(&mut self, first: u32, count: usize, body: Cell) -> Run<Cell> {
         (first..first + count as u32).rev().try_fold(body, |body, name| self.lambda(name, body))
     }
 

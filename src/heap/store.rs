@@ -1,16 +1,16 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
-use super::admit::Visit;
+use super::arena::{Cells, Pointer};
+use super::budget::Budget;
+use super::cell::{Cell, MAX_DEPTH, Summary, tag};
 use super::detached::Draft;
 use super::export::Numbering;
 use super::objects::Objects;
+use super::occurs::Visit;
+use super::stop::{Fault, Run};
 use super::substitute::Deferred;
 use super::unify::Pairs;
 use crate::ir::{Dialect, Limit, Symbols};
-use crate::machine::arena::{Place, Words};
-use crate::machine::budget::Budget;
-use crate::machine::cell::{Cell, MAX_DEPTH, Summary, tag};
-use crate::machine::stop::{Fault, Run};
 
 /// The first cells of the heap: registers that backtracking restores and the collector follows.
 /// They go through the trail, so a program that leaves one alone pays nothing for it.
@@ -43,28 +43,28 @@ pub const ROOTS: usize = Root::Numbered as usize + 1;
 
 /// The terms of one solver.
 #[derive(Debug)]
-pub struct Store {
-    pub(in crate::machine) heap: Words,
+pub struct Heap {
+    pub cells: Cells,
     /// The next variable to be made: its index is the top of the heap, and its level is the depth.
-    pub(in crate::machine) top: Cell,
+    pub top: Cell,
     /// Cells below this one are older than the newest alternative, so a change to one is trailed.
-    pub(in crate::machine) boundary: Cell,
+    pub boundary: Cell,
     /// An entry is a variable to unbind, or a cell's old content under a `FUNCTOR` with its index.
-    pub(in crate::machine) trail_top: Place,
-    pub(in crate::machine) trail_ceiling: Place,
+    pub trail_top: Pointer,
+    pub trail_ceiling: Pointer,
     /// The highest index that the heap may reach.
-    pub(in crate::machine) ceiling: usize,
+    pub ceiling: usize,
     /// Slow paths bring the next poll forward when the heap passes this. Long work lowers it.
-    pub(in crate::machine) alarm: usize,
-    pub(in crate::machine) budget: Budget,
-    pub(in crate::machine) objects: Objects,
-    pub(in crate::machine) numbering: Numbering,
-    pub(in crate::machine) delays_outside_pattern: bool,
+    pub alarm: usize,
+    pub budget: Budget,
+    pub objects: Objects,
+    pub numbering: Numbering,
+    pub delays_outside_pattern: bool,
     /// Terms that a native keeps across calls, and that the collector follows. Each must be older
     /// than any alternative that is taken while it is here.
     pub pinned: Vec<Cell>,
     /// Whether `=` has the occurs check.
-    pub(in crate::machine) occurs_check: bool,
+    pub occurs_check: bool,
     pub symbols: Symbols,
     pub dialect: Dialect,
     // The explicit stacks of the traversals, kept to spare their allocation.
@@ -76,9 +76,9 @@ pub struct Store {
 
 /// Follows bound variables. A watched variable ends the chain, bound or not.
 #[inline(always)]
-pub(in crate::machine) fn deref(heap: Words, mut cell: Cell) -> Cell {
+pub fn deref(cells: Cells, mut cell: Cell) -> Cell {
     while cell.tag() == tag::VARIABLE {
-        let next = heap.get(cell.index());
+        let next = cells.get(cell.index());
         if next == cell {
             break;
         }
@@ -87,10 +87,10 @@ pub(in crate::machine) fn deref(heap: Words, mut cell: Cell) -> Cell {
     cell
 }
 
-impl Store {
-    pub(in crate::machine) fn new(heap: Words, trail: Place, symbols: Symbols, dialect: Dialect) -> Self {
+impl Heap {
+    pub fn new(cells: Cells, trail: Pointer, symbols: Symbols, dialect: Dialect) -> Self {
         Self {
-            heap,
+            cells,
             top: Cell::variable(ROOTS, 0),
             boundary: Cell::variable(ROOTS, 0),
             trail_top: trail,
@@ -113,8 +113,8 @@ impl Store {
     }
 
     /// Forgets every term.
-    pub(in crate::machine) fn clear(&mut self, trail: Place) {
-        (0..ROOTS).for_each(|root| self.heap.set(root, Cell::NIL));
+    pub fn clear(&mut self, trail: Pointer) {
+        (0..ROOTS).for_each(|root| self.cells.set(root, Cell::NIL));
         self.top = Cell::variable(ROOTS, 0);
         self.boundary = self.top;
         self.trail_top = trail;
@@ -125,7 +125,7 @@ impl Store {
     }
 
     /// Empties the traversal stacks, which an error leaves as they were.
-    pub(in crate::machine) fn drop_scratch(&mut self) {
+    pub fn drop_scratch(&mut self) {
         fn reset<T>(stack: &mut Vec<T>) {
             stack.clear();
             stack.shrink_to(1024);
@@ -147,7 +147,7 @@ impl Store {
 
     /// Takes words from the top of the heap, and gives the index of the first.
     #[inline(always)]
-    pub(in crate::machine) fn allocate(&mut self, words: usize) -> Run<usize> {
+    pub fn allocate(&mut self, words: usize) -> Run<usize> {
         let start = self.top.index();
         if start + words > self.ceiling {
             return Err(Limit::Memory.into());
@@ -160,7 +160,7 @@ impl Store {
     #[inline]
     pub fn variable_at(&mut self, level: u32) -> Run<Cell> {
         let variable = Cell::variable(self.allocate(1)?, level);
-        self.heap.set(variable.index(), variable);
+        self.cells.set(variable.index(), variable);
         Ok(variable)
     }
 
@@ -170,15 +170,15 @@ impl Store {
     }
 
     /// So many new variables.
-    pub(in crate::machine) fn variables(&mut self, count: usize) -> Run<Vec<Cell>> {
+    pub fn variables(&mut self, count: usize) -> Run<Vec<Cell>> {
         (0..count).map(|_| self.variable()).collect()
     }
 
     /// Follows bound variables, watched ones too.
     #[inline(always)]
-    pub(in crate::machine) fn follow(&self, mut cell: Cell) -> Cell {
+    pub fn follow(&self, mut cell: Cell) -> Cell {
         while cell.is_variable() {
-            let next = self.heap.get(cell.index());
+            let next = self.cells.get(cell.index());
             if next == cell {
                 break;
             }
@@ -190,9 +190,9 @@ impl Store {
     /// Binds a plain variable, with no check. The trail needs no ceiling for this: a variable is
     /// on it at most once, and its arena is larger than the heap's.
     #[inline(always)]
-    pub(in crate::machine) fn bind_plain(&mut self, heap: Words, variable: Cell, value: Cell) {
-        debug_assert!(variable.is_variable() && heap.get(variable.index()) == variable);
-        heap.set(variable.index(), value);
+    pub fn bind_plain(&mut self, cells: Cells, variable: Cell, value: Cell) {
+        debug_assert!(variable.is_variable() && cells.get(variable.index()) == variable);
+        cells.set(variable.index(), value);
         if variable < self.boundary {
             self.trail_top.write(variable);
             self.trail_top = self.trail_top.up(1);
@@ -201,39 +201,39 @@ impl Store {
 
     /// Binds any unbound variable, with no check, and wakes what is suspended on it.
     #[inline(always)]
-    pub(in crate::machine) fn bind(&mut self, variable: Cell, value: Cell) -> Run<()> {
-        self.bind_plain(self.heap, variable, value);
+    pub fn bind(&mut self, variable: Cell, value: Cell) -> Run<()> {
+        self.bind_plain(self.cells, variable, value);
         if self.has_suspensions(variable) {
-            self.push_root(Root::Woken, self.heap.get(variable.index() + 1))?;
+            self.push_root(Root::Woken, self.cells.get(variable.index() + 1))?;
         }
         Ok(())
     }
 
     #[inline(always)]
     pub(super) fn has_suspensions(&self, variable: Cell) -> bool {
-        variable.tag() == tag::WATCHED && self.heap.get(variable.index() + 1) != Cell::NIL
+        variable.tag() == tag::WATCHED && self.cells.get(variable.index() + 1) != Cell::NIL
     }
 
     /// Changes a cell in a way that backtracking undoes.
     #[inline]
-    pub(in crate::machine) fn overwrite(&mut self, index: usize, cell: Cell) -> Run<()> {
+    pub fn overwrite(&mut self, index: usize, cell: Cell) -> Run<()> {
         // A value newer than the newest alternative was stored after it, so an entry exists.
         let is_trailed = |old: Cell| old.is_pointer() && old.index() >= self.boundary.index();
-        if index < self.boundary.index() && !is_trailed(self.heap.get(index)) {
+        if index < self.boundary.index() && !is_trailed(self.cells.get(index)) {
             if self.trail_top >= self.trail_ceiling {
                 return Err(Limit::Memory.into());
             }
-            self.trail_top.write(self.heap.get(index));
+            self.trail_top.write(self.cells.get(index));
             self.trail_top.up(1).write(Cell::new(tag::FUNCTOR, index as u32, Summary::CLOSED));
             self.trail_top = self.trail_top.up(2);
         }
-        self.heap.set(index, cell);
+        self.cells.set(index, cell);
         Ok(())
     }
 
     /// Undoes what the trail has recorded since `mark`.
     #[inline(always)]
-    pub(in crate::machine) fn undo_to(&mut self, heap: Words, mark: Place) {
+    pub fn undo_to(&mut self, cells: Cells, mark: Pointer) {
         let mut top = self.trail_top;
         while top != mark {
             top = top.down(1);
@@ -243,7 +243,7 @@ impl Store {
                 top = top.down(1);
                 old = top.read();
             }
-            heap.set(entry.payload() as usize, old);
+            cells.set(entry.payload() as usize, old);
         }
         self.trail_top = mark;
     }
@@ -260,18 +260,14 @@ impl Store {
         let result = work(self);
         self.boundary = boundary;
         if !result.as_ref().is_ok_and(keep) {
-            self.undo_to(self.heap, mark);
+            self.undo_to(self.cells, mark);
         }
         result
     }
 
     /// Runs a unification, and if `undoes` takes back its bindings when it fails.
     #[inline(always)]
-    pub(in crate::machine) fn attempt_if(
-        &mut self,
-        undoes: bool,
-        unify: impl FnOnce(&mut Self) -> Run<bool>,
-    ) -> Run<bool> {
+    pub fn attempt_if(&mut self, undoes: bool, unify: impl FnOnce(&mut Self) -> Run<bool>) -> Run<bool> {
         let (boundary, mark) = (self.boundary, self.trail_top);
         if undoes {
             self.boundary = self.top;
@@ -279,14 +275,14 @@ impl Store {
         let unified = unify(self);
         self.boundary = boundary;
         if undoes && matches!(unified, Ok(false)) {
-            self.undo_to(self.heap, mark);
+            self.undo_to(self.cells, mark);
         }
         unified
     }
 
     #[inline(always)]
     pub fn root(&self, root: Root) -> Cell {
-        self.heap.get(root as usize)
+        self.cells.get(root as usize)
     }
 
     #[inline]

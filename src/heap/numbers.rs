@@ -1,7 +1,7 @@
 //! The common cases of arithmetic, on cells. Each gives `None` for whatever is rare, such as an
 //! overflow, and [`crate::ir::arith`] then has the last word.
 
-use super::arena::Words;
+use super::arena::Cells;
 use super::cell::{Cell, Summary, tag};
 use crate::ir::Dialect;
 use crate::ir::arith::Function;
@@ -52,23 +52,23 @@ pub fn on_floats(function: Function, x: f64, y: f64) -> Option<f64> {
 /// Two dereferenced terms as floats, if one is a float and the other is too or, in Prolog, is an
 /// integer that a float holds exactly.
 #[inline(always)]
-pub fn as_floats(heap: Words, dialect: Dialect, left: Cell, right: Cell) -> Option<(f64, f64)> {
+pub fn as_floats(cells: Cells, dialect: Dialect, left: Cell, right: Cell) -> Option<(f64, f64)> {
     let is_float = |term: Cell| term.tag() == tag::FLOAT;
     let converted = |term: Cell| {
         let is_exact = |int: &i64| int.unsigned_abs() >> f64::MANTISSA_DIGITS == 0;
         Some(term.to_int().filter(|int| dialect == Dialect::Prolog && is_exact(int))? as f64)
     };
     match (is_float(left), is_float(right)) {
-        (true, true) => Some((read_float(heap, left), read_float(heap, right))),
-        (true, false) => Some((read_float(heap, left), converted(right)?)),
-        (false, true) => Some((converted(left)?, read_float(heap, right))),
+        (true, true) => Some((read_float(cells, left), read_float(cells, right))),
+        (true, false) => Some((read_float(cells, left), converted(right)?)),
+        (false, true) => Some((converted(left)?, read_float(cells, right))),
         (false, false) => None,
     }
 }
 
 #[inline(always)]
-pub fn read_float(heap: Words, float: Cell) -> f64 {
-    f64::from_bits(heap.get(float.index() + 1).bits())
+pub fn read_float(cells: Cells, float: Cell) -> f64 {
+    f64::from_bits(cells.get(float.index() + 1).bits())
 }
 
 /// How many words a float takes in the heap.
@@ -76,9 +76,9 @@ pub const FLOAT_WORDS: usize = 2;
 
 /// Writes a float at an index that has room for it.
 #[inline(always)]
-pub fn write_float(heap: Words, index: usize, value: f64) -> Cell {
-    heap.set(index, Cell::FLOAT_HEADER);
-    heap.set(index + 1, Cell::from_bits(value.to_bits()));
+pub fn write_float(cells: Cells, index: usize, value: f64) -> Cell {
+    cells.set(index, Cell::FLOAT_HEADER);
+    cells.set(index + 1, Cell::from_bits(value.to_bits()));
     Cell::new(tag::FLOAT, index as u32, Summary::CLOSED)
 }
 

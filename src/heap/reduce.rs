@@ -1,14 +1,14 @@
 //! Beta reduction to a head, and eta contraction.
 
+use super::cell::{Cell, Summary, tag};
+use super::stop::{Fault, Run};
 use super::substitute::Substitution;
-use super::{Arguments, Store};
+use super::{Arguments, Heap};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::stop::{Fault, Run};
 
 /// What a test for a key finds.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::machine) enum Reduct {
+pub enum Reduct {
     Wanted(Cell),
     /// A rigid term with another key.
     Other,
@@ -16,7 +16,7 @@ pub(in crate::machine) enum Reduct {
     Open,
 }
 
-impl Store {
+impl Heap {
     /// The term with its bound variables followed and its head redexes reduced. For a first-order
     /// term this is a dereference.
     #[inline(always)]
@@ -46,14 +46,14 @@ impl Store {
             let (first, mut body) = self.open_lambda(function);
             body = self.follow(body);
             // The commonest redex applies a lambda to the very name that it binds.
-            let binder = self.heap.get(function.index());
+            let binder = self.cells.get(function.index());
             if self.follow(arguments.at(0)) == binder {
                 (function, arguments) = (body, arguments.split(1).1);
                 continue;
             }
             let mut count = 1;
             while count < arguments.len() && body.tag() == tag::LAMBDA {
-                if self.heap.get(body.index()) != binder.deeper_by(count as u32) {
+                if self.cells.get(body.index()) != binder.deeper_by(count as u32) {
                     break;
                 }
                 (body, count) = (self.follow(self.open_lambda(body).1), count + 1);
@@ -76,7 +76,7 @@ impl Store {
     fn head_and_arguments(&self, term: Cell) -> Option<(Cell, Arguments)> {
         Some(match term.tag() {
             tag::APPLY | tag::SYMBOL => self.spine(term),
-            tag::STRUCT => (Cell::symbol(self.heap.get(term.index()).as_symbol()), self.parts(term)),
+            tag::STRUCT => (Cell::symbol(self.cells.get(term.index()).as_symbol()), self.parts(term)),
             tag::LIST => (Cell::symbol(Symbol::CONS), self.parts(term)),
             _ => return None,
         })
@@ -103,21 +103,17 @@ impl Store {
         if term.tag() != tag::LAMBDA {
             return Ok(term);
         }
-        Ok(self.attempt(|store| store.eta_contract(term), Option::is_some)?.unwrap_or(term))
+        Ok(self.attempt(|heap| heap.eta_contract(term), Option::is_some)?.unwrap_or(term))
     }
 
     /// Tells whether a reduced term, or its eta contraction, is rigid and wanted. Contracting may
     /// prune variables, so that is undone unless it is.
     #[inline]
-    pub(in crate::machine) fn classify(
-        &mut self,
-        term: Cell,
-        is_wanted: impl Fn(&Self, Cell) -> bool,
-    ) -> Run<Reduct> {
-        let classify = |store: &Self, term: Cell| {
-            if term.tag() == tag::LAMBDA || store.spine(term).0.is_variable() {
+    pub fn classify(&mut self, term: Cell, is_wanted: impl Fn(&Self, Cell) -> bool) -> Run<Reduct> {
+        let classify = |heap: &Self, term: Cell| {
+            if term.tag() == tag::LAMBDA || heap.spine(term).0.is_variable() {
                 Reduct::Open
-            } else if is_wanted(store, term) {
+            } else if is_wanted(heap, term) {
                 Reduct::Wanted(term)
             } else {
                 Reduct::Other
@@ -127,9 +123,7 @@ impl Store {
             return Ok(classify(self, term));
         }
         self.attempt(
-            |store| {
-                Ok(store.eta_contract(term)?.map_or(Reduct::Open, |contracted| classify(store, contracted)))
-            },
+            |heap| Ok(heap.eta_contract(term)?.map_or(Reduct::Open, |contracted| classify(heap, contracted))),
             |reduct| matches!(reduct, Reduct::Wanted(_)),
         )
     }

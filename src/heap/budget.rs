@@ -16,7 +16,7 @@ const FREE_TICKS: u64 = 1 << 22;
 const TICKS_PER_CELL: u64 = 64;
 
 #[derive(Debug, Default)]
-pub(super) struct Budget {
+pub struct Budget {
     pub limits: Limits,
     deadline: Option<Instant>,
     ticks_left: i64,

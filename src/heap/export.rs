@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::{Root, Store, View};
+use super::cell::{Cell, tag};
+use super::stop::Run;
+use super::{Heap, Root, View};
 use crate::ir::{Node, NodeId, Symbol, Value};
-use crate::machine::cell::{Cell, tag};
-use crate::machine::stop::Run;
 
 /// Sharing is looked for only in terms larger than this, since the search costs more than small
 /// terms do. It keeps the export of a term linear in its heap cells, and finite if it is cyclic.
@@ -13,7 +13,7 @@ const SHARING_THRESHOLD: u32 = 256;
 
 /// The numbers that printed variables keep for the rest of the query.
 #[derive(Debug, Default)]
-pub(in crate::machine) struct Numbering {
+pub struct Numbering {
     by_index: HashMap<u32, u64>,
     /// Variables in the order of their numbering, if backtracking at that time would free them.
     young: Vec<u32>,
@@ -99,7 +99,7 @@ impl Export<'_> {
     }
 }
 
-impl Store {
+impl Heap {
     /// Adds a term to `value`, in beta-normal form. Variables are numbered from 0 in the order in
     /// which they are first exported during the query.
     pub fn export(&mut self, term: Cell, value: &mut Value) -> Run<NodeId> {
@@ -125,7 +125,7 @@ impl Store {
 
     /// The node for the top of a term. Those of its parts are only reserved.
     fn node_of(&mut self, Reserved { term, lambda, .. }: Reserved, export: &mut Export) -> Run<Node> {
-        let node_for = |store: &Self, export: &mut Export, part| export.node_for(store.follow(part), lambda);
+        let node_for = |heap: &Self, export: &mut Export, part| export.node_for(heap.follow(part), lambda);
         Ok(match self.view(term)? {
             View::Variable(variable, arguments) => {
                 let seen = export.lambdas.names_below(lambda, variable.scope());

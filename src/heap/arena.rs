@@ -4,25 +4,24 @@
 //! made only inside `machine`, from indices that an allocation returned. Every allocation is tested
 //! against a ceiling, and overshoots it by less than [`MARGIN_WORDS`]. A cell's tag is tested before
 //! its index is followed, whatever the types of the program say. Debug builds check every access
-//! through [`Words`]; a [`Place`] relies on the ceilings alone.
+//! through [`Cells`]; a [`Pointer`] relies on the ceilings alone.
 
 use std::io;
 
 use memmap2::{MmapMut, MmapOptions};
 
 use super::cell::Cell;
-use crate::code::{MAX_SLOTS, REGISTERS};
 
-/// What each arena keeps beyond its ceiling: an instruction may test the ceiling once and then
-/// write a structure, a frame or an alternative.
-const MARGIN_WORDS: usize = 2 * (REGISTERS + MAX_SLOTS as usize);
+/// What each arena keeps beyond its ceiling, so that a small allocation may test the ceiling once
+/// and then write.
+pub const MARGIN_WORDS: usize = 1 << 14;
 
 /// Small runs stay on small pages, so that a new solver clears little memory.
 #[cfg(target_os = "linux")]
 const SMALL_PAGE_BYTES: usize = 2 << 20;
 
 #[derive(Debug)]
-pub(super) struct Arena {
+pub struct Arena {
     map: MmapMut,
 }
 
@@ -32,8 +31,8 @@ impl Arena {
         Ok(Self { map })
     }
 
-    pub fn words(&mut self) -> Words {
-        Words {
+    pub fn words(&mut self) -> Cells {
+        Cells {
             base: self.map.as_mut_ptr().cast(),
             #[cfg(debug_assertions)]
             len: self.map.len() / 8,
@@ -63,16 +62,16 @@ impl Arena {
 
 /// The cells of an arena, in one register.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Words {
+pub struct Cells {
     base: *mut Cell,
     #[cfg(debug_assertions)]
     len: usize,
 }
 
-// SAFETY: a `Words` is kept only beside the arena that it points into, and moves with it.
-unsafe impl Send for Words {}
+// SAFETY: a `Cells` is kept only beside the arena that it points into, and moves with it.
+unsafe impl Send for Cells {}
 
-impl Words {
+impl Cells {
     #[inline(always)]
     fn check(self, _end: usize) {
         #[cfg(debug_assertions)]
@@ -106,21 +105,21 @@ impl Words {
     }
 
     /// The place of word `index`, for the stacks, which are addressed directly.
-    pub fn place(self, index: usize) -> Place {
+    pub fn place(self, index: usize) -> Pointer {
         self.check(index);
-        Place(self.base.wrapping_add(index))
+        Pointer(self.base.wrapping_add(index))
     }
 }
 
 /// A position in one of the stacks: frames, alternatives or trail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(super) struct Place(*mut Cell);
+pub struct Pointer(*mut Cell);
 
-// SAFETY: as for `Words`.
-unsafe impl Send for Place {}
+// SAFETY: as for `Cells`.
+unsafe impl Send for Pointer {}
 
-impl Place {
+impl Pointer {
     #[inline(always)]
     pub fn up(self, words: usize) -> Self {
         Self(self.0.wrapping_add(words))
@@ -132,7 +131,7 @@ impl Place {
     }
 
     #[inline(always)]
-    pub fn words_above(self, base: Place) -> usize {
+    pub fn words_above(self, base: Pointer) -> usize {
         debug_assert!(self >= base);
         (self.0.addr() - base.0.addr()) / 8
     }

@@ -45,7 +45,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub(super) const TOO_MANY_NAMES: Fault = Fault::TooLarge("the number of names in scope");
+    pub const TOO_MANY_NAMES: Fault = Fault::TooLarge("the number of names in scope");
 }
 
 impl From<Fault> for Box<Stop> {

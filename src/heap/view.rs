@@ -1,11 +1,11 @@
 //! Looking at a term.
 
-use super::Store;
+use super::Heap;
+use super::arena::Cells;
+use super::cell::{Cell, tag};
+use super::numbers::read_float;
+use super::stop::{Fault, Run};
 use crate::ir::{Functor, Symbol};
-use crate::machine::arena::Words;
-use crate::machine::cell::{Cell, tag};
-use crate::machine::numbers::read_float;
-use crate::machine::stop::{Fault, Run};
 
 /// Room for this many spares most lists any growing.
 const USUAL_ITEMS: usize = 16;
@@ -22,18 +22,18 @@ pub enum View {
     Cons(Cell, Cell),
     Int(i64),
     Float(f64),
-    /// Read it with [`Store::text`].
+    /// Read it with [`Heap::text`].
     Str(Cell),
     /// The name that it binds, and its body.
     Lambda(u32, Cell),
-    /// Read it with [`Store::object`].
+    /// Read it with [`Heap::object`].
     Object(u32),
 }
 
 /// Consecutive cells of the heap. Like a cell, it is valid only during the call that got it.
 #[derive(Clone, Copy, Debug)]
 pub struct Arguments {
-    heap: Words,
+    cells: Cells,
     start: u32,
     end: u32,
 }
@@ -46,7 +46,7 @@ impl Arguments {
     /// The argument at `position`, counted from 0.
     #[inline]
     pub fn get(&self, position: usize) -> Option<Cell> {
-        (position < self.len()).then(|| self.heap.get(self.start as usize + position))
+        (position < self.len()).then(|| self.cells.get(self.start as usize + position))
     }
 
     /// The arguments, if there are exactly `N`.
@@ -55,19 +55,19 @@ impl Arguments {
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn at(&self, position: usize) -> Cell {
+    pub fn at(&self, position: usize) -> Cell {
         debug_assert!(position < self.len());
-        self.heap.get(self.start as usize + position)
+        self.cells.get(self.start as usize + position)
     }
 
     #[inline(always)]
-    pub(in crate::machine) fn start(&self) -> usize {
+    pub fn start(&self) -> usize {
         self.start as usize
     }
 
     /// The first `count`, and the others.
     #[inline(always)]
-    pub(in crate::machine) fn split(self, count: usize) -> (Self, Self) {
+    pub fn split(self, count: usize) -> (Self, Self) {
         let middle = self.end.min(self.start + count as u32);
         (Self { end: middle, ..self }, Self { start: middle, ..self })
     }
@@ -80,7 +80,7 @@ impl Iterator for Arguments {
     fn next(&mut self) -> Option<Cell> {
         (self.start < self.end).then(|| {
             self.start += 1;
-            self.heap.get(self.start as usize - 1)
+            self.cells.get(self.start as usize - 1)
         })
     }
 
@@ -95,49 +95,49 @@ impl DoubleEndedIterator for Arguments {
     fn next_back(&mut self) -> Option<Cell> {
         (self.start < self.end).then(|| {
             self.end -= 1;
-            self.heap.get(self.end as usize)
+            self.cells.get(self.end as usize)
         })
     }
 }
 
 impl ExactSizeIterator for Arguments {}
 
-impl Store {
+impl Heap {
     #[inline(always)]
-    pub(in crate::machine) fn cells(&self, start: usize, len: usize) -> Arguments {
-        Arguments { heap: self.heap, start: start as u32, end: (start + len) as u32 }
+    pub fn range(&self, start: usize, len: usize) -> Arguments {
+        Arguments { cells: self.cells, start: start as u32, end: (start + len) as u32 }
     }
 
     /// The terms directly within a dereferenced one; an application's head is among them.
     #[inline(always)]
-    pub(in crate::machine) fn parts(&self, term: Cell) -> Arguments {
+    pub fn parts(&self, term: Cell) -> Arguments {
         match term.tag() {
-            tag::LIST => self.cells(term.index(), 2),
-            tag::STRUCT | tag::APPLY => self.cells(term.index() + 1, self.heap.get(term.index()).arity()),
-            tag::LAMBDA => self.cells(term.index() + 1, 1),
-            _ => self.cells(0, 0),
+            tag::LIST => self.range(term.index(), 2),
+            tag::STRUCT | tag::APPLY => self.range(term.index() + 1, self.cells.get(term.index()).arity()),
+            tag::LAMBDA => self.range(term.index() + 1, 1),
+            _ => self.range(0, 0),
         }
     }
 
     /// The dereferenced head and the arguments of an `APPLY`; any other term is its own head.
     #[inline(always)]
-    pub(in crate::machine) fn spine(&self, term: Cell) -> (Cell, Arguments) {
+    pub fn spine(&self, term: Cell) -> (Cell, Arguments) {
         if term.tag() != tag::APPLY {
-            return (term, self.cells(0, 0));
+            return (term, self.range(0, 0));
         }
         let at = term.index();
-        (self.follow(self.heap.get(at + 1)), self.cells(at + 2, self.heap.get(at).arity() - 1))
+        (self.follow(self.cells.get(at + 1)), self.range(at + 2, self.cells.get(at).arity() - 1))
     }
 
     /// The name that a lambda binds, and its body.
     #[inline(always)]
-    pub(in crate::machine) fn open_lambda(&self, lambda: Cell) -> (u32, Cell) {
+    pub fn open_lambda(&self, lambda: Cell) -> (u32, Cell) {
         debug_assert_eq!(lambda.tag(), tag::LAMBDA);
-        (self.heap.get(lambda.index()).payload(), self.heap.get(lambda.index() + 1))
+        (self.cells.get(lambda.index()).payload(), self.cells.get(lambda.index() + 1))
     }
 
-    pub(in crate::machine) fn float_of(&self, float: Cell) -> f64 {
-        read_float(self.heap, float)
+    pub fn float_of(&self, float: Cell) -> f64 {
+        read_float(self.cells, float)
     }
 
     #[inline]
@@ -148,8 +148,8 @@ impl Store {
             tag::VARIABLE | tag::WATCHED => View::Variable(head, arguments),
             tag::NAME => View::Name(head.payload(), arguments),
             tag::SYMBOL => View::App(head.as_symbol(), arguments),
-            tag::STRUCT => View::App(self.heap.get(term.index()).as_symbol(), self.parts(term)),
-            tag::LIST => View::Cons(self.heap.get(term.index()), self.heap.get(term.index() + 1)),
+            tag::STRUCT => View::App(self.cells.get(term.index()).as_symbol(), self.parts(term)),
+            tag::LIST => View::Cons(self.cells.get(term.index()), self.cells.get(term.index() + 1)),
             tag::FLOAT => View::Float(self.float_of(term)),
             tag::STRING | tag::LITERAL => View::Str(term),
             tag::OBJECT => View::Object(term.payload()),
@@ -165,14 +165,14 @@ impl Store {
     #[inline(always)]
     pub fn structure<const N: usize>(&self, term: Cell, name: Symbol) -> Option<[Cell; N]> {
         let is_it =
-            term.tag() == tag::STRUCT && self.heap.get(term.index()) == Cell::header(Functor::new(name, N));
-        is_it.then(|| std::array::from_fn(|position| self.heap.get(term.index() + 1 + position)))
+            term.tag() == tag::STRUCT && self.cells.get(term.index()) == Cell::header(Functor::new(name, N));
+        is_it.then(|| std::array::from_fn(|position| self.cells.get(term.index() + 1 + position)))
     }
 
     /// The text of a string that [`View::Str`] gave.
     pub fn text(&self, string: Cell) -> &str {
         match string.tag() {
-            tag::STRING => self.heap.text(string.index(), self),
+            tag::STRING => self.cells.text(string.index(), self),
             tag::LITERAL => self.symbols.text(string.as_symbol()),
             _ => "",
         }
@@ -187,8 +187,8 @@ impl Store {
             if list.tag() != tag::LIST {
                 return Ok((items, list));
             }
-            items.push(self.heap.get(list.index()));
-            list = self.heap.get(list.index() + 1);
+            items.push(self.cells.get(list.index()));
+            list = self.cells.get(list.index() + 1);
         }
     }
 

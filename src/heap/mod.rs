@@ -1,0 +1,45 @@
+//! Cells, arenas and the trail, and everything done to terms. Nothing here knows about code, frames
+//! or alternatives.
+//!
+//! `cell` is the machine word, and `store` allocates and binds in an `arena`. `build` makes terms and
+//! `view` looks at them. `unify` is first-order unification. It asks `occurs` whether a variable may
+//! take a term, and leaves lambdas and applied variables to `pattern`, which works through `reduce`
+//! and `substitute`. `keys` hashes terms, `export` and `detached` take them out of the heap, and
+//! `collect` marks and slides them. `suspensions` keeps the terms that wait for a variable.
+//!
+//! Work on a term may be long, so it is held to a `budget`, and may end with a `stop`.
+
+pub mod arena;
+mod budget;
+mod build;
+pub mod cell;
+pub mod collect;
+mod compare;
+mod detached;
+mod export;
+pub mod keys;
+mod long_work;
+pub mod numbers;
+mod objects;
+mod occurs;
+mod pattern;
+mod reduce;
+mod stop;
+mod store;
+mod substitute;
+pub mod suspensions;
+mod unify;
+mod view;
+
+pub use budget::Charge;
+pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};
+pub use detached::Detached;
+pub use objects::Object;
+pub use reduce::Reduct;
+pub use stop::{Fault, Run, Stop};
+pub use store::{Heap, ROOTS, Root, deref};
+pub use view::{Arguments, View};
+
+/// A walk under lambdas carries `bound_from`: the names from that one on are bound within the term.
+/// It has this value until the first lambda.
+const OUTSIDE: u32 = u32::MAX;
