@@ -39,11 +39,13 @@
 //! A program flows through the modules in this order, and none uses a later one: `source` (files and
 //! diagnostics), `syntax` (the two readers), `ir` (the language of every engine), `elaborate`
 //! (namespaces, macros and types), `determinacy`, `reference` (the tree and stack semantics, plainly),
-//! `code` (the instructions), `compile`, `heap` (terms), `machine`, `builtins`, `object` (object-level unification),
+//! `code` (the instructions), `compile`, `heap` (terms), `machine`, `backend`, `builtins`, `object` (object-level unification),
 //! `measure`, and `embed`, which is all that is public.
 
 #![warn(missing_docs)]
+#![allow(dead_code)]
 
+mod backend;
 mod builtins;
 mod code;
 mod compile;

@@ -7,8 +7,8 @@
 use std::sync::Arc;
 
 use super::{
-    Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Slot, Target, Template,
-    TemplateCell, TracePoint,
+    Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Routine, Slot, Target, Template,
+    TracePoint,
 };
 use crate::ir::arith::{Comparison, Function};
 use crate::ir::{Binding, Functor, Rule};
@@ -135,145 +135,12 @@ pub enum Instruction {
     Lookup { predicate: Functor },
     /// Tries the answers of a native predicate that may have many.
     Search { predicate: Functor },
+    /// Is a piece of the machine's own control.
+    Routine(Routine),
 
-    /// Shows something to the machine's observer. Only observed code has it.
+    // Watching a run. Ordinary code has neither.
+    /// Shows something to the machine's observer.
     Observe(TracePoint),
-}
-
-/// What an instruction does with a register.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Read,
-    Write,
-}
-
-impl Instruction {
-    /// Visits the registers read and written. The lists of `Try`, `Trust` and `Wake` are left out:
-    /// they follow from the others.
-    pub fn registers(&mut self, mut visit: impl FnMut(Role, &mut Reg)) {
-        use Instruction as I;
-        use Role::{Read, Write};
-        type Singles<'a, 'r> = &'a mut [(Role, &'r mut Reg)];
-        let (one, many): (Singles, Option<(Role, &mut Vec<Reg>)>) = match self {
-            I::Move { to, from } | I::Evaluate { to, from } => (&mut [(Write, to), (Read, from)], None),
-            I::Constant { to, .. } | I::Variable { to } | I::Mark { to, .. } | I::Enter { name: to } => {
-                (&mut [(Write, to)], None)
-            }
-            I::Float { to, .. } | I::Construct { to, .. } | I::Build { to, .. } | I::Compute { to, .. } => {
-                (&mut [(Write, to)], None)
-            }
-            I::Apply { to, head, arguments } => (&mut [(Write, to), (Read, head)], Some((Read, arguments))),
-            I::Match { term, parts, .. } | I::Unpack { term, parts, .. } => {
-                (&mut [(Read, term)], Some((Write, parts)))
-            }
-            I::Switch { term, .. } | I::Flexible { term, .. } | I::UnifyConstant { term, .. } => {
-                (&mut [(Read, term)], None)
-            }
-            I::UnifyStructure { term, .. } | I::Write { term, .. } | I::Compare { left: term, .. } => {
-                (&mut [(Read, term)], None)
-            }
-            I::Cut { barrier: from }
-            | I::SoftCut { mark: from }
-            | I::Leave { hypotheses: Some(from), .. } => (&mut [(Read, from)], None),
-            I::Decompose { term, head, arguments } => {
-                (&mut [(Read, term), (Write, head), (Write, arguments)], None)
-            }
-            I::QuickCheck { left, right, .. }
-            | I::Differ { left, right, .. }
-            | I::Unify { left, right, .. } => (&mut [(Read, left), (Read, right)], None),
-            I::Interpret { arguments, body: to, .. }
-            | I::Assume { captured: arguments, previous: to, .. } => {
-                (&mut [(Write, to)], Some((Read, arguments)))
-            }
-            I::Native { arguments, .. } | I::Call { arguments, .. } | I::Save { values: arguments, .. } => {
-                (&mut [], Some((Read, arguments)))
-            }
-            I::AssumeTerm { previous, rules, .. } => (&mut [(Write, previous), (Read, rules)], None),
-            _ => (&mut [], None),
-        };
-        one.iter_mut().for_each(|(role, register)| visit(*role, register));
-        if let Some((role, registers)) = many {
-            registers.iter_mut().for_each(|register| visit(role, register));
-        }
-        self.nested_registers(visit);
-    }
-
-    /// Visits the registers within parts, templates, operands and loads.
-    fn nested_registers(&mut self, mut visit: impl FnMut(Role, &mut Reg)) {
-        match self {
-            Self::Construct { parts, .. } | Self::UnifyStructure { parts, .. } => {
-                for part in parts {
-                    match part {
-                        Part::Read(register) => visit(Role::Read, register),
-                        Part::Fresh(register) => visit(Role::Write, register),
-                        Part::Constant(_) => {}
-                    }
-                }
-            }
-            Self::Build { template, .. } | Self::Write { template, .. } => {
-                for cell in &mut template.cells {
-                    if let TemplateCell::Read(register) = cell {
-                        visit(Role::Read, register);
-                    }
-                }
-                template.fresh.iter_mut().for_each(|(_, register)| visit(Role::Write, register));
-            }
-            Self::Compute { operands, .. } => {
-                for operand in operands {
-                    if let Number::Reg(register) = operand {
-                        visit(Role::Read, register);
-                    }
-                }
-            }
-            Self::Compare { right: Number::Reg(register), .. } => visit(Role::Read, register),
-            Self::Resume { loads, .. } | Self::Load { loads } => {
-                loads.iter_mut().for_each(|(register, _)| visit(Role::Write, register));
-            }
-            _ => {}
-        }
-    }
-
-    /// Visits the labels that control may go to from here, now or on backtracking.
-    pub fn labels(&self, mut visit: impl FnMut(Label)) {
-        use Instruction as I;
-        let none = Target::Backtrack;
-        let targets = match self {
-            I::Match { otherwise, unbound, .. } => [*otherwise, *unbound],
-            I::Switch { cases, otherwise, unbound, .. } => {
-                cases.iter().for_each(|&(_, label)| visit(label));
-                [*otherwise, *unbound]
-            }
-            I::Flexible { otherwise, .. }
-            | I::Differ { otherwise, .. }
-            | I::QuickCheck { clash: otherwise, .. }
-            | I::Unify { otherwise, .. }
-            | I::UnifyConstant { otherwise, .. }
-            | I::UnifyStructure { otherwise, .. }
-            | I::Native { otherwise, .. } => [*otherwise, none],
-            I::Write { otherwise, done, .. } => [*otherwise, Target::Label(*done)],
-            I::Compare { otherwise, not_integers, .. } => {
-                [*otherwise, not_integers.map_or(none, Target::Label)]
-            }
-            I::Try { alternative: label, .. } | I::Retry { alternative: label, .. } | I::Jump(label) => {
-                [Target::Label(*label), none]
-            }
-            _ => [none, none],
-        };
-        for target in targets {
-            if let Target::Label(label) = target {
-                visit(label);
-            }
-        }
-    }
-
-    /// Whether the next instruction can run after this one.
-    pub fn falls_through(&self) -> bool {
-        use Instruction as I;
-        match self {
-            I::Call { exit, .. } => *exit == Exit::Return,
-            I::Switch { .. } | I::Proceed { .. } | I::Fail | I::Jump(_) => false,
-            I::Solve { .. } | I::Lookup { .. } | I::Search { .. } => false,
-            _ => true,
-        }
-    }
+    /// Tells a sampler that this procedure is the one that runs.
+    Publish,
 }

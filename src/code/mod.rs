@@ -1,16 +1,18 @@
 //! The instruction set: what `compile` produces and `machine` runs.
 //!
-//! Code has no addresses and no machine words in it, and its jumps never form a loop, so it could
-//! feed a native-code back end as well as the threaded interpreter.
+//! Code has no addresses and no machine words in it, and its jumps never form a loop, so the same
+//! code feeds every back end.
 
+mod flow;
 mod instruction;
 mod operands;
 mod template;
 
-pub use instruction::{Instruction, Role};
+pub use flow::Role;
+pub use instruction::Instruction;
 pub use operands::{
-    Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Slot, Target,
-    TracePoint,
+    Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Routine, Slot,
+    Target, TracePoint,
 };
 pub use template::{Pointee, Template, TemplateCell};
 

@@ -1,12 +1,17 @@
 //! What instructions refer to.
 
-use super::Code;
+use super::{Code, REGISTERS};
 use crate::ir::{Functor, Symbol, Term};
 use crate::source::Span;
 
 /// A register. A call overwrites them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Reg(pub u32);
+
+impl Reg {
+    /// No instruction names the last register, so a call can break a cycle of moves with it.
+    pub const SPARE: Reg = Reg(REGISTERS as u32 - 1);
+}
 
 /// A cell of the current frame. It is written once on any path, since an alternative may still
 /// need what it holds.
@@ -92,6 +97,8 @@ pub enum Procedure {
     },
     /// Succeeds, so that the continuation finds its argument in the first register.
     Return,
+    /// Is never called: it holds each [`Routine`] in turn, then a `Wake` and a `Proceed`.
+    Routines,
 }
 
 impl Procedure {
@@ -103,8 +110,62 @@ impl Procedure {
             Procedure::Connective(functor) => functor.arity + 1,
             Procedure::Chr { arity, .. } => arity,
             Procedure::Return => 1,
+            Procedure::Routines => 0,
         }) as usize
     }
+}
+
+/// Code that no rule compiles to, but that the machine returns or backtracks to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Routine {
+    /// The continuation of a query.
+    Succeeded,
+    /// The first alternative.
+    Exhausted,
+    /// Enters the procedure that a call was about to, after a poll if one is due.
+    Enter,
+    /// The alternative for the hypotheses that are left.
+    RetryHypotheses,
+    /// For the rules that a `Lookup` has left.
+    RetryLookup,
+    /// For the answers that a `Search` has left.
+    RetrySearch,
+    /// An alternative that a soft cut has disabled.
+    Disabled,
+    /// The continuation of woken goals.
+    Awake,
+    /// That of a woken goal which others follow.
+    NextTask,
+    /// That of a constraint handling rule's procedure.
+    RuleFired,
+    /// The alternative below such a procedure.
+    RuleMissed,
+    /// Stands in for each alternative that an observer has seen.
+    RetryObserved,
+    /// Leaves the back end, so that it can be entered under other native frames.
+    Restack,
+}
+
+impl Routine {
+    /// In the order of their declaration.
+    pub const ALL: [Routine; 13] = {
+        use Routine::*;
+        [
+            Succeeded,
+            Exhausted,
+            Enter,
+            RetryHypotheses,
+            RetryLookup,
+            RetrySearch,
+            Disabled,
+            Awake,
+            NextTask,
+            RuleFired,
+            RuleMissed,
+            RetryObserved,
+            Restack,
+        ]
+    };
 }
 
 /// What becomes of the caller during a call.

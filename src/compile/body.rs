@@ -1,11 +1,11 @@
 //! Code for the goals of a body.
 
-use super::TooLarge;
 use super::bitset::BitSet;
 use super::emitter::Emitter;
 use super::head::Column;
 use super::pattern::Pattern;
 use super::steps::{Goal, Step};
+use super::{TooLarge, Watch};
 use crate::code::{Exit, Instruction, MAX_SLOTS, Procedure, Reg, TracePoint};
 use crate::ir::{Mode, Symbol};
 use crate::source::deeper;
@@ -110,7 +110,7 @@ impl Emitter<'_> {
             }
             Step::Cut(barrier) => {
                 self.cut(*barrier);
-                if self.compiler.is_observed {
+                if self.compiler.watch == Watch::Everything {
                     self.emit(Instruction::Observe(TracePoint::Cut { place: goal.span }));
                 }
             }

@@ -10,8 +10,8 @@ pub fn drop_unreachable(code: &mut Code) {
         let count = code.instructions.len();
         let mut referred = HashSet::new();
         let mut is_reachable = true;
-        for (instruction, _) in &code.instructions {
-            instruction.labels(|label| _ = referred.insert(label));
+        for (instruction, _) in &mut code.instructions {
+            instruction.labels(|&mut label| _ = referred.insert(label));
         }
         code.instructions.retain(|(instruction, _)| {
             let keep = if let Instruction::Label(label) = instruction {

@@ -42,11 +42,12 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::code::{Code, Exit, Instruction, Procedure, Reg};
+use crate::code::{Code, Exit, Instruction, Procedure, Reg, Routine};
 use crate::ir::{Dialect, Functor, Program, Query, Rule, Symbol, Term, TermKind};
 use crate::source::Span;
 use emitter::Emitter;
 use lower::{Barrier, Lowering};
+pub use observe::Watch;
 use steps::Clause;
 pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
@@ -81,8 +82,7 @@ pub struct Compiler<'a> {
     pub undefined: Option<Symbol>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
-    /// A tracer or a profiler must see every call and cut.
-    pub is_observed: bool,
+    pub watch: Watch,
     /// Rules are left as terms, because compiling them gave [`TooLarge`].
     pub interprets: bool,
 }
@@ -100,6 +100,11 @@ impl Compiler<'_> {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
             }
             Procedure::Return => only([Instruction::Proceed { pop_frame: false }]),
+            Procedure::Routines => {
+                let wake = Instruction::Wake { live: Vec::new(), exit: Exit::Tail };
+                let routines = Routine::ALL.into_iter().map(Instruction::Routine);
+                only(routines.chain([wake, Instruction::Proceed { pop_frame: false }]))
+            }
             Procedure::Chr { clique, rule, .. } => {
                 self.chr_rule(&self.program.cliques[clique as usize].rules[rule as usize])
             }
@@ -160,10 +165,13 @@ impl Compiler<'_> {
         let (mut code, register_count) = emitter.finish();
         fuse::drop_unreachable(&mut code);
         registers::allocate(&mut code, register_count, inputs)?;
-        if self.is_observed {
+        if self.watch == Watch::Everything {
             observe::instrument(&mut code, &self.program.sources);
         }
         fuse::neighbours(&mut code);
+        if self.watch == Watch::Procedures {
+            observe::publish(&mut code);
+        }
         Ok(code)
     }
 

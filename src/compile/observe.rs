@@ -3,6 +3,29 @@
 use crate::code::{Code, Instruction, Label, Procedure, Target, TracePoint};
 use crate::source::{Sources, Span};
 
+/// What the code lets others see of a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Watch {
+    #[default]
+    Nothing,
+    /// Which procedure is running, for a sampler.
+    Procedures,
+    /// Every call and cut, for a tracer or a profiler.
+    Everything,
+}
+
+/// Adds a `Publish` wherever control comes from another procedure.
+pub fn publish(code: &mut Code) {
+    use Instruction as I;
+    let instructions = std::mem::take(&mut code.instructions);
+    code.instructions.extend(instructions.first().map(|&(_, span)| (I::Publish, span)));
+    for (instruction, span) in instructions {
+        let is_way_in = matches!(instruction, I::Resume { .. } | I::Trust { .. } | I::Retry { .. });
+        code.instructions.push((instruction, span));
+        code.instructions.extend(is_way_in.then_some((I::Publish, span)));
+    }
+}
+
 /// Adds an `Observe` around each call, and before each cut; `body` has put one after it.
 pub fn instrument(code: &mut Code, sources: &Sources) {
     use Instruction as I;

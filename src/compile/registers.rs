@@ -4,7 +4,7 @@
 use hashbrown::HashMap;
 
 use super::TooLarge;
-use crate::code::{Code, Instruction, Label, REGISTERS, Reg, Role};
+use crate::code::{Code, Instruction, Label, Reg, Role};
 
 /// Conflicts grow with the square of the values that are live at once. Past so many, interpreting is
 /// the cheaper way.
@@ -135,7 +135,7 @@ fn scan(
             }
         });
         live.add_all(&skipped);
-        instruction.labels(|label| {
+        instruction.labels(|&mut label| {
             if Some(label) != done {
                 live.add_all(at_labels.entry(label).or_default());
             }
@@ -197,7 +197,7 @@ fn colour(code: &Code, conflicts: &[Vec<Reg>], inputs: usize) -> Result<Vec<Reg>
             let mut taken: Vec<Reg> =
                 conflicts[value].iter().filter_map(|other| places[other.0 as usize]).collect();
             taken.sort_unstable();
-            let free = (0..REGISTERS as u32).map(Reg).find(|place| taken.binary_search(place).is_err());
+            let free = (0..Reg::SPARE.0).map(Reg).find(|place| taken.binary_search(place).is_err());
             places[value] = Some(free.ok_or(TooLarge)?);
         }
     }

@@ -1,6 +1,6 @@
 //! Small predicates, and the instructions that they become.
 
-use super::Compiler;
+use super::{Compiler, Watch};
 use crate::code::{Instruction, Procedure};
 use crate::elaborate::Elaborator;
 use crate::ir::Program;
@@ -31,7 +31,7 @@ fn listing(text: &str) -> Vec<String> {
         native: &|_| None,
         undefined: None,
         wakes: false,
-        is_observed: false,
+        watch: Watch::Nothing,
         interprets: false,
     };
     let code = compiler.procedure(Procedure::Predicate(p)).unwrap();

@@ -11,6 +11,7 @@ use super::host::HostPredicate;
 use super::program::{Front, Loaded};
 use super::startup::DirectiveId;
 use super::{Dialect, Error, Program, Resolver, Result, Source};
+use crate::backend::Tiers;
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
 use crate::source::Diagnostic;
@@ -128,7 +129,12 @@ impl Builder {
         front.hosts.iter().for_each(|(predicate, native)| natives.insert(*predicate, native.clone()));
         let image = match &self.base {
             Some(base) => base.image().extended(Arc::new(program), natives),
-            None => Image::new(Arc::new(program), natives, self.delays_outside_pattern),
+            None => Image::new(
+                Arc::new(program),
+                natives,
+                Arc::new(Tiers::default()),
+                self.delays_outside_pattern,
+            ),
         };
         Ok(Program(Arc::new(Loaded { image, front, warnings })))
     }

@@ -51,7 +51,7 @@ pub use term::{FromTerm, IntoArguments, Term, View};
 pub use verify::Picture;
 
 pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
-pub use crate::machine::Statistics;
+pub use crate::machine::{Backend, Statistics};
 pub use crate::measure::{Counter, Counters, Port, PredicateProfile, Profile, TraceStep};
 pub use crate::reference::{PictureFormat, Verification};
 pub use crate::source::{FileResolver, Location, Resolver, Severity, Source};

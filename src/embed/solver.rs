@@ -5,7 +5,7 @@ use std::io::{BufRead, Write};
 
 use super::host::HostStates;
 use super::startup::Startup;
-use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
+use super::{Answers, Backend, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
 
 /// The values that the current query was given, each with the number of its variable.
@@ -39,6 +39,7 @@ pub struct Solver {
     /// These two wait here while there is no machine, which takes them over.
     world: World,
     states: States,
+    backend: Backend,
     collects_eagerly: bool,
     pub(super) default_limits: Limits,
     /// Those of the current query.
@@ -59,6 +60,7 @@ impl Solver {
             reserved: 0,
             world: World::default(),
             states: States::default(),
+            backend: Backend::default(),
             collects_eagerly: false,
             default_limits: Limits::default(),
             limits: Limits::default(),
@@ -102,6 +104,12 @@ impl Solver {
     /// Chooses what runs the queries.
     pub fn with_engine(mut self, engine: Engine) -> Self {
         self.engine = engine;
+        self
+    }
+
+    /// Chooses how the machine runs its code. A traced or profiled solver is always threaded.
+    pub fn with_backend(mut self, backend: Backend) -> Self {
+        self.backend = backend;
         self
     }
 
@@ -185,7 +193,7 @@ impl Solver {
             }
         }
         let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
-        machine.collects_eagerly = self.collects_eagerly;
+        (machine.backend, machine.collects_eagerly) = (self.backend, self.collects_eagerly);
         Ok((machine, &self.limits, &mut self.inputs))
     }
 }

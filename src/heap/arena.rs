@@ -1,7 +1,7 @@
 //! Address space that is reserved at once and touched on demand, and unchecked access to it.
 //!
-//! The accessors are safe to call because of three rules that the whole machine keeps. Cells are
-//! made only inside `machine`, from indices that an allocation returned. Every allocation is tested
+//! The accessors of cells rest on three rules that the whole crate must keep. A cell that points is
+//! made only from an index that an allocation returned. Every allocation is tested
 //! against a ceiling, and overshoots it by less than [`MARGIN_WORDS`]. A cell's tag is tested before
 //! its index is followed, whatever the types of the program say. Debug builds check every access
 //! through [`Cells`]; a [`Pointer`] relies on the ceilings alone.
@@ -92,9 +92,11 @@ impl Cells {
         unsafe { self.base.add(index).write(cell) }
     }
 
-    /// The text of the string whose `RAW` cell is at `index`. `owner` ties them to a borrow of the
-    /// arena's owner, during which nothing moves or overwrites a raw block.
-    pub fn text<Owner>(self, index: usize, _owner: &Owner) -> &str {
+    /// The text of the string whose `RAW` cell is at `index`.
+    ///
+    /// # Safety
+    /// A string must be there, and nothing may move or overwrite it during `'heap`.
+    pub unsafe fn text<'heap>(self, index: usize) -> &'heap str {
         let header = self.get(index);
         self.check(index + 1 + header.raw_words());
         // SAFETY: the block was allocated whole with its header, and is never written again.
@@ -102,6 +104,11 @@ impl Cells {
             unsafe { std::slice::from_raw_parts(self.base.add(index + 1).cast(), header.payload() as usize) };
         // SAFETY: a string's block is made from a `str`, and is only ever copied whole.
         unsafe { str::from_utf8_unchecked(bytes) }
+    }
+
+    /// Where cell 0 is, for native code.
+    pub fn base(self) -> Pointer {
+        Pointer(self.base)
     }
 
     /// The place of word `index`, for the stacks, which are addressed directly.
@@ -136,18 +143,36 @@ impl Pointer {
         (self.0.addr() - base.0.addr()) / 8
     }
 
-    /// Reads the word here. The stacks hold cells, places and code addresses, each at a position
-    /// that the layout in `stacks.rs` fixes.
     #[inline(always)]
-    pub fn read<Word: Copy>(self) -> Word {
-        const { assert!(size_of::<Word>() <= 8) };
-        // SAFETY: in bounds by the rules at the top of this file, and written as this type before.
-        unsafe { self.0.cast::<Word>().read() }
+    pub fn get(self) -> Cell {
+        // SAFETY: in bounds by the rules at the top of this file; any bits are a valid `Cell`.
+        unsafe { self.0.read() }
     }
 
     #[inline(always)]
-    pub fn write<Word: Copy>(self, word: Word) {
-        const { assert!(size_of::<Word>() <= 8) };
+    pub fn set(self, cell: Cell) {
+        // SAFETY: in bounds by the rules at the top of this file.
+        unsafe { self.0.write(cell) }
+    }
+
+    /// Reads a word that is not a cell.
+    ///
+    /// # Safety
+    /// The last write here must have been of a `Word`.
+    #[inline(always)]
+    pub unsafe fn read<Word: Copy>(self) -> Word {
+        const { assert!(size_of::<Word>() == 8) };
+        // SAFETY: in bounds by the rules at the top of this file, and of this type by the caller's word.
+        unsafe { self.0.cast::<Word>().read() }
+    }
+
+    /// Writes a word that is not a cell.
+    ///
+    /// # Safety
+    /// It must have no padding, and whoever reads it must expect a `Word` or a cell.
+    #[inline(always)]
+    pub unsafe fn write<Word: Copy>(self, word: Word) {
+        const { assert!(size_of::<Word>() == 8) };
         // SAFETY: in bounds by the rules at the top of this file.
         unsafe { self.0.cast::<Word>().write(word) }
     }

@@ -51,8 +51,6 @@ pub mod tag {
     pub const RAW: u8 = 26;
     /// Not a term: in a template, the register to read.
     pub const READ: u8 = 28;
-    /// Not a term: in a template, a new variable and the register that receives it.
-    pub const FRESH: u8 = 30;
     /// An entry of the solver's table of host objects. Two entries may hold the same one.
     pub const OBJECT: u8 = 32;
 }

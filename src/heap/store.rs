@@ -194,7 +194,7 @@ impl Heap {
         debug_assert!(variable.is_variable() && cells.get(variable.index()) == variable);
         cells.set(variable.index(), value);
         if variable < self.boundary {
-            self.trail_top.write(variable);
+            self.trail_top.set(variable);
             self.trail_top = self.trail_top.up(1);
         }
     }
@@ -223,8 +223,8 @@ impl Heap {
             if self.trail_top >= self.trail_ceiling {
                 return Err(Limit::Memory.into());
             }
-            self.trail_top.write(self.cells.get(index));
-            self.trail_top.up(1).write(Cell::new(tag::FUNCTOR, index as u32, Summary::CLOSED));
+            self.trail_top.set(self.cells.get(index));
+            self.trail_top.up(1).set(Cell::new(tag::FUNCTOR, index as u32, Summary::CLOSED));
             self.trail_top = self.trail_top.up(2);
         }
         self.cells.set(index, cell);
@@ -237,11 +237,11 @@ impl Heap {
         let mut top = self.trail_top;
         while top != mark {
             top = top.down(1);
-            let entry: Cell = top.read();
+            let entry = top.get();
             let mut old = entry;
             if entry.tag() == tag::FUNCTOR {
                 top = top.down(1);
-                old = top.read();
+                old = top.get();
             }
             cells.set(entry.payload() as usize, old);
         }

@@ -151,6 +151,15 @@ impl Suspension {
 }
 
 impl Heap {
+    /// Goes back under the names and hypotheses of a suspended goal.
+    #[inline]
+    pub fn set_context(&mut self, depth: u32, hypotheses: Cell) -> Run<()> {
+        if self.root(Root::Hypotheses) != hypotheses {
+            self.set_root(Root::Hypotheses, hypotheses)?;
+        }
+        self.set_depth(depth)
+    }
+
     /// A structure of these fields and `spare` more. It is no term of the program, so its summary
     /// tells every check to keep out.
     #[inline]

@@ -172,7 +172,8 @@ impl Heap {
     /// The text of a string that [`View::Str`] gave.
     pub fn text(&self, string: Cell) -> &str {
         match string.tag() {
-            tag::STRING => self.cells.text(string.index(), self),
+            // SAFETY: the tag says that it is a string, and only `&mut self` moves or frees one.
+            tag::STRING => unsafe { self.cells.text(string.index()) },
             tag::LITERAL => self.symbols.text(string.as_symbol()),
             _ => "",
         }

@@ -1,106 +1,198 @@
-//! Alternatives and cuts as slow paths and native predicates use them. The instructions for the
-//! same things, in `threaded`, keep more of the state in registers.
+//! The state of the search: the goals, the alternatives, and the ways to push, restore and cut.
 
-use super::Machine;
-use super::stacks::{Alternative, Snapshot};
-use super::threaded::Ip;
-use crate::heap::{Cell, Fault, Run};
+use super::block::Address;
+use super::stacks::{Alternative, Frame, Snapshot};
+use crate::heap::arena::Pointer;
+use crate::heap::{Cell, Fault, Heap, Run};
 use crate::ir::Limit;
 
-impl Machine {
+pub struct Control {
+    pub frame: Frame,
+    /// Where the running rule returns, unless its frame holds that.
+    pub continuation: Address,
+    /// The top of the alternatives.
+    pub newest: Alternative,
+    pub frame_ceiling: Frame,
+    pub alternative_ceiling: Alternative,
+    pub alternatives_made: u64,
+    pub alternatives_retried: u64,
+    /// Where each stack starts.
+    pub frames: Pointer,
+    pub alternatives: Pointer,
+}
+
+impl Control {
+    /// Empty stacks, with no room yet. Returning goes to `succeeded`, and failing to `exhausted`.
+    pub fn new(
+        heap: &Heap,
+        [frames, alternatives]: [Pointer; 2],
+        [succeeded, exhausted]: [Address; 2],
+    ) -> Self {
+        let frame = Frame(frames);
+        let snapshot =
+            Snapshot { heap_top: heap.top, trail_top: heap.trail_top, frame, continuation: succeeded };
+        let newest = Alternative::first(alternatives, exhausted, snapshot);
+        Self {
+            frame,
+            continuation: succeeded,
+            newest,
+            frame_ceiling: frame,
+            alternative_ceiling: newest,
+            alternatives_made: 0,
+            alternatives_retried: 0,
+            frames,
+            alternatives,
+        }
+    }
+
+    /// Where a failure goes. Failing is only a jump: the code there restores the state.
+    #[inline(always)]
+    pub fn fail(&self) -> Address {
+        self.newest.code()
+    }
+
+    /// Pushes a frame that holds the continuation.
+    #[inline]
+    pub fn push_frame(&mut self, slots: usize) -> Run<()> {
+        let frame = self.frame.push(self.newest, slots, self.continuation);
+        if frame > self.frame_ceiling {
+            return Err(Limit::Memory.into());
+        }
+        self.frame = frame;
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn pop_frame(&mut self) {
+        (self.continuation, self.frame) = (self.frame.continuation(), self.frame.parent());
+    }
+
+    /// Makes the next call return to a routine, which finds `state` with [`Self::pop_return`].
+    #[inline]
+    pub fn push_return(&mut self, routine: Address, state: Cell) -> Run<()> {
+        self.push_frame(1)?;
+        self.frame.slot(0).set(state);
+        self.continuation = routine;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn pop_return(&mut self) -> Cell {
+        let state = self.frame.slot(0).get();
+        self.pop_frame();
+        state
+    }
+
+    /// The height of the frames that the goals or an alternative still need.
+    pub fn frame_words(&self) -> usize {
+        self.frame.max(self.newest.protected()).0.words_above(self.frames)
+    }
+
+    /// An alternative's height in its stack, as an integer that a register or a frame can hold.
+    #[inline(always)]
+    pub fn barrier_of(&self, alternative: Alternative) -> Cell {
+        Cell::small(alternative.0.words_above(self.alternatives) as i64)
+    }
+
     /// The alternatives as they are now, for a later cut to keep.
     #[inline(always)]
     pub fn barrier(&self) -> Cell {
         self.barrier_of(self.newest)
     }
 
-    /// An alternative's height in its stack, as an integer that a register or a frame can hold.
-    #[inline(always)]
-    pub(super) fn barrier_of(&self, alternative: Alternative) -> Cell {
-        Cell::small(alternative.0.words_above(self.memory.alternatives) as i64)
-    }
-
     /// The alternative that the machine's own code marked.
     #[inline(always)]
-    pub(super) fn marked(&self, barrier: Cell) -> Alternative {
-        Alternative(self.memory.alternatives.up(barrier.as_int() as usize))
+    fn marked(&self, barrier: Cell) -> Alternative {
+        Alternative(self.alternatives.up(barrier.as_int() as usize))
     }
 
-    /// The cut.
     #[inline(always)]
-    pub(super) fn keep_alternatives(&mut self, newest: Alternative) {
+    fn keep(&mut self, heap: &mut Heap, newest: Alternative) {
         debug_assert!(newest <= self.newest);
         self.newest = newest;
-        self.heap.boundary = newest.heap_top();
+        heap.boundary = newest.heap_top();
     }
 
+    /// The cut. An inner barrier may lie above the alternatives that an outer cut has left.
     #[inline(always)]
-    pub(super) fn pop_alternative(&mut self) {
-        self.keep_alternatives(self.newest.previous());
+    pub fn cut(&mut self, heap: &mut Heap, barrier: Cell) {
+        self.keep(heap, self.marked(barrier).min(self.newest));
     }
 
-    /// Cuts back to a [`Self::barrier`] that has been through a program's hands, and so is checked.
-    pub fn cut(&mut self, barrier: Cell) -> Run<()> {
-        let barrier = self.heap.follow(barrier);
+    /// Cuts back to a barrier that has been through a program's hands, and so is checked.
+    pub fn cut_checked(&mut self, heap: &mut Heap, barrier: Cell) -> Run<()> {
+        let barrier = heap.follow(barrier);
         let height = barrier.to_int().unwrap_or(i64::MAX);
         let nearest = self.newest.and_older().find(|&older| self.barrier_of(older).as_int() <= height);
         let kept = nearest.filter(|&nearest| self.barrier_of(nearest) == barrier);
-        self.keep_alternatives(kept.ok_or(Fault::Type { expected: "barrier", found: barrier })?);
+        self.keep(heap, kept.ok_or(Fault::Type { expected: "barrier", found: barrier })?);
         Ok(())
     }
 
-    /// Drops the newest alternative if `barrier` was taken when it was the newest.
-    pub fn pop_if_newest(&mut self, barrier: Cell) {
-        if self.heap.follow(barrier) == self.barrier() {
-            self.pop_alternative();
+    /// Drops the alternative that `mark` was taken at, or else sends it to the code `disabled`.
+    #[inline]
+    pub fn soft_cut(&mut self, heap: &mut Heap, mark: Cell, disabled: Address) {
+        match self.marked(mark) {
+            newest if newest == self.newest => self.pop_alternative(heap),
+            older => older.set_code(disabled),
         }
     }
 
-    /// Pushes an alternative that holds `state` and the first `arity` registers.
+    #[inline(always)]
+    pub fn pop_alternative(&mut self, heap: &mut Heap) {
+        self.keep(heap, self.newest.previous());
+    }
+
+    /// Pushes an alternative that holds `count` cells, and goes on at `code`.
     #[inline]
-    pub(super) fn push_alternative<const N: usize>(
+    pub fn push_alternative(
         &mut self,
-        code: Ip,
-        arity: usize,
-        state: [Cell; N],
+        heap: &mut Heap,
+        code: Address,
+        count: usize,
+        cells: impl Iterator<Item = Cell>,
     ) -> Run<()> {
-        if self.newest > self.memory.alternative_ceiling {
+        if self.newest > self.alternative_ceiling {
             return Err(Limit::Memory.into());
         }
-        self.newest = self.newest.push(N + arity, code, self.snapshot());
-        self.heap.boundary = self.heap.top;
-        self.counters.alternatives_made += 1;
-        let cells = state.iter().chain(&self.registers.all()[..arity]);
-        cells.enumerate().for_each(|(position, &cell)| self.newest.cell(position).write(cell));
+        let Self { frame, continuation, .. } = *self;
+        let snapshot = Snapshot { heap_top: heap.top, trail_top: heap.trail_top, frame, continuation };
+        let newest = self.newest.push(count, code, snapshot);
+        cells.enumerate().for_each(|(position, cell)| newest.cell(position).set(cell));
+        (self.newest, heap.boundary) = (newest, heap.top);
+        self.alternatives_made += 1;
         Ok(())
     }
 
-    pub(super) fn snapshot(&self) -> Snapshot {
-        Snapshot {
-            heap_top: self.heap.top,
-            trail_top: self.heap.trail_top,
-            frame: self.frame,
-            continuation: self.continuation,
-        }
+    /// As [`Self::push_alternative`], for a routine that needs its own state and a goal's arguments.
+    #[inline]
+    pub fn push_retry<const N: usize>(
+        &mut self,
+        heap: &mut Heap,
+        routine: Address,
+        state: [Cell; N],
+        arguments: &[Cell],
+    ) -> Run<()> {
+        self.push_alternative(heap, routine, N + arguments.len(), state.iter().chain(arguments).copied())
     }
 
     /// Goes back to the state of the newest alternative, which stays.
     #[inline]
-    pub(super) fn restore(&mut self) {
+    pub fn restore(&mut self, heap: &mut Heap) {
         let snapshot = self.newest.snapshot();
-        self.heap.undo_to(self.heap.cells, snapshot.trail_top);
-        (self.heap.top, self.frame, self.continuation) =
+        heap.undo_to(heap.cells, snapshot.trail_top);
+        (heap.top, self.frame, self.continuation) =
             (snapshot.heap_top, snapshot.frame, snapshot.continuation);
     }
 
-    /// Restores an alternative of [`Self::push_alternative`], and returns its state.
+    /// Takes an alternative of [`Self::push_retry`], which stays, and returns its state.
     #[inline]
-    pub(super) fn restore_arguments<const N: usize>(&mut self) -> [Cell; N] {
-        self.restore();
-        self.counters.alternatives_retried += 1;
+    pub fn retry<const N: usize>(&mut self, heap: &mut Heap, arguments: &mut [Cell]) -> [Cell; N] {
+        self.restore(heap);
+        self.alternatives_retried += 1;
         let newest = self.newest;
-        let registers = self.registers.all()[..newest.cell_count() - N].iter_mut();
-        registers.zip(N..).for_each(|(register, position)| *register = newest.cell(position).read());
-        std::array::from_fn(|position| newest.cell(position).read())
+        let arguments = arguments[..newest.cell_count() - N].iter_mut();
+        arguments.zip(N..).for_each(|(argument, position)| *argument = newest.cell(position).get());
+        std::array::from_fn(|position| newest.cell(position).get())
     }
 }

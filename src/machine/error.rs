@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::Machine;
+use super::block::Address;
 use super::stacks::Frame;
-use super::threaded::Ip;
 use crate::heap::{Cell, Fault, Stop};
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{Dialect, Limit, NodeId, Value};
@@ -35,24 +35,16 @@ pub enum Cause {
 }
 
 impl Machine {
-    pub(super) fn report(&mut self, stop: Stop, at: Ip) -> RunError {
-        let callers = std::iter::successors(Some(self.frame), |frame| {
-            (frame.0 != self.memory.frames).then(|| frame.parent())
+    pub(super) fn report(&mut self, stop: Stop, at: Address) -> RunError {
+        let control = &self.control;
+        let is_frame = |frame: &Frame| frame.0 != control.frames;
+        let callers = std::iter::successors(Some(control.frame).filter(is_frame), |it| {
+            Some(it.parent()).filter(is_frame)
         });
-        let waiting = callers.filter(|frame| frame.0 != self.memory.frames).map(Frame::continuation);
-        let mut places: Vec<Span> = [at, self.continuation]
-            .into_iter()
-            .chain(waiting)
-            .take(MAX_PLACES)
-            .filter_map(|ip| self.span_at(ip))
-            .collect();
+        let addresses = [at, control.continuation].into_iter().chain(callers.map(Frame::continuation));
+        let mut places: Vec<Span> = addresses.take(MAX_PLACES).filter_map(Address::place).collect();
         places.dedup();
         RunError { cause: self.explain(stop), places }
-    }
-
-    fn span_at(&self, ip: Ip) -> Option<Span> {
-        let mut blocks = self.query_code.iter().chain(self.procedures.blocks.iter().flatten());
-        blocks.find_map(|block| block.span_at(ip)).filter(|&span| span != Span::NOWHERE)
     }
 
     /// What a stop means. Call it before the machine runs again, since a fault holds cells.

@@ -9,6 +9,9 @@ use crate::ir::{Dialect, Functor, Symbol};
 /// How deep evaluation recurses natively.
 const NATIVE_DEPTH: u32 = 16;
 
+/// Remembers which functors are arithmetic.
+pub type Functions = hashbrown::HashMap<Functor, Option<Function>>;
+
 enum Task {
     Evaluate(Cell),
     /// The values of the arguments are on top of the stack.
@@ -101,7 +104,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn apply_function(&mut self, function: Function, values: &[Cell]) -> Run<Cell> {
+    pub fn apply_function(&mut self, function: Function, values: &[Cell]) -> Run<Cell> {
         if let [left, right] = *values
             && let Some(result) = self.apply_directly(function, left, right)?
         {

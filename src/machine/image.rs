@@ -1,22 +1,21 @@
 //! A program as the machine runs it. Each procedure is compiled when some solver first calls it,
 //! and every solver then shares the code.
 
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
+use std::any::Any;
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 use hashbrown::HashMap;
 
+use super::Machine;
+use super::block::{Block, CodeOptions, ProcedureId};
 use super::constraints::Rulebook;
+use super::link::{Owner, link};
 use super::native::Natives;
-use super::threaded::{Block, Stubs};
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
 use crate::heap::{Fault, Run};
 use crate::ir::{Dialect, Functor, Program, Query};
-
-/// Indexes a solver's table of entry points. Code holds these, not addresses, so that a solver can
-/// put hypotheses before a predicate and an extension can replace one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct ProcedureId(pub u32);
 
 /// Shared by a program and its extensions, so that they can share code.
 #[derive(Default)]
@@ -25,13 +24,14 @@ struct Directory {
     ids: RwLock<HashMap<Procedure, ProcedureId>>,
 }
 
-/// Choices that change the code of every procedure.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct CodeOptions {
-    /// Goals may be suspended.
-    pub wakes: bool,
-    /// The machine has an [`super::observe::Observation`].
-    pub is_observed: bool,
+/// What lays out and runs the machine's code. A program and its extensions share one.
+pub trait Backends: Any + Send + Sync {
+    /// Gives each operation of a new block its ways in.
+    fn lay_out(&self, image: &Image, block: &Block);
+
+    /// Runs from the machine's next operation, until one of them has no successor or there is another
+    /// reason to come back.
+    fn run(&self, machine: &mut Machine);
 }
 
 pub struct Image {
@@ -40,7 +40,7 @@ pub struct Image {
     /// A problem outside the pattern fragment is suspended instead of being an error.
     pub(super) delays_outside_pattern: bool,
     pub(super) rulebook: Rulebook,
-    pub(super) stubs: Arc<Stubs>,
+    pub backends: Arc<dyn Backends>,
     directory: Arc<Directory>,
     compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
     suspends_goals: bool,
@@ -50,20 +50,27 @@ pub struct Image {
 pub struct PreparedQuery {
     pub query: Query,
     pub(super) image: Arc<Image>,
-    pub(super) options: CodeOptions,
-    /// Plain, and observed.
-    code: [OnceLock<Arc<Block>>; 2],
+    /// Goals may be suspended while it runs.
+    pub(super) wakes: bool,
+    /// With the options of the first solver to ask, which nearly all others have too.
+    code: OnceLock<Arc<Block>>,
+    other_code: Mutex<Vec<Arc<Block>>>,
 }
 
 impl Image {
-    pub fn new(program: Arc<Program>, natives: Natives, delays_outside_pattern: bool) -> Arc<Self> {
+    pub fn new(
+        program: Arc<Program>,
+        natives: Natives,
+        backends: Arc<dyn Backends>,
+        delays_outside_pattern: bool,
+    ) -> Arc<Self> {
         Arc::new(Self {
             suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
             rulebook: Rulebook::new(&program),
             program,
             natives,
             delays_outside_pattern,
-            stubs: Arc::new(Stubs::new()),
+            backends,
             directory: Arc::default(),
             compiled: RwLock::default(),
         })
@@ -104,7 +111,7 @@ impl Image {
             rulebook: Rulebook::new(&program),
             natives,
             delays_outside_pattern: self.delays_outside_pattern,
-            stubs: self.stubs.clone(),
+            backends: self.backends.clone(),
             directory: self.directory.clone(),
             compiled: RwLock::new(compiled),
             program: program.clone(),
@@ -113,8 +120,8 @@ impl Image {
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
         let wakes = self.suspends_goals || mentions_suspension(&query.goal);
-        let options = CodeOptions { wakes, is_observed: false };
-        Arc::new(PreparedQuery { query, image: self.clone(), options, code: Default::default() })
+        let (code, other_code) = Default::default();
+        Arc::new(PreparedQuery { query, image: self.clone(), wakes, code, other_code })
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -126,7 +133,7 @@ impl Image {
         })
     }
 
-    pub(super) fn procedure(&self, id: ProcedureId) -> Procedure {
+    pub fn procedure(&self, id: ProcedureId) -> Procedure {
         self.directory.procedures[id.0 as usize]
     }
 
@@ -135,7 +142,8 @@ impl Image {
         if let Some(block) = known {
             return Ok(block);
         }
-        let block = self.compile(options, |compiler| compiler.procedure(self.procedure(id)))?;
+        let block =
+            self.compile(options, Owner::Procedure(id), |compiler| compiler.procedure(self.procedure(id)))?;
         // Another thread may have compiled it meanwhile.
         let mut compiled = self.compiled.write().unwrap_or_else(PoisonError::into_inner);
         Ok(compiled.entry((id, options)).or_insert(block).clone())
@@ -148,7 +156,7 @@ impl Image {
             native: &native,
             undefined: self.natives.undefined,
             wakes: options.wakes,
-            is_observed: options.is_observed,
+            watch: options.watch,
             interprets: false,
         })
     }
@@ -157,6 +165,7 @@ impl Image {
     pub(super) fn compile(
         &self,
         options: CodeOptions,
+        owner: Owner,
         work: impl Fn(Compiler) -> Result<Code, TooLarge>,
     ) -> Run<Arc<Block>> {
         let code = self
@@ -164,18 +173,27 @@ impl Image {
                 work(compiler).or_else(|TooLarge| work(Compiler { interprets: true, ..compiler }))
             })
             .map_err(|TooLarge| Fault::TooLarge("the number of values that a rule holds at once"))?;
-        Ok(Arc::new(Block::link(self, code)))
+        Ok(link(self, options, owner, code))
     }
 }
 
 impl PreparedQuery {
-    pub(super) fn code(&self, options: CodeOptions) -> Run<&Arc<Block>> {
-        let code = &self.code[usize::from(options.is_observed)];
-        if let Some(block) = code.get() {
-            return Ok(block);
+    pub(super) fn code(&self, options: CodeOptions) -> Run<Cow<'_, Arc<Block>>> {
+        let compile = || self.image.compile(options, Owner::Query, |compiler| compiler.query(&self.query));
+        let first = match self.code.get() {
+            Some(first) => first,
+            None => compile().map(|block| self.code.get_or_init(|| block))?,
+        };
+        if first.options == options {
+            return Ok(Cow::Borrowed(first));
         }
-        let block = self.image.compile(options, |compiler| compiler.query(&self.query))?;
-        Ok(code.get_or_init(|| block))
+        let mut others = self.other_code.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = others.iter().find(|block| block.options == options) {
+            return Ok(Cow::Owned(known.clone()));
+        }
+        let block = compile()?;
+        others.push(block.clone());
+        Ok(Cow::Owned(block))
     }
 }
 

@@ -3,7 +3,8 @@
 use std::io;
 
 use super::Machine;
-use super::observe::Activity;
+use super::collect::collect;
+use super::observe::{self, Activity};
 use super::stacks::{Alternative, Frame};
 use crate::heap::arena::{Arena, Cells, Pointer};
 use crate::ir::Limit;
@@ -30,8 +31,6 @@ pub(super) struct Memory {
     pub trail: Pointer,
     pub frames: Pointer,
     pub alternatives: Pointer,
-    pub frame_ceiling: Frame,
-    pub alternative_ceiling: Alternative,
     /// How many words each arena can hold, and so the highest limit.
     pub capacity: usize,
     /// The limit of the query, in words.
@@ -41,6 +40,7 @@ pub(super) struct Memory {
     nursery: usize,
     /// The most words in use at any poll of the query.
     pub peak: usize,
+    pub collections: u64,
     /// Large pages have been asked for.
     has_grown: bool,
 }
@@ -72,13 +72,12 @@ impl Memory {
             trail: trail.place(0),
             frames: frames.place(0),
             alternatives: alternatives.place(0),
-            frame_ceiling: Frame(frames.place(words)),
-            alternative_ceiling: Alternative(alternatives.place(words)),
             capacity: words,
             limit: words,
             threshold: 0,
             nursery: 0,
             peak: 0,
+            collections: 0,
             has_grown: false,
         };
         Ok((memory, cells))
@@ -90,10 +89,8 @@ impl Memory {
             self.arenas.iter_mut().for_each(|arena| arena.release(NURSERY_WORDS));
         }
         self.limit = limit.map_or(self.capacity, |bytes| (bytes / 8).clamp(MIN_WORDS, self.capacity));
-        self.frame_ceiling = Frame(self.frames.up(self.limit));
-        self.alternative_ceiling = Alternative(self.alternatives.up(self.limit));
         self.nursery = FIRST_NURSERY_WORDS;
-        (self.threshold, self.peak) = (self.nursery.min(self.limit / 2), 0);
+        (self.threshold, self.peak, self.collections) = (self.nursery.min(self.limit / 2), 0, 0);
     }
 
     /// Sets the threshold, given what has survived a collection.
@@ -129,17 +126,15 @@ impl Usage {
 }
 
 impl Machine {
-    /// The height of the frames that the goals or an alternative still need.
-    pub(super) fn frame_words(&self) -> usize {
-        self.frame.max(self.newest.protected()).0.words_above(self.memory.frames)
-    }
-
     pub(super) fn usage(&mut self) -> Usage {
-        let outside = (self.heap.budget.take_stock() + self.hypotheses.bytes()) / 8;
+        let outside =
+            (self.heap.budget.take_stock() + self.features().iter().map(|it| it.bytes()).sum::<usize>()) / 8;
         let usage = Usage {
             cells: self.heap.top.index(),
             trail: self.heap.trail_top.words_above(self.memory.trail),
-            fixed: self.frame_words() + self.newest.0.words_above(self.memory.alternatives) + outside,
+            fixed: self.control.frame_words()
+                + self.control.newest.0.words_above(self.memory.alternatives)
+                + outside,
         };
         self.memory.peak = self.memory.peak.max(usage.total());
         usage
@@ -152,9 +147,10 @@ impl Machine {
             || usage.total() > limit
             || self.heap.objects.made_since_collection > NURSERY_OBJECTS;
         if is_due || self.collects_eagerly || std::mem::take(&mut self.is_collection_requested) {
-            self.turn_to(Activity::Collector);
-            self.collect(live);
-            self.turn_to(Activity::Program);
+            self.memory.collections += 1;
+            observe::turn_to(self, Activity::Collector);
+            collect(self, live);
+            observe::turn_to(self, Activity::Program);
             usage = self.usage();
             // So near the limit, collections would follow each other with no work in between.
             if usage.total() > limit - limit / 16 {
@@ -169,9 +165,11 @@ impl Machine {
         Ok(())
     }
 
-    /// Gives the heap and the trail what the limit leaves, until the next poll.
+    /// Gives each arena what the limit leaves it, until the next poll.
     pub(super) fn set_ceilings(&mut self, usage: Usage) {
         let memory = &self.memory;
+        self.control.frame_ceiling = Frame(memory.frames.up(memory.limit));
+        self.control.alternative_ceiling = Alternative(memory.alternatives.up(memory.limit));
         self.heap.ceiling = memory.limit.saturating_sub(usage.trail + usage.fixed);
         // Unbinding entries, at most one for each heap cell, fit in the rest of the trail's arena.
         self.heap.trail_ceiling = memory.trail.up(usage.trail.min(memory.limit) + memory.capacity / 4);

@@ -5,98 +5,96 @@
 //! | goals, a list with shared tails   | `continuation` and a chain of frames (`stacks`)  |
 //! | alternatives, likewise            | a stack whose top is `newest` (`stacks`)         |
 //! | a cut carries the alternatives    | a barrier: a position in that stack (`control`)  |
-//! | a substitution in each alternative| its heap top and trail top (`terms::store`)      |
+//! | a substitution in each alternative| its heap top and trail top (`heap::store`)       |
 //! | backchaining tries every head     | `compile::select` picks, and tries on demand     |
 //!
 //! Read it in this order:
 //!
-//! 1. `cell` is the machine word, and `terms` everything that is done to terms in the heap.
-//! 2. `stacks` lays out the goals and the alternatives, and `control` pushes, restores and cuts.
-//! 3. `threaded` runs the instructions. `image` holds the code that solvers share, and `procedures`
-//!    one solver's way into it.
+//! 1. `stacks` lays out the goals and the alternatives, and `control` pushes, restores and cuts.
+//! 2. `instructions` has the full meaning of each instruction. A back end runs the common cases
+//!    itself, and calls those for the rest.
+//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, and `procedures`
+//!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
-//!    and `collect`; `stop` and `error` say why it ended early.
-//! 5. `hypotheses`, `constraints`, `throw`, `native` and `observe` each add a feature, which costs
-//!    nothing where it is not used.
+//!    and `collect`; `error` says why it ended early.
+//! 5. `hypotheses`, `constraints`, `searches`, `throw` and `observe` each add a feature, which costs
+//!    nothing where it is not used. Those with state outside the heap are a `feature`.
 
+pub mod block;
 mod collect;
 mod constraints;
-mod control;
+pub mod control;
 mod error;
 mod evaluate;
+mod feature;
+pub mod goals;
 mod hypotheses;
 mod image;
-mod interpret;
+pub mod instructions;
 mod keys;
+pub mod link;
 mod memory;
 mod native;
 pub mod observe;
 mod poll;
-mod procedures;
+pub mod procedures;
 mod query;
-mod stacks;
-mod threaded;
+pub mod registers;
+mod searches;
+pub mod stacks;
 mod throw;
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
-
+pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};
-pub use image::{Image, PreparedQuery};
+pub use image::{Backends, Image, PreparedQuery};
 pub use memory::DEFAULT_MEMORY;
 pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 
-use crate::heap::{Cell, Detached, Heap, Stop};
-use crate::ir::Functor;
-use crate::ir::arith::Function;
+use crate::code::Reg;
+use crate::heap::{Cell, Detached, Heap, Run, Stop};
+use block::{Address, Block, ProcedureId};
+use feature::Feature;
 
-/// One solver: the arenas, and the state of the query that runs in them. Native predicates receive
-/// it, and reach the operations on terms through it.
+/// One solver: the arenas, and the state of the query that runs in them. Native predicates receive it.
 pub struct Machine {
+    // While a back end runs, it keeps the heap's top, the frame and the fuel to itself.
     pub heap: Heap,
-    // While threaded code runs, these three and the heap's top live in the processor's registers.
-    ip: threaded::Ip,
-    frame: stacks::Frame,
-    /// Calls left before the next poll.
-    fuel: i64,
-    /// Where the running rule returns, unless its frame holds that.
-    continuation: threaded::Ip,
-    /// The top of the alternatives.
-    newest: stacks::Alternative,
-    /// The procedure that a call was about to enter when it took the slow path.
-    callee: image::ProcedureId,
-    procedures: procedures::Procedures,
-    memory: memory::Memory,
-    counters: query::Counters,
-    registers: threaded::Registers,
+    pub control: control::Control,
+    pub fuel: poll::Fuel,
+    pub registers: registers::Registers,
+    pub procedures: procedures::Procedures,
+    /// Where a back end starts, and where it has left off.
+    pub next: Address,
+    pub outcome: Outcome,
 
+    memory: memory::Memory,
     image: Arc<Image>,
+    /// The procedure that a call was about to enter when it had to wait for a poll.
+    callee: ProcedureId,
     /// The code of the last few queries, so that taking turns among them touches no shared count.
-    query_code: VecDeque<Arc<threaded::Block>>,
+    query_code: VecDeque<Arc<Block>>,
     progress: query::Progress,
-    /// Why threaded code returned [`threaded::Outcome::Stopped`].
-    stop: Option<Box<Stop>>,
     /// The step limit stopped the query at a poll, which can be repeated.
     is_resumable: bool,
     is_collection_requested: bool,
-    /// The error's place when that is not `ip`, such as the call at which a poll stopped the query.
-    interrupted_call: Option<threaded::Ip>,
+    /// The error's place when that is not `next`, such as the call at which a poll stopped the query.
+    blamed: Option<Address>,
     /// Scratch space of `Write`.
-    checked: Vec<(threaded::Register, Cell)>,
+    checked: Vec<(Reg, Cell)>,
     /// On its way from a `throw` to a `catch`.
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
-    /// By procedure.
-    strategies: Vec<hypotheses::Strategy>,
-    /// The natives that have more answers, oldest first.
-    searches: Vec<threaded::OpenSearch>,
-    /// Remembers which functors are arithmetic.
-    functions: HashMap<Functor, Option<Function>>,
+    searches: searches::Searches,
+    functions: evaluate::Functions,
 
+    /// What runs the queries that start from now on.
+    pub backend: Backend,
     /// Collects at every call, to expose faults of the collector.
     pub collects_eagerly: bool,
     pub world: World,
@@ -106,8 +104,57 @@ pub struct Machine {
     pub query_state: States,
 }
 
+/// Why a back end has come back.
+pub enum Outcome {
+    /// For a reason of its own. The machine goes on at `next`.
+    Unfinished,
+    /// After a poll. Likewise, and `next` is a fair sample of where calls go.
+    Polled,
+    /// The query has an answer.
+    Succeeded,
+    /// It has no more.
+    Exhausted,
+    Stopped(Box<Stop>),
+    /// A panic cannot unwind through native code, so it is carried past it.
+    Panicked(Box<Box<dyn Any + Send>>),
+}
+
 impl Machine {
     pub fn image(&self) -> &Arc<Image> {
         &self.image
+    }
+
+    /// The alternatives as they are now, for a later cut to keep.
+    pub fn barrier(&self) -> Cell {
+        self.control.barrier()
+    }
+
+    /// Cuts back to a [`Self::barrier`].
+    pub fn cut(&mut self, barrier: Cell) -> Run<()> {
+        self.control.cut_checked(&mut self.heap, barrier)
+    }
+
+    /// Drops the newest alternative if `barrier` was taken when it was the newest.
+    pub fn pop_if_newest(&mut self, barrier: Cell) {
+        if self.heap.follow(barrier) == self.barrier() {
+            self.control.pop_alternative(&mut self.heap);
+        }
+    }
+
+    /// Collects at the next call.
+    pub fn request_collection(&mut self) {
+        self.is_collection_requested = true;
+        self.fuel.give_back();
+    }
+
+    #[inline(always)]
+    fn features(&mut self) -> [&mut dyn Feature; 2] {
+        [&mut self.hypotheses, &mut self.searches]
+    }
+
+    #[inline]
+    fn catch_up(&mut self) {
+        self.hypotheses.catch_up(&self.heap, self.control.newest);
+        self.searches.catch_up(&self.heap, self.control.newest);
     }
 }

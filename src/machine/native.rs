@@ -7,8 +7,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::Machine;
-use super::observe::Observation;
-use crate::compile::NativeKind;
+use super::observe::{Beacon, Observation};
+use crate::compile::{NativeKind, Watch};
 use crate::heap::{Cell, Fault, Run};
 use crate::ir::{Functor, Symbol};
 
@@ -127,6 +127,18 @@ pub struct World {
     pub has_system_access: bool,
     /// Watches the queries that start from now on.
     pub observation: Option<Box<Observation>>,
+    /// Is told which procedure runs, in the queries that start from now on.
+    pub beacon: Option<Beacon>,
+}
+
+impl World {
+    pub(super) fn watch(&self) -> Watch {
+        match (&self.observation, &self.beacon) {
+            (Some(_), _) => Watch::Everything,
+            (None, Some(_)) => Watch::Procedures,
+            (None, None) => Watch::Nothing,
+        }
+    }
 }
 
 impl Default for World {
@@ -137,6 +149,7 @@ impl Default for World {
             input: Box::new(io::empty()),
             has_system_access: false,
             observation: None,
+            beacon: None,
         }
     }
 }

@@ -4,8 +4,8 @@
 //! perhaps collects, and takes more. The steps of a query are the fuel that it has spent.
 
 use super::Machine;
-use super::image::ProcedureId;
-use super::threaded::Ip;
+use super::block::{Address, ProcedureId};
+use crate::code::Routine;
 use crate::heap::Run;
 use crate::ir::Limit;
 
@@ -20,78 +20,82 @@ const WORDS_PER_CALL: usize = 256;
 /// again. So under many frames the interval shrinks, until it covers about this many of their words.
 const RETURNED_WORDS: usize = 1 << 28;
 
-impl Machine {
-    /// Where to go to call a procedure whose arguments are in the registers. It counts as a step.
-    #[inline]
-    pub(super) fn call(&mut self, id: ProcedureId) -> Ip {
-        self.fuel -= 1;
-        match self.procedures.entries.get(id) {
-            Some(code) if self.fuel >= 0 => code,
-            _ => {
-                self.callee = id;
-                self.image.stubs.enter
-            }
-        }
-    }
+#[derive(Default)]
+pub struct Fuel {
+    /// Calls left before the next poll. It is negative while a call waits for one.
+    pub left: i64,
+    granted: u64,
+}
 
-    /// Runs when the fuel is spent: tests every limit, perhaps collects, and grants more. The first
-    /// `live` registers hold terms. It can be repeated, which is how a stopped query resumes.
-    #[cold]
-    pub(super) fn poll(&mut self, live: usize) -> Run<()> {
-        self.heap.budget.poll(self.heap.top.index())?;
-        self.manage_memory(live)?;
-        self.drop_dead_searches();
-        if !self.refuel() {
-            self.is_resumable = true;
-            return Err(Limit::Steps.into());
-        }
-        Ok(())
-    }
-
-    /// A search can fail for ever without a call, so each retry counts as a step.
-    #[inline]
-    pub(super) fn poll_between_answers(&mut self) -> Run<()> {
-        if self.fuel <= 0 {
-            self.restore();
-            self.fuel -= 1;
-            let polled = self.poll(0);
-            self.fuel += 1;
-            polled?;
-        }
-        self.fuel -= 1;
-        Ok(())
-    }
-
-    /// Tells whether the step limit allowed any fuel.
-    pub(super) fn refuel(&mut self) -> bool {
-        let allowed =
-            self.heap.budget.limits.steps.unwrap_or(u64::MAX).saturating_sub(self.counters.fuel_granted);
-        let more = allowed.min(self.poll_interval() as u64);
-        self.counters.fuel_granted += more;
-        self.fuel += more as i64;
-        self.fuel >= 0
-    }
-
-    fn poll_interval(&self) -> usize {
-        if self.collects_eagerly {
-            return 1;
-        }
-        let for_memory = self.memory.limit / WORDS_PER_CALL;
-        let for_returns = RETURNED_WORDS / self.frame_words().max(1);
-        for_memory.min(for_returns).clamp(1, POLL_INTERVAL)
+impl Fuel {
+    pub fn spent(&self) -> u64 {
+        self.granted - self.left.max(0) as u64
     }
 
     /// Makes the next call poll.
     #[inline]
-    pub(super) fn poll_soon(&mut self) {
-        let unspent = self.fuel.max(0);
-        self.counters.fuel_granted -= unspent as u64;
-        self.fuel -= unspent;
+    pub fn give_back(&mut self) {
+        let unspent = self.left.max(0);
+        self.granted -= unspent as u64;
+        self.left -= unspent;
     }
+}
 
-    /// Collects at the next call.
-    pub fn request_collection(&mut self) {
-        self.is_collection_requested = true;
-        self.poll_soon();
+/// Where to go to call a procedure whose arguments are in the registers. It counts as a step.
+#[inline]
+pub fn call(machine: &mut Machine, callee: ProcedureId) -> Address {
+    machine.fuel.left -= 1;
+    match machine.procedures.entries.get(callee) {
+        Some(code) if machine.fuel.left >= 0 => code,
+        _ => {
+            machine.callee = callee;
+            machine.procedures.routine(Routine::Enter)
+        }
     }
+}
+
+/// Runs when the fuel is spent: tests every limit, perhaps collects, and grants more. The first
+/// `live` registers hold terms. It can be repeated, which is how a stopped query resumes.
+#[cold]
+pub fn poll(machine: &mut Machine, live: usize) -> Run<()> {
+    machine.heap.budget.poll(machine.heap.top.index())?;
+    machine.catch_up();
+    machine.manage_memory(live)?;
+    if !refuel(machine) {
+        machine.is_resumable = true;
+        return Err(Limit::Steps.into());
+    }
+    Ok(())
+}
+
+/// A search can fail for ever without a call, so each retry counts as a step.
+#[inline]
+pub fn poll_between_answers(machine: &mut Machine) -> Run<()> {
+    if machine.fuel.left <= 0 {
+        machine.control.restore(&mut machine.heap);
+        machine.fuel.left -= 1;
+        let polled = poll(machine, 0);
+        machine.fuel.left += 1;
+        polled?;
+    }
+    machine.fuel.left -= 1;
+    Ok(())
+}
+
+/// Tells whether the step limit allowed any fuel.
+pub fn refuel(machine: &mut Machine) -> bool {
+    let allowed = machine.heap.budget.limits.steps.unwrap_or(u64::MAX).saturating_sub(machine.fuel.granted);
+    let more = allowed.min(poll_interval(machine) as u64);
+    machine.fuel.granted += more;
+    machine.fuel.left += more as i64;
+    machine.fuel.left >= 0
+}
+
+fn poll_interval(machine: &Machine) -> usize {
+    if machine.collects_eagerly {
+        return 1;
+    }
+    let for_memory = machine.memory.limit / WORDS_PER_CALL;
+    let for_returns = RETURNED_WORDS / machine.control.frame_words().max(1);
+    for_memory.min(for_returns).clamp(1, POLL_INTERVAL)
 }

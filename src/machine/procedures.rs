@@ -1,127 +1,162 @@
-//! One solver's entry points into the shared code, and the way into a procedure.
+//! One solver's entry points into the shared code.
 
+use std::ptr::NonNull;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::Machine;
-use super::image::{CodeOptions, ProcedureId};
-use super::threaded::{Block, Entries, Ip};
-use crate::code::Procedure;
+use super::Image;
+use super::block::{Address, Block, CodeOptions, ProcedureId};
+use crate::code::{Procedure, Routine};
 use crate::compile::is_connective;
-use crate::heap::{Cell, Charge, Fault, Run};
+use crate::heap::{Cell, Charge, Fault, Heap, Run};
 use crate::ir::{Functor, MAX_ARITY, Symbol};
 
-const CACHED_GOALS: usize = 256;
+pub const CACHED_GOALS: usize = 256;
+
+/// Spreads the goals of one name and several arities over the cache.
+pub const LINES_PER_ARGUMENT: usize = 67;
 
 /// About what the tables and the code of a procedure with no rules take.
-const BYTES_PER_PROCEDURE: usize = 512;
+const BYTES_PER_PROCEDURE: usize = 1024;
 
-/// A program can make up predicates without end, and their code is never freed. So those that a query
-/// meets as terms count against its memory until it ends.
-#[derive(Default)]
-struct NewProcedures(Vec<Charge>);
+/// Where each procedure is entered. It is empty for one that has not been called, or has hypotheses.
+pub struct Entries {
+    /// The start of `table`, for native code to read.
+    pub first: NonNull<Option<Address>>,
+    table: Vec<Option<Address>>,
+}
 
-pub(super) struct Procedures {
+// SAFETY: the pointer is into the vector beside it.
+unsafe impl Send for Entries {}
+
+impl Entries {
+    pub fn set(&mut self, id: ProcedureId, code: Option<Address>) {
+        self.table[id.0 as usize] = code;
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: ProcedureId) -> Option<Address> {
+        self.table[id.0 as usize]
+    }
+}
+
+/// A line of the cache of goals: the header of a functor, and the procedure that solves it.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct CachedGoal {
+    pub header: Cell,
+    pub procedure: ProcedureId,
+}
+
+pub struct Procedures {
     pub options: CodeOptions,
-    /// Where a call jumps. Empty for a procedure that has not been called, or that has hypotheses.
     pub entries: Entries,
+    /// A direct-mapped cache, by functor.
+    pub goals: [CachedGoal; CACHED_GOALS],
     /// The static code of each procedure that has been called.
-    pub blocks: Vec<Option<Arc<Block>>>,
+    blocks: Vec<Option<Arc<Block>>>,
+    routines: Address,
+    _routines: Arc<Block>,
     /// Spares the lock on the image's directory.
     ids: HashMap<Procedure, ProcedureId>,
-    /// A direct-mapped cache, by functor.
-    goals: Box<[(Cell, ProcedureId); CACHED_GOALS]>,
+    /// A program can make up predicates without end, and their code is never freed. So those that a
+    /// query meets as terms count against its memory until it ends.
+    pub new_in_query: Option<Charge>,
 }
 
 impl Procedures {
-    pub fn new(options: CodeOptions) -> Self {
-        let goals = Box::new([(Cell::NIL, ProcedureId(0)); CACHED_GOALS]);
-        Self { options, entries: Entries::default(), blocks: Vec::new(), ids: HashMap::new(), goals }
+    pub fn new(image: &Image, options: CodeOptions) -> Run<Self> {
+        let routines = image.code(image.id(Procedure::Routines), options)?;
+        Ok(Self {
+            options,
+            entries: Entries { first: NonNull::dangling(), table: Vec::new() },
+            goals: [CachedGoal { header: Cell::NIL, procedure: ProcedureId(0) }; CACHED_GOALS],
+            blocks: Vec::new(),
+            routines: routines.start(),
+            _routines: routines,
+            ids: HashMap::new(),
+            new_in_query: None,
+        })
     }
 
-    /// Makes room for the procedures that some code may call, before that code runs.
+    #[inline(always)]
+    pub fn routine(&self, routine: Routine) -> Address {
+        self.routines.skip(routine as usize)
+    }
+
+    /// Code that solves the goals that are woken, and then returns.
+    #[inline(always)]
+    pub fn wake_and_return(&self) -> Address {
+        self.routines.skip(Routine::ALL.len())
+    }
+
+    /// Makes room for the procedures that some code may call. Back ends read the entries without a
+    /// check, so this comes before that code runs.
     #[inline]
     pub fn cover(&mut self, id_bound: usize) {
         if id_bound > self.blocks.len() {
-            self.entries.grow(id_bound);
             self.blocks.resize(id_bound, None);
+            self.entries.table.resize(id_bound, None);
+            self.entries.first = NonNull::new(self.entries.table.as_mut_ptr()).unwrap_or(NonNull::dangling());
         }
     }
 
-    /// What [`Machine::goal_entry`] gave for the functor in this header, if that was recent.
+    pub fn id_of(&mut self, image: &Image, heap: &Heap, procedure: Procedure) -> ProcedureId {
+        let id = *self.ids.entry(procedure).or_insert_with(|| {
+            self.new_in_query.get_or_insert_with(|| heap.charge(0)).add(BYTES_PER_PROCEDURE);
+            image.id(procedure)
+        });
+        self.cover(id.0 as usize + 1);
+        id
+    }
+
+    /// What [`Self::goal`] gave for the functor in this header, if that was recent.
     #[inline(always)]
     pub fn cached_goal(&self, header: Cell) -> Option<ProcedureId> {
-        let (cached, entry) = self.goals[Self::line(header)];
-        (cached == header).then_some(entry)
+        let line = self.goals[Self::line(header)];
+        (line.header == header).then_some(line.procedure)
     }
 
     #[inline(always)]
     fn line(header: Cell) -> usize {
-        (header.payload() as usize + header.arity() * 67) % CACHED_GOALS
-    }
-}
-
-impl Machine {
-    pub(super) fn id_of(&mut self, procedure: Procedure) -> ProcedureId {
-        let id = *self.procedures.ids.entry(procedure).or_insert_with(|| {
-            self.query_state.get::<NewProcedures>().0.push(self.heap.charge(BYTES_PER_PROCEDURE));
-            self.image.id(procedure)
-        });
-        self.procedures.cover(id.0 as usize + 1);
-        id
+        (header.payload() as usize + header.arity() * LINES_PER_ARGUMENT) % CACHED_GOALS
     }
 
     /// The procedure that solves goals with this functor when they are met as terms.
-    pub(super) fn goal_entry(&mut self, functor: Functor) -> Run<ProcedureId> {
+    #[inline]
+    pub fn goal(&mut self, image: &Image, heap: &Heap, functor: Functor) -> Run<ProcedureId> {
         if functor.arity as usize > MAX_ARITY {
             return Err(Fault::TooLarge("the number of a goal's arguments").into());
         }
         let header = Cell::header(functor);
-        if let Some(entry) = self.procedures.cached_goal(header) {
-            return Ok(entry);
+        if let Some(id) = self.cached_goal(header) {
+            return Ok(id);
         }
-        let takes_barrier = is_connective(self.heap.dialect, functor);
-        let id = self.id_of(if takes_barrier {
-            Procedure::Connective(functor)
-        } else {
-            Procedure::Predicate(functor)
-        });
+        let takes_barrier = is_connective(heap.dialect, functor);
+        let kind = if takes_barrier { Procedure::Connective } else { Procedure::Predicate };
+        let procedure = self.id_of(image, heap, kind(functor));
         // Prolog's `;` must be looked into each time, for an arrow on its left.
         if !(takes_barrier && functor.name == Symbol::OR) {
-            self.procedures.goals[Procedures::line(header)] = (header, id);
+            self.goals[Self::line(header)] = CachedGoal { header, procedure };
         }
-        Ok(id)
-    }
-
-    /// Where to go to run a procedure whose arguments are in the registers.
-    #[inline]
-    pub(super) fn enter(&mut self, id: ProcedureId) -> Run<Ip> {
-        if self.procedures.options.is_observed {
-            return self.enter_observed(id);
-        }
-        if self.hypotheses.has_seen(id) {
-            return self.consult_hypotheses(id);
-        }
-        let code = self.static_code(id)?;
-        self.procedures.entries.set(id, Some(code));
-        Ok(code)
+        Ok(procedure)
     }
 
     /// The code of the rules that the program has for a procedure, whatever its hypotheses.
     #[inline]
-    pub(super) fn static_code(&mut self, id: ProcedureId) -> Run<Ip> {
-        match &self.procedures.blocks[id.0 as usize] {
+    pub fn static_code(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<Address> {
+        match &self.blocks[id.0 as usize] {
             Some(block) => Ok(block.start()),
-            None => self.fetch_code(id),
+            None => self.fetch_code(image, heap, id),
         }
     }
 
     #[cold]
-    fn fetch_code(&mut self, id: ProcedureId) -> Run<Ip> {
-        self.heap.budget.check_time()?;
-        let block = self.image.code(id, self.procedures.options)?;
-        self.procedures.cover(block.id_bound);
-        Ok(self.procedures.blocks[id.0 as usize].insert(block).start())
+    fn fetch_code(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<Address> {
+        heap.budget.check_time()?;
+        let block = image.code(id, self.options)?;
+        self.cover(block.id_bound);
+        Ok(self.blocks[id.0 as usize].insert(block).start())
     }
 }

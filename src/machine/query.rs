@@ -4,26 +4,20 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
-use super::hypotheses::Hypotheses;
-use super::image::{CodeOptions, ProcedureId};
+use super::block::{Address, Backend, CodeOptions, ProcedureId};
+use super::control::Control;
 use super::memory::Memory;
+use super::poll::{Fuel, refuel};
 use super::procedures::Procedures;
-use super::stacks::{Alternative, Frame};
-use super::threaded::{Outcome, Registers};
-use super::{Image, Machine, PreparedQuery, RunError, States, World};
+use super::registers::Registers;
+use super::{Image, Machine, Outcome, PreparedQuery, RunError, States, World, observe};
+use crate::code::Routine;
+use crate::compile::Watch;
 use crate::heap::{Cell, Heap, Root, Run};
 use crate::ir::{Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Counters {
-    pub fuel_granted: u64,
-    pub alternatives_made: u64,
-    pub alternatives_retried: u64,
-    pub collections: u64,
-}
 
 /// What a query has cost so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,7 +43,7 @@ pub struct Statistics {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Progress {
-    /// The machine goes on at `ip`.
+    /// The machine goes on at its next operation.
     Ready,
     /// It goes on by failing.
     Answered,
@@ -62,31 +56,30 @@ impl Machine {
         let (memory, cells) = Memory::reserve(memory)?;
         let mut heap = Heap::new(cells, memory.trail, image.program.symbols.clone(), image.program.dialect);
         heap.delays_outside_pattern = image.delays_outside_pattern;
+        let procedures = Procedures::new(&image, CodeOptions::default())
+            .unwrap_or_else(|_| unreachable!("the routines are too few to be refused"));
         let mut machine = Box::new(Self {
+            control: empty_stacks(&heap, &memory, &procedures),
             heap,
-            ip: image.stubs.exhausted,
-            frame: Frame(memory.frames),
-            fuel: 0,
-            continuation: image.stubs.succeeded,
-            newest: Alternative(memory.alternatives),
-            callee: ProcedureId(0),
-            procedures: Procedures::new(CodeOptions::default()),
-            memory,
-            counters: Counters::default(),
+            fuel: Fuel::default(),
             registers: Registers::new(),
+            next: procedures.routine(Routine::Exhausted),
+            outcome: Outcome::Unfinished,
+            callee: ProcedureId(0),
+            procedures,
+            memory,
             image,
             query_code: VecDeque::new(),
             progress: Progress::Finished,
-            stop: None,
             is_resumable: false,
             is_collection_requested: false,
-            interrupted_call: None,
+            blamed: None,
             checked: Vec::new(),
             ball: None,
-            hypotheses: Hypotheses::default(),
-            strategies: Vec::new(),
-            searches: Vec::new(),
-            functions: hashbrown::HashMap::new(),
+            hypotheses: Default::default(),
+            searches: Default::default(),
+            functions: Default::default(),
+            backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
             solver_state: States::default(),
@@ -105,13 +98,10 @@ impl Machine {
         self.heap.clear(self.memory.trail);
         self.heap.budget.start(limits);
         self.memory.start(limits.memory);
-        (self.frame, self.continuation) = (Frame(self.memory.frames), self.image.stubs.succeeded);
-        self.newest =
-            Alternative::first(self.memory.alternatives, self.image.stubs.exhausted, self.snapshot());
-        (self.counters, self.fuel, self.progress) = (Counters::default(), 0, Progress::Finished);
-        (self.ball, self.is_resumable) = (None, false);
-        self.hypotheses.synchronise(&self.heap);
-        self.searches.clear();
+        self.control = empty_stacks(&self.heap, &self.memory, &self.procedures);
+        (self.fuel, self.progress) = (Fuel::default(), Progress::Finished);
+        (self.ball, self.is_resumable, self.procedures.new_in_query) = (None, false, None);
+        self.catch_up();
         self.query_state.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
@@ -120,25 +110,28 @@ impl Machine {
     /// Forgets the last query and readies this one, whose program must be the machine's own or an
     /// extension of it. Its variables can be bound before the first [`Self::next_answer`].
     pub fn start(&mut self, query: &PreparedQuery, limits: &Limits) -> Run<()> {
-        let options = CodeOptions { is_observed: self.world.observation.is_some(), ..query.options };
+        let watch = self.world.watch();
+        // An observed run is nearly all slow paths, which native code does not shorten.
+        let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
+        let options = CodeOptions { wakes: query.wakes, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
-            (self.image, self.procedures) = (query.image.clone(), Procedures::new(options));
-            self.hypotheses = Hypotheses::default();
+            (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
+            self.hypotheses = Default::default();
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
-        if options.is_observed {
-            self.observe_start(&query.query.sources)?;
+        if watch == Watch::Everything {
+            observe::start(self, &query.query.sources)?;
         }
         let code = query.code(options)?;
         self.procedures.cover(code.id_bound);
-        if !self.query_code.iter().any(|recent| Arc::ptr_eq(recent, code)) {
+        if !self.query_code.iter().any(|recent| Arc::ptr_eq(recent, &code)) {
             self.query_code.truncate(RECENT_QUERIES - 1);
-            self.query_code.push_front(code.clone());
+            self.query_code.push_front(Arc::clone(&code));
         }
-        self.registers.all()[0] = self.make_query_variables(query.query.variables.len())?;
-        self.refuel();
-        (self.ip, self.progress) = (code.start(), Progress::Ready);
+        self.registers.0[0] = self.make_query_variables(query.query.variables.len())?;
+        refuel(self);
+        (self.next, self.progress) = (code.start(), Progress::Ready);
         Ok(())
     }
 
@@ -162,27 +155,33 @@ impl Machine {
     pub fn next_answer(&mut self) -> Result<bool, RunError> {
         match std::mem::replace(&mut self.progress, Progress::Finished) {
             Progress::Ready => {}
-            Progress::Answered => self.ip = self.newest.code(),
+            Progress::Answered => self.next = self.control.fail(),
             Progress::Finished => return Ok(false),
         }
         loop {
-            let outcome = if self.procedures.options.is_observed { self.run_observed() } else { self.run() };
-            match outcome {
-                Outcome::Continue => {}
+            match observe::around(self, Self::run) {
+                Outcome::Unfinished | Outcome::Polled => {}
                 Outcome::Exhausted => return Ok(false),
                 Outcome::Succeeded => {
                     self.progress = Progress::Answered;
                     return Ok(true);
                 }
-                Outcome::Stopped => match self.stop.take().map_or(Ok(self.ip), |stop| self.throw(*stop)) {
-                    Ok(handler) => self.ip = handler,
-                    Err(stop) => {
-                        let at = self.interrupted_call.take().unwrap_or(self.ip);
-                        return Err(self.report(*stop, at));
-                    }
-                },
+                Outcome::Stopped(stop) => {
+                    let at = self.blamed.take().unwrap_or(self.next);
+                    self.next = self.throw(*stop).map_err(|stop| self.report(*stop, at))?;
+                }
+                Outcome::Panicked(payload) => std::panic::resume_unwind(*payload),
             }
         }
+    }
+
+    /// Lets the back end run until it comes back, and tells why it has.
+    #[inline]
+    fn run(&mut self) -> Outcome {
+        let backends = Arc::as_ptr(&self.image.backends);
+        // SAFETY: only `start` replaces the image. Cloning would write a count that threads share.
+        unsafe { &*backends }.run(self);
+        std::mem::replace(&mut self.outcome, Outcome::Unfinished)
     }
 
     /// Lets a query that ran out of steps take `more`, and tells whether it can go on. It cannot
@@ -198,26 +197,31 @@ impl Machine {
 
     /// Whether another answer could follow the last one.
     pub fn has_alternatives(&self) -> bool {
-        self.newest.previous() != self.newest
+        self.control.newest.previous() != self.control.newest
     }
 
     pub fn statistics(&mut self) -> Statistics {
-        let Counters { alternatives_made, alternatives_retried, collections, .. } = self.counters;
+        let Control { alternatives_made, alternatives_retried, .. } = self.control;
         let memory_in_use = self.usage().total() * 8;
-        let alternatives_left = self.newest.and_older().count() as u64 - 1;
+        let alternatives_left = self.control.newest.and_older().count() as u64 - 1;
         Statistics {
             inferences: self.inferences(),
             alternatives_made,
             alternatives_retried,
             alternatives_cut: alternatives_made.saturating_sub(alternatives_retried + alternatives_left),
             alternatives_left,
-            collections,
+            collections: self.memory.collections,
             peak_memory: self.memory.peak * 8,
             memory_in_use,
         }
     }
 
     pub fn inferences(&self) -> u64 {
-        self.counters.fuel_granted - self.fuel.max(0) as u64
+        self.fuel.spent()
     }
+}
+
+fn empty_stacks(heap: &Heap, memory: &Memory, procedures: &Procedures) -> Control {
+    let ends: [Address; 2] = [Routine::Succeeded, Routine::Exhausted].map(|it| procedures.routine(it));
+    Control::new(heap, [memory.frames, memory.alternatives], ends)
 }

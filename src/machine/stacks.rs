@@ -5,37 +5,48 @@
 //!
 //! The alternatives are a plain stack. A cut carries the alternatives to keep as a position in it,
 //! so a cut costs one store however many it discards.
+//!
+//! Each field has one type, which every read and write here keeps to, and a `Frame` or an
+//! `Alternative` is used only after it has been pushed. Native code keeps the same layout.
 
-use super::threaded::Ip;
+use super::block::Address;
 use crate::heap::arena::Pointer;
 use crate::heap::cell::Cell;
 
 /// The end of a frame: `[.. slot 1, slot 0, continuation, parent]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(super) struct Frame(pub Pointer);
+pub struct Frame(pub Pointer);
 
 impl Frame {
+    /// How many words below the end of a frame these are.
+    pub const PARENT: usize = 1;
+    pub const CONTINUATION: usize = 2;
     pub const HEADER_WORDS: usize = 2;
 
     /// Pushes a frame that returns to `continuation` in this one.
     #[inline(always)]
-    pub fn push(self, newest: Alternative, slots: usize, continuation: Ip) -> Frame {
+    pub fn push(self, newest: Alternative, slots: usize, continuation: Address) -> Frame {
         let frame = Frame(self.max(newest.protected()).0.up(Self::HEADER_WORDS + slots));
-        frame.0.down(1).write(self);
-        frame.0.down(2).write(continuation);
+        // SAFETY: see the top of this file.
+        unsafe {
+            frame.0.down(Self::PARENT).write(self);
+            frame.0.down(Self::CONTINUATION).write(continuation);
+        }
         frame
     }
 
     #[inline(always)]
     pub fn parent(self) -> Frame {
-        self.0.down(1).read()
+        // SAFETY: see the top of this file.
+        unsafe { self.0.down(Self::PARENT).read() }
     }
 
     /// Where the parent goes on.
     #[inline(always)]
-    pub fn continuation(self) -> Ip {
-        self.0.down(2).read()
+    pub fn continuation(self) -> Address {
+        // SAFETY: see the top of this file.
+        unsafe { self.0.down(Self::CONTINUATION).read() }
     }
 
     #[inline(always)]
@@ -47,10 +58,11 @@ impl Frame {
 /// The end of an alternative: its saved cells, then the words named in [`Field`] in reverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
-pub(super) struct Alternative(pub Pointer);
+pub struct Alternative(pub Pointer);
 
+/// How many words below the end of an alternative each field is.
 #[derive(Clone, Copy)]
-enum Field {
+pub enum Field {
     Code = 1,
     Previous,
     HeapTop,
@@ -63,18 +75,18 @@ enum Field {
 /// What backtracking restores, besides registers. The heap top and the trail top together are the
 /// paper's substitution; the heap top also holds the depth.
 #[derive(Clone, Copy)]
-pub(super) struct Snapshot {
+pub struct Snapshot {
     pub heap_top: Cell,
     pub trail_top: Pointer,
     pub frame: Frame,
-    pub continuation: Ip,
+    pub continuation: Address,
 }
 
 impl Alternative {
     pub const HEADER_WORDS: usize = Field::Protected as usize;
 
     /// The alternative at the bottom of an arena, which is its own predecessor.
-    pub fn first(arena: Pointer, code: Ip, snapshot: Snapshot) -> Self {
+    pub fn first(arena: Pointer, code: Address, snapshot: Snapshot) -> Self {
         let first = Self(arena.up(Self::HEADER_WORDS));
         first.fill(first, code, snapshot, snapshot.frame);
         first
@@ -82,21 +94,24 @@ impl Alternative {
 
     /// Pushes an alternative with room for `cells` saved cells, which the caller writes.
     #[inline(always)]
-    pub fn push(self, cells: usize, code: Ip, snapshot: Snapshot) -> Self {
+    pub fn push(self, cells: usize, code: Address, snapshot: Snapshot) -> Self {
         let new = Self(self.0.up(cells + Self::HEADER_WORDS));
         new.fill(self, code, snapshot, snapshot.frame.max(self.protected()));
         new
     }
 
     #[inline(always)]
-    fn fill(self, previous: Self, code: Ip, snapshot: Snapshot, protected: Frame) {
-        self.field(Field::Code).write(code);
-        self.field(Field::Previous).write(previous);
-        self.field(Field::HeapTop).write(snapshot.heap_top);
-        self.field(Field::TrailTop).write(snapshot.trail_top);
-        self.field(Field::Frame).write(snapshot.frame);
-        self.field(Field::Continuation).write(snapshot.continuation);
-        self.field(Field::Protected).write(protected);
+    fn fill(self, previous: Self, code: Address, snapshot: Snapshot, protected: Frame) {
+        // SAFETY: see the top of this file.
+        unsafe {
+            self.field(Field::Code).write(code);
+            self.field(Field::Previous).write(previous);
+            self.field(Field::HeapTop).write(snapshot.heap_top);
+            self.field(Field::TrailTop).write(snapshot.trail_top);
+            self.field(Field::Frame).write(snapshot.frame);
+            self.field(Field::Continuation).write(snapshot.continuation);
+            self.field(Field::Protected).write(protected);
+        }
     }
 
     #[inline(always)]
@@ -106,45 +121,58 @@ impl Alternative {
 
     /// Where a failure goes.
     #[inline(always)]
-    pub fn code(self) -> Ip {
-        self.field(Field::Code).read()
+    pub fn code(self) -> Address {
+        // SAFETY: see the top of this file.
+        unsafe { self.field(Field::Code).read() }
     }
 
     #[inline(always)]
-    pub fn set_code(self, code: Ip) {
-        self.field(Field::Code).write(code);
+    pub fn set_code(self, code: Address) {
+        // SAFETY: see the top of this file.
+        unsafe {
+            self.field(Field::Code).write(code);
+        }
     }
 
     #[inline(always)]
     pub fn previous(self) -> Self {
-        self.field(Field::Previous).read()
+        // SAFETY: see the top of this file.
+        unsafe { self.field(Field::Previous).read() }
     }
 
     #[inline(always)]
     pub fn heap_top(self) -> Cell {
-        self.field(Field::HeapTop).read()
+        // SAFETY: see the top of this file.
+        unsafe { self.field(Field::HeapTop).read() }
     }
 
     #[inline(always)]
     pub fn snapshot(self) -> Snapshot {
-        Snapshot {
-            heap_top: self.heap_top(),
-            trail_top: self.field(Field::TrailTop).read(),
-            frame: self.field(Field::Frame).read(),
-            continuation: self.field(Field::Continuation).read(),
+        // SAFETY: see the top of this file.
+        unsafe {
+            Snapshot {
+                heap_top: self.heap_top(),
+                trail_top: self.field(Field::TrailTop).read(),
+                frame: self.field(Field::Frame).read(),
+                continuation: self.field(Field::Continuation).read(),
+            }
         }
     }
 
     /// Follows a collection.
     pub fn set_tops(self, heap_top: Cell, trail_top: Pointer) {
-        self.field(Field::HeapTop).write(heap_top);
-        self.field(Field::TrailTop).write(trail_top);
+        // SAFETY: see the top of this file.
+        unsafe {
+            self.field(Field::HeapTop).write(heap_top);
+            self.field(Field::TrailTop).write(trail_top);
+        }
     }
 
     /// The highest frame that this alternative or an older one needs.
     #[inline(always)]
     pub fn protected(self) -> Frame {
-        self.field(Field::Protected).read()
+        // SAFETY: see the top of this file.
+        unsafe { self.field(Field::Protected).read() }
     }
 
     #[inline(always)]

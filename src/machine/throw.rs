@@ -2,7 +2,7 @@
 //! is on [`Root::Catcher`], and then a failure. The code of that alternative takes the ball.
 
 use super::Machine;
-use super::threaded::Ip;
+use super::block::Address;
 use crate::heap::{Detached, Root, Run, Stop};
 
 impl Machine {
@@ -17,7 +17,7 @@ impl Machine {
     }
 
     /// Sends an error to the innermost active `catch`, or gives it back if there is none for it.
-    pub(super) fn throw(&mut self, stop: Stop) -> Run<Ip> {
+    pub(super) fn throw(&mut self, stop: Stop) -> Run<Address> {
         let catcher = self.heap.root(Root::Catcher);
         let to_ball = self.image.natives.ball;
         self.heap.drop_scratch();
@@ -30,7 +30,7 @@ impl Machine {
             }
             (uncaught, _) => return Err(Box::new(uncaught)),
         });
-        self.cut(catcher)?;
-        Ok(self.newest.code())
+        self.control.cut_checked(&mut self.heap, catcher)?;
+        Ok(self.control.fail())
     }
 }

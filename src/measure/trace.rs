@@ -146,7 +146,7 @@ impl Listener for Tracer {
         if !self.is_chosen(&machine.heap.symbols, call.predicate) {
             return Ok(Traced { depth: caller.depth, place, ..Traced::default() });
         }
-        let (depth, goal) = (caller.depth + 1, machine.goal_of(call)?);
+        let (depth, goal) = (caller.depth + 1, call.goal(machine)?);
         unwind_to(machine, caller.depth)?;
         // A new link in the chain that `unwind_to` reads.
         let parts = [Cell::small(depth as i64), goal, machine.heap.root(Root::Traced)];

@@ -1,34 +1,67 @@
-//! The machine against both semantics, with its collector at rest and under stress.
+//! The machine against both semantics: on each back end, with its collector at rest and under stress.
 
 use super::patterns::Problem;
 use super::sample::Sample;
 use super::{Family, generate, load, seeds};
-use crate::{Dialect, Engine, Limits, Query, Solver, Verification};
+use crate::{Answer, Backend, Capture, Dialect, Engine, Limits, Query, Solver, Verification};
 
 const MOST_ANSWERS: u64 = 40;
 const MOST_CALLS: u64 = 3000;
 
-/// One solver at rest and one under stress. They are reused, as a host would reuse them.
-struct Solvers([Solver; 2]);
+/// The back ends to try. `LOPPER_BACKEND` names one alone.
+fn backends() -> Vec<Backend> {
+    let chosen = std::env::var("LOPPER_BACKEND").ok();
+    let is_chosen =
+        |it: &Backend| chosen.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&format!("{it:?}")));
+    let backends =
+        Vec::from_iter([Backend::Native, Backend::Threaded, Backend::Plain].into_iter().filter(is_chosen));
+    assert!(!backends.is_empty(), "there is no back end {chosen:?}");
+    backends
+}
+
+/// For each back end, one solver at rest and one under stress. They are reused, as a host would reuse them.
+struct Solvers(Vec<(Backend, [Solver; 2])>);
 
 impl Solvers {
     fn new(dialect: Dialect) -> Self {
         let library = load(dialect, "", "true").unwrap();
         let limits = Limits { steps: Some(MOST_CALLS), ..Limits::default() };
-        let solver =
-            |stress| library.program().solver().with_limits(limits.clone()).with_collector_stress(stress);
-        Self([false, true].map(solver))
+        let solver = |backend| library.program().solver().with_limits(limits.clone()).with_backend(backend);
+        let pair =
+            |backend| (backend, [false, true].map(|stress| solver(backend).with_collector_stress(stress)));
+        Self(backends().into_iter().map(pair).collect())
     }
 
-    /// Odd seeds run under stress. `None` if the matter is left open: by a limit, a cyclic term, or a
-    /// problem outside the pattern fragment.
+    /// Verifies the first back end, which the others must then equal. Odd seeds run under stress. `None`
+    /// if the matter is left open: by a limit, a cyclic term, or a problem outside the pattern fragment.
     fn verify(&mut self, seed: u64, query: &Query) -> Option<Verification> {
-        self.0[seed as usize % 2].verify(query, MOST_ANSWERS).ok()
+        let mut verification = self.0[0].1[seed as usize % 2].verify(query, MOST_ANSWERS).ok()?;
+        if self.0.len() > 1 && verification.disagreement.is_none() {
+            let runs = self
+                .0
+                .iter_mut()
+                .map(|(backend, it)| (*backend, transcript(&mut it[seed as usize % 2], query)));
+            let runs = Vec::from_iter(runs);
+            verification.disagreement =
+                runs.iter().any(|run| run.1 != runs[0].1).then(|| format!("{runs:#?}"));
+        }
+        Some(verification)
     }
 
     fn disagreement(&mut self, seed: u64, sample: &Sample) -> Option<String> {
         self.verify(seed, &sample.load().ok()?)?.disagreement
     }
+}
+
+/// What a run prints and answers, and the steps and alternatives that it takes.
+fn transcript(solver: &mut Solver, query: &Query) -> (String, Vec<String>, [u64; 3]) {
+    let output = Capture::default();
+    *solver = std::mem::replace(solver, query.program().solver()).with_output(output.clone());
+    let shown =
+        |answer: crate::Result<Answer>| answer.map_or_else(|error| error.to_string(), |it| it.to_string());
+    let answers = solver.solve(query).take(MOST_ANSWERS as usize).map(shown).collect();
+    let cost = solver.statistics();
+    (output.take(), answers, [cost.inferences, cost.alternatives_made, cost.alternatives_retried])
 }
 
 fn check_family(family: Family, dialect: Dialect) {

@@ -23,7 +23,11 @@ impl Solver {
         load(&mut program, source, Some(&FileResolver::default()), &mut diagnostics);
         assert!(!diagnostics.iter().any(|it| it.is_error()), "{diagnostics:?}");
         let natives = super::natives(&program);
-        let mut machine = Machine::new(Image::new(Arc::new(program), natives, false), MEMORY).unwrap();
+        let mut machine = Machine::new(
+            Image::new(Arc::new(program), natives, Arc::new(crate::backend::Tiers::default()), false),
+            MEMORY,
+        )
+        .unwrap();
         let output = Capture::default();
         machine.world.output = Box::new(output.clone());
         Self { machine, output, steps: 5_000_000 }

@@ -9,38 +9,31 @@ use crate::machine::hypotheses::{AssumedRule, assumed_rules};
 
 const CUT: Cell = Cell::symbol(Symbol::CUT);
 
-impl Suspension {
-    /// Newest first. A goal of a clique has only those for the predicates that its block lists.
-    pub fn context(self, heap: &mut Heap, image: &Image) -> Run<Vec<Cell>> {
-        let clique = match heap.view(self.goal(heap))? {
-            View::App(predicate, _) => {
-                image.rulebook.clique_of(predicate).map(|at| &image.program.cliques[at])
-            }
+/// Newest first. A goal of a clique has only those for the predicates that its block lists.
+pub fn context_of(suspension: Suspension, heap: &mut Heap, image: &Image) -> Run<Vec<Cell>> {
+    let clique = match heap.view(suspension.goal(heap))? {
+        View::App(predicate, _) => image.rulebook.clique_of(predicate).map(|at| &image.program.cliques[at]),
+        _ => None,
+    };
+    let assumed: Vec<_> = assumed_rules(heap, suspension.hypotheses(heap)).collect();
+    let (depth, mut rules) = (heap.depth(), Vec::new());
+    heap.set_depth(suspension.depth(heap))?;
+    for (id, rule) in assumed {
+        heap.tick()?;
+        let predicate = match image.procedure(id) {
+            Procedure::Predicate(predicate) => Some(predicate.name),
             _ => None,
         };
-        let assumed: Vec<_> = assumed_rules(heap, self.hypotheses(heap)).collect();
-        let (depth, mut rules) = (heap.depth(), Vec::new());
-        heap.set_depth(self.depth(heap))?;
-        for (id, rule) in assumed {
-            heap.tick()?;
-            let predicate = match image.procedure(id) {
-                Procedure::Predicate(predicate) => Some(predicate.name),
-                _ => None,
-            };
-            let lists =
-                |clique: &Clique, name| clique.members.contains(&name) || clique.context.contains(&name);
-            if clique.is_none_or(|clique| predicate.is_some_and(|name| lists(clique, name))) {
-                rules.push(match rule {
-                    AssumedRule::Compiled { rule, captured } => compiled(heap, &rule.term, captured)?,
-                    AssumedRule::Interpreted { binders, term } => {
-                        interpreted(heap, predicate, binders, term)?
-                    }
-                });
-            }
+        let lists = |clique: &Clique, name| clique.members.contains(&name) || clique.context.contains(&name);
+        if clique.is_none_or(|clique| predicate.is_some_and(|name| lists(clique, name))) {
+            rules.push(match rule {
+                AssumedRule::Compiled { rule, captured } => compiled(heap, rule.term(), captured)?,
+                AssumedRule::Interpreted { binders, term } => interpreted(heap, predicate, binders, term)?,
+            });
         }
-        heap.set_depth(depth)?;
-        Ok(rules)
     }
+    heap.set_depth(depth)?;
+    Ok(rules)
 }
 
 /// Patterns look for facts, so a fact is given without the cut that it may end in.

@@ -35,7 +35,7 @@ impl Freezer {
         if heap.is_known_ground(term) || heap.is_ground(term)? {
             return Ok(term);
         }
-        heap.rewrite(term, |heap, term| {
+        rewrite(heap, term, |heap, term| {
             let mut term = heap.reduce(term)?;
             if heap.spine(term).0.is_variable() {
                 let [head, arguments] = heap.decompose(term)?;
@@ -64,7 +64,7 @@ impl Ice {
     /// The term with its variables back. `uvar X Args`, with `X` unbound, makes a new one.
     pub fn melt(self, heap: &mut Heap, term: Cell) -> Run<Cell> {
         let is_untouched = |term: Cell| !term.is_pointer() || term.index() < self.0.index();
-        heap.rewrite(term, |heap, term| {
+        rewrite(heap, term, |heap, term| {
             let term = heap.follow(term);
             let term = if is_untouched(term) { term } else { heap.reduce(term)? };
             if is_untouched(term) {
@@ -116,44 +116,42 @@ struct Unfinished {
     summary: Summary,
 }
 
-impl Heap {
-    /// Copies a term from the root down, as `step` directs.
-    fn rewrite(&mut self, mut term: Cell, mut step: impl FnMut(&mut Self, Cell) -> Run<Step>) -> Run<Cell> {
-        let mut above: Vec<Unfinished> = Vec::new();
-        loop {
-            self.tick_holding(size_of_val(&*above))?;
-            let mut done = match step(self, term)? {
-                Step::Enter(compound) if !self.parts(compound).is_empty() => {
-                    let copy = self.copy_top(compound)?;
-                    term = self.cells.get(copy.next);
-                    above.push(copy);
-                    continue;
-                }
-                Step::Enter(done) | Step::Keep(done) => done,
-            };
-            term = loop {
-                let Some(parent) = above.last_mut() else { return Ok(done) };
-                self.cells.set(parent.next, done);
-                (parent.next, parent.summary) = (parent.next + 1, parent.summary.join(done.summary()));
-                if parent.next < parent.end {
-                    break self.cells.get(parent.next);
-                }
-                if parent.term.tag() == tag::LAMBDA {
-                    parent.summary = parent.summary.within(self.open_lambda(parent.term).0);
-                }
-                done = parent.term.with_summary(parent.summary);
-                above.pop();
-            };
-        }
+/// Copies a term from the root down, as `step` directs.
+fn rewrite(heap: &mut Heap, mut term: Cell, mut step: impl FnMut(&mut Heap, Cell) -> Run<Step>) -> Run<Cell> {
+    let mut above: Vec<Unfinished> = Vec::new();
+    loop {
+        heap.tick_holding(size_of_val(&*above))?;
+        let mut done = match step(heap, term)? {
+            Step::Enter(compound) if !heap.parts(compound).is_empty() => {
+                let copy = copy_top(heap, compound)?;
+                term = heap.cells.get(copy.next);
+                above.push(copy);
+                continue;
+            }
+            Step::Enter(done) | Step::Keep(done) => done,
+        };
+        term = loop {
+            let Some(parent) = above.last_mut() else { return Ok(done) };
+            heap.cells.set(parent.next, done);
+            (parent.next, parent.summary) = (parent.next + 1, parent.summary.join(done.summary()));
+            if parent.next < parent.end {
+                break heap.cells.get(parent.next);
+            }
+            if parent.term.tag() == tag::LAMBDA {
+                parent.summary = parent.summary.within(heap.open_lambda(parent.term).0);
+            }
+            done = parent.term.with_summary(parent.summary);
+            above.pop();
+        };
     }
+}
 
-    fn copy_top(&mut self, compound: Cell) -> Run<Unfinished> {
-        let parts = self.parts(compound);
-        let header_words = parts.start() - compound.index();
-        let words = header_words + parts.len();
-        let at = self.allocate(words)?;
-        self.range(compound.index(), words).zip(at..).for_each(|(cell, index)| self.cells.set(index, cell));
-        let term = compound.with_index(at);
-        Ok(Unfinished { term, next: at + header_words, end: at + words, summary: Summary::CLOSED })
-    }
+fn copy_top(heap: &mut Heap, compound: Cell) -> Run<Unfinished> {
+    let parts = heap.parts(compound);
+    let header_words = parts.start() - compound.index();
+    let words = header_words + parts.len();
+    let at = heap.allocate(words)?;
+    heap.range(compound.index(), words).zip(at..).for_each(|(cell, index)| heap.cells.set(index, cell));
+    let term = compound.with_index(at);
+    Ok(Unfinished { term, next: at + header_words, end: at + words, summary: Summary::CLOSED })
 }

@@ -1,6 +1,6 @@
 //! Suspended goals, and the constraint handling rules that rewrite them.
 //!
-//! `store` keeps each suspended goal on a list for each of its keys. Binding a key puts its list on
+//! The heap keeps each suspended goal on a list for each of its keys. Binding a key puts its list on
 //! [`Root::Woken`], and the next `Wake` instruction hands that to `agenda`, which solves the goals.
 //!
 //! A new constraint looks for partners on those same lists (`matching`). Only for a combination
@@ -15,6 +15,7 @@ mod matching;
 mod report;
 mod rulebook;
 
+pub(super) use agenda::{awake, interrupt, next_task, rule_fired, rule_missed};
 pub use report::Suspended;
 pub(super) use rulebook::Rulebook;
 

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use super::context::context_of;
 use crate::heap::suspensions::Suspension;
 use crate::heap::{Cell, Heap, Run};
 use crate::ir::print::{self, ElpiStyle};
@@ -27,7 +28,7 @@ impl Machine {
         let visible: Vec<Suspension> =
             heap.suspensions().iter(heap).take_while(|it| it.is_visible(heap)).collect();
         let export = |suspension: Suspension| {
-            let context = suspension.context(heap, image)?;
+            let context = context_of(suspension, heap, image)?;
             let keys = suspension.keys(heap).collect();
             Ok(Suspended {
                 names: suspension.depth(heap),

@@ -1,19 +1,19 @@
 //! Calling a predicate that may have hypotheses.
 
-use super::AssumedRule;
 use super::index::Cursor;
-use crate::code::Procedure;
+use super::{AssumedRule, Keys};
+use crate::code::{Procedure, Routine};
 use crate::compile::Compiler;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, deref};
 use crate::ir::{Functor, LocalRule, Mode, TermKind};
 use crate::machine::Machine;
-use crate::machine::image::ProcedureId;
-use crate::machine::threaded::Ip;
+use crate::machine::block::{Address, ProcedureId};
+use crate::machine::poll::call;
 
 /// How a procedure's hypotheses are looked up and run, worked out when its first one is assumed.
 #[derive(Debug, Default)]
-pub(in crate::machine) struct Strategy {
+pub(super) struct Strategy {
     modes: Vec<Mode>,
     occurs_check: bool,
     /// The argument by which the hypotheses are indexed.
@@ -58,149 +58,167 @@ impl Strategy {
     }
 }
 
-impl Machine {
-    /// The procedure's strategy. Asking for it sends its calls through its hypotheses from now on.
-    #[inline]
-    pub(in crate::machine) fn strategy(&mut self, id: ProcedureId) -> &Strategy {
-        if !self.hypotheses.has_seen(id) {
-            self.choose_strategy(id);
-        }
-        &self.strategies[id.0 as usize]
+/// The procedure's strategy. Asking for it sends its calls through its hypotheses from now on.
+#[inline]
+pub(super) fn strategy(machine: &mut Machine, id: ProcedureId) -> &Strategy {
+    if !machine.hypotheses.index.has_seen(id) {
+        choose_strategy(machine, id);
     }
+    &machine.hypotheses.strategies[id.0 as usize]
+}
 
-    #[cold]
-    fn choose_strategy(&mut self, id: ProcedureId) {
-        if self.strategies.len() <= id.0 as usize {
-            self.strategies.resize_with(id.0 as usize + 1, Strategy::default);
+#[cold]
+fn choose_strategy(machine: &mut Machine, id: ProcedureId) {
+    if machine.hypotheses.strategies.len() <= id.0 as usize {
+        machine.hypotheses.strategies.resize_with(id.0 as usize + 1, Strategy::default);
+    }
+    machine.hypotheses.strategies[id.0 as usize] = match machine.image.procedure(id) {
+        Procedure::Predicate(predicate) => {
+            machine.image.with_compiler(machine.procedures.options, |compiler| {
+                Strategy::for_predicate(compiler, predicate)
+            })
         }
-        self.strategies[id.0 as usize] = match self.image.procedure(id) {
-            Procedure::Predicate(predicate) => {
-                self.image.with_compiler(self.procedures.options, |compiler| {
-                    Strategy::for_predicate(compiler, predicate)
-                })
-            }
-            named => Strategy::for_name(named.arity()),
+        named => Strategy::for_name(named.arity()),
+    };
+    machine.procedures.entries.set(id, None);
+}
+
+/// Enters a procedure that may have hypotheses.
+#[inline]
+pub fn consult(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
+    let strategy = &machine.hypotheses.strategies[id.0 as usize];
+    let indexed = machine.registers.0[strategy.key_argument];
+    let indexed = if strategy.modes.is_empty() { Cell::NIL } else { machine.heap.reduce(indexed)? };
+    let key = machine.heap.fingerprint_of(indexed)?.filter(|_| !strategy.modes.is_empty());
+    let is_name = indexed.tag() == tag::NAME;
+    let has_static_rules = strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names);
+    machine.hypotheses.index.synchronise(&machine.heap);
+    let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
+    let mut cursor = machine.hypotheses.index.candidates(id, key, could_match_any);
+    if machine.hypotheses.index.is_crowded(cursor)
+        && let goal = Keys::of(&mut machine.heap, indexed)?
+        && goal.detail.is_int()
+    {
+        machine.hypotheses.index.narrow(id, &mut cursor, goal);
+    }
+    try_hypothesis(machine, id, cursor, has_static_rules)
+}
+
+/// Goes on from the alternative that [`try_hypothesis`] left.
+pub fn retry(machine: &mut Machine) -> Run<Address> {
+    let [id, has_static_rules, keyed, undetailed, others] =
+        machine.control.retry(&mut machine.heap, &mut machine.registers.0);
+    machine.control.pop_alternative(&mut machine.heap);
+    machine.hypotheses.index.synchronise(&machine.heap);
+    try_hypothesis(
+        machine,
+        ProcedureId(id.as_int() as u32),
+        Cursor::from_cells([keyed, undetailed, others]),
+        has_static_rules != Cell::ZERO,
+    )
+}
+
+/// Enters the next candidate, with an alternative for the others if there are any.
+#[inline]
+fn try_hypothesis(
+    machine: &mut Machine,
+    id: ProcedureId,
+    mut cursor: Cursor,
+    mut has_static_rules: bool,
+) -> Run<Address> {
+    let Some(rule) = machine.hypotheses.index.take(&machine.heap, &mut cursor) else {
+        return if has_static_rules {
+            machine.procedures.static_code(&machine.image, &machine.heap, id)
+        } else {
+            Ok(machine.control.fail())
         };
-        self.procedures.entries.set(id, None);
+    };
+    let arity = machine.hypotheses.strategies[id.0 as usize].modes.len();
+    let barrier = machine.control.barrier();
+    if (has_static_rules || !cursor.is_empty())
+        && machine.hypotheses.strategies[id.0 as usize].has_several_inputs
+    {
+        has_static_rules &= skip_by_names(machine, id, &mut cursor);
     }
-
-    /// Enters a procedure that may have hypotheses.
-    #[inline]
-    pub(in crate::machine) fn consult_hypotheses(&mut self, id: ProcedureId) -> Run<Ip> {
-        let strategy = &self.strategies[id.0 as usize];
-        let indexed = self.registers.all()[strategy.key_argument];
-        let indexed = if strategy.modes.is_empty() { Cell::NIL } else { self.heap.reduce(indexed)? };
-        let key = self.heap.fingerprint_of(indexed)?.filter(|_| !strategy.modes.is_empty());
-        let is_name = indexed.tag() == tag::NAME;
-        let has_static_rules = strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names);
-        self.hypotheses.synchronise(&self.heap);
-        let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
-        let mut cursor = self.hypotheses.candidates(id, key, could_match_any);
-        if self.hypotheses.is_crowded(cursor)
-            && let goal = self.heap.keys_of(indexed)?
-            && goal.detail.is_int()
-        {
-            self.hypotheses.narrow(id, &mut cursor, goal);
+    if has_static_rules || !cursor.is_empty() {
+        let [keyed, undetailed, others] = cursor.to_cells();
+        let state =
+            [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, undetailed, others];
+        machine.control.push_retry(
+            &mut machine.heap,
+            machine.procedures.routine(Routine::RetryHypotheses),
+            state,
+            &machine.registers.0[..arity],
+        )?;
+    }
+    match rule {
+        AssumedRule::Interpreted { binders, term } => {
+            interpret_hypothesis(machine, id, binders, term, barrier)
         }
-        self.try_hypothesis(id, cursor, has_static_rules)
+        AssumedRule::Compiled { rule, captured } => {
+            let given = &mut machine.registers.0[arity..][..=captured.len()];
+            given.iter_mut().zip(captured).for_each(|(register, value)| *register = value);
+            given[captured.len()] = barrier;
+            Ok(rule.entry())
+        }
     }
+}
 
-    /// Goes on from the alternative that [`Self::try_hypothesis`] left.
-    pub(in crate::machine) fn retry_hypotheses(&mut self) -> Run<Ip> {
-        let [id, has_static_rules, keyed, undetailed, others] = self.restore_arguments();
-        self.pop_alternative();
-        self.hypotheses.synchronise(&self.heap);
-        self.try_hypothesis(
-            ProcedureId(id.as_int() as u32),
-            Cursor::from_cells([keyed, undetailed, others]),
-            has_static_rules != Cell::ZERO,
-        )
-    }
-
-    /// Enters the next candidate, with an alternative for the others if there are any.
-    #[inline]
-    fn try_hypothesis(&mut self, id: ProcedureId, mut cursor: Cursor, mut has_static_rules: bool) -> Run<Ip> {
-        let Some(rule) = self.hypotheses.take(&self.heap, &mut cursor) else {
-            return if has_static_rules { self.static_code(id) } else { Ok(self.newest.code()) };
+/// Moves the cursor past the hypotheses that are about other names than the goal's, and says
+/// whether a static rule might accept those. A function's hypothesis so leaves no alternative.
+#[inline(never)]
+fn skip_by_names(machine: &mut Machine, id: ProcedureId, cursor: &mut Cursor) -> bool {
+    let strategy = &machine.hypotheses.strategies[id.0 as usize];
+    let heap = &machine.heap;
+    let goal = &machine.registers.0[..strategy.modes.len()];
+    let name = |cell| Some(deref(heap.cells, cell)).filter(|cell| cell.tag() == tag::NAME);
+    let names =
+        (0..u64::BITS).zip(goal).fold(0, |set, (at, &cell)| set | u64::from(name(cell).is_some()) << at);
+    for _ in 0..LOOKAHEAD {
+        let mut rest = *cursor;
+        let Some(AssumedRule::Compiled { rule, captured }) = machine.hypotheses.index.take(heap, &mut rest)
+        else {
+            break;
         };
-        let arity = self.strategies[id.0 as usize].modes.len();
-        let barrier = self.barrier();
-        if (has_static_rules || !cursor.is_empty()) && self.strategies[id.0 as usize].has_several_inputs {
-            has_static_rules &= self.skip_by_names(id, &mut cursor);
+        let head = LocalRule::of(rule.term()).map_or(&[][..], |local| local.args);
+        let differs = head.iter().zip(goal).any(|(pattern, &argument)| {
+            let TermKind::Var(number) = pattern.kind else { return false };
+            let names = name(argument).zip(name(captured.at(number as usize)));
+            names.is_some_and(|(given, assumed)| given != assumed)
+        });
+        if !differs {
+            break;
         }
-        if has_static_rules || !cursor.is_empty() {
-            let [keyed, undetailed, others] = cursor.to_cells();
-            let state =
-                [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, undetailed, others];
-            self.push_alternative(self.image.stubs.retry_hypotheses, arity, state)?;
-        }
-        match rule {
-            AssumedRule::Interpreted { binders, term } => {
-                self.interpret_hypothesis(id, binders, term, barrier)
-            }
-            AssumedRule::Compiled { rule, captured } => {
-                let given = &mut self.registers.all()[arity..][..=captured.len()];
-                given.iter_mut().zip(captured).for_each(|(register, value)| *register = value);
-                given[captured.len()] = barrier;
-                Ok(rule.code.start())
-            }
-        }
+        *cursor = rest;
     }
+    strategy.refused_names.iter().any(|refused| refused & names == 0)
+}
 
-    /// Moves the cursor past the hypotheses that are about other names than the goal's, and says
-    /// whether a static rule might accept those. A function's hypothesis so leaves no alternative.
-    #[inline(never)]
-    fn skip_by_names(&mut self, id: ProcedureId, cursor: &mut Cursor) -> bool {
-        let strategy = &self.strategies[id.0 as usize];
-        let heap = &self.heap;
-        let goal = &self.registers.all()[..strategy.modes.len()];
-        let name = |cell| Some(deref(heap.cells, cell)).filter(|cell| cell.tag() == tag::NAME);
-        let names =
-            (0..u64::BITS).zip(goal).fold(0, |set, (at, &cell)| set | u64::from(name(cell).is_some()) << at);
-        for _ in 0..LOOKAHEAD {
-            let mut rest = *cursor;
-            let Some(AssumedRule::Compiled { rule, captured }) = self.hypotheses.take(heap, &mut rest) else {
-                break;
-            };
-            let head = LocalRule::of(&rule.term).map_or(&[][..], |local| local.args);
-            let differs = head.iter().zip(goal).any(|(pattern, &argument)| {
-                let TermKind::Var(number) = pattern.kind else { return false };
-                let names = name(argument).zip(name(captured.at(number as usize)));
-                names.is_some_and(|(given, assumed)| given != assumed)
-            });
-            if !differs {
-                break;
-            }
-            *cursor = rest;
-        }
-        strategy.refused_names.iter().any(|refused| refused & names == 0)
+/// Unifies the goal with the head of a rule that is a term, and then calls its body.
+fn interpret_hypothesis(
+    machine: &mut Machine,
+    id: ProcedureId,
+    binders: usize,
+    mut rule: Cell,
+    barrier: Cell,
+) -> Run<Address> {
+    if binders > 0 {
+        let variables = machine.heap.variables(binders)?;
+        rule = machine.heap.apply(rule, &variables)?;
     }
-
-    /// Unifies the goal with the head of a rule that is a term, and then calls its body.
-    fn interpret_hypothesis(
-        &mut self,
-        id: ProcedureId,
-        binders: usize,
-        mut rule: Cell,
-        barrier: Cell,
-    ) -> Run<Ip> {
-        if binders > 0 {
-            let variables = self.heap.variables(binders)?;
-            rule = self.heap.apply(rule, &variables)?;
+    let rule = machine.heap.reduce(rule)?;
+    let (body, patterns) = machine.heap.parts(rule).split(1);
+    let Strategy { modes, occurs_check, .. } = &machine.hypotheses.strategies[id.0 as usize];
+    for ((pattern, mode), &argument) in patterns.zip(modes).zip(machine.registers.0.iter()) {
+        if !machine.heap.unify_argument(*mode, *occurs_check, argument, pattern)? {
+            return Ok(machine.control.fail());
         }
-        let rule = self.heap.reduce(rule)?;
-        let (body, patterns) = self.heap.parts(rule).split(1);
-        let Strategy { modes, occurs_check, .. } = &self.strategies[id.0 as usize];
-        for ((pattern, mode), &argument) in patterns.zip(modes).zip(self.registers.all().iter()) {
-            if !self.heap.unify_argument(*mode, *occurs_check, argument, pattern)? {
-                return Ok(self.newest.code());
-            }
-        }
-        if body.at(0) == Cell::NIL && !self.procedures.options.wakes {
-            return Ok(self.continuation);
-        }
-        self.registers.all()[..2].copy_from_slice(&[body.at(0), barrier]);
-        let solve = self.id_of(Procedure::Goal { extra: 0, barrier: true });
-        Ok(self.call(solve))
     }
+    if body.at(0) == Cell::NIL && !machine.procedures.options.wakes {
+        return Ok(machine.control.continuation);
+    }
+    machine.registers.0[..2].copy_from_slice(&[body.at(0), barrier]);
+    let solve =
+        machine.procedures.id_of(&machine.image, &machine.heap, Procedure::Goal { extra: 0, barrier: true });
+    Ok(call(machine, solve))
 }

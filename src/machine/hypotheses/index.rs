@@ -11,7 +11,7 @@ use super::{AssumedRule, Keys};
 use crate::heap::cell::{Cell, Summary, tag};
 use crate::heap::{Heap, Root, Run};
 use crate::ir::Symbol;
-use crate::machine::image::ProcedureId;
+use crate::machine::block::ProcedureId;
 
 /// About what a hash table takes for each key, with its spare room.
 const BYTES_PER_KEY: usize = 32;
@@ -42,15 +42,15 @@ fn procedure_of(heap: &Heap, node: Cell) -> ProcedureId {
 }
 
 #[inline]
-fn rule_of<'block>(heap: &Heap, node: Cell) -> AssumedRule<'block> {
+fn rule_of(heap: &Heap, node: Cell) -> AssumedRule {
     AssumedRule::read(heap.parts(node).split(Field::Rule as usize).1)
 }
 
 /// Each rule in the list that starts at a node, with its procedure, newest first.
-pub(in crate::machine) fn assumed_rules<'block>(
+pub(in crate::machine) fn assumed_rules(
     heap: &Heap,
     node: Cell,
-) -> impl Iterator<Item = (ProcedureId, AssumedRule<'block>)> {
+) -> impl Iterator<Item = (ProcedureId, AssumedRule)> {
     let present = |node: Cell| (node != Cell::NIL).then_some(node);
     std::iter::successors(present(node), move |&node| present(field(heap, node, Field::Previous)))
         .map(|node| (procedure_of(heap, node), rule_of(heap, node)))
@@ -121,7 +121,7 @@ impl Cursor {
 
 /// The index.
 #[derive(Debug, Default)]
-pub(in crate::machine) struct Hypotheses {
+pub(super) struct Index {
     entries: Vec<Entry>,
     by_procedure: Vec<Chains>,
     /// Most keys are names, and those need no hashing. The procedures share a name's chain.
@@ -132,7 +132,7 @@ pub(in crate::machine) struct Hypotheses {
     missing: Vec<Cell>,
 }
 
-impl Hypotheses {
+impl Index {
     /// Whether calls of the procedure must look here first.
     #[inline]
     pub fn has_seen(&self, id: ProcedureId) -> bool {
@@ -320,7 +320,7 @@ impl Hypotheses {
 
     /// Advances the cursor, and gives the rule that it passed.
     #[inline]
-    pub(super) fn take<'block>(&self, heap: &Heap, cursor: &mut Cursor) -> Option<AssumedRule<'block>> {
+    pub(super) fn take(&self, heap: &Heap, cursor: &mut Cursor) -> Option<AssumedRule> {
         let position = cursor.keyed.max(cursor.undetailed).max(cursor.others);
         let entry = self.entry(position)?;
         if position == cursor.keyed {
@@ -338,7 +338,7 @@ impl Hypotheses {
     }
 
     /// Follows a collection, before which the index was synchronised.
-    pub fn relocate(&mut self, moved: impl Fn(Cell) -> Cell) {
+    pub fn relocate(&mut self, mut moved: impl FnMut(Cell) -> Cell) {
         self.entries.iter_mut().for_each(|entry| entry.node = moved(entry.node));
     }
 }

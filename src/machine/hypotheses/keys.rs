@@ -31,18 +31,16 @@ impl Keys {
     pub fn without_detail(top: Cell) -> Self {
         Self { top, detail: Cell::from_bits(top.bits() | SPARE_BIT) }
     }
-}
 
-impl Heap {
     /// The keys of a goal's argument or of a rule's pattern.
     #[inline]
-    pub(in crate::machine) fn keys_of(&mut self, term: Cell) -> Run<Keys> {
-        let term = self.reduce(term)?;
-        if term.tag() == tag::NAME { Ok(Keys::atomic(term)) } else { self.keys_of_any(term) }
+    pub fn of(heap: &mut Heap, term: Cell) -> Run<Keys> {
+        let term = heap.reduce(term)?;
+        if term.tag() == tag::NAME { Ok(Keys::atomic(term)) } else { Self::of_any(heap, term) }
     }
 
-    fn keys_of_any(&mut self, term: Cell) -> Run<Keys> {
-        let Some(top) = self.fingerprint_of_pattern(term)? else { return Ok(Keys::NONE) };
+    fn of_any(heap: &mut Heap, term: Cell) -> Run<Keys> {
+        let Some(top) = Self::fingerprint_of_pattern(heap, term)? else { return Ok(Keys::NONE) };
         if !matches!(term.tag(), tag::STRUCT | tag::LIST) {
             return Ok(Keys::atomic(top));
         }
@@ -51,7 +49,7 @@ impl Heap {
         let mut end = 0;
         let mut outer = [(0u32, 0u32); DETAIL_NODES];
         let mut depth = 0;
-        let cells = self.cells;
+        let cells = heap.cells;
         let mut part = term;
         let mut hash = 0u64;
         for _ in 0..DETAIL_NODES {
@@ -62,7 +60,7 @@ impl Heap {
                     (header, part.payload() + 1, header.arity() as u32)
                 }
                 _ if part.is_int() => (part, 0, 0),
-                _ => match self.fingerprint_of_pattern(part)? {
+                _ => match Self::fingerprint_of_pattern(heap, part)? {
                     Some(fingerprint) => (fingerprint, 0, 0),
                     None => return Ok(Keys::without_detail(top)),
                 },
@@ -77,14 +75,14 @@ impl Heap {
                 let Some(above) = depth.checked_sub(1) else { break };
                 ((next, end), depth) = (outer[above], above);
             }
-            (part, next) = (self.reduce(cells.get(next as usize))?, next + 1);
+            (part, next) = (heap.reduce(cells.get(next as usize))?, next + 1);
         }
         Ok(Keys { top, detail: Cell::from_bits(hash | SPARE_BIT | 1) })
     }
 
     #[inline]
-    fn fingerprint_of_pattern(&mut self, term: Cell) -> Run<Option<Cell>> {
-        if is_pattern_only(self.key_cell(term)) { Ok(None) } else { self.fingerprint_of(term) }
+    fn fingerprint_of_pattern(heap: &mut Heap, term: Cell) -> Run<Option<Cell>> {
+        if is_pattern_only(heap.key_cell(term)) { Ok(None) } else { heap.fingerprint_of(term) }
     }
 }
 

@@ -9,34 +9,99 @@ mod consult;
 mod index;
 mod keys;
 
-pub(super) use consult::Strategy;
-pub(super) use index::{Hypotheses, assumed_rules};
-pub(super) use keys::Keys;
+pub(super) use assume::{assume, assume_term};
+pub(super) use consult::{consult, retry};
+pub(super) use index::assumed_rules;
 
-use super::threaded::{Ip, LinkedHypothesis};
-use crate::heap::{Arguments, Cell};
+use super::block::{Address, Operation, ProcedureId};
+use super::feature::Feature;
+use super::link::Link;
+use super::stacks::Alternative;
+use crate::code::Instruction;
+use crate::heap::{Arguments, Cell, Heap};
+use crate::ir::Term;
+use keys::Keys;
+
+#[derive(Debug, Default)]
+pub(super) struct Hypotheses {
+    index: index::Index,
+    /// By procedure.
+    strategies: Vec<consult::Strategy>,
+}
+
+impl Hypotheses {
+    /// Whether calls of the procedure must look here first.
+    #[inline]
+    pub fn has_seen(&self, id: ProcedureId) -> bool {
+        self.index.has_seen(id)
+    }
+}
+
+impl Feature for Hypotheses {
+    #[inline]
+    fn catch_up(&mut self, heap: &Heap, _: Alternative) {
+        self.index.synchronise(heap);
+    }
+
+    fn visit_roots(&mut self, visit: &mut dyn FnMut(Cell) -> Cell) {
+        self.index.relocate(visit);
+    }
+
+    fn bytes(&self) -> usize {
+        self.index.bytes()
+    }
+}
 
 /// The first cell of a rule that is a term. That of a compiled rule is the address of its `Assume`.
 const INTERPRETED: Cell = Cell::NIL;
 
 /// A rule that has been assumed.
 #[derive(Clone, Copy)]
-pub(super) enum AssumedRule<'block> {
+pub(super) enum AssumedRule {
     /// It was written in the program, and `captured` holds the variables that it shares with the
     /// rule around it.
-    Compiled { rule: &'block LinkedHypothesis, captured: Arguments },
+    Compiled { rule: CompiledRule, captured: Arguments },
     /// It was built while running. The term is `:- body arguments..`, under a lambda for each `pi`.
     Interpreted { binders: usize, term: Cell },
 }
 
-impl AssumedRule<'_> {
+impl AssumedRule {
     #[inline(always)]
     fn read(cells: Arguments) -> Self {
         match cells.at(0) {
             INTERPRETED => Self::Interpreted { binders: cells.at(1).as_int() as usize, term: cells.at(2) },
             address => {
-                Self::Compiled { rule: Ip::from_cell(address).hypothesis(), captured: cells.split(1).1 }
+                // SAFETY: `assume` stored it in a node, which no program can reach.
+                let rule = CompiledRule(unsafe { Address::from_cell(address) });
+                Self::Compiled { rule, captured: cells.split(1).1 }
             }
         }
+    }
+}
+
+/// The rule of the `Assume` at this address.
+#[derive(Clone, Copy)]
+pub(super) struct CompiledRule(Address);
+
+impl CompiledRule {
+    #[inline(always)]
+    fn operation(&self) -> &Operation {
+        // SAFETY: the machine has run it, and so keeps the block.
+        unsafe { self.0.operation() }
+    }
+
+    #[inline(always)]
+    fn entry(self) -> Address {
+        let Link::Hypothesis { code, .. } = &self.operation().link else { unreachable!("it is an `Assume`") };
+        code.start()
+    }
+
+    /// The rule as it was written; `Var(n)` is the captured variable `n`.
+    #[inline]
+    pub fn term(&self) -> &Term {
+        let Instruction::Assume { rule, .. } = &self.operation().instruction else {
+            unreachable!("it is one")
+        };
+        &rule.term
     }
 }

@@ -1,0 +1,55 @@
+//! Instructions for what was not compiled: variable goals, and rules that are too large.
+
+use super::calls::enter;
+use crate::code::Reg;
+use crate::heap::{Cell, Fault, Run, View};
+use crate::ir::{Dialect, Functor, Rule, Symbol};
+use crate::machine::Machine;
+use crate::machine::block::Address;
+use crate::machine::goals::{as_body, is_control, load_goal};
+
+/// Enters the goal that follows `extra` more arguments for it in the registers.
+pub fn solve(machine: &mut Machine, extra: usize, has_barrier: bool) -> Run<Address> {
+    let Machine { heap, control, registers, .. } = machine;
+    let barrier = if has_barrier { registers.0[extra + 1] } else { control.barrier() };
+    let head = heap.reduce(registers.0[extra])?;
+    if !head.can_be_applied() {
+        return Err(Fault::Type { expected: "callable", found: head }.into());
+    }
+    let goal = heap.apply(head, &registers.0[..extra])?;
+    let mut goal = if extra > 0 { goal.with_summary(heap.top.summary()) } else { goal };
+    if !has_barrier
+        && heap.dialect == Dialect::Prolog
+        && matches!(heap.view(goal)?, View::App(name, _) if is_control(name))
+    {
+        goal = as_body(heap, goal)?;
+    }
+    let id = load_goal(machine, goal, barrier)?;
+    machine.procedures.entries.get(id).map_or_else(|| enter(machine, id), Ok)
+}
+
+/// Unifies the arguments with the head of a rule that is too large to compile and, if they unify,
+/// builds its body. Its terms are built afresh at each call.
+pub fn interpret(
+    machine: &mut Machine,
+    predicate: Functor,
+    rule: &Rule,
+    arguments: &[Reg],
+) -> Run<Option<Cell>> {
+    let (program, heap) = (&machine.image.program, &mut machine.heap);
+    let variables = heap.variables(rule.variables.len())?;
+    let occurs_check = program.occurs_check(predicate.name);
+    let arguments = machine.registers.each(arguments);
+    for ((pattern, mode), argument) in rule.args.iter().zip(program.modes(predicate)).zip(arguments) {
+        let pattern = heap.instantiate(pattern, &variables, &mut Vec::new())?;
+        if !heap.unify_argument(mode, occurs_check, argument, pattern)? {
+            return Ok(None);
+        }
+    }
+    let mut body = Cell::symbol(Symbol::TRUE);
+    for goal in rule.body.iter().rev() {
+        let goal = heap.instantiate(goal, &variables, &mut Vec::new())?;
+        body = heap.app(Symbol::AND, &[goal, body])?;
+    }
+    Ok(Some(body))
+}

@@ -1,0 +1,60 @@
+//! One word that says what a machine is doing, for another thread to sample.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use crate::machine::block::ProcedureId;
+
+/// What a sample finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Sighting {
+    Procedure(ProcedureId),
+    /// The code of the query itself.
+    Query,
+    Collector,
+    /// The machine is not running.
+    Idle,
+}
+
+impl Sighting {
+    /// The sightings that are no procedure take the highest words.
+    const OTHERS: [Sighting; 3] = [Sighting::Idle, Sighting::Collector, Sighting::Query];
+
+    pub fn of(owner: Option<ProcedureId>) -> Self {
+        owner.map_or(Self::Query, Self::Procedure)
+    }
+
+    pub fn word(self) -> u32 {
+        match self {
+            Self::Procedure(id) => id.0,
+            other => !(Self::OTHERS.iter().take_while(|&&it| it != other).count() as u32),
+        }
+    }
+}
+
+/// Clones share the word.
+#[derive(Clone, Debug)]
+pub struct Beacon(Arc<AtomicU32>);
+
+impl Default for Beacon {
+    fn default() -> Self {
+        Self(Arc::new(AtomicU32::new(Sighting::Idle.word())))
+    }
+}
+
+impl Beacon {
+    #[inline]
+    pub fn show(&self, sighting: Sighting) {
+        self.0.store(sighting.word(), Ordering::Relaxed);
+    }
+
+    pub fn look(&self) -> Sighting {
+        let word = self.0.load(Ordering::Relaxed);
+        Sighting::OTHERS.get(!word as usize).copied().unwrap_or(Sighting::Procedure(ProcedureId(word)))
+    }
+
+    /// The word itself, for native code to write.
+    pub fn as_ptr(&self) -> *mut u32 {
+        self.0.as_ptr()
+    }
+}
