@@ -1,22 +1,26 @@
-//! Chooses how the machine dispatches.
+//! Chooses how threaded code dispatches, and whether there is native code.
 //!
 //! Threaded code needs each handler's last call to become a jump. Stable Rust does not promise
 //! that, but LLVM does it when it optimises, on targets that pass six arguments in registers.
-//! Everywhere else the same handlers return to a loop.
+//! Everywhere else the same handlers return to a loop. They also do with debug assertions, which
+//! the source tests for itself, since not every Cargo tells a build script of them.
 
 use std::env;
 
 fn main() {
     let setting = |name: &str| env::var(name).unwrap_or_default();
+    let architecture = setting("CARGO_CFG_TARGET_ARCH");
     let optimised = matches!(setting("OPT_LEVEL").as_str(), "2" | "3" | "s" | "z");
-    let instrumented = ["CARGO_CFG_DEBUG_ASSERTIONS", "CARGO_CFG_SANITIZE", "CARGO_CFG_FUZZING"]
-        .iter()
-        .any(|name| env::var_os(name).is_some());
-    let suitable = matches!(setting("CARGO_CFG_TARGET_ARCH").as_str(), "x86_64" | "aarch64")
-        && setting("CARGO_CFG_TARGET_FAMILY") == "unix";
+    let instrumented =
+        ["CARGO_CFG_SANITIZE", "CARGO_CFG_FUZZING"].iter().any(|name| env::var_os(name).is_some());
+    let suitable =
+        matches!(&*architecture, "x86_64" | "aarch64") && setting("CARGO_CFG_TARGET_FAMILY") == "unix";
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(threaded)");
+    println!("cargo::rustc-check-cfg=cfg(tail_calls, native)");
     if optimised && suitable && !instrumented {
-        println!("cargo::rustc-cfg=threaded");
+        println!("cargo::rustc-cfg=tail_calls");
+    }
+    if architecture == "x86_64" && setting("CARGO_CFG_TARGET_OS") == "linux" {
+        println!("cargo::rustc-cfg=native");
     }
 }

@@ -43,7 +43,6 @@
 //! `measure`, and `embed`, which is all that is public.
 
 #![warn(missing_docs)]
-#![allow(dead_code)]
 
 mod backend;
 mod builtins;

@@ -13,7 +13,7 @@ use super::{
 use crate::ir::arith::{Comparison, Function};
 use crate::ir::{Binding, Functor, Rule};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Instruction {
     // Making terms.
     /// `to := from`

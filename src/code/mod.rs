@@ -28,7 +28,7 @@ pub const MAX_SLOTS: u32 = REGISTERS as u32;
 pub const MAX_PARTS: usize = 32;
 
 /// The instructions of one procedure, each with the place in the source that it comes from.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Code {
     pub instructions: Vec<(Instruction, Span)>,
 }

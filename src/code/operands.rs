@@ -180,7 +180,7 @@ pub enum Exit {
 }
 
 /// What an `Observe` shows to a tracer or a profiler.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TracePoint {
     /// A `Call` follows, which has a place if the user wrote it. It `is_direct` if it names its
     /// predicate.
@@ -208,7 +208,7 @@ pub enum TracePoint {
 }
 
 /// A rule written to the left of `=>`, compiled ahead of time.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Hypothesis {
     pub predicate: Functor,
     pub key: HypothesisKey,

@@ -7,6 +7,7 @@ use super::host::HostStates;
 use super::startup::Startup;
 use super::{Answers, Backend, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
+use crate::measure::OwnTimes;
 
 /// The values that the current query was given, each with the number of its variable.
 pub(super) type Inputs = Vec<(usize, Term)>;
@@ -49,6 +50,7 @@ pub struct Solver {
     /// What the current query has cost outside the machine's own count.
     pub(super) other_inferences: u64,
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) own_times: Option<OwnTimes>,
 }
 
 impl Solver {
@@ -68,6 +70,7 @@ impl Solver {
             startup: Startup::default(),
             other_inferences: 0,
             warnings: Vec::new(),
+            own_times: None,
         }
     }
 
@@ -107,7 +110,8 @@ impl Solver {
         self
     }
 
-    /// Chooses how the machine runs its code. A traced or profiled solver is always threaded.
+    /// Chooses how the machine runs its code. A solver whose every call is observed, for a trace, a profile
+    /// with counts or the stacks of perf, is always threaded.
     pub fn with_backend(mut self, backend: Backend) -> Self {
         self.backend = backend;
         self

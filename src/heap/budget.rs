@@ -19,7 +19,8 @@ const TICKS_PER_CELL: u64 = 64;
 pub struct Budget {
     pub limits: Limits,
     deadline: Option<Instant>,
-    ticks_left: i64,
+    /// Units of long work before the next look at the limits.
+    pub ticks_left: i64,
     ticks_since_poll: u64,
     cells_at_poll: usize,
     charged: Arc<AtomicUsize>,

@@ -55,7 +55,20 @@ pub mod tag {
     pub const OBJECT: u8 = 32;
 }
 
-const OPEN: u32 = 1 << 31;
+/// Sets of tags, with a bit for each value of a cell's lowest six bits.
+pub mod tags {
+    use super::tag;
+
+    pub const INTEGER: u64 = 0xaaaa_aaaa_aaaa_aaaa;
+    /// Equal to another such term only if their cells are equal.
+    pub const ATOMIC: u64 = INTEGER | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
+    pub const DATA: u64 = 1 << tag::LIST | 1 << tag::STRUCT;
+    /// The tag alone may not tell which key a dereferenced term has.
+    pub const UNREDUCED: u64 = 1 << tag::WATCHED | 1 << tag::LAMBDA | 1 << tag::APPLY | 1 << tag::STRING;
+}
+
+/// The bit of a summary that says that the term may hold an unbound variable.
+pub const OPEN: u32 = 1 << 31;
 const TAG_BITS: u32 = 0xff;
 
 /// The most names that can be in scope at once.
@@ -257,9 +270,13 @@ impl Cell {
     /// Whether the term equals another such term only if their cells are equal.
     #[inline(always)]
     pub const fn is_atomic(self) -> bool {
-        // One bit for each tag, so that the test has no branch; the odd ones are integers.
-        const ATOMIC: u64 = 0xaaaa_aaaa_aaaa_aaaa | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
-        ATOMIC >> (self.0 % 64) & 1 != 0
+        self.is_among(tags::ATOMIC)
+    }
+
+    /// Whether its tag is in one of the sets of [`tags`]. The test has no branch.
+    #[inline(always)]
+    pub const fn is_among(self, tags: u64) -> bool {
+        tags >> (self.0 % 64) & 1 != 0
     }
 
     /// Whether a dereferenced term is a list cell or a structure.

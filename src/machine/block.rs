@@ -107,6 +107,24 @@ impl Operation {
         unsafe { &*self.block.as_ptr() }
     }
 
+    /// Whether control may come here from another block, or from the machine. If so, no back end may
+    /// assume anything of the registers.
+    pub fn is_way_in(&self) -> bool {
+        use Instruction as I;
+        let position = self.position();
+        let follows_wake = || matches!(self.block().operations[position - 1].instruction, I::Wake { .. });
+        position == 0
+            || matches!(
+                self.instruction,
+                I::Resume { .. } | I::Trust { .. } | I::Retry { .. } | I::Routine(_)
+            )
+            || follows_wake()
+    }
+
+    fn position(&self) -> usize {
+        (self.address().bits() - self.block().start().bits()) / size_of::<Self>()
+    }
+
     /// A share of the block, for what must outlive the query.
     pub fn shared_block(&self) -> Option<Arc<Block>> {
         self.block.upgrade()

@@ -27,7 +27,7 @@ struct Directory {
 /// What lays out and runs the machine's code. A program and its extensions share one.
 pub trait Backends: Any + Send + Sync {
     /// Gives each operation of a new block its ways in.
-    fn lay_out(&self, image: &Image, block: &Block);
+    fn lay_out(&self, image: &Image, block: &Arc<Block>);
 
     /// Runs from the machine's next operation, until one of them has no successor or there is another
     /// reason to come back.

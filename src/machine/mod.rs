@@ -72,6 +72,8 @@ pub struct Machine {
     /// Where a back end starts, and where it has left off.
     pub next: Address,
     pub outcome: Outcome,
+    /// That of the world when a sampled query last started.
+    pub beacon: observe::Beacon,
 
     memory: memory::Memory,
     image: Arc<Image>,

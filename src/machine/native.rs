@@ -9,7 +9,9 @@ use hashbrown::HashMap;
 use super::Machine;
 use super::observe::{Beacon, Observation};
 use crate::compile::{NativeKind, Watch};
+use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Fault, Run};
+use crate::ir::arith::Comparison;
 use crate::ir::{Functor, Symbol};
 
 /// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.
@@ -57,32 +59,35 @@ pub struct Attempt {
     pub is_last: bool,
 }
 
-/// A Prolog native whose common cases the machine handles in line, with no occurs check.
+/// What a native does, if a back end can run its common cases in line. None has the occurs check.
 #[derive(Clone, Copy, Debug)]
 pub enum Shortcut {
-    Nonvar,
-    Integer,
-    Number,
-    Atom,
-    Atomic,
-    Compound,
-    /// `==`
-    Same,
-    /// `\==`
-    Different,
-    /// `@<`
-    Before,
-    /// `@=<`
-    NotAfter,
-    /// `@>`
-    After,
-    /// `@>=`
-    NotBefore,
+    /// Tests that its argument has one of these [`tags`].
+    Type(u64),
+    /// Tests that two terms are identical, or that they are not.
+    Identical(bool),
+    /// Tests the standard order of two terms.
+    Order(Comparison),
     /// `compare/3`
     Compare,
     /// `arg/3`
     Argument,
+    /// `functor/3`
     Functor,
+}
+
+impl Shortcut {
+    const NUMBERS: u64 = tags::INTEGER | 1 << tag::FLOAT;
+    const CONSTANTS: u64 =
+        Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | 1 << tag::OBJECT;
+
+    pub const INTEGER: Self = Self::Type(tags::INTEGER);
+    pub const FLOAT: Self = Self::Type(1 << tag::FLOAT);
+    pub const NUMBER: Self = Self::Type(Self::NUMBERS);
+    pub const ATOM: Self = Self::Type(1 << tag::SYMBOL);
+    pub const ATOMIC: Self = Self::Type(Self::CONSTANTS);
+    pub const COMPOUND: Self = Self::Type(tags::DATA);
+    pub const NONVAR: Self = Self::Type(Self::CONSTANTS | tags::DATA);
 }
 
 /// Gives the value of a function at these values, if it knows the function.

@@ -65,6 +65,7 @@ impl Machine {
             registers: Registers::new(),
             next: procedures.routine(Routine::Exhausted),
             outcome: Outcome::Unfinished,
+            beacon: Default::default(),
             callee: ProcedureId(0),
             procedures,
             memory,
@@ -120,8 +121,10 @@ impl Machine {
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
-        if watch == Watch::Everything {
-            observe::start(self, &query.query.sources)?;
+        match watch {
+            Watch::Nothing => {}
+            Watch::Procedures => self.beacon = self.world.beacon.clone().unwrap_or_default(),
+            Watch::Everything => observe::start(self, &query.query.sources)?,
         }
         let code = query.code(options)?;
         self.procedures.cover(code.id_bound);

@@ -1,13 +1,17 @@
 //! Watching and measuring runs.
 //!
 //! `calls` turns the machine's raw events into calls that start, answer and fail. Three listeners
-//! build on it: `trace` shows each step, `profile` counts and samples, and `perf_map` names the
-//! predicates for a system profiler. The last two share `stacks`. `counters` stands apart: it
-//! reads the processor's counters around runs that are not observed.
+//! build on it: `trace` shows each step, `profile` counts and samples, and `perf` shows a system
+//! profiler the stack of predicates. The last two share `stacks`.
+//!
+//! The others leave a run at full speed: `own_time` only samples, `perf` also names native code, and
+//! `counters` reads the processor's counters around a run.
 
 mod calls;
 mod counters;
-mod perf_map;
+mod names;
+mod own_time;
+mod perf;
 mod profile;
 mod sampler;
 mod stacks;
@@ -15,6 +19,7 @@ mod trace;
 
 pub use calls::Calls;
 pub use counters::{Counter, Counters};
-pub use perf_map::PerfMap;
+pub use own_time::OwnTimes;
+pub use perf::{CallStacks, CodeNames};
 pub use profile::{PredicateProfile, Profile, Profiler};
 pub use trace::{Port, TraceStep, Tracer};

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use super::calls::{Fate, Listener};
@@ -13,7 +15,7 @@ use crate::machine::observe::{Activity, Call};
 use crate::source::Location;
 
 /// How stacks name the collector.
-const COLLECTOR: &str = "(garbage collector)";
+pub const COLLECTOR: &str = "(garbage collector)";
 
 /// What a solver's queries have cost.
 #[derive(Clone, Debug, Default)]
@@ -65,30 +67,42 @@ impl PredicateProfile {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct State {
+    stack: StackId,
+    is_collecting: bool,
+}
+
+const NOT_COUNTED: u32 = u32::MAX;
+
 pub struct Profiler {
     stacks: Stacks,
     /// By the predicates' numbers; they have no times yet.
     counts: Vec<PredicateProfile>,
-    sampler: Sampler,
+    /// The stack's number and then one bit for the collector, or [`NOT_COUNTED`].
+    state: Arc<AtomicU32>,
+    sampler: Sampler<State>,
 }
 
 impl Profiler {
     pub fn start() -> io::Result<Self> {
-        Ok(Self { stacks: Stacks::default(), counts: Vec::new(), sampler: Sampler::start()? })
+        let state = Arc::new(AtomicU32::new(NOT_COUNTED));
+        let watched = state.clone();
+        let sampler = Sampler::start(move || {
+            let word = watched.load(Ordering::Relaxed);
+            (word != NOT_COUNTED).then_some(State { stack: StackId(word >> 1), is_collecting: word & 1 != 0 })
+        })?;
+        Ok(Self { stacks: Stacks::default(), counts: Vec::new(), state, sampler })
     }
 
     pub fn profile(&self) -> Profile {
         self.profile_of(self.sampler.samples())
     }
 
-    fn profile_of(&self, samples: Samples) -> Profile {
-        let mut profile = Profile {
-            predicates: self.counts.clone(),
-            samples: samples.counts.values().sum(),
-            ..Profile::default()
-        };
-        for (state, count) in samples.counts {
-            let time = samples.time.div_f64(profile.samples as f64).mul_f64(count as f64);
+    fn profile_of(&self, samples: Samples<State>) -> Profile {
+        let mut profile =
+            Profile { predicates: self.counts.clone(), samples: samples.count(), ..Profile::default() };
+        for (state, time) in samples.times() {
             let mut path = self.stacks.path(state.stack);
             let names = path.iter().map(|&predicate| self.counts[predicate].name.clone());
             profile.stacks.push((names.chain(state.is_collecting.then(|| COLLECTOR.into())).collect(), time));
@@ -120,7 +134,7 @@ impl Listener for Profiler {
     fn call(&mut self, machine: &mut Machine, caller: &StackId, call: &Call) -> Run<StackId> {
         let stack = self.stacks.call(&machine.image().program, *caller, call.predicate);
         if let Some(new) = self.stacks.predicates.get(self.counts.len()) {
-            let (name, place) = (new.name.clone(), new.place.clone());
+            let (name, place) = (new.name.text.clone(), new.name.place.clone());
             self.counts.push(PredicateProfile { name, place, ..PredicateProfile::default() });
         }
         self.count(stack, |it| it.calls += 1);
@@ -150,7 +164,12 @@ impl Listener for Profiler {
     }
 
     fn turn_to(&mut self, activity: Activity, running: &StackId) {
-        self.sampler.publish(activity, *running);
+        let word = match activity {
+            Activity::Program => running.0 << 1,
+            Activity::Collector => running.0 << 1 | 1,
+            Activity::Other => NOT_COUNTED,
+        };
+        self.state.store(word, Ordering::Relaxed);
     }
 }
 
@@ -158,7 +177,6 @@ impl Listener for Profiler {
 mod tests {
     use super::*;
     use crate::ir::{Functor, Program};
-    use crate::measure::sampler::State;
 
     #[test]
     fn a_sample_is_own_time_once_and_total_time_of_the_whole_stack() {

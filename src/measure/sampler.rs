@@ -3,83 +3,60 @@
 //! The solver only stores one word when that changes. It reads no clock, and is sampled as fairly
 //! in the middle of a long unification, a native or a collection as between two calls.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
 use hashbrown::HashMap;
 
-use super::stacks::StackId;
-use crate::machine::observe::Activity;
-
 const INTERVAL: Duration = Duration::from_micros(250);
 
-const NOT_COUNTED: u32 = u32::MAX;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct State {
-    pub stack: StackId,
-    pub is_collecting: bool,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Samples {
+#[derive(Clone, Debug)]
+pub struct Samples<State> {
     pub counts: HashMap<State, u64>,
     /// What they stand for together. It is measured, since a sleep may be longer than asked.
     pub time: Duration,
 }
 
-/// The thread ends when this is dropped.
-pub struct Sampler(Arc<Board>);
+impl<State> Samples<State> {
+    pub fn count(&self) -> u64 {
+        self.counts.values().sum()
+    }
 
-struct Board {
-    /// The stack's number and then one bit for the collector, or [`NOT_COUNTED`].
-    state: AtomicU32,
-    samples: Mutex<Samples>,
+    /// The time spent in each state.
+    pub fn times(self) -> impl Iterator<Item = (State, Duration)> {
+        let total = self.count() as f64;
+        self.counts
+            .into_iter()
+            .map(move |(state, count)| (state, self.time.div_f64(total).mul_f64(count as f64)))
+    }
 }
 
-impl Sampler {
-    pub fn start() -> io::Result<Self> {
-        let board = Arc::new(Board { state: AtomicU32::new(NOT_COUNTED), samples: Mutex::default() });
-        let watched = Arc::downgrade(&board);
+/// The thread ends when this is dropped.
+pub struct Sampler<State>(Arc<Mutex<Samples<State>>>);
+
+impl<State: Clone + Eq + Hash + Send + 'static> Sampler<State> {
+    /// Whenever `look` gives nothing, the time is not counted.
+    pub fn start(look: impl Fn() -> Option<State> + Send + 'static) -> io::Result<Self> {
+        let samples = Arc::new(Mutex::new(Samples { counts: HashMap::new(), time: Duration::ZERO }));
+        let wanted = Arc::downgrade(&samples);
         thread::Builder::new().name("sampler".into()).spawn(move || {
             let mut last = Instant::now();
-            while let Some(board) = watched.upgrade() {
+            while let Some(samples) = wanted.upgrade() {
                 thread::sleep(INTERVAL);
-                let now = Instant::now();
-                board.sample(now - std::mem::replace(&mut last, now));
+                let since = std::mem::replace(&mut last, Instant::now());
+                if let Some(state) = look() {
+                    let mut samples = samples.lock().unwrap_or_else(PoisonError::into_inner);
+                    samples.time += last - since;
+                    *samples.counts.entry(state).or_default() += 1;
+                }
             }
         })?;
-        Ok(Self(board))
+        Ok(Self(samples))
     }
 
-    pub fn publish(&self, activity: Activity, stack: StackId) {
-        let word = match activity {
-            Activity::Program => stack.0 << 1,
-            Activity::Collector => stack.0 << 1 | 1,
-            Activity::Other => NOT_COUNTED,
-        };
-        self.0.state.store(word, Ordering::Relaxed);
-    }
-
-    pub fn samples(&self) -> Samples {
-        self.0.samples().clone()
-    }
-}
-
-impl Board {
-    fn samples(&self) -> MutexGuard<'_, Samples> {
-        self.samples.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn sample(&self, time: Duration) {
-        let word = self.state.load(Ordering::Relaxed);
-        if word != NOT_COUNTED {
-            let state = State { stack: StackId(word >> 1), is_collecting: word & 1 != 0 };
-            let mut samples = self.samples();
-            samples.time += time;
-            *samples.counts.entry(state).or_default() += 1;
-        }
+    pub fn samples(&self) -> Samples<State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 }

@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
+use super::names::{Name, is_built_in};
 use crate::ir::{Functor, Program};
-use crate::source::{Location, Span};
 
 /// At this depth a callee takes its caller's place. perf reads 127 frames unless told otherwise.
 const MAX_DEPTH: usize = 96;
@@ -17,35 +17,8 @@ pub struct StackId(pub u32);
 
 #[derive(Debug)]
 pub struct Predicate {
-    /// `name/arity`
-    pub name: String,
-    /// Its first rule outside the library, or else its declaration there.
-    pub place: Option<Location>,
+    pub name: Name,
     is_built_in: bool,
-}
-
-impl Predicate {
-    fn new(program: &Program, functor: Functor) -> Self {
-        let place = definitions(program, functor).find(|&span| !program.sources.in_library(span));
-        Self {
-            name: format!("{}/{}", program.symbols.text(functor.name), functor.arity),
-            place: place.and_then(|span| program.sources.locate(span)),
-            is_built_in: is_built_in(program, functor),
-        }
-    }
-}
-
-/// Whether the library defines the predicate, and nothing else does.
-pub fn is_built_in(program: &Program, functor: Functor) -> bool {
-    let mut spans = definitions(program, functor).peekable();
-    spans.peek().is_some() && spans.all(|span| program.sources.in_library(span))
-}
-
-/// The places of a predicate's rules, then of its declaration.
-fn definitions(program: &Program, functor: Functor) -> impl Iterator<Item = Span> {
-    let rules = program.predicates.get(&functor).into_iter().flat_map(|it| &it.rules);
-    let declaration = program.signatures.get(&functor.name).map(|signature| signature.span);
-    rules.map(|rule| rule.span).chain(declaration)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +45,10 @@ impl Stacks {
             return known;
         }
         let predicate = *self.numbers.entry(callee).or_insert_with(|| {
-            self.predicates.push(Predicate::new(program, callee));
+            self.predicates.push(Predicate {
+                name: Name::of_predicate(program, callee),
+                is_built_in: is_built_in(program, callee),
+            });
             self.predicates.len() - 1
         });
         let to = self.fold(from, predicate).unwrap_or_else(|| match self.node(from) {

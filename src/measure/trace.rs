@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use super::calls::Listener;
-use super::stacks::is_built_in;
+use super::names::is_built_in;
 use crate::heap::{Cell, Charge, Root, Run, Stop, View};
 use crate::ir::{Functor, Symbol, Symbols};
 use crate::machine::Machine;

@@ -11,7 +11,7 @@
 
 use std::time::Duration;
 
-use lopper::{Capture, Engine, ErrorKind, FileResolver, Program, Solver};
+use lopper::{Backend, Capture, Engine, ErrorKind, FileResolver, Program, Solver};
 
 use crate::support::Folder;
 
@@ -52,7 +52,7 @@ impl Case {
         }
         // A case that opens text files needs a working directory of its own, and so a process.
         if self.program.contains(".txt\"") {
-            let ran = folder.lopper(&["run", main]);
+            let ran = folder.lopper(&["run", "--backend", "native", main]);
             let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
             return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
         }
@@ -61,9 +61,11 @@ impl Case {
             Ok(program) => program,
             Err(refusal) => return Vec::from_iter(self.fault("rejected", "", &refusal.to_string())),
         };
-        let mut settings = vec![Setting::On(Engine::Machine)];
+        let mut settings = [Backend::Threaded, Backend::Native].map(Setting::With).to_vec();
         if is_short(&program) {
             settings.extend(references.iter().copied().map(Setting::On).chain([Setting::Stressed]));
+        } else {
+            settings.push(Setting::With(Backend::Auto));
         }
         settings.into_iter().filter_map(|setting| self.run(&program, setting)).collect()
     }
@@ -92,6 +94,7 @@ impl Case {
 #[derive(Clone, Copy, Debug)]
 enum Setting {
     On(Engine),
+    With(Backend),
     /// On the machine, with a collection at every call.
     Stressed,
 }
@@ -103,7 +106,8 @@ impl Setting {
     fn apply(self, solver: Solver) -> Solver {
         match self {
             Setting::On(engine) => solver.with_engine(engine),
-            Setting::Stressed => solver.with_collector_stress(true),
+            Setting::With(backend) => solver.with_backend(backend),
+            Setting::Stressed => solver.with_backend(Backend::Native).with_collector_stress(true),
         }
     }
 }

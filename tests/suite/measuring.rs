@@ -90,9 +90,9 @@ fn a_stopped_run_is_profiled_and_its_names_stay_text() {
 
 #[test]
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
-fn the_perf_map_names_each_predicate_that_runs() {
+fn the_stacks_for_perf_name_each_predicate_that_runs() {
     let folder = folder();
-    let mut command = folder.command(&["run", "count.pl", "--perf-map"]);
+    let mut command = folder.command(&["run", "count.pl", "--perf-stacks"]);
     let child = command.stdout(std::process::Stdio::piped()).spawn().unwrap();
     let path = format!("/tmp/perf-{}.map", child.id());
     assert_eq!(child.wait_with_output().unwrap().stdout, b"done\n");
@@ -100,6 +100,59 @@ fn the_perf_map_names_each_predicate_that_runs() {
     fs::remove_file(path).unwrap();
     let labels = Vec::from_iter(map.lines().map(|line| line.splitn(3, ' ').nth(2).unwrap()));
     assert_eq!(labels, ["(machine)", "main/0 count.pl:3", "count/1 count.pl:1", "write/1", "nl/0"]);
+}
+
+#[test]
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+fn the_perf_map_names_native_code_and_replaces_whatever_was_there() {
+    let folder = folder();
+    folder.write("kept", "precious");
+    for planted in ["echo '1 1 stale' > /tmp/perf-$$.map", "ln -s \"$PWD/kept\" /tmp/perf-$$.map"] {
+        let script = format!("{planted}; exec \"$0\" run count.pl --perf-map --backend native >/dev/null");
+        let mut shell = std::process::Command::new("sh");
+        let mut child = shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_lopper")])
+            .current_dir(folder.path())
+            .spawn()
+            .unwrap();
+        assert!(child.wait().unwrap().success());
+        let [map, dump] = [format!("/tmp/perf-{}.map", child.id()), format!("/tmp/jit-{}.dump", child.id())]
+            .map(|path| {
+                let content = fs::read(&path).unwrap();
+                fs::remove_file(path).unwrap();
+                String::from_utf8_lossy(&content).into_owned()
+            });
+        assert!(map.contains(" count/1 count.pl:1\n") && !map.contains("stale"), "{map}");
+        assert!(
+            dump.starts_with("DTiJ") && dump.contains("/count.pl\0") && dump.contains("count/1 count.pl:1\0")
+        );
+        assert_eq!(fs::read_to_string(folder.path().join("kept")).unwrap(), "precious");
+    }
+}
+
+#[test]
+fn a_sampled_profile_has_own_times_and_no_counts() {
+    let folder = Folder::with(&[("spin.pl", "main :- spin.\nspin :- spin.")]);
+    for backend in ["threaded", "native"] {
+        let ran = folder.lopper(&[
+            "profile",
+            "spin.pl",
+            "--sample",
+            "--json",
+            "--timeout",
+            "0.5",
+            "--backend",
+            backend,
+        ]);
+        let profile: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+        let first = &profile["predicates"][0];
+        assert_eq!(
+            (first["name"].as_str(), first["place"]["line"].as_u64()),
+            (Some("spin/0"), Some(2)),
+            "{profile}"
+        );
+        assert!(first["calls"].is_null() && first["own_seconds"].is_f64(), "{profile}");
+    }
 }
 
 #[test]

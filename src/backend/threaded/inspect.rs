@@ -4,9 +4,9 @@ use super::raw::{Assembler, Register};
 use super::{Branch, Return};
 use crate::code::{Key, Reg, Target};
 use crate::heap::Cell;
-use crate::heap::cell::tag;
+use crate::heap::cell::{tag, tags};
 use crate::heap::keys::LIST_KEY;
-use crate::machine::instructions::{clashes, needs_reduction};
+use crate::machine::instructions::clashes;
 use crate::machine::link::Link;
 
 /// A test of a term's key.
@@ -50,7 +50,7 @@ handler!(
         let mut term = hot.get(operands.test.term);
         while if TAG == tag::SYMBOL { term != operands.key } else { term.tag() != TAG } {
             if term.tag() != tag::VARIABLE {
-                return if needs_reduction(term.tag()) {
+                return if term.is_among(tags::UNREDUCED) {
                     hot.give_up()
                 } else {
                     hot.branch(operands.test.otherwise)
@@ -87,7 +87,7 @@ handler!(
             tag::STRUCT => hot.cells.get(term.index()),
             tag::LIST => LIST_KEY,
             tag::VARIABLE => return hot.branch(operands.unbound),
-            tag if needs_reduction(tag) => return hot.give_up(),
+            _ if term.is_among(tags::UNREDUCED) => return hot.give_up(),
             _ => term,
         };
         let Link::Cases(cases) = &operands.operation().link else { return hot.give_up() };

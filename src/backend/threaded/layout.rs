@@ -1,7 +1,9 @@
 //! From a block to threaded code.
 
+use std::any::Any;
+
 use super::raw::Assembler;
-use super::{TIER, alternatives, arithmetic, build, calls, general, inspect, shortcuts, unify};
+use super::{TIER, alternatives, arithmetic, build, calls, general, hand_over, inspect, shortcuts, unify};
 use crate::code::{Instruction, Target};
 use crate::machine::block::Block;
 use crate::machine::link::Link;
@@ -20,6 +22,20 @@ pub fn lay_out(block: &Block, checks: bool) {
         // SAFETY: each operation has got one instruction, and the block keeps them.
         Box::new(unsafe { code.install() })
     });
+}
+
+/// Makes threaded code come back whenever it enters the block. What runs within it goes on.
+///
+/// # Safety
+/// The result must live as long as the block.
+pub unsafe fn divert(block: &Block) -> Box<dyn Any + Send + Sync> {
+    let mut code = Assembler::new(block, false);
+    for operation in block.operations.iter().filter(|operation| operation.is_way_in()) {
+        code.operation = operation;
+        code.emit(hand_over, ());
+    }
+    // SAFETY: none of these falls through, and the caller keeps them.
+    Box::new(unsafe { code.install() })
 }
 
 /// Emits the handler for the operation's common cases, if there is one.

@@ -64,7 +64,7 @@ mod shapes;
 mod shortcuts;
 mod unify;
 
-pub use layout::lay_out;
+pub use layout::{divert, lay_out};
 
 use crate::heap::arena::Cells;
 use crate::heap::{Cell, deref};
@@ -149,7 +149,7 @@ impl<'m, Operands> Hot<'m, Operands> {
     /// Goes on at an instruction. This is the dispatch.
     #[inline(always)]
     fn dispatch(mut self, ip: Ip<()>) -> Return {
-        if cfg!(threaded) {
+        if cfg!(all(tail_calls, not(debug_assertions))) {
             return ip.handler()(self.machine, ip, self.top, self.frame, self.cells, self.fuel);
         }
         self.save();
@@ -193,5 +193,14 @@ handler!(
         let operation = hot.ip.operation();
         let next = (operation.meaning)(hot.machine, operation)?;
         Hot::resume(hot.machine, hot.ip).jump(next)
+    }
+);
+
+handler!(
+    /// Comes back, so that another back end can run this operation.
+    fn hand_over(mut hot: Hot<()>) -> Return {
+        hot.save();
+        hot.machine.next = hot.ip.operation().address();
+        None
     }
 );

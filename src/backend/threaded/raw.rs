@@ -132,8 +132,8 @@ pub struct Assembler<'block> {
     /// The one that the next instruction is for.
     pub operation: &'block Operation,
     words: Vec<MaybeUninit<u64>>,
-    /// The word at which each instruction starts.
-    starts: Vec<usize>,
+    /// The operation of each instruction, and the word at which that starts.
+    starts: Vec<(&'block Operation, usize)>,
 }
 
 impl<'block> Assembler<'block> {
@@ -150,7 +150,7 @@ impl<'block> Assembler<'block> {
     pub(super) fn emit<Operands: Copy>(&mut self, handler: Handler<Operands>, operands: Operands) {
         const { assert!(align_of::<Encoded<Operands>>() == size_of::<u64>()) };
         let start = self.words.len();
-        self.starts.push(start);
+        self.starts.push((self.operation, start));
         self.words.resize(start + size_of::<Encoded<Operands>>() / size_of::<u64>(), MaybeUninit::uninit());
         let encoded = Encoded { handler, operation: self.operation.address(), operands };
         // SAFETY: the words that were just added have its size and alignment.
@@ -171,10 +171,10 @@ impl<'block> Assembler<'block> {
     /// Makes each instruction the way into its operation.
     ///
     /// # Safety
-    /// There must be one for each operation, and the result must live as long as the block.
+    /// One that falls through must be followed by that of the next operation, and the result must live as long as the block.
     pub unsafe fn install(self) -> Box<[MaybeUninit<u64>]> {
         let words = self.words.into_boxed_slice();
-        for (operation, start) in self.operation.block().operations.iter().zip(self.starts) {
+        for (operation, start) in self.starts {
             operation.ways_in[TIER].store(words[start..].as_ptr().cast_mut().cast(), Ordering::Release);
         }
         words

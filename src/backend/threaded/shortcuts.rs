@@ -5,30 +5,14 @@ use std::cmp::Ordering;
 use super::raw::{Assembler, Register};
 use super::{Branch, Handler, Hot, Return};
 use crate::code::{Reg, Target};
-use crate::heap::cell::tag;
+use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, deref};
 use crate::ir::Symbol;
+use crate::ir::arith::Comparison;
 use crate::machine::Shortcut;
 
-/// A term's kind as one bit of a set.
-#[inline(always)]
-const fn kind(tag: u8) -> u64 {
-    if tag & 1 != 0 { 2 } else { 1 << (tag & 63) }
-}
-
-const INTEGER: u64 = kind(1);
-const NUMBER: u64 = INTEGER | kind(tag::FLOAT);
-const ATOM: u64 = kind(tag::SYMBOL);
-const ATOMIC: u64 = NUMBER | ATOM | kind(tag::STRING) | kind(tag::LITERAL) | kind(tag::OBJECT);
-const COMPOUND: u64 = kind(tag::LIST) | kind(tag::STRUCT);
-const VARIABLE: u64 = kind(tag::VARIABLE);
-/// Equal only to the very same cell.
-const UNIQUE: u64 = INTEGER | ATOM | VARIABLE;
-
-#[inline(always)]
-fn is_among(term: Cell, kinds: u64) -> bool {
-    kind(term.tag()) & kinds != 0
-}
+/// Identical only to the very same cell.
+const UNIQUE: u64 = tags::ATOMIC & !(1 << tag::LITERAL) | 1 << tag::VARIABLE;
 
 #[derive(Clone, Copy)]
 struct Native<const N: usize> {
@@ -46,18 +30,15 @@ pub fn encode(code: &mut Assembler, shortcut: Shortcut, arguments: &[Reg], other
     }
     let call = (arguments, otherwise);
     match shortcut {
-        Shortcut::Nonvar => emit(code, call, has_kind::<{ ATOMIC | COMPOUND }>),
-        Shortcut::Integer => emit(code, call, has_kind::<INTEGER>),
-        Shortcut::Number => emit(code, call, has_kind::<NUMBER>),
-        Shortcut::Atom => emit(code, call, has_kind::<ATOM>),
-        Shortcut::Atomic => emit(code, call, has_kind::<ATOMIC>),
-        Shortcut::Compound => emit(code, call, has_kind::<COMPOUND>),
-        Shortcut::Same => emit(code, call, same::<true>),
-        Shortcut::Different => emit(code, call, same::<false>),
-        Shortcut::Before => emit(code, call, in_order::<true, false, false>),
-        Shortcut::NotAfter => emit(code, call, in_order::<true, true, false>),
-        Shortcut::After => emit(code, call, in_order::<false, false, true>),
-        Shortcut::NotBefore => emit(code, call, in_order::<false, true, true>),
+        Shortcut::Type(tags) => code.emit(
+            has_type,
+            (tags, Native { arguments: Register::all(arguments), otherwise: code.branch(otherwise) }),
+        ),
+        Shortcut::Identical(true) => emit(code, call, identical::<true>),
+        Shortcut::Identical(false) => emit(code, call, identical::<false>),
+        Shortcut::Order(orderings) => {
+            by_count!(orderings.0, ORDERINGS => emit(code, call, in_order::<ORDERINGS>), 1 2 3 4 5 6)
+        }
         Shortcut::Compare => emit(code, call, compare),
         Shortcut::Argument => emit(code, call, argument),
         Shortcut::Functor => emit(code, call, functor),
@@ -102,29 +83,31 @@ impl<const N: usize> Hot<'_, Native<N>> {
 }
 
 handler!(
-    fn has_kind<const KINDS: u64>(hot: Hot<Native<1>>) -> Return {
-        let [term] = hot.arguments();
-        let outcome = is_among(term, ATOMIC | COMPOUND | VARIABLE).then_some(is_among(term, KINDS));
-        hot.conclude(outcome)
+    fn has_type(hot: Hot<(u64, Native<1>)>) -> Return {
+        let (wanted, Native { arguments: [term], otherwise }) = *hot.ip;
+        match hot.term(term) {
+            term if term.is_among(wanted) => hot.next(),
+            term if term.is_among(tags::UNREDUCED) => hot.give_up(),
+            _ => hot.branch(otherwise),
+        }
     }
 );
 
 handler!(
-    fn same<const WANTED: bool>(hot: Hot<Native<2>>) -> Return {
+    fn identical<const WANTED: bool>(hot: Hot<Native<2>>) -> Return {
         let [left, right] = hot.arguments();
-        let are_plain = is_among(left, UNIQUE | COMPOUND) && is_among(right, UNIQUE | COMPOUND);
-        let either = kind(left.tag()) | kind(right.tag());
-        let outcome = (are_plain && either & UNIQUE != 0).then_some((left == right) == WANTED);
-        hot.conclude(outcome)
+        let are_plain = left.is_among(UNIQUE | tags::DATA) && right.is_among(UNIQUE | tags::DATA);
+        let is_decided = are_plain && (left.is_among(UNIQUE) || right.is_among(UNIQUE));
+        hot.conclude(is_decided.then_some((left == right) == WANTED))
     }
 );
 
 handler!(
-    /// The parameters say which orders of two integers pass.
-    fn in_order<const LESS: bool, const EQUAL: bool, const GREATER: bool>(hot: Hot<Native<2>>) -> Return {
+    fn in_order<const ORDERINGS: usize>(hot: Hot<Native<2>>) -> Return {
         let [left, right] = hot.arguments();
-        let passes = by_order(left, right, [LESS, EQUAL, GREATER]);
-        hot.conclude(passes)
+        let allows = |ordering: Comparison| ORDERINGS as u8 & ordering.0 != 0;
+        let passes = [allows(Comparison::LESS), allows(Comparison::EQUAL), allows(Comparison::GREATER)];
+        hot.conclude(by_order(left, right, passes))
     }
 );
 

@@ -8,11 +8,11 @@ use super::shapes::{self, Family, Operand, Parts, always_inlined};
 use super::{Branch, Handler, Return};
 use crate::code::{Constant, Key, Label, Part, Reg, Target};
 use crate::heap::arena::Cells;
-use crate::heap::cell::tag;
+use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, deref};
 use crate::ir::Binding;
 use crate::machine::block::Address;
-use crate::machine::instructions::{LinkedTemplate, needs_reduction};
+use crate::machine::instructions::LinkedTemplate;
 use crate::machine::link::Link;
 
 /// Whether a plain variable may be bound to another dereferenced term without a look into it.
@@ -77,7 +77,7 @@ handler!(
         match term.tag() {
             _ if term == operands.value => {}
             tag::VARIABLE => hot.bind(term, operands.value),
-            tag if needs_reduction(tag) => return hot.give_up(),
+            _ if term.is_among(tags::UNREDUCED) => return hot.give_up(),
             _ => return hot.branch(operands.otherwise),
         }
         hot.next()
@@ -118,7 +118,11 @@ handler!(
         if term.tag() != if HEADER == 0 { tag::LIST } else { tag::STRUCT }
             || HEADER == 1 && cells.get(term.index()) != structure.key
         {
-            return if needs_reduction(term.tag()) { hot.give_up() } else { hot.branch(operands.otherwise) };
+            return if term.is_among(tags::UNREDUCED) {
+                hot.give_up()
+            } else {
+                hot.branch(operands.otherwise)
+            };
         }
         let (first, mut clashes) = (term.index() + HEADER, false);
         let mut unify_part = always_inlined(

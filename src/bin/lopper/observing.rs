@@ -1,4 +1,4 @@
-//! The flags with which `run` is watched: `--trace` and `--perf-map`.
+//! The flags with which `run` is watched: `--trace`, `--perf-map` and `--perf-stacks`.
 
 use std::io::{self, Write};
 
@@ -15,9 +15,12 @@ pub struct ObserveFlags {
     /// those given, as in --trace=append,member/2
     #[arg(long, value_name = "PREDICATES", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
     trace: Option<Vec<String>>,
-    /// Let `perf record -g` see the predicates' names (Linux on x86-64, with frame pointers)
+    /// Let perf see the names and lines of predicates, at full speed (Linux on x86-64)
     #[arg(long, conflicts_with = "trace")]
     perf_map: bool,
+    /// Let `perf record -g` see which predicate called which; slow, and needs frame pointers
+    #[arg(long, conflicts_with_all = ["trace", "perf_map"])]
+    perf_stacks: bool,
 }
 
 impl ObserveFlags {
@@ -28,14 +31,19 @@ impl ObserveFlags {
         engine: EngineName,
         reporter: &Reporter,
     ) -> Result<Solver, Diagnostic> {
-        if (self.trace.is_some() || self.perf_map) && engine != EngineName::Machine {
-            let refusal = Diagnostic::error("--trace and --perf-map see only the machine");
+        if (self.trace.is_some() || self.perf_map || self.perf_stacks) && engine != EngineName::Machine {
+            let refusal = Diagnostic::error("--trace, --perf-map and --perf-stacks see only the machine");
             return Err(refusal.with_help("`lopper tree` draws the search of the tree semantics"));
         }
         if self.perf_map {
             return solver
                 .with_perf_map()
                 .map_err(|error| Diagnostic::error(format!("no --perf-map: {error}")));
+        }
+        if self.perf_stacks {
+            return solver
+                .with_perf_stacks()
+                .map_err(|error| Diagnostic::error(format!("no --perf-stacks: {error}")));
         }
         let Some(chosen) = &self.trace else { return Ok(solver) };
         if !reporter.speaks_json {

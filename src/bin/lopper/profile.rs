@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::destination::Destination;
 use crate::goal::GoalFlags;
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 use crate::{json, table};
 
 /// With fewer samples, shares of the time are mostly chance.
@@ -26,6 +26,9 @@ pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     goal: GoalFlags,
+    /// Only sample each predicate's own time, with the program at nearly full speed
+    #[arg(long)]
+    sample: bool,
     /// Draw the predicates' stacks
     #[arg(long, value_name = "OUT.svg")]
     flamegraph: Option<PathBuf>,
@@ -36,6 +39,8 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "top")]
     json: bool,
     #[command(flatten)]
+    backend: BackendFlag,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -43,6 +48,7 @@ const EXAMPLES: &str = "\
 Examples:
   lopper profile checker.elpi --flamegraph checker.svg
   lopper profile queens.pl -q 'queens(10, Q)' --all
+  lopper profile simulation.pl --sample
   lopper profile endless.elpi --timeout 5
 
 Columns:
@@ -64,8 +70,9 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let query = arguments.goal.prepare(&arguments.file, &arguments.settings.loading, reporter)?;
     let solver = (reporter.output.connect(query.program().solver()).with_output(io::stderr()))
         .with_limits(arguments.settings.limits.start(reporter))
+        .with_backend(arguments.backend.get())
         .with_system_access(!arguments.goal.sandbox);
-    let mut solver = match solver.with_profiling() {
+    let mut solver = match if arguments.sample { solver.with_sampling() } else { solver.with_profiling() } {
         Ok(solver) => solver,
         Err(error) => {
             return Ok(reporter.refuse(Diagnostic::error(format!("cannot start sampling: {error}"))));
@@ -78,9 +85,9 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     // A run that was stopped is worth seeing too: it may be why the profile is wanted.
     let profile = solver.profile().unwrap_or_default();
     if arguments.json {
-        writeln!(reporter.output, "{}", to_json(&profile))?;
+        writeln!(reporter.output, "{}", to_json(&profile, arguments.sample))?;
     } else {
-        write_costs(&mut reporter.output, &profile, arguments.top)?;
+        write_costs(&mut reporter.output, &profile, arguments.top, arguments.sample)?;
         write_unused_alternatives(&mut reporter.output, &profile, arguments.top)?;
     }
     match picture {
@@ -99,7 +106,7 @@ fn place(predicate: &PredicateProfile) -> String {
     predicate.place.as_ref().map(|place| format!("{}:{}", place.file, place.line)).unwrap_or_default()
 }
 
-fn write_costs(out: &mut impl Write, profile: &Profile, top: usize) -> io::Result<()> {
+fn write_costs(out: &mut impl Write, profile: &Profile, top: usize, is_sampled: bool) -> io::Result<()> {
     let share = |time: Duration| match profile.samples {
         0 => "-".into(),
         _ => format!("{:.1}%", 100.0 * time.div_duration_f64(profile.time)),
@@ -113,12 +120,16 @@ fn write_costs(out: &mut impl Write, profile: &Profile, top: usize) -> io::Resul
         row.extend([it.name.clone(), place(it)]);
         row
     });
-    let rows = Vec::from_iter([titles.map(String::from).into()].into_iter().chain(rows));
-    table::write(out, &rows, |column| column >= titles.len() - 2)?;
+    let mut rows: Vec<Vec<String>> = [titles.map(String::from).into()].into_iter().chain(rows).collect();
+    if is_sampled {
+        rows.iter_mut().for_each(|row| _ = row.drain(1..titles.len() - 2));
+    }
+    table::write(out, &rows, |column| column >= rows[0].len() - 2)?;
     if profile.predicates.len() > top {
         writeln!(out, "and {} more predicates, which --top shows", profile.predicates.len() - top)?;
     }
     match profile.samples {
+        0 if is_sampled => writeln!(out, "\nThe run was too short to sample."),
         0 => writeln!(out, "\nThe run was too short to sample; the counts are exact."),
         samples => writeln!(
             out,
@@ -145,11 +156,15 @@ fn write_unused_alternatives(out: &mut impl Write, profile: &Profile, top: usize
     table::write(out, &Vec::from_iter(wasteful.iter().take(top).map(row)), |column| column > 0)
 }
 
-fn to_json(profile: &Profile) -> Value {
+fn to_json(profile: &Profile, is_sampled: bool) -> Value {
     let predicates = profile.predicates.iter().map(|it| {
+        let place = it.place.as_ref().map(json::location);
+        if is_sampled {
+            return json!({ "name": it.name, "place": place, "own_seconds": it.own_time.as_secs_f64() });
+        }
         json!({
             "name": it.name,
-            "place": it.place.as_ref().map(json::location),
+            "place": place,
             "own_seconds": it.own_time.as_secs_f64(),
             "total_seconds": it.total_time.as_secs_f64(),
             "calls": it.calls,

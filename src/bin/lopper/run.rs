@@ -10,7 +10,7 @@ use crate::goal::{EngineName, GoalFlags};
 use crate::json;
 use crate::observing::ObserveFlags;
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 
 /// Solve `main`, or print the answers to a goal
 #[derive(clap::Args)]
@@ -29,6 +29,8 @@ pub struct Arguments {
     /// What runs the program
     #[arg(long, value_enum, default_value_t)]
     engine: EngineName,
+    #[command(flatten)]
+    backend: BackendFlag,
     /// Collect garbage at every call, to test the collector
     #[arg(long, hide = true)]
     stress_collector: bool,
@@ -54,6 +56,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         .with_limits(limits.clone())
         .with_system_access(!arguments.goal.sandbox)
         .with_collector_stress(arguments.stress_collector)
+        .with_backend(arguments.backend.get())
         .with_engine(arguments.engine.engine());
     // Unlike the program, the solver must be dropped: that writes out the files left open.
     let mut solver = match arguments.observing.attach(solver, query.program(), arguments.engine, reporter) {

@@ -8,7 +8,7 @@ use lopper::{Result, Verification};
 use crate::amounts::parse_positive;
 use crate::goal::Search;
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 
 /// A goal may have answers without end.
 const USUAL_ANSWERS: u64 = 1000;
@@ -25,6 +25,8 @@ pub struct Arguments {
     /// Compare every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
+    #[command(flatten)]
+    backend: BackendFlag,
     #[command(flatten)]
     settings: Settings,
 }
@@ -44,7 +46,11 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         None if arguments.search.query.is_some() => USUAL_ANSWERS,
         None => 1,
     };
-    let mut solver = query.program().solver().with_limits(arguments.settings.limits.start(reporter));
+    let mut solver = query
+        .program()
+        .solver()
+        .with_backend(arguments.backend.get())
+        .with_limits(arguments.settings.limits.start(reporter));
     let verification = solver.verify(&query, most)?;
     if let Some(disagreement) = verification.disagreement {
         writeln!(reporter.output, "the engines disagree: {disagreement}")?;

@@ -25,6 +25,7 @@ mod write;
 pub use flags::changed_notation;
 pub use messages::describe;
 
+use crate::ir::arith::Comparison;
 use crate::machine::{Natives, Shortcut};
 use crate::source::Source;
 use crate::{elaborate, ir};
@@ -57,18 +58,19 @@ const LIBRARY: &[(&str, &str)] = library![
 ];
 
 const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
-    ("nonvar", 1, Shortcut::Nonvar),
-    ("integer", 1, Shortcut::Integer),
-    ("number", 1, Shortcut::Number),
-    ("atom", 1, Shortcut::Atom),
-    ("atomic", 1, Shortcut::Atomic),
-    ("compound", 1, Shortcut::Compound),
-    ("==", 2, Shortcut::Same),
-    ("\\==", 2, Shortcut::Different),
-    ("@<", 2, Shortcut::Before),
-    ("@=<", 2, Shortcut::NotAfter),
-    ("@>", 2, Shortcut::After),
-    ("@>=", 2, Shortcut::NotBefore),
+    ("nonvar", 1, Shortcut::NONVAR),
+    ("integer", 1, Shortcut::INTEGER),
+    ("float", 1, Shortcut::FLOAT),
+    ("number", 1, Shortcut::NUMBER),
+    ("atom", 1, Shortcut::ATOM),
+    ("atomic", 1, Shortcut::ATOMIC),
+    ("compound", 1, Shortcut::COMPOUND),
+    ("==", 2, Shortcut::Identical(true)),
+    ("\\==", 2, Shortcut::Identical(false)),
+    ("@<", 2, Shortcut::Order(Comparison::LESS)),
+    ("@=<", 2, Shortcut::Order(Comparison(Comparison::LESS.0 | Comparison::EQUAL.0))),
+    ("@>", 2, Shortcut::Order(Comparison::GREATER)),
+    ("@>=", 2, Shortcut::Order(Comparison(Comparison::GREATER.0 | Comparison::EQUAL.0))),
     ("compare", 3, Shortcut::Compare),
     ("$arg", 3, Shortcut::Argument),
     ("functor", 3, Shortcut::Functor),

@@ -7,12 +7,6 @@ use crate::heap::cell::tag;
 use crate::heap::{Cell, Heap, Reduct, Run, deref};
 use crate::machine::Machine;
 
-/// Whether a dereferenced term's tag alone may not tell which key it has.
-#[inline(always)]
-pub const fn needs_reduction(tag: u8) -> bool {
-    matches!(tag, tag::WATCHED | tag::LAMBDA | tag::APPLY | tag::STRING)
-}
-
 /// Reduces the term in a register, and leaves the reduct there for the next instruction.
 #[inline]
 fn reduce(machine: &mut Machine, register: Reg, is_wanted: impl Fn(&Heap, Cell) -> bool) -> Run<Reduct> {

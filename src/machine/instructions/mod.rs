@@ -17,8 +17,10 @@ mod unify;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+#[cfg(native)]
+pub use cases::Case;
 pub use cases::Cases;
-pub use inspect::{clashes, needs_reduction};
+pub use inspect::clashes;
 pub use tables::Table;
 pub use template::LinkedTemplate;
 
@@ -202,7 +204,7 @@ meanings! {
 
     I::Observe(ref point) => observe::observe(m, point, at.next())?,
     I::Publish => {
-        at.after(m.world.beacon.iter().for_each(|beacon| beacon.show(Sighting::of(at.block().owner))))
+        at.after(m.beacon.show(Sighting::of(at.block().owner)))
     },
 }
 

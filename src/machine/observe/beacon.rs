@@ -34,27 +34,28 @@ impl Sighting {
 
 /// Clones share the word.
 #[derive(Clone, Debug)]
-pub struct Beacon(Arc<AtomicU32>);
+#[repr(C)]
+pub struct Beacon {
+    /// The address of the word comes first, for native code to write to.
+    address: usize,
+    word: Arc<AtomicU32>,
+}
 
 impl Default for Beacon {
     fn default() -> Self {
-        Self(Arc::new(AtomicU32::new(Sighting::Idle.word())))
+        let word = Arc::new(AtomicU32::new(Sighting::Idle.word()));
+        Self { address: word.as_ptr().expose_provenance(), word }
     }
 }
 
 impl Beacon {
     #[inline]
     pub fn show(&self, sighting: Sighting) {
-        self.0.store(sighting.word(), Ordering::Relaxed);
+        self.word.store(sighting.word(), Ordering::Relaxed);
     }
 
     pub fn look(&self) -> Sighting {
-        let word = self.0.load(Ordering::Relaxed);
+        let word = self.word.load(Ordering::Relaxed);
         Sighting::OTHERS.get(!word as usize).copied().unwrap_or(Sighting::Procedure(ProcedureId(word)))
-    }
-
-    /// The word itself, for native code to write.
-    pub fn as_ptr(&self) -> *mut u32 {
-        self.0.as_ptr()
     }
 }

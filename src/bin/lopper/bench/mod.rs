@@ -14,7 +14,7 @@ use lopper::{Counter, Counters, Diagnostic, ErrorKind, Limits, Query, Result};
 use crate::amounts::{parse_count, parse_positive};
 use crate::goal::{EngineName, GoalFlags};
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 use record::{Measurement, Record, Run, Subject};
 
 /// Time programs over repeated runs
@@ -41,6 +41,8 @@ pub struct Arguments {
     /// Compare with results that --json wrote
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
+    #[command(flatten)]
+    backend: BackendFlag,
     #[command(flatten)]
     settings: Settings,
 }
@@ -152,6 +154,7 @@ impl Bench<'_> {
         }
         let goal = &self.arguments.goal;
         let mut solver = (query.program().solver().with_engine(engine.engine()))
+            .with_backend(self.arguments.backend.get())
             .with_limits(self.limits.clone())
             .with_system_access(!goal.sandbox);
         let (answers, time) = self.counters.measure(|| {

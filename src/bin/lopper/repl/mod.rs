@@ -11,7 +11,7 @@ use lopper::{Builder, Diagnostic, Dialect, ErrorKind, Limits, Program, Result, S
 
 use crate::loading;
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 use input::{Entry, Input, Wish};
 
 /// Ask queries one after another
@@ -26,6 +26,8 @@ pub struct Arguments {
     /// Deny the program files, processes and the environment
     #[arg(long)]
     sandbox: bool,
+    #[command(flatten)]
+    backend: BackendFlag,
     #[command(flatten)]
     settings: Settings,
 }
@@ -159,6 +161,7 @@ impl Session<'_> {
         self.solver = (output.connect(program.solver()))
             // A larger buffer would swallow the queries that follow what the program reads.
             .with_input(BufReader::with_capacity(1, output.input()))
+            .with_backend(self.arguments.backend.get())
             .with_system_access(!self.arguments.sandbox)
             .with_limits(self.limits.clone());
         self.input.complete_from(&program);

@@ -1,19 +1,18 @@
-//! Predicates' names for `perf`, which looks up generated code in `/tmp/perf-PID.map`.
+//! The stack of predicates as native frames, which `perf record -g` can see.
 
-use std::fs::{File, OpenOptions};
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::calls::Listener;
-use super::stacks::{Predicate, StackId, Stacks};
+use super::map;
 use crate::heap::{Fault, Run};
 use crate::machine::Machine;
 use crate::machine::observe::{Call, NativeStack, Trampoline, Trampolines};
+use crate::measure::calls::Listener;
+use crate::measure::stacks::{StackId, Stacks};
 
-pub struct PerfMap {
-    file: File,
+pub struct CallStacks {
     supply: Trampolines,
     stacks: Stacks,
     /// By the predicates' numbers.
@@ -26,20 +25,11 @@ pub struct PerfMap {
     shown: StackId,
 }
 
-impl PerfMap {
-    /// Appends to the process's map, which other solvers and other runtimes may share.
+impl CallStacks {
     pub fn open() -> io::Result<Self> {
         let mut supply = Trampolines::new()?;
-        let path = format!("/tmp/perf-{}.map", std::process::id());
-        // Anyone can write in /tmp, so a link found there is not followed.
-        let file = OpenOptions::new().append(true).create_new(true).open(&path).or_else(|error| {
-            let is_plain = std::fs::symlink_metadata(&path).is_ok_and(|metadata| metadata.is_file());
-            if is_plain { OpenOptions::new().append(true).open(&path) } else { Err(error) }
-        });
-        let mut file = file.map_err(|error| io::Error::new(error.kind(), format!("{path}: {error}")))?;
         Ok(Self {
-            innermost: named(&mut supply, &mut file, "(machine)")?,
-            file,
+            innermost: named(&mut supply, "(machine)")?,
             supply,
             stacks: Stacks::default(),
             trampolines: Vec::new(),
@@ -49,15 +39,14 @@ impl PerfMap {
     }
 
     fn name_new_predicates(&mut self) -> io::Result<()> {
-        while let Some(Predicate { name, place, .. }) = self.stacks.predicates.get(self.trampolines.len()) {
-            let place = place.as_ref().map(|it| format!(" {}:{}", it.file, it.line)).unwrap_or_default();
-            self.trampolines.push(named(&mut self.supply, &mut self.file, &format!("{name}{place}"))?);
+        while let Some(predicate) = self.stacks.predicates.get(self.trampolines.len()) {
+            self.trampolines.push(named(&mut self.supply, &predicate.name.with_place())?);
         }
         Ok(())
     }
 }
 
-impl Listener for PerfMap {
+impl Listener for CallStacks {
     type Note = StackId;
 
     fn call(&mut self, machine: &mut Machine, caller: &StackId, call: &Call) -> Run<StackId> {
@@ -80,9 +69,8 @@ impl Listener for PerfMap {
 }
 
 /// A new trampoline, with its line in the map.
-fn named(supply: &mut Trampolines, map: &mut File, label: &str) -> io::Result<Trampoline> {
+fn named(supply: &mut Trampolines, label: &str) -> io::Result<Trampoline> {
     let trampoline = supply.take()?;
-    let label = label.replace(char::is_control, " ");
-    map.write_all(format!("{:x} {:x} {label}\n", trampoline.address(), Trampoline::BYTES).as_bytes())?;
+    map::add(trampoline.address(), Trampoline::BYTES, label)?;
     Ok(trampoline)
 }
