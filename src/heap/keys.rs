@@ -1,4 +1,8 @@
-//! The outermost constructor of a term as one cell, which is what every index looks at.
+//! What every index looks at.
+//!
+//! The *key* of a term is its outermost constructor as one cell, and its *fingerprint* a number for
+//! that key which outlives the term. An index asks for the fingerprint at the end of a path, or for
+//! a hash of the fingerprints within a term. Terms that differ in one of these cannot unify.
 
 use std::hash::BuildHasher;
 
@@ -13,6 +17,21 @@ pub const SPARE_BIT: u64 = 1 << 7;
 
 /// Two to the 64th over the golden ratio, whose multiples spread well.
 pub const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A step of a path: the key that a term must have, and the position of one of its parts.
+pub type Step = (Cell, usize);
+
+/// The fingerprint at a path that a term does not have, since it has another key on the way.
+pub const OFF_PATH: Cell = Cell::ZERO;
+
+/// How many nodes of a term, in preorder, go into its hash.
+const HASHED_NODES: usize = 48;
+
+/// Adds a word to a hash, whose high bits are the best mixed.
+#[inline(always)]
+pub fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(23) ^ word).wrapping_mul(HASH_MULTIPLIER)
+}
 
 impl Heap {
     /// The key of a dereferenced first-order term, as a cell. Any other term is its own key.
@@ -31,7 +50,8 @@ impl Heap {
         let bits = match key.tag() {
             tag::NAME => return key,
             tag::STRING | tag::LITERAL => self.hash_of_text(key),
-            tag::FLOAT | tag::OBJECT => u64::from(key.tag()),
+            tag::FLOAT => self.hash_of_float(key),
+            tag::OBJECT => u64::from(key.tag()),
             _ => key.bits(),
         };
         // Folding the bit back in keeps integers apart that differ only in it.
@@ -43,11 +63,76 @@ impl Heap {
         foldhash::fast::FixedState::default().hash_one(self.text(string))
     }
 
+    /// The two zeros hash alike, and so does every NaN.
+    #[inline(never)]
+    fn hash_of_float(&self, float: Cell) -> u64 {
+        let value = self.float_of(float);
+        if value.is_nan() { 0 } else { mix(0, (value + 0.0).to_bits().swap_bytes()).rotate_left(32) }
+    }
+
     /// The fingerprint of a term's key, unless the term could still take any key.
     #[inline]
     pub fn fingerprint_of(&mut self, term: Cell) -> Run<Option<Cell>> {
         let term = self.reduce(term)?;
         let (head, _) = self.spine(term);
         Ok((!head.is_variable() && head.tag() != tag::LAMBDA).then(|| self.fingerprint(self.key_cell(head))))
+    }
+
+    /// The fingerprint of the subterm at the end of a path, or [`OFF_PATH`].
+    #[inline]
+    pub fn fingerprint_at(
+        &mut self,
+        mut term: Cell,
+        path: impl IntoIterator<Item = Step>,
+    ) -> Run<Option<Cell>> {
+        for (key, position) in path {
+            term = self.reduce(term)?;
+            if self.key_cell(term) != key {
+                return Ok(self.fingerprint_of(term)?.map(|_| OFF_PATH));
+            }
+            term = self.parts(term).at(position);
+        }
+        self.fingerprint_of(term)
+    }
+
+    /// A hash of the first nodes of a reduced term, unless one of them could still take any key or
+    /// has a key that `is_wildcard`.
+    #[inline(always)]
+    pub fn hash_within(&mut self, term: Cell, is_wildcard: impl Fn(Cell) -> bool) -> Run<Option<u64>> {
+        // The cells still to be read in this structure, and in each of those around it.
+        let mut next = 0;
+        let mut end = 0;
+        let mut outer = [(0u32, 0u32); HASHED_NODES];
+        let mut depth = 0;
+        let cells = self.cells;
+        let mut part = term;
+        let mut hash = 0u64;
+        for _ in 0..HASHED_NODES {
+            let (key, first, count) = match part.tag() {
+                tag::LIST => (LIST_KEY, part.payload(), 2),
+                tag::STRUCT if !is_wildcard(cells.get(part.index())) => {
+                    let header = cells.get(part.index());
+                    (header, part.payload() + 1, header.arity() as u32)
+                }
+                _ if part.is_int() => (part, 0, 0),
+                _ if is_wildcard(self.key_cell(part)) => return Ok(None),
+                _ => match self.fingerprint_of(part)? {
+                    Some(fingerprint) => (fingerprint, 0, 0),
+                    None => return Ok(None),
+                },
+            };
+            hash = mix(hash, key.bits());
+            if count > 0 {
+                if next < end {
+                    (outer[depth], depth) = ((next, end), depth + 1);
+                }
+                (next, end) = (first, first + count);
+            } else if next == end {
+                let Some(above) = depth.checked_sub(1) else { break };
+                ((next, end), depth) = (outer[above], above);
+            }
+            (part, next) = (self.reduce(cells.get(next as usize))?, next + 1);
+        }
+        Ok(Some(hash))
     }
 }

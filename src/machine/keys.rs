@@ -44,15 +44,7 @@ impl Probe for GoalProbe<'_> {
 
     #[inline]
     fn number_at(&mut self, argument: usize, steps: &[(Key, usize)]) -> Run<Option<u64>> {
-        let mut term = self.arguments[argument];
-        for &(key, position) in steps {
-            term = self.heap.reduce(term)?;
-            if self.heap.key_cell(term) != key.into() {
-                // A rigid term of another shape can only match rules that have no key here.
-                return Ok(self.heap.fingerprint_of(term)?.map(|_| 0));
-            }
-            term = self.heap.parts(term).at(position);
-        }
-        Ok(self.heap.fingerprint_of(term)?.map(Cell::bits))
+        let path = steps.iter().map(|&(key, position)| (key.into(), position));
+        Ok(self.heap.fingerprint_at(self.arguments[argument], path)?.map(Cell::bits))
     }
 }

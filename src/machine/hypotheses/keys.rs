@@ -4,12 +4,9 @@
 //! structures often share their top, so they also get a *detail*: a hash of their inside.
 
 use crate::heap::cell::{Cell, tag};
-use crate::heap::keys::{HASH_MULTIPLIER, LIST_KEY, SPARE_BIT};
+use crate::heap::keys::SPARE_BIT;
 use crate::heap::{Heap, Run};
 use crate::ir::Symbol;
-
-/// How many nodes of a structure, in preorder, go into its detail.
-const DETAIL_NODES: usize = 48;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::machine) struct Keys {
@@ -44,40 +41,10 @@ impl Keys {
         if !matches!(term.tag(), tag::STRUCT | tag::LIST) {
             return Ok(Keys::atomic(top));
         }
-        // The cells still to be read in this structure, and in each of those around it.
-        let mut next = 0;
-        let mut end = 0;
-        let mut outer = [(0u32, 0u32); DETAIL_NODES];
-        let mut depth = 0;
-        let cells = heap.cells;
-        let mut part = term;
-        let mut hash = 0u64;
-        for _ in 0..DETAIL_NODES {
-            let (key, first, count) = match part.tag() {
-                tag::LIST => (LIST_KEY, part.payload(), 2),
-                tag::STRUCT if !is_pattern_only(cells.get(part.index())) => {
-                    let header = cells.get(part.index());
-                    (header, part.payload() + 1, header.arity() as u32)
-                }
-                _ if part.is_int() => (part, 0, 0),
-                _ => match Self::fingerprint_of_pattern(heap, part)? {
-                    Some(fingerprint) => (fingerprint, 0, 0),
-                    None => return Ok(Keys::without_detail(top)),
-                },
-            };
-            hash = (hash.rotate_left(23) ^ key.bits()).wrapping_mul(HASH_MULTIPLIER);
-            if count > 0 {
-                if next < end {
-                    (outer[depth], depth) = ((next, end), depth + 1);
-                }
-                (next, end) = (first, first + count);
-            } else if next == end {
-                let Some(above) = depth.checked_sub(1) else { break };
-                ((next, end), depth) = (outer[above], above);
-            }
-            (part, next) = (heap.reduce(cells.get(next as usize))?, next + 1);
-        }
-        Ok(Keys { top, detail: Cell::from_bits(hash | SPARE_BIT | 1) })
+        Ok(match heap.hash_within(term, is_pattern_only)? {
+            Some(hash) => Keys { top, detail: Cell::from_bits(hash | SPARE_BIT | 1) },
+            None => Keys::without_detail(top),
+        })
     }
 
     #[inline]

@@ -2,6 +2,8 @@
 
 use hashbrown::HashMap;
 
+use crate::heap::keys::mix;
+
 /// A clause's place in its table.
 pub type Slot = u32;
 pub const NO_SLOT: Slot = Slot::MAX;
@@ -19,11 +21,6 @@ pub type Columns = u64;
 pub enum End {
     Front,
     Back,
-}
-
-/// Adds a word to a hash. The factor is 2^64 over the golden ratio, which spreads the bits upwards.
-pub fn mix(hash: u64, word: u64) -> u64 {
-    (hash.rotate_left(26) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
 /// The best mixed half of a hash, but never [`ANY`].
