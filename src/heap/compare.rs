@@ -15,6 +15,7 @@ impl Heap {
     /// Whether two terms are equal up to the names of binders, beta and eta.
     #[inline]
     pub fn same(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        self.merged.forget();
         self.compare_data::<false>(left, right, NATIVE_DEPTH).map(Ordering::is_eq)
     }
 
@@ -22,6 +23,7 @@ impl Heap {
     /// compounds by arity, name and then arguments. Names and lambdas come last.
     #[inline]
     pub fn compare(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
+        self.merged.forget();
         self.compare_data::<true>(left, right, NATIVE_DEPTH)
     }
 
@@ -39,30 +41,54 @@ impl Heap {
         }
     }
 
-    fn compare_distinct<const ORDERS: bool>(&mut self, left: Cell, right: Cell, room: u32) -> Run<Ordering> {
-        let is_plain = |term: Cell| term.is_atomic() || term.is_data();
-        let has_same_key = self.key_cell(left) == self.key_cell(right);
-        if left.is_data() && has_same_key && room > 0 {
-            let (left, right) = (self.parts(left), self.parts(right));
-            self.tick_by(left.len())?;
-            for position in 0..left.len() {
+    fn compare_distinct<const ORDERS: bool>(
+        &mut self,
+        mut left: Cell,
+        mut right: Cell,
+        room: u32,
+    ) -> Run<Ordering> {
+        while left.is_data() && self.key_cell(left) == self.key_cell(right) && room > 0 {
+            let (lefts, rights) = (self.parts(left), self.parts(right));
+            if self.are_merged(lefts.start(), rights.start(), lefts.len())? {
+                return Ok(Ordering::Equal);
+            }
+            let last = lefts.len() - 1;
+            for position in 0..last {
                 let ordering =
-                    self.compare_data::<ORDERS>(left.at(position), right.at(position), room - 1)?;
+                    self.compare_data::<ORDERS>(lefts.at(position), rights.at(position), room - 1)?;
                 if ordering.is_ne() {
                     return Ok(ordering);
                 }
             }
-            Ok(Ordering::Equal)
-        } else if !ORDERS {
-            let clashes = is_plain(left) && is_plain(right) && !has_same_key;
-            let is_same = !clashes && self.same_any(left, right)?;
-            Ok(if is_same { Ordering::Equal } else { Ordering::Less })
-        } else if left.tag() == tag::SYMBOL && right.tag() == tag::SYMBOL {
-            let [left, right] = [left, right].map(|atom| (self.symbols.text(atom.as_symbol()), atom));
-            Ok(left.cmp(&right))
-        } else {
-            self.compare_any(left, right)
+            (left, right) = (self.follow(lefts.at(last)), self.follow(rights.at(last)));
+            if left.are_ints(right) {
+                return Ok(left.as_int().cmp(&right.as_int()));
+            } else if left == right {
+                return Ok(Ordering::Equal);
+            }
         }
+        if !ORDERS {
+            let is_plain = |term: Cell| term.is_atomic() || term.is_data();
+            let clashes = is_plain(left) && is_plain(right) && self.key_cell(left) != self.key_cell(right);
+            let is_same = !clashes && self.same_any(left, right)?;
+            return Ok(if is_same { Ordering::Equal } else { Ordering::Less });
+        }
+        match (left.tag(), right.tag()) {
+            (tag::SYMBOL, tag::SYMBOL) => Ok(self.compare_names(left.as_symbol(), right.as_symbol())),
+            (tag::SYMBOL, tag::LIST | tag::STRUCT) => Ok(Ordering::Less),
+            (tag::LIST | tag::STRUCT, tag::SYMBOL) => Ok(Ordering::Greater),
+            (tag::STRUCT, tag::STRUCT) if room > 0 => {
+                let [left, right] = [left, right].map(|term| self.key_cell(term).as_functor());
+                Ok(left.arity.cmp(&right.arity).then_with(|| self.compare_names(left.name, right.name)))
+            }
+            _ => self.compare_any(left, right),
+        }
+    }
+
+    /// Overloads have one text, and are told apart by their symbols.
+    #[inline]
+    fn compare_names(&self, left: Symbol, right: Symbol) -> Ordering {
+        (self.symbols.text(left), left).cmp(&(self.symbols.text(right), right))
     }
 
     #[inline(never)]

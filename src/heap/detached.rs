@@ -4,6 +4,8 @@ use hashbrown::HashMap;
 
 use super::budget::Charge;
 use super::cell::{Cell, Summary, tag};
+use super::long_work::GROWTH_PEAK;
+use super::sharing::Lookout;
 use super::stop::Run;
 use super::{Heap, Object};
 
@@ -12,100 +14,218 @@ use super::{Heap, Object};
 #[derive(Debug)]
 pub struct Detached {
     cells: Box<[Cell]>,
-    objects: Vec<Object>,
+    objects: Box<[Object]>,
+    has_sharing: bool,
     _charge: Charge,
 }
 
-/// An image while it is being made. A store keeps one, to spare its allocations.
+impl Detached {
+    /// Whether some compound may be reached in two ways, or from itself. If not, the term is a tree
+    /// of no more cells than the image has.
+    pub fn has_sharing(&self) -> bool {
+        self.has_sharing
+    }
+}
+
+/// Cells that point to each other as if they stood at the start of the heap. A `READ` cell among
+/// them stands for a term that was left in the heap, at that place of `pinned`.
+#[derive(Debug, Default)]
+pub(super) struct Image {
+    pub cells: Vec<Cell>,
+    pub objects: Vec<Object>,
+}
+
+/// What copying needs for a moment. The heap keeps one, to spare its allocations.
 #[derive(Debug, Default)]
 pub(super) struct Draft {
-    cells: Vec<Cell>,
+    image: Image,
     /// The copy of each variable that has been met.
     variables: HashMap<Cell, Cell>,
-    objects: Vec<Object>,
 }
 
 /// A draft that has grown beyond so many cells is not kept.
-const MAX_KEPT_CELLS: usize = 256;
+const MAX_KEPT_CELLS: usize = 1024;
+
+/// How one pass of copying ended.
+enum Pass {
+    Done,
+    /// A compound was met twice, and the pass was not prepared for that.
+    MetSharing,
+}
 
 impl Heap {
     pub fn detach(&mut self, term: Cell) -> Run<Detached> {
-        let mut draft = std::mem::take(&mut self.draft);
-        self.copy_out(term, &mut draft)?;
-        // A reduction on the way may have raised a variable that was already copied.
-        while draft.variables.keys().any(|&variable| self.follow(variable) != variable) {
-            self.copy_out(term, &mut draft)?;
-        }
-        if draft.variables.is_empty() && draft.cells[0].is_pointer() {
-            draft.cells[0] = draft.cells[0].grounded();
-        }
-        let charge = self.budget.charge(size_of::<Detached>() + size_of_val(&*draft.cells));
-        let objects = std::mem::take(&mut draft.objects);
-        let cells = if draft.cells.len() > MAX_KEPT_CELLS {
-            draft.cells.into()
-        } else {
-            self.draft = draft;
-            self.draft.cells[..].into()
-        };
-        Ok(Detached { cells, objects, _charge: charge })
-    }
-
-    fn copy_out(&mut self, term: Cell, Draft { cells, variables, objects }: &mut Draft) -> Run<()> {
-        cells.clear();
-        variables.clear();
-        objects.clear();
-        cells.push(term);
-        // Cells from `next` on still point into the heap: the image is its own work list.
-        let mut next = 0;
-        while let Some(&original) = cells.get(next) {
-            if original.is_atomic() || matches!(original.tag(), tag::FUNCTOR | tag::RAW) {
-                next += 1 + if original.tag() == tag::RAW { original.raw_words() } else { 0 };
-                continue;
-            }
-            self.tick_holding(size_of_val(&**cells))?;
-            let term = self.reduce(original)?;
-            let words = match term.tag() {
-                tag::LIST | tag::LAMBDA => 2,
-                tag::STRUCT | tag::APPLY => 1 + self.cells.get(term.index()).arity(),
-                tag::FLOAT | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
-                _ => 0,
-            };
-            cells[next] = if words > 0 {
-                let copy = term.with_index(cells.len());
-                self.tick_by(words)?;
-                cells.extend(self.range(term.index(), words));
-                copy
-            } else if term.is_variable() {
-                *variables.entry(term).or_insert(Cell::variable(next, term.scope()))
-            } else if term.tag() == tag::OBJECT {
-                objects.extend(self.object(term.payload()).cloned());
-                Cell::new(tag::OBJECT, objects.len() as u32 - 1, Summary::CLOSED)
-            } else {
-                term
-            };
-            next += 1;
-        }
-        Ok(())
+        self.with_draft(|heap, image| {
+            let has_sharing = heap.copy_out(term, image, |_, _| None)?;
+            let _charge = heap.budget.charge(size_of::<Detached>() + size_of_val(&*image.cells));
+            let is_large = image.cells.len() > MAX_KEPT_CELLS;
+            let cells =
+                if is_large { std::mem::take(&mut image.cells).into() } else { image.cells[..].into() };
+            Ok(Detached { cells, objects: std::mem::take(&mut image.objects).into(), has_sharing, _charge })
+        })
     }
 
     /// A new instance of a detached term, with new variables.
     pub fn attach(&mut self, detached: &Detached) -> Run<Cell> {
-        let base = self.allocate(detached.cells.len())?;
-        let mut raw_left = 0;
-        for (offset, &cell) in detached.cells.iter().enumerate() {
-            let moved = if raw_left > 0 {
-                raw_left -= 1;
-                cell
-            } else if cell.is_pointer() {
-                cell.plus(base)
-            } else if cell.tag() == tag::OBJECT {
-                self.wrap(detached.objects[cell.payload() as usize].clone())
-            } else {
-                raw_left = if cell.tag() == tag::RAW { cell.raw_words() } else { 0 };
-                cell
-            };
-            self.cells.set(base + offset, moved);
+        self.copy_in(&detached.cells, &detached.objects).map(|base| self.cells.get(base))
+    }
+
+    /// The term with new variables. It shares its ground parts with the original.
+    pub fn copy_term(&mut self, term: Cell) -> Run<Cell> {
+        // This leaves in the term's cells which parts are ground.
+        if self.is_ground(term)? {
+            return Ok(term);
         }
-        Ok(self.cells.get(base))
+        let first_pinned = self.pinned.len();
+        let copy = self.with_draft(|heap, image| {
+            heap.copy_out(term, image, |heap, part| heap.is_known_ground(part).then(|| heap.pin(part)))?;
+            heap.copy_in(&image.cells, &image.objects).map(|base| heap.cells.get(base))
+        });
+        self.pinned.truncate(first_pinned);
+        copy
+    }
+
+    /// Adds a term to `pinned`, and gives its place there.
+    pub(super) fn pin(&mut self, term: Cell) -> u32 {
+        self.pinned.push(term);
+        self.pinned.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    fn with_draft<T>(&mut self, work: impl FnOnce(&mut Self, &mut Image) -> Run<T>) -> Run<T> {
+        let mut image = std::mem::take(&mut self.draft.image);
+        let result = work(self, &mut image);
+        if image.cells.capacity() <= 2 * MAX_KEPT_CELLS {
+            image.cells.clear();
+            image.objects.clear();
+            self.draft.image = image;
+        }
+        result
+    }
+
+    /// Adds a copy of a term to an image, its root first. A part for which `leaves` gives a place of
+    /// `pinned` is not copied. Tells whether the copy has shared parts.
+    #[inline]
+    pub(super) fn copy_out(
+        &mut self,
+        term: Cell,
+        image: &mut Image,
+        mut leaves: impl FnMut(&mut Self, Cell) -> Option<u32>,
+    ) -> Run<bool> {
+        let (root, first_object) = (image.cells.len(), image.objects.len());
+        // The place of the copy of each compound, by its place in the heap, if there is sharing.
+        let mut copies = None;
+        loop {
+            let (top, trail_top) = (self.top, self.trail_top);
+            if self.draft.variables.capacity() > MAX_KEPT_CELLS {
+                self.draft.variables = HashMap::new();
+            } else {
+                self.draft.variables.clear();
+            }
+            image.cells.push(term);
+            match self.copy_pass(root, image, copies.as_mut(), &mut leaves)? {
+                Pass::MetSharing => copies = Some(HashMap::new()),
+                // A reduction on the way may have raised a variable that was already copied.
+                Pass::Done
+                    if (top, trail_top) != (self.top, self.trail_top)
+                        && self.draft.variables.keys().any(|&it| self.follow(it) != it) =>
+                {
+                    copies.iter_mut().for_each(HashMap::clear)
+                }
+                Pass::Done => break,
+            }
+            image.cells.truncate(root);
+            image.objects.truncate(first_object);
+        }
+        if self.draft.variables.is_empty() && image.cells[root].is_pointer() {
+            image.cells[root] = image.cells[root].grounded();
+        }
+        Ok(copies.is_some())
+    }
+
+    /// Cells from `next` on still point into the heap: the image is its own work list.
+    fn copy_pass(
+        &mut self,
+        mut next: usize,
+        Image { cells, objects }: &mut Image,
+        mut copies: Option<&mut HashMap<u32, u32>>,
+        leaves: &mut impl FnMut(&mut Self, Cell) -> Option<u32>,
+    ) -> Run<Pass> {
+        let mut lookout = Lookout::default();
+        while let Some(&original) = cells.get(next) {
+            next += 1;
+            if original.is_atomic() || original.tag() == tag::FUNCTOR {
+                continue;
+            }
+            if original.tag() == tag::RAW {
+                next += original.raw_words();
+                continue;
+            }
+            let (place, term) = (next - 1, self.reduce(original)?);
+            if !term.is_pointer() {
+                cells[place] = if term.tag() == tag::OBJECT { self.copy_object(term, objects) } else { term };
+                continue;
+            }
+            if let Some(pinned) = leaves(self, term) {
+                cells[place] = Cell::new(tag::READ, pinned, Summary::CLOSED);
+                continue;
+            }
+            let words = match term.tag() {
+                tag::LIST | tag::LAMBDA => 2,
+                tag::STRUCT | tag::APPLY => 1 + self.cells.get(term.index()).arity(),
+                tag::FLOAT | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
+                _ => {
+                    let new = Cell::variable(place, term.scope());
+                    cells[place] = *self.draft.variables.entry(term).or_insert(new);
+                    continue;
+                }
+            };
+            if let Some(copies) = &mut copies {
+                let copy = *copies.entry(term.payload()).or_insert(cells.len() as u32) as usize;
+                if copy < cells.len() {
+                    cells[place] = term.with_index(copy);
+                    continue;
+                }
+            }
+            if lookout.is_due(words) {
+                let bytes = (cells.len() + words + 2 * copies.as_ref().map_or(0, |it| it.len())) * 8;
+                // What does not fit may be the unfolding of something that does.
+                if copies.is_none() && self.check_room(bytes * GROWTH_PEAK).is_err()
+                    || self.sample(&mut lookout, term.index(), bytes)? && copies.is_none()
+                {
+                    return Ok(Pass::MetSharing);
+                }
+            }
+            cells[place] = term.with_index(cells.len());
+            let heap_cells = self.cells;
+            cells.extend((term.index()..term.index() + words).map(|index| heap_cells.get(index)));
+        }
+        Ok(Pass::Done)
+    }
+
+    #[cold]
+    fn copy_object(&self, object: Cell, objects: &mut Vec<Object>) -> Cell {
+        objects.extend(self.object(object.payload()).cloned());
+        Cell::new(tag::OBJECT, objects.len() as u32 - 1, Summary::CLOSED)
+    }
+
+    /// Puts an image on top of the heap, and gives the index of its first cell.
+    pub(super) fn copy_in(&mut self, image: &[Cell], objects: &[Object]) -> Run<usize> {
+        let (cells, base) = (self.cells, self.allocate(image.len())?);
+        let mut image = image.iter().copied().zip(base..);
+        while let Some((cell, index)) = image.next() {
+            let moved = match cell.tag() {
+                _ if cell.is_pointer() => cell.plus(base),
+                _ if cell.is_int() || cell.tag() <= tag::FUNCTOR => cell,
+                tag::READ => self.pinned[cell.payload() as usize],
+                tag::OBJECT => self.wrap(objects[cell.payload() as usize].clone()),
+                _ => {
+                    image.by_ref().take(cell.raw_words()).for_each(|(word, index)| cells.set(index, word));
+                    cell
+                }
+            };
+            cells.set(index, moved);
+        }
+        Ok(base)
     }
 }

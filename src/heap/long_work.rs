@@ -5,7 +5,7 @@ use super::{Charge, Heap, Run};
 use crate::ir::Limit;
 
 /// A vector that doubles holds up to this many times its length for a moment.
-const GROWTH_PEAK: usize = 3;
+pub(super) const GROWTH_PEAK: usize = 3;
 
 /// Work that holds more bytes than this has its room tested at every step, since one step may copy a
 /// wide structure or a long string.

@@ -7,7 +7,8 @@
 //! and `substitute`. `keys` hashes terms, `export` and `detached` take them out of the heap, and
 //! `collect` marks and slides them. `suspensions` keeps the terms that wait for a variable.
 //!
-//! Work on a term may be long, so it is held to a `budget`, and may end with a `stop`.
+//! `sharing` keeps each walk linear in the cells of a term. Work on a term may still be long, so it is
+//! held to a `budget`, and may end with a `stop`.
 
 pub mod arena;
 mod budget;
@@ -24,6 +25,7 @@ mod objects;
 mod occurs;
 mod pattern;
 mod reduce;
+mod sharing;
 mod stop;
 mod store;
 mod substitute;
@@ -36,6 +38,7 @@ pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};
 pub use detached::Detached;
 pub use objects::Object;
 pub use reduce::Reduct;
+pub use sharing::Entered;
 pub use stop::{Fault, Run, Stop};
 pub use store::{Heap, ROOTS, Root, deref};
 pub use view::{Arguments, View};

@@ -1,9 +1,13 @@
 //! The checks before a variable takes a term: the occurs check and the scope check, with pruning.
 //!
 //! The walk writes the summary of each ground subterm into the cell that points to it, so no
-//! subterm is walked twice on one branch of the search.
+//! ground subterm is walked twice on one branch of the search. What it learns of a shared subterm
+//! that has variables holds only for that walk.
+
+use hashbrown::HashMap;
 
 use super::cell::{Cell, Summary, tag};
+use super::sharing::Lookout;
 use super::stop::{Fault, Run};
 use super::{Heap, OUTSIDE};
 
@@ -49,6 +53,9 @@ pub(super) struct Visit {
     summary: Summary,
     bound_from: u32,
 }
+
+/// What a walk has learnt of each compound, by its place and `bound_from`, once it has met sharing.
+type Learnt = Option<Box<HashMap<(u32, u32), Summary>>>;
 
 /// What the top of a term says.
 enum Look {
@@ -96,6 +103,7 @@ impl Heap {
             Look::Refused => return Ok(None),
             Look::Enter(term) => self.enter(term, bound_from),
         };
+        let (mut lookout, mut learnt): (_, Learnt) = (Lookout::default(), None);
         loop {
             let checked = if visit.next < visit.end {
                 let part = self.cells.get(visit.next as usize);
@@ -107,10 +115,17 @@ impl Heap {
                 match self.look(target, part, Some(visit.next as usize), visit.bound_from, nesting)? {
                     Look::Fits(term) => term,
                     Look::Enter(term) => {
-                        self.visits.push(visit);
-                        visit = self.enter(term, visit.bound_from);
-                        self.tick_by((visit.end - visit.next) as usize)?;
-                        continue;
+                        let inner = self.enter(term, visit.bound_from);
+                        if lookout.is_due((inner.end - inner.next) as usize)
+                            && let Some(known) =
+                                self.recall(&mut lookout, &mut learnt, term, visit.bound_from)?
+                        {
+                            known
+                        } else {
+                            self.visits.push(visit);
+                            visit = inner;
+                            continue;
+                        }
                     }
                     Look::Refused => {
                         self.visits.truncate(floor);
@@ -124,6 +139,9 @@ impl Heap {
                     Some(parent) => visit = parent,
                     None => return Ok(Some(term)),
                 }
+                if let Some(learnt) = &mut learnt {
+                    learnt.insert((term.payload(), visit.bound_from), term.summary());
+                }
                 term
             };
             if !checked.summary().is_open() && checked != self.cells.get(visit.next as usize) {
@@ -132,6 +150,25 @@ impl Heap {
             visit.summary = visit.summary.join(checked.summary());
             visit.next += 1;
         }
+    }
+
+    /// The compound with its summary, if the walk has been there. Within a cycle that is the old one.
+    #[cold]
+    fn recall(
+        &mut self,
+        lookout: &mut Lookout,
+        learnt: &mut Learnt,
+        term: Cell,
+        bound_from: u32,
+    ) -> Run<Option<Cell>> {
+        let bytes = learnt.as_ref().map_or(0, |learnt| learnt.allocation_size());
+        if !self.sample(lookout, term.index(), bytes)? {
+            return Ok(None);
+        }
+        let (learnt, key) = (learnt.get_or_insert_default(), (term.payload(), bound_from));
+        let known = learnt.get(&key).map(|&summary| term.with_summary(summary));
+        learnt.entry(key).or_insert(term.summary());
+        Ok(known)
     }
 
     #[inline(always)]

@@ -17,9 +17,13 @@ impl Heap {
         let (left_head, right_head) = (self.spine(left).0, self.spine(right).0);
         match (left_head.is_variable(), right_head.is_variable()) {
             _ if how.matching && self.is_alias(right) => {
+                // A term that matches such a pattern does not equal it.
+                self.merged.forget();
                 self.meet_lists(&[left, left], &self.parts(right).collect::<Vec<_>>())
             }
-            (true, true) if left_head == right_head => self.meet_same_head(how, left, right),
+            (true, true) if left_head == right_head => {
+                self.aside(|heap| heap.meet_same_head(how, left, right))
+            }
             (false, false) if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA => {
                 self.go_under(left, right)
             }
@@ -35,6 +39,7 @@ impl Heap {
     /// rules built while running, and patterns under lambdas.
     fn match_flexible(&mut self, term: Cell, pattern: Cell) -> Run<Meeting> {
         let View::App(Symbol::UVAR, patterns) = self.view(pattern)? else { return Ok(Meeting::Different) };
+        self.merged.forget();
         match patterns.len() {
             0 => Ok(Meeting::Equal),
             count @ (1 | 2) => {

@@ -7,6 +7,7 @@ use super::detached::Draft;
 use super::export::Numbering;
 use super::objects::Objects;
 use super::occurs::Visit;
+use super::sharing::Merged;
 use super::stop::{Fault, Run};
 use super::substitute::Deferred;
 use super::unify::Pairs;
@@ -72,6 +73,7 @@ pub struct Heap {
     pub(super) visits: Vec<Visit>,
     pub(super) deferred: Vec<Deferred>,
     pub(super) draft: Draft,
+    pub(super) merged: Merged,
 }
 
 /// Follows bound variables. A watched variable ends the chain, bound or not.
@@ -109,6 +111,7 @@ impl Heap {
             visits: Vec::new(),
             deferred: Vec::new(),
             draft: Draft::default(),
+            merged: Merged::default(),
         }
     }
 
@@ -133,6 +136,7 @@ impl Heap {
         reset(&mut self.pairs);
         reset(&mut self.visits);
         reset(&mut self.deferred);
+        self.merged.release();
     }
 
     /// How many names are in scope.

@@ -42,6 +42,7 @@ impl Heap {
 
     #[inline]
     pub fn unify_as(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
+        self.merged.forget();
         if how.matching {
             self.unify_data::<true>(how, left, right, NATIVE_DEPTH)
         } else {
@@ -86,11 +87,17 @@ impl Heap {
                     }
                 } else if left.tag() == tag::LIST {
                     (left_at, right_at, count) = (left.index(), right.index(), 2);
-                    self.tick().map(|()| true)?
+                    if self.are_merged(left_at, right_at, count)? {
+                        return Ok(true);
+                    }
+                    true
                 } else if cells.get(left.index()) == cells.get(right.index()) {
                     (left_at, right_at, count) =
                         (left.index() + 1, right.index() + 1, cells.get(left.index()).arity());
-                    self.tick_by(count).map(|()| true)?
+                    if self.are_merged(left_at, right_at, count)? {
+                        return Ok(true);
+                    }
+                    true
                 } else {
                     MATCHING && self.unify_any(how, left, right)?
                 }
@@ -218,12 +225,13 @@ impl Heap {
                         self.tick()?;
                         continue;
                     }
+                    Meeting::Parts(Pairs { left, right, count })
+                        if self.are_merged(left as usize, right as usize, count as usize)? => {}
                     Meeting::Parts(parts) => {
                         if current.count > 0 {
                             self.pairs.push(current);
                         }
                         current = parts;
-                        self.tick_by(parts.count as usize)?;
                     }
                 }
             }

@@ -178,18 +178,42 @@ impl Heap {
         }
     }
 
-    /// The items at the front of a list, and the reduced term that follows them.
-    pub fn list_prefix(&mut self, mut list: Cell) -> Run<(Vec<Cell>, Cell)> {
-        let mut items = Vec::with_capacity(USUAL_ITEMS);
-        loop {
-            self.tick_holding(items.len() * 8)?;
-            list = self.reduce(list)?;
-            if list.tag() != tag::LIST {
-                return Ok((items, list));
+    /// Passes the items at the front of a list to `visit`. Gives their count, and the reduced term
+    /// that follows them. In a cyclic list that is a list cell, and some items are passed twice.
+    #[inline(always)]
+    pub fn walk_list(
+        &mut self,
+        list: Cell,
+        mut visit: impl FnMut(&mut Self, Cell) -> Run<()>,
+    ) -> Run<(usize, Cell)> {
+        let (mut length, mut rest) = (0usize, self.reduce(list)?);
+        // Brent's method: a cycle comes back to a cell that is noted at ever longer intervals.
+        let (mut milestone, mut next_milestone) = (rest, USUAL_ITEMS);
+        while rest.tag() == tag::LIST {
+            visit(self, self.cells.get(rest.index()))?;
+            (length, rest) = (length + 1, self.reduce(self.cells.get(rest.index() + 1))?);
+            if rest == milestone {
+                break;
             }
-            items.push(self.cells.get(list.index()));
-            list = self.cells.get(list.index() + 1);
+            if length == next_milestone {
+                (milestone, next_milestone) = (rest, 2 * length);
+                self.tick_by(length)?;
+            }
         }
+        Ok((length, rest))
+    }
+
+    /// The items at the front of a list, and what follows them, as [`Self::walk_list`] finds them.
+    pub fn list_prefix(&mut self, list: Cell) -> Run<(Vec<Cell>, Cell)> {
+        let mut items = Vec::with_capacity(USUAL_ITEMS);
+        let (_, tail) = self.walk_list(list, |heap, item| {
+            if items.len() == items.capacity() {
+                heap.tick_holding(size_of_val(&*items))?;
+            }
+            items.push(item);
+            Ok(())
+        })?;
+        Ok((items, tail))
     }
 
     /// The items of a proper list.

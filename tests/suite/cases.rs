@@ -141,4 +141,5 @@ suites! {
     stdlib as "case.elpi";
     beyond as "case.elpi";
     prolog as "case.pl";
+    shared_terms as "case.pl";
 }

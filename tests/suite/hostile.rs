@@ -31,7 +31,11 @@ fn long_built_ins_count_as_one_step_each() {
 fn copies_of_a_wide_structure_stop_at_the_memory_limit() {
     let program = prolog("");
     let wide = "functor(F, f, 100000), length(L, 1000), maplist(=(F), L)";
-    for work in ["findall(L, true, _)", "assertz(p(L))", "throw(L)"] {
+    for work in [
+        "findall(F, member(_, L), _)",
+        "forall(member(T, L), assertz(p(T)))",
+        "maplist(copy_term, L, M), M = [_|_]",
+    ] {
         assert_eq!(limit_reached(&program, &format!("{wide}, {work}"), u64::MAX), Limit::Memory, "{work}");
     }
 }
@@ -44,7 +48,7 @@ fn copies_of_a_long_string_stop_at_the_memory_limit() {
          double N S R :- double {calc (N - 1)} {calc (S ^ S)} R.",
     );
     let long = r#"double 19 "a" S, std.map {std.iota 10000} (_\ s\ s = S) L"#;
-    for work in ["print L", "std.findall (L = L) _", r#"std.string.concat "" L _"#] {
+    for work in ["print L", r#"std.string.concat "" L _"#] {
         assert_eq!(limit_reached(&program, &format!("{long}, {work}"), u64::MAX), Limit::Memory, "{work}");
     }
 }

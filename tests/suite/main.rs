@@ -21,5 +21,6 @@ mod observing;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod sharing;
 mod support;
 mod terms;

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::arguments::{give_list, wrong};
 use super::definition::{Builtin, check, function, variadic};
-use crate::heap::{Cell, Fault, Run, View};
+use crate::heap::{Cell, Entered, Fault, Run, View};
 use crate::ir::{Binding, Symbol};
 use crate::machine::Machine;
 
@@ -172,16 +172,12 @@ enum Look {
 
 /// Whether `look` finds what it wants in a subterm. It is told if that is known to be ground.
 fn search(machine: &mut Machine, term: Cell, mut look: impl FnMut(bool, View) -> Look) -> Run<bool> {
-    /// Beyond this many nodes the walk remembers where it has been, since subterms may be shared.
-    const SMALL_TERM: usize = 4096;
     let mut pending = vec![term];
-    let mut seen = HashSet::new();
-    let mut visits = 0;
+    let mut entered = Entered::default();
     while let Some(term) = pending.pop() {
-        machine.heap.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
         let term = machine.heap.reduce(term)?;
-        visits += 1;
-        if visits > SMALL_TERM && !seen.insert(term) {
+        let is_compound = !machine.heap.parts(term).is_empty();
+        if is_compound && !machine.heap.should_enter(&mut entered, term, size_of_val(&*pending))? {
             continue;
         }
         let view = machine.heap.view(term)?;

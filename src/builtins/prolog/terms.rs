@@ -1,11 +1,11 @@
 //! Type tests, and taking terms apart and putting them together.
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 
 use super::arguments::{atom, count, integer, is_var, named, natural, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
-use crate::heap::{Cell, MAX_WIDTH, Run, View};
+use crate::heap::{Cell, Entered, MAX_WIDTH, Run, View};
 use crate::ir::{Binding, Symbol};
 use crate::machine::Machine;
 
@@ -29,8 +29,8 @@ pub fn register(natives: &mut Registry) {
     });
     natives.check("is_list", |machine, [term]| Ok(walk_list(machine, term)?.1 == Cell::NIL));
     natives.check("ground", |machine, [term]| Ok(variables(machine, term, 1)?.is_empty()));
-    natives.check("acyclic_term", |machine, [term]| Ok(!is_cyclic(machine, term)?));
-    natives.check("cyclic_term", |machine, [term]| is_cyclic(machine, term));
+    natives.check("acyclic_term", |machine, [term]| Ok(!machine.heap.is_cyclic(term)?));
+    natives.check("cyclic_term", |machine, [term]| machine.heap.is_cyclic(term));
     natives.function("functor", functor);
     natives.function("$arg", arg);
     natives.function("=..", univ);
@@ -82,42 +82,45 @@ fn name_and_arity(term: Cell, view: View) -> (Cell, usize) {
 
 /// How many list cells lead the term, and what follows. In a cyclic list that is a list cell.
 pub fn walk_list(machine: &mut Machine, list: Cell) -> Run<(usize, Cell)> {
-    let (mut length, mut rest) = (0usize, machine.heap.reduce(list)?);
-    // Brent's method: a cycle comes back to a cell that is noted at ever longer intervals.
-    let mut milestone = rest;
-    while let View::Cons(_, tail) = machine.heap.view(rest)? {
-        machine.heap.tick()?;
-        (length, rest) = (length + 1, machine.heap.reduce(tail)?);
-        if rest == milestone {
-            break;
-        }
-        if length.is_power_of_two() {
-            milestone = rest;
-        }
-    }
-    Ok((length, rest))
+    machine.heap.walk_list(list, |_, _| Ok(()))
 }
 
 /// Up to `most` distinct variables of a term, from left to right.
 pub fn variables(machine: &mut Machine, term: Cell, most: usize) -> Run<Vec<Cell>> {
-    /// After this many steps compounds are remembered too, which gets past sharing and cycles.
-    const SMALL: usize = 256;
-    let mut found = Vec::new();
-    let mut seen = HashSet::new();
-    let mut pending = vec![term];
-    let mut steps = 0;
-    while let Some(term) = pending.pop().filter(|_| found.len() < most) {
-        machine.heap.tick_holding((pending.len() + seen.len()) * size_of::<Cell>())?;
-        let term = machine.heap.reduce(term)?;
-        steps += 1;
-        match machine.heap.view(term)? {
-            _ if machine.heap.is_known_ground(term) => {}
-            View::Variable(..) => found.extend(seen.insert(term).then_some(term)),
-            view if steps < SMALL || seen.insert(term) => pending.extend(parts(view).rev()),
-            _ => {}
+    /// So many variables are told apart without a table.
+    const FEW: usize = 8;
+    let heap = &mut machine.heap;
+    let (mut found, mut many) = (Vec::new(), None::<HashSet<Cell>>);
+    let mut entered = Entered::default();
+    let (mut parts, mut pending) = (heap.range(0, 0), Vec::new());
+    let mut term = term;
+    loop {
+        term = heap.reduce(term)?;
+        if term.is_variable() {
+            let is_new = match &mut many {
+                Some(many) => many.insert(term),
+                None => !found.contains(&term),
+            };
+            found.extend(is_new.then_some(term));
+            if found.len() == most {
+                return Ok(found);
+            }
+            if found.len() == FEW && is_new {
+                many = Some(found.iter().copied().collect());
+            }
+        } else if term.is_data()
+            && !heap.is_known_ground(term)
+            && heap.should_enter(&mut entered, term, size_of_val(&*pending) + 3 * size_of_val(&*found))?
+        {
+            pending.extend((!parts.is_empty()).then_some(parts));
+            parts = heap.parts(term);
         }
+        if parts.is_empty() {
+            let Some(outer) = pending.pop() else { return Ok(found) };
+            parts = outer;
+        }
+        term = parts.next().unwrap_or(Cell::NIL);
     }
-    Ok(found)
 }
 
 /// The subterms that are not ground and occur more than once, variables among them.
@@ -134,27 +137,6 @@ pub fn repeated(machine: &mut Machine, term: Cell) -> Run<HashSet<Cell>> {
         }
     }
     Ok(twice)
-}
-
-fn is_cyclic(machine: &mut Machine, term: Cell) -> Run<bool> {
-    // For each compound met, whether the walk is still within it.
-    let mut within: HashMap<Cell, bool> = HashMap::new();
-    let mut pending = vec![(term, true)];
-    while let Some((term, entering)) = pending.pop() {
-        machine.heap.tick_holding((pending.len() + within.len()) * size_of::<(Cell, bool)>())?;
-        let (term, view) = (machine.heap.reduce(term)?, machine.heap.view(term)?);
-        match within.get(&term) {
-            _ if !entering => _ = within.insert(term, false),
-            Some(true) => return Ok(true),
-            None if is_compound(view) => {
-                within.insert(term, true);
-                pending.push((term, false));
-                pending.extend(parts(view).map(|part| (part, true)));
-            }
-            _ => {}
-        }
-    }
-    Ok(false)
 }
 
 /// What `name` and `arguments` spell: the name itself if there are none.
@@ -212,12 +194,8 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
 }
 
 fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Run<bool> {
-    let mut term = machine.heap.reduce(term)?;
-    if !variables(machine, term, 1)?.is_empty() {
-        let detached = machine.heap.detach(term)?;
-        term = machine.heap.attach(&detached)?;
-    }
-    machine.heap.unify(copy, term)
+    let renamed = machine.heap.copy_term(term)?;
+    machine.heap.unify(copy, renamed)
 }
 
 fn term_variables(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {

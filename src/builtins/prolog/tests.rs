@@ -54,7 +54,7 @@ impl Solver {
 
 #[test]
 fn the_cases_in_prolog_hold() {
-    for topic in ["control", "database", "lists", "text"] {
+    for topic in ["control", "database", "lists", "sharing", "text"] {
         let path = format!("{}/tests/prolog/{topic}.pl", env!("CARGO_MANIFEST_DIR"));
         let faults = Solver::new(Source::read(path).unwrap()).run("main");
         assert!(faults.is_empty(), "{topic}:\n{faults}");
@@ -96,11 +96,6 @@ fn no_catch_outlasts_a_limit() {
     solver.steps = 100_000;
     for goal in [
         "repeat, fail",
-        "X = f(X), Y = f(Y), X = Y",
-        "X = f(X), assertz(p(X))",
-        "X = [a|X], msort(X, _)",
-        "X = (a, X), assertz((p :- X))",
-        "X = f(X, _), copy_term(X, _)",
         "X = X + 1, _ is X",
         "double(100, T), write(T)",
         "length(_, 100000000000)",

@@ -170,7 +170,10 @@ impl Database {
             let body = as_body(machine, body)?;
             clause = machine.heap.app(Symbol::NECK, &[head.term, body])?;
         }
-        let clause = machine.heap.detach(clause)?;
+        let (term, clause) = (clause, machine.heap.detach(clause)?);
+        if clause.has_sharing() {
+            machine.heap.refuse_cycle(term)?;
+        }
         keys::fill(machine, head.arguments, true, &mut self.keys)?;
         let predicate = &mut self.predicates[position];
         let growth = predicate.table.growth();
@@ -217,9 +220,9 @@ fn as_body(machine: &mut Machine, body: Cell) -> Run<Cell> {
         Join(Symbol),
     }
     let mut tasks = vec![Task::Convert(body)];
-    let mut goals = Vec::new();
+    let (mut goals, mut steps) = (Vec::new(), 0);
     while let Some(task) = tasks.pop() {
-        machine.heap.tick_holding(size_of_val(&*tasks))?;
+        machine.heap.tick_unfolding(body, &mut steps, size_of_val(&*tasks))?;
         let converted = match task {
             Task::Join(connective) => machine.heap.app(connective, &goals.split_off(goals.len() - 2))?,
             Task::Convert(term) => match machine.heap.view(term)? {
