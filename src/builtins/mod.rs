@@ -3,4 +3,5 @@
 pub mod chance;
 pub mod elpi;
 pub mod prolog;
+mod registry;
 mod text;

@@ -75,7 +75,9 @@ impl Topic {
     fn whole_text(&self) -> String {
         let (before, after) = self.text.split_once(NATIVES_MARK).unwrap_or((self.text, ""));
         let mut text = before.to_owned();
-        (self.natives)().iter().for_each(|builtin| builtin.declare(&mut text));
+        for declaration in (self.natives)().iter().filter_map(|builtin| builtin.declaration) {
+            text.extend(["\n%% ", declaration.summary, "\nexternal ", declaration.signature, " .\n"]);
+        }
         text + after
     }
 
@@ -101,7 +103,7 @@ pub fn natives(program: &Program) -> Natives {
     for topic in TOPICS {
         for builtin in (topic.natives)() {
             for key in topic.keys {
-                let name = builtin.name().replace(PLACEHOLDER, key);
+                let name = builtin.name.replace(PLACEHOLDER, key);
                 let symbol = declared.get(&*name).copied().unwrap_or_else(|| symbols.intern(&name));
                 builtin.install(symbol, &mut natives);
             }

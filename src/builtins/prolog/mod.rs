@@ -13,7 +13,6 @@ mod kept;
 mod messages;
 mod order;
 mod read;
-mod registry;
 mod streams;
 mod system;
 mod terms;
@@ -25,10 +24,10 @@ mod write;
 pub use flags::changed_notation;
 pub use messages::describe;
 
+use super::registry::{self, Builtin, Registry};
 use crate::machine::{Natives, Shortcut};
 use crate::source::Source;
 use crate::{elaborate, ir};
-use registry::Registry;
 
 /// The name and text of each file in `library/`.
 macro_rules! library {
@@ -74,8 +73,8 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
     ("functor", 3, Shortcut::Functor),
 ];
 
-fn registry() -> Registry {
-    let mut natives = Registry::default();
+fn builtins() -> Vec<Builtin> {
+    let mut natives = Registry::new(errors::blame);
     database::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
@@ -89,14 +88,14 @@ fn registry() -> Registry {
     terms::register(&mut natives);
     text::register(&mut natives);
     write::register(&mut natives);
-    natives
+    natives.builtins
 }
 
 /// A program that has the library and nothing else.
 pub fn program() -> ir::Program {
     let mut diagnostics = Vec::new();
     let texts = LIBRARY.iter().map(|&(name, text)| Source::new(name, text));
-    let natives = registry().0.into_iter().map(|(name, arity, _)| (name, arity));
+    let natives = builtins().into_iter().filter_map(|builtin| Some((builtin.name, builtin.arity?)));
     let program = elaborate::prolog::library(texts, natives, &mut diagnostics);
     debug_assert!(diagnostics.is_empty(), "{diagnostics:?}");
     program
@@ -106,8 +105,8 @@ pub fn program() -> ir::Program {
 pub fn natives(program: &ir::Program) -> Natives {
     let functor = |name, arity| program.prolog.library_functor(&program.symbols, name, arity);
     let mut natives = Natives::default();
-    for (name, arity, native) in registry().0 {
-        natives.insert(functor(name, arity), native);
+    for builtin in builtins() {
+        builtin.install(functor(builtin.name, builtin.arity.unwrap_or_default()).name, &mut natives);
     }
     if !program.prolog.occurs_check {
         natives
