@@ -5,8 +5,10 @@ use std::io::{BufRead, Write};
 
 use super::host::HostStates;
 use super::startup::Startup;
-use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
+use super::{Answers, Diagnostic, Error, ErrorKind, Limit, Limits, Program, Query, Result, Statistics, Term};
+use crate::builtins::streams::Notices;
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
+use crate::source;
 
 /// The values that the current query was given, each with the number of its variable.
 pub(super) type Inputs = Vec<(usize, Term)>;
@@ -141,9 +143,21 @@ impl Solver {
         self.limits.memory.unwrap_or(DEFAULT_MEMORY).min(capacity)
     }
 
-    /// Takes the warnings that running has given so far: a Prolog directive that failed is one.
+    /// Takes the warnings that running has given so far: a Prolog directive that failed is one, and
+    /// so is a file that was read as Windows-1252.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        let of_streams = self.states().get::<Notices>().take_warnings();
+        let of_streams = of_streams.into_iter().map(source::Diagnostic::warning).collect();
+        self.warnings.extend(Diagnostic::all(of_streams, &self.program.ir().sources));
         std::mem::take(&mut self.warnings)
+    }
+
+    /// Ends the solver, and writes out the files that programs have left open. Dropping it writes
+    /// them too, but cannot tell if that fails.
+    pub fn close(mut self) -> Result<()> {
+        self.discard_machine();
+        let unwritten = self.states.get::<Notices>().unwritten();
+        unwritten.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Output, message)))
     }
 
     pub(super) fn world(&mut self) -> &mut World {
@@ -158,9 +172,11 @@ impl Solver {
     pub(super) fn discard_machine(&mut self) {
         self.world = std::mem::take(self.world());
         let kept: HostStates = std::mem::take(self.states().get());
+        let notices: Notices = std::mem::take(self.states().get());
         self.machine = None;
         self.reserved = 0;
         *self.states.get() = kept;
+        *self.states.get() = notices;
     }
 
     /// The query's limits, with no more memory than the address space gives a machine.

@@ -39,6 +39,15 @@ impl Charge {
         self.total.fetch_add(bytes, Ordering::Relaxed);
         self.bytes += bytes;
     }
+
+    /// Counts `bytes` in all.
+    #[inline]
+    pub fn set(&mut self, bytes: usize) {
+        if bytes != self.bytes {
+            self.total.fetch_add(bytes.wrapping_sub(self.bytes), Ordering::Relaxed);
+            self.bytes = bytes;
+        }
+    }
 }
 
 impl Drop for Charge {

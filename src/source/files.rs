@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::decode::{Decoded, Flaw, decode};
+use super::decode::{Flaw, decode_source};
 use super::{Diagnostic, Source};
 
 /// A range of bytes in [`Sources`]. The default span is nowhere.
@@ -89,27 +89,22 @@ impl Sources {
 
     /// Decodes a source and adds it. Without a result, `diagnostics` has gained an error.
     pub fn load(&mut self, source: Source, diagnostics: &mut Vec<Diagnostic>) -> Option<Arc<SourceFile>> {
-        let Decoded { text, flaw } = decode(source.bytes);
+        let (text, flaw) = decode_source(&source.bytes);
+        drop(source.bytes);
         let Some(file) = self.add(&source.name, text) else {
             diagnostics
                 .push(Diagnostic::error(format!("`{}` takes the program past 4 GiB of text", source.name)));
             return None;
         };
-        let Some((at, flaw)) = flaw else { return Some(file) };
-        let place = file.span(at, at + file.text[at..].chars().next().map_or(0, char::len_utf8));
-        let diagnostic = match flaw {
-            Flaw::LegacyByte(byte) => {
-                Diagnostic::warning("this file is not UTF-8, and is read as Windows-1252 (Latin-1)")
-                    .at(place, format!("the byte 0x{byte:02X}"))
-                    .help("if it is in another code page, its strings are misread: save it as UTF-8")
-            }
-            Flaw::Broken(encoding) => {
-                Diagnostic::error(format!("this file starts as {encoding}, but is not valid {encoding}"))
-                    .at(place, "a broken character")
-            }
-            Flaw::Binary => {
-                Diagnostic::error("this is a binary file, not the text of a program").at(place, "a zero byte")
-            }
+        let place = |at: usize| file.span(at, at + file.text[at..].chars().next().map_or(0, char::len_utf8));
+        let diagnostic = match (file.text.find('\0'), flaw) {
+            (Some(at), _) => Diagnostic::error("this is a binary file, not the text of a program")
+                .at(place(at), "a zero byte"),
+            (None, Some((at, flaw @ Flaw::LegacyByte(byte)))) => Diagnostic::warning(flaw.message())
+                .at(place(at), format!("the byte 0x{byte:02X}"))
+                .help("if it is in another code page, its strings are misread: save it as UTF-8"),
+            (None, Some((at, flaw))) => Diagnostic::error(flaw.message()).at(place(at), "a broken character"),
+            (None, None) => return Some(file),
         };
         let usable = !diagnostic.is_error();
         diagnostics.push(diagnostic);

@@ -5,14 +5,18 @@
 
 mod decode;
 mod diagnostic;
+mod encoding;
 mod files;
 mod input;
 mod lookalikes;
 mod nesting;
+pub mod raw;
 mod render;
 mod resolver;
 
+pub use decode::{Decoded, Decoder, Flaw};
 pub use diagnostic::{Diagnostic, Label, MAX_ERRORS, Severity};
+pub use encoding::{Encoding, Order};
 pub use files::{Location, SourceFile, Sources, Span};
 pub use input::Source;
 pub use lookalikes::lookalike;

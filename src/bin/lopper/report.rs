@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
-use lopper::{Diagnostic, Error, ErrorKind, Limit, Result, Severity};
+use lopper::{Diagnostic, Error, ErrorKind, Limit, Result, Severity, Solver};
 
 use crate::json;
 use crate::limits::LimitFlags;
@@ -123,6 +123,15 @@ impl Reporter {
             (_, diagnostics) => self.show(diagnostics),
         }
         status
+    }
+
+    /// Writes out the files that a solver's programs left open. If that fails, the command has failed.
+    pub fn close(&self, solver: Solver, outcome: Result<Status>) -> Result<Status> {
+        let Err(unwritten) = solver.close() else { return outcome };
+        if let Err(error) = outcome {
+            self.error(&error);
+        }
+        Err(unwritten)
     }
 
     /// Ends a command: flushes the output and shows the error, if there is one.

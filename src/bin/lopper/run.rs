@@ -55,7 +55,6 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         .with_system_access(!arguments.goal.sandbox)
         .with_collector_stress(arguments.stress_collector)
         .with_engine(arguments.engine.engine());
-    // Unlike the program, the solver must be dropped: that writes out the files left open.
     let mut solver = match arguments.observing.attach(solver, query.program(), arguments.engine, reporter) {
         Ok(solver) => solver,
         Err(refusal) => return Ok(reporter.refuse(refusal)),
@@ -67,7 +66,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     }
 
     let started = Instant::now();
-    let outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
+    let mut outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
     output.flush()?;
     errors.flush()?;
     reporter.show(&solver.take_warnings());
@@ -76,11 +75,10 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     }
     reporter.granted_memory = Some(solver.memory_limit());
     if arguments.goal.query.is_none() && !arguments.json && lacked_main(&outcome, query.program()) {
-        let status = outcome.unwrap_or_else(|error| reporter.error(&error));
+        outcome = Ok(outcome.unwrap_or_else(|error| reporter.error(&error)));
         reporter.note("without `main`, give a goal with -q, or ask several in `lopper repl`");
-        return Ok(status);
     }
-    outcome
+    reporter.close(solver, outcome)
 }
 
 /// Whether a run came to nothing because there is no `main`. An error in a directive has a place.

@@ -75,6 +75,10 @@ impl Write for Output {
         self.lock().write(bytes)
     }
 
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.lock().write_all(bytes)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.lock().flush()
     }
@@ -82,11 +86,13 @@ impl Write for Output {
 
 impl Write for Lines {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.stream.write(bytes)?;
-        if let Some(&last) = bytes[..written].last() {
-            self.is_mid_line = last != b'\n';
-        }
-        Ok(written)
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
+        self.stream.write_all(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

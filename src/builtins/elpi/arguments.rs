@@ -4,6 +4,7 @@ use std::any::Any;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use crate::builtins::streams::explain;
 use crate::heap::{Cell, Fault, Object, Run, Stop, View};
 use crate::ir::Symbol;
 use crate::machine::Machine;
@@ -100,17 +101,6 @@ pub fn give_outcome<T>(
             machine.heap.unify(diagnostic, error)
         }
     }
-}
-
-/// The error for a native that has no diagnostic to give.
-pub fn failure(subject: &str, cause: &io::Error) -> Box<Stop> {
-    Fault::Other(explain(subject, cause)).into()
-}
-
-/// What the system said about a file or a command, without the error's number.
-fn explain(subject: &str, cause: &io::Error) -> String {
-    let cause = cause.to_string();
-    format!("{subject}: {}", cause.split(" (os error").next().unwrap_or_default())
 }
 
 /// A path, a command or the name of a variable, if the host lets the program reach outside.

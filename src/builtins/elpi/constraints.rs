@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::definition::{Builtin, function, variadic};
 use crate::builtins::text::bounded_text;
-use crate::heap::{Fault, Run, Stop};
+use crate::heap::{Fault, Run};
 use crate::ir::Value;
 use crate::ir::print::ElpiStyle;
 use crate::machine::Machine;
@@ -20,12 +20,12 @@ pub fn builtins() -> Vec<Builtin> {
             },
         ),
         function("func print_constraints", "Prints the suspended goals, newest first.", |machine, []| {
-            print_constraints(machine).map(|()| true)
+            print_constraints(machine)
         }),
     ]
 }
 
-fn print_constraints(machine: &mut Machine) -> Run<()> {
+fn print_constraints(machine: &mut Machine) -> Run<bool> {
     let mut value = Value::default();
     let program = machine.image().program.clone();
     let goals = machine.suspended(&mut value)?;
@@ -37,5 +37,5 @@ fn print_constraints(machine: &mut Machine) -> Run<()> {
             out.write_char('\n')
         })
     })?;
-    Ok(machine.world.output.write_all(text.as_bytes()).map_err(Stop::Output)?)
+    super::streams::print(machine, &text)
 }

@@ -32,8 +32,7 @@ pub fn builtins() -> Vec<Builtin> {
 
 fn print_line(machine: &mut Machine, terms: &[Cell]) -> Run<bool> {
     let line = show(machine, terms)? + "\n";
-    machine.world.output.write_all(line.as_bytes()).map_err(Stop::Output)?;
-    Ok(true)
+    super::streams::print(machine, &line)
 }
 
 /// The terms, with a space between them.

@@ -8,10 +8,11 @@ use hashbrown::HashSet;
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::heap::{Cell, Detached, Fault, Root, Run};
+use crate::builtins::bags::{Bag, Kept};
+use crate::heap::{Cell, Fault, Root, Run};
 use crate::machine::Machine;
 
-type Safe = Mutex<Vec<Detached>>;
+type Safe = Mutex<Bag>;
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -29,10 +30,7 @@ pub fn builtins() -> Vec<Builtin> {
             "What the safe holds, the oldest first.",
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
-                let terms = locked(&safe)
-                    .iter()
-                    .map(|detached| machine.heap.attach(detached))
-                    .collect::<Run<Vec<_>>>()?;
+                let terms = locked(&safe).terms(machine)?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -54,10 +52,8 @@ pub fn builtins() -> Vec<Builtin> {
 fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
     let closed = if machine.heap.is_ground(term)? { machine.heap.confine(term, 0)? } else { None };
-    let detached =
-        machine.heap.detach(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
-    locked(&safe).push(detached);
-    Ok(true)
+    let kept = Kept::of(machine, closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
+    locked(&safe).add(&machine.heap, kept).map(|()| true)
 }
 
 /// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.
@@ -66,15 +62,17 @@ fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
 /// is not in its goal came from a hypothesis, and must stay itself: it is pinned, and the copy is
 /// unified with it at the end.
 #[derive(Default)]
-struct Bag {
+struct Gathering {
     /// Its first entries of `pinned`: a variable made as it began, then those of its goal. None if
     /// there is no hypothesis, since then an answer can reach no other old variable.
     own: Range<usize>,
-    /// Each is a list: the answer, then its variables that stay shared, with their place in `pinned`.
-    answers: Vec<(Detached, Range<usize>)>,
+    answers: Bag,
+    /// The answers that have variables which stay shared: the position of each, and the place of those
+    /// in `pinned`. Such an answer is kept as a list, of itself and those variables.
+    sharing: Vec<(usize, Range<usize>)>,
 }
 
-fn bags(machine: &mut Machine) -> &mut Vec<Bag> {
+fn gatherings(machine: &mut Machine) -> &mut Vec<Gathering> {
     machine.query_state.get()
 }
 
@@ -86,42 +84,52 @@ fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
         machine.heap.pinned.extend([newest].into_iter().chain(own));
     }
     let own = start..machine.heap.pinned.len();
-    bags(machine).push(Bag { own, answers: Vec::new() });
+    gatherings(machine).push(Gathering { own, ..Gathering::default() });
     Ok(true)
 }
 
-fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
+fn add_answer(machine: &mut Machine, [mut answer]: [Cell; 1]) -> Run<bool> {
     machine.heap.refuse_new_constraints("the goal of `findall`")?;
-    let mut bag = bags(machine).pop().unwrap_or_default();
-    let mut kept = vec![answer];
-    if !bag.own.is_empty() {
-        let mut older = variables(machine, answer)?;
-        older.retain(|&variable| variable < machine.heap.pinned[bag.own.start]);
-        if !older.is_empty() {
-            let own: HashSet<&Cell> = machine.heap.pinned[bag.own.clone()].iter().collect();
-            kept.extend(older.into_iter().filter(|variable| !own.contains(variable)));
-        }
+    let mut gathering = gatherings(machine).pop().unwrap_or_default();
+    let shared = shared_variables(machine, answer, gathering.own.clone())?;
+    if !shared.is_empty() {
+        let start = machine.heap.pinned.len();
+        machine.heap.pinned.extend(&shared);
+        gathering.sharing.push((gathering.answers.len(), start..machine.heap.pinned.len()));
+        answer =
+            machine.heap.list(&shared, Cell::NIL).and_then(|shared| machine.heap.cons(answer, shared))?;
     }
-    let start = machine.heap.pinned.len();
-    machine.heap.pinned.extend(&kept[1..]);
-    let kept = machine.heap.list(&kept, Cell::NIL)?;
-    bag.answers.push((machine.heap.detach(kept)?, start..machine.heap.pinned.len()));
-    bags(machine).push(bag);
+    let kept = Kept::of(machine, answer)?;
+    gathering.answers.add(&machine.heap, kept)?;
+    gatherings(machine).push(gathering);
     Ok(false)
 }
 
+fn shared_variables(machine: &mut Machine, answer: Cell, own: Range<usize>) -> Run<Vec<Cell>> {
+    if own.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut older = variables(machine, answer)?;
+    older.retain(|&variable| variable < machine.heap.pinned[own.start]);
+    if !older.is_empty() {
+        machine.heap.tick_by(own.len())?;
+        let own: HashSet<&Cell> = machine.heap.pinned[own].iter().collect();
+        older.retain(|variable| !own.contains(variable));
+    }
+    Ok(older.into_iter().collect())
+}
+
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
-    let bag = bags(machine).pop().unwrap_or_default();
-    let mut answers = Vec::with_capacity(bag.answers.len());
-    for (detached, shared) in bag.answers {
-        let kept = machine.heap.attach(&detached)?;
-        let kept = machine.heap.items(kept)?;
+    let Gathering { own, answers, sharing } = gatherings(machine).pop().unwrap_or_default();
+    let mut answers = answers.into_terms(machine)?;
+    for (position, shared) in sharing {
+        let kept = machine.heap.items(answers[position])?;
         for (&copy, place) in kept[1..].iter().zip(shared) {
             let original = machine.heap.pinned[place];
             machine.heap.unify(copy, original)?;
         }
-        answers.push(kept[0]);
+        answers[position] = kept[0];
     }
-    machine.heap.pinned.truncate(bag.own.start);
+    machine.heap.pinned.truncate(own.start);
     give_list(machine, result, &answers)
 }

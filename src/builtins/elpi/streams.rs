@@ -1,15 +1,17 @@
-//! Streams of text: the host's three, files, strings, and the pipes of processes.
+//! Elpi's predicates on streams, which keep every byte as it is.
 
 use std::fs::{File, OpenOptions};
-use std::io::{self, BufRead, BufReader, BufWriter, Cursor, Read, Write};
+use std::io::{Read, Write};
 use std::process::Child;
 use std::sync::{Arc, Mutex};
 
-use super::arguments::{failure, give_string, granted, integer, locked, new_object, object, string};
+use super::arguments::{give_string, granted, integer, locked, new_object, object, string, string_cell};
 use super::definition::{Builtin, function};
-use crate::heap::{Cell, Charge, Fault, Run, Stop, View};
+use crate::builtins::streams::{Extent, Input, Output, Style, failure};
+use crate::heap::{Cell, Fault, Heap, Run, View};
 use crate::ir::Symbol;
-use crate::machine::Machine;
+use crate::machine::{Machine, World};
+use crate::source::{Decoder, Encoding};
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
@@ -19,7 +21,7 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, [path, result]| {
                 let path = granted(machine, path)?;
                 let file = File::open(&path).map_err(|cause| failure(&path, &cause))?;
-                let stream = reading(machine, file, 0);
+                let stream = reading(machine, &path, file);
                 machine.heap.unify(result, stream)
             },
         ),
@@ -28,8 +30,8 @@ pub fn builtins() -> Vec<Builtin> {
             "A stream that reads the string.",
             |machine, [text, result]| {
                 let text = string(machine, text)?;
-                let length = text.len();
-                let stream = reading(machine, Cursor::new(text), length);
+                machine.heap.check_room(text.len())?;
+                let stream = in_stream(machine, Input::string(&machine.heap, text));
                 machine.heap.unify(result, stream)
             },
         ),
@@ -52,11 +54,12 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, [stream]| close_output(machine, stream),
         ),
         function("func output out_stream, string", "Writes a string.", |machine, [stream, text]| {
-            let text = string(machine, text)?;
-            write(machine, stream, |sink| sink.write_all(text.as_bytes()))
+            let text = string_cell(machine, text)?;
+            machine.heap.tick_by(machine.heap.text(text).len() / 8)?;
+            with_output(machine, stream, |output, world, heap| output.write(world, heap, heap.text(text)))
         }),
         function("func flush out_stream", "Passes on what has been written.", |machine, [stream]| {
-            write(machine, stream, |sink| sink.flush())
+            with_output(machine, stream, |output, world, _| output.flush(world))
         }),
         function(
             "func input in_stream, int -> string",
@@ -64,82 +67,74 @@ pub fn builtins() -> Vec<Builtin> {
             |machine, [stream, count, result]| {
                 let count = usize::try_from(integer(machine, count)?)
                     .map_err(|_| Fault::Type { expected: "a count that is not negative", found: count })?;
-                let text = read(machine, stream, Extent::Bytes(count))?;
-                give_string(machine, result, &text)
+                with_input(machine, stream, |machine, input| {
+                    let text = input.take(machine, Extent::Bytes(count))?;
+                    give_string(machine, result, text)
+                })
             },
         ),
         function(
             "func input_line in_stream -> string",
             "Reads a line, without its end; \"\" if none is left.",
             |machine, [stream, result]| {
-                let line = read(machine, stream, Extent::Line)?;
-                give_string(machine, result, line.strip_suffix('\n').unwrap_or(&line))
+                with_input(machine, stream, |machine, input| {
+                    let line = input.take(machine, Extent::Line)?;
+                    give_string(machine, result, line.strip_suffix('\n').unwrap_or(line))
+                })
             },
         ),
         function(
             "func lookahead in_stream -> string",
             "The next character, which stays unread.",
             |machine, [stream, result]| {
-                let next = read(machine, stream, Extent::Peek)?;
-                give_string(machine, result, &next)
+                with_input(machine, stream, |machine, input| {
+                    let next = input.peek(machine, Extent::Character)?;
+                    give_string(machine, result, next)
+                })
             },
         ),
         function("func eof in_stream", "Nothing is left to read.", |machine, [stream]| {
-            Ok(read(machine, stream, Extent::Peek)?.is_empty())
+            with_input(machine, stream, |machine, input| {
+                Ok(input.peek(machine, Extent::Character)?.is_empty())
+            })
         }),
     ]
 }
 
-const BUFFER_BYTES: usize = 8192;
+/// `None` once it is closed.
+type InStream = Mutex<Option<Input>>;
 
-enum Source {
-    /// The standard input that the host grants.
-    Host,
-    /// The charge holds its memory against the limit until it is dropped.
-    Own {
-        reader: Box<dyn BufRead + Send>,
-        _charge: Charge,
-    },
-    Closed,
-}
+/// `std_in`, once it has been used.
+#[derive(Default)]
+struct HostInput(Option<Arc<InStream>>);
 
-struct Input {
-    source: Source,
-    /// Taken from the source by a look ahead.
-    peeked: Vec<u8>,
-}
-
-struct HostInput(Arc<Mutex<Input>>);
-
-impl Default for HostInput {
-    fn default() -> Self {
-        Self(Arc::new(Mutex::new(Input { source: Source::Host, peeked: Vec::new() })))
-    }
-}
-
-pub struct Output {
-    /// `None` once it is closed.
-    sink: Option<BufWriter<Box<dyn Write + Send>>>,
+pub struct OutStream {
+    output: Output,
     /// The process that reads it.
     pub process: Option<Child>,
-    _charge: Charge,
 }
 
-fn closed() -> Box<Stop> {
-    Fault::Other("the stream is closed".into()).into()
+fn raw_style() -> Style {
+    Style { encoding: Encoding::Raw, ..Style::default() }
 }
 
-/// A new stream, whose source holds `bytes` of memory.
-pub fn reading(machine: &mut Machine, source: impl Read + Send + 'static, bytes: usize) -> Cell {
-    let reader = Box::new(BufReader::with_capacity(BUFFER_BYTES, source));
-    let source = Source::Own { reader, _charge: machine.heap.charge(BUFFER_BYTES + bytes) };
-    new_object(machine, "in_stream", Arc::new(Mutex::new(Input { source, peeked: Vec::new() })))
+fn in_stream(machine: &mut Machine, input: Input) -> Cell {
+    new_object(machine, "in_stream", Arc::new(InStream::new(Some(input))))
 }
 
-pub fn writing(machine: &mut Machine, sink: impl Write + Send + 'static, process: Option<Child>) -> Cell {
-    let sink = Some(BufWriter::with_capacity(BUFFER_BYTES, Box::new(sink) as Box<dyn Write + Send>));
-    let output = Output { sink, process, _charge: machine.heap.charge(BUFFER_BYTES) };
-    new_object(machine, "out_stream", Arc::new(Mutex::new(output)))
+pub fn reading(machine: &mut Machine, name: &str, source: impl Read + Send + 'static) -> Cell {
+    let input = Input::reader(&machine.heap, name, source, Decoder::exact(Encoding::Raw));
+    in_stream(machine, input)
+}
+
+pub fn writing(
+    machine: &mut Machine,
+    name: &str,
+    sink: impl Write + Send + 'static,
+    process: Option<Child>,
+) -> Cell {
+    let output = Output::writer(machine, name, sink, raw_style());
+    new_object(machine, "out_stream", Arc::new(Mutex::new(OutStream { output, process })))
 }
 
 fn open_for_writing(
@@ -148,116 +143,60 @@ fn open_for_writing(
     options: &mut OpenOptions,
 ) -> Run<bool> {
     let path = granted(machine, path)?;
-    let file = options.create(true).write(true).open(&path);
-    let stream = writing(machine, file.map_err(|cause| failure(&path, &cause))?, None);
+    let file = options.create(true).write(true).open(&path).map_err(|cause| failure(&path, &cause))?;
+    let stream = writing(machine, &path, file, None);
     machine.heap.unify(result, stream)
 }
 
-pub fn output_of(machine: &mut Machine, stream: Cell) -> Run<Arc<Mutex<Output>>> {
+pub fn output_of(machine: &mut Machine, stream: Cell) -> Run<Arc<Mutex<OutStream>>> {
     object(machine, stream, "an output stream")
 }
 
-fn write(
+/// Writes to `std_out`.
+pub fn print(machine: &mut Machine, text: &str) -> Run<bool> {
+    Output::host(raw_style()).write(&mut machine.world, &machine.heap, text).map(|()| true)
+}
+
+fn with_output(
     machine: &mut Machine,
     stream: Cell,
-    work: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    work: impl FnOnce(&mut Output, &mut World, &Heap) -> Run<()>,
 ) -> Run<bool> {
-    match machine.heap.view(stream)? {
-        View::App(Symbol::STD_OUT, _) => work(&mut machine.world.output).map_err(Stop::Output)?,
-        View::App(Symbol::STD_ERR, _) => {
-            let world = &mut machine.world;
-            world.output.flush().and_then(|()| work(&mut world.errors)).map_err(Stop::Output)?;
-        }
+    let mut host = match machine.heap.view(stream)? {
+        View::App(Symbol::STD_OUT, _) => Output::host(raw_style()),
+        View::App(Symbol::STD_ERR, _) => Output::host_errors(raw_style()),
         _ => {
-            let output = output_of(machine, stream)?;
-            work(locked(&output).sink.as_mut().ok_or_else(closed)?)
-                .map_err(|cause| failure("writing", &cause))?;
+            let stream = output_of(machine, stream)?;
+            return work(&mut locked(&stream).output, &mut machine.world, &machine.heap).map(|()| true);
         }
-    }
-    Ok(true)
+    };
+    work(&mut host, &mut machine.world, &machine.heap).map(|()| true)
 }
 
 pub fn close_output(machine: &mut Machine, stream: Cell) -> Run<bool> {
-    if let View::App(Symbol::STD_OUT | Symbol::STD_ERR, _) = machine.heap.view(stream)? {
-        return write(machine, stream, |sink| sink.flush());
-    }
-    let sink = locked(&*output_of(machine, stream)?).sink.take();
-    sink.map_or(Ok(()), |mut sink| sink.flush()).map_err(|cause| failure("writing", &cause))?;
-    Ok(true)
-}
-
-fn input_of(machine: &mut Machine, stream: Cell) -> Run<Arc<Mutex<Input>>> {
-    match machine.heap.view(stream)? {
-        View::App(Symbol::STD_IN, _) => Ok(machine.solver_state.get::<HostInput>().0.clone()),
-        _ => object(machine, stream, "an input stream"),
-    }
+    with_output(machine, stream, |output, world, _| output.close(world))
 }
 
 pub fn close_input(machine: &mut Machine, stream: Cell) -> Run<bool> {
-    let input = input_of(machine, stream)?;
-    let mut input = locked(&input);
-    if !matches!(input.source, Source::Host) {
-        *input = Input { source: Source::Closed, peeked: Vec::new() };
+    if !matches!(machine.heap.view(stream)?, View::App(Symbol::STD_IN, _)) {
+        *locked(&*input_of(machine, stream)?) = None;
     }
     Ok(true)
 }
 
-/// How much to read.
-#[derive(Clone, Copy)]
-enum Extent {
-    Line,
-    /// So many bytes, and the rest of a character that they end inside.
-    Bytes(usize),
-    /// One character, which stays unread.
-    Peek,
+fn input_of(machine: &mut Machine, stream: Cell) -> Run<Arc<InStream>> {
+    let View::App(Symbol::STD_IN, _) = machine.heap.view(stream)? else {
+        return object(machine, stream, "an input stream");
+    };
+    let open = || Arc::new(InStream::new(Some(Input::host(&machine.heap, Decoder::exact(Encoding::Raw)))));
+    Ok(machine.solver_state.get::<HostInput>().0.get_or_insert_with(open).clone())
 }
 
-impl Extent {
-    /// At most how many bytes should follow these.
-    fn missing(self, bytes: &[u8]) -> usize {
-        match self {
-            Extent::Peek => Extent::Bytes(1).missing(bytes),
-            Extent::Line if bytes.ends_with(b"\n") => 0,
-            Extent::Line => usize::MAX,
-            Extent::Bytes(count) if bytes.len() < count => count - bytes.len(),
-            Extent::Bytes(count) => {
-                let starts_character = |byte: &u8| !matches!(byte, 0x80..0xc0);
-                let last = bytes.iter().rposition(starts_character).unwrap_or(0);
-                let is_cut_short =
-                    std::str::from_utf8(&bytes[last..]).is_err_and(|it| it.error_len().is_none());
-                usize::from(is_cut_short && last < count)
-            }
-        }
-    }
-}
-
-fn read(machine: &mut Machine, stream: Cell, extent: Extent) -> Run<String> {
+fn with_input(
+    machine: &mut Machine,
+    stream: Cell,
+    work: impl FnOnce(&mut Machine, &mut Input) -> Run<bool>,
+) -> Run<bool> {
     let input = input_of(machine, stream)?;
-    let Input { source, peeked } = &mut *locked(&input);
-    if let Extent::Bytes(0) = extent {
-        return Ok(String::new());
-    }
-    let mut bytes = std::mem::take(peeked);
-    while let missing @ 1.. = extent.missing(&bytes) {
-        // The buffer doubles, and is then copied to a string and to the heap.
-        machine.heap.check_room(4 * bytes.len())?;
-        let reader: &mut dyn BufRead = match source {
-            Source::Own { reader, .. } => reader,
-            Source::Closed => return Err(closed()),
-            Source::Host => {
-                // A prompt must show before the program waits.
-                machine.world.output.flush().map_err(Stop::Output)?;
-                &mut machine.world.input
-            }
-        };
-        let piece = reader.take(missing.min(BUFFER_BYTES) as u64).read_until(b'\n', &mut bytes);
-        if piece.map_err(|cause| failure("reading", &cause))? == 0 {
-            break;
-        }
-    }
-    let text = String::from_utf8_lossy(&bytes).into_owned();
-    if let Extent::Peek = extent {
-        *peeked = bytes;
-    }
-    Ok(text)
+    work(machine, locked(&input).as_mut().ok_or_else(|| Fault::Other("the stream is closed".into()))?)
 }

@@ -5,11 +5,12 @@ use std::time::Duration;
 use std::{env, fs, io, thread};
 
 use super::arguments::{
-    failure, give_integer, give_outcome, give_string, give_strings, granted, integer, locked,
-    require_system_access, string, strings, wrong,
+    give_integer, give_outcome, give_string, give_strings, granted, integer, locked, require_system_access,
+    string, strings, wrong,
 };
 use super::definition::{Builtin, function};
 use super::streams::{close_input, close_output, output_of, reading, writing};
+use crate::builtins::streams::failure;
 use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::Symbol;
 use crate::machine::Machine;
@@ -195,8 +196,11 @@ fn open_process(
         else {
             return Ok(false);
         };
-        let streams =
-            [writing(machine, input, Some(child)), reading(machine, output, 0), reading(machine, errors, 0)];
+        let streams = [
+            writing(machine, &executable, input, Some(child)),
+            reading(machine, &executable, output),
+            reading(machine, &executable, errors),
+        ];
         let process = machine.heap.app(Symbol::PROCESS, &streams)?;
         machine.heap.unify(result, process)
     })

@@ -30,7 +30,7 @@ pub fn register(natives: &mut Registry) {
 }
 
 /// Throws the ball, or passes on the limit that was reached in building it.
-fn throw(machine: &mut Machine, ball: Run<Cell>) -> Box<Stop> {
+pub fn throw(machine: &mut Machine, ball: Run<Cell>) -> Box<Stop> {
     ball.and_then(|ball| machine.heap.detach(ball))
         .map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
 }

@@ -36,6 +36,15 @@ pub fn describe(program: &Program, value: &Value, ball: NodeId) -> String {
             message = format!("{message}: {note}");
         }
     }
+    if let (kind @ ("file" | "stream"), &[source, line, column, _]) = terms.split(context)
+        && let (&Node::Int(line), &Node::Int(column)) = (&value[line], &value[column])
+    {
+        let column = column.saturating_add(1);
+        message = match kind {
+            "file" => format!("{}:{line}:{column}: {message}", terms.split(source).0),
+            _ => format!("line {line}, column {column}: {message}"),
+        };
+    }
     message
 }
 

@@ -1,16 +1,19 @@
 //! Reading terms, lines and characters.
 
-use super::arguments::{arguments_of, count, named, new_atom, new_symbol, unify_list};
-use super::errors::{error, mismatch};
+use std::sync::Arc;
+
+use super::arguments::{count, named, new_atom, new_symbol, unify_list};
+use super::errors::{domain_error, error, throw};
 use super::flags::notation;
-use super::registry::Registry;
-use super::streams::{self, Direction, Extent, StreamId, peek, take};
-use super::terms::{parts, variables};
+use super::streams::{self, Direction, StreamId, keyword_option, meet_end, option_parts, with_input};
+use super::terms::variables;
 use super::text::{Form, number_cell};
+use crate::builtins::registry::Registry;
+use crate::builtins::streams::{Extent, Input, Position};
 use crate::heap::{Cell, Run, Stop};
 use crate::ir::Symbol;
 use crate::machine::Machine;
-use crate::syntax::prolog::{NodeKind, Reader, Reading, SyntaxError, Variable, read_whole};
+use crate::syntax::prolog::{DoubleQuotes, NodeKind, Reader, Reading, SyntaxError, Variable, read_whole};
 
 /// What the reader may hold for each byte of text.
 const BYTES_PER_BYTE: usize = 128;
@@ -18,11 +21,13 @@ const BYTES_PER_BYTE: usize = 128;
 type StreamReader = fn(&mut Machine, StreamId, &[Cell]) -> Run<bool>;
 
 const READERS: &[(&str, usize, StreamReader)] = &[
-    ("get_char", 1, |machine, id, terms| next_character(machine, id, take, Form::Chars, terms[0])),
-    ("peek_char", 1, |machine, id, terms| next_character(machine, id, peek, Form::Chars, terms[0])),
-    ("get_code", 1, |machine, id, terms| next_character(machine, id, take, Form::Codes, terms[0])),
-    ("peek_code", 1, |machine, id, terms| next_character(machine, id, peek, Form::Codes, terms[0])),
-    ("at_end_of_stream", 0, |machine, id, _| Ok(peek(machine, id, Extent::Character)?.is_empty())),
+    ("get_char", 1, |machine, id, terms| next_character(machine, id, true, Form::Chars, terms[0])),
+    ("peek_char", 1, |machine, id, terms| next_character(machine, id, false, Form::Chars, terms[0])),
+    ("get_code", 1, |machine, id, terms| next_character(machine, id, true, Form::Codes, terms[0])),
+    ("peek_code", 1, |machine, id, terms| next_character(machine, id, false, Form::Codes, terms[0])),
+    ("at_end_of_stream", 0, |machine, id, _| {
+        with_input(machine, id, |machine, input| Ok(input.peek(machine, Extent::Character)?.is_empty()))
+    }),
     ("read", 1, |machine, id, terms| read_term(machine, id, terms[0], Cell::NIL)),
     ("read_term", 2, |machine, id, terms| read_term(machine, id, terms[0], terms[1])),
 ];
@@ -41,14 +46,33 @@ pub fn register(natives: &mut Registry) {
         let text = Form::Atom.read(machine, text)?;
         let notation = notation(machine);
         machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
-        let reading = read_whole(&text, &notation).map_err(|fault| syntax_error(machine, &fault))?;
-        let option = named(machine, "variable_names", &[bindings])?;
-        unify_reading(machine, &reading, term, &[option])
+        let reading = read_whole(&text, &notation)
+            .map_err(|fault| error(machine, "syntax_error", &[&fault.message], None))?;
+        unify_reading(machine, &reading, term, &[(Wanted::Names, bindings)])
     });
 }
 
-fn syntax_error(machine: &mut Machine, fault: &SyntaxError) -> Box<Stop> {
-    error(machine, "syntax_error", &[&fault.message], None)
+/// Throws `error(syntax_error(Message), Place)`. The place is `file(Name, Line, Column, Offset)`, or
+/// `stream(Stream, Line, Column, Offset)` for a stream without a name. Lines count from 1, the others from 0.
+fn syntax_error(
+    machine: &mut Machine,
+    fault: &SyntaxError,
+    (id, input): (StreamId, &Input),
+    at: Position,
+) -> Box<Stop> {
+    let mut ball = || {
+        let (kind, source) = match input.file_name() {
+            Some(name) => ("file", new_atom(machine, name)?),
+            None => ("stream", streams::term_of(machine, id)?),
+        };
+        let place =
+            named(machine, kind, &[source, count(at.line + 1), count(at.column), count(at.characters)])?;
+        let message = new_atom(machine, &fault.message)?;
+        let formal = named(machine, "syntax_error", &[message])?;
+        named(machine, "error", &[formal, place])
+    };
+    let ball = ball();
+    throw(machine, ball)
 }
 
 fn end_of_input(machine: &mut Machine, form: Form, result: Cell) -> Run<bool> {
@@ -59,55 +83,120 @@ fn end_of_input(machine: &mut Machine, form: Form, result: Cell) -> Run<bool> {
 fn next_character(
     machine: &mut Machine,
     id: StreamId,
-    fetch: fn(&mut Machine, StreamId, Extent) -> Run<String>,
+    is_taken: bool,
     form: Form,
     result: Cell,
 ) -> Run<bool> {
-    let text = fetch(machine, id, Extent::Character)?;
-    match text.chars().next() {
-        None => end_of_input(machine, form, result),
+    let fetch = if is_taken { Input::take } else { Input::peek };
+    match with_input(machine, id, |machine, input| {
+        Ok(fetch(input, machine, Extent::Character)?.chars().next())
+    })? {
+        None => meet_end(machine, id, is_taken).and_then(|()| end_of_input(machine, form, result)),
         Some(character) if form == Form::Codes => machine.heap.unify(result, count(character as usize)),
-        Some(_) => Form::Atom.unify(machine, result, &text),
+        Some(character) => Form::Atom.unify(machine, result, character.encode_utf8(&mut [0; 4])),
     }
 }
 
 fn read_line(machine: &mut Machine, stream: Cell, form: Form, line: Cell) -> Run<bool> {
     let id = streams::find(machine, stream, Direction::In)?;
-    let text = take(machine, id, Extent::Line)?;
-    if text.is_empty() {
-        end_of_input(machine, form, line)
-    } else {
-        form.unify(machine, line, text.trim_end_matches('\n'))
+    with_input(machine, id, |machine, input| match input.take(machine, Extent::Line)? {
+        "" => meet_end(machine, id, true).and_then(|()| end_of_input(machine, form, line)),
+        text => form.unify(machine, line, text.lines().next().unwrap_or_default()),
+    })
+}
+
+/// What an option of `read_term/2` asks about the variables.
+#[derive(Clone, Copy)]
+enum Wanted {
+    Names,
+    Singletons,
+    Variables,
+}
+
+#[derive(Default)]
+struct Options {
+    wanted: Vec<(Wanted, Cell)>,
+    double_quotes: Option<DoubleQuotes>,
+    /// `syntax_errors(quiet)`
+    fails_on_error: bool,
+}
+
+impl Options {
+    fn read(machine: &mut Machine, list: Cell) -> Run<Self> {
+        const DOMAIN: &str = "read_option";
+        let mut options = Self::default();
+        for option in machine.heap.items(list)? {
+            let (name, value) = option_parts(machine, option, DOMAIN)?;
+            match machine.heap.symbols.text(name) {
+                "variable_names" => options.wanted.push((Wanted::Names, value)),
+                "singletons" => options.wanted.push((Wanted::Singletons, value)),
+                "variables" => options.wanted.push((Wanted::Variables, value)),
+                "double_quotes" | "syntax_errors" | "module" => {
+                    keyword_option(machine, option, DOMAIN, |name, value| options.set(name, value))?;
+                }
+                _ => return Err(domain_error(machine, DOMAIN, option)),
+            }
+        }
+        Ok(options)
+    }
+
+    fn set(&mut self, name: &str, value: &str) -> Option<()> {
+        match (name, value) {
+            ("double_quotes", _) => self.double_quotes = Some(DoubleQuotes::named(value)?),
+            ("syntax_errors", "error" | "quiet") => self.fails_on_error = value == "quiet",
+            ("module", "user") => {}
+            _ => return None,
+        }
+        Some(())
     }
 }
 
 fn read_term(machine: &mut Machine, id: StreamId, term: Cell, options: Cell) -> Run<bool> {
-    let options = machine.heap.items(options)?;
-    let text = take(machine, id, Extent::Clause)?;
-    machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
-    let reading =
-        Reader::new(&text).read(&notation(machine)).map_err(|fault| syntax_error(machine, &fault))?;
-    unify_reading(machine, &reading.unwrap_or_default(), term, &options)
+    let options = Options::read(machine, options)?;
+    let mut notation = notation(machine);
+    if let Some(double_quotes) = options.double_quotes.filter(|&it| it != notation.double_quotes) {
+        Arc::make_mut(&mut notation).double_quotes = double_quotes;
+    }
+    with_input(machine, id, |machine, input| {
+        if input.position().characters == 0 && input.peek(machine, Extent::Bytes(2))? == "#!" {
+            input.take(machine, Extent::Line)?;
+        }
+        let start = input.position();
+        let text = input.take(machine, Extent::Clause)?;
+        machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
+        let fault = match Reader::new(text).read(&notation) {
+            Ok(Some(reading)) => return unify_reading(machine, &reading, term, &options.wanted),
+            Ok(None) => {
+                meet_end(machine, id, true)?;
+                return unify_reading(machine, &Reading::default(), term, &options.wanted);
+            }
+            Err(_) if options.fails_on_error => return Ok(false),
+            Err(fault) => fault,
+        };
+        let place = start.after(&text[..fault.place.start]);
+        Err(syntax_error(machine, &fault, (id, input), place))
+    })
 }
 
-/// Builds what was read, which is `end_of_file` if nothing, and answers the options of `read_term/2`.
-fn unify_reading(machine: &mut Machine, reading: &Reading<'_>, term: Cell, options: &[Cell]) -> Run<bool> {
-    let cells = reading.variables.iter().map(|_| machine.heap.variable()).collect::<Run<Vec<Cell>>>()?;
+/// Builds what was read, which is `end_of_file` if nothing, and gives what is wanted of its variables.
+fn unify_reading(
+    machine: &mut Machine,
+    reading: &Reading<'_>,
+    term: Cell,
+    wanted: &[(Wanted, Cell)],
+) -> Run<bool> {
+    let cells = machine.heap.variables(reading.variables.len())?;
     let built = build(machine, reading, &cells)?;
     let mut agrees = machine.heap.unify(term, built)?;
-    for &option in options {
-        let wanted =
-            parts(machine.heap.view(option)?).next().ok_or_else(|| mismatch(machine, "compound", option))?;
-        let found = if arguments_of::<1>(machine, option, "variable_names")?.is_some() {
-            bindings(machine, reading.variables.iter().zip(&cells))?
-        } else if arguments_of::<1>(machine, option, "singletons")?.is_some() {
-            bindings(machine, reading.variables.iter().zip(&cells).filter(|(it, _)| it.occurrences == 1))?
-        } else if arguments_of::<1>(machine, option, "variables")?.is_some() {
-            variables(machine, built, usize::MAX)?
-        } else {
-            continue;
+    for &(wanted, result) in wanted {
+        let named = reading.variables.iter().zip(&cells);
+        let found = match wanted {
+            Wanted::Names => bindings(machine, named)?,
+            Wanted::Singletons => bindings(machine, named.filter(|(it, _)| it.occurrences == 1))?,
+            Wanted::Variables => variables(machine, built, usize::MAX)?,
         };
-        agrees = agrees && unify_list(machine, wanted, &found)?;
+        machine.heap.tick_by(cells.len())?;
+        agrees = agrees && unify_list(machine, result, &found)?;
     }
     Ok(agrees)
 }

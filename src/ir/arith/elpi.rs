@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::Scalar::{Float, Int, Str};
 use super::{ArithError, Function, Scalar, integer};
+use crate::source::raw;
 
 pub fn apply(function: Function, args: &[Scalar]) -> Result<Scalar, ArithError> {
     if let Some(result) = integer::apply(function, args) {
@@ -34,12 +35,14 @@ pub fn compare(left: &Scalar, right: &Scalar) -> Result<Option<Ordering>, ArithE
 fn on_strings(function: Function, args: &[Scalar]) -> Option<Result<Scalar, ArithError>> {
     let result = match (function, args) {
         (Function::Concatenate, [Str(left), Str(right)]) => Some(Str([&**left, right].concat().into())),
-        (Function::Size, [Str(text)]) => Some(Int(text.len() as i64)),
+        (Function::Size, [Str(text)]) => Some(Int(raw::bytes(text).len() as i64)),
         (Function::Substring, [Str(text), Int(start), Int(length)]) => substring(text, *start, *length),
         (Function::CharOfCode, [Int(code)]) => {
             u8::try_from(*code).ok().map(|code| Str(char::from(code).to_string().into()))
         }
-        (Function::CodeOfChar, [Str(text)]) => text.parse::<char>().ok().map(|only| Int(only as i64)),
+        (Function::CodeOfChar, [Str(text)]) => {
+            text.parse::<char>().ok().map(|only| Int(raw::byte(only).map_or(only as i64, i64::from)))
+        }
         (Function::ParseInt, [Str(text)]) => parse_int(text),
         (Function::IntToString, [Int(int)]) => Some(Str(int.to_string().into())),
         _ => return None,
@@ -48,8 +51,8 @@ fn on_strings(function: Function, args: &[Scalar]) -> Option<Result<Scalar, Arit
 }
 
 fn substring(text: &str, start: i64, length: i64) -> Option<Scalar> {
-    let rest = text.get(usize::try_from(start).ok()?..)?;
-    Some(Str(rest.get(..usize::try_from(length).ok()?)?.into()))
+    let (_, rest) = raw::split_at(text, usize::try_from(start).ok()?)?;
+    Some(Str(raw::split_at(rest, usize::try_from(length).ok()?)?.0.into()))
 }
 
 /// Reads a sign, a radix prefix, and digits that underscores may separate.

@@ -1,13 +1,13 @@
-//! Bags, in which `findall/3` and its like gather terms while their goal backtracks.
+//! The open bags of `findall/3` and its like.
 
 use hashbrown::HashSet;
 
-use super::Kept;
+use crate::builtins::bags::{Bag, Kept};
 use crate::builtins::prolog::arguments::{count, height, natural};
 use crate::builtins::prolog::flags::notation;
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::write::canonical;
-use crate::heap::{Cell, Charge, Fault, Run};
+use crate::heap::{Cell, Charge, Fault, Heap, Run, Stop};
 use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
@@ -18,12 +18,10 @@ pub fn register(natives: &mut Registry) {
     natives.function("$bag_meet", meet);
 }
 
-struct Bag {
+struct OpenBag {
     /// The alternatives when it was opened. Its own lies just above them.
     height: usize,
-    items: Vec<Kept>,
-    /// For the vector, once it is large.
-    charge: Option<Charge>,
+    items: Bag,
     /// Made by the first `'$bag_meet'`.
     met: Option<Box<Met>>,
 }
@@ -36,7 +34,7 @@ struct Met {
 
 /// The open bags, innermost last. A bag's term is its position.
 #[derive(Default)]
-struct Bags(Vec<Bag>);
+struct Bags(Vec<OpenBag>);
 
 fn open_bag(machine: &mut Machine, [number]: [Cell; 1]) -> Run<bool> {
     let height = height(machine)?;
@@ -44,31 +42,27 @@ fn open_bag(machine: &mut Machine, [number]: [Cell; 1]) -> Run<bool> {
     // A throw or a cut has abandoned these.
     while bags.pop_if(|bag| bag.height >= height).is_some() {}
     let position = count(bags.len());
-    bags.push(Bag { height, items: Vec::new(), charge: None, met: None });
+    bags.push(OpenBag { height, items: Bag::default(), met: None });
     machine.heap.unify(number, position)
 }
 
-fn bag(machine: &mut Machine, number: Cell) -> Run<&mut Bag> {
+fn bag(machine: &mut Machine, number: Cell) -> Run<(&mut OpenBag, &Heap)> {
     let position = natural(machine, number)?;
     let found = machine.query_state.get::<Bags>().0.get_mut(position);
-    found.ok_or_else(|| Fault::Type { expected: "bag", found: number }.into())
+    Ok((
+        found.ok_or_else(|| Box::<Stop>::from(Fault::Type { expected: "bag", found: number }))?,
+        &machine.heap,
+    ))
 }
 
 fn add_to_bag(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
-    const UNCHARGED: usize = 16;
     let item = Kept::of(machine, item)?;
-    let items = &mut bag(machine, number)?.items;
-    items.push(item);
-    if items.len() == items.capacity() && items.len() >= UNCHARGED {
-        let doubled = 2 * size_of_val(&**items);
-        machine.heap.check_room(doubled)?;
-        bag(machine, number)?.charge = Some(machine.heap.charge(doubled));
-    }
-    Ok(true)
+    let (bag, heap) = bag(machine, number)?;
+    bag.items.add(heap, item).map(|()| true)
 }
 
 fn take_newest(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
-    let Some(newest) = bag(machine, number)?.items.pop() else { return Ok(false) };
+    let Some(newest) = bag(machine, number)?.0.items.take_newest() else { return Ok(false) };
     let newest = newest.term(machine)?;
     machine.heap.unify(item, newest)
 }
@@ -81,7 +75,7 @@ fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
     let charge = machine.heap.charge(0);
     machine.heap.check_room(bytes)?;
     let met =
-        bag(machine, number)?.met.get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
+        bag(machine, number)?.0.met.get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
     let is_new = met.texts.insert(text);
     if is_new {
         met.charge.add(bytes);
@@ -91,11 +85,10 @@ fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
 
 /// `'$bag_close'(+Bag, ?List, ?Tail)` also closes the bags within it.
 fn close_bag(machine: &mut Machine, [number, list, tail]: [Cell; 3]) -> Run<bool> {
-    let items = std::mem::take(&mut bag(machine, number)?.items);
+    let items = std::mem::take(&mut bag(machine, number)?.0.items);
     let position = natural(machine, number)?;
     machine.query_state.get::<Bags>().0.truncate(position);
-    // In order, so that the variables of earlier answers are older.
-    let items = items.into_iter().map(|item| item.term(machine)).collect::<Run<Vec<Cell>>>()?;
+    let items = items.into_terms(machine)?;
     let tail = machine.heap.reduce(tail)?;
     let found = machine.heap.list(&items, tail)?;
     machine.heap.unify(list, found)

@@ -25,6 +25,8 @@ consult(Files) :- '$each_file'(Files, again).
     must_be(nonvar, Term),
     (   Term == end_of_file -> Initializations = []
     ;   Term = (:- initialization(Goal)) -> Initializations = [Goal|More], '$load'(Stream, Defined, More)
+    ;   Term = (:- encoding(Encoding))
+    ->  set_stream(Stream, encoding(Encoding)), '$load'(Stream, Defined, Initializations)
     ;   ( Term = (:- Goal) ; Term = (?- Goal) ) -> '$directive'(Goal), '$load'(Stream, Defined, Initializations)
     ;   expand_term(Term, Clause),
         '$load_clause'(Clause, Defined, Larger),

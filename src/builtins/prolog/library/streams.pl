@@ -19,23 +19,17 @@ peek_byte(Stream, Byte) :- peek_code(Stream, Byte).
 put_byte(Byte) :- current_output(Stream), put_byte(Stream, Byte).
 put_byte(Stream, Byte) :- must_be(between(0, 255), Byte), put_code(Stream, Byte).
 
-is_stream(Term) :- catch('$describe_stream'(Term, _, _, _), error(_, _), fail).
+is_stream(Term) :- catch('$stream_properties'(Term, _), error(_, _), fail).
 
 stream_property(Stream, Property) :-
     ( var(Stream) -> '$streams'(Streams), member(Stream, Streams) ; true ),
-    '$describe_stream'(Stream, Direction, Type, Aliases),
+    '$stream_properties'(Stream, Properties),
     (   nonvar(Property), Property = end_of_stream(Where)
-    ->  Direction == input, ( at_end_of_stream(Stream) -> Where = at ; Where = not )
-    ;   memberchk(Direction-Mode, [input-read, output-write]),
-        findall(alias(Alias), member(Alias, Aliases), Others),
-        '$lookup'(Property, [Direction, mode(Mode), type(Type)|Others])
+    ->  Properties = [input|_], ( at_end_of_stream(Stream) -> Where = at ; Where = not )
+    ;   '$lookup'(Property, Properties)
     ).
 
-% Text is always UTF-8, reading shows no prompt, and the host chooses how its streams are buffered.
-set_stream(Stream, Setting) :-
-    '$describe_stream'(Stream, _, _, _),
-    must_be(oneof([encoding(utf8), buffer(_)]), Setting).
-
+% Reading shows no prompt.
 prompt('', _).
 
 read_stream_to_codes(Stream, Codes) :- '$read_until'(Stream, [], _, Codes).

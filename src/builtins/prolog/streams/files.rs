@@ -1,16 +1,18 @@
 //! Opening and closing streams, and the file system.
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Cursor};
+use std::io;
 use std::path::Path;
 
-use super::output::{flush, leave};
-use super::{CAPTURE, Channel, Direction, Stream, Streams, identify, io_error, term_of};
-use crate::builtins::prolog::arguments::{arguments_of, atom, is_var, keyword};
+use super::options::{Options, keyword_option};
+use super::output::{leave, with_output};
+use super::{CAPTURE, Stream, StreamId, Streams, identify, term_of};
+use crate::builtins::prolog::arguments::{is_var, keyword};
 use crate::builtins::prolog::errors::{error, existence_error, permission_error};
-use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::text::Form;
-use crate::heap::{Cell, Run, Stop};
+use crate::builtins::registry::Registry;
+use crate::builtins::streams::{Input, Output, failure};
+use crate::heap::{Cell, Fault, Run, Stop};
 use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
@@ -18,15 +20,16 @@ pub fn register(natives: &mut Registry) {
     natives.function("open", open);
     natives.function("open_string", open_string);
     natives.function("close", |machine, [stream]| close(machine, stream));
-    natives.function("close", |machine, [stream, _options]| close(machine, stream));
+    natives.function("close", close_with_options);
     natives.function("exists_file", |machine, [path]| Ok(Path::new(&granted_path(machine, path)?).is_file()));
     natives.function("delete_file", |machine, [path]| {
-        let deleted = std::fs::remove_file(granted_path(machine, path)?);
-        deleted.map(|()| true).map_err(|cause| file_error(machine, &cause, "delete", path))
+        let name = granted_path(machine, path)?;
+        let deleted = std::fs::remove_file(&name);
+        deleted.map(|()| true).map_err(|cause| file_error(machine, &cause, "delete", (path, &name)))
     });
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Mode {
     Read,
     Write,
@@ -43,13 +46,11 @@ impl Mode {
         }
     }
 
-    fn open(self, path: &str) -> io::Result<Stream> {
-        let reading = |file| Stream::new(Channel::Reading(Box::new(BufReader::new(file))), Direction::In);
-        let writing = |file| Stream::new(Channel::Writing(BufWriter::new(file)), Direction::Out);
+    fn open(self, path: &str) -> io::Result<File> {
         match self {
-            Self::Read => File::open(path).map(reading),
-            Self::Write => File::create(path).map(writing),
-            Self::Append => File::options().create(true).append(true).open(path).map(writing),
+            Self::Read => File::open(path),
+            Self::Write => File::create(path),
+            Self::Append => File::options().create(true).append(true).open(path),
         }
     }
 }
@@ -64,13 +65,18 @@ fn granted_path(machine: &mut Machine, path: Cell) -> Run<String> {
     }
 }
 
-fn file_error(machine: &mut Machine, cause: &io::Error, action: &str, path: Cell) -> Box<Stop> {
+fn file_error(
+    machine: &mut Machine,
+    cause: &io::Error,
+    action: &str,
+    (path, name): (Cell, &str),
+) -> Box<Stop> {
     match cause.kind() {
         io::ErrorKind::NotFound => existence_error(machine, "source_sink", path),
         io::ErrorKind::PermissionDenied | io::ErrorKind::IsADirectory => {
             permission_error(machine, action, "source_sink", path)
         }
-        _ => io_error(machine, cause),
+        _ => failure(name, cause),
     }
 }
 
@@ -79,41 +85,51 @@ fn open(machine: &mut Machine, [path, mode, result, options]: [Cell; 4]) -> Run<
     if !is_var(machine, result)? {
         return Err(error(machine, "uninstantiation_error", &[], Some(result)));
     }
-    let (mut alias, mut is_binary) = (None, false);
-    for option in machine.heap.items(options)? {
-        if let Some([name]) = arguments_of(machine, option, "alias")? {
-            alias = Some(atom(machine, name)?);
-            if identify(machine, name).is_ok() {
-                return Err(permission_error(machine, "open", "source_sink", option));
-            }
-        } else if let Some([kind]) = arguments_of(machine, option, "type")? {
-            let is_type = |kind: &str| matches!(kind, "text" | "binary").then_some(kind == "binary");
-            is_binary = keyword(machine, kind, "stream_option", is_type)?;
+    let options = Options::read(machine, options)?;
+    let name = granted_path(machine, path)?;
+    let file = mode.open(&name).map_err(|cause| file_error(machine, &cause, "open", (path, &name)))?;
+    let writes_mark =
+        mode != Mode::Read && options.writes_mark() && file.metadata().is_ok_and(|it| it.len() == 0);
+    let mut stream = Stream::default();
+    match mode {
+        Mode::Read => {
+            stream.input = Some(Box::new(Input::reader(&machine.heap, &name, file, options.decoder())))
         }
+        _ => stream.output = Some(Output::writer(machine, &name, file, options.style())),
     }
-    let opened = mode.open(&granted_path(machine, path)?);
-    let stream = opened.map_err(|cause| file_error(machine, &cause, "open", path))?;
-    add(machine, Stream { alias, is_binary, ..stream }, result)
+    let id = add(machine, stream);
+    options.apply(machine.solver_state.get(), id);
+    if writes_mark {
+        with_output(machine, id, Ok(()), |output, world, _| output.write_mark(world))?;
+    }
+    term_of(machine, id).and_then(|term| machine.heap.unify(result, term))
 }
 
 fn open_string(machine: &mut Machine, [text, result]: [Cell; 2]) -> Run<bool> {
     let text = Form::Str.read(machine, text)?;
-    // The text is held whole, and again as it is read.
-    let bytes = size_of::<Stream>() + 2 * text.len();
-    machine.heap.check_room(bytes)?;
-    let mut stream = Stream::new(Channel::Reading(Box::new(Cursor::new(text))), Direction::In);
-    stream.charge = Some(machine.heap.charge(bytes));
-    add(machine, stream, result)
+    machine.heap.check_room(text.len())?;
+    let input = Some(Box::new(Input::string(&machine.heap, text)));
+    let id = add(machine, Stream { input, ..Stream::default() });
+    term_of(machine, id).and_then(|term| machine.heap.unify(result, term))
 }
 
-/// Gives a new stream its number, and unifies its term with `result`.
-fn add(machine: &mut Machine, stream: Stream, result: Cell) -> Run<bool> {
+fn add(machine: &mut Machine, stream: Stream) -> StreamId {
     let streams = machine.solver_state.get::<Streams>();
     streams.last += 1;
-    let id = streams.last;
-    streams.open.insert(id, stream);
-    let term = term_of(machine, id)?;
-    machine.heap.unify(result, term)
+    streams.opened.insert(streams.last, Box::new(stream));
+    streams.last
+}
+
+fn close_with_options(machine: &mut Machine, [term, options]: [Cell; 2]) -> Run<bool> {
+    let mut is_forced = false;
+    for option in machine.heap.items(options)? {
+        let force = |name: &str, value: &str| value.parse().ok().filter(|_| name == "force");
+        is_forced = keyword_option(machine, option, "close_option", force)?;
+    }
+    match close(machine, term) {
+        Err(stop) if is_forced && matches!(*stop, Stop::Fault(Fault::Other(_))) => Ok(true),
+        closed => closed,
+    }
 }
 
 /// Closes a stream even if the last of its text cannot be written. The host's streams stay open.
@@ -122,12 +138,14 @@ fn close(machine: &mut Machine, term: Cell) -> Run<bool> {
     if id <= CAPTURE {
         return Ok(true);
     }
-    let flushed = if direction == Direction::Out { flush(machine, id) } else { Ok(true) };
-    leave(machine, id);
+    leave(machine, id)?;
+    let closed = with_output(machine, id, Ok(()), |output, world, _| output.close(world));
     let streams = machine.solver_state.get::<Streams>();
     if streams.current[direction as usize] == id {
         streams.current[direction as usize] = direction.standard();
     }
-    streams.open.remove(&id);
-    flushed
+    for alias in streams.opened.remove(&id).into_iter().flat_map(|stream| stream.aliases) {
+        streams.aliases.remove(&alias);
+    }
+    closed.map(|()| true)
 }

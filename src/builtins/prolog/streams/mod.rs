@@ -1,27 +1,31 @@
-//! Streams: the host's three, files where the host allows them, strings, and `with_output_to/2`.
+//! Prolog's names for streams: the host's three, files where the host allows them, strings, and
+//! `with_output_to/2`.
 //!
-//! This file says which stream a term names. `files` opens and closes streams, and `input` and `output`
-//! move text through them.
+//! This file says which stream a term names. `files` opens and closes streams, with `options`, and
+//! `input` and `output` reach the stream of a number.
 
 mod files;
 mod input;
+mod options;
 mod output;
 
-use std::fs::File;
-use std::io::{self, BufRead, BufWriter};
+use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::arguments::{arguments_of, count, named, natural, unify_list};
-use super::errors::{domain_error, error, existence_error, mismatch, permission_error};
-use super::registry::Registry;
-use super::text::Form;
-use crate::heap::{Cell, Charge, Run, Stop, View};
+use super::arguments::{arguments_of, count, named, natural, new_atom, unify_list};
+use super::errors::{domain_error, existence_error, mismatch, permission_error};
+use crate::builtins::registry::Registry;
+pub use crate::builtins::streams::column_after;
+use crate::builtins::streams::{Input, Output, Style};
+use crate::heap::{Cell, Run, View};
 use crate::ir::Symbol;
 use crate::machine::Machine;
-pub use input::{Extent, peek, take};
+use crate::source::{Decoder, Encoding};
+pub use input::{meet_end, with_input};
+pub use options::{keyword_option, option_parts};
 use output::capture;
-pub use output::{column, column_after, text_sink, write};
+pub use output::{column, text_sink, write};
 
 pub fn register(natives: &mut Registry) {
     files::register(natives);
@@ -30,8 +34,9 @@ pub fn register(natives: &mut Registry) {
     natives.function("current_output", |machine, [stream]| get_current(machine, stream, Direction::Out));
     natives.function("set_input", |machine, [stream]| set_current(machine, stream, Direction::In));
     natives.function("set_output", |machine, [stream]| set_current(machine, stream, Direction::Out));
+    natives.function("set_stream", options::set_stream);
     natives.function("$streams", open_streams);
-    natives.function("$describe_stream", describe);
+    natives.function("$stream_properties", properties);
 }
 
 /// Adds a predicate on the current stream, and its twin that takes a stream as one more, first, argument.
@@ -85,56 +90,88 @@ const CAPTURE: StreamId = 3;
 /// By [`StreamId`].
 const STANDARD_ALIASES: [&str; 3] = ["user_input", "user_output", "user_error"];
 
-enum Channel {
-    Host,
-    Reading(Box<dyn BufRead + Send>),
-    /// What is still in the buffer is written when the solver is dropped.
-    Writing(BufWriter<File>),
+/// What reading does once it has given the end of the input.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum AtEnd {
+    Error,
+    /// This and the next both try again, and so give the end or what has come since.
+    #[default]
+    EofCode,
+    Reset,
 }
 
-struct Stream {
-    channel: Channel,
-    direction: Direction,
-    alias: Option<Symbol>,
-    /// Each byte is the character of that code, and line ends are left alone.
-    is_binary: bool,
-    column: usize,
-    /// Whole lines that have been read, and how many of their bytes the program has taken.
-    ahead: String,
-    taken: usize,
-    /// For the text of a stream on a string.
-    charge: Option<Charge>,
-}
+impl AtEnd {
+    fn named(name: &str) -> Option<Self> {
+        [Self::Error, Self::EofCode, Self::Reset].into_iter().find(|it| it.name() == name)
+    }
 
-impl Stream {
-    fn new(channel: Channel, direction: Direction) -> Self {
-        let ahead = String::new();
-        Self { channel, direction, alias: None, is_binary: false, column: 0, ahead, taken: 0, charge: None }
+    fn name(self) -> &'static str {
+        ["error", "eof_code", "reset"][self as usize]
     }
 }
 
+/// It has an input or an output. The host's input is made when it is first used.
+#[derive(Default)]
+struct Stream {
+    input: Option<Box<Input>>,
+    output: Option<Output>,
+    aliases: Vec<Symbol>,
+    /// Each byte is the character of that code, and line ends are left alone.
+    is_binary: bool,
+    at_end: AtEnd,
+    is_past_end: bool,
+}
+
 struct Streams {
-    open: HashMap<StreamId, Stream>,
+    /// By [`StreamId`].
+    standard: [Stream; 3],
+    /// A tree, since a table would need room for two copies to grow.
+    opened: BTreeMap<StreamId, Box<Stream>>,
+    aliases: HashMap<Symbol, StreamId>,
     /// The highest number given so far.
     last: StreamId,
     /// By [`Direction`].
     current: [StreamId; 2],
+    /// Unless this is set, no `with_output_to/2` is running.
+    may_capture: bool,
 }
 
 impl Default for Streams {
     fn default() -> Self {
-        let standard =
-            [(USER_INPUT, Direction::In), (USER_OUTPUT, Direction::Out), (USER_ERROR, Direction::Out)];
-        let open = standard.map(|(id, direction)| (id, Stream::new(Channel::Host, direction))).into();
-        Self { open, last: CAPTURE, current: [USER_INPUT, USER_OUTPUT] }
+        let outputs =
+            [None, Some(Output::host(Style::default())), Some(Output::host_errors(Style::default()))];
+        Self {
+            standard: outputs.map(|output| Stream { output, ..Stream::default() }),
+            opened: BTreeMap::new(),
+            aliases: HashMap::new(),
+            last: CAPTURE,
+            current: [USER_INPUT, USER_OUTPUT],
+            may_capture: false,
+        }
     }
 }
 
-fn stream(machine: &mut Machine, id: StreamId) -> Option<&mut Stream> {
-    machine.solver_state.get::<Streams>().open.get_mut(&id)
+impl Streams {
+    #[inline]
+    fn get(&mut self, id: StreamId) -> Option<&mut Stream> {
+        self.standard.get_mut(id).or_else(|| self.opened.get_mut(&id).map(|stream| &mut **stream))
+    }
 }
 
-fn term_of(machine: &mut Machine, id: StreamId) -> Run<Cell> {
+/// What `work` makes of a stream, if it is open.
+fn with_stream<T>(machine: &mut Machine, id: StreamId, work: impl FnOnce(&mut Stream) -> T) -> Option<T> {
+    machine.solver_state.get::<Streams>().get(id).map(work)
+}
+
+/// Makes the host's input if this is its first use.
+fn prepare(machine: &mut Machine, id: StreamId) {
+    if id == USER_INPUT {
+        let open = || Box::new(Input::host(&machine.heap, Decoder::new(Encoding::Lenient, true)));
+        machine.solver_state.get::<Streams>().standard[id].input.get_or_insert_with(open);
+    }
+}
+
+pub fn term_of(machine: &mut Machine, id: StreamId) -> Run<Cell> {
     named(machine, "$stream", &[count(id)])
 }
 
@@ -144,15 +181,16 @@ fn identify(machine: &mut Machine, term: Cell) -> Run<(StreamId, Direction)> {
         (_, Some([number])) => Some(natural(machine, number)?),
         (View::App(name, arguments), _) if arguments.is_empty() => {
             let standard = STANDARD_ALIASES.iter().position(|&it| it == machine.heap.symbols.text(name));
-            let mut open = machine.solver_state.get::<Streams>().open.iter();
-            standard.or_else(|| open.find(|(_, stream)| stream.alias == Some(name)).map(|(&id, _)| id))
+            standard.or_else(|| machine.solver_state.get::<Streams>().aliases.get(&name).copied())
         }
         (View::Variable(..), _) => return Err(mismatch(machine, "stream", term)),
         _ => return Err(domain_error(machine, "stream_or_alias", term)),
     };
     let direction = match id {
         Some(CAPTURE) => capture(machine).map(|_| Direction::Out),
-        _ => id.and_then(|id| stream(machine, id)).map(|stream| stream.direction),
+        _ => id.and_then(|id| {
+            with_stream(machine, id, |it| if it.output.is_some() { Direction::Out } else { Direction::In })
+        }),
     };
     id.zip(direction).ok_or_else(|| existence_error(machine, "stream", term))
 }
@@ -168,11 +206,14 @@ pub fn find(machine: &mut Machine, term: Cell, wanted: Direction) -> Run<StreamI
     }
 }
 
+#[inline]
 pub fn current(machine: &mut Machine, direction: Direction) -> StreamId {
-    match capture(machine) {
-        Some(capture) if direction == Direction::Out => capture.current,
-        _ => machine.solver_state.get::<Streams>().current[direction as usize],
+    let streams = machine.solver_state.get::<Streams>();
+    let id = streams.current[direction as usize];
+    if direction == Direction::Out && streams.may_capture {
+        return capture(machine).map_or(id, |capture| capture.current);
     }
+    id
 }
 
 fn get_current(machine: &mut Machine, stream: Cell, direction: Direction) -> Run<bool> {
@@ -190,24 +231,33 @@ fn set_current(machine: &mut Machine, stream: Cell, direction: Direction) -> Run
     Ok(true)
 }
 
-fn io_error(machine: &mut Machine, cause: &io::Error) -> Box<Stop> {
-    error(machine, "system_error", &[&cause.to_string()], None)
-}
-
 /// `'$streams'(-List)`
 fn open_streams(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
-    let mut ids = Vec::from_iter(machine.solver_state.get::<Streams>().open.keys().copied());
-    ids.sort_unstable();
+    let opened = machine.solver_state.get::<Streams>().opened.keys().copied();
+    let ids = Vec::from_iter((USER_INPUT..=USER_ERROR).chain(opened));
+    machine.heap.tick_by(ids.len())?;
     let terms = ids.into_iter().map(|id| term_of(machine, id)).collect::<Run<Vec<Cell>>>()?;
     unify_list(machine, list, &terms)
 }
 
-/// `'$describe_stream'(+Stream, -Direction, -Type, -Aliases)`
-fn describe(machine: &mut Machine, [term, direction, kind, aliases]: [Cell; 4]) -> Run<bool> {
-    let (id, own_direction) = identify(machine, term)?;
-    let (alias, is_binary) = stream(machine, id).map_or((None, false), |it| (it.alias, it.is_binary));
-    let alias = alias.or_else(|| STANDARD_ALIASES.get(id).map(|name| machine.heap.symbols.intern(name)));
-    Ok(Form::Atom.unify(machine, direction, own_direction.name())?
-        && Form::Atom.unify(machine, kind, if is_binary { "binary" } else { "text" })?
-        && unify_list(machine, aliases, alias.map(Cell::symbol).as_slice())?)
+/// `'$stream_properties'(+Stream, -List)` gives those that need no reading.
+fn properties(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
+    let (id, direction) = identify(machine, term)?;
+    let (mut aliases, is_binary, at_end) =
+        with_stream(machine, id, |it| (it.aliases.clone(), it.is_binary, it.at_end)).unwrap_or_default();
+    aliases.extend(STANDARD_ALIASES.get(id).map(|name| machine.heap.symbols.intern(name)));
+    let mut words = vec![
+        ("mode", if direction == Direction::In { "read" } else { "write" }),
+        ("type", if is_binary { "binary" } else { "text" }),
+    ];
+    words.extend((direction == Direction::In).then_some(("eof_action", at_end.name())));
+    let mut found = vec![named(machine, direction.name(), &[])?];
+    for (name, value) in words {
+        let value = new_atom(machine, value)?;
+        found.push(named(machine, name, &[value])?);
+    }
+    for alias in aliases {
+        found.push(named(machine, "alias", &[Cell::symbol(alias)])?);
+    }
+    unify_list(machine, list, &found)
 }
