@@ -30,11 +30,18 @@ enum State<'q> {
     Finished,
 }
 
-impl<'s, 'q> Answers<'s, 'q> {
-    pub(super) fn new(solver: &'s mut Solver, query: &'q Query) -> Self {
-        Self { solver, query, state: State::Unstarted }
+impl Solver {
+    /// The answers to a query of this solver's program or of an extension of it. Nothing runs
+    /// until the first answer is asked for.
+    pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
+        self.limits.set(&self.default_limits);
+        self.inputs.clear();
+        self.other_inferences = 0;
+        Answers { solver: self, query, state: State::Unstarted }
     }
+}
 
+impl<'q> Answers<'_, 'q> {
     /// Gives a variable of the query a value before the search starts. The value is not checked
     /// against the variable's type.
     pub fn bind(mut self, variable: &str, value: impl Into<Term>) -> Self {

@@ -8,9 +8,8 @@ use hashbrown::HashSet;
 
 use super::facts::Facts;
 use super::host::HostPredicate;
-use super::program::{Front, Loaded};
-use super::startup::DirectiveId;
-use super::{Dialect, Error, Program, Resolver, Result, Source};
+use super::program::{DirectiveId, Front, Loaded};
+use super::{Dialect, Error, HostFn, IntoArguments, Program, Reply, Resolver, Result, Source};
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
 use crate::source::Diagnostic;
@@ -25,16 +24,29 @@ pub struct Builder {
     sources: Vec<Source>,
     /// The names of those given as text. Unlike a file's, such a name does not say what the text is.
     text_names: HashSet<String>,
-    pub(super) facts: Vec<Facts>,
-    pub(super) hosts: Vec<HostPredicate>,
+    facts: Vec<Facts>,
+    hosts: Vec<HostPredicate>,
     options: Options,
     checks_determinacy: bool,
     delays_outside_pattern: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
+impl Program {
+    /// Starts a program that has the standard library and nothing else.
+    pub fn builder() -> Builder {
+        Builder::new(None)
+    }
+
+    /// Starts a program that has all of this one and more. This one stays as it is, and the two
+    /// share the compiled code of every predicate that gains no rule.
+    pub fn extend(&self) -> Builder {
+        Builder::new(Some(self.clone()))
+    }
+}
+
 impl Builder {
-    pub(super) fn new(base: Option<Program>) -> Self {
+    fn new(base: Option<Program>) -> Self {
         let front = base.as_ref().map(|base| &base.0.front);
         Self {
             dialect: None,
@@ -70,6 +82,63 @@ impl Builder {
                 self.diagnostics.push(Diagnostic::error(message));
             }
         }
+        self
+    }
+
+    /// Adds one fact for each row of arguments, after the rules of the sources. They are checked
+    /// like any others.
+    ///
+    /// ```
+    /// let program = lopper::Program::builder()
+    ///     .source("ages.elpi", "pred age o:string, o:int.")
+    ///     .facts("age", [("ada", 36), ("alan", 41)])
+    ///     .build()?;
+    /// let query = program.query("age Who 41")?;
+    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().get::<String>("Who")?, "alan");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn facts(mut self, predicate: &str, rows: impl IntoIterator<Item: IntoArguments>) -> Self {
+        self.facts.push(Facts::new(predicate, rows));
+        self
+    }
+
+    /// Adds a predicate that has at most one answer. The closure takes the predicate's inputs, and
+    /// its [`Reply`] is unified with the outputs. If it returns an error or panics, or an input is
+    /// not of its Rust type, the query ends with an error of kind [`Host`](crate::ErrorKind::Host).
+    ///
+    /// In Elpi the signature is a declaration, which the checkers use. In Prolog it is the name
+    /// with `+` for each input and `-` for each output, as in `toll(+Road, -Price)`.
+    ///
+    /// ```
+    /// let program = lopper::Program::builder()
+    ///     .function("func vowels string -> int.", |word: &str| word.matches(['a', 'e', 'i', 'o', 'u']).count())
+    ///     .build()?;
+    /// let query = program.query(r#"vowels "lopper" N"#)?;
+    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().to_string(), "N = 2");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn function<F, Parameters>(mut self, signature: &str, closure: F) -> Self
+    where
+        F: HostFn<Parameters, Output: Reply>,
+    {
+        self.hosts.push(HostPredicate::function(signature, closure));
+        self
+    }
+
+    /// Adds a predicate that may have many answers. It is like a [`function`](Self::function), but
+    /// the closure returns an iterator of replies, which is advanced only on backtracking.
+    ///
+    /// ```
+    /// let program = lopper::Program::builder().relation("pred from i:int, o:int.", |n: i64| n..).build()?;
+    /// let query = program.query("from 1 N, N * N > 50")?;
+    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().to_string(), "N = 8");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn relation<F, Parameters, R: Reply>(mut self, signature: &str, closure: F) -> Self
+    where
+        F: HostFn<Parameters, Output: Iterator<Item = R> + Send + 'static>,
+    {
+        self.hosts.push(HostPredicate::relation(signature, closure));
         self
     }
 

@@ -1,7 +1,7 @@
 //! Facts made from Rust values, with no text in between.
 
 use super::term::RuleWriter;
-use super::{Builder, IntoArguments, Term};
+use super::{IntoArguments, Term};
 use crate::elaborate::prolog::{add_rule, claim};
 use crate::ir::{self, Functor, Rule, Symbol};
 use crate::source::{Diagnostic, Span};
@@ -14,27 +14,8 @@ pub(super) struct Facts {
     arity: Option<usize>,
 }
 
-impl Builder {
-    /// Adds one fact for each row of arguments, after the rules of the sources. They are checked
-    /// like any others.
-    ///
-    /// ```
-    /// let program = lopper::Program::builder()
-    ///     .source("ages.elpi", "pred age o:string, o:int.")
-    ///     .facts("age", [("ada", 36), ("alan", 41)])
-    ///     .build()?;
-    /// let query = program.query("age Who 41")?;
-    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().get::<String>("Who")?, "alan");
-    /// # Ok::<(), lopper::Error>(())
-    /// ```
-    pub fn facts(mut self, predicate: &str, rows: impl IntoIterator<Item: IntoArguments>) -> Self {
-        self.facts.push(Facts::new(predicate, rows));
-        self
-    }
-}
-
 impl Facts {
-    fn new<Row: IntoArguments>(predicate: &str, rows: impl IntoIterator<Item = Row>) -> Self {
+    pub fn new<Row: IntoArguments>(predicate: &str, rows: impl IntoIterator<Item = Row>) -> Self {
         let rows = rows.into_iter().map(Row::into_arguments).collect();
         Self { predicate: predicate.into(), rows, arity: Row::fixed_length() }
     }

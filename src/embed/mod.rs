@@ -1,9 +1,10 @@
 //! The public API. A [`Builder`] makes a [`Program`], which prepares each [`Query`] and makes each
 //! [`Solver`]; a solver turns a query into [`Answers`].
 //!
-//! `facts` and `host` add Rust values and closures to a builder, and `term` carries values in and
-//! out. `startup`, `observe` and `verify` are further abilities of a solver, and `names` of a program.
-//! `unification` is the face of the module `object`.
+//! Each file uses only those before it: `diagnostic`; `error` and `term`, which carries values in and
+//! out, and which an error may hold; `facts` and `host`, for Rust's values and closures; `program`, with
+//! `names`; `builder`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
+//! `answer` and `answers`; `verify`; and `unification`, the face of the module `object`.
 
 /// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
 macro_rules! for_each_arity {
@@ -33,6 +34,7 @@ mod program;
 mod query;
 mod solver;
 mod startup;
+mod stops;
 mod term;
 pub mod unification;
 mod verify;

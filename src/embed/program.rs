@@ -3,15 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::startup::DirectiveId;
-use super::{Builder, Diagnostic, Dialect, Solver};
+use super::{Diagnostic, Dialect};
 use crate::determinacy::Analysis;
 use crate::elaborate::Elaborator;
-use crate::ir;
+use crate::ir::{self, Symbol};
 use crate::machine::{Image, Native};
 
 /// Rules that are checked and ready to run. A program never changes, is cheap to clone, and can be
-/// shared by any number of threads, each with its own [`Solver`].
+/// shared by any number of threads, each with its own [`Solver`](super::Solver).
 #[derive(Clone)]
 pub struct Program(pub(super) Arc<Loaded>);
 
@@ -31,23 +30,17 @@ pub(super) struct Front {
     pub directives: Vec<DirectiveId>,
 }
 
+/// Tells a directive from all others of a program and its extensions.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct DirectiveId(Symbol);
+
+impl DirectiveId {
+    pub fn new(program: &ir::Program) -> Self {
+        Self(program.symbols.unique("directive"))
+    }
+}
+
 impl Program {
-    /// Starts a program that has the standard library and nothing else.
-    pub fn builder() -> Builder {
-        Builder::new(None)
-    }
-
-    /// Starts a program that has all of this one and more. This one stays as it is, and the two
-    /// share the compiled code of every predicate that gains no rule.
-    pub fn extend(&self) -> Builder {
-        Builder::new(Some(self.clone()))
-    }
-
-    /// A solver for the queries of this program and of its extensions.
-    pub fn solver(&self) -> Solver {
-        Solver::new(self.clone())
-    }
-
     /// The language that the program is written in.
     pub fn dialect(&self) -> Dialect {
         self.ir().dialect

@@ -3,9 +3,11 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
+use hashbrown::HashSet;
+
 use super::host::HostStates;
-use super::startup::Startup;
-use super::{Answers, Diagnostic, Error, ErrorKind, Limit, Limits, Program, Query, Result, Statistics, Term};
+use super::program::DirectiveId;
+use super::{Diagnostic, Error, ErrorKind, Limit, Limits, Program, Result, Statistics, Term};
 use crate::builtins::streams::Notices;
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
 use crate::source;
@@ -52,8 +54,23 @@ pub struct Solver {
     pub(super) warnings: Vec<Diagnostic>,
 }
 
+/// How far a solver has come with the directives.
+#[derive(Default)]
+pub(super) struct Startup {
+    pub has_run: HashSet<DirectiveId>,
+    /// A limit stopped a directive, so what it has asserted is only a part.
+    pub is_half_done: bool,
+}
+
+impl Program {
+    /// A solver for the queries of this program and of its extensions.
+    pub fn solver(&self) -> Solver {
+        Solver::new(self.clone())
+    }
+}
+
 impl Solver {
-    pub(super) fn new(program: Program) -> Self {
+    fn new(program: Program) -> Self {
         Self {
             program,
             engine: Engine::default(),
@@ -111,15 +128,6 @@ impl Solver {
     pub fn with_collector_stress(mut self, is_on: bool) -> Self {
         self.collects_eagerly = is_on;
         self
-    }
-
-    /// The answers to a query of this solver's program or of an extension of it. Nothing runs
-    /// until the first answer is asked for.
-    pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
-        self.limits.set(&self.default_limits);
-        self.inputs.clear();
-        self.other_inferences = 0;
-        Answers::new(self, query)
     }
 
     /// The value of this type that the solver keeps for host predicates that take a `&mut S`. It

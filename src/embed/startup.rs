@@ -2,29 +2,9 @@
 
 use std::time::Instant;
 
-use hashbrown::HashSet;
-
+use super::solver::Startup;
 use super::{Diagnostic, Error, ErrorKind, Limit, Program, Query, Result, Solver};
-use crate::ir::{self, Symbol};
-use crate::source;
-
-/// Tells a directive from all others of a program and its extensions.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct DirectiveId(Symbol);
-
-impl DirectiveId {
-    pub fn new(program: &ir::Program) -> Self {
-        Self(program.symbols.unique("directive"))
-    }
-}
-
-/// How far a solver has come.
-#[derive(Default)]
-pub(super) struct Startup {
-    pub has_run: HashSet<DirectiveId>,
-    /// A limit stopped a directive, so what it has asserted is only a part.
-    is_half_done: bool,
-}
+use crate::{ir, source};
 
 impl Solver {
     /// Runs the directives that this solver has not met yet, out of the current query's limits.

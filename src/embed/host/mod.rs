@@ -14,7 +14,6 @@ use call::Interface;
 pub(super) use closure::HostStates;
 pub use closure::{HostFn, Reply};
 
-use super::Builder;
 use crate::heap::Cell;
 use crate::machine::{Answers, Attempt, Machine, Native};
 
@@ -30,23 +29,8 @@ pub(super) struct HostPredicate {
     native: Box<dyn FnOnce(Interface) -> Native + Send>,
 }
 
-impl Builder {
-    /// Adds a predicate that has at most one answer. The closure takes the predicate's inputs, and
-    /// its [`Reply`] is unified with the outputs. If it returns an error or panics, or an input is
-    /// not of its Rust type, the query ends with an error of kind [`Host`](crate::ErrorKind::Host).
-    ///
-    /// In Elpi the signature is a declaration, which the checkers use. In Prolog it is the name
-    /// with `+` for each input and `-` for each output, as in `toll(+Road, -Price)`.
-    ///
-    /// ```
-    /// let program = lopper::Program::builder()
-    ///     .function("func vowels string -> int.", |word: &str| word.matches(['a', 'e', 'i', 'o', 'u']).count())
-    ///     .build()?;
-    /// let query = program.query(r#"vowels "lopper" N"#)?;
-    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().to_string(), "N = 2");
-    /// # Ok::<(), lopper::Error>(())
-    /// ```
-    pub fn function<F, Parameters>(mut self, signature: &str, closure: F) -> Self
+impl HostPredicate {
+    pub fn function<F, Parameters>(signature: &str, closure: F) -> Self
     where
         F: HostFn<Parameters, Output: Reply>,
     {
@@ -58,26 +42,16 @@ impl Builder {
                 interface.answer(machine, arguments, outputs)
             }))
         };
-        self.hosts.push(HostPredicate {
+        Self {
             signature: signature.into(),
             inputs: F::INPUTS,
             has_value: F::Output::HAS_VALUE,
             has_many_answers: false,
             native: Box::new(native),
-        });
-        self
+        }
     }
 
-    /// Adds a predicate that may have many answers. It is like a [`function`](Self::function), but
-    /// the closure returns an iterator of replies, which is advanced only on backtracking.
-    ///
-    /// ```
-    /// let program = lopper::Program::builder().relation("pred from i:int, o:int.", |n: i64| n..).build()?;
-    /// let query = program.query("from 1 N, N * N > 50")?;
-    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().to_string(), "N = 8");
-    /// # Ok::<(), lopper::Error>(())
-    /// ```
-    pub fn relation<F, Parameters, R: Reply>(mut self, signature: &str, closure: F) -> Self
+    pub fn relation<F, Parameters, R: Reply>(signature: &str, closure: F) -> Self
     where
         F: HostFn<Parameters, Output: Iterator<Item = R> + Send + 'static>,
     {
@@ -88,14 +62,13 @@ impl Builder {
                 Ok(answers(interface.clone(), replies))
             }))
         };
-        self.hosts.push(HostPredicate {
+        Self {
             signature: signature.into(),
             inputs: F::INPUTS,
             has_value: R::HAS_VALUE,
             has_many_answers: true,
             native: Box::new(native),
-        });
-        self
+        }
     }
 }
 
