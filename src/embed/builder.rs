@@ -10,6 +10,7 @@ use super::facts::Facts;
 use super::host::HostPredicate;
 use super::program::{DirectiveId, Front, Loaded};
 use super::{Dialect, Error, HostFn, IntoArguments, Program, Reply, Resolver, Result, Source};
+use crate::backend::Tiers;
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
 use crate::source::Diagnostic;
@@ -197,7 +198,12 @@ impl Builder {
         front.hosts.iter().for_each(|(predicate, native)| natives.insert(*predicate, native.clone()));
         let image = match &self.base {
             Some(base) => base.image().extended(Arc::new(program), natives),
-            None => Image::new(Arc::new(program), natives, self.delays_outside_pattern),
+            None => Image::new(
+                Arc::new(program),
+                natives,
+                Arc::new(Tiers::default()),
+                self.delays_outside_pattern,
+            ),
         };
         Ok(Program(Arc::new(Loaded { image, front, warnings })))
     }
