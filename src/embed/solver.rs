@@ -3,10 +3,14 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
+use hashbrown::HashSet;
+
 use super::host::HostStates;
-use super::startup::Startup;
-use super::{Answers, Backend, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
+use super::program::DirectiveId;
+use super::{Backend, Diagnostic, Error, ErrorKind, Limit, Limits, Program, Result, Statistics, Term};
+use crate::builtins::streams::Notices;
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
+use crate::source;
 
 /// The values that the current query was given, each with the number of its variable.
 pub(super) type Inputs = Vec<(usize, Term)>;
@@ -51,8 +55,23 @@ pub struct Solver {
     pub(super) warnings: Vec<Diagnostic>,
 }
 
+/// How far a solver has come with the directives.
+#[derive(Default)]
+pub(super) struct Startup {
+    pub has_run: HashSet<DirectiveId>,
+    /// A limit stopped a directive, so what it has asserted is only a part.
+    pub is_half_done: bool,
+}
+
+impl Program {
+    /// A solver for the queries of this program and of its extensions.
+    pub fn solver(&self) -> Solver {
+        Solver::new(self.clone())
+    }
+}
+
 impl Solver {
-    pub(super) fn new(program: Program) -> Self {
+    fn new(program: Program) -> Self {
         Self {
             program,
             engine: Engine::default(),
@@ -119,15 +138,6 @@ impl Solver {
         self
     }
 
-    /// The answers to a query of this solver's program or of an extension of it. Nothing runs
-    /// until the first answer is asked for.
-    pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
-        self.limits.set(&self.default_limits);
-        self.inputs.clear();
-        self.other_inferences = 0;
-        Answers::new(self, query)
-    }
-
     /// The value of this type that the solver keeps for host predicates that take a `&mut S`. It
     /// starts as the default, and neither backtracking nor a new query resets it.
     pub fn state<S: Default + Send + 'static>(&mut self) -> &mut S {
@@ -149,9 +159,21 @@ impl Solver {
         self.limits.memory.unwrap_or(DEFAULT_MEMORY).min(capacity)
     }
 
-    /// Takes the warnings that running has given so far: a Prolog directive that failed is one.
+    /// Takes the warnings that running has given so far: a Prolog directive that failed is one, and
+    /// so is a file that was read as Windows-1252.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        let of_streams = self.states().get::<Notices>().take_warnings();
+        let of_streams = of_streams.into_iter().map(source::Diagnostic::warning).collect();
+        self.warnings.extend(Diagnostic::all(of_streams, &self.program.ir().sources));
         std::mem::take(&mut self.warnings)
+    }
+
+    /// Ends the solver, and writes out the files that programs have left open. Dropping it writes
+    /// them too, but cannot tell if that fails.
+    pub fn close(mut self) -> Result<()> {
+        self.discard_machine();
+        let unwritten = self.states.get::<Notices>().unwritten();
+        unwritten.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Output, message)))
     }
 
     pub(super) fn world(&mut self) -> &mut World {
@@ -166,9 +188,11 @@ impl Solver {
     pub(super) fn discard_machine(&mut self) {
         self.world = std::mem::take(self.world());
         let kept: HostStates = std::mem::take(self.states().get());
+        let notices: Notices = std::mem::take(self.states().get());
         self.machine = None;
         self.reserved = 0;
         *self.states.get() = kept;
+        *self.states.get() = notices;
     }
 
     /// The query's limits, with no more memory than the address space gives a machine.
