@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::heap::{Cell, Run, Stop};
 use crate::ir::{Functor, Symbol};
+use crate::machine::block::Address;
 use crate::machine::{Answers, Attempt, Machine, Native, Natives};
 
 /// A native under its name.
@@ -92,6 +93,19 @@ impl Registry {
         let blame = self.blame;
         let native = Native::Search(Arc::new(move |machine, arguments| {
             start(machine, array(arguments)).map_err(|stop| blame(machine, stop, name, N))
+        }));
+        self.add(name, N, native);
+    }
+
+    /// Adds a predicate that tells where the machine goes on.
+    pub fn control<const N: usize>(
+        &mut self,
+        name: &'static str,
+        start: impl Fn(&mut Machine, [Cell; N]) -> Run<Address> + Send + Sync + 'static,
+    ) {
+        let blame = self.blame;
+        let native = Native::Control(Arc::new(move |machine| {
+            start(machine, array(&machine.registers.0)).map_err(|stop| blame(machine, stop, name, N))
         }));
         self.add(name, N, native);
     }

@@ -89,7 +89,7 @@ impl Instruction {
             | I::Fail
             | I::Jump(_)
             | I::Label(_) => {}
-            I::Solve { .. } | I::Lookup { .. } | I::Search { .. } | I::Routine(_) => {}
+            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => {}
             // These are added once the registers have been allocated.
             I::Observe(_) | I::Publish => {}
         }
@@ -123,7 +123,7 @@ impl Instruction {
             I::Describe { .. } | I::Proceed { .. } | I::Wake { .. } | I::Trust { .. } => return,
             I::Mark { .. } | I::Cut { .. } | I::Pop | I::SoftCut { .. } | I::Tick | I::Fail => return,
             I::Enter { .. } | I::Assume { .. } | I::AssumeTerm { .. } | I::Leave { .. } => return,
-            I::Solve { .. } | I::Lookup { .. } | I::Search { .. } | I::Routine(_) => return,
+            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => return,
             I::Label(_) | I::Observe(_) | I::Publish => return,
         };
         for target in targets {
@@ -140,7 +140,7 @@ impl Instruction {
         match self {
             I::Call { exit, .. } => *exit == Exit::Return,
             I::Switch { .. } | I::Proceed { .. } | I::Fail | I::Jump(_) => false,
-            I::Solve { .. } | I::Lookup { .. } | I::Search { .. } | I::Routine(_) => false,
+            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => false,
             I::Move { .. } | I::Constant { .. } | I::Float { .. } | I::Variable { .. } => true,
             I::Construct { .. } | I::Build { .. } | I::Apply { .. } | I::Match { .. } => true,
             I::Unpack { .. } | I::Flexible { .. } | I::Decompose { .. } | I::QuickCheck { .. } => true,

@@ -133,6 +133,8 @@ pub enum Instruction {
     Solve { extra: u32, barrier: bool },
     /// Tries the rules that an index picks, for a predicate with too many for a decision tree.
     Lookup { predicate: Functor },
+    /// Tries the clauses that the solver's database has for a predicate with no static rules.
+    Clauses { predicate: Functor },
     /// Tries the answers of a native predicate that may have many.
     Search { predicate: Functor },
     /// Is a piece of the machine's own control.

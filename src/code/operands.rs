@@ -128,6 +128,8 @@ pub enum Routine {
     RetryHypotheses,
     /// For the rules that a `Lookup` has left.
     RetryLookup,
+    /// For the clauses of the database that a goal has left.
+    RetryClauses,
     /// For the answers that a `Search` has left.
     RetrySearch,
     /// An alternative that a soft cut has disabled.
@@ -148,7 +150,7 @@ pub enum Routine {
 
 impl Routine {
     /// In the order of their declaration.
-    pub const ALL: [Routine; 13] = {
+    pub const ALL: [Routine; 14] = {
         use Routine::*;
         [
             Succeeded,
@@ -156,6 +158,7 @@ impl Routine {
             Enter,
             RetryHypotheses,
             RetryLookup,
+            RetryClauses,
             RetrySearch,
             Disabled,
             Awake,

@@ -53,9 +53,8 @@ pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
 pub use table::{Index, Probe};
 
-/// A predicate with more rules than this is indexed by a table, and each rule is compiled when it
-/// is first tried.
-const MAX_TREE_RULES: usize = 64;
+/// A predicate with more rules than this is indexed by a table, and each rule is compiled by itself.
+pub const MAX_TREE_RULES: usize = 64;
 
 /// What the compiler needs to know of a native predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,8 +77,6 @@ pub struct Compiler<'a> {
     pub program: &'a Program,
     /// Tells which predicates are native.
     pub native: &'a dyn Fn(Functor) -> Option<NativeKind>,
-    /// The predicate that is given, as a term, each goal that has no static rules.
-    pub undefined: Option<Symbol>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
     pub watch: Watch,
@@ -119,17 +116,21 @@ impl Compiler<'_> {
         if self.is_primitive(predicate) {
             return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
         }
-        match (self.static_rules(predicate), self.undefined) {
-            ([], Some(handler)) if handler != predicate.name => {
-                self.single(predicate, &synthetic::delegation(predicate, handler), Barrier::Own)
+        match self.static_rules(predicate) {
+            [] if !self.is_elpi() => {
+                let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
+                only(publish.into_iter().chain([Instruction::Clauses { predicate }]))
             }
-            (rules, _) if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
-            (rules, _) => {
-                let clauses: Result<Vec<Clause>, _> =
-                    rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
-                self.clauses(&clauses?, predicate.arity as usize)
-            }
+            rules if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
+            rules => self.rules(predicate, rules),
         }
+    }
+
+    /// A predicate that has these rules and no others, as a decision tree.
+    pub fn rules(&self, predicate: Functor, rules: &[Arc<Rule>]) -> Result<Code, TooLarge> {
+        let clauses: Result<Vec<Clause>, _> =
+            rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
+        self.clauses(&clauses?, predicate.arity as usize)
     }
 
     /// One rule of a predicate that has a table. It takes the barrier after its arguments.

@@ -28,11 +28,6 @@ pub fn wrapper(predicate: Functor) -> Arc<Rule> {
     rule(predicate, app(predicate.name, arguments(predicate)))
 }
 
-/// `p A B :- handler (p A B)`
-pub fn delegation(predicate: Functor, handler: Symbol) -> Arc<Rule> {
-    rule(predicate, app(handler, vec![app(predicate.name, arguments(predicate))]))
-}
-
 /// A rule whose body is the connective, applied to the arguments of its head.
 pub fn connective(functor: Functor) -> Arc<Rule> {
     let mut parts = arguments(functor);

@@ -29,7 +29,6 @@ fn listing(text: &str) -> Vec<String> {
     let compiler = Compiler {
         program: &program,
         native: &|_| None,
-        undefined: None,
         wakes: false,
         watch: Watch::Nothing,
         interprets: false,

@@ -176,6 +176,11 @@ impl Solver {
         unwritten.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Output, message)))
     }
 
+    #[cfg(test)]
+    pub(crate) fn machine(&self) -> &Machine {
+        self.machine.as_ref().expect("a query has run")
+    }
+
     pub(super) fn world(&mut self) -> &mut World {
         self.machine.as_mut().map_or(&mut self.world, |machine| &mut machine.world)
     }
@@ -213,6 +218,7 @@ impl Solver {
             if self.machine.as_ref().is_none_or(|old| old.memory_capacity() < larger.memory_capacity()) {
                 larger.world = std::mem::take(self.world());
                 larger.solver_state = std::mem::take(self.states());
+                self.machine.iter_mut().for_each(|old| larger.take_database(old));
                 self.machine = Some(larger);
             }
         }

@@ -22,9 +22,10 @@ pub const HASH_MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub type Step = (Cell, usize);
 
 /// The fingerprint at a path that a term does not have, since it has another key on the way.
-pub const OFF_PATH: Cell = Cell::ZERO;
+pub const OFF_PATH: Cell = Cell::from_bits(0);
 
-/// How many nodes of a term, in preorder, go into its hash.
+/// How many nodes of a term go into its hash, unless an index knows that it needs more. A hash also
+/// goes no deeper than this into arguments other than the last.
 const HASHED_NODES: usize = 48;
 
 /// Adds a word to a hash, whose high bits are the best mixed.
@@ -78,27 +79,45 @@ impl Heap {
         Ok((!head.is_variable() && head.tag() != tag::LAMBDA).then(|| self.fingerprint(self.key_cell(head))))
     }
 
-    /// The fingerprint of the subterm at the end of a path, or [`OFF_PATH`].
-    #[inline]
-    pub fn fingerprint_at(
-        &mut self,
-        mut term: Cell,
-        path: impl IntoIterator<Item = Step>,
-    ) -> Run<Option<Cell>> {
+    /// The subterm at the end of a path. If the term has no such path, the reduced subterm that strays.
+    #[inline(always)]
+    fn descend(&mut self, mut term: Cell, path: impl IntoIterator<Item = Step>) -> Run<Result<Cell, Cell>> {
         for (key, position) in path {
             term = self.reduce(term)?;
             if self.key_cell(term) != key {
-                return Ok(self.fingerprint_of(term)?.map(|_| OFF_PATH));
+                return Ok(Err(term));
             }
             term = self.parts(term).at(position);
         }
-        self.fingerprint_of(term)
+        Ok(Ok(term))
     }
 
-    /// A hash of the first nodes of a reduced term, unless one of them could still take any key or
-    /// has a key that `is_wildcard`.
+    /// The fingerprint of the subterm at the end of a path, or [`OFF_PATH`].
+    #[inline]
+    pub fn fingerprint_at(&mut self, term: Cell, path: impl IntoIterator<Item = Step>) -> Run<Option<Cell>> {
+        match self.descend(term, path)? {
+            Ok(subterm) => self.fingerprint_of(subterm),
+            Err(stray) => Ok(self.fingerprint_of(stray)?.map(|_| OFF_PATH)),
+        }
+    }
+
+    /// As [`Self::fingerprint_at`], for a hash of so many nodes of that subterm.
+    pub fn hash_at(&mut self, term: Cell, path: impl IntoIterator<Item = Step>, nodes: usize) -> Run<Option<u64>> {
+        match self.descend(term, path)? {
+            Ok(subterm) => self.reduce(subterm).and_then(|subterm| self.hash_nodes(subterm, nodes, |_| false)),
+            Err(stray) => Ok(self.fingerprint_of(stray)?.map(|_| OFF_PATH.bits())),
+        }
+    }
+
+    /// A hash of the first nodes of a reduced term, in preorder, unless one of them could still take any
+    /// key or has a key that `is_wildcard`.
     #[inline(always)]
     pub fn hash_within(&mut self, term: Cell, is_wildcard: impl Fn(Cell) -> bool) -> Run<Option<u64>> {
+        self.hash_nodes(term, HASHED_NODES, is_wildcard)
+    }
+
+    #[inline(always)]
+    fn hash_nodes(&mut self, term: Cell, nodes: usize, is_wildcard: impl Fn(Cell) -> bool) -> Run<Option<u64>> {
         // The cells still to be read in this structure, and in each of those around it.
         let mut next = 0;
         let mut end = 0;
@@ -107,7 +126,7 @@ impl Heap {
         let cells = self.cells;
         let mut part = term;
         let mut hash = 0u64;
-        for _ in 0..HASHED_NODES {
+        for _ in 0..nodes {
             let (key, first, count) = match part.tag() {
                 tag::LIST => (LIST_KEY, part.payload(), 2),
                 tag::STRUCT if !is_wildcard(cells.get(part.index())) => {
@@ -122,7 +141,7 @@ impl Heap {
                 },
             };
             hash = mix(hash, key.bits());
-            if count > 0 {
+            if count > 0 && depth < HASHED_NODES {
                 if next < end {
                     (outer[depth], depth) = ((next, end), depth + 1);
                 }

@@ -269,6 +269,15 @@ impl Heap {
         result
     }
 
+    /// Runs `work`, and frees the terms that it has made. It must leave no binding, and return no term.
+    #[inline]
+    pub fn with_temporaries<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let top = self.top;
+        let result = work(self);
+        self.top = top;
+        result
+    }
+
     /// Runs a unification, and if `undoes` takes back its bindings when it fails.
     #[inline(always)]
     pub fn attempt_if(&mut self, undoes: bool, unify: impl FnOnce(&mut Self) -> Run<bool>) -> Run<bool> {

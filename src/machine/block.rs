@@ -128,7 +128,8 @@ impl Operation {
 /// An operation, as one opaque word.
 ///
 /// It does not keep the block alive. A machine keeps every block that it has entered until it starts
-/// a query of another image, and holds no older address then.
+/// a query of another image, and holds no older address then. Only the database frees blocks sooner,
+/// once it has seen that the stacks hold no address in them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
 pub struct Address(NonNull<Operation>);

@@ -4,11 +4,15 @@ use super::Machine;
 use super::block::ProcedureId;
 use crate::code::Procedure;
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Fault, Heap, Run, View};
 use crate::ir::{Dialect, Functor, MAX_ARITY, Symbol};
 
 /// A longer conjunction is solved as a list, so that few connectives need code.
 const MAX_CONJUNCTS: usize = 8;
+
+/// A goal with more connectives than this is copied by [`as_body`] without a look at whether it must be.
+const CHECKED_CONNECTIVES: u32 = 64;
 
 /// Whether `call/1` must look into a goal with this name before it starts.
 #[inline(always)]
@@ -16,9 +20,29 @@ pub const fn is_control(name: Symbol) -> bool {
     matches!(name, Symbol::AND | Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN)
 }
 
+/// Whether a small goal has only atoms and structures between its connectives, as nearly all do.
+fn is_body(heap: &Heap, mut goal: Cell, connectives_left: &mut u32) -> bool {
+    loop {
+        goal = heap.follow(goal);
+        let key = heap.key_cell(goal);
+        if key.tag() != tag::FUNCTOR || !is_control(key.as_symbol()) || key.arity() != 2 {
+            return matches!(key.tag(), tag::FUNCTOR | tag::SYMBOL);
+        }
+        let Some(left) = connectives_left.checked_sub(1) else { return false };
+        *connectives_left = left;
+        if !is_body(heap, heap.parts(goal).at(0), connectives_left) {
+            return false;
+        }
+        goal = heap.parts(goal).at(1);
+    }
+}
+
 /// A Prolog goal as `call/1` takes it: a variable that is unbound now stands for a `call` of
 /// its own, so a cut that it is bound to later is local.
 pub fn as_body(heap: &mut Heap, goal: Cell) -> Run<Cell> {
+    if is_body(heap, goal, &mut { CHECKED_CONNECTIVES }) {
+        return Ok(goal);
+    }
     let root = heap.variable()?;
     let mut pending = vec![(goal, root.index())];
     while let Some((part, place)) = pending.pop() {

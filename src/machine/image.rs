@@ -154,7 +154,6 @@ impl Image {
         work(Compiler {
             program: &self.program,
             native: &native,
-            undefined: self.natives.undefined,
             wakes: options.wakes,
             watch: options.watch,
             interprets: false,

@@ -6,8 +6,8 @@ use hashbrown::HashMap;
 
 use super::block::{Block, CodeOptions, Operation, ProcedureId};
 use super::instructions::{Cases, LinkedTemplate, Table, meaning_of};
-use super::native::{Function, Search};
-use super::{Image, Native, Shortcut};
+use super::native::{Control, Function};
+use super::{Image, Native, Shortcut, searches};
 use crate::code::{Code, Instruction, Label, Procedure, Reg};
 
 /// What has been worked out for an instruction, beside its operands.
@@ -22,7 +22,7 @@ pub enum Link {
         function: Arc<Function>,
         shortcut: Option<Shortcut>,
     },
-    Search(Arc<Search>),
+    Search(Arc<Control>),
     Cases(Box<Cases>),
     Template(Box<LinkedTemplate>),
     Table(Box<Table>),
@@ -37,7 +37,7 @@ pub enum Link {
 pub enum Owner {
     Query,
     Procedure(ProcedureId),
-    /// A hypothesis of the procedure, or one rule of its table.
+    /// A hypothesis of the procedure, one rule of its table, or clauses of it that may change.
     Rule(ProcedureId),
 }
 
@@ -87,7 +87,11 @@ impl Link {
                     function: function.clone(),
                     shortcut: image.natives.shortcuts.get(predicate).copied(),
                 },
-                Some(Native::Search(start)) => Link::Search(start.clone()),
+                Some(Native::Search(search)) => {
+let (search, arity) = (search.clone(), predicate.arity as usize);
+Link::Search(Arc::new(move |machine| searches::start(machine, &*search, arity)))
+}
+Some(Native::Control(control)) => Link::Search(control.clone()),
                 None => unreachable!("the compiler was told which predicates are native"),
             },
             I::Switch { cases, .. } => Link::Cases(Box::new(Cases::new(cases))),

@@ -17,13 +17,14 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `searches`, `throw` and `observe` each add a feature, which costs
-//!    nothing where it is not used. Those with state outside the heap are a `feature`.
+//! 5. `hypotheses`, `constraints`, `database`, `searches`, `throw` and `observe` each add a feature, which
+//!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
 
 pub mod block;
 mod collect;
 mod constraints;
 pub mod control;
+pub mod database;
 mod error;
 mod evaluate;
 mod feature;
@@ -57,7 +58,7 @@ pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 
 use crate::code::Reg;
-use crate::heap::{Cell, Detached, Heap, Run, Stop};
+use crate::heap::{Cell, Detached, Heap, Stop};
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -98,7 +99,8 @@ pub struct Machine {
     /// Collects at every call, to expose faults of the collector.
     pub collects_eagerly: bool,
     pub world: World,
-    /// What natives keep from one query to the next, such as Prolog's database.
+    pub database: database::Database,
+    /// What natives keep from one query to the next, such as Prolog's flags.
     pub solver_state: States,
     /// What natives keep until the query ends.
     pub query_state: States,
@@ -129,11 +131,6 @@ impl Machine {
         self.control.barrier()
     }
 
-    /// Cuts back to a [`Self::barrier`].
-    pub fn cut(&mut self, barrier: Cell) -> Run<()> {
-        self.control.cut_checked(&mut self.heap, barrier)
-    }
-
     /// Drops the newest alternative if `barrier` was taken when it was the newest.
     pub fn pop_if_newest(&mut self, barrier: Cell) {
         if self.heap.follow(barrier) == self.barrier() {
@@ -148,13 +145,14 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn features(&mut self) -> [&mut dyn Feature; 2] {
-        [&mut self.hypotheses, &mut self.searches]
+    fn features(&mut self) -> [&mut dyn Feature; 3] {
+        [&mut self.hypotheses, &mut self.database, &mut self.searches]
     }
 
     #[inline]
     fn catch_up(&mut self) {
         self.hypotheses.catch_up(&self.heap, self.control.newest);
+        self.database.catch_up(&self.heap, self.control.newest);
         self.searches.catch_up(&self.heap, self.control.newest);
     }
 }

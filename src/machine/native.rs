@@ -7,9 +7,10 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::Machine;
+use super::block::Address;
 use super::observe::{Beacon, Observation};
 use crate::compile::{NativeKind, Watch};
-use crate::heap::{Cell, Fault, Run};
+use crate::heap::{Cell, Fault, Run, Stop};
 use crate::ir::{Functor, Symbol};
 
 /// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.
@@ -18,6 +19,9 @@ pub type Function = dyn Fn(&mut Machine, &[Cell]) -> Run<bool> + Send + Sync;
 /// Starts a predicate that may have many answers. It must bind nothing itself.
 pub type Search = dyn Fn(&mut Machine, &[Cell]) -> Run<Box<dyn Answers>> + Send + Sync;
 
+/// Runs a predicate whose arguments are in the first registers, and tells where the machine goes on.
+pub type Control = dyn Fn(&mut Machine) -> Run<Address> + Send + Sync;
+
 #[derive(Clone)]
 pub enum Native {
     /// Binds nothing and has no effect, so the compiler may use it as a branch.
@@ -25,6 +29,8 @@ pub enum Native {
     /// Has at most one answer.
     Function(Arc<Function>),
     Search(Arc<Search>),
+    /// Pushes and retries its own alternatives.
+    Control(Arc<Control>),
 }
 
 impl Native {
@@ -32,7 +38,7 @@ impl Native {
         match self {
             Native::Check(_) => NativeKind::Check,
             Native::Function(_) => NativeKind::Function,
-            Native::Search(_) => NativeKind::Search,
+            Native::Search(_) | Native::Control(_) => NativeKind::Search,
         }
     }
 }
@@ -94,9 +100,8 @@ pub struct Natives {
     by_functor: HashMap<Functor, Native>,
     variadic: HashMap<Symbol, Native>,
     pub shortcuts: HashMap<Functor, Shortcut>,
-    /// A predicate of one argument, called with each goal that has neither static rules nor a
-    /// native. Without it such a goal fails.
-    pub undefined: Option<Symbol>,
+    /// Makes the error for a call of a predicate that not even the database has. Without it the call fails.
+    pub undefined: Option<fn(&mut Machine, Functor) -> Box<Stop>>,
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.

@@ -82,11 +82,18 @@ impl Machine {
             backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
+            database: Default::default(),
             solver_state: States::default(),
             query_state: States::default(),
         });
         machine.reset(&Limits::default());
         Ok(machine)
+    }
+
+    /// Takes the clauses of a machine that this one replaces.
+    pub fn take_database(&mut self, old: &mut Machine) {
+        old.database.begin_epoch();
+        self.database = std::mem::take(&mut old.database);
     }
 
     /// The highest memory limit that this machine can honour, in bytes.
@@ -102,6 +109,7 @@ impl Machine {
         (self.fuel, self.progress) = (Fuel::default(), Progress::Finished);
         (self.ball, self.is_resumable, self.procedures.new_in_query) = (None, false, None);
         self.catch_up();
+        self.database.end_query();
         self.query_state.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
@@ -117,6 +125,7 @@ impl Machine {
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();
+            self.database.begin_epoch();
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);

@@ -3,9 +3,12 @@
 //! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
 //! `patterns` makes unification problems.
 //!
+//! `database` holds predicates that change to static ones, and to a model.
+//!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
 mod agreement;
+mod database;
 mod generate;
 mod patterns;
 mod random;

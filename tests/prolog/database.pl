@@ -23,6 +23,10 @@ fresh([f(1, 1), f(1, 2), f(A, A)]), retractall(p(f(B, B))), p(X) gives X are [f(
 forall(between(1, 100, I), ( J is I mod 10, assertz(q(k([I]), J)) )), ( q(k([42]), X) ; q(k([X]), 7), X < 20 ) gives X are [2, 7, 17].
 assertz(queue(0)), between(1, 1000, _), once(retract(queue(N))), M is N + 1, assertz(queue(M)), M = 1000 gives M are [1000].
 clause(fixed(X), Body) gives X-Body are [1-true, A-(fixed(B), A is B + 1)].
+fresh([1, 2, 3]), retract(p(X)), retractall(p(_)) gives X are [1, 2, 3].
+fresh([f(A, g(A, B), B)]), ( p(f(1, X, 2)) ; p(f(X, g(3, Y), Y)) ; p(f(1, g(2, _), _)) ) gives X are [g(1, 2), 3].
+assertz(pair(1, 1)), assertz(pair(1, 2)), retractall(pair(A, A)), pair(_, X) gives X are [2].
+assertz(named(1)), assertz(named(1, 2)), current_predicate(named/N) gives N are [1, 2].
 retract(undefined(_)) gives ok are [].
 retractall(declared(_)), declared(_) gives ok are [].
 dynamic(late/1), late(_) gives ok are [].
@@ -38,8 +42,8 @@ assertz(( a, b )) raises permission_error(modify, static_procedure, (',')/2).
 retract(fixed(1)) raises permission_error(modify, static_procedure, fixed/1).
 clause(atom(_), _) raises permission_error(access, private_procedure, atom/1).
 assertz(gone(1)), abolish(gone/1), gone(_) raises existence_error(procedure, gone/1).
-'$resolve'(p(_), _, _) raises existence_error(procedure, '$resolve'/3).
-atom_concat('$', cut, Name), call(Name, 0) raises existence_error(procedure, '$cut'/1).
+'$predicate'(p(_), _, _) raises existence_error(procedure, '$predicate'/3).
+atom_concat('$', caught, Name), call(Name, 0) raises existence_error(procedure, '$caught'/1).
 
 portray_clause(( a(X, _, 'B') :- b(X), ( c -> d, e ; \+ f ) )) prints 'a(A, _, \'B\') :-\n    b(A),\n    (   c\n    ->  d,\n        e\n    ;   \\+ f\n    ).\n'.
 fresh([[1, 2]]), listing(p/1) prints ':- dynamic p/1.\n\np([1, 2]).\n\n'.

@@ -5,6 +5,7 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+mod database;
 mod determinacy;
 mod embedding;
 mod host_predicates;

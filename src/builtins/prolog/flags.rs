@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::arguments::{atom, integer, is_var, keyword, named, new_atom, unify_list};
-use super::database::Database;
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use super::terms::walk_list;
@@ -97,7 +96,7 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     let numbers = [("max_integer", MAX_INT), ("min_integer", MIN_INT), ("max_arity", MAX_ARITY as i64)];
     let words = [
         ("double_quotes", notation(machine).double_quotes.name()),
-        ("unknown", if machine.solver_state.get::<Database>().unknown_fails { "fail" } else { "error" }),
+        ("unknown", if machine.database.unknown_fails { "fail" } else { "error" }),
         ("occurs_check", if machine.image().program.prolog.occurs_check { "true" } else { "false" }),
     ];
     let argv = machine.solver_state.get::<Argv>().0.clone();
@@ -119,7 +118,7 @@ fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
         "unknown" => {
             let fails =
                 |value: &str| matches!(value, "error" | "fail" | "warning").then_some(value != "error");
-            machine.solver_state.get::<Database>().unknown_fails =
+            machine.database.unknown_fails =
                 keyword(machine, value, "flag_value", fails)?;
         }
         name if flags(machine)?.iter().any(|(it, _)| *it == name) => {

@@ -113,7 +113,7 @@ pub fn natives(program: &ir::Program) -> Natives {
             .shortcuts
             .extend(SHORTCUTS.iter().map(|&(name, arity, shortcut)| (functor(name, arity), shortcut)));
     }
-    natives.undefined = Some(functor("$dynamic", 1).name);
+    natives.undefined = Some(database::unknown_procedure);
     natives.ball = Some(errors::ball);
     natives.evaluate = Some(system::evaluate);
     natives

@@ -91,7 +91,8 @@ fn poll_at(machine: &mut Machine, call: Address, callee: ProcedureId) -> Run<()>
         machine.blamed = Some(call);
         return Err(stop);
     }
-    (machine.next, machine.outcome) = (enter(machine, callee)?, Outcome::Polled);
+    let next = machine.procedures.entries.get(callee).map_or_else(|| enter(machine, callee), Ok)?;
+    (machine.next, machine.outcome) = (next, Outcome::Polled);
     Ok(())
 }
 

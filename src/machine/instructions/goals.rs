@@ -2,8 +2,8 @@
 
 use super::calls::enter;
 use crate::code::Reg;
-use crate::heap::{Cell, Fault, Run, View};
-use crate::ir::{Dialect, Functor, Rule, Symbol};
+use crate::heap::{Cell, Fault, Heap, Run, View};
+use crate::ir::{Dialect, Functor, Mode, Rule, Symbol, TermKind};
 use crate::machine::Machine;
 use crate::machine::block::Address;
 use crate::machine::goals::{as_body, is_control, load_goal};
@@ -37,19 +37,37 @@ pub fn interpret(
     arguments: &[Reg],
 ) -> Run<Option<Cell>> {
     let (program, heap) = (&machine.image.program, &mut machine.heap);
-    let variables = heap.variables(rule.variables.len())?;
-    let occurs_check = program.occurs_check(predicate.name);
-    let arguments = machine.registers.each(arguments);
-    for ((pattern, mode), argument) in rule.args.iter().zip(program.modes(predicate)).zip(arguments) {
-        let pattern = heap.instantiate(pattern, &variables, &mut Vec::new())?;
-        if !heap.unify_argument(mode, occurs_check, argument, pattern)? {
-            return Ok(None);
-        }
-    }
+    let (modes, occurs_check) = (program.modes(predicate), program.occurs_check(predicate.name));
+    let Some(variables) = unify_head(heap, rule, &modes, occurs_check, machine.registers.each(arguments))? else {
+        return Ok(None);
+    };
     let mut body = Cell::symbol(Symbol::TRUE);
     for goal in rule.body.iter().rev() {
         let goal = heap.instantiate(goal, &variables, &mut Vec::new())?;
         body = heap.app(Symbol::AND, &[goal, body])?;
     }
     Ok(Some(body))
+}
+
+/// Unifies arguments with the head of a rule that has no code, and then gives the rule's variables.
+#[inline]
+pub fn unify_head(
+    heap: &mut Heap,
+    rule: &Rule,
+    modes: &[Mode],
+    occurs_check: bool,
+    arguments: impl Iterator<Item = Cell>,
+) -> Run<Option<Vec<Cell>>> {
+    let variables = heap.variables(rule.variables.len())?;
+    for ((pattern, &mode), argument) in rule.args.iter().zip(modes).zip(arguments) {
+        let pattern = match pattern.kind {
+            TermKind::Const(symbol) => Cell::symbol(symbol),
+            TermKind::Int(value) => heap.int(value)?,
+            _ => heap.instantiate(pattern, &variables, &mut Vec::new())?,
+        };
+        if !heap.unify_argument(mode, occurs_check, argument, pattern)? {
+            return Ok(None);
+        }
+    }
+    Ok(Some(variables))
 }

@@ -26,7 +26,7 @@ use super::block::{Address, Meaning, Operation};
 use super::link::Link;
 use super::observe::{self, Sighting};
 use super::registers::Copies;
-use super::{Machine, Outcome, constraints, hypotheses, searches};
+use super::{Machine, Outcome, constraints, database, hypotheses, searches};
 use crate::code::{Instruction, Routine, Target};
 use crate::heap::{Cell, Reduct, Root, Run};
 
@@ -181,13 +181,15 @@ meanings! {
 
     I::Solve { extra, barrier } => goals::solve(m, extra as usize, barrier)?,
     I::Lookup { .. }, Link::Table(ref table) => tables::look_up(m, at.address(), table)?,
-    I::Search { predicate }, Link::Search(ref search) => searches::start(m, &**search, predicate.arity as usize)?,
+    I::Clauses { predicate } => database::call(m, at, predicate)?,
+    I::Search { .. }, Link::Search(ref start) => start(m)?,
 
     I::Routine(Routine::Succeeded) => leave(m, Outcome::Succeeded),
     I::Routine(Routine::Exhausted) => leave(m, Outcome::Exhausted),
     I::Routine(Routine::Enter) => calls::enter_after_poll(m, at.address(), m.callee)?,
     I::Routine(Routine::RetryHypotheses) => hypotheses::retry(m)?,
     I::Routine(Routine::RetryLookup) => tables::retry(m)?,
+    I::Routine(Routine::RetryClauses) => database::retry(m)?,
     I::Routine(Routine::RetrySearch) => searches::retry(m)?,
     I::Routine(Routine::Disabled) => {
         m.control.pop_alternative(&mut m.heap);

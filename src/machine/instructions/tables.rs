@@ -1,31 +1,57 @@
 //! Predicates with too many rules for a decision tree. An index picks the candidates, and an
 //! alternative holds those that are left.
 
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::goals::unify_head;
 use crate::code::{Procedure, Routine};
-use crate::compile::Index;
+use crate::compile::{Index, Watch};
 use crate::heap::{Cell, Run};
-use crate::ir::{Functor, Predicate};
+use crate::ir::{Functor, Mode, Predicate};
 use crate::machine::block::{Address, Block};
 use crate::machine::keys::GoalProbe;
 use crate::machine::link::{Link, Owner};
 use crate::machine::poll::poll_between_answers;
 use crate::machine::{Image, Machine};
 
-/// A predicate with many rules, its index, and the code of each rule that has been tried.
+/// So many tries of a fact repay its code.
+const TRIES_FOR_CODE: u8 = 64;
+
+/// A predicate with many rules, its index, and the code of those that have needed some.
 pub struct Table {
     predicate: Functor,
     definition: Arc<Predicate>,
+    modes: Vec<Mode>,
+    occurs_check: bool,
     index: Index,
     code: Box<[OnceLock<Arc<Block>>]>,
+    /// Of each fact that has no code. Threads may lose each other's counts.
+    tries: Box<[AtomicU8]>,
 }
 
 impl Table {
     pub fn new(image: &Image, predicate: Functor) -> Self {
         let definition = image.program.predicates.get(&predicate).cloned().unwrap_or_default();
-        let code = definition.rules.iter().map(|_| OnceLock::new()).collect();
-        Self { predicate, index: Index::new(definition.rules.len()), definition, code }
+        Self {
+            predicate,
+            modes: image.program.modes(predicate),
+            occurs_check: image.program.occurs_check(predicate.name),
+            index: Index::new(definition.rules.len()),
+            code: definition.rules.iter().map(|_| OnceLock::new()).collect(),
+            tries: definition.rules.iter().map(|_| AtomicU8::new(0)).collect(),
+            definition,
+        }
+    }
+
+    /// Counts a try of a rule that has no code, and tells whether it is a fact that needs none yet.
+    fn is_cold_fact(&self, rule: usize) -> bool {
+        let tries = self.tries[rule].load(Ordering::Relaxed);
+        let is_cold = tries < TRIES_FOR_CODE && self.definition.rules[rule].body.is_empty();
+        if is_cold {
+            self.tries[rule].store(tries + 1, Ordering::Relaxed);
+        }
+        is_cold
     }
 }
 
@@ -50,7 +76,7 @@ pub fn retry(machine: &mut Machine) -> Run<Address> {
     try_candidate(machine, lookup.address(), table, candidates)
 }
 
-/// Enters the first candidate, compiling it if it has never run.
+/// Tries the first candidate, compiling it if it is time to.
 #[inline]
 fn try_candidate(machine: &mut Machine, at: Address, table: &Table, candidates: &[u32]) -> Run<Address> {
     let Machine { heap, control, registers, procedures, image, .. } = machine;
@@ -64,6 +90,17 @@ fn try_candidate(machine: &mut Machine, at: Address, table: &Table, candidates: 
     }
     let block = match table.code[rule as usize].get() {
         Some(block) => block,
+        // Only code shows itself to whoever watches.
+        None if procedures.options.watch == Watch::Nothing && table.is_cold_fact(rule as usize) => {
+            let (fact, arguments) = (&table.definition.rules[rule as usize], registers.0[..arity].iter().copied());
+            if unify_head(heap, fact, &table.modes, table.occurs_check, arguments)?.is_none() {
+                return Ok(control.fail());
+            }
+            if table.definition.exclusive {
+                control.cut(heap, registers.0[arity]);
+            }
+            return Ok(procedures.wake_and_return());
+        }
         None => {
             heap.budget.check_time()?;
             let source = &table.definition.rules[rule as usize];

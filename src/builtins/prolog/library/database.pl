@@ -1,19 +1,5 @@
 % Predicates whose clauses are data.
 
-% The machine hands over every goal that has no compiled rules. A fact leaves `Body` unbound.
-'$dynamic'(Goal) :- '$resolve'(Goal, Body, Barrier), ( var(Body) -> true ; '$run'(Body, Barrier) ).
-
-% Solves a body whose cuts keep the alternatives at the barrier.
-'$run'(true, _) :- !.
-'$run'(!, Barrier) :- !, '$cut'(Barrier).
-'$run'((First, Rest), Barrier) :- !, '$run'(First, Barrier), '$run'(Rest, Barrier).
-'$run'((If -> Then ; Else), Barrier) :- !, ( call(If) -> '$run'(Then, Barrier) ; '$run'(Else, Barrier) ).
-'$run'((If *-> Then ; Else), Barrier) :- !, ( call(If) *-> '$run'(Then, Barrier) ; '$run'(Else, Barrier) ).
-'$run'((Left ; Right), Barrier) :- !, ( '$run'(Left, Barrier) ; '$run'(Right, Barrier) ).
-'$run'((If -> Then), Barrier) :- !, ( call(If) -> '$run'(Then, Barrier) ).
-'$run'((If *-> Then), Barrier) :- !, call(If), '$run'(Then, Barrier).
-'$run'(Goal, _) :- call(Goal).
-
 dynamic(Predicates) :-
     must_be(nonvar, Predicates),
     (   Predicates == [] -> true
@@ -35,7 +21,7 @@ current_predicate(Name, Head) :-
 
 '$user_predicate'(Name, Arity, Head, Kind, Clauses) :-
     (   atom(Name), integer(Arity) -> true
-    ;   '$predicates'(Predicates), sort(Predicates, Sorted), member(Name/Arity, Sorted)
+    ;   '$predicates'(Name, Predicates), sort(Predicates, Sorted), member(Name/Arity, Sorted)
     ),
     functor(Head, Name, Arity),
     '$predicate'(Head, Kind, Clauses),

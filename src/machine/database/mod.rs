@@ -1,0 +1,297 @@
+//! The predicates whose clauses belong to one solver, and may change while it runs.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `clause` | One clause: the keys of its arguments and, unless those are all of it, a detached term |
+//! | `table` | The clauses of a predicate, and which calls can see each |
+//! | `search` | The clauses that a goal may match, by an `index` on the `places` that suit such goals |
+//! | `calls` | Trying those clauses, for a call, `clause/2` or `retract/1` |
+//! | `code` | Compiling what is called often, by way of `rules`, and freeing that code |
+
+mod calls;
+mod clause;
+mod code;
+mod index;
+mod places;
+mod rules;
+mod search;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+pub use calls::{Purpose, call, retract_all, retry, try_clauses};
+pub use clause::TRUE;
+pub use index::End;
+
+use super::Machine;
+use super::feature::Feature;
+use super::procedures::Entries;
+use super::stacks::Alternative;
+use crate::elaborate::prolog::is_control;
+use crate::heap::{Cell, Charge, Heap, Run, Values};
+use crate::ir::{Functor, Rule, Symbol};
+use calls::Waiting;
+use clause::{Pattern, Stored};
+use code::{Retired, Whole};
+use index::{Key, Slot};
+use table::Table;
+
+/// About what a predicate with no clauses takes, with its table and its place in the database.
+const EMPTY_PREDICATE_BYTES: usize = 4 * size_of::<Predicate>();
+
+/// Where a predicate is in its database, for good.
+#[derive(Clone, Copy, Debug)]
+pub struct Position(u32);
+
+pub struct Predicate {
+    pub functor: Functor,
+    /// A static predicate gets a table only for `clause/2` to read.
+    pub is_dynamic: bool,
+    pub is_abolished: bool,
+    table: Table,
+    whole: Whole,
+    /// The last epoch in which the table was given the program's rules, and how many those were.
+    epoch: u64,
+    rules_given: usize,
+    /// For the predicate, and for `charged` bytes of its table.
+    charge: Charge,
+    charged: usize,
+}
+
+#[derive(Default)]
+pub struct Database {
+    predicates: Vec<Predicate>,
+    positions: HashMap<Functor, Position>,
+    /// The arities of each name, here and in the program. It is made when first asked for.
+    arities: Option<HashMap<Symbol, Vec<u32>>>,
+    /// The calls that have clauses left, oldest first.
+    waiting: Vec<Waiting>,
+    /// How many calls have had to wait.
+    serial: i64,
+    retired: Retired,
+    /// Counts the changes of the machine's image or options. Code is good for one epoch.
+    epoch: u64,
+    /// The flag `unknown` is `fail`.
+    pub unknown_fails: bool,
+    // Scratch space.
+    pattern: Pattern,
+    values: Values,
+    chains: Vec<Key>,
+}
+
+impl Feature for Database {
+    #[inline(always)]
+    fn catch_up(&mut self, _: &Heap, newest: Alternative) {
+        while self.waiting.last().is_some_and(|call| call.has_ended(newest)) {
+            self.end_youngest_call();
+        }
+    }
+
+    /// Clauses are detached.
+    fn visit_roots(&mut self, _: &mut dyn FnMut(Cell) -> Cell) {}
+
+    fn bytes(&self) -> usize {
+        self.waiting.len() * (size_of::<Waiting>() + size_of::<table::Scan>())
+    }
+}
+
+impl std::ops::Index<Position> for Database {
+    type Output = Predicate;
+
+    #[inline(always)]
+    fn index(&self, position: Position) -> &Predicate {
+        &self.predicates[position.0 as usize]
+    }
+}
+
+impl Database {
+    /// Frees what only the last query needed.
+    #[inline]
+    pub(super) fn end_query(&mut self) {
+        if !self.predicates.is_empty() {
+            while !self.waiting.is_empty() {
+                self.end_youngest_call();
+            }
+            self.retired = Retired::default();
+            self.values.release();
+        }
+    }
+
+    /// Follows a change of the image, of the options or of the machine itself, between two queries.
+    pub(super) fn begin_epoch(&mut self) {
+        self.end_query();
+        (self.epoch, self.arities) = (self.epoch + 1, None);
+    }
+
+    #[inline]
+    fn end_youngest_call(&mut self) {
+        if let Some(call) = self.waiting.pop() {
+            let predicate = &mut self.predicates[call.position.0 as usize];
+            predicate.table.end_scan();
+            predicate.release_if_hollow();
+        }
+    }
+}
+
+impl Predicate {
+    pub fn clause_count(&self) -> usize {
+        self.table.len()
+    }
+
+    /// Brings the charge up to what the table takes, with some to spare.
+    #[inline(always)]
+    fn pay(&mut self, heap: &Heap) -> Run<()> {
+        let bytes = self.table.bytes();
+        if bytes > self.charged {
+            let charged = bytes + bytes / 16;
+            heap.check_room(charged - self.charged)?;
+            self.charged = charged;
+            self.charge.set(EMPTY_PREDICATE_BYTES + charged);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn release_if_hollow(&mut self) {
+        if self.table.is_hollow() {
+            self.table.clear(drop);
+            self.refund();
+        }
+    }
+
+    /// Follows the clearing of the table.
+    fn refund(&mut self) {
+        self.charged = 0;
+        self.charge.set(EMPTY_PREDICATE_BYTES);
+    }
+
+    #[inline]
+    fn retract(&mut self, slot: Slot, retired: &mut Retired, entries: &mut Entries) {
+        self.whole.discard(retired, entries);
+        if let Some(stored) = &mut self.table.clauses[slot as usize].stored {
+            retired.extend(stored.code.take());
+        }
+        self.table.retract(slot);
+    }
+}
+
+/// Whether the library or the host gives the predicate.
+pub fn is_built_in(machine: &Machine, functor: Functor) -> bool {
+    let image = &machine.image;
+    (image.program.prolog.library.contains(&functor) && !image.program.prolog.dynamic.contains(&functor))
+        || image.natives.get(functor).is_some()
+        || is_control(functor, &machine.heap.symbols)
+}
+
+/// The predicate, if the program or an earlier goal has defined it.
+#[inline(always)]
+pub fn find(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
+    let database = &machine.database;
+    match database.positions.get(&functor) {
+        Some(&position) if database[position].epoch == database.epoch => Ok(Some(position)),
+        _ => take_from_program(machine, functor),
+    }
+}
+
+/// Adds the program's rules that a table lacks: at first all, later those of an extension.
+#[cold]
+fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
+    let definition = machine.image.program.predicates.get(&functor).cloned();
+    let position = match machine.database.positions.get(&functor) {
+        Some(&position) => position,
+        None if definition.is_some() && !is_built_in(machine, functor) => create(machine, functor),
+        None => return Ok(None),
+    };
+    let at = position.0 as usize;
+    // Until it has them all, the predicate belongs to no epoch.
+    (machine.database.predicates[at].epoch, machine.database.predicates[at].whole) = (u64::MAX, Whole::default());
+    let rules = definition.as_ref().map_or(&[][..], |it| &it.rules);
+    for rule in rules.iter().skip(machine.database[position].rules_given) {
+        machine.heap.tick()?;
+        let top = machine.heap.top;
+        let [head, body] = clause::instantiate(&mut machine.heap, functor.name, rule)?;
+        add_clause(machine, position, [head, body], End::Back, Some(rule))?;
+        machine.heap.top = top;
+        machine.database.predicates[at].rules_given += 1;
+    }
+    let predicate = &mut machine.database.predicates[at];
+    predicate.is_dynamic = definition.is_none() || machine.image.program.prolog.dynamic.contains(&functor);
+    predicate.epoch = machine.database.epoch;
+    Ok(Some(position))
+}
+
+/// Makes a dynamic predicate with no clauses, which [`find`] has not found.
+#[cold]
+pub fn create(machine: &mut Machine, functor: Functor) -> Position {
+    let Machine { database, heap, .. } = machine;
+    heap.keep_atom(functor.name);
+    let position = Position(database.predicates.len() as u32);
+    database.predicates.push(Predicate {
+        functor,
+        is_dynamic: true,
+        is_abolished: false,
+        table: Table::new(functor.arity as usize),
+        whole: Whole::default(),
+        epoch: database.epoch,
+        rules_given: 0,
+        charge: heap.charge(EMPTY_PREDICATE_BYTES),
+        charged: 0,
+    });
+    database.positions.insert(functor, position);
+    if let Some(arities) = &mut database.arities {
+        arities.entry(functor.name).or_default().push(functor.arity);
+    }
+    position
+}
+
+/// Says whether calls of an empty predicate are errors, as if it had never been defined.
+#[inline]
+pub fn set_abolished(machine: &mut Machine, position: Position, is_abolished: bool) {
+    let Database { predicates, retired, .. } = &mut machine.database;
+    let predicate = &mut predicates[position.0 as usize];
+    if std::mem::replace(&mut predicate.is_abolished, is_abolished) != is_abolished {
+        predicate.whole.discard(retired, &mut machine.procedures.entries);
+    }
+}
+
+/// Adds a clause, given as its reduced head and its body.
+#[inline]
+pub fn add(machine: &mut Machine, position: Position, clause: [Cell; 2], end: End) -> Run<()> {
+    add_clause(machine, position, clause, end, None)
+}
+
+fn add_clause(
+    machine: &mut Machine,
+    position: Position,
+    [head, body]: [Cell; 2],
+    end: End,
+    source: Option<&Arc<Rule>>,
+) -> Run<()> {
+    let Machine { database, heap, control, procedures, .. } = machine;
+    database.catch_up(heap, control.newest);
+    let Database { predicates, pattern, chains, retired, .. } = database;
+    let (predicate, body) = (&mut predicates[position.0 as usize], heap.reduce(body)?);
+    pattern.fill(heap, heap.parts(head))?;
+    let stored = if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
+    predicate.pay(heap)?;
+    predicate.whole.discard(retired, &mut procedures.entries);
+    predicate.table.add(heap, pattern, stored, end, chains)
+}
+
+/// The predicates that the program or the solver has, with this name or with any. They come in no
+/// order, and some come twice.
+pub fn functors(machine: &mut Machine, name: Option<Symbol>) -> Vec<Functor> {
+    let Machine { database: Database { predicates, arities, .. }, image, .. } = machine;
+    let all = predicates.iter().map(|it| it.functor).chain(image.program.predicates.keys().copied());
+    let Some(name) = name else { return all.collect() };
+    let arities = arities.get_or_insert_with(|| {
+        let mut arities = HashMap::<Symbol, Vec<u32>>::new();
+        all.for_each(|functor| arities.entry(functor.name).or_default().push(functor.arity));
+        arities
+    });
+    arities.get(&name).into_iter().flatten().map(|&arity| Functor { name, arity }).collect()
+}
