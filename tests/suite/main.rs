@@ -6,6 +6,7 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+mod database;
 mod determinacy;
 mod embedding;
 mod host_predicates;
@@ -22,5 +23,6 @@ mod observing;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod sharing;
 mod support;
 mod terms;
