@@ -2,7 +2,7 @@
 
 use super::patterns::Problem;
 use super::sample::Sample;
-use super::{Family, generate, load, seeds};
+use super::{Family, exercises, generate, load, seeds};
 use crate::{Dialect, Engine, Limits, Query, Solver, Verification};
 
 const MOST_ANSWERS: u64 = 40;
@@ -31,10 +31,10 @@ impl Solvers {
     }
 }
 
-fn check_family(family: Family, dialect: Dialect) {
+fn check_family(generate: fn(Family, u64) -> Sample, usual: u64, family: Family, dialect: Dialect) {
     let mut solvers = Solvers::new(dialect);
     let (mut drawn, mut decided, mut answered, mut cutting) = (0, 0, 0, 0);
-    for seed in seeds(200) {
+    for seed in seeds(usual) {
         let sample = generate(family, seed);
         drawn += 1;
         if seeds(0).count() == 1 {
@@ -58,17 +58,27 @@ fn check_family(family: Family, dialect: Dialect) {
 
 #[test]
 fn first_order_programs() {
-    check_family(Family::FirstOrder, Dialect::Elpi);
+    check_family(generate, 200, Family::FirstOrder, Dialect::Elpi);
 }
 
 #[test]
 fn programs_with_binders_and_hypotheses() {
-    check_family(Family::Binders, Dialect::Elpi);
+    check_family(generate, 200, Family::Binders, Dialect::Elpi);
 }
 
 #[test]
 fn prolog_programs() {
-    check_family(Family::Prolog, Dialect::Prolog);
+    check_family(generate, 200, Family::Prolog, Dialect::Prolog);
+}
+
+#[test]
+fn first_order_exercises() {
+    check_family(exercises, 100, Family::FirstOrder, Dialect::Elpi);
+}
+
+#[test]
+fn prolog_exercises() {
+    check_family(exercises, 100, Family::Prolog, Dialect::Prolog);
 }
 
 /// The unifier makes the sides identical, and the solution that they were made from is an instance of it.

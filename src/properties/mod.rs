@@ -14,6 +14,7 @@ mod sample;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use generate::exercises;
 pub use generate::{Family, generate};
 
 use crate::{Dialect, Program, Query};

@@ -18,9 +18,9 @@ pub enum Sort {
 /// Program text, with a `$` for each part. A part may be replaced by another of its sort.
 #[derive(Clone)]
 pub struct Syntax {
-    sort: Option<Sort>,
-    template: String,
-    parts: Vec<Syntax>,
+    pub sort: Option<Sort>,
+    pub template: String,
+    pub parts: Vec<Syntax>,
 }
 
 impl Syntax {

@@ -6,7 +6,7 @@ use crate::ir::Mode;
 /// Makes a goal whose parts nest at most so deep.
 type Maker = fn(&mut Generator, usize) -> Syntax;
 
-fn goal(template: impl Into<String>, parts: impl Into<Vec<Syntax>>) -> Syntax {
+pub(super) fn goal(template: impl Into<String>, parts: impl Into<Vec<Syntax>>) -> Syntax {
     Syntax::new(Sort::Goal, template, parts)
 }
 

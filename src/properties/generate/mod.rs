@@ -3,8 +3,11 @@
 //! A predicate calls only those before it, or itself on the tail of a list that it was given.
 
 mod binders;
+mod exercises;
 mod goals;
 mod terms;
+
+pub use exercises::exercises;
 
 use super::random::Random;
 use super::sample::{Sample, Sort, Syntax};
@@ -86,35 +89,63 @@ struct Generator {
     made: usize,
     /// False where the language leaves open which names a wildcard sees, or how often it is fresh.
     wildcards: bool,
+    /// No unification can make a cyclic term.
+    occurs_check: bool,
+    /// The program so far.
+    sentences: Vec<Syntax>,
 }
 
 pub fn generate(family: Family, seed: u64) -> Sample {
-    let (predicates, variables, names) = Default::default();
-    Generator { random: Random::new(seed), family, predicates, variables, names, made: 0, wildcards: true }
-        .sample()
+    let mut generator = Generator::new(family, seed);
+    (0..2 + generator.random.below(4)).for_each(|number| generator.predicate(format!("p{number}")));
+    let query = generator.query();
+    generator.finish(query)
 }
 
 impl Generator {
-    fn sample(mut self) -> Sample {
-        let (dialect, prelude) =
-            if self.is_elpi() { (Dialect::Elpi, ELPI_PRELUDE) } else { (Dialect::Prolog, PROLOG_PRELUDE) };
-        let mut sentences: Vec<_> = prelude.iter().map(|text| Syntax::new(None, *text, [])).collect();
-        if !self.is_elpi() && self.random.percent(40) {
-            sentences.push(Syntax::new(None, ":- set_prolog_flag(occurs_check, true)", []));
+    /// A program that has only the prelude.
+    fn new(family: Family, seed: u64) -> Self {
+        let mut random = Random::new(seed);
+        let is_elpi = family != Family::Prolog;
+        let occurs_check = is_elpi || random.percent(40);
+        let flag = (occurs_check && !is_elpi).then_some(&":- set_prolog_flag(occurs_check, true)");
+        let prelude = if is_elpi { ELPI_PRELUDE } else { PROLOG_PRELUDE };
+        let sentences = prelude.iter().chain(flag).map(|text| Syntax::new(None, *text, [])).collect();
+        let (predicates, variables, names) = Default::default();
+        Self {
+            random,
+            family,
+            predicates,
+            variables,
+            names,
+            made: 0,
+            wildcards: true,
+            occurs_check,
+            sentences,
         }
-        for number in 0..2 + self.random.below(4) {
-            let predicate = self.signature(format!("p{number}"));
-            sentences.extend(self.is_elpi().then(|| declaration(&predicate)));
-            let count =
-                if predicate.is_table { 40 + self.random.below(20) } else { 1 + self.random.below(4) };
-            sentences.extend((0..count).map(|_| self.rule(&predicate)));
-            if self.random.percent(45) {
-                sentences.push(self.catch_all(&predicate));
-            }
-            self.predicates.push(predicate);
+    }
+
+    fn finish(mut self, query: Syntax) -> Sample {
+        self.sentences.push(query);
+        Sample {
+            dialect: if self.is_elpi() { Dialect::Elpi } else { Dialect::Prolog },
+            sentences: self.sentences,
         }
-        sentences.push(self.query());
-        Sample { dialect, sentences }
+    }
+
+    fn predicate(&mut self, name: String) {
+        let predicate = self.signature(name);
+        let count = if predicate.is_table { 40 + self.random.below(20) } else { 1 + self.random.below(4) };
+        let mut rules: Vec<_> = (0..count).map(|_| self.rule(&predicate)).collect();
+        if self.random.percent(45) {
+            rules.push(self.catch_all(&predicate));
+        }
+        self.define(&predicate, rules);
+        self.predicates.push(predicate);
+    }
+
+    fn define(&mut self, predicate: &Predicate, rules: impl IntoIterator<Item = Syntax>) {
+        self.sentences.extend(self.is_elpi().then(|| declaration(predicate)).into_iter().chain(rules));
     }
 
     /// Several tries, so that one that fails at once does not waste the program.
