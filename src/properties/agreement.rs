@@ -73,7 +73,12 @@ fn prolog_programs() {
 
 #[test]
 fn first_order_exercises() {
-    check_family(exercises, 100, Family::FirstOrder, Dialect::Elpi);
+    check_family(exercises, 70, Family::FirstOrder, Dialect::Elpi);
+}
+
+#[test]
+fn exercises_under_binders() {
+    check_family(exercises, 60, Family::Binders, Dialect::Elpi);
 }
 
 #[test]

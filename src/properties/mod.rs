@@ -1,12 +1,13 @@
 //! Property tests: random programs and problems, on which all three engines must agree.
 //!
 //! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
-//! `patterns` makes unification problems.
+//! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
 mod agreement;
 mod generate;
+mod numbers;
 mod patterns;
 mod random;
 mod sample;

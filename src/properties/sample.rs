@@ -8,6 +8,7 @@ use crate::ir::Dialect;
 pub enum Sort {
     Tree,
     Int,
+    Real,
     /// Of trees.
     List,
     /// From trees to trees.
@@ -32,11 +33,16 @@ impl Syntax {
         Self { sort: sort.into(), template: template.into(), parts: parts.into() }
     }
 
+    pub fn is_ground(&self) -> bool {
+        !self.to_string().contains(|letter: char| letter == '_' || letter.is_ascii_uppercase())
+    }
+
     /// Everything that one simplification makes of this, the boldest first.
     fn simpler(&self) -> Vec<Syntax> {
         let simplest = self.sort.map(|sort| match sort {
             Sort::Tree => "a",
             Sort::Int => "0",
+            Sort::Real => "0.0",
             Sort::List => "[]",
             Sort::Function => "f",
             Sort::Goal => "true",

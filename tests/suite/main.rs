@@ -10,6 +10,7 @@ mod embedding;
 mod host_predicates;
 mod hostile;
 mod ill_typed;
+mod instructions;
 mod library;
 mod machine;
 #[cfg(all(feature = "cli", unix))]

@@ -41,7 +41,12 @@ impl Generator {
     }
 
     /// Makes `$` with a new name in scope, which the template calls `#`.
-    fn binding(&mut self, sort: Sort, template: &str, inside: impl FnOnce(&mut Self) -> Syntax) -> Syntax {
+    pub(super) fn binding(
+        &mut self,
+        sort: Sort,
+        template: &str,
+        inside: impl FnOnce(&mut Self) -> Syntax,
+    ) -> Syntax {
         let name = self.new_name("x");
         self.names.push(name.clone());
         let inside = inside(self);

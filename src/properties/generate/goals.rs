@@ -145,6 +145,10 @@ impl Generator {
             0 if self.family != Family::Binders => self.term(Sort::Tree, Place::Given, 1),
             _ => Syntax::new(None, self.random.below(100).to_string(), []),
         };
+        self.printing(shown)
+    }
+
+    pub(super) fn printing(&self, shown: Syntax) -> Syntax {
         self.applied(Sort::Goal, if self.is_elpi() { "print" } else { "writeln" }, vec![shown])
     }
 

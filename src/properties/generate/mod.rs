@@ -93,6 +93,8 @@ struct Generator {
     occurs_check: bool,
     /// The program so far.
     sentences: Vec<Syntax>,
+    /// Goals that must run before the one that is being made.
+    preparations: Vec<Syntax>,
 }
 
 pub fn generate(family: Family, seed: u64) -> Sample {
@@ -111,7 +113,7 @@ impl Generator {
         let flag = (occurs_check && !is_elpi).then_some(&":- set_prolog_flag(occurs_check, true)");
         let prelude = if is_elpi { ELPI_PRELUDE } else { PROLOG_PRELUDE };
         let sentences = prelude.iter().chain(flag).map(|text| Syntax::new(None, *text, [])).collect();
-        let (predicates, variables, names) = Default::default();
+        let (predicates, variables, names, preparations) = Default::default();
         Self {
             random,
             family,
@@ -122,6 +124,7 @@ impl Generator {
             wildcards: true,
             occurs_check,
             sentences,
+            preparations,
         }
     }
 
@@ -252,6 +255,7 @@ fn declaration(predicate: &Predicate) -> Syntax {
         let ty = match sort {
             Sort::Tree => "t",
             Sort::Int => "int",
+            Sort::Real => "float",
             Sort::List => "list t",
             Sort::Function => "(t -> t)",
             Sort::Goal => "(pred)",

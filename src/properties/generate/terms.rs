@@ -25,6 +25,7 @@ impl Generator {
                 Syntax::new(sort, self.random.pick(&["(-1)", "4000000000"]), [])
             }
             Sort::Int => Syntax::new(sort, self.random.below(3).to_string(), []),
+            Sort::Real => Syntax::new(sort, "0.5", []),
             Sort::List => match self.random.below(if depth == 0 { 1 } else { 5 }) {
                 0 => Syntax::new(sort, "[]", []),
                 1 | 2 => Syntax::new(sort, "[$ | $]", self.terms([Sort::Tree, sort], place, depth)),

@@ -106,13 +106,20 @@ impl Call<'_> {
             ("is", [result, expression]) => (result, self.evaluate(expression)?),
             ("succ", [Int(before @ 0..MAX_INT), after @ (Var(_) | Int(0..))]) => (after, Int(before + 1)),
             ("succ", [before @ Var(_), Int(after @ 1..)]) => (before, Int(after - 1)),
-            ("compare", [order @ Var(_), left, right]) => {
+            (
+                "compare",
+                [order @ (Var(_) | Const(Symbol::LESS | Symbol::UNIFY | Symbol::GREATER)), left, right],
+            ) => {
                 let sign = match self.order(left, right)? {
                     Ordering::Less => Symbol::LESS,
                     Ordering::Equal => Symbol::UNIFY,
                     Ordering::Greater => Symbol::GREATER,
                 };
                 (order, Const(sign))
+            }
+            ("compare", [order @ Const(_), _, _]) => {
+                let formal = self.bc.term("domain_error", [self.bc.term("order", []), order.clone()]);
+                return Err(Fault::Throw(store.app(Const(Symbol::ERROR), [formal, store.variable(0)])));
             }
             ("copy_term", [term, copy]) => (copy, store.copy(&self.with.s, term, &[])?),
 

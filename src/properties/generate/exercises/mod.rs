@@ -3,6 +3,12 @@
 //! A free-form program seldom gets two wide terms to nearly unify, or ten values to outlive a call.
 //! An exercise aims at one such shape, and leaves all that it binds in the query's variables.
 
+mod arithmetic;
+mod control;
+mod indexing;
+mod natives;
+mod registers;
+mod scopes;
 mod unification;
 
 use super::goals::goal;
@@ -23,8 +29,23 @@ pub fn exercises(family: Family, seed: u64) -> Sample {
         let declaration = |width| text(None, format!("type w{width} {}t", "t -> ".repeat(width)));
         generator.sentences.extend(WIDTHS.map(declaration));
     }
-    let kinds: [(usize, Exercise); 1] = [(6, Generator::near_misses)];
-    let goals = (0..PER_PROGRAM).flat_map(|_| generator.random.weighted(&kinds)(&mut generator)).collect();
+    let kinds: &[(usize, Exercise)] = match family {
+        Family::Binders => {
+            &[(3, Generator::near_misses), (3, Generator::assignments), (2, Generator::assumptions)]
+        }
+        _ => &[
+            (8, Generator::near_misses),
+            (1, Generator::assignments),
+            (4, Generator::commitments),
+            (4, Generator::calculation),
+            (3, Generator::guards),
+            (3, Generator::shuffles),
+            (1, Generator::closures),
+            (3, Generator::lookups),
+            (6 * usize::from(family == Family::Prolog), Generator::inspection),
+        ],
+    };
+    let goals = (0..PER_PROGRAM).flat_map(|_| generator.random.weighted(kinds)(&mut generator)).collect();
     generator.finish(joined("$ ; $", goals))
 }
 
@@ -52,11 +73,34 @@ impl Generator {
         let made = self.made;
         let attempt = |_| {
             (self.variables, self.made) = (Vec::new(), 0);
-            make(self)
+            if self.family != Family::Binders {
+                let made = make(self);
+                return self.prepared(made);
+            }
+            self.under_names(&mut make)
         };
         let goals = (0..count).map(attempt).collect();
         self.made = made;
         goals
+    }
+
+    /// The term, or a variable that leads to it through others.
+    fn indirect(&mut self, term: Syntax) -> Syntax {
+        let Some(sort) = term.sort.filter(|_| self.names.is_empty() && self.random.percent(15)) else {
+            return term;
+        };
+        let links = [(); 3].map(|()| text(sort, self.new_name(&format!("Via{sort:?}"))));
+        let [first, second, third] = self.random.some_of(&links, 3).try_into().ok().expect("there are three");
+        self.preparations.push(goal(
+            "$ = $, $ = $, $ = $",
+            [first.clone(), second.clone(), second, third.clone(), third, term],
+        ));
+        first
+    }
+
+    /// The goal, after those that give its variables their values.
+    fn prepared(&mut self, goal: Syntax) -> Syntax {
+        joined("$, $", self.preparations.drain(..).chain([goal]).collect())
     }
 
     fn new_predicate(&mut self, parameters: Vec<(Mode, Sort)>) -> Predicate {
@@ -71,8 +115,23 @@ impl Generator {
         self.applied(Sort::Goal, &predicate.name, args)
     }
 
+    /// A new variable. Under binders it is mostly applied to some of their names.
     fn unbound(&mut self, sort: Sort) -> Syntax {
-        text(sort, self.fresh(sort, false))
+        if self.names.is_empty() || sort != Sort::Tree || self.random.percent(20) {
+            return text(sort, self.fresh(sort, false));
+        }
+        let count = self.names.len() - usize::from(self.names.len() > 1 && self.random.percent(30));
+        let names = self.names[..count].join(" ");
+        text(sort, format!("({} {names})", self.new_name(&format!("Of{count}x"))))
+    }
+
+    /// Mostly a name, if one is in scope, and otherwise one of two constants.
+    fn atom(&mut self) -> Syntax {
+        let is_name = !self.names.is_empty() && self.random.percent(70);
+        text(
+            Sort::Tree,
+            if is_name { self.random.pick(&self.names) } else { self.random.pick(&["a", "b"]).into() },
+        )
     }
 
     fn if_then_else(&self, condition: Syntax, then: Syntax, otherwise: Syntax) -> Syntax {

@@ -1,6 +1,6 @@
 //! Patterns of any width and depth, against terms that nearly fit them.
 
-use super::{Generator, Sort, Syntax, WIDTHS, goal, list, text};
+use super::{Family, Generator, Sort, Syntax, WIDTHS, goal, list, text};
 use crate::ir::Mode;
 
 fn is_variable(term: &Syntax) -> bool {
@@ -18,7 +18,12 @@ impl Generator {
         let report = self.applied(Sort::Tree, "l", vec![list(met.collect())]);
         let mut parameters: Vec<_> = given.iter().map(|it| (Mode::Output, it.clone())).collect();
         let subject = text(Sort::Tree, "Subject");
-        let (mode, parameter, test) = match self.random.below(10) {
+        let form = self.random.below(12);
+        // Two terms that both come as arguments meet in the general unifier.
+        let is_general = form >= 10;
+        parameters.extend(is_general.then(|| (Mode::Output, text(Sort::Tree, "Other"))));
+        let (mode, parameter, test) = match form {
+            _ if is_general => (Mode::Output, subject, vec![goal("Subject = Other", [])]),
             0..3 => (Mode::Output, pattern.clone(), vec![]),
             3 => (Mode::Input, pattern.clone(), vec![]),
             4 => (Mode::Output, subject, vec![goal("$ = Subject", [pattern.clone()])]),
@@ -29,9 +34,36 @@ impl Generator {
         self.attempts(4, |this| {
             let mut args: Vec<_> = given.iter().map(|it| this.resembling(it, 0)).collect();
             let changes = this.random.pick(&[0, 15, 40]);
+            args.extend(is_general.then(|| this.resembling(&pattern, 0)));
             args.push(this.resembling(&pattern, changes));
             this.decide(&predicate, args)
         })
+    }
+
+    /// A variable takes a nested term, whose parts it may have to prune or refuse.
+    pub(super) fn assignments(&mut self) -> Vec<Syntax> {
+        let [target, first, second] = ["Target", "First", "Second"].map(|name| text(Sort::Tree, name));
+        let parts = vec![self.applied(Sort::Tree, "f", vec![first.clone()]), second.clone()];
+        let test = goal("Target = $", [self.applied(Sort::Tree, "g", parts)]);
+        let parameters = [target, first, second].map(|it| (Mode::Output, it)).into();
+        let predicate = self.decider(parameters, vec![test], text(Sort::Tree, "a"));
+        self.attempts(3, |this| {
+            let target =
+                if this.random.percent(70) { text(Sort::Tree, "Outer") } else { this.unbound(Sort::Tree) };
+            let args = vec![target.clone(), this.assigned(&target, 2), this.assigned(&target, 2)];
+            this.decide(&predicate, args)
+        })
+    }
+
+    fn assigned(&mut self, target: &Syntax, depth: usize) -> Syntax {
+        let (template, inner) = match self.random.below(if depth == 0 { 8 } else { 14 }) {
+            0..4 => return self.unbound(Sort::Tree),
+            4 | 5 if self.occurs_check => return target.clone(),
+            8 | 9 if !self.names.is_empty() => ("(f (Open (f $)))", text(Sort::Tree, "Inner")),
+            8.. => (if self.is_elpi() { "(g $ a)" } else { "g($, a)" }, self.assigned(target, depth - 1)),
+            _ => return self.atom(),
+        };
+        Syntax::new(Sort::Tree, template, [inner])
     }
 
     /// A compound whose parts nest at most so deep.
@@ -54,11 +86,15 @@ impl Generator {
 
     fn part(&mut self, depth: usize) -> Syntax {
         match self.random.below(if depth == 0 { 10 } else { 16 }) {
-            0..5 => text(Sort::Tree, self.random.pick(&["a", "b"])),
+            0..5 => self.atom(),
             5..8 => {
                 self.known(Sort::Tree, false).map_or_else(|| text(Sort::Tree, "c"), |it| text(Sort::Tree, it))
             }
             8..10 => self.unbound(Sort::Tree),
+            10 | 12 if self.family == Family::Binders => {
+                let function = self.binding(Sort::Function, "(#\\ $)", |this| this.part(depth - 1));
+                self.applied(Sort::Tree, "lam", vec![function])
+            }
             10 | 11 => self.key(Sort::Tree),
             _ => self.structure(depth - 1),
         }
@@ -76,7 +112,14 @@ impl Generator {
         }
         match sort {
             Sort::List if is_variable(pattern) => text(sort, self.random.pick(&["[]", "[a]"])),
-            Sort::Tree if is_variable(pattern) && self.random.percent(80) => text(sort, "a"),
+            Sort::Tree if is_variable(pattern) && self.random.percent(80) => match self.random.below(6) {
+                0 => {
+                    let inner = self.unbound(sort);
+                    self.applied(sort, "f", vec![inner])
+                }
+                1..4 => text(sort, "a"),
+                _ => self.atom(),
+            },
             Sort::Tree | Sort::Int if is_variable(pattern) || is_leaf && self.random.percent(changes) => {
                 self.key(sort)
             }
