@@ -1,7 +1,7 @@
 //! Property tests: random programs and problems, on which all three engines must agree.
 //!
 //! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
-//! `patterns` makes unification problems.
+//! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
 //! `database` holds predicates that change to static ones, and to a model.
 //!
@@ -10,6 +10,7 @@
 mod agreement;
 mod database;
 mod generate;
+mod numbers;
 mod patterns;
 mod random;
 mod sample;
@@ -17,6 +18,7 @@ mod sample;
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use generate::exercises;
 pub use generate::{Family, generate};
 
 use crate::{Dialect, Program, Query};
