@@ -25,6 +25,7 @@ impl Instruction {
                 visit(Read, term)
             }
             I::Cut { barrier } | I::SoftCut { mark: barrier } => visit(Read, barrier),
+            I::Consult { argument } => visit(Read, argument),
             I::Leave { hypotheses, .. } => each(Read, hypotheses, visit),
             I::QuickCheck { left, right, .. }
             | I::Differ { left, right, .. }
@@ -123,8 +124,10 @@ impl Instruction {
             I::Describe { .. } | I::Proceed { .. } | I::Wake { .. } | I::Trust { .. } => return,
             I::Mark { .. } | I::Cut { .. } | I::Pop | I::SoftCut { .. } | I::Tick | I::Fail => return,
             I::Enter { .. } | I::Assume { .. } | I::AssumeTerm { .. } | I::Leave { .. } => return,
-            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => return,
-            I::Label(_) | I::Observe(_) | I::Publish => return,
+            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => {
+                return;
+            }
+            I::Consult { .. } | I::Label(_) | I::Observe(_) | I::Publish => return,
         };
         for target in targets {
             if let Target::Label(label) = target {
@@ -140,7 +143,9 @@ impl Instruction {
         match self {
             I::Call { exit, .. } => *exit == Exit::Return,
             I::Switch { .. } | I::Proceed { .. } | I::Fail | I::Jump(_) => false,
-            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => false,
+            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => {
+                false
+            }
             I::Move { .. } | I::Constant { .. } | I::Float { .. } | I::Variable { .. } => true,
             I::Construct { .. } | I::Build { .. } | I::Apply { .. } | I::Match { .. } => true,
             I::Unpack { .. } | I::Flexible { .. } | I::Decompose { .. } | I::QuickCheck { .. } => true,
@@ -150,7 +155,7 @@ impl Instruction {
             I::Load { .. } | I::Describe { .. } | I::Wake { .. } | I::Try { .. } | I::Trust { .. } => true,
             I::Retry { .. } | I::Mark { .. } | I::Cut { .. } | I::Pop | I::SoftCut { .. } | I::Tick => true,
             I::Enter { .. } | I::Assume { .. } | I::AssumeTerm { .. } | I::Leave { .. } => true,
-            I::Label(_) | I::Observe(_) | I::Publish => true,
+            I::Consult { .. } | I::Label(_) | I::Observe(_) | I::Publish => true,
         }
     }
 }

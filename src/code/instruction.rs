@@ -129,6 +129,9 @@ pub enum Instruction {
     Leave { names: u32, hypotheses: Option<Reg> },
 
     // Whole procedures.
+    /// Tries the hypotheses of the procedure, whose static rules follow. Calls start here only while
+    /// each of those has been about a name, so a rigid `argument` that is no name just goes on.
+    Consult { argument: Reg },
     /// Is [`Procedure::Goal`].
     Solve { extra: u32, barrier: bool },
     /// Tries the rules that an index picks, for a predicate with too many for a decision tree.

@@ -87,7 +87,7 @@ pub struct Compiler<'a> {
 impl Compiler<'_> {
     pub fn procedure(&self, procedure: Procedure) -> Result<Code, TooLarge> {
         match procedure {
-            Procedure::Named { .. } => only([Instruction::Fail]),
+            Procedure::Named { .. } => only([Instruction::Consult { argument: Reg(0) }, Instruction::Fail]),
             Procedure::Goal { extra, barrier } => {
                 let live = (0..procedure.arity() as u32).map(Reg).collect();
                 let wake = self.wakes.then_some(Instruction::Wake { live, exit: Exit::Return });
@@ -105,7 +105,14 @@ impl Compiler<'_> {
             Procedure::Chr { clique, rule, .. } => {
                 self.chr_rule(&self.program.cliques[clique as usize].rules[rule as usize])
             }
-            Procedure::Predicate(predicate) => self.predicate(predicate),
+            Procedure::Predicate(predicate) => {
+                let mut code = self.predicate(predicate)?;
+                if self.is_elpi() && predicate.arity > 0 {
+                    let argument = Reg(self.key_argument(predicate) as u32);
+                    code.instructions.insert(0, (Instruction::Consult { argument }, Span::NOWHERE));
+                }
+                Ok(code)
+            }
         }
     }
 

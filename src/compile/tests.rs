@@ -1,7 +1,7 @@
 //! Small predicates, and the instructions that they become.
 
 use super::{Compiler, Watch};
-use crate::code::{Instruction, Procedure};
+use crate::code::Instruction;
 use crate::elaborate::Elaborator;
 use crate::ir::Program;
 use crate::source::Source;
@@ -33,7 +33,7 @@ fn listing(text: &str) -> Vec<String> {
         watch: Watch::Nothing,
         interprets: false,
     };
-    let code = compiler.procedure(Procedure::Predicate(p)).unwrap();
+    let code = compiler.predicate(p).unwrap();
     let name = |(instruction, _): &(Instruction, _)| {
         format!("{instruction:?}").chars().take_while(char::is_ascii_alphabetic).collect::<String>()
     };

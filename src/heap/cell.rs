@@ -63,6 +63,8 @@ pub mod tags {
     /// Equal to another such term only if their cells are equal.
     pub const ATOMIC: u64 = INTEGER | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
     pub const DATA: u64 = 1 << tag::LIST | 1 << tag::STRUCT;
+    /// No binding can make one of these a name.
+    pub const NO_NAME: u64 = INTEGER | DATA | 1 << tag::SYMBOL | 1 << tag::LITERAL;
     /// The tag alone may not tell which key a dereferenced term has.
     pub const UNREDUCED: u64 = 1 << tag::WATCHED | 1 << tag::LAMBDA | 1 << tag::APPLY | 1 << tag::STRING;
 }

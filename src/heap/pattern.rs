@@ -1,6 +1,6 @@
 //! Higher-order pattern unification: lambdas, eta, and variables applied to distinct names.
 
-use super::cell::{Cell, tag};
+use super::cell::{Cell, Summary, tag};
 use super::occurs::Target;
 use super::stop::{Fault, Run};
 use super::substitute::Substitution;
@@ -255,8 +255,17 @@ impl Heap {
         {
             return Ok(term);
         }
-        let body = self.variable_at(head.scope() + arguments.len() as u32)?;
-        let function = self.lambdas(head.scope(), arguments.len(), body)?;
+        // Each lambda is its name and what points to the next, and the last body is the variable itself.
+        let (level, count) = (head.scope(), arguments.len());
+        let at = self.allocate(2 * count)?;
+        let lambda =
+            |nth: usize| Cell::new(tag::LAMBDA, (at + 2 * nth) as u32, Summary::open(level + nth as u32));
+        for nth in 0..count {
+            self.cells.set(at + 2 * nth, Cell::name(level + nth as u32));
+            self.cells.set(at + 2 * nth + 1, lambda(nth + 1));
+        }
+        let (function, body) = (lambda(0), Cell::variable(at + 2 * count - 1, level + count as u32));
+        self.cells.set(body.index(), body);
         self.bind_plain(self.cells, head, function);
         Ok(body)
     }

@@ -25,6 +25,23 @@ impl Heap {
         if term.tag() == tag::APPLY { self.reduce_application(term) } else { Ok(term) }
     }
 
+    /// The reduct of a term applied to arguments, where `depth` names are in scope. Lambdas that the
+    /// reduction copies then bind the next names, ready for the next `pi`.
+    #[inline]
+    pub fn reduce_applied(
+        &mut self,
+        head: Cell,
+        arguments: impl ExactSizeIterator<Item = Cell>,
+    ) -> Run<Cell> {
+        let (head, count) = (self.follow(head), arguments.len());
+        let application = self.record(Symbol::NIL, [head], arguments)?;
+        if head.tag() != tag::LAMBDA {
+            return self.reduce(self.top.with_index(application.index()).tagged(tag::APPLY));
+        }
+        let reduct = self.beta(head, self.range(application.index() + 2, count), self.depth())?;
+        self.reduce(reduct)
+    }
+
     fn reduce_application(&mut self, mut term: Cell) -> Run<Cell> {
         while term.tag() == tag::APPLY {
             let (head, arguments) = self.spine(term);

@@ -1,6 +1,6 @@
 //! Replacing names in a term, copying only the part that may mention them.
 
-use super::cell::{Cell, Summary, tag};
+use super::cell::{Cell, OPEN, Summary, tag};
 use super::stop::Run;
 use super::store::checked_depth;
 use super::{Heap, OUTSIDE};
@@ -66,6 +66,7 @@ impl Heap {
         Ok(result)
     }
 
+    /// `room` is how much further the copy may recurse.
     #[inline(always)]
     fn replace(
         &mut self,
@@ -74,17 +75,67 @@ impl Heap {
         bound_from: u32,
         room: u32,
     ) -> Run<Cell> {
-        if term.scope() <= with.first {
-            Ok(term)
-        } else if term.tag() == tag::NAME {
-            Ok(with.of(term.payload(), bound_from))
-        } else {
-            self.copy(with, term, bound_from, room)
+        match term.tag() {
+            _ if term.scope() <= with.first => Ok(term),
+            tag::STRUCT if room > 0 => self.copy_parts::<1>(with, term, bound_from, room - 1),
+            tag::NAME => Ok(with.of(term.payload(), bound_from)),
+            tag::LAMBDA if room > 0 => self.copy_lambda(with, term, bound_from, room - 1),
+            _ => self.copy_other(with, term, bound_from, room),
         }
     }
 
-    /// Copies a term whose summary allows a replaced name. `room` is how much further it may recurse.
-    fn copy(
+    /// `HEADER` is how many words come before the parts.
+    #[inline(never)]
+    fn copy_parts<const HEADER: usize>(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        let (mut from, first) = (term.index(), self.cells.get(term.index()));
+        let words = if HEADER == 0 { 2 } else { 1 + first.arity() };
+        self.tick()?;
+        let start = self.allocate(words)?;
+        self.cells.set(start, first);
+        // The highest scope, and the bits of all the summaries together.
+        let (mut scope, mut bits) = (0, 0);
+        from += HEADER;
+        for to in start + HEADER..start + words {
+            let part = self.replace(with, self.cells.get(from), bound_from, room)?;
+            self.cells.set(to, part);
+            (scope, bits, from) = (part.scope().max(scope), bits | part.summary().bits(), from + 1);
+        }
+        let summary = if bits as u32 & OPEN != 0 { Summary::open(scope) } else { Summary::ground(scope) };
+        Ok(Cell::new(term.tag(), start as u32, summary))
+    }
+
+    #[inline(never)]
+    fn copy_lambda(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        let (name, body) = self.open_lambda(term);
+        if name <= with.first {
+            return Ok(term.with_summary(term.summary().within(name)));
+        }
+        let bound_from = bound_from.min(name);
+        let moved = checked_depth(with.base + (name - bound_from))?;
+        let is_generic = self.cells.get(term.index()).summary().is_open();
+        let body = self.replace(with, body, bound_from, room)?;
+        let copy = self.lambda(moved, body)?;
+        if is_generic {
+            self.cells.set(copy.index(), Cell::generic_name(moved));
+        }
+        Ok(copy)
+    }
+
+    /// Any term whose summary allows a replaced name.
+    #[inline(never)]
+    fn copy_other(
         &mut self,
         with: &Substitution<impl Fn(u32) -> Option<Cell>>,
         mut term: Cell,
@@ -96,63 +147,24 @@ impl Heap {
         }
         loop {
             match term.tag() {
-                tag::STRUCT => return self.copy_parts(with, term, 1, bound_from, room),
-                tag::LIST => return self.copy_parts(with, term, 0, bound_from, room),
-                tag::LAMBDA => {
-                    let (name, body) = self.open_lambda(term);
-                    if name <= with.first {
-                        return Ok(term.with_summary(term.summary().within(name)));
-                    }
-                    let bound_from = bound_from.min(name);
-                    let moved = checked_depth(with.base + (name - bound_from))?;
-                    let body = self.replace(with, body, bound_from, room - 1)?;
-                    let copy = self.lambda(moved, body)?;
-                    if self.cells.get(term.index()).summary().is_open() {
-                        self.cells.set(copy.index(), Cell::generic_name(moved));
-                    }
-                    return Ok(copy);
-                }
+                tag::LIST => return self.copy_parts::<0>(with, term, bound_from, room - 1),
                 tag::APPLY => match self.free_reduct(term) {
                     Some(body) => term = body,
-                    None => return self.copy_parts(with, term, 1, bound_from, room),
+                    None => return self.copy_parts::<1>(with, term, bound_from, room - 1),
                 },
-                tag::NAME => return Ok(with.of(term.payload(), bound_from)),
-                _ => {
+                tag::VARIABLE | tag::WATCHED => {
                     let value = self.cells.get(term.index());
                     if value == term && with.renews_variables {
                         return self.variable_at(with.scope_of(term.scope(), bound_from)?);
                     }
                     term = if value == term { self.raise(term, with.first)? } else { value };
                 }
+                _ => return self.replace(with, term, bound_from, room),
             }
             if term.scope() <= with.first {
                 return Ok(term);
             }
         }
-    }
-
-    #[inline(always)]
-    fn copy_parts(
-        &mut self,
-        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
-        term: Cell,
-        header_words: usize,
-        bound_from: u32,
-        room: u32,
-    ) -> Run<Cell> {
-        let (cells, from) = (self.cells, term.index());
-        let first = cells.get(from);
-        let words = if header_words == 0 { 2 } else { 1 + first.arity() };
-        self.tick()?;
-        let to = self.allocate(words)?;
-        cells.set(to, first);
-        let mut summary = Summary::CLOSED;
-        for offset in header_words..words {
-            let part = self.replace(with, cells.get(from + offset), bound_from, room - 1)?;
-            cells.set(to + offset, part);
-            summary = summary.join(part.summary());
-        }
-        Ok(Cell::new(term.tag(), to as u32, summary))
     }
 
     /// The body, if the term is a lambda applied to the name that it binds.

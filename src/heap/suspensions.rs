@@ -11,8 +11,8 @@
 //! piles up. It keeps its own `next`, for a search that stands on it.
 
 use super::cell::{Cell, Summary, tag};
-use super::{Fault, Heap, Root, Run};
-use crate::ir::Symbol;
+use super::{Fault, Heap, MAX_WIDTH, Root, Run};
+use crate::ir::{Functor, Symbol};
 
 const GOAL: usize = 1;
 const DEPTH: usize = 2;
@@ -27,6 +27,11 @@ const LINK_WORDS: usize = 4;
 
 /// The serial of a suspension that has left the store. The others grow with youth.
 const REMOVED: Cell = Cell::small(-1);
+
+/// Fields of a record that are filled in later.
+pub fn blanks(count: usize) -> impl ExactSizeIterator<Item = Cell> {
+    (0..count).map(|_| Cell::NIL)
+}
 
 /// A goal with its context. One that has never been in the store has no serial and no link.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,7 +72,11 @@ impl Chain {
 impl Suspension {
     /// A goal that is to be solved at this depth, under no hypothesis.
     pub fn unlisted(heap: &mut Heap, goal: Cell, depth: u32) -> Run<Self> {
-        Ok(Self(heap.record(Symbol::DECLARE_CONSTRAINT, [goal, Cell::small(depth.into()), Cell::NIL], 0)?))
+        Ok(Self(heap.record(
+            Symbol::DECLARE_CONSTRAINT,
+            [goal, Cell::small(depth.into()), Cell::NIL],
+            blanks(0),
+        )?))
     }
 
     #[inline]
@@ -160,12 +169,28 @@ impl Heap {
         self.set_depth(depth)
     }
 
-    /// A structure of these fields and `spare` more. It is no term of the program, so its summary
-    /// tells every check to keep out.
-    #[inline]
-    pub fn record<const N: usize>(&mut self, name: Symbol, fields: [Cell; N], spare: usize) -> Run<Cell> {
-        let cells = fields.into_iter().chain(std::iter::repeat_n(Cell::NIL, spare));
-        Ok(self.app_of(name, N + spare, cells)?.with_summary(Summary::CLOSED))
+    /// A structure of these fields and some more. It is no term of the program, so its summary tells
+    /// every check to keep out.
+    #[inline(always)]
+    pub fn record<const N: usize>(
+        &mut self,
+        name: Symbol,
+        fields: [Cell; N],
+        more: impl ExactSizeIterator<Item = Cell>,
+    ) -> Run<Cell> {
+        let count = N + more.len();
+        if count > MAX_WIDTH {
+            return Err(Fault::TooLarge("the number of arguments").into());
+        }
+        let (at, cells) = (self.allocate(1 + count)?, self.cells);
+        cells.set(at, Cell::header(Functor::new(name, count)));
+        for (offset, field) in fields.into_iter().enumerate() {
+            cells.set(at + 1 + offset, field);
+        }
+        for (offset, cell) in more.enumerate() {
+            cells.set(at + 1 + N + offset, cell);
+        }
+        Ok(Cell::new(tag::STRUCT, at as u32, Summary::CLOSED))
     }
 
     /// Adds a goal to the store. Each of `keys` is a key, or a list of keys.
@@ -177,8 +202,11 @@ impl Heap {
             Ok(())
         })?;
         let fields = [self.reduce(goal)?, Cell::small(depth.into()), hypotheses, self.next_serial()];
-        let suspension =
-            Suspension(self.record(Symbol::DECLARE_CONSTRAINT, fields, (1 + key_count) * LINK_WORDS)?);
+        let suspension = Suspension(self.record(
+            Symbol::DECLARE_CONSTRAINT,
+            fields,
+            blanks((1 + key_count) * LINK_WORDS),
+        )?);
         let mut link = suspension.0.index() + FIRST_LINK;
         self.insert(link, suspension, Root::Constraints as usize, Cell::NIL)?;
         self.each_key(keys, |heap, key| {

@@ -104,7 +104,7 @@ impl Heap {
             } else {
                 match self.unify_leaves::<MATCHING>(how, left, right) {
                     Some(is_unified) => is_unified,
-                    None => self.unify_any(how, left, right)?,
+                    None => self.unify_with_checks(how, left, right)?,
                 }
             };
             if !is_unified || count == 0 {
@@ -136,6 +136,25 @@ impl Heap {
         };
         self.bind_plain(self.cells, variable, value);
         Some(true)
+    }
+
+    /// Mostly a variable meets a term that the checks must look into, which needs no walk over pairs.
+    #[inline(never)]
+    fn unify_with_checks(&mut self, how: Binding, mut left: Cell, mut right: Cell) -> Run<bool> {
+        if how.matching || self.delays_outside_pattern {
+            return self.unify_any(how, left, right);
+        }
+        let (open, rigid) = if left.is_data() { (&mut right, left) } else { (&mut left, right) };
+        if rigid.is_data() && open.tag() == tag::APPLY {
+            *open = self.reduce_for_writing(*open)?;
+        }
+        if rigid.is_data() && open.tag() == tag::VARIABLE {
+            match self.assign(how, *open, rigid)? {
+                Meeting::Terms(..) => {}
+                meeting => return Ok(matches!(meeting, Meeting::Equal)),
+            }
+        }
+        self.unify_any(how, left, right)
     }
 
     /// Unifies any two terms, with no native recursion.
@@ -298,6 +317,10 @@ impl Heap {
         let Some(term) = self.check_binding(variable, term, how.occurs_check)? else {
             return Ok(Meeting::Different);
         };
+        // Through a redex, the walk may have raised the variable itself.
+        if self.cells.get(variable.index()) != variable {
+            return Ok(Meeting::Terms(variable, term));
+        }
         self.bind(variable, term)?;
         Ok(Meeting::Equal)
     }

@@ -84,6 +84,12 @@ impl Block {
         self.at(Label(0))
     }
 
+    /// Where its own rules start.
+    #[inline(always)]
+    pub fn after_hypotheses(&self) -> Address {
+        self.start().skip(matches!(self.operations[0].instruction, Instruction::Consult { .. }).into())
+    }
+
     #[inline(always)]
     pub fn at(&self, label: Label) -> Address {
         Address(NonNull::from(&self.operations[label.0 as usize..]).cast())
@@ -112,13 +118,15 @@ impl Operation {
     pub fn is_way_in(&self) -> bool {
         use Instruction as I;
         let position = self.position();
-        let follows_wake = || matches!(self.block().operations[position - 1].instruction, I::Wake { .. });
+        let is_returned_to = || {
+            matches!(self.block().operations[position - 1].instruction, I::Wake { .. } | I::Consult { .. })
+        };
         position == 0
             || matches!(
                 self.instruction,
                 I::Resume { .. } | I::Trust { .. } | I::Retry { .. } | I::Routine(_)
             )
-            || follows_wake()
+            || is_returned_to()
     }
 
     fn position(&self) -> usize {

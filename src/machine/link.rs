@@ -88,10 +88,10 @@ impl Link {
                     shortcut: image.natives.shortcuts.get(predicate).copied(),
                 },
                 Some(Native::Search(search)) => {
-let (search, arity) = (search.clone(), predicate.arity as usize);
-Link::Search(Arc::new(move |machine| searches::start(machine, &*search, arity)))
-}
-Some(Native::Control(control)) => Link::Search(control.clone()),
+                    let (search, arity) = (search.clone(), predicate.arity as usize);
+                    Link::Search(Arc::new(move |machine| searches::start(machine, &*search, arity)))
+                }
+                Some(Native::Control(control)) => Link::Search(control.clone()),
                 None => unreachable!("the compiler was told which predicates are native"),
             },
             I::Switch { cases, .. } => Link::Cases(Box::new(Cases::new(cases))),

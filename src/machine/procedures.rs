@@ -20,7 +20,8 @@ pub const LINES_PER_ARGUMENT: usize = 67;
 /// About what the tables and the code of a procedure with no rules take.
 const BYTES_PER_PROCEDURE: usize = 1024;
 
-/// Where each procedure is entered. It is empty for one that has not been called, or has hypotheses.
+/// Where each procedure is entered. It is empty for one that has not been called, or that has had
+/// hypotheses about anything but names.
 pub struct Entries {
     /// The start of `table`, for native code to read.
     pub first: NonNull<Option<Address>>,
@@ -146,17 +147,23 @@ impl Procedures {
     /// The code of the rules that the program has for a procedure, whatever its hypotheses.
     #[inline]
     pub fn static_code(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<Address> {
-        match &self.blocks[id.0 as usize] {
-            Some(block) => Ok(block.start()),
-            None => self.fetch_code(image, heap, id),
+        self.block(image, heap, id).map(Block::after_hypotheses)
+    }
+
+    #[inline]
+    pub fn block(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<&Block> {
+        if self.blocks[id.0 as usize].is_none() {
+            self.fetch_code(image, heap, id)?;
         }
+        Ok(self.blocks[id.0 as usize].as_deref().unwrap_or_else(|| unreachable!("it has been fetched")))
     }
 
     #[cold]
-    fn fetch_code(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<Address> {
+    fn fetch_code(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<()> {
         heap.budget.check_time()?;
         let block = image.code(id, self.options)?;
         self.cover(block.id_bound);
-        Ok(self.blocks[id.0 as usize].insert(block).start())
+        self.blocks[id.0 as usize] = Some(block);
+        Ok(())
     }
 }

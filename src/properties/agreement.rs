@@ -2,8 +2,8 @@
 
 use super::patterns::Problem;
 use super::sample::Sample;
-use crate::{Answer, Backend, Capture, Dialect, Engine, Limits, Query, Solver, Verification};
 use super::{Family, exercises, generate, load, seeds};
+use crate::{Answer, Backend, Capture, Dialect, Engine, Limits, Query, Solver, Verification};
 
 const MOST_ANSWERS: u64 = 40;
 const MOST_CALLS: u64 = 3000;

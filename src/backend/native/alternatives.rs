@@ -1,11 +1,11 @@
 //! Pushing, retrying and cutting alternatives.
 
 use super::assembler::Assembler;
+use super::meaning::give_up;
 use super::state::{
     ALTERNATIVE_CEILING, ALTERNATIVES, ALTERNATIVES_MADE, ALTERNATIVES_RETRIED, BOUNDARY, CONTINUATION, Home,
     NEWEST, RAX, RCX, RDX, TICKS_LEFT, TRAIL_TOP, field, saved_cell,
 };
-use super::subroutines::give_up;
 use crate::code::{Label, Reg};
 use crate::heap::cell::tag;
 use crate::machine::stacks::{Alternative, Field};

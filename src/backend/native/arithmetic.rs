@@ -2,8 +2,8 @@
 //! an overflow of the word is an overflow of the 63 bits. Floats are out of line.
 
 use super::assembler::{Assembler, Mark};
+use super::meaning::{always_give_up, give_up};
 use super::state::{Cpu, Home, RAX, RCX, RDX, TOP};
-use super::subroutines::{always_give_up, give_up};
 use crate::code::{Label, Number, Reg, Target};
 use crate::heap::Cell;
 use crate::heap::cell::{tag, tags};

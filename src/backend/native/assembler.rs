@@ -27,6 +27,8 @@ pub enum Shared {
     Fail(usize),
     CallMeaning,
     Unifier(u8),
+    /// Whether it also opens a pattern for writing.
+    Reducer(bool),
 }
 
 pub struct Assembler<'block> {

@@ -1,8 +1,8 @@
 //! Instructions that make terms and names.
 
 use super::assembler::Assembler;
+use super::meaning::give_up;
 use super::state::{BOUNDARY, Cpu, Home, RAX, RCX, RDX, TOP};
-use super::subroutines::give_up;
 use crate::code::{Key, Part, Reg};
 use crate::heap::cell::{OPEN, Summary, tag};
 use crate::heap::{Cell, MAX_DEPTH, Root};
@@ -158,25 +158,34 @@ pub fn hand_out_variables(code: &mut Assembler, template: &LinkedTemplate) {
 
 /// `F x` under a `pi` is the step of every walk over binders. If `F` is a lambda that binds `x` its
 /// body is the answer, and if it is unbound the application waits.
-pub fn apply(code: &mut Assembler, to: Reg, head: Reg, argument: Reg) {
+pub fn apply<'block>(code: &mut Assembler<'block>, to: Reg, head: Reg, arguments: &'block [Reg]) {
     let redex = give_up(code);
-    let function = code.dereference_in_place(head, RCX, RAX);
     let flexible = code.cold(move |code| {
-        emit!(code; test Rb(function), Rb(function); jnz =>redex);
         code.test_room(redex);
-        code.store_cell(Home::Cell(RDX, 0), Cell::header(Functor::new(Symbol::NIL, 2)), RAX);
-        code.store(Home::Cell(RDX, 1), function);
-        code.copy(Home::Cell(RDX, 2), argument, RAX);
+        code.store_cell(
+            Home::Cell(RDX, 0),
+            Cell::header(Functor::new(Symbol::NIL, 1 + arguments.len())),
+            RAX,
+        );
+        code.store(Home::Cell(RDX, 1), RCX);
+        arguments
+            .iter()
+            .zip(2..)
+            .for_each(|(&argument, offset)| code.copy(Home::Cell(RDX, offset), argument, RAX));
         emit!(code; lea rax, [BYTE top + tag::APPLY as i8]);
         code.store(to, RAX);
-        code.advance(TOP, 3);
+        code.advance(TOP, 2 + arguments.len());
         code.jump(code.next());
     });
-    emit!(code; cmp Rb(function), tag::LAMBDA as i8; jne =>flexible);
-    code.index_of(RAX, function);
-    let name = code.source(argument, RDX);
-    emit!(code; cmp Rq(name), [cells + rax * 8]; jne =>redex);
-    code.copy(to, Home::Cell(RAX, 1), RAX);
+    code.load(RCX, head);
+    for (position, &argument) in arguments.iter().enumerate() {
+        code.dereference_or(RCX, RAX, if position == 0 { flexible } else { redex });
+        emit!(code; cmp cl, tag::LAMBDA as i8; jne =>redex; shr rcx, 32);
+        let name = code.source(argument, RDX);
+        emit!(code; cmp Rq(name), [cells + rcx * 8]; jne =>redex);
+        code.load(RCX, Home::Cell(RCX, 1));
+    }
+    code.store(to, RCX);
 }
 
 pub fn enter(code: &mut Assembler, name: Reg) {

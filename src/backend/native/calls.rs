@@ -4,16 +4,16 @@ use std::mem::offset_of;
 
 use super::alternatives::{PROTECTED, mark};
 use super::assembler::{Assembler, Mark};
+use super::meaning::give_up;
 use super::state::{
     BEACON, CONTINUATION, ENTRIES, FRAME_CEILING, FRAME_CONTINUATION, GOALS, Home, NEWEST, PARENT, RAX, RCX,
     RDX, slot,
 };
-use super::subroutines::give_up;
 use crate::code::{Exit, Instruction, Label, Reg, Slot};
-use crate::heap::cell::tag;
+use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Root};
 use crate::ir::{Dialect, Functor, Symbol};
-use crate::machine::block::{Address, ProcedureId};
+use crate::machine::block::{Address, Operation, ProcedureId};
 use crate::machine::goals::is_control;
 use crate::machine::observe::Sighting;
 use crate::machine::procedures::{CACHED_GOALS, CachedGoal, LINES_PER_ARGUMENT};
@@ -65,14 +65,40 @@ fn pop_frame(code: &mut Assembler) {
     );
 }
 
-pub fn call(code: &mut Assembler, callee: ProcedureId, moves: &[(Reg, Reg)], exit: Exit) {
-    let slowly = give_up(code);
-    let is_recursive = code.block.is_whole && code.block.owner == Some(callee);
-    // Only hypotheses can come between a predicate and its own recursive calls.
-    if !is_recursive || code.dialect == Dialect::Elpi {
-        emit!(code; mov rax, [machine + ENTRIES]; mov rax, [rax + 8 * callee.0 as i32]; test rax, rax; jz =>slowly);
+pub fn call<'block>(
+    code: &mut Assembler<'block>,
+    callee: ProcedureId,
+    moves: &'block [(Reg, Reg)],
+    exit: Exit,
+) {
+    let load_entry = |code: &mut Assembler| emit!(code; mov rax, [machine + ENTRIES]; mov rax, [rax + 8 * callee.0 as i32]);
+    let through_entry = move |code: &mut Assembler| {
+        let empty = give_up(code);
+        emit!(code; test rax, rax; jz =>empty);
+        leave_caller(code, moves, exit);
+        code.go_to_rax();
+    };
+    if !code.block.is_whole || code.block.owner != Some(callee) {
+        load_entry(code);
+        return through_entry(code);
     }
-    let out_of_fuel = code.cold(move |code| emit!(code; inc fuel; jmp =>slowly));
+    // Only hypotheses can come between a predicate and its own recursive calls.
+    if code.dialect == Dialect::Elpi {
+        let (own_rules, elsewhere) =
+            (code.literal(code.block.after_hypotheses().bits() as u64), code.cold(through_entry));
+        load_entry(code);
+        emit!(code; cmp rax, [=>own_rules]; jne =>elsewhere);
+    }
+    leave_caller(code, moves, exit);
+    let is_preamble =
+        |it: &&Operation| matches!(it.instruction, Instruction::Consult { .. } | Instruction::Publish);
+    code.jump(code.label(Label(code.block.operations.iter().take_while(is_preamble).count() as u32)));
+}
+
+/// Counts the step and moves the arguments. It leaves `rax` alone.
+fn leave_caller(code: &mut Assembler, moves: &[(Reg, Reg)], exit: Exit) {
+    let poll = give_up(code);
+    let out_of_fuel = code.cold(move |code| emit!(code; inc fuel; jmp =>poll));
     emit!(code; sub fuel, 1; js =>out_of_fuel);
     let home = |register: Reg| if register == Reg::SPARE { Home::Cpu(RDX) } else { register.into() };
     moves.iter().for_each(|&(to, from)| code.copy(home(to), home(from), RCX));
@@ -81,12 +107,12 @@ pub fn call(code: &mut Assembler, callee: ProcedureId, moves: &[(Reg, Reg)], exi
         Exit::PopFrame => pop_frame(code),
         Exit::Tail => {}
     }
-    if is_recursive {
-        let is_published = matches!(code.block.operations[0].instruction, Instruction::Publish);
-        code.jump(code.label(Label(is_published.into())));
-    } else {
-        code.go_to_rax();
-    }
+}
+
+pub fn consult(code: &mut Assembler, argument: Reg) {
+    let (term, look_up) = (code.dereference_in_place(argument, RCX, RAX), give_up(code));
+    code.test_tags(term, tags::NO_NAME, RAX);
+    emit!(code; jnc =>look_up);
 }
 
 pub fn proceed(code: &mut Assembler, pops_frame: bool) {

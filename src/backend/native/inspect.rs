@@ -4,8 +4,9 @@ use std::mem::offset_of;
 
 use super::assembler::{Assembler, Mark};
 use super::build::{header_words, tag_of};
+use super::meaning::give_up;
+use super::reducer::reduce_and_retry;
 use super::state::{Cpu, Home, PINNED, RAX, RCX, RDX};
-use super::subroutines::give_up;
 use crate::code::{Key, Label, MAX_PARTS, Reg, Target};
 use crate::heap::Cell;
 use crate::heap::cell::{tag, tags};
@@ -32,6 +33,10 @@ fn unexpected(code: &mut Assembler, register: Reg, term: Cpu, [otherwise, unboun
         code.copy(register, Home::Cell(RAX, 0), RCX);
         code.jump(code.again());
         code.place(rigid);
+        if code.dialect == Dialect::Elpi {
+            let application = reduce_and_retry(code, register, false);
+            emit!(code; cmp Rb(term), tag::APPLY as i8; je =>application);
+        }
         code.test_tags(term, tags::UNREDUCED, RAX);
         emit!(code; jnc =>otherwise; jmp =>reduce);
     })

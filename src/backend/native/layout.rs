@@ -1,8 +1,8 @@
 //! From a block to native code.
 
 use super::assembler::{Assembled, Assembler};
+use super::meaning::always_give_up;
 use super::state::{RAX, RCX};
-use super::subroutines::always_give_up;
 use super::{alternatives, arithmetic, build, calls, inspect, shortcuts, unify};
 use crate::code::Instruction;
 use crate::ir::Dialect;
@@ -11,6 +11,9 @@ use crate::machine::link::Link;
 
 /// A larger template is copied by a loop.
 const MAX_UNROLLED_CELLS: usize = 64;
+
+/// An application to more arguments is left to its meaning.
+const MAX_APPLIED: usize = 4;
 
 pub fn lay_out(block: &Block, checks: bool, dialect: Dialect) -> Assembled {
     Assembler::new(block, checks, dialect).assemble(write)
@@ -28,8 +31,8 @@ fn write(code: &mut Assembler) {
         (&I::Build { to, .. }, Link::Template(template)) if template.cells.len() <= MAX_UNROLLED_CELLS => {
             build::build(code, to, template)
         }
-        (&I::Apply { to, head, ref arguments }, _) if arguments.len() == 1 => {
-            build::apply(code, to, head, arguments[0])
+        (&I::Apply { to, head, ref arguments }, _) if arguments.len() <= MAX_APPLIED => {
+            build::apply(code, to, head, arguments)
         }
         (&I::Enter { name }, _) => build::enter(code, name),
         (&I::Leave { names, hypotheses }, _) => build::leave(code, names, hypotheses),
@@ -54,11 +57,12 @@ fn write(code: &mut Assembler) {
         (&I::UnifyStructure { term, key, ref parts, otherwise, .. }, _) => {
             unify::structure(code, term, key, parts, otherwise)
         }
-        (&I::Write { term, done, .. }, Link::Template(template)) => unify::write(
+        (&I::Write { term, done, otherwise, .. }, Link::Template(template)) => unify::write(
             code,
             term,
             Some(&**template).filter(|it| it.cells.len() <= MAX_UNROLLED_CELLS),
             done,
+            otherwise,
         ),
 
         (&I::Evaluate { to, from }, _) => arithmetic::evaluate(code, to, from),
@@ -76,6 +80,7 @@ fn write(code: &mut Assembler) {
         (I::Describe { .. }, _) => calls::continue_at(code, operation.address()),
         (&I::Proceed { pop_frame }, _) => calls::proceed(code, pop_frame),
         (I::Wake { .. }, _) => calls::wake(code),
+        (&I::Consult { argument }, _) => calls::consult(code, argument),
         (&I::Solve { extra, barrier }, _) => calls::solve(code, extra, barrier),
         (I::Publish, _) => calls::publish(code),
 

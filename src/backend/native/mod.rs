@@ -7,7 +7,8 @@
 //!
 //! `assembler` has what all instructions need, and `layout` picks the function for each. Those are in
 //! files by topic: start with `calls` and `alternatives`. `knowledge` finds the tests that can be left
-//! out, `subroutines` are what a block's instructions share, and `memory` is where the code goes.
+//! out, and `memory` is where the code goes. The instructions of a block share a few subroutines: the
+//! call of a `meaning`, a first-order `unifier`, and a `reducer` for the commonest applications.
 
 /// Appends instructions of the processor. `state` says what the named registers hold.
 macro_rules! emit {
@@ -34,10 +35,12 @@ mod calls;
 mod inspect;
 mod knowledge;
 mod layout;
+mod meaning;
 mod memory;
+mod reducer;
 mod shortcuts;
 mod state;
-mod subroutines;
+mod unifier;
 mod unify;
 
 use std::sync::atomic::Ordering;

@@ -2,8 +2,9 @@
 
 use super::arithmetic::branch_unless;
 use super::assembler::{Assembler, Mark};
+use super::meaning::give_up;
 use super::state::{Home, RAX, RCX, RDX};
-use super::subroutines::{OnVariable, Unifier, give_up};
+use super::unifier::{OnVariable, Unifier};
 use crate::code::{Reg, Target};
 use crate::heap::Cell;
 use crate::heap::cell::{tag, tags};

@@ -6,12 +6,14 @@ use super::build::{
     copy_template, doubtful, fill, hand_out_variables, has_variables, header_words, moved, tag_of,
 };
 use super::inspect::test_header;
+use super::meaning::give_up;
+use super::reducer::reduce_and_retry;
 use super::state::{Cpu, Home, RAX, RCX, RDX};
-use super::subroutines::{OnVariable, Unifier, give_up};
+use super::unifier::{OnVariable, Unifier};
 use crate::code::{Key, Label, Part, Reg, Target};
 use crate::heap::Cell;
 use crate::heap::cell::{tag, tags};
-use crate::ir::Binding;
+use crate::ir::{Binding, Dialect};
 use crate::machine::instructions::LinkedTemplate;
 
 /// Goes on if the register holds an unbound variable, with its index in `rax`, and gives the
@@ -34,6 +36,13 @@ pub fn terms(code: &mut Assembler, left: Reg, right: Reg, binding: Binding, othe
         let otherwise_mark = code.target(otherwise);
         code.load(RAX, left);
         code.load(RCX, right);
+        if code.dialect == Dialect::Elpi && !binding.matching && otherwise == Target::Backtrack {
+            let not_rigid = code.mark();
+            code.test_tags(RCX, tags::ATOMIC | tags::DATA, RDX);
+            emit!(code; jnc =>not_rigid);
+            reduce_if_applied(code, left, RAX, true);
+            code.place(not_rigid);
+        }
         Unifier { on_variable: binding_for(otherwise), is_matching: binding.matching }
             .call(code, otherwise_mark);
         code.jump(code.next());
@@ -67,11 +76,20 @@ pub fn differ(code: &mut Assembler, left: Reg, right: Reg, otherwise: Target) {
     emit!(code; cmp rax, rcx; je =>otherwise; mov edx, eax; and edx, ecx; test dl, 1 | tag::SYMBOL as i8; jz =>in_general);
 }
 
-/// Goes where a rigid term leads that is not the one that was wanted.
-fn mismatch(code: &mut Assembler, term: Cpu, otherwise: Target) {
+/// Goes where the term in a register leads, which is no plain variable and not what was wanted.
+fn mismatch(code: &mut Assembler, register: Reg, otherwise: Target, cannot_be_refused: bool) {
+    let term = Assembler::own_or(register, RDX);
+    reduce_if_applied(code, register, term, cannot_be_refused || otherwise == Target::Backtrack);
     let (otherwise, reduce) = (code.target(otherwise), give_up(code));
     code.test_tags(term, tags::UNREDUCED, RAX);
     emit!(code; jnc =>otherwise; jmp =>reduce);
+}
+
+fn reduce_if_applied(code: &mut Assembler, register: Reg, term: Cpu, opens: bool) {
+    if code.dialect == Dialect::Elpi {
+        let application = reduce_and_retry(code, register, opens);
+        emit!(code; cmp Rb(term), tag::APPLY as i8; je =>application);
+    }
 }
 
 pub fn constant(code: &mut Assembler, register: Reg, constant: Cell, otherwise: Target) {
@@ -79,7 +97,7 @@ pub fn constant(code: &mut Assembler, register: Reg, constant: Cell, otherwise: 
         let (term, next) = (Assembler::own_or(register, RDX), code.next());
         code.compare_with(term, constant);
         emit!(code; je =>next);
-        mismatch(code, term, otherwise);
+        mismatch(code, register, otherwise, true);
     });
     let variable = expect_unbound(code, register, rigid);
     code.load_word(RCX, constant.bits());
@@ -156,7 +174,8 @@ fn bind_keeping_top(code: &mut Assembler, register: Reg, value: Cpu) {
 /// `UnifyStructure` for a term that is no plain variable.
 fn read_structure(code: &mut Assembler, register: Reg, key: Key, parts: &[Part], otherwise: Target) {
     let (term, different) = (Assembler::own_or(register, RDX), code.target(otherwise));
-    let other_tag = code.cold(move |code| mismatch(code, term, otherwise));
+    let is_certain = doubtful(code, parts).is_empty();
+    let other_tag = code.cold(move |code| mismatch(code, register, otherwise, is_certain));
     emit!(code; cmp Rb(term), tag_of(key) as i8; jne =>other_tag);
     code.index_of(RAX, term);
     if key != Key::List {
@@ -190,7 +209,13 @@ fn read_structure(code: &mut Assembler, register: Reg, key: Key, parts: &[Part],
 }
 
 /// Without a template, an unbound term is left to the meaning.
-pub fn write(code: &mut Assembler, term: Reg, template: Option<&LinkedTemplate>, done: Label) {
+pub fn write(
+    code: &mut Assembler,
+    term: Reg,
+    template: Option<&LinkedTemplate>,
+    done: Label,
+    otherwise: Target,
+) {
     let (unusual, rigid) = (give_up(code), code.mark());
     let variable = expect_unbound(code, term, rigid);
     if let Some(template) = template {
@@ -214,5 +239,7 @@ pub fn write(code: &mut Assembler, term: Reg, template: Option<&LinkedTemplate>,
     } else {
         code.jump(unusual);
     }
-    emit!(code; =>rigid; cmp Rb(variable), tag::APPLY as i8; je =>unusual);
+    code.place(rigid);
+    let is_certain = template.is_some_and(|it| it.reads.iter().all(|read| code.known().closed.has(read.0)));
+    reduce_if_applied(code, term, variable, is_certain || otherwise == Target::Backtrack);
 }

@@ -3,7 +3,7 @@
 use super::Return;
 use super::raw::{Assembler, Register, entry};
 use crate::code::{Exit, Reg, Slot};
-use crate::heap::cell::tag;
+use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Root, deref};
 use crate::ir::{Functor, MAX_ARITY};
 use crate::machine::Machine;
@@ -121,6 +121,12 @@ handler!(
 handler!(
     pub fn wake(hot: Hot<()>) -> Return {
         if hot.cells.get(Root::Woken as usize) == Cell::NIL { hot.next() } else { hot.give_up() }
+    }
+);
+
+handler!(
+    pub fn consult(hot: Hot<Register>) -> Return {
+        if hot.term(*hot.ip).is_among(tags::NO_NAME) { hot.next() } else { hot.give_up() }
     }
 );
 

@@ -105,6 +105,7 @@ fn encode(code: &mut Assembler) {
         (I::Proceed { pop_frame: true }, _) => code.emit(calls::proceed::<true>, ()),
         (I::Proceed { pop_frame: false }, _) => code.emit(calls::proceed::<false>, ()),
         (I::Wake { .. }, _) => code.emit(calls::wake, ()),
+        (&I::Consult { argument }, _) => code.emit(calls::consult, argument.into()),
         (&I::Solve { extra, barrier }, _) => calls::encode_solve(code, extra, barrier),
 
         (&I::Try { alternative, ref saved }, _) => alternatives::encode_try(code, alternative, saved),

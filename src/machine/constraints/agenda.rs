@@ -33,8 +33,7 @@ pub fn interrupt(machine: &mut Machine, mut wake_at: Address, live: &[Reg], exit
         wake_at = procedures.wake_and_return();
     }
     let context = [wake_at.to_cell(), Cell::small(heap.depth().into()), heap.root(Root::Hypotheses)];
-    let cells = context.into_iter().chain(registers.each(live));
-    let saved = heap.app_of(Symbol::NIL, context.len() + live.len(), cells)?;
+    let saved = heap.record(Symbol::NIL, context, registers.each(live))?;
     control.push_return(procedures.routine(Routine::Awake), saved)?;
     wake(machine)
 }

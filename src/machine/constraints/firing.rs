@@ -9,7 +9,7 @@ use super::matching::{Field, Search};
 use crate::code::Routine;
 use crate::compile::chr::{Input, Outcome, Passing, Portion};
 use crate::heap::cell::{MAX_DEPTH, tag};
-use crate::heap::suspensions::Suspension;
+use crate::heap::suspensions::{Suspension, blanks};
 use crate::heap::{Cell, Fault, Heap, Root, Run};
 use crate::ir::{MAX_ARITY, Symbol};
 use crate::machine::block::Address;
@@ -29,14 +29,18 @@ pub(super) fn attempt_rule(machine: &mut Machine, search: Search) -> Run<Address
     let Machine { heap, image, registers, .. } = machine;
     let handler = image.rulebook.handler(heap, search);
     let plan = &handler.plan;
-    let procedure = handler.procedure;
+    let id = *handler.id.get_or_init(|| image.id(handler.procedure));
     let arguments = &mut registers.0;
     if plan.inputs.len() > MAX_ARITY {
         return Err(Fault::TooLarge("the number of arguments that a rule's patterns have").into());
     }
-    heap.set_context(names_before(heap, search, plan.patterns.len()), Cell::NIL)?;
+    let names = names_before(heap, search, plan.patterns.len());
+    heap.set_context(names, Cell::NIL)?;
     for (position, &input) in plan.inputs.iter().enumerate() {
-        arguments[position] = renamed_part(heap, image, search, input)?;
+        arguments[position] = part(heap, image, search, input)?;
+        if names > 0 {
+            arguments[position] = renamed(heap, search, input.pattern, arguments[position])?;
+        }
         if let Passing::SameAs(first) = input.passing
             && !heap.same(arguments[first], arguments[position])?
         {
@@ -53,9 +57,9 @@ pub(super) fn attempt_rule(machine: &mut Machine, search: Search) -> Run<Address
     if plan.has_guard {
         heap.hide_constraints()?;
     }
-    let attempt = heap.record(Symbol::NIL, [search.0, barrier, hidden, ice.0], 0)?;
+    let attempt = heap.record(Symbol::NIL, [search.0, barrier, hidden, ice.0], blanks(0))?;
     machine.control.push_return(machine.procedures.routine(Routine::RuleFired), attempt)?;
-    let id = machine.procedures.id_of(&machine.image, &machine.heap, procedure);
+    machine.procedures.cover(id.0 as usize + 1);
     Ok(call(machine, id))
 }
 
@@ -111,26 +115,30 @@ fn names_before(heap: &Heap, search: Search, pattern: usize) -> u32 {
     depths.fold(0, |total, depth| (total + depth).min(MAX_DEPTH + 1))
 }
 
-#[inline]
-fn renamed_part(heap: &mut Heap, image: &Image, search: Search, input: Input) -> Run<Cell> {
+#[inline(always)]
+fn part(heap: &mut Heap, image: &Image, search: Search, input: Input) -> Run<Cell> {
     let suspension = search.chosen(heap, input.pattern);
-    let depth = suspension.depth(heap);
-    let part = match input.portion {
+    Ok(match input.portion {
         Portion::Argument(position) => {
             let goal = suspension.goal(heap);
             heap.parts(goal)
                 .get(position)
                 .ok_or(Fault::Type { expected: "the rule's constraint", found: goal })?
         }
-        Portion::Names => {
-            (0..depth).rev().try_fold(Cell::NIL, |list, name| heap.cons(Cell::name(name), list))?
-        }
+        Portion::Names => (0..suspension.depth(heap))
+            .rev()
+            .try_fold(Cell::NIL, |list, name| heap.cons(Cell::name(name), list))?,
         Portion::Context => {
             let rules = context_of(suspension, heap, image)?;
             heap.list(&rules, Cell::NIL)?
         }
-    };
-    match if depth > 0 { names_before(heap, search, input.pattern) } else { 0 } {
+    })
+}
+
+/// A part of the goal chosen for a pattern, with its names after those of the goals before.
+#[inline(never)]
+fn renamed(heap: &mut Heap, search: Search, pattern: usize, part: Cell) -> Run<Cell> {
+    match if search.chosen(heap, pattern).depth(heap) > 0 { names_before(heap, search, pattern) } else { 0 } {
         0 => Ok(part),
         offset => heap.shift_names(part, offset),
     }

@@ -7,6 +7,7 @@
 use hashbrown::HashMap;
 
 use crate::heap::cell::{Cell, Summary, tag};
+use crate::heap::suspensions::blanks;
 use crate::heap::{Heap, Run, View};
 use crate::ir::Symbol;
 
@@ -15,7 +16,8 @@ pub(super) struct Freezer {
     ice: Ice,
     /// Tells these variables from those of a rule whose guard is running this one.
     serial: Cell,
-    numbers: HashMap<Cell, usize>,
+    /// Made for the first variable.
+    numbers: Option<HashMap<Cell, usize>>,
 }
 
 /// A heap cell that is older than every frozen term, and holds `#frozen Serial Variables..`.
@@ -25,22 +27,28 @@ pub(super) struct Ice(pub Cell);
 impl Freezer {
     #[inline]
     pub fn new(heap: &mut Heap, serial: i64) -> Run<Self> {
-        Ok(Self { ice: Ice(heap.variable_at(0)?), serial: Cell::small(serial), numbers: HashMap::new() })
+        Ok(Self { ice: Ice(heap.variable_at(0)?), serial: Cell::small(serial), numbers: None })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn freeze(&mut self, heap: &mut Heap, term: Cell) -> Run<Cell> {
         let term = heap.follow(term);
+        if heap.is_known_ground(term) { Ok(term) } else { self.freeze_open(heap, term) }
+    }
+
+    #[inline(never)]
+    fn freeze_open(&mut self, heap: &mut Heap, term: Cell) -> Run<Cell> {
         // The test also marks the ground subterms, for this copy and for later ones.
-        if heap.is_known_ground(term) || heap.is_ground(term)? {
+        if heap.is_ground(term)? {
             return Ok(term);
         }
         rewrite(heap, term, |heap, term| {
             let mut term = heap.reduce(term)?;
             if heap.spine(term).0.is_variable() {
                 let [head, arguments] = heap.decompose(term)?;
-                let next = self.numbers.len();
-                let number = Cell::small(*self.numbers.entry(head).or_insert(next) as i64);
+                let numbers = self.numbers.get_or_insert_default();
+                let next = numbers.len();
+                let number = Cell::small(*numbers.entry(head).or_insert(next) as i64);
                 let head = heap.app(Symbol::FROZEN, &[self.serial, number])?;
                 term = heap.app(Symbol::UVAR, &[head, arguments])?;
             }
@@ -50,10 +58,10 @@ impl Freezer {
 
     #[inline]
     pub fn finish(self, heap: &mut Heap) -> Run<Ice> {
-        if !self.numbers.is_empty() {
-            let table = heap.record(Symbol::FROZEN, [self.serial], self.numbers.len())?;
+        if let Some(numbers) = self.numbers {
+            let table = heap.record(Symbol::FROZEN, [self.serial], blanks(numbers.len()))?;
             let first = heap.parts(table).start() + 1;
-            self.numbers.iter().for_each(|(&variable, number)| heap.cells.set(first + number, variable));
+            numbers.iter().for_each(|(&variable, number)| heap.cells.set(first + number, variable));
             heap.cells.set(self.ice.0.index(), table);
         }
         Ok(self.ice)

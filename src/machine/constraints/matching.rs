@@ -9,7 +9,7 @@ use super::rulebook::Handler;
 use crate::code::Key;
 use crate::compile::chr::{Plan, Shape, Subterm};
 use crate::heap::cell::{Cell, tag};
-use crate::heap::suspensions::{Chain, Suspension};
+use crate::heap::suspensions::{Chain, Suspension, blanks};
 use crate::heap::{Heap, Run};
 use crate::ir::Symbol;
 
@@ -113,7 +113,8 @@ impl Search {
     #[inline]
     fn passes(self, heap: &mut Heap, plan: &Plan, pattern: usize, active: usize) -> Run<bool> {
         let filter = &plan.patterns[pattern];
-        for (place, shape) in &filter.shapes {
+        // The first shape is the goal's own key, which the active constraint was found by.
+        for (place, shape) in filter.shapes.iter().skip(usize::from(pattern == active)) {
             if let Some(term) = self.term_at(heap, place)?
                 && !has_shape(heap, term, *shape)?
             {
@@ -163,11 +164,14 @@ fn has_shape(heap: &mut Heap, term: Cell, shape: Shape) -> Run<bool> {
 /// Each goal's names will be renamed apart, so terms that may have some are compared by head only.
 #[inline]
 fn surely_differ(heap: &mut Heap, left: Cell, right: Cell) -> Run<bool> {
+    if left == right {
+        return Ok(false);
+    }
     let (left_head, right_head) = (heap.spine(left).0, heap.spine(right).0);
     if left_head.is_variable() || right_head.is_variable() {
         return Ok(left_head != right_head);
     }
-    Ok(left != right && left.scope() == 0 && right.scope() == 0 && !heap.same(left, right)?)
+    Ok(left.scope() == 0 && right.scope() == 0 && !heap.same(left, right)?)
 }
 
 impl Rulebook {
@@ -179,7 +183,7 @@ impl Rulebook {
         let partners = if *width > 1 { active.partners(heap)? } else { Chain::EMPTY };
         let [first, end] = [occurrences.start, occurrences.end].map(|number| Cell::small(number as i64));
         let fields = [active.0, partners.0, first, end, Cell::NIL, Cell::NIL];
-        let search = Search(heap.record(Search::NAME, fields, *width)?);
+        let search = Search(heap.record(Search::NAME, fields, blanks(*width))?);
         Ok(self.advance(heap, search, true)?.then_some(search))
     }
 

@@ -1,6 +1,7 @@
 //! The constraint handling rules of a program, indexed by the predicates that they match.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use hashbrown::{HashMap, HashSet};
 
@@ -8,10 +9,12 @@ use crate::code::Procedure;
 use crate::compile::chr::{Plan, Shape};
 use crate::heap::Cell;
 use crate::ir::{Program, Symbol};
+use crate::machine::block::ProcedureId;
 
 pub(super) struct Handler {
     pub plan: Plan,
     pub procedure: Procedure,
+    pub id: OnceLock<ProcedureId>,
 }
 
 /// A pattern of a rule, which a new constraint tries to take.
@@ -45,7 +48,7 @@ impl Rulebook {
                 }
                 let arity = plan.inputs.len() as u32;
                 let procedure = Procedure::Chr { clique: clique as u32, rule: rule as u32, arity };
-                book.handlers.push(Handler { plan, procedure });
+                book.handlers.push(Handler { plan, procedure, id: OnceLock::new() });
             }
         }
         book.drop_hopeless(&mut keyed);

@@ -3,13 +3,14 @@
 use super::consult::strategy;
 use super::{INTERPRETED, Keys};
 use crate::code::{Hypothesis, HypothesisKey, Key, Procedure, Reg};
+use crate::heap::cell::tag;
 use crate::heap::{Arguments, Cell, Fault, Run, View};
 use crate::ir::{Functor, LocalRule, MAX_ARITY, Symbol, Term};
 use crate::machine::Machine;
 use crate::machine::block::{Address, ProcedureId};
 
 /// Assumes the compiled rule of the `Assume` at this address.
-#[inline]
+#[inline(always)]
 pub fn assume(
     machine: &mut Machine,
     at: Address,
@@ -28,9 +29,23 @@ pub fn assume(
             Keys::of(&mut machine.heap, machine.registers[captured[position as usize]])?
         }
     };
+    prepare_for(machine, id, keys);
+    machine.hypotheses.index.assume(
+        &mut machine.heap,
+        id,
+        keys,
+        at.to_cell(),
+        machine.registers.each(captured),
+    )
+}
+
+/// Sends the procedure's calls through its hypotheses, of which the next has these keys.
+#[inline(always)]
+fn prepare_for(machine: &mut Machine, id: ProcedureId, keys: Keys) {
     strategy(machine, id);
-    let cells = std::iter::once(at.to_cell()).chain(machine.registers.each(captured));
-    machine.hypotheses.index.assume(&mut machine.heap, id, keys, 1 + captured.len(), cells)
+    if keys.top.tag() != tag::NAME {
+        machine.procedures.entries.set(id, None);
+    }
 }
 
 /// Assumes the rules in a term, so that the first is tried first. With `cuts`, each ends in a cut.
@@ -113,12 +128,13 @@ fn assume_one(
     };
     let rule =
         machine.heap.app_of(Symbol::NECK, arguments.len() + 1, std::iter::once(body).chain(arguments))?;
-    let cells =
-        [INTERPRETED, Cell::small(binders.into()), machine.heap.lambdas(depth, binders as usize, rule)?];
-    machine.hypotheses.index.assume(&mut machine.heap, id, keys, cells.len(), cells.into_iter())
+    let cells = [Cell::small(binders.into()), machine.heap.lambdas(depth, binders as usize, rule)?];
+    prepare_for(machine, id, keys);
+    machine.hypotheses.index.assume(&mut machine.heap, id, keys, INTERPRETED, cells.into_iter())
 }
 
 /// The keys of a compiled rule whose indexed argument is a structure.
+#[inline(never)]
 fn keys_of_structure(machine: &mut Machine, id: ProcedureId, rule: &Term, captured: &[Cell]) -> Run<Keys> {
     let position = strategy(machine, id).key_argument;
     let Some((pattern, binders)) =

@@ -1,7 +1,7 @@
 //! Calling a predicate that may have hypotheses.
 
 use super::index::Cursor;
-use super::{AssumedRule, Keys};
+use super::{AssumedRule, Hypotheses, Keys};
 use crate::code::{Procedure, Routine};
 use crate::compile::Compiler;
 use crate::heap::cell::tag;
@@ -61,7 +61,7 @@ impl Strategy {
 /// The procedure's strategy. Asking for it sends its calls through its hypotheses from now on.
 #[inline]
 pub(super) fn strategy(machine: &mut Machine, id: ProcedureId) -> &Strategy {
-    if !machine.hypotheses.index.has_seen(id) {
+    if !machine.hypotheses.has_seen(id) {
         choose_strategy(machine, id);
     }
     &machine.hypotheses.strategies[id.0 as usize]
@@ -80,19 +80,37 @@ fn choose_strategy(machine: &mut Machine, id: ProcedureId) {
         }
         named => Strategy::for_name(named.arity()),
     };
+    machine.hypotheses.index.see(id);
     machine.procedures.entries.set(id, None);
 }
 
 /// Enters a procedure that may have hypotheses.
-#[inline]
+#[inline(always)]
 pub fn consult(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
+    let Machine { heap, registers, hypotheses: Hypotheses { index, strategies }, .. } = machine;
+    let Strategy { modes, key_argument, static_rules_accept_names, .. } = &strategies[id.0 as usize];
+    index.synchronise(heap);
+    // Most goals that a hypothesis is for are about a name that only one rule mentions.
+    if let Some(&indexed) = registers.0[..modes.len()].get(*key_argument)
+        && let name = deref(heap.cells, indexed)
+        && name.tag() == tag::NAME
+        && !static_rules_accept_names
+        && let Some(rule) = index.only_candidate(heap, id, name)
+    {
+        let (arity, barrier) = (modes.len(), machine.control.barrier());
+        return enter_rule(machine, id, arity, rule, barrier);
+    }
+    consult_all(machine, id)
+}
+
+#[inline(never)]
+fn consult_all(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
     let strategy = &machine.hypotheses.strategies[id.0 as usize];
     let indexed = machine.registers.0[strategy.key_argument];
     let indexed = if strategy.modes.is_empty() { Cell::NIL } else { machine.heap.reduce(indexed)? };
     let key = machine.heap.fingerprint_of(indexed)?.filter(|_| !strategy.modes.is_empty());
     let is_name = indexed.tag() == tag::NAME;
     let has_static_rules = strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names);
-    machine.hypotheses.index.synchronise(&machine.heap);
     let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
     let mut cursor = machine.hypotheses.index.candidates(id, key, could_match_any);
     if machine.hypotheses.index.is_crowded(cursor)
@@ -151,13 +169,28 @@ fn try_hypothesis(
             &machine.registers.0[..arity],
         )?;
     }
+    enter_rule(machine, id, arity, rule, barrier)
+}
+
+#[inline(always)]
+fn enter_rule(
+    machine: &mut Machine,
+    id: ProcedureId,
+    arity: usize,
+    rule: AssumedRule,
+    barrier: Cell,
+) -> Run<Address> {
     match rule {
         AssumedRule::Interpreted { binders, term } => {
             interpret_hypothesis(machine, id, binders, term, barrier)
         }
         AssumedRule::Compiled { rule, captured } => {
             let given = &mut machine.registers.0[arity..][..=captured.len()];
-            given.iter_mut().zip(captured).for_each(|(register, value)| *register = value);
+            // A plain copy would become a call of `memcpy`.
+            given
+                .iter_mut()
+                .zip(captured)
+                .for_each(|(register, value)| *register = deref(machine.heap.cells, value));
             given[captured.len()] = barrier;
             Ok(rule.entry())
         }
@@ -195,6 +228,7 @@ fn skip_by_names(machine: &mut Machine, id: ProcedureId, cursor: &mut Cursor) ->
 }
 
 /// Unifies the goal with the head of a rule that is a term, and then calls its body.
+#[inline(never)]
 fn interpret_hypothesis(
     machine: &mut Machine,
     id: ProcedureId,

@@ -8,7 +8,7 @@
 use hashbrown::HashMap;
 
 use super::{AssumedRule, Keys};
-use crate::heap::cell::{Cell, Summary, tag};
+use crate::heap::cell::{Cell, tag};
 use crate::heap::{Heap, Root, Run};
 use crate::ir::Symbol;
 use crate::machine::block::ProcedureId;
@@ -43,7 +43,10 @@ fn procedure_of(heap: &Heap, node: Cell) -> ProcedureId {
 
 #[inline]
 fn rule_of(heap: &Heap, node: Cell) -> AssumedRule {
-    AssumedRule::read(heap.parts(node).split(Field::Rule as usize).1)
+    AssumedRule::read(heap.range(
+        node.index() + 1 + Field::Rule as usize,
+        heap.cells.get(node.index()).arity() - Field::Rule as usize,
+    ))
 }
 
 /// Each rule in the list that starts at a node, with its procedure, newest first.
@@ -76,6 +79,7 @@ struct Entry {
 #[derive(Clone, Copy, Debug, Default)]
 struct Chains {
     has_been_assumed: bool,
+    has_had_other_keys: bool,
     newest: Position,
     newest_unkeyed: Position,
     /// How many entries have a key that is not a name.
@@ -143,47 +147,52 @@ impl Index {
         size_of_val(&*self.entries) + size_of_val(&*self.by_name) + self.by_key.len() * BYTES_PER_KEY
     }
 
-    /// Assumes a rule, given as the `count` cells that [`AssumedRule::read`] reads.
+    /// Whether each hypothesis that the procedure has had was about a name.
     #[inline]
+    pub fn are_about_names(&self, id: ProcedureId) -> bool {
+        !self.by_procedure[id.0 as usize].has_had_other_keys
+    }
+
+    /// Makes room for a procedure that is about to get its first hypothesis.
+    pub fn see(&mut self, id: ProcedureId) {
+        self.by_procedure.resize(self.by_procedure.len().max(id.0 as usize + 1), Chains::default());
+        self.by_procedure[id.0 as usize].has_been_assumed = true;
+    }
+
+    /// Assumes a rule of a procedure that has been seen, given as the cells that [`AssumedRule::read`]
+    /// reads: `first` and `rest`.
+    #[inline(always)]
     pub fn assume(
         &mut self,
         heap: &mut Heap,
         id: ProcedureId,
         keys: Keys,
-        count: usize,
-        rule: impl Iterator<Item = Cell>,
+        first: Cell,
+        rest: impl ExactSizeIterator<Item = Cell>,
     ) -> Run<()> {
-        if !self.has_seen(id) {
-            self.by_procedure.resize(self.by_procedure.len().max(id.0 as usize + 1), Chains::default());
-            self.by_procedure[id.0 as usize].has_been_assumed = true;
-        }
-        let previous = heap.root(Root::Hypotheses);
-        let older = if previous == Cell::NIL { 0 } else { field(heap, previous, Field::Count).as_int() };
+        self.synchronise(heap);
         self.next_serial += 1;
-        let fields = [
-            previous,
-            Cell::small(self.next_serial),
-            Cell::small(older + 1),
-            Cell::small(id.0.into()),
-            keys.top,
-            keys.detail,
-        ];
-        let node = heap.app_of(Symbol::IMPLIES, fields.len() + count, fields.into_iter().chain(rule))?;
-        // It is no term of the program, so no check should walk into it.
-        heap.set_root(Root::Hypotheses, node.with_summary(Summary::CLOSED))
+        let [serial, count, procedure] =
+            [self.next_serial, self.entries.len() as i64 + 1, id.0.into()].map(Cell::small);
+        let fields = [heap.root(Root::Hypotheses), serial, count, procedure, keys.top, keys.detail, first];
+        let node = heap.record(Symbol::IMPLIES, fields, rest)?;
+        heap.set_root(Root::Hypotheses, node)?;
+        self.push(node, serial, id, keys);
+        Ok(())
     }
 
     /// Makes the index match the root.
-    #[inline]
+    #[inline(always)]
     pub fn synchronise(&mut self, heap: &Heap) {
         let root = heap.root(Root::Hypotheses);
-        let serial = (root != Cell::NIL).then(|| field(heap, root, Field::Serial));
-        if self.entries.last().map(|entry| entry.serial) != serial {
+        let serial = if root == Cell::NIL { root } else { field(heap, root, Field::Serial) };
+        if self.entries.last().map_or(Cell::NIL, |entry| entry.serial) != serial {
             self.reroot(heap, root);
         }
     }
 
     /// Pops the entries that the list from `node` does not share, and pushes those that it adds.
+    #[inline(never)]
     fn reroot(&mut self, heap: &Heap, mut node: Cell) {
         let mut shared = 0;
         while node != Cell::NIL {
@@ -203,23 +212,34 @@ impl Index {
             self.pop();
         }
         while let Some(node) = self.missing.pop() {
-            self.push(heap, node);
+            let keys = Keys { top: field(heap, node, Field::Key), detail: field(heap, node, Field::Detail) };
+            self.push(node, field(heap, node, Field::Serial), procedure_of(heap, node), keys);
         }
     }
 
-    #[inline]
-    fn push(&mut self, heap: &Heap, node: Cell) {
+    #[inline(always)]
+    fn push(&mut self, node: Cell, serial: Cell, procedure: ProcedureId, keys: Keys) {
         let position = self.entries.len() as Position + 1;
-        let key = field(heap, node, Field::Key);
-        let detail = field(heap, node, Field::Detail);
-        let procedure = procedure_of(heap, node);
+        let same_procedure = std::mem::replace(&mut self.by_procedure[procedure.0 as usize].newest, position);
+        let known_name =
+            (keys.top.tag() == tag::NAME).then(|| self.by_name.get_mut(keys.top.payload() as usize));
+        let [same_key, same_detail] = match known_name.flatten() {
+            Some(newest) => [std::mem::replace(newest, position), 0],
+            None => self.file_under_keys(procedure, keys, position),
+        };
+        self.entries.push(Entry { node, serial, keys, procedure, same_key, same_detail, same_procedure });
+    }
+
+    /// Makes an entry the newest with its key and with its detail, and gives those that were.
+    #[inline(never)]
+    fn file_under_keys(&mut self, procedure: ProcedureId, keys: Keys, position: Position) -> [Position; 2] {
+        let Keys { top: key, detail } = keys;
         let chains = &mut self.by_procedure[procedure.0 as usize];
+        chains.has_had_other_keys |= key.tag() != tag::NAME;
         let newest_with_key = match key.tag() {
             tag::SYMBOL => &mut chains.newest_unkeyed,
             tag::NAME => {
-                if key.payload() as usize >= self.by_name.len() {
-                    self.by_name.resize(key.payload() as usize + 1, 0);
-                }
+                self.by_name.resize(self.by_name.len().max(key.payload() as usize + 1), 0);
                 &mut self.by_name[key.payload() as usize]
             }
             _ => {
@@ -228,18 +248,8 @@ impl Index {
             }
         };
         let same_key = std::mem::replace(newest_with_key, position);
-        let same_procedure = std::mem::replace(&mut chains.newest, position);
-        let same_detail =
-            if detail.is_int() { self.by_key.insert((procedure, detail), position).unwrap_or(0) } else { 0 };
-        self.entries.push(Entry {
-            node,
-            serial: field(heap, node, Field::Serial),
-            keys: Keys { top: key, detail },
-            procedure,
-            same_key,
-            same_detail,
-            same_procedure,
-        });
+        let same_detail = detail.is_int().then(|| self.by_key.insert((procedure, detail), position));
+        [same_key, same_detail.flatten().unwrap_or(0)]
     }
 
     #[inline]
@@ -286,6 +296,15 @@ impl Index {
             _ => 0,
         };
         Cursor { keyed, others: chains.newest_unkeyed, ..Cursor::default() }
+    }
+
+    /// The one hypothesis that a goal about this name may match, if there is just one.
+    #[inline(always)]
+    pub(super) fn only_candidate(&self, heap: &Heap, id: ProcedureId, name: Cell) -> Option<AssumedRule> {
+        let entry = self.entry(self.first_of(id, *self.by_name.get(name.payload() as usize)?))?;
+        let is_alone =
+            self.by_procedure[id.0 as usize].newest_unkeyed == 0 && self.first_of(id, entry.same_key) == 0;
+        is_alone.then(|| rule_of(heap, entry.node))
     }
 
     /// Whether several of the candidates are structures, which the goal's detail could tell apart.

@@ -35,6 +35,12 @@ impl Hypotheses {
     pub fn has_seen(&self, id: ProcedureId) -> bool {
         self.index.has_seen(id)
     }
+
+    /// Whether each hypothesis of such a procedure has been about a name.
+    #[inline]
+    pub fn are_about_names(&self, id: ProcedureId) -> bool {
+        self.index.are_about_names(id)
+    }
 }
 
 impl Feature for Hypotheses {

@@ -1,7 +1,7 @@
 //! Instructions that make terms.
 
 use super::LinkedTemplate;
-use crate::code::{Key, Part, Reg};
+use crate::code::{Key, Part};
 use crate::heap::cell::{Summary, tag};
 use crate::heap::{Cell, Run, deref};
 use crate::machine::Machine;
@@ -35,13 +35,4 @@ pub fn build(machine: &mut Machine, template: &LinkedTemplate) -> Run<Cell> {
     let base = machine.heap.top;
     machine.heap.allocate(template.cells.len())?;
     Ok(template.copy(&mut machine.registers, machine.heap.cells, base, false, Some).unwrap_or(Cell::NIL))
-}
-
-#[inline]
-pub fn apply(machine: &mut Machine, head: Reg, arguments: &[Reg]) -> Run<Cell> {
-    let Machine { heap, registers, .. } = machine;
-    let application = heap.apply_of(registers[head], arguments.len(), registers.each(arguments))?;
-    // Lambdas that the reduction copies then bind the next names, ready for the next `pi`.
-    let at_depth = application.summary().join(Summary::ground(heap.depth()));
-    heap.reduce(application.with_summary(at_depth))
 }

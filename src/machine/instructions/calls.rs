@@ -103,6 +103,10 @@ pub fn enter(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
         return observe::enter(machine, id);
     }
     if machine.hypotheses.has_seen(id) {
+        if machine.hypotheses.are_about_names(id) && machine.image.procedure(id).arity() > 0 {
+            let consult = machine.procedures.block(&machine.image, &machine.heap, id)?.start();
+            machine.procedures.entries.set(id, Some(consult));
+        }
         return hypotheses::consult(machine, id);
     }
     let code = machine.procedures.static_code(&machine.image, &machine.heap, id)?;

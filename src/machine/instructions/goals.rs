@@ -38,7 +38,8 @@ pub fn interpret(
 ) -> Run<Option<Cell>> {
     let (program, heap) = (&machine.image.program, &mut machine.heap);
     let (modes, occurs_check) = (program.modes(predicate), program.occurs_check(predicate.name));
-    let Some(variables) = unify_head(heap, rule, &modes, occurs_check, machine.registers.each(arguments))? else {
+    let Some(variables) = unify_head(heap, rule, &modes, occurs_check, machine.registers.each(arguments))?
+    else {
         return Ok(None);
     };
     let mut body = Cell::symbol(Symbol::TRUE);

@@ -64,7 +64,9 @@ meanings! {
     I::Variable { to } => at.after(m.registers[to] = m.heap.variable()?),
     I::Construct { to, key, ref parts } => at.after(m.registers[to] = build::construct(m, key, parts)?),
     I::Build { to, .. }, Link::Template(ref template) => at.after(m.registers[to] = build::build(m, template)?),
-    I::Apply { to, head, ref arguments } => at.after(m.registers[to] = build::apply(m, head, arguments)?),
+    I::Apply { to, head, ref arguments } => {
+        at.after(m.registers[to] = m.heap.reduce_applied(m.registers[head], m.registers.each(arguments))?)
+    },
 
     I::Match { term, key, ref parts, otherwise, unbound } => match inspect::match_key(m, term, key, parts)? {
         Reduct::Wanted(_) => at.next(),
@@ -181,6 +183,7 @@ meanings! {
         at.after(m.heap.set_context(m.heap.depth().saturating_sub(names), hypotheses)?)
     },
 
+    I::Consult { .. } => at.block().owner.map_or(Ok(at.next()), |id| hypotheses::consult(m, id))?,
     I::Solve { extra, barrier } => goals::solve(m, extra as usize, barrier)?,
     I::Lookup { .. }, Link::Table(ref table) => tables::look_up(m, at.address(), table)?,
     I::Clauses { predicate } => database::call(m, at, predicate)?,

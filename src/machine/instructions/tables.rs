@@ -92,7 +92,8 @@ fn try_candidate(machine: &mut Machine, at: Address, table: &Table, candidates: 
         Some(block) => block,
         // Only code shows itself to whoever watches.
         None if procedures.options.watch == Watch::Nothing && table.is_cold_fact(rule as usize) => {
-            let (fact, arguments) = (&table.definition.rules[rule as usize], registers.0[..arity].iter().copied());
+            let (fact, arguments) =
+                (&table.definition.rules[rule as usize], registers.0[..arity].iter().copied());
             if unify_head(heap, fact, &table.modes, table.occurs_check, arguments)?.is_none() {
                 return Ok(control.fail());
             }

@@ -1,10 +1,8 @@
-//! Code that the operations of a block share: the call of a meaning, and first-order unification.
+//! First-order unification, as a subroutine.
 
 use super::assembler::{Assembler, Mark, Shared};
-use super::state::{
-    BOUNDARY, Home, MACHINE, MEANING, PINNED, RAX, RCX, RDX, REGISTERS, SAVED_FRAME, SAVED_FUEL, SAVED_TOP,
-    TRAIL_TOP,
-};
+use super::meaning::give_up;
+use super::state::{BOUNDARY, Home, RAX, RCX, RDX, TRAIL_TOP};
 use crate::heap::cell::{tag, tags};
 
 /// How many compounds the unifier enters before it leaves the terms to the heap's own, which keeps to
@@ -13,45 +11,6 @@ const MAX_COMPOUNDS: i32 = 256;
 
 /// A wider structure is left to the heap's unifier too.
 const MAX_WIDTH: i32 = 64;
-
-/// Goes to the meaning of the operation, and on where that says.
-pub fn give_up(code: &mut Assembler) -> Mark {
-    code.shared(Shared::GiveUp(code.position), |code| {
-        call_meaning(code);
-        code.go_to_rax();
-    })
-}
-
-/// All the code of an operation that has no common case.
-pub fn always_give_up(code: &mut Assembler) {
-    call_meaning(code);
-    let operation = code.operation();
-    if !operation.instruction.falls_through() {
-        return code.go_to_rax();
-    }
-    let (next, elsewhere) = (code.literal(operation.next().bits() as u64), code.cold(Assembler::go_to_rax));
-    emit!(code; cmp rax, [=>next]; jne =>elsewhere);
-}
-
-/// Leaves the address to go on at in `rax`.
-fn call_meaning(code: &mut Assembler) {
-    let subroutine = code.shared(Shared::CallMeaning, |code| {
-        let homes = PINNED.into_iter().zip((REGISTERS..).step_by(8).map(|offset| Home::At(MACHINE, offset)));
-        homes.clone().for_each(|(cpu, home)| code.store(home, cpu));
-        emit!(code
-            ; mov [machine + SAVED_TOP], top; mov [machine + SAVED_FRAME], frame; mov [machine + SAVED_FUEL], fuel
-            ; mov rdi, machine; mov rsi, rax
-            ; call QWORD [BYTE rax + MEANING as i8]
-            ; mov top, [machine + SAVED_TOP]; mov frame, [machine + SAVED_FRAME]; mov fuel, [machine + SAVED_FUEL]
-        );
-        homes.for_each(|(cpu, home)| code.load(cpu, home));
-        // Without an address, it returns past its caller.
-        let leave = code.mark();
-        emit!(code; test rax, rax; jz =>leave; ret; =>leave; pop rcx; ret);
-    });
-    code.load_address(RAX, code.operation().address());
-    emit!(code; call =>subroutine);
-}
 
 /// What the unifier does when it meets an unbound variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
