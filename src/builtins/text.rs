@@ -14,19 +14,19 @@ pub struct Bounded<'a> {
     stop: Option<Box<Stop>>,
 }
 
-impl Bounded<'_> {
-    fn push(&mut self, piece: &str) -> Run<()> {
-        if self.text.capacity() - self.text.len() < piece.len() {
-            self.heap.check_room(2 * (self.text.len() + piece.len()))?;
-        }
-        self.text.push_str(piece);
-        self.heap.tick_by(1 + piece.len() / size_of::<Cell>())
+/// Adds a piece to a text, unless a limit is reached.
+#[inline]
+pub fn append(heap: &mut Heap, text: &mut String, piece: &str) -> Run<()> {
+    if text.capacity() - text.len() < piece.len() {
+        heap.check_room(2 * (text.len() + piece.len()))?;
     }
+    text.push_str(piece);
+    heap.tick_by(1 + piece.len() / size_of::<Cell>())
 }
 
 impl fmt::Write for Bounded<'_> {
     fn write_str(&mut self, piece: &str) -> fmt::Result {
-        self.push(piece).map_err(|stop| {
+        append(self.heap, &mut self.text, piece).map_err(|stop| {
             self.stop = Some(stop);
             fmt::Error
         })

@@ -6,7 +6,7 @@ use super::function_signature;
 use super::pairs::find_overlap;
 use super::pattern::{Overlap, Patterns, overlap};
 use crate::ir::{Functor, Program};
-use crate::source::{Diagnostic, Severity, Span};
+use crate::source::{Allowance, Diagnostic, Severity, Span};
 
 /// Reports two rules of a function that overlap, and says whether it is proved that none do.
 pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bool {
@@ -27,7 +27,9 @@ pub fn check(program: &Program, functor: Functor, findings: &mut Findings) -> bo
         origins.replacements.contains(&rules[rule].span)
             || is_unqualified && origins.in_library(rules[rule].span)
     };
-    let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_pardoned) else { return true };
+    let Some(conflict) = Conflict::find(&patterns, &uncut, 0, is_pardoned, &findings.allowance) else {
+        return true;
+    };
     let earlier = rules[conflict.earlier].span;
     let later = rules[conflict.later].span;
     findings.add(conflict.severity, later, || {
@@ -63,11 +65,13 @@ impl Conflict {
         uncut: &[usize],
         first_later: usize,
         is_pardoned: impl Fn(usize) -> bool,
+        allowance: &Allowance,
     ) -> Option<Self> {
         let earlier = uncut.iter().copied();
         let later = first_later..patterns.len();
-        let unproved = find_overlap(patterns, earlier.clone(), later.clone(), Overlap::Aliased)?;
-        let refused = find_overlap(patterns, earlier.filter(|it| !is_pardoned(*it)), later, Overlap::Plain);
+        let unproved = find_overlap(patterns, earlier.clone(), later.clone(), Overlap::Aliased, allowance)?;
+        let refused =
+            find_overlap(patterns, earlier.filter(|it| !is_pardoned(*it)), later, Overlap::Plain, allowance);
         let severity = if refused.is_some() { Severity::Error } else { Severity::Warning };
         let (earlier, later) = refused.unwrap_or(unproved);
         Some(Self { earlier, later, overlap: overlap(patterns.get(earlier), patterns.get(later)), severity })

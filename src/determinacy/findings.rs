@@ -2,15 +2,20 @@
 
 use hashbrown::HashMap;
 
-use crate::source::{Diagnostic, MAX_ERRORS, Severity, Span};
+use crate::source::{Allowance, Diagnostic, MAX_ERRORS, Severity, Span};
 
-#[derive(Default)]
 pub struct Findings {
     errors: HashMap<Span, Diagnostic>,
     warnings: HashMap<Span, Diagnostic>,
+    /// Once it is spent, the passes stop and nothing that they have found holds.
+    pub allowance: Allowance,
 }
 
 impl Findings {
+    pub fn new(allowance: Allowance) -> Self {
+        Self { errors: HashMap::new(), warnings: HashMap::new(), allowance }
+    }
+
     /// Keeps the first message about each place, up to a limit for each severity.
     pub fn add(&mut self, severity: Severity, place: Span, message: impl FnOnce() -> Diagnostic) {
         let kept = if severity == Severity::Error { &mut self.errors } else { &mut self.warnings };

@@ -56,7 +56,8 @@ impl Analysis {
     /// Checks what is new in the program, and sets [`Predicate::exclusive`] where that is proved.
     /// The bodies of the library's rules are trusted.
     pub fn check(&mut self, program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
-        let mut findings = Findings::default();
+        let allowance = program.sources.allowance.clone();
+        let mut findings = Findings::new(allowance.clone());
         let changes = self.changes(program);
         for Change { functor, .. } in &changes {
             let is_exclusive = exclusion::check(program, *functor, &mut findings);
@@ -71,6 +72,7 @@ impl Analysis {
         let chr_rules = program.cliques.iter().flat_map(|clique| &clique.rules);
         let chr_rules: Vec<_> = chr_rules.filter(|rule| self.checked_chr_rules.insert(rule.span)).collect();
         let rules = || changes.iter().flat_map(|it| it.rules.iter().map(|rule| (it.functor.name, &**rule)));
+        let rules = || rules().take_while(|(_, rule)| !allowance.stops_at(rule.span));
 
         let mut search = Search::new(&mut self.hypotheses, program, &mut findings);
         rules().for_each(|(name, rule)| search.rule(name, rule));
@@ -88,7 +90,7 @@ impl Analysis {
     pub fn check_query(&self, program: &Program, query: &Query, diagnostics: &mut Vec<Diagnostic>) {
         let mut hypotheses = self.hypotheses.clone();
         let mut reliance = self.reliance.clone();
-        let mut findings = Findings::default();
+        let mut findings = Findings::new(query.sources.allowance.clone());
         let mut search = Search::new(&mut hypotheses, program, &mut findings);
         search.goal(&query.goal);
         search.finish(std::iter::empty());

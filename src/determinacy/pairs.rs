@@ -4,6 +4,7 @@
 //! cell of each pattern and splits by key; pairs with different keys are never formed.
 
 use super::pattern::{Key, Overlap, Patterns, overlap};
+use crate::source::Allowance;
 
 /// Tasks of no more pairs than this compare them one by one.
 const FEW_PAIRS: usize = 4;
@@ -22,6 +23,7 @@ pub fn find_overlap(
     earlier: impl Iterator<Item = usize>,
     later: impl Iterator<Item = usize>,
     at_least: Overlap,
+    allowance: &Allowance,
 ) -> Option<(usize, usize)> {
     let start =
         |rule| Cursor { rule: rule as u32, cell: patterns.range(rule).start as u32, key: Key::Anything };
@@ -31,6 +33,9 @@ pub fn find_overlap(
         tasks: vec![(earlier.map(start).collect(), later.map(start).collect())],
     };
     while let Some((earlier, later)) = search.tasks.pop() {
+        if !allowance.spend(0) {
+            return None;
+        }
         let is_read = |it: &Cursor| it.cell as usize == patterns.range(it.rule as usize).end;
         if earlier.len() * later.len() > FEW_PAIRS && !is_read(&earlier[0]) {
             search.split(earlier, later);
@@ -146,7 +151,7 @@ mod tests {
             }
             for at_least in [Overlap::Aliased, Overlap::Plain] {
                 let overlaps = |a, b| overlap(patterns.get(a), patterns.get(b)) >= at_least;
-                match find_overlap(&patterns, 0..heads.len(), 0..heads.len(), at_least) {
+                match find_overlap(&patterns, 0..heads.len(), 0..heads.len(), at_least, &Allowance::default()) {
                     Some((a, b)) => prop_assert!(a < b && overlaps(a, b)),
                     None => prop_assert!((0..heads.len()).all(|b| (0..b).all(|a| !overlaps(a, b)))),
                 }

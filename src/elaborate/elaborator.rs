@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use super::link::Linker;
 use super::outline::{Loaded, Outline, Reader, Storage};
-use super::scoping::{SavedMacros, Scoper};
+use super::scoping::{Budget, SavedMacros, Scoper};
 use super::types::{Environment, check_query, check_unit};
 use super::unit::{Clause, Placement, Unit};
 use crate::ir::{Program, Query, Rule, Symbol, Term, TermKind};
@@ -81,14 +81,22 @@ impl Elaborator {
     /// Reads a goal. After an error, the query is good only for showing the diagnostics.
     pub fn query(&self, program: &Program, text: Source) -> (Query, Vec<Diagnostic>) {
         let goal = Term::new(TermKind::Const(Symbol::FAIL), Span::NOWHERE);
-        let mut query = Query { goal, variables: Box::default(), sources: program.sources.clone() };
+        let mut query = Query { goal, variables: Box::default(), sources: program.sources.for_query() };
         let mut diagnostics = Vec::new();
         let Some(file) = query.sources.load(text, &mut diagnostics) else { return (query, diagnostics) };
         let arena = Bump::new();
         let mut parser = Parser::new(&file, &arena);
+        let allowance = query.sources.allowance.clone();
+        parser.allowance = allowance.clone();
         let scoped = parser.goal(&program.elpi_operators, &mut diagnostics).and_then(|goal| {
-            Scoper::new(program, &self.macros, &arena, file.text.len(), Unit::default())
-                .goal(arena.alloc(goal))
+            Scoper::new(
+                program,
+                &self.macros,
+                &arena,
+                Budget::for_text(file.text.len(), allowance),
+                Unit::default(),
+            )
+            .goal(arena.alloc(goal))
         });
         match scoped {
             Ok(goal) => {
@@ -113,8 +121,9 @@ impl Elaborator {
         let storage = Storage::default();
         let Outline { root, mut diagnostics, bytes, prolog_calls } =
             Reader::new(&storage, program, &self.options, &mut self.loaded).read(sources);
-        if !has_error(&diagnostics) {
-            let scoper = Scoper::new(program, &self.macros, &storage.arena, bytes, unit);
+        if may_go_on(program, &diagnostics) {
+            let budget = Budget::for_text(bytes, program.sources.allowance.clone());
+            let scoper = Scoper::new(program, &self.macros, &storage.arena, budget, unit);
             let (unit, macros) = scoper.unit(&root, &self.options.defines, &mut diagnostics);
             self.macros = macros;
             // The syntax trees of a large file are as big as its rules.
@@ -127,17 +136,17 @@ impl Elaborator {
     }
 
     fn check_and_link(&mut self, mut unit: Unit, program: &mut Program, diagnostics: &mut Vec<Diagnostic>) {
-        if !has_error(diagnostics) {
+        if may_go_on(program, diagnostics) {
             check_unit(&mut unit, &mut self.types, program, self.options.check_types, diagnostics);
         }
-        if !has_error(diagnostics) {
+        if may_go_on(program, diagnostics) {
             self.linker.link(unit, program, diagnostics);
         }
     }
 }
 
-fn has_error(diagnostics: &[Diagnostic]) -> bool {
-    diagnostics.iter().any(Diagnostic::is_error)
+fn may_go_on(program: &Program, diagnostics: &[Diagnostic]) -> bool {
+    !diagnostics.iter().any(Diagnostic::is_error) && program.sources.allowance.passed().is_none()
 }
 
 /// `f(a, b)` is good Elpi syntax, so it shows only as another fault inside it.

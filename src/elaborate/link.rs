@@ -81,6 +81,10 @@ impl Linker {
         let functor = Functor::new(clause.predicate, arity);
         self.count += 1;
         let Some(position) = self.position(&clause, functor, program, disturbed)? else { return Ok(()) };
+        let allowance = &program.sources.allowance;
+        if !allowance.spend(size_of_val(position.digits())) && allowance.stops_at(clause.head_span) {
+            return Err(Diagnostic::error("this rule is not loaded"));
+        }
         if let Some(name) = clause.name {
             let rule = NamedRule { predicate: functor, position: position.clone(), span: clause.head_span };
             if let Some(earlier) = self.named.insert(name, rule) {

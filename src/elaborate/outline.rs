@@ -101,6 +101,7 @@ impl<'a, 'p> Reader<'a, 'p> {
             self.outline.bytes += file.text.len();
             let file = &self.storage.files[self.storage.files.push(file)];
             let mut parser = Parser::new(file, &self.storage.arena);
+            parser.allowance = self.program.sources.allowance.clone();
             self.section(&mut parser, None, asked_at, parent);
             self.outline.prolog_calls.append(&mut parser.prolog_calls);
         }
@@ -218,7 +219,11 @@ impl<'a, 'p> Reader<'a, 'p> {
         if self.errors >= MAX_ERRORS {
             return None;
         }
-        let found = self.options.resolver.as_ref().map_or(Ok(None), |resolver| resolver.resolve(path, from));
+        let allowance = &self.program.sources.allowance;
+        let found = self.options.resolver.as_deref().map_or(Ok(None), |it| allowance.resolve(it, path, from));
+        if allowance.stops_at(asked_at) {
+            return None;
+        }
         let built_in = || self.options.modules.iter().find(|(name, _)| *name == path);
         match found {
             Ok(source) => source

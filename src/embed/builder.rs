@@ -1,18 +1,22 @@
 //! Loading: from sources to a checked program.
 
+use std::io::ErrorKind;
 use std::mem::take;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use hashbrown::HashSet;
 
 use super::facts::Facts;
 use super::host::HostPredicate;
 use super::program::{DirectiveId, Front, Loaded};
-use super::{Dialect, Error, HostFn, IntoArguments, Program, Reply, Resolver, Result, Source};
+use super::{
+    Cancellation, Dialect, Error, HostFn, IntoArguments, Limits, Program, Reply, Resolver, Result, Source,
+};
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
-use crate::source::Diagnostic;
+use crate::source::{Allowance, Diagnostic};
 use crate::{builtins, ir, object};
 
 /// Gathers the parts of a [`Program`]. Whatever is wrong with them is reported by
@@ -29,6 +33,9 @@ pub struct Builder {
     options: Options,
     checks_determinacy: bool,
     delays_outside_pattern: bool,
+    limits: Option<Limits>,
+    /// A file was too large for the memory limit to read.
+    lacks_memory: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -60,6 +67,8 @@ impl Builder {
             hosts: Vec::new(),
             checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
             delays_outside_pattern: false,
+            limits: base.as_ref().and_then(|base| base.ir().sources.allowance.limits().cloned()),
+            lacks_memory: false,
             diagnostics: Vec::new(),
             base,
         }
@@ -75,9 +84,10 @@ impl Builder {
 
     /// Adds a file. To let it name other files, give a [`resolver`](Self::resolver) too.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
-        match Source::read(&path) {
+        match Source::read_within(path.as_ref(), self.limits.as_ref().and_then(|limits| limits.memory)) {
             Ok(source) => self.sources.push(source),
             Err(error) => {
+                self.lacks_memory |= error.kind() == ErrorKind::OutOfMemory;
                 let message = format!("cannot read `{}`: {error}", path.as_ref().display());
                 self.diagnostics.push(Diagnostic::error(message));
             }
@@ -182,9 +192,35 @@ impl Builder {
         self
     }
 
-    /// Reads and checks everything. The error has every diagnostic that was found.
+    /// Limits the memory that loading may take, beyond the library's. Set it before adding a
+    /// [`file`](Self::file), so that one which is too large is not even read.
+    ///
+    /// This and the next two limits also apply, anew, to each query that the program prepares, and to
+    /// each extension that does not set its own.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.limits.get_or_insert_default().memory = Some(bytes);
+        self
+    }
+
+    /// Limits the time that [`build`](Self::build) may take.
+    pub fn timeout(mut self, duration: Duration) -> Self {
+        self.limits.get_or_insert_default().timeout = Some(duration);
+        self
+    }
+
+    /// Stops loading when any thread raises the flag.
+    pub fn cancelled_by(mut self, flag: &Cancellation) -> Self {
+        self.limits.get_or_insert_default().cancellation = flag.clone();
+        self
+    }
+
+    /// Reads and checks everything. The error has every diagnostic that was found, unless it is a limit.
     pub fn build(mut self) -> Result<Program> {
         let (mut program, mut front) = self.foundation();
+        program.sources.allowance = self.limits.take().map(Allowance::new).unwrap_or_default();
+        if self.lacks_memory {
+            program.sources.allowance.spend(usize::MAX);
+        }
         match program.dialect {
             Dialect::Elpi => self.load_elpi(&mut program, &mut front),
             Dialect::Prolog => self.load_prolog(&mut program, &mut front),
@@ -231,7 +267,7 @@ impl Builder {
             .collect();
         let sources = declarations.iter().cloned().chain(take(&mut self.sources)).collect();
         self.diagnostics.extend(front.elaborator.load(program, sources));
-        if self.has_errors() {
+        if self.has_errors() || program.sources.allowance.passed().is_some() {
             return;
         }
         for facts in take(&mut self.facts) {

@@ -31,7 +31,7 @@ pub enum ErrorKind {
     Runtime,
     /// Prolog's `halt`, with its status.
     Exit(i32),
-    /// The query reached a limit or was cancelled.
+    /// The query, or loading, reached a limit or was cancelled.
     Limit(Limit),
     /// A host predicate returned an error, which is the `source()`, or panicked.
     Host,
@@ -77,11 +77,15 @@ impl Error {
         self
     }
 
-    /// The warnings, unless there is an error among the diagnostics.
+    /// The warnings, unless there is an error among the diagnostics or the load has passed a limit.
     pub(super) fn warnings_or_refusal(
         found: Vec<source::Diagnostic>,
         sources: &Sources,
     ) -> Result<Vec<Diagnostic>> {
+        if let Some((limit, place)) = sources.allowance.passed() {
+            let error = source::Diagnostic::error(format!("{limit} while loading")).at(place, "");
+            return Err(Self::of(ErrorKind::Limit(limit), vec![Diagnostic::new(error, sources)]));
+        }
         let is_refused = found.iter().any(source::Diagnostic::is_error);
         if is_refused { Err(Self::refusal(found, sources)) } else { Ok(Diagnostic::all(found, sources)) }
     }

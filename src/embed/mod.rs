@@ -56,4 +56,4 @@ pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
 pub use crate::machine::Statistics;
 pub use crate::measure::{Counter, Counters, Port, PredicateProfile, Profile, TraceStep};
 pub use crate::reference::{PictureFormat, Verification};
-pub use crate::source::{FileResolver, Location, Resolver, Severity, Source};
+pub use crate::source::{FileResolver, Location, Resolver, Severity, Source, TextReader};

@@ -31,6 +31,7 @@ impl Program {
         };
         if let Some(analysis) = &front.analysis
             && !found.iter().any(source::Diagnostic::is_error)
+            && query.sources.allowance.passed().is_none()
         {
             analysis.check_query(self.ir(), &query, &mut found);
         }

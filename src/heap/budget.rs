@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use crate::ir::{Limit, Limits};
+use crate::source::Allowance;
 
 /// Units of long work between two looks at the limits.
 const TICKS_PER_CHECK: i64 = 1 << 14;
@@ -72,6 +73,11 @@ impl Budget {
     /// the first solver to need the result does that work, so it cannot count as steps.
     pub fn check_time(&self) -> Result<(), Limit> {
         self.limits.poll(self.deadline)
+    }
+
+    /// What a reader of text may spend: so much memory, and the query's time.
+    pub fn allowance(&self, bytes: usize) -> Allowance {
+        Allowance::until(self.deadline, Limits { memory: Some(bytes), ..self.limits.clone() })
     }
 
     /// Counts units of long work, and tells whether it is time to look at the limits.

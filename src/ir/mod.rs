@@ -7,7 +7,6 @@
 
 pub mod arith;
 mod goal;
-mod limits;
 pub mod print;
 mod program;
 mod prolog;
@@ -17,8 +16,8 @@ mod term;
 mod type_text;
 mod value;
 
+pub use crate::source::{Cancellation, Limit, Limits};
 pub use goal::{Binding, Goal, LocalRule};
-pub use limits::{Cancellation, Limit, Limits};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
 pub use prolog::{FIXED_FLAGS, PrologParts};
 pub use signature::{Determinism, Mode, Signature, Type};

@@ -25,10 +25,14 @@ pub enum Flaw {
 }
 
 impl Flaw {
-    pub fn message(self) -> String {
+    pub fn message(self, subject: &str) -> String {
         match self {
-            Self::LegacyByte(_) => "this file is not UTF-8, and is read as Windows-1252 (Latin-1)".into(),
-            Self::Broken(encoding) => format!("this file is read as {encoding}, but is not valid {encoding}"),
+            Self::LegacyByte(_) => {
+                format!("this {subject} is not UTF-8, and is read as Windows-1252 (Latin-1)")
+            }
+            Self::Broken(encoding) => {
+                format!("this {subject} is read as {encoding}, but is not valid {encoding}")
+            }
         }
     }
 }

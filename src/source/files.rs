@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::decode::{Flaw, decode_source};
-use super::{Diagnostic, Source};
+use super::{Allowance, Diagnostic, Source};
 
 /// A range of bytes in [`Sources`]. The default span is nowhere.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -74,9 +74,24 @@ impl std::fmt::Display for Location {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Arc<SourceFile>>,
+    /// That of the load which is adding files, or which did so last.
+    pub allowance: Allowance,
 }
 
+/// What a byte of a file may take: as it is, decoded, and as part of a name.
+const BYTES_PER_BYTE: usize = 5;
+
 impl Sources {
+    /// A clone for a query to add its text to, under the limits that the program was loaded with.
+    pub fn for_query(&self) -> Self {
+        Self { files: self.files.clone(), allowance: self.allowance.renewed() }
+    }
+
+    /// What a clone takes.
+    pub fn bytes_of_clone(&self) -> usize {
+        size_of_val(&*self.files)
+    }
+
     /// Adds a file, unless all files together would pass the 4 GiB that spans can address.
     pub fn add(&mut self, name: impl Into<String>, text: String) -> Option<Arc<SourceFile>> {
         // The gap keeps the end of a file apart from the start of the next, and offset 0 for nowhere.
@@ -89,6 +104,10 @@ impl Sources {
 
     /// Decodes a source and adds it. Without a result, `diagnostics` has gained an error.
     pub fn load(&mut self, source: Source, diagnostics: &mut Vec<Diagnostic>) -> Option<Arc<SourceFile>> {
+        if !self.allowance.spend(source.bytes.len().saturating_mul(BYTES_PER_BYTE) + 4 * source.name.len()) {
+            diagnostics.push(Diagnostic::error(format!("`{}` is not loaded", source.name)));
+            return None;
+        }
         let (text, flaw) = decode_source(&source.bytes);
         drop(source.bytes);
         let Some(file) = self.add(&source.name, text) else {
@@ -100,10 +119,12 @@ impl Sources {
         let diagnostic = match (file.text.find('\0'), flaw) {
             (Some(at), _) => Diagnostic::error("this is a binary file, not the text of a program")
                 .at(place(at), "a zero byte"),
-            (None, Some((at, flaw @ Flaw::LegacyByte(byte)))) => Diagnostic::warning(flaw.message())
+            (None, Some((at, flaw @ Flaw::LegacyByte(byte)))) => Diagnostic::warning(flaw.message("file"))
                 .at(place(at), format!("the byte 0x{byte:02X}"))
                 .help("if it is in another code page, its strings are misread: save it as UTF-8"),
-            (None, Some((at, flaw))) => Diagnostic::error(flaw.message()).at(place(at), "a broken character"),
+            (None, Some((at, flaw))) => {
+                Diagnostic::error(flaw.message("file")).at(place(at), "a broken character")
+            }
             (None, None) => return Some(file),
         };
         let usable = !diagnostic.is_error();
@@ -143,7 +164,7 @@ mod tests {
             base: u32::MAX - 6,
             line_starts: OnceLock::new(),
         };
-        let mut sources = Sources { files: vec![last.into()] };
+        let mut sources = Sources { files: vec![last.into()], ..Sources::default() };
         let mut diagnostics = Vec::new();
         assert!(sources.load(Source::new("long", "qq."), &mut diagnostics).is_none());
         assert_eq!(diagnostics[0].message, "`long` takes the program past 4 GiB of text");

@@ -26,17 +26,25 @@ impl Source {
 
     /// Reads a file of at most 1 GiB.
     pub fn read(path: impl AsRef<Path>) -> io::Result<Self> {
-        let path = path.as_ref();
-        let too_large = || io::Error::new(io::ErrorKind::FileTooLarge, "the file is larger than 1 GiB");
+        Self::read_within(path.as_ref(), None)
+    }
+
+    /// If the file has more bytes than `memory`, the error is of the kind `OutOfMemory`.
+    pub(crate) fn read_within(path: &Path, memory: Option<usize>) -> io::Result<Self> {
+        let most = memory.map_or(MAX_FILE_BYTES, |memory| MAX_FILE_BYTES.min(memory as u64));
+        let too_large = || match most {
+            MAX_FILE_BYTES => io::Error::new(io::ErrorKind::FileTooLarge, "the file is larger than 1 GiB"),
+            _ => io::Error::new(io::ErrorKind::OutOfMemory, "the file is larger than the memory limit"),
+        };
         let file = File::open(path)?;
         let size = file.metadata()?.len();
-        if size > MAX_FILE_BYTES {
+        if size > most {
             return Err(too_large());
         }
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(size as usize)?;
         // A pipe or a device has no size to ask for.
-        if file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES {
+        if file.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
             return Err(too_large());
         }
         let identity = path.canonicalize().unwrap_or_else(|_| path.into()).display().to_string();

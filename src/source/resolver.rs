@@ -1,15 +1,29 @@
 //! Finding the files that a program names.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use super::Source;
+use super::{Allowance, Source};
 
 /// Supplies the sources that a program asks for with `accumulate`.
 pub trait Resolver: Send + Sync {
     /// Finds `path`, which has its extension (`lists.elpi`), for the source named `from`.
     /// `Ok(None)` says that there is none, and another extension may be tried.
     fn resolve(&self, path: &str, from: &str) -> io::Result<Option<Source>>;
+
+    /// What loading calls: the same, for a load that may use only so many bytes of `memory`. A resolver
+    /// that can tell a file's size beforehand may refuse it with an error of the kind `OutOfMemory`.
+    fn resolve_within(&self, path: &str, from: &str, _memory: usize) -> io::Result<Option<Source>> {
+        self.resolve(path, from)
+    }
+}
+
+impl Allowance {
+    /// Asks a resolver for a file that this allowance could pay for.
+    pub fn resolve(&self, resolver: &dyn Resolver, path: &str, from: &str) -> io::Result<Option<Source>> {
+        let Some(memory) = self.memory_left() else { return resolver.resolve(path, from) };
+        resolver.resolve_within(path, from, memory).inspect_err(|error| self.note_refusal(error))
+    }
 }
 
 impl<F: Fn(&str, &str) -> io::Result<Option<Source>> + Send + Sync> Resolver for F {
@@ -22,12 +36,21 @@ impl<F: Fn(&str, &str) -> io::Result<Option<Source>> + Send + Sync> Resolver for
 #[derive(Clone, Debug, Default)]
 pub struct FileResolver {
     directories: Vec<PathBuf>,
+    /// The real paths of the directories that files must be in, if they must.
+    confinement: Option<Vec<PathBuf>>,
 }
 
 impl FileResolver {
     /// A resolver that also searches `directories`, in order.
     pub fn new(directories: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self { directories: directories.into_iter().map(Into::into).collect() }
+        Self { directories: directories.into_iter().map(Into::into).collect(), confinement: None }
+    }
+
+    /// Gives only the files that are in one of these directories or below it, once links are resolved.
+    /// Any other is refused in the same words, whether it exists or not.
+    pub fn confined_to(mut self, directories: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        self.confinement = Some(directories.into_iter().filter_map(|it| real(it.as_ref())).collect());
+        self
     }
 
     /// Adds the directories that the environment variable `TJPATH` lists.
@@ -41,14 +64,66 @@ impl FileResolver {
 
 impl Resolver for FileResolver {
     fn resolve(&self, path: &str, from: &str) -> io::Result<Option<Source>> {
+        self.resolve_within(path, from, usize::MAX)
+    }
+
+    fn resolve_within(&self, path: &str, from: &str, memory: usize) -> io::Result<Option<Source>> {
         let directories =
             Path::new(from).parent().into_iter().chain(self.directories.iter().map(PathBuf::as_path));
-        directories
-            .map(|directory| directory.join(path))
-            .find(|file| file.is_file())
-            .map(Source::read)
-            .transpose()
+        let file = match &self.confinement {
+            None => directories.map(|directory| directory.join(path)).find(|file| file.is_file()),
+            Some(allowed) => find_confined(allowed, directories, Path::new(path))?,
+        };
+        file.map(|file| Source::read_within(&file, Some(memory))).transpose()
     }
+}
+
+fn real(directory: &Path) -> Option<PathBuf> {
+    Path::new(".").join(directory).canonicalize().ok()
+}
+
+/// The system is asked only about paths that are spelled as inside, so nothing is learnt of the outside.
+fn find_confined<'a>(
+    allowed: &[PathBuf],
+    directories: impl Iterator<Item = &'a Path>,
+    path: &Path,
+) -> io::Result<Option<PathBuf>> {
+    let is_inside = |file: &Path| allowed.iter().any(|directory| file.starts_with(directory));
+    let mut leads_outside = false;
+    for directory in directories {
+        let Some(start) = real(directory).filter(|start| is_inside(start) || path.is_absolute()) else {
+            continue;
+        };
+        let file = without_parents(&start.join(path));
+        match is_inside(&file).then(|| file.canonicalize()) {
+            Some(Ok(target)) if is_inside(&target) && target.is_file() => {
+                let is_plain = !path.components().any(|part| part == Component::ParentDir);
+                return Ok(Some(if is_plain { directory.join(path) } else { file }));
+            }
+            Some(Ok(target)) => leads_outside |= !is_inside(&target),
+            Some(Err(_)) => {
+                let mut links = file.ancestors().filter(|part| is_inside(part) && part.is_symlink());
+                leads_outside |= links.any(|link| !link.canonicalize().is_ok_and(|it| is_inside(&it)));
+            }
+            None => leads_outside = true,
+        }
+    }
+    if leads_outside {
+        let message = "it is outside the directories that this program may load from";
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
+    }
+    Ok(None)
+}
+
+/// Lets each `..` take away the name before it.
+fn without_parents(path: &Path) -> PathBuf {
+    path.components().fold(PathBuf::new(), |mut plain, part| {
+        match part {
+            Component::ParentDir => _ = plain.pop(),
+            part => plain.push(part),
+        }
+        plain
+    })
 }
 
 #[cfg(test)]

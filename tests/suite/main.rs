@@ -5,12 +5,15 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+#[cfg(feature = "cli")]
+mod data_files;
 mod determinacy;
 mod embedding;
 mod host_predicates;
 mod hostile;
 mod ill_typed;
 mod library;
+mod loading;
 mod machine;
 #[cfg(all(feature = "cli", unix))]
 mod manual;

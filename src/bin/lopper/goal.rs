@@ -36,9 +36,6 @@ pub struct GoalFlags {
     /// Find every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
-    /// Deny the program files, processes and the environment
-    #[arg(long)]
-    pub sandbox: bool,
     /// The list of strings that `main` takes
     #[arg(last = true, value_name = "ARGS", conflicts_with = "query")]
     pub main_arguments: Vec<String>,

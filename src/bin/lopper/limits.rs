@@ -1,11 +1,12 @@
-//! The flags that limit a run, and Ctrl-C.
+//! The flags that limit a run.
 
 use std::time::Duration;
 
-use lopper::{Cancellation, Limit, Limits};
+use lopper::{Limit, Limits};
 
 use crate::amounts::{parse_count, parse_seconds, parse_size, size_text};
-use crate::report::{Reporter, Status};
+use crate::report::Reporter;
+use crate::signals::cancel_on_signals;
 use crate::table;
 
 const DEFAULT_MEMORY: &str = "4G";
@@ -16,7 +17,7 @@ pub struct LimitFlags {
     /// Stop after this many calls of predicates
     #[arg(long, value_name = "N", value_parser = parse_count)]
     pub max_steps: Option<u64>,
-    /// Stop when terms, goals and alternatives need more, as in 512M or 2G
+    /// Stop when the query needs more memory, as in 512M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size, default_value = DEFAULT_MEMORY)]
     max_memory: usize,
     /// Stop after this much time
@@ -25,14 +26,14 @@ pub struct LimitFlags {
 }
 
 impl LimitFlags {
-    /// The limits. From now on Ctrl-C raises their flag, so call it once.
+    /// The limits. From now on a signal raises their flag, so call it once.
     pub fn start(&self, reporter: &mut Reporter) -> Limits {
         reporter.limits = Some(self.clone());
         let mut limits = Limits::default();
         limits.steps = self.max_steps;
         limits.memory = Some(self.max_memory);
         limits.timeout = self.timeout;
-        cancel_on_interrupt(limits.cancellation.clone());
+        cancel_on_signals(limits.cancellation.clone());
         limits
     }
 
@@ -57,15 +58,4 @@ impl LimitFlags {
             _ => return None,
         })
     }
-}
-
-/// A second Ctrl-C ends a run that cannot see the first, such as one that waits for input.
-fn cancel_on_interrupt(flag: Cancellation) {
-    // If no handler can be set, Ctrl-C still ends the process.
-    let _ = ctrlc::set_handler(move || {
-        if flag.is_cancelled() {
-            std::process::exit(Status::Interrupted.code().into());
-        }
-        flag.cancel();
-    });
 }

@@ -2,9 +2,11 @@
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use lopper::{Builder, FileResolver, Program, Query, Result};
 
+use crate::amounts::{parse_seconds, parse_size};
 use crate::report::Reporter;
 
 #[derive(clap::Args)]
@@ -25,23 +27,53 @@ pub struct LoadFlags {
     /// Suspend a unification outside the pattern fragment instead of stopping
     #[arg(long)]
     delay_outside_pattern: bool,
+    /// Deny the program files, processes and the environment; load only from its folder and those of -I
+    #[arg(long)]
+    pub sandbox: bool,
+    /// Stop when loading needs more memory, as in 64M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_load_memory: Option<usize>,
+    /// Stop when loading takes more time
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    load_timeout: Option<Duration>,
 }
 
 impl LoadFlags {
-    /// A builder with these flags and no source yet.
-    pub fn builder(&self) -> Builder {
+    /// Finds the files that the `program` names.
+    fn resolver(&self, program: &Path) -> FileResolver {
+        let resolver = FileResolver::new(&self.include);
+        if self.sandbox { resolver.confined_to(self.folders(program)) } else { resolver.with_tjpath() }
+    }
+
+    /// What a sandbox confines loading to. A program that comes from `/dev/stdin` has no folder.
+    fn folders<'a>(&'a self, program: &'a Path) -> impl Iterator<Item = &'a Path> {
+        let own = program.parent().filter(|&folder| folder != Path::new("/dev"));
+        self.include.iter().map(PathBuf::as_path).chain(own)
+    }
+
+    /// Whether another file may be loaded in the place of the `program`.
+    pub fn allows(&self, program: &Path, file: &Path) -> bool {
+        let real = |path: &Path| Path::new(".").join(path).canonicalize().ok();
+        let mut folders = self.folders(program).filter_map(real);
+        !self.sandbox || real(file).is_some_and(|file| folders.any(|folder| file.starts_with(folder)))
+    }
+
+    /// A builder for the `program`, with these flags and no source yet.
+    pub fn builder(&self, program: &Path) -> Builder {
         let builder = Program::builder()
-            .resolver(FileResolver::new(&self.include).with_tjpath())
+            .resolver(self.resolver(program))
             .check_types(!self.no_check)
             .check_determinacy(!self.no_det)
             .delay_outside_pattern(self.delay_outside_pattern);
+        let builder = self.max_load_memory.into_iter().fold(builder, Builder::max_memory);
+        let builder = self.load_timeout.into_iter().fold(builder, Builder::timeout);
         self.define.iter().fold(builder, Builder::define)
     }
 
     /// Loads a file and shows its warnings. The program is left for the system to free, since
     /// dropping a large one takes a good part of the time that loading it did.
     pub fn load(&self, file: &Path, reporter: &Reporter) -> Result<ManuallyDrop<Program>> {
-        let program = self.builder().file(file).build()?;
+        let program = reporter.loaded(self.builder(file).file(file).build())?;
         reporter.show(program.warnings());
         Ok(ManuallyDrop::new(program))
     }
@@ -54,7 +86,8 @@ pub fn query(
     arguments: &[String],
     reporter: &Reporter,
 ) -> Result<Query> {
-    let query = goal.map_or_else(|| Ok(program.main(arguments)), |goal| program.query(goal))?;
+    let query =
+        goal.map_or_else(|| Ok(program.main(arguments)), |goal| reporter.loaded(program.query(goal)))?;
     reporter.show(query.warnings());
     Ok(query)
 }

@@ -1,7 +1,7 @@
 //! The command line. Each subcommand is a file with an `Arguments` struct and an `execute`.
 //!
 //! `goal`, `limits`, `loading`, `settings` and `observing` are groups of flags, whose values `amounts`
-//! reads. `report` turns an outcome into messages and an exit status. `streams`, `destination`, `json`
+//! reads. `report` turns an outcome into messages and an exit status, and `signals` stops a run. `streams`, `destination`, `json`
 //! and `table` write.
 
 mod allocator;
@@ -21,6 +21,7 @@ mod repl;
 mod report;
 mod run;
 mod settings;
+mod signals;
 mod streams;
 mod table;
 mod tree;
@@ -53,7 +54,7 @@ Exit status:
   2    refused before running: usage, unreadable file, syntax, types, determinacy
   3    stopped by an error or `halt` (Prolog's `halt(N)` exits with N)
   4    a limit was reached
-  130  stopped by Ctrl-C";
+  130  stopped by Ctrl-C; 143 by SIGTERM, 129 by SIGHUP";
 
 #[derive(Subcommand)]
 enum Command {
@@ -83,5 +84,6 @@ fn main() -> ExitCode {
         Command::Profile(arguments) => profile::execute(arguments, &mut reporter),
         Command::Completions(arguments) => completions::execute(arguments, &mut reporter),
     };
-    reporter.finish(outcome).into()
+    let status = reporter.finish(outcome);
+    signals::ending().unwrap_or(status).into()
 }

@@ -64,7 +64,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let query = arguments.goal.prepare(&arguments.file, &arguments.settings.loading, reporter)?;
     let solver = (reporter.output.connect(query.program().solver()).with_output(io::stderr()))
         .with_limits(arguments.settings.limits.start(reporter))
-        .with_system_access(!arguments.goal.sandbox);
+        .with_system_access(!arguments.settings.loading.sandbox);
     let mut solver = match solver.with_profiling() {
         Ok(solver) => solver,
         Err(error) => {
@@ -88,7 +88,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         Some(picture) => picture.write(&flame_graph(&profile, &arguments.file)?)?,
         None => {}
     }
-    if answers? > 0 {
+    if reporter.close(solver, answers)? > 0 {
         return Ok(Status::Solved);
     }
     reporter.note("no solution");

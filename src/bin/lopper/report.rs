@@ -1,5 +1,6 @@
 //! Diagnostics on standard error, and the exit status.
 
+use std::cell::Cell;
 use std::error::Error as _;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -58,6 +59,8 @@ pub struct Reporter {
     pub limits: Option<LimitFlags>,
     /// The memory limit that was in force, where it is known.
     pub granted_memory: Option<usize>,
+    /// Names the flag of the limit that loading has just reached.
+    pub loading_advice: Cell<Option<String>>,
     /// Diagnostics are JSON objects, one on a line.
     pub speaks_json: bool,
 }
@@ -114,7 +117,8 @@ impl Reporter {
             ErrorKind::Refused => (Status::Refused, None),
             ErrorKind::Limit(Limit::Interrupted) => (Status::Interrupted, None),
             ErrorKind::Limit(limit) => {
-                (Status::Limit, self.limits.as_ref().and_then(|it| it.advice(limit, self.granted_memory)))
+                let of_run = || self.limits.as_ref().and_then(|it| it.advice(limit, self.granted_memory));
+                (Status::Limit, self.loading_advice.take().or_else(of_run))
             }
             _ => (Status::Stopped, None),
         };
@@ -125,8 +129,19 @@ impl Reporter {
         status
     }
 
+    /// Notes which flag to name, if loading has reached a limit.
+    pub fn loaded<T>(&self, outcome: Result<T>) -> Result<T> {
+        let flag = match outcome.as_ref().map_err(Error::kind) {
+            Err(ErrorKind::Limit(Limit::Memory)) => Some("--max-load-memory"),
+            Err(ErrorKind::Limit(Limit::Time)) => Some("--load-timeout"),
+            _ => None,
+        };
+        self.loading_advice.set(flag.map(|flag| format!("{flag} sets the limit")));
+        outcome
+    }
+
     /// Writes out the files that a solver's programs left open. If that fails, the command has failed.
-    pub fn close(&self, solver: Solver, outcome: Result<Status>) -> Result<Status> {
+    pub fn close<T>(&self, solver: Solver, outcome: Result<T>) -> Result<T> {
         let Err(unwritten) = solver.close() else { return outcome };
         if let Err(error) = outcome {
             self.error(&error);
@@ -139,6 +154,12 @@ impl Reporter {
         let outcome = match (outcome, self.output.flush()) {
             (Ok(_), Err(error)) => Err(error.into()),
             (Err(halt), Err(error)) if matches!(halt.kind(), ErrorKind::Exit(_)) => Err(error.into()),
+            (Err(first), Err(error))
+                if first.kind() != ErrorKind::Output && error.kind() != io::ErrorKind::BrokenPipe =>
+            {
+                self.error(&first);
+                Err(error.into())
+            }
             (outcome, _) => outcome,
         };
         outcome.unwrap_or_else(|error| self.error(&error))

@@ -52,7 +52,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let limits = arguments.settings.limits.start(reporter);
     let solver = (reporter.output.connect(query.program().solver()))
         .with_limits(limits.clone())
-        .with_system_access(!arguments.goal.sandbox)
+        .with_system_access(!arguments.settings.loading.sandbox)
         .with_collector_stress(arguments.stress_collector)
         .with_engine(arguments.engine.engine());
     let mut solver = match arguments.observing.attach(solver, query.program(), arguments.engine, reporter) {

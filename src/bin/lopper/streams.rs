@@ -40,12 +40,12 @@ impl Output {
         solver
             .with_output(self.clone())
             .with_error_output(AfterOutput(self.clone(), io::stderr()))
-            .with_input(BufReader::new(self.input()))
+            .with_input(BufReader::new(self.before(io::stdin())))
     }
 
-    /// Standard input, which shows the output so far before it waits.
-    pub fn input(&self) -> impl Read + use<> {
-        AfterOutput(self.clone(), io::stdin())
+    /// An input that shows the output so far before it waits.
+    pub fn before<R: Read>(&self, input: R) -> impl Read + use<R> {
+        AfterOutput(self.clone(), input)
     }
 
     /// Ends the line that a program has left open, if it has.
@@ -114,7 +114,7 @@ impl Write for AfterOutput<io::Stderr> {
     }
 }
 
-impl Read for AfterOutput<io::Stdin> {
+impl<R: Read> Read for AfterOutput<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.0.flush()?;
         self.1.read(bytes)

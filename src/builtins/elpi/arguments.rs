@@ -34,11 +34,22 @@ pub fn string_cell(machine: &mut Machine, term: Cell) -> Run<Cell> {
 }
 
 pub fn string(machine: &mut Machine, term: Cell) -> Run<String> {
-    string_cell(machine, term).map(|string| machine.heap.text(string).to_owned())
+    let string = string_cell(machine, term)?;
+    let length = machine.heap.text(string).len();
+    machine.heap.check_room(length)?;
+    machine.heap.tick_by(length / size_of::<Cell>())?;
+    Ok(machine.heap.text(string).to_owned())
 }
 
 pub fn strings(machine: &mut Machine, list: Cell) -> Run<Vec<String>> {
-    machine.heap.items(list)?.into_iter().map(|item| string(machine, item)).collect()
+    let (mut texts, mut bytes) = (Vec::new(), 0);
+    for item in machine.heap.items(list)? {
+        let text = string(machine, item)?;
+        bytes += size_of::<String>() + text.len();
+        machine.heap.tick_holding(bytes)?;
+        texts.push(text);
+    }
+    Ok(texts)
 }
 
 /// The native value that a term stands for.
@@ -68,11 +79,13 @@ pub fn give_integer(machine: &mut Machine, result: Cell, value: i64) -> Run<bool
 }
 
 pub fn give_string(machine: &mut Machine, result: Cell, text: &str) -> Run<bool> {
+    machine.heap.tick_by(text.len() / size_of::<Cell>())?;
     let text = machine.heap.string(text)?;
     machine.heap.unify(result, text)
 }
 
 pub fn give_list(machine: &mut Machine, result: Cell, items: &[Cell]) -> Run<bool> {
+    machine.heap.tick_by(items.len())?;
     let list = machine.heap.list(items, Cell::NIL)?;
     machine.heap.unify(result, list)
 }

@@ -2,7 +2,7 @@
 //! whose declarations are added to it.
 //!
 //! [`TOPICS`] lists them. The other modules serve the natives: [`definition`] ties one to its
-//! signature, [`arguments`] converts terms, [`tree`] holds maps and sets, and [`expressions`] compiles
+//! signature, [`arguments`] converts terms, [`tree`] holds maps and sets, and [`expressions`] has
 //! regular expressions.
 
 mod arguments;

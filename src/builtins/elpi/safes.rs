@@ -1,7 +1,7 @@
 //! Terms that outlive backtracking: safes, and the answers that `findall` gathers.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 
 use hashbrown::HashSet;
 
@@ -9,15 +9,82 @@ use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
 use crate::builtins::bags::{Bag, Kept};
-use crate::heap::{Cell, Fault, Root, Run};
+use crate::heap::{Cell, Charge, Fault, Object, Root, Run};
 use crate::machine::Machine;
 
-type Safe = Mutex<Bag>;
+/// What the safes of a solver hold. A safe can hold others, and itself, so its terms are not its own:
+/// they would be dropped by recursion, or never.
+#[derive(Default)]
+struct Vault {
+    bags: Vec<Bag>,
+    free: Vec<usize>,
+    /// The bags of safes that are gone, which one caller is dropping in turn.
+    doomed: Vec<Bag>,
+    is_dropping: bool,
+}
+
+struct Safe {
+    vault: Weak<Mutex<Vault>>,
+    number: usize,
+    /// Held while the bag is out, in case a host has given the safe to solvers on several threads.
+    in_use: Mutex<()>,
+    _charge: Charge,
+}
+
+impl Safe {
+    fn new(machine: &mut Machine) -> Self {
+        /// With its place in the vault and among the objects, where each vector may double.
+        const BYTES: usize = 64 + 3 * (size_of::<Bag>() + size_of::<Object>());
+        let shared = machine.solver_state.get::<Arc<Mutex<Vault>>>();
+        let mut vault = locked(shared);
+        let number = vault.free.pop().unwrap_or_else(|| {
+            vault.bags.push(Bag::default());
+            vault.bags.len() - 1
+        });
+        Self {
+            vault: Arc::downgrade(shared),
+            number,
+            in_use: Mutex::default(),
+            _charge: machine.heap.charge(BYTES),
+        }
+    }
+
+    /// The bag is out of the vault meanwhile, since `work` may drop a safe.
+    fn with_bag<T>(&self, work: impl FnOnce(&mut Bag) -> Run<T>) -> Run<T> {
+        let ended = || Fault::Other("the solver that made this safe has ended".into());
+        let vault = self.vault.upgrade().ok_or_else(ended)?;
+        let _in_use = locked(&self.in_use);
+        let mut bag = std::mem::take(&mut locked(&vault).bags[self.number]);
+        let result = work(&mut bag);
+        std::mem::swap(&mut locked(&vault).bags[self.number], &mut bag);
+        result
+    }
+}
+
+impl Drop for Safe {
+    fn drop(&mut self) {
+        let Some(shared) = self.vault.upgrade() else { return };
+        let mut vault = locked(&shared);
+        let bag = std::mem::take(&mut vault.bags[self.number]);
+        vault.free.push(self.number);
+        vault.doomed.push(bag);
+        if std::mem::replace(&mut vault.is_dropping, true) {
+            return;
+        }
+        while let Some(bag) = vault.doomed.pop() {
+            drop(vault);
+            drop(bag);
+            vault = locked(&shared);
+        }
+        vault.is_dropping = false;
+    }
+}
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
         function("func new_safe -> safe", "An empty safe.", |machine, [result]| {
-            let safe = new_object(machine, "safe", Arc::<Safe>::default());
+            let safe = Arc::new(Safe::new(machine));
+            let safe = new_object(machine, "safe", safe);
             machine.heap.unify(result, safe)
         }),
         function(
@@ -30,7 +97,7 @@ pub fn builtins() -> Vec<Builtin> {
             "What the safe holds, the oldest first.",
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
-                let terms = locked(&safe).terms(machine)?;
+                let terms = safe.with_bag(|bag| bag.terms(machine))?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -53,7 +120,7 @@ fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
     let closed = if machine.heap.is_ground(term)? { machine.heap.confine(term, 0)? } else { None };
     let kept = Kept::of(machine, closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
-    locked(&safe).add(&machine.heap, kept).map(|()| true)
+    safe.with_bag(|bag| bag.add(&machine.heap, kept)).map(|()| true)
 }
 
 /// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.

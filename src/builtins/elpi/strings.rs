@@ -1,13 +1,9 @@
 //! Joining strings, and matching, replacing and splitting them.
 
-use std::fmt::Write;
-
-use regex::Captures;
-
-use super::arguments::{give_string, give_strings, string, string_cell};
+use super::arguments::{give_list, give_string, string, string_cell};
 use super::definition::{Builtin, check, function};
-use super::expressions::{Anchor, compiled};
-use crate::builtins::text::bounded_text;
+use super::expressions::{Groups, Search, with_expression};
+use crate::builtins::text::append;
 use crate::heap::{Cell, Run};
 use crate::machine::Machine;
 
@@ -22,9 +18,10 @@ pub fn builtins() -> Vec<Builtin> {
             "func rex.match string, string",
             "The expression matches at the start of the string.",
             |machine, [pattern, text]| {
-                let regex = compiled(machine, pattern, Anchor::Start)?;
-                let text = string_cell(machine, text)?;
-                Ok(regex.is_match(machine.heap.text(text)))
+                let text = string(machine, text)?;
+                with_expression(machine, pattern, |heap, expression| {
+                    Search::new(expression, &text).matches_start(heap)
+                })
             },
         ),
         function(
@@ -52,23 +49,26 @@ fn concatenate(machine: &mut Machine, [separator, list, result]: [Cell; 3]) -> R
     let separator = machine.heap.text(separator);
     machine.heap.check_room(2 * pieces.iter().map(|piece| piece.len() + separator.len()).sum::<usize>())?;
     let joined = pieces.join(separator);
+    machine.heap.tick_by(items.len())?;
     give_string(machine, result, &joined)
 }
 
 fn replace(machine: &mut Machine, [pattern, template, text, result]: [Cell; 4]) -> Run<bool> {
-    let regex = compiled(machine, pattern, Anchor::Anywhere)?;
     let template = string(machine, template)?;
     let text = string(machine, text)?;
-    let replaced = bounded_text(&mut machine.heap, |out| {
+    let names_groups =
+        template.split('\\').skip(1).any(|after| after.starts_with(|it| matches!(it, '1'..='9')));
+    let replaced = with_expression(machine, pattern, |heap, expression| {
+        let (mut search, mut out) = (Search::new(expression, &text), String::new());
         let (mut copied, mut from) = (0, Some(0));
-        while let Some(groups) = from.and_then(|from| regex.captures_at(&text, from)) {
-            let whole = groups.get_match();
-            out.write_str(&text[copied..whole.start()])?;
-            write_replacement(out, &template, &groups)?;
-            copied = whole.end();
-            from = if whole.is_empty() { next_character(&text, copied) } else { Some(copied) };
+        while let Some(found) = from.map_or(Ok(None), |from| search.find(heap, from))? {
+            let groups = if names_groups { search.groups(heap, &found)? } else { Groups::whole(&found) };
+            append(heap, &mut out, &text[copied..found.start])?;
+            expand(&template, |group| groups.get(&text, group), |piece| append(heap, &mut out, piece))?;
+            copied = found.end;
+            from = if found.is_empty() { next_character(&text, copied) } else { Some(copied) };
         }
-        out.write_str(&text[copied..])
+        append(heap, &mut out, &text[copied..]).map(|()| out)
     })?;
     give_string(machine, result, &replaced)
 }
@@ -77,42 +77,43 @@ fn next_character(text: &str, offset: usize) -> Option<usize> {
     text[offset..].chars().next().map(|skipped| offset + skipped.len_utf8())
 }
 
-/// Writes the template, with the groups in the place of `\0` to `\9`.
-fn write_replacement(out: &mut impl Write, template: &str, groups: &Captures) -> std::fmt::Result {
+/// Puts the template, with the groups in the place of `\0` to `\9`.
+fn expand<'t>(
+    template: &str,
+    group: impl Fn(usize) -> &'t str,
+    mut put: impl FnMut(&str) -> Run<()>,
+) -> Run<()> {
     let mut rest = template;
     while let Some((plain, escaped)) = rest.split_once('\\') {
-        out.write_str(plain)?;
+        put(plain)?;
         let (piece, length) = match escaped.as_bytes().first() {
-            Some(digit @ b'0'..=b'9') => {
-                (groups.get(usize::from(digit - b'0')).map_or("", |it| it.as_str()), 1)
-            }
+            Some(digit @ b'0'..=b'9') => (group(usize::from(digit - b'0')), 1),
             next => ("\\", usize::from(next == Some(&b'\\'))),
         };
-        out.write_str(piece)?;
+        put(piece)?;
         rest = &escaped[length..];
     }
-    out.write_str(rest)
+    put(rest)
 }
 
 fn split(machine: &mut Machine, [pattern, text, result]: [Cell; 3]) -> Run<bool> {
-    let regex = compiled(machine, pattern, Anchor::Anywhere)?;
     let text = string(machine, text)?;
-    let leading = regex.find(&text).filter(|found| found.start() == 0);
-    let mut pieces = Vec::new();
-    let mut start = leading.map_or(0, |found| found.end());
-    while start < text.len() {
-        machine.heap.tick_holding(size_of_val(&*pieces))?;
-        // An empty separator counts only after the piece has begun.
-        let separator = regex.find_at(&text, start).and_then(|found| {
-            if found.end() > start {
-                Some(found)
-            } else {
-                regex.find_at(&text, next_character(&text, start)?)
-            }
-        });
-        let separator = separator.map_or(text.len()..text.len(), |found| found.range());
-        pieces.push(&text[start..separator.start]);
-        start = separator.end;
-    }
-    give_strings(machine, result, pieces)
+    let pieces = with_expression(machine, pattern, |heap, expression| {
+        let (mut search, mut pieces) = (Search::new(expression, &text), Vec::new());
+        let mut start =
+            search.find(heap, 0)?.filter(|found| found.start == 0).map_or(0, |leading| leading.end);
+        while start < text.len() {
+            heap.tick_holding(size_of_val(&*pieces))?;
+            // An empty separator counts only after the piece has begun.
+            let separator = match (search.find(heap, start)?, next_character(&text, start)) {
+                (Some(found), Some(second)) if found.end == start => search.find(heap, second)?,
+                (found, _) => found,
+            };
+            let separator = separator.unwrap_or(text.len()..text.len());
+            pieces.push(heap.string(&text[start..separator.start])?);
+            start = separator.end;
+        }
+        Ok(pieces)
+    })?;
+    give_list(machine, result, &pieces)
 }

@@ -5,6 +5,8 @@
 //! They are treaps: each key has a priority, and no node is below one of a lower priority. The
 //! priority is a hash of the key, which keeps a tree shallow and makes its shape depend only on its
 //! keys. So `=`, `==` and `cmp_term` find two sets equal however they were built.
+//!
+//! A program can forge a tree of any depth, or a cyclic one, so nothing here recurses on one.
 
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -15,7 +17,6 @@ use foldhash::quality::FixedState;
 use super::arguments::wrong;
 use crate::heap::{Cell, Heap, Run, View};
 use crate::ir::Symbol;
-use crate::source::deeper;
 
 /// The `Measures` of a node are one integer: its priority, above this many bits for its tree's count.
 const COUNT_BITS: u32 = 32;
@@ -164,13 +165,33 @@ impl Node {
     }
 
     /// The tree of any node: it sinks as far as its priority asks.
-    fn sink(self, heap: &mut Heap) -> Run<Cell> {
-        let Some((side, top)) = higher_top(heap, self.sides)? else { return self.close(heap) };
-        if !self.yields_to(side, top.priority) {
-            return self.close(heap);
+    fn sink(mut self, heap: &mut Heap) -> Run<Cell> {
+        let mut above = Path::default();
+        while let Some((side, top)) = higher_top(heap, self.sides)?
+            && self.yields_to(side, top.priority)
+        {
+            self.sides[side] = top.sides[1 - side];
+            above.push(heap, top, 1 - side)?;
         }
-        let sunk = deeper(|| self.with(side, top.sides[1 - side]).sink(heap))?;
-        top.with(1 - side, sunk).close(heap)
+        let sunk = self.close(heap)?;
+        above.close(heap, sunk)
+    }
+}
+
+/// Nodes from the top down, each with the side on which the next one goes.
+#[derive(Default)]
+struct Path(Vec<(Node, usize)>);
+
+impl Path {
+    #[inline]
+    fn push(&mut self, heap: &mut Heap, node: Node, side: usize) -> Run<()> {
+        self.0.push((node, side));
+        heap.tick_holding(size_of_val(&*self.0))
+    }
+
+    /// The tree of these nodes, with `bottom` under the last.
+    fn close(self, heap: &mut Heap, bottom: Cell) -> Run<Cell> {
+        self.0.into_iter().rev().try_fold(bottom, |below, (node, side)| node.with(side, below).close(heap))
     }
 }
 
@@ -185,13 +206,16 @@ fn higher_top(heap: &mut Heap, [left, right]: [Cell; 2]) -> Run<Option<(usize, N
 
 /// One tree of two, where all keys of the first are less than those of the second.
 fn concatenate(heap: &mut Heap, mut trees: [Cell; 2]) -> Run<Cell> {
-    let Some((side, top)) = higher_top(heap, trees)? else { return Ok(EMPTY) };
-    if trees[1 - side] == EMPTY {
-        return Ok(trees[side]);
-    }
-    trees[side] = top.sides[1 - side];
-    let between = deeper(|| concatenate(heap, trees))?;
-    top.with(1 - side, between).close(heap)
+    let mut above = Path::default();
+    let bottom = loop {
+        let Some((side, top)) = higher_top(heap, trees)? else { break EMPTY };
+        if trees[1 - side] == EMPTY {
+            break trees[side];
+        }
+        trees[side] = top.sides[1 - side];
+        above.push(heap, top, 1 - side)?;
+    };
+    above.close(heap, bottom)
 }
 
 pub fn find(heap: &mut Heap, mut tree: Cell, mut way: Way) -> Run<Option<Entry>> {
@@ -217,6 +241,7 @@ pub fn alter(
         let Some((node, count)) = open_counted(heap, tree)? else { break None };
         let Some(side) = way.side(heap, node.entry.key)? else { break Some(node) };
         path.push((node, side, count));
+        heap.tick_holding(size_of_val(&*path))?;
         tree = node.sides[side];
     };
     let (mut below, growth, new_priority) = match (found, change(found.map(|node| node.entry))) {
@@ -272,11 +297,17 @@ pub fn of_ascending(heap: &mut Heap, entries: &[Entry]) -> Run<Cell> {
 }
 
 /// The entries below a key and above it, and whether it is there itself.
-fn split(heap: &mut Heap, tree: Cell, key: Cell) -> Run<([Cell; 2], bool)> {
-    let Some(node) = open(heap, tree)? else { return Ok(([EMPTY; 2], false)) };
-    let Some(side) = Way::Compare(key).side(heap, node.entry.key)? else { return Ok((node.sides, true)) };
-    let (mut parts, found) = deeper(|| split(heap, node.sides[side], key))?;
-    parts[1 - side] = node.with(side, parts[1 - side]).close(heap)?;
+fn split(heap: &mut Heap, mut tree: Cell, key: Cell) -> Run<([Cell; 2], bool)> {
+    let mut above = Path::default();
+    let (mut parts, found) = loop {
+        let Some(node) = open(heap, tree)? else { break ([EMPTY; 2], false) };
+        let Some(side) = Way::Compare(key).side(heap, node.entry.key)? else { break (node.sides, true) };
+        above.push(heap, node, side)?;
+        tree = node.sides[side];
+    };
+    for (node, side) in above.0.into_iter().rev() {
+        parts[1 - side] = node.with(side, parts[1 - side]).close(heap)?;
+    }
     Ok((parts, found))
 }
 
@@ -294,16 +325,47 @@ impl Kept {
     pub const DIFFERENCE: Self = Self { only_first: true, both: false, only_second: false };
 }
 
+enum Task {
+    Combine(Cell, Cell),
+    /// The last two results are the sides of this node, which stays or not.
+    Join(Node, bool),
+}
+
 /// Union, intersection or difference, in time that goes with the smaller set.
 pub fn combine(heap: &mut Heap, first: Cell, second: Cell, kept: Kept) -> Run<Cell> {
-    let Some(node) = open(heap, first)? else { return Ok(if kept.only_second { second } else { EMPTY }) };
-    if count(heap, second)? == 0 {
-        return Ok(if kept.only_first { first } else { EMPTY });
+    let (mut tasks, mut results) = (vec![Task::Combine(first, second)], Vec::new());
+    while let Some(task) = tasks.pop() {
+        heap.tick_holding(size_of_val(&*tasks) + size_of_val(&*results))?;
+        let result = match task {
+            Task::Join(node, stays) => {
+                let sides = [results[results.len() - 2], results[results.len() - 1]];
+                results.truncate(results.len() - 2);
+                if stays { Node { sides, ..node }.sink(heap)? } else { concatenate(heap, sides)? }
+            }
+            Task::Combine(first, second) => match open(heap, first)? {
+                None => {
+                    if kept.only_second {
+                        second
+                    } else {
+                        EMPTY
+                    }
+                }
+                Some(_) if count(heap, second)? == 0 => {
+                    if kept.only_first {
+                        first
+                    } else {
+                        EMPTY
+                    }
+                }
+                Some(node) => {
+                    let (parts, is_in_both) = split(heap, second, node.entry.key)?;
+                    tasks.push(Task::Join(node, if is_in_both { kept.both } else { kept.only_first }));
+                    tasks.extend([RIGHT, LEFT].map(|side| Task::Combine(node.sides[side], parts[side])));
+                    continue;
+                }
+            },
+        };
+        results.push(result);
     }
-    let (mut sides, is_in_both) = split(heap, second, node.entry.key)?;
-    for side in [LEFT, RIGHT] {
-        sides[side] = deeper(|| combine(heap, node.sides[side], sides[side], kept))?;
-    }
-    let stays = if is_in_both { kept.both } else { kept.only_first };
-    if stays { Node { sides, ..node }.sink(heap) } else { concatenate(heap, sides) }
+    Ok(results[0])
 }

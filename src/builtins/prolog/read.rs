@@ -13,10 +13,11 @@ use crate::builtins::streams::{Extent, Input, Position};
 use crate::heap::{Cell, Run, Stop};
 use crate::ir::Symbol;
 use crate::machine::Machine;
-use crate::syntax::prolog::{DoubleQuotes, NodeKind, Reader, Reading, SyntaxError, Variable, read_whole};
+use crate::source::Allowance;
+use crate::syntax::prolog::{DoubleQuotes, NodeKind, Reader, Reading, SyntaxError, Variable};
 
-/// What the reader may hold for each byte of text.
-const BYTES_PER_BYTE: usize = 128;
+/// A text of up to so many bytes is read without a look at the limits.
+const SHORT_TEXT: usize = 512;
 
 type StreamReader = fn(&mut Machine, StreamId, &[Cell]) -> Run<bool>;
 
@@ -45,11 +46,23 @@ pub fn register(natives: &mut Registry) {
     natives.function("atom_to_term", |machine, [text, term, bindings]| {
         let text = Form::Atom.read(machine, text)?;
         let notation = notation(machine);
-        machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
-        let reading = read_whole(&text, &notation)
+        let reading = read_within_limits(machine, &text, |reader| reader.read_whole(&notation))?
             .map_err(|fault| error(machine, "syntax_error", &[&fault.message], None))?;
         unify_reading(machine, &reading, term, &[(Wanted::Names, bindings)])
     });
+}
+
+fn read_within_limits<'t, T>(
+    machine: &mut Machine,
+    text: &'t str,
+    read: impl FnOnce(Reader<'t>) -> T,
+) -> Run<T> {
+    let heap = &mut machine.heap;
+    heap.tick_by(text.len() / 8)?;
+    let allowance =
+        if text.len() > SHORT_TEXT { heap.budget.allowance(heap.room()) } else { Allowance::default() };
+    let outcome = read(Reader::within(text, allowance.clone()));
+    allowance.passed().map_or(Ok(outcome), |(limit, _)| Err(limit.into()))
 }
 
 /// Throws `error(syntax_error(Message), Place)`. The place is `file(Name, Line, Column, Offset)`, or
@@ -163,8 +176,7 @@ fn read_term(machine: &mut Machine, id: StreamId, term: Cell, options: Cell) -> 
         }
         let start = input.position();
         let text = input.take(machine, Extent::Clause)?;
-        machine.heap.check_room(text.len() * BYTES_PER_BYTE)?;
-        let fault = match Reader::new(text).read(&notation) {
+        let fault = match read_within_limits(machine, text, |mut reader| reader.read(&notation))? {
             Ok(Some(reading)) => return unify_reading(machine, &reading, term, &options.wanted),
             Ok(None) => {
                 meet_end(machine, id, true)?;

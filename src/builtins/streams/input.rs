@@ -150,7 +150,7 @@ impl Input {
         let passed = self.flaws.partition_point(|&(at, _)| at < self.taken);
         if let Some((at, flaw)) = self.flaws.drain(..passed).next() {
             let Position { line, column, .. } = from.after(&self.text[start..at]);
-            let message = format!("{}:{}:{}: {}", self.name, line + 1, column + 1, flaw.message());
+            let message = format!("{}:{}:{}: {}", self.name, line + 1, column + 1, flaw.message("text"));
             match flaw {
                 Flaw::LegacyByte(_) => machine.solver_state.get::<Notices>().warn(message),
                 Flaw::Broken(_) => return Err(Fault::Other(message).into()),

@@ -3,12 +3,13 @@
 //! Its type does not show that: a rule may leave an output unbound, or be untyped. So its rules are
 //! checked again, with functions for the type parameters in question.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use hashbrown::HashMap;
 
 use super::Flow;
 use super::shape::Instance;
+use crate::determinacy::findings::Findings;
 use crate::ir::{Functor, Symbol};
 use crate::source::{Diagnostic, Severity, Span, deeper};
 
@@ -59,7 +60,9 @@ impl Flow<'_> {
         let (program, name) = (self.program, claim.predicate.name);
         let Some(predicate) = program.predicates.get(&claim.predicate) else { return true };
         let signature = Instance::of_functions(&claim.parameters).predicate(&program.signatures[&name].ty);
-        let interrupted = (take(&mut self.knowledge), take(self.findings), self.strictness, self.steps_left);
+        let findings = Findings::new(self.findings.allowance.clone());
+        let interrupted =
+            (take(&mut self.knowledge), replace(self.findings, findings), self.strictness, self.steps_left);
         self.examinations.in_progress += 1;
         let holds = predicate.rules.iter().all(|rule| {
             self.rule_against(name, rule, Some(&signature));

@@ -160,7 +160,8 @@ impl<'a> Flow<'a> {
 
     /// Takes one step of the rule's allowance, if one is left.
     fn step(&mut self) -> bool {
-        self.steps_left = self.steps_left.saturating_sub(1);
+        self.steps_left =
+            if self.findings.allowance.spend(0) { self.steps_left.saturating_sub(1) } else { 0 };
         self.steps_left > 0
     }
 

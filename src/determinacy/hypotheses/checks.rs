@@ -26,7 +26,7 @@ impl Search<'_> {
     ) -> Option<Functor> {
         let functor = Functor::new(name, args.len());
         self.found.predicates.entry(functor).or_default();
-        function_signature(self.program, name)?;
+        function_signature(self.program, name).filter(|_| !self.findings.allowance.stops_at(span))?;
         let mut patterns = Patterns::default();
         patterns.push_head(args, &self.program.modes(functor), Some(&self.binders));
         let site = Site { pattern: patterns.cells.into(), span, is_direct: self.is_direct, has_cut, group };
@@ -138,7 +138,11 @@ impl Search<'_> {
         push_rules(&mut patterns, self.program, functor);
         let uncut: Vec<_> = (0..sites.len()).collect();
         let is_pardoned = |site: usize| !sites[site].is_direct;
-        let Some(conflict) = Conflict::find(&patterns, &uncut, sites.len(), is_pardoned) else { return };
+        let Some(conflict) =
+            Conflict::find(&patterns, &uncut, sites.len(), is_pardoned, &self.findings.allowance)
+        else {
+            return;
+        };
         let site = sites[conflict.earlier].span;
         let rule = predicate.rules[conflict.later - sites.len()].span;
         self.findings.add(conflict.severity, site, || {
@@ -150,6 +154,9 @@ impl Search<'_> {
     /// A fresh name keeps a hypothesis apart from older ones only if none of them accepts every name there.
     fn compare_with_open(&mut self, functor: Functor, assumed: &Assumed) {
         for (named, &site) in &assumed.named {
+            if self.findings.allowance.stops_at(site) {
+                return;
+            }
             let open =
                 assumed.open.iter().filter(|(open, _)| *named & **open == *named).map(|(_, span)| *span);
             let Some(older) = open.chain(self.found.computed).min_by_key(|span| span.start) else { continue };

@@ -104,6 +104,7 @@ impl<'a> Directives<'a, '_> {
         check_goal(&mut goal)?;
         library::claim_changed(self.loader.program, std::slice::from_ref(&goal))?;
         let sources = self.loader.program.sources.clone();
+        sources.allowance.spend(sources.bytes_of_clone());
         Ok(Query { goal, variables: self.variables.into(), sources })
     }
 

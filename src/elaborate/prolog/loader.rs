@@ -60,6 +60,10 @@ impl<'a> Loader<'a> {
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.program
+            .sources
+            .allowance
+            .stops_at(diagnostic.labels.first().map_or(Span::NOWHERE, |it| it.span));
         let count = if diagnostic.is_error() { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         self.diagnostics.extend((*count <= MAX_ERRORS).then_some(diagnostic));
@@ -92,7 +96,9 @@ impl<'a> Loader<'a> {
         }
         let from = self.program.sources.file_of(span).map_or("", |file| &file.name);
         let candidates = [format!("{path}.pl"), path.into()];
-        let found = candidates.iter().find_map(|it| resolver.resolve(it, from).transpose());
+        let found = candidates
+            .iter()
+            .find_map(|it| self.program.sources.allowance.resolve(resolver, it, from).transpose());
         found
             .ok_or_else(|| refusal("there is no such file".into()))?
             .map_err(|error| refusal(error.to_string()))
@@ -103,9 +109,10 @@ impl<'a> Loader<'a> {
         let Some(file) = self.program.sources.load(source, self.diagnostics) else { return };
         self.files_read += 1;
         self.open_files.push(identity);
-        let mut reader = Reader::new(&file.text);
+        let allowance = self.program.sources.allowance.clone();
+        let mut reader = Reader::within(&file.text, allowance.clone());
         let mut conditions = Conditions::default();
-        while self.errors < MAX_ERRORS {
+        while self.errors < MAX_ERRORS && allowance.passed().is_none() {
             let outcome = match reader.read(&self.program.prolog.notation) {
                 Ok(None) => break,
                 Ok(Some(reading)) if reading.is_end_of_file() && !conditions.is_skipping() => break,
@@ -127,6 +134,7 @@ impl<'a> Loader<'a> {
         conditions: &mut Conditions,
     ) -> Result<(), Diagnostic> {
         let symbols = self.program.symbols.clone();
+        terms::pay_for(reading, file, &self.program.sources.allowance)?;
         let Sentence { term, variables } =
             terms::sentence(reading, file, &symbols, |text| match self.in_library {
                 true => library::library_symbol(self.program, text),

@@ -25,7 +25,7 @@ pub use library::{claim, is_control};
 
 use crate::ir::{Dialect, Functor, Program, Query, Symbol, Symbols, Term, print};
 use crate::source::{Diagnostic, Resolver, Source, Span};
-use crate::syntax::prolog::read_whole;
+use crate::syntax::prolog::Reader;
 use loader::Loader;
 
 /// A program that has only the library: the rules of `texts`, and the `natives` by name and arity.
@@ -60,10 +60,14 @@ pub fn load(
 /// Reads a goal, with or without `?-` and a full stop. An error comes with the sources that show it.
 pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic>) -> Query {
     let mut query = ground_query(program, Term::app(Symbol::TRUE, Vec::new(), Span::NOWHERE));
+    query.sources.allowance = program.sources.allowance.renewed();
+    let allowance = query.sources.allowance.clone();
     let Some(file) = query.sources.load(source, diagnostics) else { return query };
     let symbols = &program.symbols;
-    let sentence = read_whole(&file.text, &program.prolog.notation)
+    let sentence = Reader::within(&file.text, allowance.clone())
+        .read_whole(&program.prolog.notation)
         .map_err(|error| terms::syntax_error(error, &file))
+        .and_then(|reading| terms::pay_for(&reading, &file, &allowance).map(|()| reading))
         .and_then(|reading| terms::sentence(&reading, &file, symbols, |text| symbols.intern(text)))
         .and_then(|mut sentence| {
             sentence.term = directives::strip_prompt(sentence.term, symbols).unwrap_or_else(|goal| goal);

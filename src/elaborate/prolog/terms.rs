@@ -1,7 +1,7 @@
 //! What the reader gives, as `ir` terms.
 
 use crate::ir::{Functor, MAX_ARITY, Symbol, Symbols, Term, TermKind};
-use crate::source::{Diagnostic, MAX_NESTING, SourceFile, too_deep};
+use crate::source::{Allowance, Diagnostic, MAX_NESTING, SourceFile, too_deep};
 use crate::syntax::prolog::{NodeKind, Number, Reading, SyntaxError};
 
 /// A clause, a directive or a query.
@@ -9,6 +9,23 @@ pub struct Sentence {
     pub term: Term,
     /// The name of each variable, by its number.
     pub variables: Vec<Symbol>,
+}
+
+/// Takes from the allowance what the term and its rule will need.
+pub fn pay_for(reading: &Reading<'_>, file: &SourceFile, allowance: &Allowance) -> Result<(), Diagnostic> {
+    /// A rule, with a predicate of its own.
+    const BYTES_PER_SENTENCE: usize = 512;
+    /// A term with a name of its own, and what a grammar rule adds to it.
+    const BYTES_PER_NODE: usize = 256;
+    let nodes = &reading.nodes;
+    let span = nodes.last().map(|root| file.span(root.place.start, root.place.end)).unwrap_or_default();
+    if allowance.spend(BYTES_PER_SENTENCE + BYTES_PER_NODE * nodes.len())
+        && allowance.has_room(2 * size_of_val(&**nodes))
+    {
+        return Ok(());
+    }
+    allowance.stops_at(span);
+    Err(Diagnostic::error("this term is not loaded").at(span, ""))
 }
 
 /// Builds the term, with `name` giving the symbol for each atom and functor.

@@ -29,6 +29,7 @@ impl Scoper<'_> {
         };
         let leaves_modes_open = has_arrow_to_prop(&written);
         for name in declaration.names {
+            self.budget.declared(written.span)?;
             let name = self.scopes.resolve(Sort::Term, name.text);
             self.unit.declarations.push(Declaration {
                 name,
@@ -41,6 +42,7 @@ impl Scoper<'_> {
 
     pub(super) fn kinds(&mut self, names: &[Name<'_>], arity: usize) {
         for name in names {
+            self.budget.item();
             self.unit.kinds.push(Kind {
                 name: self.scopes.resolve(Sort::Type, name.text),
                 arity,

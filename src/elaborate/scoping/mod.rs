@@ -13,10 +13,10 @@ mod macros;
 mod names;
 mod terms;
 
+pub use budget::Budget;
 use bumpalo::Bump;
 pub use macros::SavedMacros;
 
-use self::budget::Budget;
 use self::constraints::Memberships;
 use self::macros::Macros;
 use self::names::Scopes;
@@ -52,12 +52,12 @@ pub struct Goal {
 }
 
 impl<'a> Scoper<'a> {
-    /// A scoper for `bytes` of text, which fills `unit`.
+    /// A scoper that fills `unit`.
     pub fn new(
         program: &'a Program,
         macros: &SavedMacros,
         arena: &'a Bump,
-        bytes: usize,
+        budget: Budget,
         unit: Unit,
     ) -> Self {
         Self {
@@ -65,7 +65,7 @@ impl<'a> Scoper<'a> {
             scopes: Scopes::new(program),
             macros: Macros::new(macros.clone(), program, arena),
             variables: Variables::default(),
-            budget: Budget::for_text(bytes),
+            budget,
             memberships: Memberships::default(),
             defines: &[],
             operators: Vec::new(),
@@ -117,6 +117,7 @@ impl<'a> Scoper<'a> {
             match entry {
                 Entry::Section(inner) => deeper(|| self.section(inner, clique)),
                 Entry::Item(item) => {
+                    self.budget.item();
                     if let Err(error) = self.item(item, clique) {
                         self.errors.push(*error);
                     }

@@ -235,6 +235,7 @@ impl<'a> Inference<'a> {
     fn check(&mut self, term: &Term, wanted: Wanted) {
         let spills = self.spills;
         self.terms += 1;
+        self.store.has_given_up |= self.is_out_of_allowance();
         let found = match &term.kind {
             TermKind::Wildcard => return,
             TermKind::Int(_) => self.int,
@@ -253,6 +254,12 @@ impl<'a> Inference<'a> {
         {
             self.spill_holders.push((TermId::of(term), found));
         }
+    }
+
+    pub(super) fn is_out_of_allowance(&self) -> bool {
+        /// With its entries in the store's other vectors, each of which may double.
+        const BYTES_PER_NODE: usize = 96;
+        !self.report.allowance.has_room(self.store.len() * BYTES_PER_NODE)
     }
 
     fn variable(&mut self, number: u32, span: Span) -> Ty {

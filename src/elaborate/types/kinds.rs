@@ -17,6 +17,9 @@ pub const PRIMITIVE_KINDS: [(&str, usize); 4] = [("int", 0), ("float", 0), ("str
 /// How deep an expansion may go; an argument and an abbreviation are a level each.
 const MAX_EXPANSION_DEPTH: usize = 1200;
 
+/// What a part of a declared type may take, in all the forms that the checkers keep.
+const BYTES_PER_PART: usize = 192;
+
 #[derive(Clone, Debug, Default)]
 pub struct Kinds {
     arities: HashMap<Symbol, (usize, Span)>,
@@ -121,6 +124,8 @@ impl Expansion<'_, '_> {
     fn pay_for(&mut self, within: Option<&Use>) -> Result<(), Diagnostic> {
         let left = self.report.parts_left;
         let left = if within.is_none() { Some(left + PARTS_PER_TERM) } else { left.checked_sub(1) };
+        let allowance = &self.report.allowance;
+        let left = left.filter(|_| allowance.spend(BYTES_PER_PART) || !allowance.stops_at(self.span));
         self.report.parts_left = left.ok_or_else(|| {
             Diagnostic::error("the abbreviations of this program expand to too many parts")
                 .at(self.span, "the limit is reached here")

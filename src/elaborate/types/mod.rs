@@ -38,7 +38,7 @@ pub fn check_unit(
     check_types: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let mut report = Report::new(diagnostics, check_types);
+    let mut report = Report::new(diagnostics, check_types, program.sources.allowance.clone());
     environment.declare(unit, program, &mut report);
     let annotations = environment.kinds().expand_annotations(&unit.annotations, program, &mut report);
     if report.has_errors() {
@@ -50,6 +50,9 @@ pub fn check_unit(
     let mut inference = Inference::new(environment, program, &annotations, report);
     for clause in &mut unit.clauses {
         check_clause(clause, &mut inference);
+        if inference.report.allowance.stops_at(clause.head_span) {
+            return;
+        }
     }
     for clique in &mut unit.cliques {
         for names in [&mut clique.members, &mut clique.context] {
@@ -72,7 +75,7 @@ pub fn check_query(
     check_types: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let mut report = Report::new(diagnostics, check_types);
+    let mut report = Report::new(diagnostics, check_types, query.sources.allowance.clone());
     let annotations = environment.kinds().expand_annotations(annotations, program, &mut report);
     let mut inference = Inference::new(environment, program, &annotations, report);
     let typed = inference.goals(&query.variables, &[&query.goal], &[]);

@@ -28,7 +28,7 @@ pub struct Choice<'a> {
 impl<'a> Inference<'a> {
     /// Checks the arguments of a name, and returns the type of the whole.
     pub(super) fn application(&mut self, call: Application, wanted: Wanted) -> Ty {
-        if self.store.len() > FREE_PARTS + PARTS_PER_TERM * self.terms {
+        if self.store.len() > FREE_PARTS + PARTS_PER_TERM * self.terms || self.is_out_of_allowance() {
             self.fail(Fault::TooManyParts(call.span));
             self.store.has_given_up = true;
             return self.arguments(wanted.ty, call.args, Origin::Context, call.span);

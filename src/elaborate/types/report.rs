@@ -1,7 +1,7 @@
 //! Collects the checker's messages, and stops before they bury the reader.
 
 use super::store::FREE_PARTS;
-use crate::source::{Diagnostic, MAX_ERRORS};
+use crate::source::{Allowance, Diagnostic, MAX_ERRORS};
 
 pub struct Report<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -9,13 +9,14 @@ pub struct Report<'a> {
     pub strict: bool,
     /// How many more parts abbreviations may expand to; see [`FREE_PARTS`].
     pub parts_left: usize,
+    pub allowance: Allowance,
     errors: usize,
     warnings: usize,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(diagnostics: &'a mut Vec<Diagnostic>, strict: bool) -> Self {
-        Self { diagnostics, strict, parts_left: FREE_PARTS, errors: 0, warnings: 0 }
+    pub fn new(diagnostics: &'a mut Vec<Diagnostic>, strict: bool, allowance: Allowance) -> Self {
+        Self { diagnostics, strict, parts_left: FREE_PARTS, allowance, errors: 0, warnings: 0 }
     }
 
     pub fn has_errors(&self) -> bool {

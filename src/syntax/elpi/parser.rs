@@ -6,9 +6,12 @@ use hashbrown::HashMap;
 use super::lexer::{self, Token, TokenKind};
 use super::operators::is_reserved_by_elpi_only;
 use super::{Expr, Item, Name, Operators};
-use crate::source::{Diagnostic, MAX_ERRORS, MAX_NESTING, SourceFile, Span, deeper, too_deep};
+use crate::source::{Allowance, Diagnostic, MAX_ERRORS, MAX_NESTING, SourceFile, Span, deeper, too_deep};
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+/// What a token may take as part of a syntax tree.
+const BYTES_PER_TOKEN: usize = 96;
 
 pub struct Parser<'a> {
     pub(super) file: &'a SourceFile,
@@ -30,6 +33,8 @@ pub struct Parser<'a> {
     /// The applications that were written as `f(a, b)`, which Elpi reads with one argument.
     pub prolog_calls: Vec<Span>,
     depth: usize,
+    /// When it is spent, the file seems to end.
+    pub allowance: Allowance,
 }
 
 impl<'a> Parser<'a> {
@@ -47,6 +52,7 @@ impl<'a> Parser<'a> {
             warnings_left: MAX_ERRORS,
             prolog_calls: Vec::new(),
             depth: 0,
+            allowance: Allowance::default(),
         }
     }
 
@@ -158,7 +164,13 @@ impl<'a> Parser<'a> {
     pub(super) fn go_to(&mut self, offset: usize) {
         self.taken = offset;
         self.token = lexer::token(&self.file.text, offset, &self.operators);
-        if self.is_module && self.token.kind == TokenKind::Keyword && self.operators.is_taken(self.text()) {
+        if !self.allowance.spend(BYTES_PER_TOKEN) && self.allowance.stops_at(self.span()) {
+            let end = self.file.text.len();
+            self.token = Token { kind: TokenKind::End, start: end, end };
+        } else if self.is_module
+            && self.token.kind == TokenKind::Keyword
+            && self.operators.is_taken(self.text())
+        {
             self.token.kind = TokenKind::Name;
         }
     }

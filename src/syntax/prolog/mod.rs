@@ -17,7 +17,9 @@ use std::ops::Range;
 
 pub use lexer::{ClauseEnd, clause_end, find_clause_end, is_alphanumeric, is_symbolic, starts_name};
 pub use notation::{DoubleQuotes, Fixity, Notation, Operator, OperatorError, Operators, Specifier};
-pub use parser::{Reader, read_number, read_whole};
+#[cfg(test)]
+pub use parser::read_whole;
+pub use parser::{Reader, read_number};
 
 /// A term that has been read. Each node comes after its arguments, so a stack rebuilds the term
 /// without recursion.

@@ -12,38 +12,53 @@ use super::notation::COMMA;
 use super::{
     DoubleQuotes, Fixity, Node, NodeKind, Notation, Number, Operator, Reading, SyntaxError, Variable,
 };
-use crate::source::{MAX_NESTING, deeper};
+use crate::source::{Allowance, MAX_NESTING, deeper};
 
 type Parsed<T = ()> = Result<T, SyntaxError>;
 
 /// Reads the clauses of a text one at a time, since each may change the notation of the next.
-pub struct Reader<'t>(Lexer<'t>);
+pub struct Reader<'t> {
+    lexer: Lexer<'t>,
+    allowance: Allowance,
+}
 
 impl<'t> Reader<'t> {
+    #[cfg(test)]
     pub fn new(text: &'t str) -> Self {
-        Self(Lexer::new(text))
+        Self::within(text, Allowance::default())
+    }
+
+    /// A term that takes more than the allowance has room for is an error.
+    pub fn within(text: &'t str, allowance: Allowance) -> Self {
+        Self { lexer: Lexer::new(text), allowance }
     }
 
     /// The next clause, or `None` at the end. After an error the reader stands at the clause after.
     pub fn read(&mut self, notation: &Notation) -> Parsed<Option<Reading<'t>>> {
-        let mut parser = Parser::new(self.0.clone(), notation);
+        let mut parser = Parser::new(self.lexer.clone(), notation, &self.allowance);
         let clause = parser.clause(FullStop::Required);
         match clause {
-            Ok(_) => self.0 = parser.lexer,
-            Err(_) => self.0.skip_clause(),
+            Ok(_) => self.lexer = parser.lexer,
+            Err(_) if self.allowance.passed().is_some() => self.lexer.at = self.lexer.text.len(),
+            Err(_) => self.lexer.skip_clause(),
         }
         clause
     }
+
+    /// Reads a text that is one term, with or without a full stop.
+    pub fn read_whole(self, notation: &Notation) -> Parsed<Reading<'t>> {
+        let mut parser = Parser::new(self.lexer, notation, &self.allowance);
+        let term = parser.clause(FullStop::Optional)?.ok_or_else(|| parser.expected("a term"))?;
+        match parser.lexer.token()? {
+            Token { kind: TokenKind::EndOfText, .. } => Ok(term),
+            Token { place, .. } => Err(SyntaxError::new("nothing may follow the full stop", place)),
+        }
+    }
 }
 
-/// Reads a text that is one term, with or without a full stop.
+#[cfg(test)]
 pub fn read_whole<'t>(text: &'t str, notation: &Notation) -> Parsed<Reading<'t>> {
-    let mut parser = Parser::new(Lexer::new(text), notation);
-    let term = parser.clause(FullStop::Optional)?.ok_or_else(|| parser.expected("a term"))?;
-    match parser.lexer.token()? {
-        Token { kind: TokenKind::EndOfText, .. } => Ok(term),
-        Token { place, .. } => Err(SyntaxError::new("nothing may follow the full stop", place)),
-    }
+    Reader::new(text).read_whole(notation)
 }
 
 /// Reads a text that is one number, as `number_codes/2` does.
@@ -83,6 +98,7 @@ enum FullStop {
 struct Parser<'t, 'n> {
     lexer: Lexer<'t>,
     notation: &'n Notation,
+    allowance: &'n Allowance,
     /// The first token that is not yet part of a node.
     token: Token<'t>,
     /// Where the token before it ends.
@@ -93,11 +109,12 @@ struct Parser<'t, 'n> {
 }
 
 impl<'t, 'n> Parser<'t, 'n> {
-    fn new(lexer: Lexer<'t>, notation: &'n Notation) -> Self {
+    fn new(lexer: Lexer<'t>, notation: &'n Notation, allowance: &'n Allowance) -> Self {
         let token = Token { kind: TokenKind::EndOfText, place: 0..0 };
         Self {
             lexer,
             notation,
+            allowance,
             token,
             end: 0,
             depth: 0,
@@ -124,7 +141,19 @@ impl<'t, 'n> Parser<'t, 'n> {
     fn advance(&mut self) -> Parsed<TokenKind<'t>> {
         let passed = std::mem::replace(&mut self.token, self.lexer.token()?);
         self.end = passed.place.end;
-        Ok(passed.kind)
+        self.test_room().map(|()| passed.kind)
+    }
+
+    /// Tests that the term so far is within the allowance.
+    #[inline]
+    fn test_room(&self) -> Parsed {
+        // A vector that doubles is there three times for a moment.
+        let nodes = 3 * size_of::<Node>() * self.reading.nodes.len();
+        let variables = 3 * 2 * size_of::<Variable>() * self.variables.len();
+        if self.allowance.has_room(nodes + variables) {
+            return Ok(());
+        }
+        Err(SyntaxError::new("a limit was reached within this term", self.token.place.clone()))
     }
 
     fn eat(&mut self, punctuation: char) -> Parsed<bool> {
@@ -220,8 +249,8 @@ impl<'t, 'n> Parser<'t, 'n> {
         match self.advance()? {
             TokenKind::Number(magnitude) => self.number(magnitude, false, start)?,
             TokenKind::Variable(name) => self.variable(name, place)?,
-            TokenKind::DoubleQuoted(text) => self.text(text, self.notation.double_quotes, start),
-            TokenKind::BackQuoted(text) => self.text(text, DoubleQuotes::Codes, start),
+            TokenKind::DoubleQuoted(text) => self.text(text, self.notation.double_quotes, start)?,
+            TokenKind::BackQuoted(text) => self.text(text, DoubleQuotes::Codes, start)?,
             TokenKind::Name(name) => match self.token.kind {
                 TokenKind::Number(magnitude) if name == "-" && self.is_attached() => {
                     self.advance()?;
@@ -277,18 +306,27 @@ impl<'t, 'n> Parser<'t, 'n> {
         Ok(())
     }
 
-    fn text(&mut self, text: Cow<'t, str>, meaning: DoubleQuotes, start: usize) {
+    fn text(&mut self, text: Cow<'t, str>, meaning: DoubleQuotes, start: usize) -> Parsed {
         let item: fn(char) -> NodeKind<'t> = match meaning {
-            DoubleQuotes::Atom => return self.emit(NodeKind::Atom(text), start),
-            DoubleQuotes::String => return self.emit(NodeKind::Str(text), start),
+            DoubleQuotes::Atom | DoubleQuotes::String => {
+                self.emit(
+                    if meaning == DoubleQuotes::Atom { NodeKind::Atom(text) } else { NodeKind::Str(text) },
+                    start,
+                );
+                return Ok(());
+            }
             DoubleQuotes::Codes => |c| NodeKind::Number(Number::Int(c as i64)),
             DoubleQuotes::Chars => |c| NodeKind::Atom(c.to_string().into()),
         };
-        text.chars().for_each(|c| self.emit(item(c), start));
+        for character in text.chars() {
+            self.test_room()?;
+            self.emit(item(character), start);
+        }
         self.emit(NodeKind::Atom("[]".into()), start);
         if !text.is_empty() {
             self.emit(NodeKind::List(text.chars().count() + 1), start);
         }
+        Ok(())
     }
 
     /// A term that starts with a name: a compound, a prefix operation or an atom.

@@ -153,7 +153,7 @@ impl Bench<'_> {
         let goal = &self.arguments.goal;
         let mut solver = (query.program().solver().with_engine(engine.engine()))
             .with_limits(self.limits.clone())
-            .with_system_access(!goal.sandbox);
+            .with_system_access(!self.arguments.settings.loading.sandbox);
         let (answers, time) = self.counters.measure(|| {
             let started = Instant::now();
             (goal.count_answers(solver.solve(query)), started.elapsed())
@@ -162,6 +162,7 @@ impl Bench<'_> {
         // A Prolog script may end itself.
         let answers =
             answers.or_else(|error| if error.kind() == ErrorKind::Exit(0) { Ok(1) } else { Err(error) })?;
-        Ok(Run { answers, time, statistics: solver.statistics(), counters })
+        let statistics = solver.statistics();
+        solver.close().map(|()| Run { answers, time, statistics, counters })
     }
 }

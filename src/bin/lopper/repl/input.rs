@@ -1,10 +1,12 @@
 //! What the user says, from a terminal or from a pipe.
 
-use std::io::{self, BufRead};
+use std::io::{self, BufReader, Read, Stdin};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use lopper::Program;
+use lopper::{Program, TextReader};
 
 use super::editor::{Editor, Line};
+use crate::signals;
 
 pub enum Entry {
     Goal(String),
@@ -22,7 +24,42 @@ pub enum Wish {
     Stop,
 }
 
+/// Standard input as decoded text. The queries and what programs read come from it in turn.
+#[derive(Clone)]
+pub struct Pipe(Arc<Mutex<TextReader<BufReader<Stdin>>>>);
+
+impl Pipe {
+    fn lock(&self) -> MutexGuard<'_, TextReader<BufReader<Stdin>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn take_warning(&self) -> Option<String> {
+        self.lock().take_warning()
+    }
+
+    /// The next line, which is empty at the end, and after a signal to end.
+    fn line(&self) -> String {
+        let (mut reader, mut line) = (self.lock(), Vec::new());
+        while line.last() != Some(&b'\n') {
+            let mut byte = [0];
+            match reader.read(&mut byte) {
+                Ok(1..) => line.extend(byte),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted && signals::ending().is_none() => {}
+                _ => break,
+            }
+        }
+        String::from_utf8_lossy(&line).into()
+    }
+}
+
+impl Read for Pipe {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        self.lock().read(bytes)
+    }
+}
+
 pub struct Input {
+    pipe: Pipe,
     /// A pipe has none.
     editor: Option<Editor>,
     /// Text that has been read and not yet used.
@@ -31,7 +68,12 @@ pub struct Input {
 
 impl Input {
     pub fn open() -> Self {
-        Self { editor: Editor::open(), pending: String::new() }
+        let pipe = Pipe(Arc::new(Mutex::new(TextReader::new(BufReader::new(io::stdin())))));
+        Self { pipe, editor: Editor::open(), pending: String::new() }
+    }
+
+    pub fn pipe(&self) -> Pipe {
+        self.pipe.clone()
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -120,10 +162,9 @@ impl Input {
     /// Tells whether the input goes on.
     fn read_line(&mut self) -> bool {
         let Some(editor) = &mut self.editor else {
-            let mut line = Vec::new();
-            let length = io::stdin().lock().read_until(b'\n', &mut line).unwrap_or(0);
-            self.pending += &String::from_utf8_lossy(&line);
-            return length > 0;
+            let line = self.pipe.line();
+            self.pending += &line;
+            return !line.is_empty();
         };
         match editor.read(if self.pending.is_empty() { "?- " } else { "   " }) {
             Line::Text(line) => self.pending += &(line + "\n"),

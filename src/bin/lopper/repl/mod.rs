@@ -12,6 +12,7 @@ use lopper::{Builder, Diagnostic, Dialect, ErrorKind, Limits, Program, Result, S
 use crate::loading;
 use crate::report::{Reporter, Status};
 use crate::settings::Settings;
+use crate::signals;
 use input::{Entry, Input, Wish};
 
 /// Ask queries one after another
@@ -23,9 +24,6 @@ pub struct Arguments {
     /// Read Prolog, even without a file whose name ends in .pl
     #[arg(long)]
     prolog: bool,
-    /// Deny the program files, processes and the environment
-    #[arg(long)]
-    sandbox: bool,
     #[command(flatten)]
     settings: Settings,
 }
@@ -47,6 +45,8 @@ Ctrl-C ends the query that is running.
 
 struct Session<'a> {
     arguments: Arguments,
+    /// The first program. A sandbox confines loading to its folder.
+    home: PathBuf,
     reporter: &'a mut Reporter,
     input: Input,
     limits: Limits,
@@ -57,11 +57,12 @@ struct Session<'a> {
 pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> {
     // If the file is refused, it counts as empty until it is mended and reloaded.
     let name = arguments.file.as_deref().map(Path::to_string_lossy).unwrap_or_default();
-    let program = arguments.builder().source(name, "").build()?;
+    let home = arguments.file.clone().unwrap_or_else(|| "./program".into());
+    let program = arguments.builder(&home).source(name, "").build()?;
     let input = Input::open();
     let limits = arguments.settings.limits.start(reporter);
-    let mut session = Session { solver: program.solver(), program, arguments, reporter, input, limits };
-    session.adopt(session.program.clone());
+    let mut session = Session { solver: program.solver(), program, arguments, home, reporter, input, limits };
+    session.adopt(session.program.clone())?;
     if session.input.is_interactive() {
         session.say(concat!("lopper ", env!("CARGO_PKG_VERSION"), ". Type :help for help."))?;
     }
@@ -71,14 +72,20 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
             loaded => session.survive(loaded)?,
         }
     }
-    session.converse()
+    let outcome = session.converse();
+    session.reporter.close(session.solver, outcome)
 }
 
 impl Session<'_> {
     fn converse(&mut self) -> Result<Status> {
         loop {
             self.reporter.output.flush()?;
-            let outcome = match self.input.entry(&self.program) {
+            if let Some(status) = signals::ending() {
+                return Ok(status);
+            }
+            let entry = self.input.entry(&self.program);
+            self.warn_of_encoding();
+            let outcome = match entry.filter(|_| signals::ending().is_none()) {
                 None => return Ok(Status::Solved),
                 Some(Entry::Goal(goal)) if goal == "halt." => return Ok(Status::Solved),
                 Some(Entry::Goal(goal)) => self.ask(&goal),
@@ -87,6 +94,12 @@ impl Session<'_> {
                 Some(Entry::Command(name, operand)) => self.obey(&name, &operand),
             };
             self.survive(outcome)?;
+        }
+    }
+
+    fn warn_of_encoding(&mut self) {
+        if let Some(warning) = self.input.pipe().take_warning() {
+            self.reporter.note(format_args!("warning: {warning}"));
         }
     }
 
@@ -125,7 +138,13 @@ impl Session<'_> {
                 None => self.object("no file is loaded", "`:load FILE` loads one"),
             },
             ("load" | "l", "") => self.object("`:load` needs a file", "as in `:load rules.elpi`"),
-            ("load" | "l", _) => self.load(bare.trim_matches(['"', '\'']).into()),
+            ("load" | "l", _) => match PathBuf::from(bare.trim_matches(['"', '\''])) {
+                file if self.arguments.settings.loading.allows(&self.home, &file) => self.load(file),
+                file => self.object(
+                    &format!("the sandbox has no file `{}`", file.display()),
+                    "it has those in the first program's folder, and in those of -I",
+                ),
+            },
             ("type" | "t", "") => {
                 self.object("`:type` needs a name", "Tab completes the names of predicates")
             }
@@ -142,27 +161,28 @@ impl Session<'_> {
 
     /// If the file is refused, the last program stays. `:reload` then tries this file, if it exists.
     fn load(&mut self, file: PathBuf) -> Result<()> {
-        let program = self.arguments.builder().file(&file).build();
+        let program = self.reporter.loaded(self.arguments.builder(&self.home).file(&file).build());
         if file.exists() {
             self.arguments.file = Some(file.clone());
         }
         let program = program?;
         self.reporter.show(program.warnings());
-        self.adopt(program);
+        self.adopt(program)?;
         // A Prolog program's directives run before its solver's first query, so make one now.
         self.solver.solve(&self.program.query("true")?).first()?;
         if self.input.is_interactive() { self.say(&format!("loaded {}", file.display())) } else { Ok(()) }
     }
 
-    fn adopt(&mut self, program: Program) {
+    fn adopt(&mut self, program: Program) -> Result<()> {
         let output = &self.reporter.output;
-        self.solver = (output.connect(program.solver()))
+        let solver = (output.connect(program.solver()))
             // A larger buffer would swallow the queries that follow what the program reads.
-            .with_input(BufReader::with_capacity(1, output.input()))
-            .with_system_access(!self.arguments.sandbox)
+            .with_input(BufReader::with_capacity(1, output.before(self.input.pipe())))
+            .with_system_access(!self.arguments.settings.loading.sandbox)
             .with_limits(self.limits.clone());
         self.input.complete_from(&program);
         self.program = program;
+        std::mem::replace(&mut self.solver, solver).close()
     }
 
     fn solve(&mut self, goal: &str) -> Result<()> {
@@ -199,8 +219,8 @@ impl Session<'_> {
 }
 
 impl Arguments {
-    fn builder(&self) -> Builder {
-        let builder = self.settings.loading.builder();
+    fn builder(&self, home: &Path) -> Builder {
+        let builder = self.settings.loading.builder(home);
         if self.prolog { builder.dialect(Dialect::Prolog) } else { builder }
     }
 }

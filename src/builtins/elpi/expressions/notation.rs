@@ -1,50 +1,6 @@
-//! Regular expressions. OCaml's notation is translated into that of the `regex` crate, which matches
-//! in linear time.
+//! From OCaml's notation for regular expressions to that of `regex-automata`.
 
-use std::sync::Arc;
-
-use hashbrown::HashMap;
-use regex::Regex;
-
-use super::arguments::string;
-use crate::heap::{Cell, Fault, Run};
-use crate::machine::Machine;
-
-/// Where in a string a match may start.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Anchor {
-    Start,
-    Anywhere,
-}
-
-#[derive(Default)]
-struct Cache(HashMap<(String, Anchor), Arc<Regex>>);
-
-const MAX_CACHED: usize = 64;
-
-pub fn compiled(machine: &mut Machine, pattern: Cell, anchor: Anchor) -> Run<Arc<Regex>> {
-    let key = (string(machine, pattern)?, anchor);
-    let Cache(cache) = machine.solver_state.get();
-    if let Some(regex) = cache.get(&key) {
-        return Ok(regex.clone());
-    }
-    let regex = compile(&key.0, anchor).map_err(|reason| {
-        Fault::Other(format!("{:?} is not a usable regular expression: {reason}", key.0))
-    })?;
-    if cache.len() == MAX_CACHED {
-        cache.clear();
-    }
-    Ok(cache.entry(key).or_insert(regex.into()).clone())
-}
-
-fn compile(pattern: &str, anchor: Anchor) -> Result<Regex, &'static str> {
-    let start = if anchor == Anchor::Start { r"\A" } else { "" };
-    let body = translate(pattern)?;
-    // In OCaml `^` and `$` match at every line.
-    Regex::new(&format!("(?m){start}(?:{body})")).map_err(|_| "it is too large or too deeply nested")
-}
-
-fn translate(pattern: &str) -> Result<String, &'static str> {
+pub fn translate(pattern: &str) -> Result<String, &'static str> {
     let mut out = String::new();
     let mut characters = pattern.chars();
     let (mut open_groups, mut can_repeat) = (0_usize, false);
@@ -109,5 +65,9 @@ fn translate_class(characters: &mut std::str::Chars, out: &mut String) -> Result
 }
 
 fn push_literal(character: char, out: &mut String) {
-    out.push_str(&regex::escape(character.encode_utf8(&mut [0; 4])));
+    // An escaped `<` or `>` would be the edge of a word.
+    if character.is_ascii_punctuation() && !matches!(character, '<' | '>') {
+        out.push('\\');
+    }
+    out.push(character);
 }
