@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 
 use super::host::HostStates;
 use super::program::DirectiveId;
-use super::{Diagnostic, Error, ErrorKind, Limit, Limits, Program, Result, Statistics, Term};
+use super::{Backend, Diagnostic, Error, ErrorKind, Limit, Limits, Program, Result, Statistics, Term};
 use crate::builtins::streams::Notices;
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
 use crate::source;
@@ -43,6 +43,7 @@ pub struct Solver {
     /// These two wait here while there is no machine, which takes them over.
     world: World,
     states: States,
+    backend: Backend,
     collects_eagerly: bool,
     pub(super) default_limits: Limits,
     /// Those of the current query.
@@ -78,6 +79,7 @@ impl Solver {
             reserved: 0,
             world: World::default(),
             states: States::default(),
+            backend: Backend::default(),
             collects_eagerly: false,
             default_limits: Limits::default(),
             limits: Limits::default(),
@@ -121,6 +123,12 @@ impl Solver {
     /// Chooses what runs the queries.
     pub fn with_engine(mut self, engine: Engine) -> Self {
         self.engine = engine;
+        self
+    }
+
+    /// Chooses how the machine runs its code. A traced or profiled solver is always threaded.
+    pub fn with_backend(mut self, backend: Backend) -> Self {
+        self.backend = backend;
         self
     }
 
@@ -209,7 +217,7 @@ impl Solver {
             }
         }
         let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
-        machine.collects_eagerly = self.collects_eagerly;
+        (machine.backend, machine.collects_eagerly) = (self.backend, self.collects_eagerly);
         Ok((machine, &self.limits, &mut self.inputs))
     }
 }
