@@ -48,7 +48,7 @@ fn series(count: usize, item: impl Fn(usize) -> String) -> String {
 /// Texts that take much memory for their length, each in its own way.
 fn hungry_texts() -> Vec<(&'static str, String)> {
     const N: usize = 4000;
-    let wide = format!("kind k {}type. typeabbrev t (k {}).", "type -> ".repeat(300), "int ".repeat(300));
+    let wide = format!("kind k {}type. typeabbrev t (k {}). ", "type -> ".repeat(300), "int ".repeat(300));
     vec![
         ("facts.elpi", series(N, |i| format!("p {i}.\n"))),
         ("predicates.elpi", series(N, |i| format!("p{i}.\n"))),

@@ -4,6 +4,7 @@
 //! where its rules differ. A lookup takes the first place at which the goal is bound, and builds
 //! the hash table for that place if no goal has needed it before.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
@@ -20,6 +21,12 @@ const MAX_PLACES: usize = 96;
 const MAX_COPIES: usize = 16;
 const FREE_COPIES: usize = 4096;
 
+/// An index may take this much for each rule before its growth counts against a query's memory.
+const FREE_BYTES_PER_RULE: usize = 1024;
+/// About what a table takes for each key, with the bucket's node.
+const BYTES_PER_KEY: usize = 96;
+const RULES_PER_POLL: usize = 1 << 12;
+
 /// An argument, then the key and argument position of each structure on the way down.
 #[derive(Clone, Debug)]
 struct ArgumentPath {
@@ -34,8 +41,9 @@ pub trait Probe {
 
     fn number(&self, key: Key) -> u64;
 
-    /// Asked before each new node is built, since that takes time in proportion to its rules.
-    fn allow_building(&self) -> Result<(), Self::Error>;
+    /// Asked now and then while a node is built, since that takes time in proportion to its rules.
+    /// The index is about to take `bytes` more than the size of the program accounts for.
+    fn allow_building(&mut self, bytes: usize) -> Result<(), Self::Error>;
 
     /// The number of the key at a place of the goal, unless the goal has none there yet.
     fn number_at(&mut self, argument: usize, steps: &[(Key, usize)]) -> Result<Option<u64>, Self::Error>;
@@ -43,6 +51,12 @@ pub trait Probe {
 
 #[derive(Debug)]
 pub struct Index {
+    root: Node,
+    bytes: AtomicUsize,
+}
+
+#[derive(Debug)]
+struct Node {
     /// The positions of the candidate rules, in order.
     rules: Box<[u32]>,
     splits: OnceLock<Box<[Split]>>,
@@ -60,28 +74,58 @@ struct Buckets {
 #[derive(Debug)]
 enum Bucket {
     One(u32),
-    Many(Box<Index>),
+    Many(Box<Node>),
+}
+
+/// What building a part of an index needs.
+struct Building<'a, P> {
+    index: &'a Index,
+    rules: &'a [Arc<Rule>],
+    goal: &'a mut P,
+}
+
+impl<P: Probe> Building<'_, P> {
+    fn take(&mut self, bytes: usize) -> Result<(), P::Error> {
+        let is_free =
+            self.index.bytes.load(Ordering::Relaxed) + bytes <= FREE_BYTES_PER_RULE * self.rules.len();
+        self.goal.allow_building(if is_free { 0 } else { bytes })?;
+        self.index.bytes.fetch_add(bytes, Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// The key at a place of the rule that is at this `position` among those of a node.
+    fn key(&mut self, position: usize, rule: u32, place: &ArgumentPath) -> Result<Option<Key>, P::Error> {
+        if position % RULES_PER_POLL == RULES_PER_POLL - 1 {
+            self.goal.allow_building(0)?;
+        }
+        Ok(key_at(&self.rules[rule as usize], place))
+    }
+}
+
+/// Two threads may both make the value, and then one of them is kept.
+#[inline]
+fn cached<T, E>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T, E>) -> Result<&T, E> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
 }
 
 impl Index {
     pub fn new(rule_count: usize) -> Self {
-        Self::of((0..rule_count as u32).collect())
-    }
-
-    fn of(rules: Vec<u32>) -> Self {
-        Self { rules: rules.into(), splits: OnceLock::new() }
+        Self { root: Node::of((0..rule_count as u32).collect()), bytes: AtomicUsize::new(0) }
     }
 
     /// The positions of the rules that the goal may match.
     pub fn candidates<P: Probe>(&self, rules: &[Arc<Rule>], goal: &mut P) -> Result<&[u32], P::Error> {
-        let mut node = self;
+        let mut node = &self.root;
         'descend: loop {
-            if node.splits.get().is_none() {
-                goal.allow_building()?;
-            }
-            for (place, buckets) in node.splits.get_or_init(|| node.places(rules)) {
+            for (place, buckets) in
+                cached(&node.splits, || node.places(Building { index: self, rules, goal }))?
+            {
                 let Some(number) = goal.number_at(place.argument, &place.steps)? else { continue };
-                let Some(buckets) = buckets.get_or_init(|| node.split(rules, place, goal)) else { continue };
+                let split = || node.split(place, Building { index: self, rules, goal });
+                let Some(buckets) = cached(buckets, split)? else { continue };
                 match buckets.by_key.get(&number) {
                     None => return Ok(&buckets.unkeyed),
                     Some(Bucket::One(rule)) => return Ok(std::slice::from_ref(rule)),
@@ -95,18 +139,32 @@ impl Index {
             return Ok(&node.rules);
         }
     }
+}
+
+impl Node {
+    fn of(rules: Vec<u32>) -> Self {
+        Self { rules: rules.into(), splits: OnceLock::new() }
+    }
 
     /// The places worth a hash table, outer ones first.
-    fn places(&self, rules: &[Arc<Rule>]) -> Box<[Split]> {
-        let arity = rules.first().map_or(0, |rule| rule.args.len());
+    #[cold]
+    fn places<P: Probe>(&self, mut building: Building<P>) -> Result<Box<[Split]>, P::Error> {
+        let arity = building.rules.first().map_or(0, |rule| rule.args.len());
         let mut places: Vec<ArgumentPath> =
             (0..arity).map(|argument| ArgumentPath { argument, steps: Vec::new() }).collect();
         let (mut splits, mut weak) = (Vec::new(), Vec::new());
         for next in 0..MAX_PLACES.max(arity) {
             let Some(place) = places.get(next).cloned() else { break };
-            let mut keys = self.rules.iter().filter_map(|&rule| key_at(&rules[rule as usize], &place));
-            let Some(first) = keys.next() else { continue };
-            if keys.any(|key| key != first) {
+            let (mut first, mut differ) = (None, false);
+            for (position, &rule) in self.rules.iter().enumerate() {
+                differ =
+                    building.key(position, rule, &place)?.is_some_and(|key| *first.get_or_insert(key) != key);
+                if differ {
+                    break;
+                }
+            }
+            let Some(first) = first else { continue };
+            if differ {
                 splits.push(place);
                 continue;
             }
@@ -117,34 +175,43 @@ impl Index {
             // One key can only turn a goal away, so such a place comes last.
             weak.extend(place.steps.is_empty().then_some(place));
         }
-        splits.into_iter().chain(weak).map(|place| (place, OnceLock::new())).collect()
+        splits.extend(weak);
+        building.take(splits.iter().map(|place| size_of::<Split>() + size_of_val(&*place.steps)).sum())?;
+        Ok(splits.into_iter().map(|place| (place, OnceLock::new())).collect())
     }
 
     /// The rules by their key at a place.
-    fn split(&self, rules: &[Arc<Rule>], place: &ArgumentPath, numbering: &impl Probe) -> Option<Buckets> {
+    #[cold]
+    fn split<P: Probe>(
+        &self,
+        place: &ArgumentPath,
+        mut building: Building<P>,
+    ) -> Result<Option<Buckets>, P::Error> {
         let (mut keyed, mut unkeyed) = (Vec::new(), Vec::new());
-        for &rule in &self.rules {
-            match key_at(&rules[rule as usize], place) {
-                Some(key) => keyed.push((numbering.number(key), rule)),
+        for (position, &rule) in self.rules.iter().enumerate() {
+            match building.key(position, rule, place)? {
+                Some(key) => keyed.push((building.goal.number(key), rule)),
                 None => unkeyed.push(rule),
             }
         }
         keyed.sort_unstable();
         let groups = || keyed.chunk_by(|a, b| a.0 == b.0);
-        if groups().count() * unkeyed.len() > MAX_COPIES * self.rules.len() + FREE_COPIES {
-            return None;
+        let (keys, copies) = (groups().count(), groups().count() * unkeyed.len());
+        if copies > MAX_COPIES * self.rules.len() + FREE_COPIES {
+            return Ok(None);
         }
+        building.take(keys * BYTES_PER_KEY + (self.rules.len() + copies) * size_of::<u32>())?;
         let bucket = |group: &[(u64, u32)]| match group {
             [(_, rule)] if unkeyed.is_empty() => Bucket::One(*rule),
             _ => {
                 let mut members: Vec<u32> =
                     group.iter().map(|&(_, rule)| rule).chain(unkeyed.iter().copied()).collect();
                 members.sort_unstable();
-                Bucket::Many(Box::new(Index::of(members)))
+                Bucket::Many(Box::new(Node::of(members)))
             }
         };
         let by_key = groups().map(|group| (group[0].0, bucket(group))).collect();
-        Some(Buckets { by_key, unkeyed: unkeyed.into() })
+        Ok(Some(Buckets { by_key, unkeyed: unkeyed.into() }))
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Answer, Cancellation, Engine, Error, ErrorKind, Query, Result, Solve
 use crate::heap::Run;
 use crate::ir::{self, Symbol, TermKind};
 use crate::machine::Machine;
-use crate::reference::Search;
+use crate::reference::{self, Search};
 
 /// The answers to a query, each found when it is asked for. An error is the last item.
 ///
@@ -60,7 +60,7 @@ impl<'q> Answers<'_, 'q> {
         self
     }
 
-    /// Limits the memory of terms, goals and alternatives.
+    /// Limits the memory that the query makes resident.
     pub fn max_memory(self, bytes: usize) -> Self {
         self.solver.limits.memory = Some(bytes);
         self
@@ -80,7 +80,16 @@ impl<'q> Answers<'_, 'q> {
 
     /// The first answer, if there is one.
     pub fn first(mut self) -> Result<Option<Answer<'q>>> {
-        self.advance()
+        let first = self.advance();
+        if let (State::OnMachine, Some(machine)) = (&self.state, &mut self.solver.machine) {
+            machine.end_query();
+        }
+        first
+    }
+
+    /// Finds the next answer and tells whether there is one, without the cost of copying it out.
+    pub fn pass(&mut self) -> Result<bool> {
+        Ok(self.advance_with(|_, _, _| Ok(()), drop)?.is_some())
     }
 
     /// Allows `steps` more, and tells whether the search can go on. After the step limit it goes on
@@ -101,6 +110,16 @@ impl<'q> Answers<'_, 'q> {
     }
 
     fn advance(&mut self) -> Result<Option<Answer<'q>>> {
+        let query = self.query;
+        self.advance_with(Answer::from_machine, |found| Answer::from_reference(found, query))
+    }
+
+    #[inline]
+    fn advance_with<T>(
+        &mut self,
+        from_machine: impl FnOnce(&mut Machine, &'q Query, &[(usize, Term)]) -> Run<T>,
+        from_reference: impl FnOnce(reference::Answer) -> T,
+    ) -> Result<Option<T>> {
         // An error here leaves it finished.
         self.state = match std::mem::replace(&mut self.state, State::Finished) {
             State::Refused(error) => return Err(error),
@@ -110,14 +129,18 @@ impl<'q> Answers<'_, 'q> {
         let query = self.query;
         match (&mut self.state, &mut self.solver.machine) {
             (State::OnMachine, Some(machine)) => {
-                let found = machine.next_answer();
-                if !found.map_err(|error| Error::from_machine(error, query.program(), &query.ir().sources))? {
-                    return Ok(None);
+                let outcome = match machine.next_answer() {
+                    Ok(true) => from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
+                        self.state = State::Finished;
+                        Error::from_stop(machine, *stop, query)
+                    }),
+                    Ok(false) => Ok(None),
+                    Err(error) => Err(Error::from_machine(error, query.program(), &query.ir().sources)),
+                };
+                if machine.is_over() || matches!(self.state, State::Finished) {
+                    machine.end_query();
                 }
-                Answer::from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
-                    self.state = State::Finished;
-                    Error::from_stop(machine, *stop, query)
-                })
+                outcome
             }
             (State::OnReference(search), _) => {
                 let found = search.next(&mut self.solver.world().output);
@@ -126,7 +149,7 @@ impl<'q> Answers<'_, 'q> {
                     self.state = State::Finished;
                 }
                 let found = found.map_err(|stop| Error::from_reference(stop, query))?;
-                Ok(found.map(|found| Answer::from_reference(found, query)))
+                Ok(found.map(from_reference))
             }
             _ => Ok(None),
         }

@@ -36,7 +36,7 @@ pub enum Engine {
 pub struct Solver {
     pub(super) program: Program,
     pub(super) engine: Engine,
-    /// Made by the first query, whose memory limit decides how much address space it takes.
+    /// Made by the first query. It takes address space to suit the highest memory limit so far.
     pub(super) machine: Option<Box<Machine>>,
     /// The memory limit that the machine was made for.
     reserved: usize,
@@ -201,20 +201,20 @@ impl Solver {
         Ok(Limits { memory: Some(self.memory_limit()), ..self.limits.clone() })
     }
 
-    /// The machine, made anew if the memory limit needs a larger one, and what the query gives it.
+    /// The machine, with room for the memory limit, and what the query gives it.
     pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits, &mut Inputs)> {
         let memory = *self.limits.memory.get_or_insert(DEFAULT_MEMORY);
         if memory > self.reserved {
-            let reserved = memory.max(DEFAULT_MEMORY);
-            let mut larger =
-                Machine::new(self.program.image().clone(), reserved).map_err(|_| Limit::Memory)?;
-            self.reserved = reserved;
-            // Under `ulimit -v` the old machine may leave the new one less room than it has itself.
-            if self.machine.as_ref().is_none_or(|old| old.memory_capacity() < larger.memory_capacity()) {
-                larger.world = std::mem::take(self.world());
-                larger.solver_state = std::mem::take(self.states());
-                self.machine = Some(larger);
+            if let Some(machine) = &mut self.machine {
+                machine.enlarge(memory);
+            } else {
+                let mut machine =
+                    Machine::new(self.program.image().clone(), memory).map_err(|_| Limit::Memory)?;
+                machine.world = std::mem::take(&mut self.world);
+                machine.solver_state = std::mem::take(&mut self.states);
+                self.machine = Some(machine);
             }
+            self.reserved = memory;
         }
         let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
         (machine.backend, machine.collects_eagerly) = (self.backend, self.collects_eagerly);

@@ -7,8 +7,10 @@
 //! through [`Cells`]; a [`Pointer`] relies on the ceilings alone.
 
 use std::io;
+use std::ops::Range;
+use std::sync::Arc;
 
-use memmap2::{MmapMut, MmapOptions};
+use memmap2::{MmapOptions, MmapRaw};
 
 use super::cell::Cell;
 
@@ -16,46 +18,69 @@ use super::cell::Cell;
 /// and then write.
 pub const MARGIN_WORDS: usize = 1 << 14;
 
+/// A multiple of every system's page.
+const PAGE_BYTES: usize = 1 << 16;
+
 /// Small runs stay on small pages, so that a new solver clears little memory.
 #[cfg(target_os = "linux")]
 const SMALL_PAGE_BYTES: usize = 2 << 20;
 
-#[derive(Debug)]
+/// In a mapping below this size, large pages would be too much of the limit.
+#[cfg(target_os = "linux")]
+const LARGE_MAPPING_BYTES: usize = 256 << 20;
+
+/// A part of a mapping.
+#[derive(Clone, Debug)]
 pub struct Arena {
-    map: MmapMut,
+    map: Arc<MmapRaw>,
+    bytes: Range<usize>,
 }
 
 impl Arena {
-    pub fn reserve(words: usize) -> io::Result<Self> {
-        let map = MmapOptions::new().len((words + MARGIN_WORDS) * 8).no_reserve_swap().map_anon()?;
-        Ok(Self { map })
+    /// Arenas of so many words each. They share one mapping, since a process may have only so many.
+    pub fn reserve<const N: usize>(words: [usize; N]) -> io::Result<[Self; N]> {
+        let mut end = 0;
+        let parts = words.map(|words| {
+            let start = end;
+            end += ((words + MARGIN_WORDS) * 8).next_multiple_of(PAGE_BYTES);
+            start..end
+        });
+        let map = Arc::new(MmapRaw::from(MmapOptions::new().len(end).no_reserve_swap().map_anon()?));
+        // Where large pages are the default, the system would make them of neighbouring small mappings.
+        #[cfg(target_os = "linux")]
+        if end < LARGE_MAPPING_BYTES {
+            let _ = map.advise(memmap2::Advice::NoHugePage);
+        }
+        Ok(parts.map(|bytes| Self { map: map.clone(), bytes }))
     }
 
-    pub fn words(&mut self) -> Cells {
+    pub fn words(&self) -> Cells {
         Cells {
-            base: self.map.as_mut_ptr().cast(),
+            base: self.map.as_mut_ptr().wrapping_add(self.bytes.start).cast(),
             #[cfg(debug_assertions)]
-            len: self.map.len() / 8,
+            len: self.bytes.len() / 8,
         }
     }
 
     /// Asks for large pages, once a run has shown that it needs much memory. Only advice.
     pub fn expect_growth(&self) {
         #[cfg(target_os = "linux")]
-        if let Some(rest) = self.map.len().checked_sub(SMALL_PAGE_BYTES) {
-            let _ = self.map.advise_range(memmap2::Advice::HugePage, SMALL_PAGE_BYTES, rest);
+        if self.map.len() >= LARGE_MAPPING_BYTES {
+            let (start, length) = (self.bytes.start + SMALL_PAGE_BYTES, self.bytes.len() - SMALL_PAGE_BYTES);
+            let _ = self.map.advise_range(memmap2::Advice::HugePage, start, length);
         }
     }
 
     /// Gives the pages from word `from` on back to the system. The caller is done with them.
-    pub fn release(&mut self, from: usize) {
-        let start = (from * 8).next_multiple_of(1 << 16);
+    #[cold]
+    pub fn release(&self, from: usize) {
+        let start = self.bytes.start + (from * 8).next_multiple_of(PAGE_BYTES);
         #[cfg(unix)]
-        if let Some(rest) = self.map.len().checked_sub(start) {
+        if start < self.bytes.end {
+            let advice = memmap2::UncheckedAdvice::DontNeed;
             // SAFETY: the mapping is private and anonymous, so the pages read as zero afterwards,
-            // and no reference into it outlives a single access.
-            let _ =
-                unsafe { self.map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, start, rest) };
+            // and nothing refers to words that are done with.
+            let _ = unsafe { self.map.unchecked_advise_range(advice, start, self.bytes.end - start) };
         }
     }
 }

@@ -25,6 +25,8 @@ pub struct Budget {
     cells_at_poll: usize,
     charged: Arc<AtomicUsize>,
     charged_at_poll: usize,
+    /// For what the query has added to the program, which is never freed.
+    of_query: Option<Charge>,
 }
 
 /// Memory outside the arenas that counts against the solver's limit until this is dropped.
@@ -60,7 +62,7 @@ impl Drop for Charge {
 impl Budget {
     pub fn start(&mut self, limits: &Limits) {
         self.limits.set(limits);
-        self.deadline = limits.deadline();
+        (self.deadline, self.of_query) = (limits.deadline(), None);
         (self.ticks_left, self.ticks_since_poll, self.cells_at_poll) = (TICKS_PER_CHECK, 0, 0);
     }
 
@@ -103,6 +105,12 @@ impl Budget {
         let mut charge = Charge { total: self.charged.clone(), bytes: 0 };
         charge.add(bytes);
         charge
+    }
+
+    /// Counts `bytes` until the query ends.
+    pub fn charge_query(&mut self, bytes: usize) {
+        let total = &self.charged;
+        self.of_query.get_or_insert_with(|| Charge { total: total.clone(), bytes: 0 }).add(bytes);
     }
 
     /// The memory outside the arenas, which the caller now takes into account.

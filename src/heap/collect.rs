@@ -29,6 +29,18 @@ impl Bitmap {
         was_clear
     }
 
+    pub fn clear(&mut self, bit: usize) {
+        self.0[bit / 64] &= !(1 << (bit % 64));
+    }
+
+    /// The bits that are set, in order.
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().zip((0..).step_by(64)).flat_map(|(&word, base)| {
+            let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests.take_while(|&rest| rest != 0).map(move |rest| base + rest.trailing_zeros() as usize)
+        })
+    }
+
     #[inline]
     pub fn for_each(&self, mut visit: impl FnMut(usize)) {
         for (&word, base) in self.0.iter().zip((0..).step_by(64)) {
@@ -46,6 +58,9 @@ pub struct Marker {
     pub marks: Bitmap,
     pub objects: Bitmap,
     pub pending: Vec<Cell>,
+    /// Beyond this many, a pointer is dropped, for [`Self::recover`] to find again in its marked cell.
+    pub most_pending: usize,
+    pub has_dropped: bool,
 }
 
 impl Marker {
@@ -77,6 +92,29 @@ impl Marker {
         }
     }
 
+    #[cold]
+    fn make_room(&mut self) -> bool {
+        let has_room = 2 * self.pending.len() <= self.most_pending;
+        self.has_dropped |= !has_room;
+        has_room
+    }
+
+    /// Follows the pointers that were dropped.
+    pub fn recover(&mut self) {
+        while std::mem::take(&mut self.has_dropped) {
+            let mut index = 0;
+            while index < 64 * self.marks.0.len() {
+                if self.marks.get(index) {
+                    match self.cells.get(index) {
+                        header if header.tag() == tag::RAW => index += header.raw_words(),
+                        cell => self.reach(cell),
+                    }
+                }
+                index += 1;
+            }
+        }
+    }
+
     #[inline]
     pub fn mark(&mut self, index: usize) {
         if self.marks.set(index) {
@@ -87,7 +125,9 @@ impl Marker {
     #[inline]
     pub fn note(&mut self, term: Cell) {
         if term.is_pointer() {
-            self.pending.push(term);
+            if self.pending.len() < self.pending.capacity() || self.make_room() {
+                self.pending.push(term);
+            }
         } else if term.tag() == tag::OBJECT {
             self.objects.set(term.payload() as usize);
         }

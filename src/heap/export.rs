@@ -27,6 +27,11 @@ impl Numbering {
         }
     }
 
+    /// With room for the table to double.
+    pub fn bytes(&self) -> usize {
+        2 * (self.by_index.allocation_size() + size_of_val(&*self.young))
+    }
+
     /// Follows a collection, which gives the new index of each surviving cell.
     pub fn relocate(&mut self, moved: impl Fn(usize) -> Option<usize>) {
         let moved = |index: u32| moved(index as usize).map(|index| index as u32);

@@ -42,6 +42,7 @@ impl Heap {
         let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
         self.check_room((stacks + bytes).saturating_mul(GROWTH_PEAK))?;
         self.alarm = 0;
+        self.settle()?;
         Ok(self.budget.check_long_work()?)
     }
 
@@ -53,9 +54,11 @@ impl Heap {
     /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an
     /// amount that the program chose.
     pub fn check_room(&self, bytes: usize) -> Run<()> {
-        if bytes.saturating_add(self.budget.charged_since_poll()) > self.free_bytes() {
+        let needed = bytes.saturating_add(self.budget.charged_since_poll());
+        if needed > self.free_bytes() {
             return Err(Limit::Memory.into());
         }
+        self.make_way(needed);
         Ok(())
     }
 

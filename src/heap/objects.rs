@@ -26,9 +26,14 @@ pub struct Objects {
 
 impl Objects {
     pub fn clear(&mut self) {
-        self.entries.clear();
-        self.free.clear();
-        self.made_since_collection = 0;
+        if !self.entries.is_empty() {
+            *self = Self::default();
+        }
+    }
+
+    /// With room for the vectors to double.
+    pub fn bytes(&self) -> usize {
+        2 * (size_of_val(&*self.entries) + size_of_val(&*self.free))
     }
 
     pub fn capacity(&self) -> usize {
@@ -41,6 +46,10 @@ impl Objects {
                 self.free.push(number as u32);
             }
         }
+        while self.entries.pop_if(|entry| entry.is_none()).is_some() {}
+        self.free.retain(|&number| (number as usize) < self.entries.len());
+        self.entries.shrink_to(2 * self.entries.len());
+        self.free.shrink_to(2 * self.free.len());
         self.made_since_collection = 0;
     }
 }

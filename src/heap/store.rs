@@ -1,12 +1,13 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
-use super::arena::{Cells, Pointer};
+use super::arena::{Arena, Cells, Pointer};
 use super::budget::Budget;
 use super::cell::{Cell, MAX_DEPTH, Summary, tag};
 use super::detached::Draft;
 use super::export::Numbering;
 use super::objects::Objects;
 use super::occurs::Visit;
+use super::residence::Residence;
 use super::stop::{Fault, Run};
 use super::substitute::Deferred;
 use super::unify::Pairs;
@@ -57,6 +58,7 @@ pub struct Heap {
     /// Slow paths bring the next poll forward when the heap passes this. Long work lowers it.
     pub alarm: usize,
     pub budget: Budget,
+    pub residence: Residence,
     pub objects: Objects,
     pub numbering: Numbering,
     pub delays_outside_pattern: bool,
@@ -88,7 +90,9 @@ pub fn deref(cells: Cells, mut cell: Cell) -> Cell {
 }
 
 impl Heap {
-    pub fn new(cells: Cells, trail: Pointer, symbols: Symbols, dialect: Dialect) -> Self {
+    pub fn new(heap: Arena, trail: Arena, symbols: Symbols, dialect: Dialect) -> Self {
+        let (cells, residence) = (heap.words(), Residence::new(heap, trail.clone()));
+        let trail = trail.words().place(0);
         Self {
             cells,
             top: Cell::variable(ROOTS, 0),
@@ -98,6 +102,7 @@ impl Heap {
             ceiling: ROOTS,
             alarm: 0,
             budget: Budget::default(),
+            residence,
             objects: Objects::default(),
             numbering: Numbering::default(),
             delays_outside_pattern: false,
@@ -110,6 +115,11 @@ impl Heap {
             deferred: Vec::new(),
             draft: Draft::default(),
         }
+    }
+
+    /// Takes other arenas. It must then be cleared.
+    pub fn move_to(&mut self, heap: Arena, trail: Arena) {
+        (self.cells, self.residence) = (heap.words(), Residence::new(heap, trail));
     }
 
     /// Forgets every term.

@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::block::Address;
+use super::control::Control;
 use super::stacks::{Alternative, Frame};
 use crate::heap::ROOTS;
 use crate::heap::arena::Pointer;
@@ -14,30 +15,53 @@ struct Roots {
     registers: usize,
     /// A bit for each word of the frames.
     slots: Bitmap,
-    /// Oldest first.
-    alternatives: Vec<Alternative>,
+    alternatives: Alternatives,
 }
 
+/// The alternatives, each of which knows only the one before, as a bit for each word of their stack.
+struct Alternatives {
+    base: Pointer,
+    ends: Bitmap,
+}
+
+impl Alternatives {
+    fn of(control: &Control) -> Self {
+        let base = control.alternatives;
+        let mut ends = Bitmap::new(control.newest.0.words_above(base));
+        control.newest.and_older().for_each(|it| _ = ends.set(it.0.words_above(base)));
+        Self { base, ends }
+    }
+
+    /// Oldest first.
+    fn iter(&self) -> impl Iterator<Item = Alternative> {
+        self.ends.iter().map(|end| Alternative(self.base.up(end)))
+    }
+}
+
+/// Of the memory limit, the marker's stack takes at most this part, and the bitmaps twice as much.
+const SHARE: usize = 64;
+
 /// Collects at a call, where the first `live` registers hold terms and the continuation says
-/// what the frame holds. The features must have caught up.
-pub fn collect(machine: &mut Machine, live: usize) {
-    let mut alternatives: Vec<Alternative> = machine.control.newest.and_older().collect();
-    alternatives.reverse();
+/// what the frame holds. The features must have caught up. `limit` is the query's, in words.
+pub fn collect(machine: &mut Machine, live: usize, limit: usize) {
+    let alternatives = Alternatives::of(&machine.control);
     let roots = Roots { registers: live, slots: live_slots(machine, &alternatives), alternatives };
 
-    let Marker { marks, objects, .. } = mark(machine, &roots);
+    let Marker { marks, objects, .. } = mark(machine, &roots, limit / SHARE);
     machine.heap.objects.retain(|number| objects.get(number));
     let moved = Relocation::new(marks);
     relocate(machine, &roots, &moved);
     moved.slide(machine.heap.cells);
 }
 
-fn mark(machine: &mut Machine, roots: &Roots) -> Marker {
+fn mark(machine: &mut Machine, roots: &Roots, most_pending: usize) -> Marker {
     let mut marker = Marker {
         cells: machine.heap.cells,
         marks: Bitmap::new(machine.heap.top.index()),
         objects: Bitmap::new(machine.heap.objects.capacity()),
         pending: Vec::new(),
+        most_pending,
+        has_dropped: false,
     };
     (0..ROOTS).for_each(|root| marker.mark(root));
     marker.drain();
@@ -46,20 +70,21 @@ fn mark(machine: &mut Machine, roots: &Roots) -> Marker {
         term
     });
     // Backtracking brings the old contents back. A cell that is only to be unbound keeps nothing alive.
-    filter_trail(machine, &roots.alternatives, |entry, old| {
+    filter_trail(machine, &roots.alternatives, true, |entry, old| {
         old.into_iter().for_each(|old| marker.reach(old));
         Some((entry, old))
     });
+    marker.recover();
     marker
 }
 
 /// Updates whatever points into the heap from outside it.
 fn relocate(machine: &mut Machine, roots: &Roots, moved: &Relocation) {
-    filter_trail(machine, &roots.alternatives, |entry, old| {
+    filter_trail(machine, &roots.alternatives, false, |entry, old| {
         moved.marks.get(entry.index()).then(|| (moved.cell(entry), old.map(|old| moved.cell(old))))
     });
     visit_roots(machine, roots, |term| moved.cell(term));
-    for alternative in &roots.alternatives {
+    for alternative in roots.alternatives.iter() {
         alternative.set_tops(moved.cell(alternative.heap_top()), alternative.snapshot().trail_top);
     }
     let heap = &mut machine.heap;
@@ -77,14 +102,14 @@ fn visit_roots(machine: &mut Machine, roots: &Roots, mut visit: impl FnMut(Cell)
     machine.features().into_iter().for_each(|feature| feature.visit_roots(&mut visit));
     let mut visit_at = |place: Pointer| place.set(visit(place.get()));
     roots.slots.for_each(|slot| visit_at(machine.memory.frames.up(slot)));
-    for alternative in &roots.alternatives {
+    for alternative in roots.alternatives.iter() {
         (0..alternative.cell_count()).for_each(|position| visit_at(alternative.cell(position)));
     }
 }
 
 /// The frame slots that some continuation will read. A frame may be reached from several, each
 /// needing different slots, but its parent from only one.
-fn live_slots(machine: &Machine, alternatives: &[Alternative]) -> Bitmap {
+fn live_slots(machine: &Machine, alternatives: &Alternatives) -> Bitmap {
     let base = machine.memory.frames;
     let words = machine.control.frame_words();
     let (mut slots, mut seen) = (Bitmap::new(words), Bitmap::new(words));
@@ -107,24 +132,28 @@ fn live_slots(machine: &Machine, alternatives: &[Alternative]) -> Bitmap {
 
 /// Rewrites the trail with what `keep` makes of each entry and its old content, if it has one.
 /// Entries that cuts have made useless are dropped unseen: those for cells that backtracking
-/// would free anyway, and all but the first for a cell that is overwritten again and again.
+/// would free anyway, and, if it `may_repeat`, all but the first for a cell that is overwritten again
+/// and again.
 fn filter_trail(
     machine: &mut Machine,
-    alternatives: &[Alternative],
+    alternatives: &Alternatives,
+    may_repeat: bool,
     mut keep: impl FnMut(Cell, Option<Cell>) -> Option<(Cell, Option<Cell>)>,
 ) {
     let mut to = machine.memory.trail;
-    // The last alternative under which each cell has been overwritten.
-    let mut overwritten = hashbrown::HashMap::new();
+    // The cells that have been overwritten under one alternative.
+    let mut overwritten: Option<Bitmap> = None;
+    let cells = machine.heap.top.index();
     let push = |cell: Cell, to: &mut Pointer| {
         to.set(cell);
         *to = to.up(1);
     };
     // Failing into the first alternative ends the query, so nothing is undone for it.
-    for (position, alternative) in alternatives.iter().enumerate().skip(1) {
+    let mut alternatives = alternatives.iter().skip(1).peekable();
+    while let Some(alternative) = alternatives.next() {
+        let start = to;
         let mut from = alternative.snapshot().trail_top;
-        let end =
-            alternatives.get(position + 1).map_or(machine.heap.trail_top, |newer| newer.snapshot().trail_top);
+        let end = alternatives.peek().map_or(machine.heap.trail_top, |newer| newer.snapshot().trail_top);
         alternative.set_tops(alternative.heap_top(), to);
         while from < end {
             let has_content = from.up(1) < end && from.up(1).get().tag() == tag::FUNCTOR;
@@ -132,14 +161,19 @@ fn filter_trail(
             from = from.up(1 + usize::from(has_content));
             let entry = from.down(1).get();
             let place = Cell::variable(entry.payload() as usize, 0);
-            let is_repeat = has_content && overwritten.insert(place.index(), position) == Some(position);
+            let mut is_first = || overwritten.get_or_insert_with(|| Bitmap::new(cells)).set(place.index());
             if place.index() < alternative.heap_top().index()
-                && !is_repeat
+                && (!(has_content && may_repeat) || is_first())
                 && let Some((place, old)) = keep(place, old)
             {
                 old.into_iter().for_each(|old| push(old, &mut to));
                 push(entry.with_index(place.index()), &mut to);
             }
+        }
+        if let Some(overwritten) = &mut overwritten {
+            let kept = (0..to.words_above(start)).map(|offset| start.up(offset).get());
+            kept.filter(|it| it.tag() == tag::FUNCTOR)
+                .for_each(|it| overwritten.clear(it.payload() as usize));
         }
     }
     machine.heap.trail_top = to;

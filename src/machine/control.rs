@@ -4,7 +4,6 @@ use super::block::Address;
 use super::stacks::{Alternative, Frame, Snapshot};
 use crate::heap::arena::Pointer;
 use crate::heap::{Cell, Fault, Heap, Run};
-use crate::ir::Limit;
 
 pub struct Control {
     pub frame: Frame,
@@ -12,6 +11,7 @@ pub struct Control {
     pub continuation: Address,
     /// The top of the alternatives.
     pub newest: Alternative,
+    /// Past its ceiling a stack must ask the heap for room.
     pub frame_ceiling: Frame,
     pub alternative_ceiling: Alternative,
     pub alternatives_made: u64,
@@ -19,6 +19,14 @@ pub struct Control {
     /// Where each stack starts.
     pub frames: Pointer,
     pub alternatives: Pointer,
+}
+
+/// Lifts the ceiling of a stack to its `top` or beyond, at the heap's cost. So it stays within a step of
+/// the limit, which its arena allows for.
+#[cold]
+fn raise(ceiling: &mut Pointer, top: Pointer, heap: &mut Heap) -> Run<()> {
+    *ceiling = ceiling.up(heap.cede(top.words_above(*ceiling))?);
+    Ok(())
 }
 
 impl Control {
@@ -53,10 +61,10 @@ impl Control {
 
     /// Pushes a frame that holds the continuation.
     #[inline]
-    pub fn push_frame(&mut self, slots: usize) -> Run<()> {
+    pub fn push_frame(&mut self, heap: &mut Heap, slots: usize) -> Run<()> {
         let frame = self.frame.push(self.newest, slots, self.continuation);
         if frame > self.frame_ceiling {
-            return Err(Limit::Memory.into());
+            raise(&mut self.frame_ceiling.0, frame.0, heap)?;
         }
         self.frame = frame;
         Ok(())
@@ -69,8 +77,8 @@ impl Control {
 
     /// Makes the next call return to a routine, which finds `state` with [`Self::pop_return`].
     #[inline]
-    pub fn push_return(&mut self, routine: Address, state: Cell) -> Run<()> {
-        self.push_frame(1)?;
+    pub fn push_return(&mut self, heap: &mut Heap, routine: Address, state: Cell) -> Run<()> {
+        self.push_frame(heap, 1)?;
         self.frame.slot(0).set(state);
         self.continuation = routine;
         Ok(())
@@ -81,6 +89,15 @@ impl Control {
         let state = self.frame.slot(0).get();
         self.pop_frame();
         state
+    }
+
+    /// The heights of the ceilings of the frames and of the alternatives.
+    #[inline]
+    pub fn ceilings(&self) -> [usize; 2] {
+        [
+            self.frame_ceiling.0.words_above(self.frames),
+            self.alternative_ceiling.0.words_above(self.alternatives),
+        ]
     }
 
     /// The height of the frames that the goals or an alternative still need.
@@ -153,7 +170,7 @@ impl Control {
         cells: impl Iterator<Item = Cell>,
     ) -> Run<()> {
         if self.newest > self.alternative_ceiling {
-            return Err(Limit::Memory.into());
+            raise(&mut self.alternative_ceiling.0, self.newest.0, heap)?;
         }
         let Self { frame, continuation, .. } = *self;
         let snapshot = Snapshot { heap_top: heap.top, trail_top: heap.trail_top, frame, continuation };

@@ -38,7 +38,9 @@ impl Probe for GoalProbe<'_> {
         self.heap.fingerprint(key.into()).bits()
     }
 
-    fn allow_building(&self) -> Run<()> {
+    fn allow_building(&mut self, bytes: usize) -> Run<()> {
+        self.heap.check_room(bytes)?;
+        self.heap.budget.charge_query(bytes);
         Ok(self.heap.budget.check_time()?)
     }
 

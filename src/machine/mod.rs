@@ -83,6 +83,8 @@ pub struct Machine {
     /// The step limit stopped the query at a poll, which can be repeated.
     is_resumable: bool,
     is_collection_requested: bool,
+    /// What the last query cost, if its memory has been given back.
+    ended: Option<Box<Statistics>>,
     /// The error's place when that is not `next`, such as the call at which a poll stopped the query.
     blamed: Option<Address>,
     /// Scratch space of `Write`.

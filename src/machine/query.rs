@@ -53,8 +53,9 @@ pub(super) enum Progress {
 impl Machine {
     /// A machine whose queries may use `memory` bytes, or as many as the address space allows.
     pub fn new(image: Arc<Image>, memory: usize) -> io::Result<Box<Self>> {
-        let (memory, cells) = Memory::reserve(memory)?;
-        let mut heap = Heap::new(cells, memory.trail, image.program.symbols.clone(), image.program.dialect);
+        let memory = Memory::reserve(memory)?;
+        let (cells, trail) = memory.of_heap();
+        let mut heap = Heap::new(cells, trail, image.program.symbols.clone(), image.program.dialect);
         heap.delays_outside_pattern = image.delays_outside_pattern;
         let procedures = Procedures::new(&image, CodeOptions::default())
             .unwrap_or_else(|_| unreachable!("the routines are too few to be refused"));
@@ -74,6 +75,7 @@ impl Machine {
             is_resumable: false,
             is_collection_requested: false,
             blamed: None,
+            ended: None,
             checked: Vec::new(),
             ball: None,
             hypotheses: Default::default(),
@@ -89,16 +91,50 @@ impl Machine {
         Ok(machine)
     }
 
+    /// Forgets the query and makes room for a limit of `memory` bytes, as far as the address space allows.
+    pub fn enlarge(&mut self, memory: usize) {
+        // Under `ulimit -v` the old arenas may leave less room than they have themselves.
+        let Some(larger) = Memory::reserve(memory).ok().filter(|it| it.capacity > self.memory.capacity)
+        else {
+            return;
+        };
+        self.searches = Default::default();
+        let (cells, trail) = larger.of_heap();
+        self.heap.move_to(cells, trail);
+        self.memory = larger;
+        self.reset(&Limits::default());
+    }
+
+    /// The host is done with the query. If it was large, its memory goes back to the system now.
+    #[inline]
+    pub fn end_query(&mut self) {
+        if self.memory.is_large(&self.heap) {
+            let statistics = self.statistics();
+            self.reset(&self.heap.budget.limits.clone());
+            self.ended = Some(Box::new(statistics));
+        }
+    }
+
+    /// Whether the query can give nothing more, even with more steps.
+    pub fn is_over(&self) -> bool {
+        match self.progress {
+            Progress::Ready => false,
+            Progress::Answered => !self.has_alternatives(),
+            Progress::Finished => !self.is_resumable,
+        }
+    }
+
     /// The highest memory limit that this machine can honour, in bytes.
     pub fn memory_capacity(&self) -> usize {
         self.memory.capacity * 8
     }
 
     fn reset(&mut self, limits: &Limits) {
+        self.memory.start(&mut self.heap, self.control.ceilings(), limits.memory);
         self.heap.clear(self.memory.trail);
         self.heap.budget.start(limits);
-        self.memory.start(limits.memory);
         self.control = empty_stacks(&self.heap, &self.memory, &self.procedures);
+        self.ended = None;
         (self.fuel, self.progress) = (Fuel::default(), Progress::Finished);
         (self.ball, self.is_resumable, self.procedures.new_in_query) = (None, false, None);
         self.catch_up();
@@ -201,6 +237,9 @@ impl Machine {
     }
 
     pub fn statistics(&mut self) -> Statistics {
+        if let Some(statistics) = &self.ended {
+            return **statistics;
+        }
         let Control { alternatives_made, alternatives_retried, .. } = self.control;
         let memory_in_use = self.usage().total() * 8;
         let alternatives_left = self.control.newest.and_older().count() as u64 - 1;

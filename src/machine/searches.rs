@@ -24,7 +24,9 @@ impl Feature for Searches {
     fn visit_roots(&mut self, _: &mut dyn FnMut(Cell) -> Cell) {}
 
     fn bytes(&self) -> usize {
-        size_of_val(&*self.0)
+        // With what a search usually holds, and room for the vector to double.
+        const BYTES_PER_SEARCH: usize = 160;
+        self.0.len() * BYTES_PER_SEARCH
     }
 }
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 pub struct Limits {
     /// Calls of predicates, over all answers.
     pub steps: Option<u64>,
-    /// Bytes of terms, goals and alternatives.
+    /// Bytes of terms, goals and alternatives, and of all else that a query can grow.
     pub memory: Option<usize>,
     /// Wall-clock time from the start of the query.
     pub timeout: Option<Duration>,

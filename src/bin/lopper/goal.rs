@@ -51,8 +51,12 @@ impl GoalFlags {
     }
 
     /// Finds the answers that are asked for, and only counts them.
-    pub fn count_answers(&self, answers: Answers) -> Result<u64> {
-        answers.take(self.most_answers()).try_fold(0, |count, answer| answer.map(|_| count + 1))
+    pub fn count_answers(&self, mut answers: Answers) -> Result<u64> {
+        let mut count = 0;
+        while count < self.most_answers() && answers.pass()? {
+            count += 1;
+        }
+        Ok(count as u64)
     }
 }
 

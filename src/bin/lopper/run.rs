@@ -98,14 +98,18 @@ fn print_answers(
 ) -> Result<Status> {
     let started = Instant::now();
     let mut status = Status::NoSolution;
-    for answer in answers.take(arguments.goal.most_answers()) {
-        let answer = answer?;
-        status = Status::Solved;
-        if arguments.json {
-            reporter.output.write_answer(json::Answer(&answer), limits, started)?;
-        } else if arguments.goal.query.is_some() {
-            reporter.output.write_answer(&answer, limits, started)?;
+    if arguments.json || arguments.goal.query.is_some() {
+        for answer in answers.take(arguments.goal.most_answers()) {
+            let answer = answer?;
+            status = Status::Solved;
+            if arguments.json {
+                reporter.output.write_answer(json::Answer(&answer), limits, started)?;
+            } else {
+                reporter.output.write_answer(&answer, limits, started)?;
+            }
         }
+    } else if arguments.goal.count_answers(answers)? > 0 {
+        status = Status::Solved;
     }
     if status == Status::NoSolution && !arguments.json {
         reporter.note("no solution");

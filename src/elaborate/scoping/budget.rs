@@ -1,7 +1,7 @@
 //! A bound on the work that a text can ask for, since macros, spills and namespaces multiply it.
 
 use super::Scoped;
-use crate::ir::{Term, Type};
+use crate::ir::Term;
 use crate::source::{Allowance, Diagnostic, MAX_NESTING, Span, too_deep};
 
 /// A text may expand to this many terms, and to [`TERMS_PER_BYTE`] more for each of its bytes.
@@ -53,12 +53,6 @@ impl Budget {
     /// Pays for a rule, or for one name that is declared.
     pub fn item(&mut self) {
         self.allowance.spend(BYTES_PER_ITEM);
-    }
-
-    /// Pays for one of the names of a declaration, each of which gets a copy of the type that is `written`.
-    pub fn declared(&mut self, written: Span) -> Scoped<()> {
-        self.allowance.spend(BYTES_PER_ITEM + (written.end - written.start) as usize * size_of::<Type>());
-        self.spend(0, written)
     }
 
     /// Pays for finding a name under so many `binders`.

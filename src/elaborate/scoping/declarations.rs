@@ -29,7 +29,8 @@ impl Scoper<'_> {
         };
         let leaves_modes_open = has_arrow_to_prop(&written);
         for name in declaration.names {
-            self.budget.declared(written.span)?;
+            self.budget.item();
+            self.budget.spend(0, name.span)?;
             let name = self.scopes.resolve(Sort::Term, name.text);
             self.unit.declarations.push(Declaration {
                 name,

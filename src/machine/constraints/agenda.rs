@@ -35,7 +35,7 @@ pub fn interrupt(machine: &mut Machine, mut wake_at: Address, live: &[Reg], exit
     let context = [wake_at.to_cell(), Cell::small(heap.depth().into()), heap.root(Root::Hypotheses)];
     let cells = context.into_iter().chain(registers.each(live));
     let saved = heap.app_of(Symbol::NIL, context.len() + live.len(), cells)?;
-    control.push_return(procedures.routine(Routine::Awake), saved)?;
+    control.push_return(heap, procedures.routine(Routine::Awake), saved)?;
     wake(machine)
 }
 
@@ -95,7 +95,11 @@ fn perform(machine: &mut Machine, tasks: Cell) -> Run<Address> {
         return attempt_rule(machine, search);
     }
     if later != Cell::NIL {
-        machine.control.push_return(machine.procedures.routine(Routine::NextTask), later)?;
+        machine.control.push_return(
+            &mut machine.heap,
+            machine.procedures.routine(Routine::NextTask),
+            later,
+        )?;
     }
     let (heap, task) = (&mut machine.heap, Suspension(task));
     heap.set_context(task.depth(heap), task.hypotheses(heap))?;

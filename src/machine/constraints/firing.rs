@@ -54,7 +54,11 @@ pub(super) fn attempt_rule(machine: &mut Machine, search: Search) -> Run<Address
         heap.hide_constraints()?;
     }
     let attempt = heap.record(Symbol::NIL, [search.0, barrier, hidden, ice.0], 0)?;
-    machine.control.push_return(machine.procedures.routine(Routine::RuleFired), attempt)?;
+    machine.control.push_return(
+        &mut machine.heap,
+        machine.procedures.routine(Routine::RuleFired),
+        attempt,
+    )?;
     let id = machine.procedures.id_of(&machine.image, &machine.heap, procedure);
     Ok(call(machine, id))
 }

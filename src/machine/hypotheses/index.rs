@@ -13,8 +13,8 @@ use crate::heap::{Heap, Root, Run};
 use crate::ir::Symbol;
 use crate::machine::block::ProcedureId;
 
-/// About what a hash table takes for each key, with its spare room.
-const BYTES_PER_KEY: usize = 32;
+/// Tables with room for more entries than this shrink again when the hypotheses are gone.
+const LARGE: usize = 1 << 12;
 
 /// The arguments of a node, before those that belong to its rule.
 #[derive(Clone, Copy)]
@@ -139,8 +139,28 @@ impl Index {
         self.by_procedure.get(id.0 as usize).is_some_and(|chains| chains.has_been_assumed)
     }
 
+    /// A table that is nearly full counts with what it will take while it doubles.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.entries) + size_of_val(&*self.by_name) + self.by_key.len() * BYTES_PER_KEY
+        if self.entries.capacity() == 0 {
+            return 0;
+        }
+        let grown =
+            |length: usize, capacity: usize, more: usize| if length > capacity / 8 * 7 { more } else { 1 };
+        let entries = size_of_val(&*self.entries) * grown(self.entries.len(), self.entries.capacity(), 2);
+        let keys = self.by_key.allocation_size() * grown(self.by_key.len(), self.by_key.capacity(), 3);
+        entries + keys + 2 * size_of_val(&*self.by_name) + self.missing.capacity() * size_of::<Cell>()
+    }
+
+    /// Gives back the room that many hypotheses have left.
+    #[inline]
+    pub fn shrink(&mut self) {
+        if self.entries.capacity() > LARGE.max(4 * self.entries.len()) {
+            self.entries.shrink_to(2 * self.entries.len());
+            self.by_key.shrink_to(2 * self.by_key.len());
+            while self.by_name.pop_if(|position| *position == 0).is_some() {}
+            self.by_name.shrink_to_fit();
+            self.missing = Vec::new();
+        }
     }
 
     /// Assumes a rule, given as the `count` cells that [`AssumedRule::read`] reads.

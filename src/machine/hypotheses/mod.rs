@@ -41,6 +41,7 @@ impl Feature for Hypotheses {
     #[inline]
     fn catch_up(&mut self, heap: &Heap, _: Alternative) {
         self.index.synchronise(heap);
+        self.index.shrink();
     }
 
     fn visit_roots(&mut self, visit: &mut dyn FnMut(Cell) -> Cell) {

@@ -11,7 +11,7 @@ use crate::machine::{Machine, Outcome, hypotheses, observe};
 #[inline]
 pub fn save(machine: &mut Machine, allocate: Option<u32>, first: Slot, values: &[Reg]) -> Run<()> {
     if let Some(slots) = allocate {
-        machine.control.push_frame(slots as usize)?;
+        machine.control.push_frame(&mut machine.heap, slots as usize)?;
     }
     let frame = machine.control.frame;
     machine
