@@ -11,7 +11,7 @@ use lopper::{Builder, Diagnostic, Dialect, ErrorKind, Limits, Program, Result, S
 
 use crate::loading;
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 use crate::signals;
 use input::{Entry, Input, Wish};
 
@@ -24,6 +24,8 @@ pub struct Arguments {
     /// Read Prolog, even without a file whose name ends in .pl
     #[arg(long)]
     prolog: bool,
+    #[command(flatten)]
+    backend: BackendFlag,
     #[command(flatten)]
     settings: Settings,
 }
@@ -179,6 +181,7 @@ impl Session<'_> {
             // A larger buffer would swallow the queries that follow what the program reads.
             .with_input(BufReader::with_capacity(1, output.before(self.input.pipe())))
             .with_system_access(!self.arguments.settings.loading.sandbox)
+            .with_backend(self.arguments.backend.get())
             .with_limits(self.limits.clone());
         self.input.complete_from(&program);
         self.program = program;
