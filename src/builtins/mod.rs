@@ -3,7 +3,6 @@
 //! What both languages need is here once: the `registry` of natives, `streams`, `bags` of answers,
 //! `text` under the limits, and `chance`.
 
-mod bags;
 pub mod chance;
 pub mod elpi;
 pub mod prolog;

@@ -111,6 +111,15 @@ impl Cells {
         Pointer(self.base)
     }
 
+    /// The words that follow the text of a string, under the same terms as [`Self::text`].
+    pub fn text_index<Owner>(self, index: usize, _owner: &Owner) -> &[u64] {
+        let header = self.get(index);
+        let (end, count) = (index + 1 + header.raw_words(), header.index_words());
+        self.check(end);
+        // SAFETY: the block was allocated whole with its header, and is never written again.
+        unsafe { std::slice::from_raw_parts(self.base.add(end - count).cast(), count) }
+    }
+
     /// The place of word `index`, for the stacks, which are addressed directly.
     pub fn place(self, index: usize) -> Pointer {
         self.check(index);

@@ -6,7 +6,7 @@ use super::numbers::{FLOAT_WORDS, write_float};
 use super::stop::{Fault, Run};
 use super::store::checked_depth;
 use crate::ir::arith::{ArithError, Scalar};
-use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
+use crate::ir::{Characters, Dialect, Functor, Symbol, Term, TermKind};
 use crate::source::deeper;
 
 impl Heap {
@@ -22,15 +22,19 @@ impl Heap {
 
     pub fn string(&mut self, text: &str) -> Run<Cell> {
         let len = u32::try_from(text.len()).map_err(|_| Fault::TooLarge("the length of a string"))?;
-        let header = Cell::new(tag::RAW, len, Summary::CLOSED);
+        let index = Characters::index_of(text);
+        let header = Cell::new(tag::RAW, len, Summary::ground(index.len() as u32));
         let at = self.allocate(1 + header.raw_words())?;
         self.cells.set(at, header);
         let (whole, rest) = text.as_bytes().as_chunks();
         let last =
             (!rest.is_empty()).then(|| std::array::from_fn(|byte| rest.get(byte).copied().unwrap_or(0)));
-        for (word, index) in whole.iter().copied().chain(last).zip(at + 1..) {
-            self.cells.set(index, Cell::from_bits(u64::from_ne_bytes(word)));
-        }
+        let words = whole.iter().copied().chain(last).map(u64::from_ne_bytes).chain(index);
+        let (cells, mut place) = (self.cells, at);
+        words.for_each(|word| {
+            place += 1;
+            cells.set(place, Cell::from_bits(word));
+        });
         Ok(Cell::new(tag::STRING, at as u32, Summary::CLOSED))
     }
 
@@ -52,7 +56,19 @@ impl Heap {
 
     /// The list of `items` followed by `tail`.
     pub fn list(&mut self, items: &[Cell], tail: Cell) -> Run<Cell> {
-        items.iter().rev().try_fold(tail, |list, &item| self.cons(item, list))
+        self.list_of(items.len(), items.iter().rev().copied(), tail)
+    }
+
+    /// As [`Self::list`], for `count` items that come last first.
+    #[inline]
+    pub fn list_of(&mut self, count: usize, reversed: impl Iterator<Item = Cell>, tail: Cell) -> Run<Cell> {
+        let (cells, start) = (self.cells, self.allocate(2 * count)?);
+        Ok(reversed.zip((0..count).rev()).fold(tail, |list, (item, position)| {
+            let at = start + 2 * position;
+            cells.set(at, item);
+            cells.set(at + 1, list);
+            Cell::new(tag::LIST, at as u32, item.summary().join(list.summary()))
+        }))
     }
 
     /// A constant applied to any number of arguments.

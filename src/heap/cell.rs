@@ -47,7 +47,8 @@ pub mod tag {
 
     /// Not a term: a symbol, with an arity in place of the summary.
     pub const FUNCTOR: u8 = 24;
-    /// Not a term: the count of the bytes that follow, which are not cells.
+    /// Not a term: the count of the bytes that follow, which are not cells. In place of a scope it
+    /// counts the words after those, which are a string's index.
     pub const RAW: u8 = 26;
     /// Not a term: in a template, the register to read.
     pub const READ: u8 = 28;
@@ -240,7 +241,12 @@ impl Cell {
 
     /// How many words follow a `RAW` cell.
     pub const fn raw_words(self) -> usize {
-        (self.payload() as usize).div_ceil(8)
+        (self.payload() as usize).div_ceil(8) + self.index_words()
+    }
+
+    /// How many of them are not text.
+    pub const fn index_words(self) -> usize {
+        (self.0 as u32 >> 8) as usize
     }
 
     #[inline(always)]

@@ -7,14 +7,15 @@ use super::cell::{Cell, Summary, tag};
 use super::long_work::GROWTH_PEAK;
 use super::sharing::Lookout;
 use super::stop::Run;
-use super::{Heap, Object};
+use super::{Heap, Hold, Object};
 
 /// A term as an image of heap cells that start at index 0, where its root is. Its variables are
-/// its own. It counts against the memory limit for as long as it lives.
+/// its own. For as long as it lives it counts against the memory limit, and its atoms are not freed.
 #[derive(Debug)]
 pub struct Detached {
     cells: Box<[Cell]>,
     objects: Box<[Object]>,
+    atoms: Box<[Hold]>,
     has_sharing: bool,
     _charge: Charge,
 }
@@ -24,6 +25,14 @@ impl Detached {
     /// of no more cells than the image has.
     pub fn has_sharing(&self) -> bool {
         self.has_sharing
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub fn is_ground(&self) -> bool {
+        !self.cells[0].summary().is_open()
     }
 }
 
@@ -46,6 +55,8 @@ pub(super) struct Draft {
 /// A draft that has grown beyond so many cells is not kept.
 const MAX_KEPT_CELLS: usize = 1024;
 
+const SHORT_BLOCK: usize = 8;
+
 /// How one pass of copying ended.
 enum Pass {
     Done,
@@ -57,32 +68,26 @@ impl Heap {
     pub fn detach(&mut self, term: Cell) -> Run<Detached> {
         self.with_draft(|heap, image| {
             let has_sharing = heap.copy_out(term, image, |_, _| None)?;
-            let _charge = heap.budget.charge(size_of::<Detached>() + size_of_val(&*image.cells));
+            let mut atoms = Vec::new();
+            heap.atoms.hold_all(&image.cells, &mut atoms);
+            let _charge = heap.budget.charge(size_of::<Detached>() + (image.cells.len() + atoms.len()) * 8);
             let is_large = image.cells.len() > MAX_KEPT_CELLS;
             let cells =
                 if is_large { std::mem::take(&mut image.cells).into() } else { image.cells[..].into() };
-            Ok(Detached { cells, objects: std::mem::take(&mut image.objects).into(), has_sharing, _charge })
+            Ok(Detached {
+                cells,
+                objects: std::mem::take(&mut image.objects).into(),
+                atoms: atoms.into(),
+                has_sharing,
+                _charge,
+            })
         })
     }
 
     /// A new instance of a detached term, with new variables.
     pub fn attach(&mut self, detached: &Detached) -> Run<Cell> {
+        self.adopt(&detached.atoms)?;
         self.copy_in(&detached.cells, &detached.objects).map(|base| self.cells.get(base))
-    }
-
-    /// The term with new variables. It shares its ground parts with the original.
-    pub fn copy_term(&mut self, term: Cell) -> Run<Cell> {
-        // This leaves in the term's cells which parts are ground.
-        if self.is_ground(term)? {
-            return Ok(term);
-        }
-        let first_pinned = self.pinned.len();
-        let copy = self.with_draft(|heap, image| {
-            heap.copy_out(term, image, |heap, part| heap.is_known_ground(part).then(|| heap.pin(part)))?;
-            heap.copy_in(&image.cells, &image.objects).map(|base| heap.cells.get(base))
-        });
-        self.pinned.truncate(first_pinned);
-        copy
     }
 
     /// Adds a term to `pinned`, and gives its place there.
@@ -92,7 +97,7 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn with_draft<T>(&mut self, work: impl FnOnce(&mut Self, &mut Image) -> Run<T>) -> Run<T> {
+    pub(super) fn with_draft<T>(&mut self, work: impl FnOnce(&mut Self, &mut Image) -> Run<T>) -> Run<T> {
         let mut image = std::mem::take(&mut self.draft.image);
         let result = work(self, &mut image);
         if image.cells.capacity() <= 2 * MAX_KEPT_CELLS {
@@ -151,7 +156,7 @@ impl Heap {
         mut copies: Option<&mut HashMap<u32, u32>>,
         leaves: &mut impl FnMut(&mut Self, Cell) -> Option<u32>,
     ) -> Run<Pass> {
-        let mut lookout = Lookout::default();
+        let (root, mut lookout) = (next, Lookout::default());
         while let Some(&original) = cells.get(next) {
             next += 1;
             if original.is_atomic() || original.tag() == tag::FUNCTOR {
@@ -188,7 +193,7 @@ impl Heap {
                 }
             }
             if lookout.is_due(words) {
-                let bytes = (cells.len() + words + 2 * copies.as_ref().map_or(0, |it| it.len())) * 8;
+                let bytes = (cells.len() - root + words + 2 * copies.as_ref().map_or(0, |it| it.len())) * 8;
                 // What does not fit may be the unfolding of something that does.
                 if copies.is_none() && self.check_room(bytes * GROWTH_PEAK).is_err()
                     || self.sample(&mut lookout, term.index(), bytes)? && copies.is_none()
@@ -197,8 +202,9 @@ impl Heap {
                 }
             }
             cells[place] = term.with_index(cells.len());
-            let heap_cells = self.cells;
-            cells.extend((term.index()..term.index() + words).map(|index| heap_cells.get(index)));
+            // Most blocks are too short to repay a call that copies them.
+            let block = self.range(term.index(), words);
+            if words <= SHORT_BLOCK { block.for_each(|cell| cells.push(cell)) } else { cells.extend(block) }
         }
         Ok(Pass::Done)
     }

@@ -117,6 +117,11 @@ impl Heap {
             }
             let first_part = export.pending.len();
             let node = self.node_of(reserved, &mut export)?;
+            if let Node::Const(name) | Node::App(name, _) = node
+                && let Some(hold) = self.atoms.hold(name)
+            {
+                export.value.hold(hold);
+            }
             export.value.set(reserved.id, node);
             export.pending[first_part..].reverse();
         }

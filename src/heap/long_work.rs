@@ -53,10 +53,18 @@ impl Heap {
     /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an
     /// amount that the program chose.
     pub fn check_room(&self, bytes: usize) -> Run<()> {
-        let free = self.ceiling.saturating_sub(self.top.index()) * 8;
-        if bytes.saturating_add(self.budget.charged_since_poll()) > free {
+        if bytes.saturating_add(self.budget.charged_since_poll()) > self.free_bytes() {
             return Err(Limit::Memory.into());
         }
         Ok(())
+    }
+
+    /// How many bytes the limit still allows.
+    pub(super) fn room(&self) -> usize {
+        self.free_bytes().saturating_sub(self.budget.charged_since_poll())
+    }
+
+    fn free_bytes(&self) -> usize {
+        self.ceiling.saturating_sub(self.top.index()) * 8
     }
 }

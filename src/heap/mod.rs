@@ -4,18 +4,22 @@
 //! `cell` is the machine word, and `store` allocates and binds in an `arena`. `build` makes terms and
 //! `view` looks at them. `unify` is first-order unification. It asks `occurs` whether a variable may
 //! take a term, and leaves lambdas and applied variables to `pattern`, which works through `reduce`
-//! and `substitute`. `keys` hashes terms, `export` and `detached` take them out of the heap, and
-//! `collect` marks and slides them. `suspensions` keeps the terms that wait for a variable.
+//! and `substitute`. `keys` hashes terms and `copy` renames their variables. `export`, `print`,
+//! `detached` and `bag` take them out of the heap. `collect` marks and slides them, and `atoms` frees
+//! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable.
 //!
 //! `sharing` keeps each walk linear in the cells of a term. Work on a term may still be long, so it is
 //! held to a `budget`, and may end with a `stop`.
 
 pub mod arena;
+mod atoms;
+mod bag;
 mod budget;
 mod build;
 pub mod cell;
 pub mod collect;
 mod compare;
+mod copy;
 mod detached;
 mod export;
 pub mod keys;
@@ -24,6 +28,7 @@ pub mod numbers;
 mod objects;
 mod occurs;
 mod pattern;
+mod print;
 mod reduce;
 mod sharing;
 mod stop;
@@ -33,6 +38,8 @@ pub mod suspensions;
 mod unify;
 mod view;
 
+pub use atoms::Hold;
+pub use bag::{Bag, Since};
 pub use budget::Charge;
 pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};
 pub use detached::Detached;

@@ -69,7 +69,7 @@ impl Lookout {
     }
 
     /// Takes the compound at `place` as a sample. Gives the words passed since the last one.
-    fn sample(&mut self, place: usize) -> usize {
+    pub(super) fn sample(&mut self, place: usize) -> usize {
         let words = self.pace.words_left.unsigned_abs() as usize;
         if self.has_seen_sharing() {
             self.pace.words_left = 0;

@@ -1,6 +1,7 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
 use super::arena::{Cells, Pointer};
+use super::atoms::Atoms;
 use super::budget::Budget;
 use super::cell::{Cell, MAX_DEPTH, Summary, tag};
 use super::detached::Draft;
@@ -59,11 +60,16 @@ pub struct Heap {
     pub alarm: usize,
     pub budget: Budget,
     pub objects: Objects,
+    pub atoms: Atoms,
     pub numbering: Numbering,
     pub delays_outside_pattern: bool,
     /// Terms that a native keeps across calls, and that the collector follows. Each must be older
     /// than any alternative that is taken while it is here.
     pub pinned: Vec<Cell>,
+    /// The bags that have pinned terms: the height of each, and where its terms start.
+    pub(super) pin_scopes: Vec<(usize, usize)>,
+    /// Ground terms that are older than every alternative, and that the collector follows.
+    pub residents: Vec<Cell>,
     /// Whether `=` has the occurs check.
     pub occurs_check: bool,
     pub symbols: Symbols,
@@ -101,10 +107,13 @@ impl Heap {
             alarm: 0,
             budget: Budget::default(),
             objects: Objects::default(),
+            atoms: Atoms::default(),
             numbering: Numbering::default(),
             delays_outside_pattern: false,
             occurs_check: true,
             pinned: Vec::new(),
+            pin_scopes: Vec::new(),
+            residents: Vec::new(),
             symbols,
             dialect,
             pairs: Vec::new(),
@@ -122,7 +131,10 @@ impl Heap {
         self.boundary = self.top;
         self.trail_top = trail;
         self.objects.clear();
+        self.atoms.clear();
         self.pinned.clear();
+        self.pin_scopes.clear();
+        self.residents.clear();
         self.numbering.clear();
         self.drop_scratch();
     }

@@ -32,11 +32,23 @@ impl From<bool> for Meeting {
     }
 }
 
+/// Whether a plain variable may take a term without a look into it.
+#[inline(always)]
+fn fits(occurs_check: bool, term: Cell, variable: Cell) -> bool {
+    term.fits_in(variable) || !occurs_check && term.is_data() && term.scope() <= variable.scope()
+}
+
 impl Heap {
     /// Unifies as `=` does in the program's dialect. A failure may leave bindings behind, for
     /// backtracking to undo.
     #[inline]
     pub fn unify(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        // Most calls are a native's, which gives its result to a variable.
+        let left = deref(self.cells, left);
+        if left.tag() == tag::VARIABLE && fits(self.occurs_check, right, left) {
+            self.bind_plain(self.cells, left, right);
+            return Ok(true);
+        }
         self.unify_as(Binding { matching: false, occurs_check: self.occurs_check }, left, right)
     }
 
@@ -118,9 +130,7 @@ impl Heap {
     /// Decides two dereferenced terms, if that takes no look into either.
     #[inline(always)]
     fn unify_leaves<const MATCHING: bool>(&mut self, how: Binding, left: Cell, right: Cell) -> Option<bool> {
-        let fits = |term: Cell, variable: Cell| {
-            term.fits_in(variable) || !how.occurs_check && term.is_data() && term.scope() <= variable.scope()
-        };
+        let fits = |term: Cell, variable: Cell| fits(how.occurs_check, term, variable);
         let (variable, value) = match (left.tag() == tag::VARIABLE, right.tag() == tag::VARIABLE) {
             _ if left == right => return Some(true),
             // Binding the one that sees more prunes nothing; the younger spares a trail entry.

@@ -5,7 +5,7 @@ use super::arena::Cells;
 use super::cell::{Cell, tag};
 use super::numbers::read_float;
 use super::stop::{Fault, Run};
-use crate::ir::{Functor, Symbol};
+use crate::ir::{Characters, Functor, Symbol};
 
 /// Room for this many spares most lists any growing.
 const USUAL_ITEMS: usize = 16;
@@ -176,6 +176,18 @@ impl Heap {
             tag::STRING => unsafe { self.cells.text(string.index()) },
             tag::LITERAL => self.symbols.text(string.as_symbol()),
             _ => "",
+        }
+    }
+
+    /// The text of a dereferenced atom or string.
+    #[inline]
+    pub fn characters(&self, term: Cell) -> Option<Characters<'_>> {
+        match term.tag() {
+            tag::SYMBOL | tag::LITERAL => Some(self.symbols.characters(term.as_symbol())),
+            tag::STRING => {
+                Some(Characters::indexed(self.text(term), self.cells.text_index(term.index(), self)))
+            }
+            _ => None,
         }
     }
 

@@ -6,6 +6,7 @@
 //! as something to run.
 
 pub mod arith;
+mod characters;
 mod goal;
 mod limits;
 pub mod print;
@@ -13,15 +14,18 @@ mod program;
 mod prolog;
 mod signature;
 mod symbol;
+mod symbol_table;
 mod term;
 mod type_text;
 mod value;
 
+pub use characters::Characters;
 pub use goal::{Binding, Goal, LocalRule};
 pub use limits::{Cancellation, Limit, Limits};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
 pub use prolog::{FIXED_FLAGS, PrologParts};
 pub use signature::{Determinism, Mode, Signature, Type};
-pub use symbol::{Symbol, Symbols};
+pub use symbol::Symbol;
+pub use symbol_table::{Lease, Symbols, TextHash};
 pub use term::{Term, TermKind};
 pub use value::{Node, NodeId, Value};

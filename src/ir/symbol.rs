@@ -1,12 +1,10 @@
 //! Interned names and string literals.
 
-use std::sync::{Arc, OnceLock, PoisonError, RwLock};
-
-use hashbrown::HashMap;
-
 /// An interned text: a constant's name, an atom, or the content of a string literal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Symbol(u32);
+
+const LEASED: u32 = 1 << 31;
 
 impl Symbol {
     pub const fn index(self) -> u32 {
@@ -16,6 +14,20 @@ impl Symbol {
     pub const fn from_index(index: u32) -> Self {
         Self(index)
     }
+
+    /// Whether it was first made by a running program, and so may be freed.
+    #[inline(always)]
+    pub const fn may_be_leased(self) -> bool {
+        self.0 & LEASED != 0
+    }
+
+    pub(super) fn in_slot(slot: usize) -> Option<Self> {
+        (slot < LEASED as usize).then_some(Self(slot as u32 | LEASED))
+    }
+
+    pub(super) const fn slot(self) -> usize {
+        (self.0 & !LEASED) as usize
+    }
 }
 
 /// Declares the symbols that every table starts with, so that code can match on them.
@@ -24,7 +36,7 @@ macro_rules! well_known {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Position { $($constant,)* }
         impl Symbol { $(pub const $constant: Symbol = Symbol(Position::$constant as u32);)* }
-        const WELL_KNOWN: &[&str] = &[$($text,)*];
+        pub(super) const WELL_KNOWN: &[&str] = &[$($text,)*];
     };
 }
 
@@ -90,73 +102,6 @@ well_known! {
     CALL = "call",
     GRAMMAR_NECK = "-->",
     BAR = "|",
-}
-
-/// The symbols of a program, shared with its queries, extensions and solvers. The table only
-/// grows, and reading a symbol's text takes no lock.
-#[derive(Clone, Debug)]
-pub struct Symbols(Arc<Table>);
-
-#[derive(Debug)]
-struct Table {
-    texts: boxcar::Vec<Arc<str>>,
-    by_text: RwLock<HashMap<Arc<str>, Symbol>>,
-    /// Lists of characters are common, and these need neither a hash nor the lock.
-    by_ascii: [OnceLock<Symbol>; 128],
-}
-
-impl Default for Symbols {
-    fn default() -> Self {
-        let by_ascii = [const { OnceLock::new() }; 128];
-        let symbols =
-            Self(Arc::new(Table { texts: boxcar::Vec::new(), by_text: RwLock::default(), by_ascii }));
-        for text in WELL_KNOWN {
-            symbols.intern(text);
-        }
-        symbols
-    }
-}
-
-impl Symbols {
-    pub fn intern(&self, text: &str) -> Symbol {
-        if let [only] = *text.as_bytes() {
-            return *self.0.by_ascii[usize::from(only)].get_or_init(|| self.push(text.into()));
-        }
-        self.find(text).unwrap_or_else(|| {
-            let mut by_text = self.0.by_text.write().unwrap_or_else(PoisonError::into_inner);
-            let text: Arc<str> = text.into();
-            *by_text.entry(text.clone()).or_insert_with(|| self.push(text))
-        })
-    }
-
-    pub fn find(&self, text: &str) -> Option<Symbol> {
-        match *text.as_bytes() {
-            [only] => self.0.by_ascii[usize::from(only)].get().copied(),
-            _ => self.0.by_text.read().unwrap_or_else(PoisonError::into_inner).get(text).copied(),
-        }
-    }
-
-    /// A symbol that prints as `text` but that no source text can name: an overload, or a
-    /// library's private predicate.
-    pub fn unique(&self, text: &str) -> Symbol {
-        self.push(text.into())
-    }
-
-    pub fn text(&self, symbol: Symbol) -> &str {
-        &self.0.texts[symbol.0 as usize]
-    }
-
-    /// The text of a symbol that may come from another table.
-    pub fn get(&self, symbol: Symbol) -> Option<&str> {
-        self.0.texts.get(symbol.0 as usize).map(|text| &**text)
-    }
-
-    /// Whether the two are one table.
-    pub fn is_shared_with(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-
-    fn push(&self, text: Arc<str>) -> Symbol {
-        Symbol(self.0.texts.push(text) as u32)
-    }
+    MINUS = "-",
+    STREAM = "$stream",
 }

@@ -1,8 +1,9 @@
 //! Terms as engines hand them out: answers, and what is printed.
 
 use std::ops::Index;
+use std::sync::Arc;
 
-use super::Symbol;
+use super::{Lease, Symbol};
 
 /// The position of a node in its [`Value`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,13 +50,15 @@ pub struct Value {
     nodes: Vec<Node>,
     args: Vec<NodeId>,
     text_bytes: usize,
+    /// On the atoms that would otherwise be freed while the nodes name them.
+    leases: Vec<Arc<Lease>>,
 }
 
 impl Value {
     /// An empty value that will not have to grow for a small term.
     pub fn with_room() -> Self {
         const NODES: usize = 32;
-        Self { nodes: Vec::with_capacity(NODES), args: Vec::with_capacity(NODES), text_bytes: 0 }
+        Self { nodes: Vec::with_capacity(NODES), args: Vec::with_capacity(NODES), ..Self::default() }
     }
 
     pub fn push(&mut self, node: Node) -> NodeId {
@@ -68,6 +71,11 @@ impl Value {
     pub fn set(&mut self, id: NodeId, node: Node) {
         self.text_bytes += node.text_bytes();
         self.nodes[id.0 as usize] = node;
+    }
+
+    /// Keeps a symbol's text for as long as the value.
+    pub fn hold(&mut self, lease: Arc<Lease>) {
+        self.leases.push(lease);
     }
 
     /// Takes back a node and all that came after it.
@@ -91,7 +99,7 @@ impl Value {
 
     /// The memory that the nodes take, for engines to hold against their limit.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.nodes) + size_of_val(&*self.args) + self.text_bytes
+        size_of_val(&*self.nodes) + size_of_val(&*self.args) + size_of_val(&*self.leases) + self.text_bytes
     }
 }
 

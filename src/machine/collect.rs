@@ -30,6 +30,19 @@ pub fn collect(machine: &mut Machine, live: usize) {
     let moved = Relocation::new(marks);
     relocate(machine, &roots, &moved);
     moved.slide(machine.heap.cells);
+    if !machine.heap.atoms.is_empty() {
+        sweep_atoms(machine, &roots);
+    }
+}
+
+fn sweep_atoms(machine: &mut Machine, roots: &Roots) {
+    let mut atoms = std::mem::take(&mut machine.heap.atoms);
+    visit_roots(machine, roots, |term| {
+        atoms.mark(term);
+        term
+    });
+    machine.heap.atoms = atoms;
+    machine.heap.sweep_atoms(machine.memory.trail);
 }
 
 fn mark(machine: &mut Machine, roots: &Roots) -> Marker {
@@ -71,7 +84,10 @@ fn relocate(machine: &mut Machine, roots: &Roots, moved: &Relocation) {
 
 /// Replaces each term that is held outside the heap and the trail with what `visit` makes of it.
 fn visit_roots(machine: &mut Machine, roots: &Roots, mut visit: impl FnMut(Cell) -> Cell) {
-    for term in machine.registers.0[..roots.registers].iter_mut().chain(&mut machine.heap.pinned) {
+    let heap = &mut machine.heap;
+    for term in
+        machine.registers.0[..roots.registers].iter_mut().chain(&mut heap.pinned).chain(&mut heap.residents)
+    {
         *term = visit(*term);
     }
     machine.features().into_iter().for_each(|feature| feature.visit_roots(&mut visit));

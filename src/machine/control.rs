@@ -3,7 +3,7 @@
 use super::block::Address;
 use super::stacks::{Alternative, Frame, Snapshot};
 use crate::heap::arena::Pointer;
-use crate::heap::{Cell, Fault, Heap, Run};
+use crate::heap::{Cell, Fault, Heap, Run, Since};
 use crate::ir::Limit;
 
 pub struct Control {
@@ -174,6 +174,29 @@ impl Control {
         arguments: &[Cell],
     ) -> Run<()> {
         self.push_alternative(heap, routine, N + arguments.len(), state.iter().chain(arguments).copied())
+    }
+
+    /// The state that the oldest alternative above a height goes back to, if that is among the newest
+    /// `most`.
+    pub fn state_above(&self, height: usize, most: usize) -> Option<Since> {
+        let is_first = |it: &Alternative| self.barrier_of(it.previous()) == Cell::small(height as i64);
+        let Snapshot { heap_top, trail_top, .. } =
+            self.newest.and_older().take(most).find(is_first)?.snapshot();
+        Some(Since { heap_top, trail_top })
+    }
+
+    /// Keeps backtracking from freeing any cell that is in use now, unless there are more than `most`
+    /// alternatives to tell. The collector still frees those that become garbage.
+    pub fn keep_heap(&mut self, heap: &mut Heap, most: usize) -> bool {
+        let are_few = self.newest.and_older().nth(most).is_none();
+        if are_few {
+            for alternative in self.newest.and_older() {
+                let Snapshot { heap_top, trail_top, .. } = alternative.snapshot();
+                alternative.set_tops(heap_top.with_index(heap.top.index()), trail_top);
+            }
+            heap.boundary = self.newest.heap_top();
+        }
+        are_few
     }
 
     /// Goes back to the state of the newest alternative, which stays.

@@ -50,9 +50,9 @@ impl Machine {
 
     fn evaluate_any(&mut self, expression: Cell) -> Run<Cell> {
         let mut tasks = vec![Task::Evaluate(expression)];
-        let mut values = Vec::new();
+        let (mut values, mut steps) = (Vec::new(), 0);
         while let Some(task) = tasks.pop() {
-            self.heap.tick_holding(size_of_val(&*tasks))?;
+            self.heap.tick_unfolding(expression, &mut steps, size_of_val(&*tasks))?;
             let term = match task {
                 Task::Evaluate(term) => self.heap.reduce(term)?,
                 Task::Apply(functor) => {
@@ -90,7 +90,12 @@ impl Machine {
                 Some(symbols.text(functor.name)).filter(|text| symbols.find(text) == Some(functor.name))?;
             Function::named(dialect, text, values.len())
         };
-        if let Some(function) = *self.functions.entry(functor).or_insert_with(named) {
+        // Such a name is no overload, and may be another text later.
+        let function = match functor.name.may_be_leased() {
+            true => Function::named(dialect, symbols.text(functor.name), values.len()),
+            false => *self.functions.entry(functor).or_insert_with(named),
+        };
+        if let Some(function) = function {
             return self.apply_function(function, values);
         }
         if let Some(evaluate) = self.image.natives.evaluate
@@ -108,6 +113,9 @@ impl Machine {
         if let [left, right] = *values
             && let Some(result) = self.apply_directly(function, left, right)?
         {
+            return Ok(result);
+        }
+        if let Some(result) = self.measure_or_slice(function, values)? {
             return Ok(result);
         }
         let dialect = self.heap.dialect;
@@ -137,6 +145,22 @@ impl Machine {
                 .and_then(|(x, y)| numbers::on_floats(function, x, y))
                 .map(|result| heap.float(result))
                 .transpose()
+        }
+    }
+
+    /// The functions that need only a part of a string, which a [`Scalar`] would copy whole.
+    fn measure_or_slice(&mut self, function: Function, values: &[Cell]) -> Run<Option<Cell>> {
+        let string = values.first().filter(|string| matches!(string.tag(), tag::STRING | tag::LITERAL));
+        let Some(text) = string.and_then(|&string| self.heap.characters(string)) else { return Ok(None) };
+        let natural = |value: Cell| usize::try_from(value.to_int()?).ok();
+        match (function, values) {
+            (Function::Size, [_]) => Ok(Some(Cell::small(text.width() as i64))),
+            (Function::Substring, &[_, start, length]) => {
+                let range = natural(start).zip(natural(length)).map(|(start, length)| start..start + length);
+                let part = range.and_then(|range| text.slice_by_width(range)).map(str::to_owned);
+                part.map(|part| self.heap.string(&part)).transpose()
+            }
+            _ => Ok(None),
         }
     }
 

@@ -20,9 +20,9 @@ pub const fn is_control(name: Symbol) -> bool {
 /// its own, so a cut that it is bound to later is local.
 pub fn as_body(heap: &mut Heap, goal: Cell) -> Run<Cell> {
     let root = heap.variable()?;
-    let mut pending = vec![(goal, root.index())];
+    let (mut pending, mut steps) = (vec![(goal, root.index())], 0);
     while let Some((part, place)) = pending.pop() {
-        heap.tick_holding(size_of_val(&*pending))?;
+        heap.tick_unfolding(goal, &mut steps, size_of_val(&*pending))?;
         let copy = match heap.view(part)? {
             View::App(name, sides) if is_control(name) && sides.len() == 2 => {
                 let copy = heap.app(name, &[Cell::NIL; 2])?;

@@ -145,7 +145,8 @@ impl Machine {
         let (mut usage, limit) = (self.usage(), self.memory.limit);
         let is_due = usage.collectable() > self.memory.threshold
             || usage.total() > limit
-            || self.heap.objects.made_since_collection > NURSERY_OBJECTS;
+            || self.heap.objects.made_since_collection > NURSERY_OBJECTS
+            || self.heap.atoms.are_many();
         if is_due || self.collects_eagerly || std::mem::take(&mut self.is_collection_requested) {
             self.memory.collections += 1;
             observe::turn_to(self, Activity::Collector);

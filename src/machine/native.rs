@@ -159,12 +159,17 @@ impl Default for World {
 pub struct States(Vec<(TypeId, Box<dyn Any + Send>)>);
 
 impl States {
+    #[inline]
     pub fn get<State: Any + Send + Default>(&mut self) -> &mut State {
-        let position = self.0.iter().position(|(id, _)| *id == TypeId::of::<State>()).unwrap_or_else(|| {
-            self.0.push((TypeId::of::<State>(), Box::new(State::default())));
-            self.0.len() - 1
-        });
+        let position = self.0.iter().position(|(id, _)| *id == TypeId::of::<State>());
+        let position = position.unwrap_or_else(|| self.add::<State>());
         self.0[position].1.downcast_mut().unwrap_or_else(|| unreachable!("it is filed under its type"))
+    }
+
+    #[cold]
+    fn add<State: Any + Send + Default>(&mut self) -> usize {
+        self.0.push((TypeId::of::<State>(), Box::new(State::default())));
+        self.0.len() - 1
     }
 
     pub(super) fn clear(&mut self) {

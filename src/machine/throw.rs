@@ -31,6 +31,7 @@ impl Machine {
             (uncaught, _) => return Err(Box::new(uncaught)),
         });
         self.control.cut_checked(&mut self.heap, catcher)?;
+        self.heap.unpin_from(catcher.as_int() as usize);
         Ok(self.control.fail())
     }
 }

@@ -54,3 +54,29 @@ list_to_assoc([a-1, b-2], A), map_assoc(succ, A, B), get_assoc(a, B, Old, C, 0),
 get_assoc(a, _, _) raises instantiation_error.
 holds numlist(1, 200, Keys), pairs_keys_values(Pairs, Keys, Keys), random_permutation(Pairs, Shuffled),
     list_to_heap(Shuffled, Heap), heap_size(Heap, 200), min_of_heap(Heap, 1, 1), heap_to_list(Heap, Pairs).
+
+% Sorting agrees with compare/3 on random keys: of mixed kinds, with long common parts, and with many ties.
+leaf(_, Leaf) :- random_member(Leaf, [0, 1, -1, 1.0, -0.0, 0.0, 2.5, 4611686018427387903, 4611686018427387902]).
+leaf(_, Leaf) :- random_member(Leaf, ['', a, ab, é, [], a_long_common_start_1, a_long_common_start_2]).
+leaf(_, Leaf) :- random_member(Text, ['', a, a_long_common_start_1]), atom_string(Text, Leaf).
+leaf(Variables, Leaf) :- random_member(Leaf, Variables).
+
+any_leaf(Variables, Leaf) :-
+    random_between(1, 4, Kind), call_nth(leaf(Variables, Leaf), Kind), !.
+
+key(leaf, Variables, Key) :- any_leaf(Variables, Key).
+key(pair, Variables, f(same, g(A), B)) :- random_between(1, 3, A), any_leaf(Variables, B).
+key(deep, _, Key) :- length(Key, 20), append(Front, [A, B], Key), maplist(=(x), Front), maplist(random_between(1, 3), [A, B]).
+key(mixed, Variables, Key) :- any_leaf(Variables, A), random_member(Key, [A, f(A), g(A), [A], f(A, A)]).
+
+keyed(Shape, Variables, Position, Key-Position) :- key(Shape, Variables, Key), !.
+
+in_order(Before, [K-M, L-N|Pairs]) :- !, ( K == L -> M < N ; compare(Before, K, L) ), in_order(Before, [L-N|Pairs]).
+in_order(_, _).
+
+holds set_random(seed(1)), forall((member(Shape, [leaf, pair, deep, mixed]), member(Count, [5, 12, 150])), (
+    numlist(1, Count, Positions), maplist(keyed(Shape, [_, _, _]), Positions, Pairs),
+    keysort(Pairs, Up), in_order(<, Up), sort(2, @<, Up, Again), Again == Pairs,
+    sort(1, @>=, Pairs, Down), in_order(>, Down),
+    pairs_keys(Pairs, Keys), sort(Keys, Set), group_pairs_by_key(Up, Groups), pairs_keys(Groups, Firsts), Set == Firsts
+)).

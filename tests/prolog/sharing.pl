@@ -37,3 +37,35 @@ holds A = g(A), ground(A), nb_setval(k, A), nb_getval(k, B), A == B, unify_with_
 holds L = [a|L], forall(member(G, [length(L, _), msort(L, _), atom_chars(_, L), _ =.. L]), fault_of(G, list)).
 holds X = f(X), fault_of(assertz(kept(X)), acyclic_term).
 holds X = (true, X), fault_of(assertz((kept :- X)), acyclic_term).
+holds X = (true, X), fault_of(X, acyclic_term).
+holds X = X + 1, fault_of(_ is X, acyclic_term).
+
+% A hundred copies of these lists would pass the memory limit.
+holds numlist(1, 5000, L), findall(N-L, between(1, 100, N), All), last(All, 100-L).
+holds numlist(1, 5000, L), findall(f(L, g(N)), (between(1, 100, N), garbage_collect), [f(L, g(1))|_]).
+holds numlist(1, 1000, L), findall(Tail, append(_, Tail, L), Tails), nth0(998, Tails, [999, 1000]).
+
+% What the goal binds or builds is copied, however old and large the term around it.
+holds numlist(1, 200, L), append(L, [X], M), findall(M, member(X, [a, b]), [A, B]), last(A, a), last(B, b).
+holds numlist(1, 200, L), append(L, [X], M), findall(M, (member(X, [a, b]), copy_term(M, _)), [A, _]), last(A, a).
+holds numlist(1, 200, L), append(L, [_], M), findall(M, member(_, [a, b]), [A, B]), A \== B, A \== M.
+holds findall(L, (member(N, [200, 300]), numlist(1, N, L)), [A, B]), length(A, 200), length(B, 300).
+
+% A findall that a throw ends leaves nothing behind for the collector to follow.
+holds numlist(1, 200, K),
+    findall(K, (
+        between(1, 3, _),
+        catch((numlist(1, 200, L), findall(L, (true ; throw(out)), _)), out, true),
+        length(_, 999), garbage_collect
+    ), [K, K, K]).
+
+holds numlist(1, 5000, L), nb_setval(big, L), length(Reads, 100), maplist(nb_getval(big), Reads), last(Reads, L).
+holds numlist(1, 100, L), nb_setval(big, L),
+    forall(between(1, 5, N), (nb_getval(big, M), length(_, 300), (N = 3 -> garbage_collect ; true), M == L)),
+    nb_setval(big, [0|L]), nb_getval(big, [0|L]).
+holds length(L, 100), nb_setval(open, L), nb_getval(open, A), nb_getval(open, B), nb_getval(open, C), A \== B, B \== C.
+
+holds numlist(1, 100, Ns), maplist([N, K]>>(atom_concat(k, N, K), b_setval(K, N)), Ns, Ks),
+    \+ \+ (b_setval(k70, other), b_getval(k70, other)), maplist(b_getval, Ks, Ns).
+holds \+ \+ b_setval(gone, 1), \+ nb_current(gone, _).
+holds b_setval(both, 1), nb_setval(both, 2), b_getval(both, 2), b_setval(both, 3), nb_getval(both, 3).

@@ -60,3 +60,15 @@ open_string(' a , bcd', S), read_string(S, ",", " ", End, A), read_string(S, 2, 
 holds open_string('', S), stream_property(S, input), stream_property(S, end_of_stream(at)), close(S), \+ is_stream(S).
 stream_property(S, alias(user_error)), stream_property(S, mode(M)) gives M are [write].
 atom_number('-99999999999999999999', _) raises evaluation_error(int_overflow).
+
+% Long texts that are not ASCII are indexed, as atoms and as strings.
+accented(Form, Text) :-
+    findall(C, (between(1, 100, N), member(C, [é, '→', N])), Parts), atomic_list_concat(Parts, Atom),
+    ( Form == atom -> Text = Atom ; atom_string(Atom, Text) ).
+
+accented(atom, T), atom_length(T, N) gives N are [392].
+accented(string, T), garbage_collect, findall(T, true, [U]), string_length(U, N) gives N are [392].
+member(F, [atom, string]), accented(F, T), sub_atom(T, 387, 4, A, S) gives A-S are [1-'é→10', 1-'é→10'].
+member(F, [atom, string]), accented(F, T), sub_atom(T, B, L, _, '→77') gives B-L are [296-3, 296-3].
+accented(string, T), member(I, [0, 388, 392, 393]), string_code(I, T, C) gives I-C are [388-233, 392-48].
+sub_atom([a, b, a], B, _, _, [a]) gives B are [0, 2].

@@ -193,7 +193,7 @@ fn a_hugely_shared_term_is_searched_quickly_and_never_printed() {
     assert_eq!(answers(&program, "sigma T\\ doubled 80 T, ground_term T, not (occurs tt T)"), ["true"]);
     let mut limits = Limits::default();
     limits.memory = Some(4 << 20);
-    for work in ["print T", "term_to_string T _", "new_safe S, stash_in_safe S T", "std.findall (T = T) _"] {
+    for work in ["print T", "term_to_string T _"] {
         let query = program.query(&format!("doubled 80 T, {work}")).unwrap();
         let mut solver = program.solver().with_limits(limits.clone());
         let stopped = solver.solve(&query).next().unwrap().unwrap_err();

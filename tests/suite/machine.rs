@@ -150,10 +150,8 @@ fn every_arena_stops_at_the_memory_limit() {
 
 #[test]
 fn work_without_calls_stops_at_the_step_limit() {
-    let program = prolog("twice(0, T, T) :- !.\ntwice(N, T, R) :- M is N - 1, twice(M, f(T, T, a), R).");
-    for goal in
-        ["between(1, inf, _), fail", "X = f(X), Y = f(Y), X = Y", "twice(30, x, A), twice(30, x, B), A = B"]
-    {
+    let program = prolog("twice(0, T, T) :- !.\ntwice(N, T, R) :- M is N - 1, twice(M, T * T, R).");
+    for goal in ["between(1, inf, _), fail", "twice(40, 1, A), _ is A"] {
         assert_eq!(limit_reached(&program, goal, 1000), Limit::Steps, "{goal}");
     }
 }

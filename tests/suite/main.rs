@@ -1,5 +1,6 @@
 //! The integration tests, as modules of one binary so that it is linked once.
 
+mod atoms;
 #[cfg(feature = "cli")]
 mod cases;
 #[cfg(feature = "cli")]

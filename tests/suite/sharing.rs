@@ -24,8 +24,17 @@ fn elpi_walks_a_shared_term_once() {
         "pi x\\ sigma T\\ twin 60 x T, not (Outer = T), occurs x T",
         "pi x\\ sigma V T\\ twin 60 V T, Outer = T, not (V = x)",
     ] {
-        assert_eq!(answers(&program, &format!("sigma X Y A B C S Outer\\ {goal}")), [""], "{goal}");
+        assert_eq!(answers(&program, &format!("sigma X Y A B C S Outer\\ {goal}")), ["true"], "{goal}");
     }
+}
+
+#[test]
+fn answers_share_what_was_ground_before_their_findall() {
+    let program = elpi("");
+    let query =
+        program.query("sigma I L\\ std.iota 2000 I, std.findall (std.mem I _) L, std.length L N").unwrap();
+    let answer = program.solver().solve(&query).max_memory(4 << 20).first().unwrap().unwrap();
+    assert_eq!(answer.to_string(), "N = 2000");
 }
 
 /// For each node its name, and the two nodes that are its arguments.

@@ -8,8 +8,7 @@ use hashbrown::HashSet;
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::builtins::bags::{Bag, Kept};
-use crate::heap::{Cell, Fault, Root, Run};
+use crate::heap::{Bag, Cell, Fault, Root, Run};
 use crate::machine::Machine;
 
 type Safe = Mutex<Bag>;
@@ -30,7 +29,7 @@ pub fn builtins() -> Vec<Builtin> {
             "What the safe holds, the oldest first.",
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
-                let terms = locked(&safe).terms(machine)?;
+                let terms = locked(&safe).terms(&mut machine.heap)?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -52,8 +51,8 @@ pub fn builtins() -> Vec<Builtin> {
 fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
     let closed = if machine.heap.is_ground(term)? { machine.heap.confine(term, 0)? } else { None };
-    let kept = Kept::of(machine, closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
-    locked(&safe).add(&machine.heap, kept).map(|()| true)
+    let closed = closed.ok_or(Fault::Type { expected: "a closed term", found: term })?;
+    locked(&safe).add(&mut machine.heap, closed, |_| None).map(|()| true)
 }
 
 /// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.
@@ -66,6 +65,8 @@ struct Gathering {
     /// Its first entries of `pinned`: a variable made as it began, then those of its goal. None if
     /// there is no hypothesis, since then an answer can reach no other old variable.
     own: Range<usize>,
+    /// The alternatives when it began. Its own lies just above them.
+    height: usize,
     answers: Bag,
     /// The answers that have variables which stay shared: the position of each, and the place of those
     /// in `pinned`. Such an answer is kept as a list, of itself and those variables.
@@ -84,7 +85,8 @@ fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
         machine.heap.pinned.extend([newest].into_iter().chain(own));
     }
     let own = start..machine.heap.pinned.len();
-    gatherings(machine).push(Gathering { own, ..Gathering::default() });
+    let height = machine.control.barrier().as_int() as usize;
+    gatherings(machine).push(Gathering { own, height, ..Gathering::default() });
     Ok(true)
 }
 
@@ -99,8 +101,8 @@ fn add_answer(machine: &mut Machine, [mut answer]: [Cell; 1]) -> Run<bool> {
         answer =
             machine.heap.list(&shared, Cell::NIL).and_then(|shared| machine.heap.cons(answer, shared))?;
     }
-    let kept = Kept::of(machine, answer)?;
-    gathering.answers.add(&machine.heap, kept)?;
+    let Machine { heap, control, .. } = machine;
+    gathering.answers.add(heap, answer, |effort| control.state_above(gathering.height, effort))?;
     gatherings(machine).push(gathering);
     Ok(false)
 }
@@ -120,8 +122,8 @@ fn shared_variables(machine: &mut Machine, answer: Cell, own: Range<usize>) -> R
 }
 
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
-    let Gathering { own, answers, sharing } = gatherings(machine).pop().unwrap_or_default();
-    let mut answers = answers.into_terms(machine)?;
+    let Gathering { own, answers, sharing, .. } = gatherings(machine).pop().unwrap_or_default();
+    let mut answers = answers.terms(&mut machine.heap)?;
     for (position, shared) in sharing {
         let kept = machine.heap.items(answers[position])?;
         for (&copy, place) in kept[1..].iter().zip(shared) {

@@ -1,26 +1,23 @@
 //! Arguments that are checked on the way in, and small terms for the way out.
 
 use super::errors::{domain_error, mismatch};
-use crate::heap::{Cell, Charge, Run, View};
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Run, View};
 use crate::ir::{Functor, Symbol};
 use crate::machine::Machine;
 
-/// What the symbol table spends on an atom, beside its text.
-const BYTES_PER_ATOM: usize = 96;
-
 #[inline]
 pub fn is_var(machine: &mut Machine, term: Cell) -> Run<bool> {
-    Ok(matches!(machine.heap.view(term)?, View::Variable(..)))
+    let term = machine.heap.reduce(term)?;
+    Ok(machine.heap.spine(term).0.is_variable())
 }
 
 #[inline]
 pub fn integer(machine: &mut Machine, term: Cell) -> Run<i64> {
-    match machine.heap.view(term)? {
-        View::Int(value) => Ok(value),
-        _ => Err(mismatch(machine, "integer", term)),
-    }
+    machine.heap.reduce(term)?.to_int().ok_or_else(|| mismatch(machine, "integer", term))
 }
 
+#[inline]
 pub fn natural(machine: &mut Machine, term: Cell) -> Run<usize> {
     usize::try_from(integer(machine, term)?).map_err(|_| domain_error(machine, "not_less_than_zero", term))
 }
@@ -35,6 +32,7 @@ pub fn float(machine: &mut Machine, term: Cell) -> Run<f64> {
 }
 
 /// An integer, or `None` for a variable.
+#[inline]
 pub fn open_integer(machine: &mut Machine, term: Cell) -> Run<Option<i64>> {
     if is_var(machine, term)? { Ok(None) } else { integer(machine, term).map(Some) }
 }
@@ -44,8 +42,15 @@ pub fn height(machine: &mut Machine) -> Run<usize> {
     natural(machine, machine.barrier())
 }
 
+/// An atom that may be remembered, since it now lives as long as the solver.
 #[inline]
 pub fn atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
+    passing_atom(machine, term).map(|name| machine.heap.keep_atom(name))
+}
+
+/// An atom that may be freed once the native has returned.
+#[inline]
+pub fn passing_atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
     match machine.heap.view(term)? {
         View::App(name, arguments) if arguments.is_empty() => Ok(name),
         _ => Err(mismatch(machine, "atom", term)),
@@ -59,16 +64,17 @@ pub fn keyword<T>(
     domain: &str,
     meaning: impl FnOnce(&str) -> Option<T>,
 ) -> Run<T> {
-    let name = atom(machine, term)?;
+    let name = passing_atom(machine, term)?;
     meaning(machine.heap.symbols.text(name)).ok_or_else(|| domain_error(machine, domain, term))
 }
 
 /// The arguments of a term that has this name and `N` of them.
 pub fn arguments_of<const N: usize>(machine: &mut Machine, term: Cell, name: &str) -> Run<Option<[Cell; N]>> {
-    Ok(match machine.heap.view(term)? {
-        View::App(head, arguments) if machine.heap.symbols.text(head) == name => arguments.exactly(),
-        _ => None,
-    })
+    let term = machine.heap.reduce(term)?;
+    let heap = &machine.heap;
+    let arguments =
+        heap.parts(term).exactly().filter(|_| term.tag() == if N == 0 { tag::SYMBOL } else { tag::STRUCT });
+    Ok(arguments.filter(|_| heap.symbols.text(heap.key_cell(term).as_symbol()) == name))
 }
 
 /// A length or a position as a term.
@@ -78,7 +84,7 @@ pub fn count(value: usize) -> Cell {
 
 /// A compound, or an atom, whose name the library chose.
 pub fn named(machine: &mut Machine, name: &str, arguments: &[Cell]) -> Run<Cell> {
-    let name = machine.heap.symbols.intern(name);
+    let name = machine.heap.symbol(name)?;
     machine.heap.app(name, arguments)
 }
 
@@ -87,22 +93,9 @@ pub fn indicator(machine: &mut Machine, functor: Functor) -> Run<Cell> {
     named(machine, "/", &[Cell::symbol(functor.name), Cell::small(functor.arity.into())])
 }
 
-/// Atoms are never freed, so those that a query makes count against its memory until it ends.
-#[derive(Default)]
-struct NewAtoms(Option<Charge>);
-
 /// The atom for a text that the program chose.
 pub fn new_symbol(machine: &mut Machine, text: &str) -> Run<Symbol> {
-    if let Some(symbol) = machine.heap.symbols.find(text) {
-        return Ok(symbol);
-    }
-    let bytes = BYTES_PER_ATOM + text.len();
-    machine.heap.check_room(bytes)?;
-    match &mut machine.query_state.get::<NewAtoms>().0 {
-        Some(charge) => charge.add(bytes),
-        None => machine.query_state.get::<NewAtoms>().0 = Some(machine.heap.charge(bytes)),
-    }
-    Ok(machine.heap.symbols.intern(text))
+    machine.heap.symbol(text)
 }
 
 pub fn new_atom(machine: &mut Machine, text: &str) -> Run<Cell> {

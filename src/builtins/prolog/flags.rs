@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arguments::{atom, integer, is_var, keyword, named, new_atom, unify_list};
+use super::arguments::{atom, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
 use super::database::Database;
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
@@ -77,7 +77,8 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
 fn operators(machine: &mut Machine, [wanted, list]: [Cell; 2]) -> Run<bool> {
     let notation = notation(machine);
     let symbols = machine.heap.symbols.clone();
-    let wanted = if is_var(machine, wanted)? { None } else { Some(symbols.text(atom(machine, wanted)?)) };
+    let wanted =
+        if is_var(machine, wanted)? { None } else { Some(symbols.text(passing_atom(machine, wanted)?)) };
     let is_wanted = |(name, _): &(&str, _)| wanted.is_none_or(|wanted| wanted == *name);
     let mut definitions = Vec::from_iter(notation.operators.iter().filter(is_wanted));
     definitions.sort_unstable();

@@ -13,6 +13,7 @@ mod kept;
 mod messages;
 mod order;
 mod read;
+mod sorting;
 mod streams;
 mod system;
 mod terms;
@@ -83,6 +84,7 @@ fn builtins() -> Vec<Builtin> {
     messages::register(&mut natives);
     order::register(&mut natives);
     read::register(&mut natives);
+    sorting::register(&mut natives);
     streams::register(&mut natives);
     system::register(&mut natives);
     terms::register(&mut natives);

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::arguments::{atom, count, integer, is_var, named, natural, unify_list};
+use super::arguments::{count, integer, is_var, named, natural, passing_atom, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
 use crate::heap::{Cell, Entered, MAX_WIDTH, Run, View};
@@ -147,7 +147,7 @@ fn construct(machine: &mut Machine, name: Cell, arguments: &[Cell]) -> Run<Cell>
         }
         _ if arguments.is_empty() => Ok(name),
         _ => {
-            let name = atom(machine, name)?;
+            let name = passing_atom(machine, name)?;
             let is_pair = arguments.len() == 2 && machine.heap.symbols.text(name) == ".";
             machine.heap.app(if is_pair { Symbol::CONS } else { name }, arguments)
         }

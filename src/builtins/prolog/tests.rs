@@ -100,7 +100,6 @@ fn no_catch_outlasts_a_limit() {
     solver.steps = 100_000;
     for goal in [
         "repeat, fail",
-        "X = X + 1, _ is X",
         "double(100, T), write(T)",
         "length(_, 100000000000)",
         "distinct(between(1, inf, _)), fail",

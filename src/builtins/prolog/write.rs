@@ -1,55 +1,86 @@
 //! Writing terms and characters.
 
-use super::arguments::{arguments_of, atom, keyword, natural};
+use super::arguments::{arguments_of, keyword, natural, passing_atom};
 use super::errors::{domain_error, mismatch};
-use super::flags::notation;
+use super::flags::{changed_notation, notation};
 use super::registry::Registry;
-use super::streams::{self, Direction};
+use super::streams::{self, Direction, StreamId};
 use super::terms::{repeated, variables};
-use super::text::character;
+use super::text::{Form, character};
 use crate::builtins::text::bounded_text;
 use crate::heap::{Cell, Run, View};
 use crate::ir::Value;
 use crate::ir::print::{self, PrologStyle, variable_name};
 use crate::machine::Machine;
-use crate::syntax::prolog::{Operator, Operators, is_symbolic};
+use crate::syntax::prolog::{Operator, is_symbolic};
 
-/// Makes the text that a predicate writes of its arguments.
-type Writer = fn(&mut Machine, &Operators, &[Cell]) -> Run<String>;
+/// Room for this much spares most texts any growing.
+const USUAL_BYTES: usize = 128;
+
+/// Writes the arguments of a predicate to a stream.
+type Writer = fn(&mut Machine, StreamId, &[Cell]) -> Run<bool>;
 
 const WRITERS: &[(&str, usize, Writer)] = &[
-    ("nl", 0, |_, _, _| Ok("\n".into())),
-    ("put_char", 1, |machine, _, terms| character(machine, terms[0]).map(String::from)),
-    ("put_code", 1, |machine, _, terms| character(machine, terms[0]).map(String::from)),
-    ("write", 1, |machine, operators, terms| render(machine, terms[0], &PrologStyle::write(operators))),
-    ("writeln", 1, |machine, operators, terms| {
-        Ok(render(machine, terms[0], &PrologStyle::write(operators))? + "\n")
+    ("nl", 0, |machine, id, _| streams::write(machine, id, "\n")),
+    ("put_char", 1, put_character),
+    ("put_code", 1, put_character),
+    ("write", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::Never, "")),
+    ("writeln", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::Never, "\n")),
+    ("writeq", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::IfNeeded, "")),
+    ("print", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::IfNeeded, "")),
+    ("write_canonical", 1, |machine, id, terms| {
+        canonical(machine, terms[0]).and_then(|text| streams::write(machine, id, &text))
     }),
-    ("writeq", 1, |machine, operators, terms| render(machine, terms[0], &PrologStyle::writeq(operators))),
-    ("print", 1, |machine, operators, terms| render(machine, terms[0], &PrologStyle::writeq(operators))),
-    ("write_canonical", 1, |machine, operators, terms| canonical(machine, terms[0], operators)),
-    ("write_term", 2, |machine, operators, terms| with_options(machine, terms[0], terms[1], operators)),
+    ("write_term", 2, |machine, id, terms| {
+        with_options(machine, terms[0], terms[1]).and_then(|text| streams::write(machine, id, &text))
+    }),
 ];
 
 pub fn register(natives: &mut Registry) {
     for &(name, arity, writer) in WRITERS {
-        streams::register_twins(natives, (name, arity), Direction::Out, move |machine, id, terms| {
-            let notation = notation(machine);
-            let text = writer(machine, &notation.operators, terms)?;
-            streams::write(machine, id, &text)
-        });
+        streams::register_twins(natives, (name, arity), Direction::Out, writer);
     }
 }
 
-/// The text of a term.
-pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
-    match machine.heap.view(term)? {
-        View::Int(value) => return Ok(value.to_string()),
-        View::App(name, arguments) if arguments.is_empty() && !style.quoted => {
-            return Ok(machine.heap.symbols.text(name).into());
-        }
-        _ => {}
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quotes {
+    Never,
+    IfNeeded,
+}
+
+fn put_character(machine: &mut Machine, id: StreamId, terms: &[Cell]) -> Run<bool> {
+    let character = character(machine, terms[0])?;
+    streams::write(machine, id, character.encode_utf8(&mut [0; 4]))
+}
+
+fn write(machine: &mut Machine, id: StreamId, term: Cell, quotes: Quotes, ending: &str) -> Run<bool> {
+    let mut text = String::with_capacity(USUAL_BYTES);
+    append(machine, term, quotes, &mut text)?;
+    text.push_str(ending);
+    streams::write(machine, id, &text)
+}
+
+/// Adds the text of `write/1` or `writeq/1`.
+pub fn append(machine: &mut Machine, term: Cell, quotes: Quotes, text: &mut String) -> Run<()> {
+    let (term, start, quoted) = (machine.heap.follow(term), text.len(), quotes == Quotes::IfNeeded);
+    if term.is_int() || !quoted && machine.heap.characters(term).is_some() {
+        return Form::Atom.append(machine, term, text);
     }
+    // Borrowing the program's notation spares its count, which all threads share.
+    let changed = changed_notation(machine);
+    let operators = &changed.as_ref().unwrap_or(&machine.image().program.prolog.notation).operators;
+    if !machine.heap.write_tree(term, &PrologStyle { quoted, ..PrologStyle::write(operators) }, text) {
+        let notation = notation(machine);
+        let rendered =
+            render(machine, term, &PrologStyle { quoted, ..PrologStyle::write(&notation.operators) })?;
+        machine.heap.check_room(2 * (start + rendered.len()))?;
+        text.push_str(&rendered);
+    }
+    machine.heap.tick_by((text.len() - start) / size_of::<Cell>())
+}
+
+/// The text of any term.
+fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
     let mut value = Value::with_room();
     let symbols = machine.heap.symbols.clone();
     let root = machine.heap.export(term, &mut value)?;
@@ -57,7 +88,8 @@ pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run
 }
 
 /// The text that reads back under any operators. Variables are `A`, `B`.., or `_` if they occur once.
-pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Run<String> {
+pub fn canonical(machine: &mut Machine, term: Cell) -> Run<String> {
+    let operators = &notation(machine).operators;
     let repeated = repeated(machine, term)?;
     let mut names = Vec::new();
     let mut letters = (0..).map(variable_name);
@@ -76,7 +108,8 @@ pub fn canonical(machine: &mut Machine, term: Cell, operators: &Operators) -> Ru
 }
 
 /// The text of `write_term/2`.
-pub fn with_options(machine: &mut Machine, term: Cell, options: Cell, operators: &Operators) -> Run<String> {
+pub fn with_options(machine: &mut Machine, term: Cell, options: Cell) -> Run<String> {
+    let operators = &notation(machine).operators;
     let mut style = PrologStyle { number_vars: false, ..PrologStyle::write(operators) };
     let mut names = Vec::new();
     let mut has_full_stop = false;
@@ -123,7 +156,7 @@ fn variable_names(machine: &mut Machine, list: Cell) -> Run<Vec<(u64, String)>> 
     for item in machine.heap.items(list)? {
         let [name, variable] =
             arguments_of(machine, item, "=")?.ok_or_else(|| mismatch(machine, "variable_name", item))?;
-        let name = atom(machine, name)?;
+        let name = passing_atom(machine, name)?;
         if let View::Variable(variable, _) = machine.heap.view(variable)? {
             names.push((machine.heap.number_of(variable)?, machine.heap.symbols.text(name).to_owned()));
         }

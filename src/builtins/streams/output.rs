@@ -117,6 +117,10 @@ impl Output {
             Sink::Host if self.style == Style::default() => {
                 world.output.write_all(text.as_bytes()).map_err(Stop::Output)?;
             }
+            Sink::File(file) if self.style == Style::default() && file.writer.is_some() => {
+                let written = file.writer.as_mut().map_or(Ok(()), |writer| writer.write_all(text.as_bytes()));
+                written.map_err(|cause| failure(&file.name, &cause))?;
+            }
             Sink::Text(kept, charge) => append(heap, kept, charge, text)?,
             _ => self.write_encoded(world, text)?,
         }
@@ -196,6 +200,9 @@ fn append(heap: &Heap, kept: &mut String, charge: &mut Charge, text: &str) -> Ru
 /// The column after `text`, if it is written from `column` on.
 #[inline]
 pub fn column_after(column: usize, text: &str) -> usize {
+    if text.ends_with('\n') {
+        return 0;
+    }
     text.bytes().fold(column, |column, byte| match byte {
         b'\n' => 0,
         b'\t' => (column + 1).next_multiple_of(TAB_WIDTH),

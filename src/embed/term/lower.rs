@@ -23,6 +23,12 @@ impl Constant {
             _ => &self.text,
         }
     }
+
+    /// The symbol that it was exported from, if that is a permanent one of this program.
+    fn symbol_in(&self, program: &ir::Program) -> Option<Symbol> {
+        let Meaning::Symbol(symbol) = self.meaning else { return None };
+        (program.symbols.get(symbol) == Some(&self.text)).then_some(symbol)
+    }
 }
 
 /// Whether a Rust string is an atom. Standard Prolog has no way to write a string, so none of its
@@ -44,13 +50,10 @@ struct Word {
 
 impl Vocabulary {
     fn symbol(&mut self, program: &ir::Program, constant: &Constant, arity: usize) -> Symbol {
-        let text = constant.spelling(program.dialect);
-        if let Meaning::Symbol(symbol) = constant.meaning
-            && program.symbols.get(symbol) == Some(text)
-        {
+        if let Some(symbol) = constant.symbol_in(program) {
             return symbol;
         }
-        let word = self.word(program, text);
+        let word = self.word(program, constant.spelling(program.dialect));
         word.overloads.iter().find(|(_, declared)| *declared == arity).map_or(word.interned, |it| it.0)
     }
 
@@ -98,11 +101,19 @@ impl Importer {
             Head::Int(value) => machine.heap.int(*value),
             Head::Float(value) => machine.heap.float(*value),
             Head::Text(text) if has_text_as_atoms(&machine.image().program) => {
-                Ok(Cell::symbol(words.word(&machine.image().program, text).interned))
+                machine.heap.symbol(text).map(Cell::symbol)
             }
             Head::Str(text) | Head::Text(text) => machine.heap.string(text),
             Head::Constant(constant) => {
-                let symbol = words.symbol(&machine.image().program, constant, parts.len());
+                let program = &machine.image().program;
+                // Prolog has no overloads, and its atoms are freed like those that the program makes.
+                let symbol = match constant.symbol_in(program) {
+                    Some(symbol) => symbol,
+                    None if program.dialect == Dialect::Prolog => {
+                        machine.heap.symbol(constant.spelling(Dialect::Prolog))?
+                    }
+                    None => words.symbol(program, constant, parts.len()),
+                };
                 machine.heap.app(symbol, parts)
             }
             Head::Nil => Ok(Cell::NIL),

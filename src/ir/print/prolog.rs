@@ -1,13 +1,14 @@
 //! Terms in Prolog's notation: `write`, `writeq`, `write_canonical` and `write_term`.
 
-use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-use crate::ir::{Node, NodeId, Symbol, Symbols, Value};
-use crate::syntax::prolog::{Fixity, Operator, Operators, is_alphanumeric, is_symbolic, starts_name};
+use super::terms::{Nodes, Shape, Terms};
+use super::tokens::{Tokens, float_text, variable_name};
+use crate::ir::{NodeId, Symbol, Symbols, Value};
+use crate::syntax::prolog::{Fixity, Operator, Operators};
 
 /// Room for this many spares most terms any growing.
-const USUAL_NODES: usize = 32;
+const USUAL_TASKS: usize = 16;
 
 /// The options of `write_term/2`.
 #[derive(Clone, Copy, Debug)]
@@ -60,186 +61,137 @@ pub fn prolog(
     root: NodeId,
     style: &PrologStyle<'_>,
 ) -> fmt::Result {
-    let tokens = Tokens { out, last: ' ', after_prefix: "" };
-    let pending = Vec::with_capacity(USUAL_NODES);
-    let open = vec![false; USUAL_NODES];
-    let mut printer = Printer { tokens, symbols, value, style, pending, open };
-    printer.term(root, style.priority, 1)?;
-    while let Some(task) = printer.pending.pop() {
-        printer.perform(task)?;
-    }
-    Ok(())
+    prolog_terms(out, symbols, Nodes { value, open: Vec::new() }, root, style)
 }
 
-/// The shortest spelling that reads back as the same float.
-pub fn float_text(value: f64) -> String {
-    if value.is_nan() {
-        return "1.5NaN".into();
-    }
-    if value.is_infinite() {
-        return format!("{:?}Inf", value.signum());
-    }
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
-        return format!("{value:?}");
-    }
-    let text = format!("{value:e}");
-    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-    let fraction = if digits.contains('.') { "" } else { ".0" };
-    let sign = if exponent.starts_with('-') { "" } else { "+" };
-    format!("{digits}{fraction}e{sign}{exponent}")
-}
-
-/// An atom as `writeq` spells it.
-pub fn atom_text(name: &str) -> Cow<'_, str> {
-    let is_word = name.starts_with(starts_name) && name.chars().all(is_alphanumeric);
-    let is_sign = !matches!(name, "" | ".") && !name.starts_with("/*") && name.chars().all(is_symbolic);
-    if is_word || is_sign || matches!(name, "[]" | "{}" | "!" | ";") {
-        name.into()
-    } else {
-        quote(name, '\'').into()
+/// As [`prolog`], for terms in any form.
+pub fn prolog_terms<'a, T: Terms<'a>>(
+    out: impl Write,
+    symbols: &'a Symbols,
+    terms: T,
+    root: T::Term,
+    style: &'a PrologStyle<'a>,
+) -> fmt::Result {
+    let pending = Vec::with_capacity(USUAL_TASKS);
+    let mut printer = Printer { tokens: Tokens::new(out), symbols, terms, style, pending };
+    let mut next = Some(Place { term: root, priority: style.priority, depth: 1, is_operand: false });
+    loop {
+        next = match next {
+            Some(place) => printer.begin(place)?,
+            None => match printer.pending.pop() {
+                Some(task) => printer.perform(task)?,
+                None => return Ok(()),
+            },
+        };
     }
 }
 
-/// The name that `numbervars` gives to a number: `A` to `Z`, then `A1`.
-pub fn variable_name(number: u64) -> String {
-    let letter = char::from(b'A' + (number % 26) as u8);
-    if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
-}
-
-fn quote(text: &str, quote: char) -> String {
-    let mut quoted = String::from(quote);
-    for c in text.chars() {
-        match "\x07\x08\t\n\x0b\x0c\r".find(c) {
-            Some(index) => quoted.extend(['\\', char::from(b"abtnvfr"[index])]),
-            None if c == quote || c == '\\' => quoted.extend(['\\', c]),
-            None if c.is_control() => quoted.push_str(&format!("\\x{:X}\\", c as u32)),
-            None => quoted.push(c),
-        }
-    }
-    quoted.push(quote);
-    quoted
-}
-
-/// Writes tokens, with a space only where two would otherwise read as something else.
-struct Tokens<'a> {
-    out: &'a mut dyn Write,
-    last: char,
-    /// What may not touch the prefix operator just written.
-    after_prefix: &'static str,
-}
-
-impl Tokens<'_> {
-    fn would_join(&self, token: &str) -> bool {
-        let Some(first) = token.chars().next() else { return false };
-        let last = self.last;
-        (is_alphanumeric(last) && is_alphanumeric(first))
-            || (is_symbolic(last) && is_symbolic(first))
-            || (first == '\'' && (last == '\'' || last.is_ascii_digit()))
-            || self.after_prefix.contains(first)
-    }
-
-    fn put(&mut self, token: &str) -> fmt::Result {
-        if self.would_join(token) {
-            self.out.write_char(' ')?;
-        }
-        self.after_prefix = "";
-        self.last = token.chars().next_back().unwrap_or(self.last);
-        self.out.write_str(token)
-    }
-}
-
-/// The highest priority that a term may have in its place without brackets.
-type Priority = u16;
 /// How many terms enclose this one, and how many items come before it, from 1.
 type Depth = usize;
 
+/// A term that is to be written.
+struct Place<Term> {
+    term: Term,
+    /// The highest that it may have without brackets.
+    priority: u16,
+    depth: Depth,
+    /// Beside an operator, an atom that is itself one needs brackets.
+    is_operand: bool,
+}
+
+impl<Term> Place<Term> {
+    fn argument(term: Term, depth: Depth) -> Self {
+        Self { term, priority: Operator::ARGUMENT_PRIORITY, depth, is_operand: false }
+    }
+
+    fn operand(term: Term, priority: u16, depth: Depth) -> Self {
+        Self { term, priority, depth, is_operand: true }
+    }
+}
+
 /// What is left to write.
-enum Task<'a> {
-    Term(NodeId, Priority, Depth),
-    /// A term beside an operator, where an atom that is itself an operator needs brackets.
-    Operand(NodeId, Priority, Depth),
+enum Task<'a, T: Terms<'a>> {
     /// The arguments after the first.
-    Arguments(&'a [NodeId], Depth),
+    Arguments(T::Arguments, Depth),
     /// What follows an item of a list.
-    Tail(NodeId, Depth),
-    Infix(Symbol),
-    Atom(Symbol),
-    Token(&'static str),
-    /// The node is no longer being written.
-    Leave(NodeId),
+    Tail(T::Term, Depth),
+    /// An operator and its right operand.
+    Infix(&'a str, Place<T::Term>),
+    Postfix(&'a str),
+    Close(u8),
+    /// The compound is no longer being written.
+    Leave(T::Term),
 }
 
-struct Printer<'a, 'o> {
-    tokens: Tokens<'o>,
+/// Each step writes some tokens, and gives the term that comes straight after them.
+type Step<Term> = Result<Option<Place<Term>>, fmt::Error>;
+
+struct Printer<'a, T: Terms<'a>, Out> {
+    tokens: Tokens<Out>,
     symbols: &'a Symbols,
-    value: &'a Value,
+    terms: T,
     style: &'a PrologStyle<'a>,
-    pending: Vec<Task<'a>>,
-    /// For each node, whether the one being written lies within it.
-    open: Vec<bool>,
+    pending: Vec<Task<'a, T>>,
 }
 
-impl<'a> Printer<'a, '_> {
-    fn perform(&mut self, task: Task<'a>) -> fmt::Result {
+impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
+    #[inline(always)]
+    fn perform(&mut self, task: Task<'a, T>) -> Step<T::Term> {
         match task {
-            Task::Term(id, priority, depth) => self.term(id, priority, depth),
-            Task::Operand(id, priority, depth) => match self.value[id] {
-                Node::Const(name) if self.style.operators.contains(self.symbols.text(name)) => {
-                    self.pending.extend([Task::Token(")"), Task::Atom(name)]);
-                    self.tokens.put("(")
+            Task::Arguments(mut arguments, depth) => match arguments.next() {
+                Some(next) => {
+                    self.pending.push(Task::Arguments(arguments, depth));
+                    return self.comma().map(|()| Some(Place::argument(next, depth)));
                 }
-                _ => self.term(id, priority, depth),
+                None => self.tokens.mark(b')')?,
             },
-            Task::Arguments([], _) => self.tokens.put(")"),
-            Task::Arguments(arguments, depth) => {
-                self.push_arguments(arguments, depth);
-                self.comma()
-            }
-            Task::Tail(id, depth) => self.tail(id, depth),
-            Task::Infix(name) => self.infix(name),
-            Task::Atom(name) => self.atom(name),
-            Task::Token(token) => self.tokens.put(token),
-            Task::Leave(id) => {
-                self.open[id.0 as usize] = false;
-                Ok(())
-            }
+            Task::Tail(tail, depth) => return self.tail(tail, depth),
+            Task::Infix(name, right) => return self.infix(name).map(|()| Some(right)),
+            Task::Postfix(name) => self.atom(name)?,
+            Task::Close(bracket) => self.tokens.mark(bracket)?,
+            Task::Leave(compound) => self.terms.leave(compound),
         }
+        Ok(None)
     }
 
-    /// Marks a node as being written, unless it already is.
-    fn enter(&mut self, id: NodeId) -> bool {
-        let index = id.0 as usize;
-        self.open.resize(self.open.len().max(index + 1), false);
-        let is_new = !std::mem::replace(&mut self.open[index], true);
-        self.pending.extend(is_new.then_some(Task::Leave(id)));
-        is_new
+    #[inline(always)]
+    fn enter(&mut self, compound: T::Term) -> Result<bool, fmt::Error> {
+        let is_new = self.terms.enter(compound)?;
+        if is_new && T::TRACKS_CYCLES {
+            self.pending.push(Task::Leave(compound));
+        }
+        Ok(is_new)
     }
 
-    fn term(&mut self, id: NodeId, priority: Priority, depth: Depth) -> fmt::Result {
-        match self.value[id] {
+    #[inline(always)]
+    fn begin(&mut self, Place { term, priority, depth, is_operand }: Place<T::Term>) -> Step<T::Term> {
+        match self.terms.shape(term) {
+            Shape::Const(name) if is_operand && self.style.operators.contains(self.symbols.text(name)) => {
+                self.tokens.mark(b'(')?;
+                self.atom(self.symbols.text(name))?;
+                self.tokens.mark(b')')
+            }
             _ if depth > self.style.max_depth => self.tokens.put("..."),
-            Node::Var(number) => self.variable(number),
-            Node::Const(name) => self.atom(name),
-            Node::Int(value) => self.tokens.put(&value.to_string()),
-            Node::Float(value) => self.tokens.put(&float_text(value)),
-            Node::Str(ref text) if self.style.quoted => self.tokens.put(&quote(text, '"')),
-            Node::Str(ref text) => self.tokens.put(text),
-            Node::Opaque(kind, number) => {
+            Shape::Var(number) => self.variable(number),
+            Shape::Const(name) => self.atom(self.symbols.text(name)),
+            Shape::Int(value) => self.tokens.put(itoa::Buffer::new().format(value)),
+            Shape::Float(value) => self.tokens.put(&float_text(value)),
+            Shape::Str(text) if self.style.quoted => self.tokens.quoted(text, '"').map(drop),
+            Shape::Str(text) => self.tokens.put(text),
+            Shape::Opaque(kind, number) => {
                 self.tokens.put(&format!("<{}>({number})", self.symbols.text(kind)))
             }
-            // Only a host can hand a Prolog program a term with binders.
-            Node::Name(_) | Node::Apply(..) | Node::Lambda(..) => {
-                super::elpi(self.tokens.out, self.symbols, self.value, id, super::ElpiStyle::default())
+            Shape::Other => self.terms.write_other(&mut self.tokens.out, self.symbols, term),
+            _ if !self.enter(term)? => self.tokens.put("..."),
+            Shape::Cons(head, tail) => {
+                self.pending.push(Task::Tail(tail, depth + 2));
+                return self.tokens.mark(b'[').map(|()| Some(Place::argument(head, depth + 1)));
             }
-            _ if !self.enter(id) => self.tokens.put("..."),
-            Node::Cons(head, tail) => {
-                self.push_item(head, tail, depth + 1);
-                self.tokens.put("[")
+            Shape::App(name, arguments) => {
+                return self.compound(self.symbols.text(name), arguments, priority, depth + 1);
             }
-            Node::App(name, arguments) => {
-                self.compound(name, self.value.args(arguments), priority, depth + 1)
-            }
-        }
+        }?;
+        Ok(None)
     }
 
     fn variable(&mut self, number: u64) -> fmt::Result {
@@ -250,120 +202,110 @@ impl<'a> Printer<'a, '_> {
         }
     }
 
-    fn spelling(&self, name: Symbol) -> Cow<'a, str> {
-        let text = self.symbols.text(name);
-        if self.style.quoted { atom_text(text) } else { text.into() }
+    fn atom(&mut self, name: &str) -> fmt::Result {
+        self.tokens.atom(name, self.style.quoted).map(drop)
     }
 
-    fn atom(&mut self, name: Symbol) -> fmt::Result {
-        self.tokens.put(&self.spelling(name))
-    }
-
+    #[inline(always)]
     fn comma(&mut self) -> fmt::Result {
-        self.tokens.put(if self.style.spaced { ", " } else { "," })
+        self.tokens.mark(b',')?;
+        if self.style.spaced { self.tokens.mark(b' ') } else { Ok(()) }
     }
 
-    fn infix(&mut self, name: Symbol) -> fmt::Result {
-        let spelling = match self.symbols.text(name) {
-            "," => return self.comma(),
-            "|" => "|".into(),
-            _ => self.spelling(name),
-        };
-        let is_spaced = self.tokens.would_join(&spelling);
-        self.tokens.put(&spelling)?;
-        self.tokens.put(if is_spaced { " " } else { "" })
+    /// An operator that needs a space before it gets one after it too.
+    fn infix(&mut self, name: &str) -> fmt::Result {
+        match name {
+            "," => self.comma(),
+            "|" => self.tokens.mark(b'|'),
+            _ if self.tokens.atom(name, self.style.quoted)? => self.tokens.mark(b' '),
+            _ => Ok(()),
+        }
     }
 
-    fn push_item(&mut self, item: NodeId, tail: NodeId, depth: Depth) {
-        self.pending
-            .extend([Task::Tail(tail, depth + 1), Task::Term(item, Operator::ARGUMENT_PRIORITY, depth)]);
-    }
-
-    fn tail(&mut self, id: NodeId, depth: Depth) -> fmt::Result {
-        match self.value[id] {
-            Node::Const(Symbol::NIL) => self.tokens.put("]"),
-            Node::Cons(head, tail) if depth <= self.style.max_depth && self.enter(id) => {
-                self.push_item(head, tail, depth);
-                self.comma()
+    #[inline(always)]
+    fn tail(&mut self, list: T::Term, depth: Depth) -> Step<T::Term> {
+        match self.terms.shape(list) {
+            Shape::Const(Symbol::NIL) => self.tokens.mark(b']').map(|()| None),
+            Shape::Cons(head, tail) if depth <= self.style.max_depth && self.enter(list)? => {
+                self.pending.push(Task::Tail(tail, depth + 1));
+                self.comma().map(|()| Some(Place::argument(head, depth)))
             }
             _ => {
-                self.pending.extend([Task::Token("]"), Task::Term(id, Operator::ARGUMENT_PRIORITY, depth)]);
-                self.tokens.put("|")
+                self.pending.push(Task::Close(b']'));
+                self.tokens.mark(b'|').map(|()| Some(Place::argument(list, depth)))
             }
         }
     }
 
-    fn push_arguments(&mut self, arguments: &'a [NodeId], depth: Depth) {
-        self.pending.push(Task::Arguments(&arguments[1..], depth));
-        self.pending.push(Task::Term(arguments[0], Operator::ARGUMENT_PRIORITY, depth));
-    }
-
+    #[inline(always)]
     fn compound(
         &mut self,
-        name: Symbol,
-        arguments: &'a [NodeId],
-        priority: Priority,
+        name: &'a str,
+        mut arguments: T::Arguments,
+        priority: u16,
         depth: Depth,
-    ) -> fmt::Result {
-        let text = self.symbols.text(name);
-        let operator = |fixity| self.style.operators.get(text, fixity).filter(|_| !self.style.ignore_ops);
-        match *arguments {
-            [inner] if text == "{}" => {
-                self.pending.extend([Task::Token("}"), Task::Term(inner, Operator::MAX_PRIORITY, depth)]);
-                return self.tokens.put("{");
+    ) -> Step<T::Term> {
+        let Some(first) = arguments.next() else { return self.atom(name).map(|()| None) };
+        let operator = |fixity| self.style.operators.get(name, fixity).filter(|_| !self.style.ignore_ops);
+        match arguments.len() {
+            0 if name == "{}" => {
+                self.pending.push(Task::Close(b'}'));
+                let inner = Place { priority: Operator::MAX_PRIORITY, ..Place::argument(first, depth) };
+                return self.tokens.mark(b'{').map(|()| Some(inner));
             }
-            [number] if text == "$VAR" && self.style.number_vars => match self.value[number] {
-                Node::Int(number @ 0..) => return self.tokens.put(&variable_name(number as u64)),
-                Node::Const(name)
+            0 if name == "$VAR" && self.style.number_vars => match self.terms.shape(first) {
+                Shape::Int(number @ 0..) => {
+                    return self.tokens.put(&variable_name(number as u64)).map(|()| None);
+                }
+                Shape::Const(name)
                     if self.symbols.text(name).starts_with(|c: char| c == '_' || c.is_uppercase()) =>
                 {
-                    return self.tokens.put(self.symbols.text(name));
+                    return self.tokens.put(self.symbols.text(name)).map(|()| None);
                 }
                 _ => {}
             },
-            [operand] => {
+            0 if self.style.operators.contains(name) => {
                 if let Some(prefix) = operator(Fixity::Prefix) {
                     self.bracket(prefix, priority)?;
-                    self.pending.push(Task::Operand(operand, prefix.right(), depth));
                     self.atom(name)?;
-                    // `-(a)` would be a compound, and `-1` a number.
-                    self.tokens.after_prefix = if text == "-" { "({0123456789" } else { "({" };
-                    return Ok(());
+                    self.tokens.end_prefix(name == "-");
+                    return Ok(Some(Place::operand(first, prefix.right(), depth)));
                 }
                 if let Some(postfix) = operator(Fixity::Postfix) {
                     self.bracket(postfix, priority)?;
-                    self.pending.extend([Task::Atom(name), Task::Operand(operand, postfix.left(), depth)]);
-                    return Ok(());
+                    self.pending.push(Task::Postfix(name));
+                    return Ok(Some(Place::operand(first, postfix.left(), depth)));
                 }
             }
-            [left, right] => {
-                if let Some(infix) = operator(Fixity::Infix) {
+            1 => {
+                if let Some((infix, second)) = operator(Fixity::Infix).zip(arguments.clone().next()) {
                     self.bracket(infix, priority)?;
-                    self.pending.push(Task::Operand(right, infix.right(), depth));
-                    self.pending.extend([Task::Infix(name), Task::Operand(left, infix.left(), depth)]);
-                    return Ok(());
+                    self.pending.push(Task::Infix(name, Place::operand(second, infix.right(), depth)));
+                    return Ok(Some(Place::operand(first, infix.left(), depth)));
                 }
             }
             _ => {}
         }
-        self.push_arguments(arguments, depth);
+        self.pending.push(Task::Arguments(arguments, depth));
         self.atom(name)?;
-        self.tokens.put("(")
+        self.tokens.mark(b'(').map(|()| Some(Place::argument(first, depth)))
     }
 
     /// Opens a bracket around an operation whose priority is too high for its place.
-    fn bracket(&mut self, operator: Operator, priority: Priority) -> fmt::Result {
+    #[inline(always)]
+    fn bracket(&mut self, operator: Operator, priority: u16) -> fmt::Result {
         if operator.priority <= priority {
             return Ok(());
         }
-        self.pending.push(Task::Token(")"));
-        self.tokens.put("(")
+        self.pending.push(Task::Close(b')'));
+        self.tokens.mark(b'(')
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::ir::Node;
     use crate::syntax::prolog::{NodeKind, Notation, Number, read_whole};
 
     fn rewrite(text: &str, adjust: impl FnOnce(&mut PrologStyle<'_>)) -> String {

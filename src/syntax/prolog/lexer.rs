@@ -34,23 +34,28 @@ pub struct Token<'t> {
 }
 
 /// Whether `c` may continue a name or a variable made of letters.
+#[inline]
 pub fn is_alphanumeric(c: char) -> bool {
     c == '_' || c.is_alphanumeric()
 }
 
 /// Whether `c` begins a name made of letters.
+#[inline]
 pub fn starts_name(c: char) -> bool {
     c.is_alphabetic() && !c.is_uppercase()
 }
 
 /// Whether `c` belongs in names such as `=..` and `→`.
+#[inline]
 pub fn is_symbolic(c: char) -> bool {
-    match c {
-        '+' | '-' | '*' | '/' | '\\' | '^' | '<' | '>' | '=' | '~' | ':' | '.' | '?' | '@' | '#' | '&'
-        | '$' => true,
-        _ if c.is_ascii() => false,
-        _ => !c.is_alphanumeric() && !c.is_whitespace() && !c.is_control() && lookalike(c).is_none(),
+    if c.is_ascii() {
+        return is_ascii_symbolic(c as u8);
     }
+    !c.is_alphanumeric() && !c.is_whitespace() && !c.is_control() && lookalike(c).is_none()
+}
+
+pub const fn is_ascii_symbolic(byte: u8) -> bool {
+    matches!(byte, b'#' | b'$' | b'&' | b'*' | b'+' | b'-'..=b'/' | b':' | b'<'..=b'@' | b'\\' | b'^' | b'~')
 }
 
 fn is_layout(c: char) -> bool {

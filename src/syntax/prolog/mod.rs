@@ -15,7 +15,9 @@ mod tests;
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use lexer::{ClauseEnd, clause_end, find_clause_end, is_alphanumeric, is_symbolic, starts_name};
+pub use lexer::{
+    ClauseEnd, clause_end, find_clause_end, is_alphanumeric, is_ascii_symbolic, is_symbolic, starts_name,
+};
 pub use notation::{DoubleQuotes, Fixity, Notation, Operator, OperatorError, Operators, Specifier};
 pub use parser::{Reader, read_number, read_whole};
 

@@ -125,7 +125,8 @@ impl Database {
         Ok(position)
     }
 
-    fn create(&mut self, machine: &Machine, functor: Functor) -> usize {
+    fn create(&mut self, machine: &mut Machine, functor: Functor) -> usize {
+        machine.heap.keep_atom(functor.name);
         self.predicates.push(Predicate {
             functor,
             table: Table::new(keys::column_count(functor.arity as usize)),

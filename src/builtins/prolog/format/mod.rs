@@ -6,20 +6,19 @@ use std::str::Chars;
 
 use super::arguments::{float, integer, natural};
 use super::errors::error;
-use super::flags::notation;
 use super::registry::Registry;
 use super::streams::{self, Direction, StreamId, column_after};
 use super::terms::walk_list;
 use super::text::{Form, character};
-use super::write::{canonical, render, with_options};
+use super::write::{Quotes, append, canonical, with_options};
 use crate::heap::{Cell, Run, Stop, View};
-use crate::ir::print::PrologStyle;
 use crate::machine::Machine;
-use crate::syntax::prolog::Operators;
 use numbers::{Grouping, decimal, fixed, general, in_radix, scientific};
 
 /// More digits than a float has after its point; Rust's formatter takes at most 65,535.
 const MAX_PRECISION: usize = 2000;
+/// Room for this much, beside the template, spares most outputs any growing.
+const USUAL_BYTES: usize = 96;
 const DEFAULT_PRECISION: usize = 6;
 /// How far `~+` goes without a number.
 const DEFAULT_COLUMN_WIDTH: usize = 8;
@@ -50,26 +49,23 @@ fn to_stream(machine: &mut Machine, id: StreamId, template: Cell, arguments: Cel
 
 /// The text that `format` writes to a stream that stands at `column`. Anything but a list is one argument.
 fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize) -> Run<String> {
-    let notation = notation(machine);
-    let operators = &notation.operators;
     let template = Form::Str.read(machine, template)?;
     let arguments = match walk_list(machine, arguments)? {
-        (_, Cell::NIL) => machine.heap.items(arguments)?,
-        _ => vec![arguments],
+        (_, Cell::NIL) => arguments,
+        _ => machine.heap.cons(arguments, Cell::NIL)?,
     };
-    let arguments = arguments.into_iter();
     let columns = Columns { column, ..Columns::default() };
-    let out = String::with_capacity(2 * template.len());
-    let mut formatter = Formatter { machine, operators, arguments, out, columns };
+    let out = String::with_capacity(USUAL_BYTES + template.len());
+    let mut formatter = Formatter { machine, arguments, out, columns };
     let mut rest = template.as_str();
-    while let Some((literal, directive)) = rest.split_once('~') {
-        formatter.out.push_str(literal);
-        let mut directive = directive.chars();
+    while let Some(tilde) = rest.bytes().position(|byte| byte == b'~') {
+        formatter.out.push_str(&rest[..tilde]);
+        let mut directive = rest[tilde + 1..].chars();
         formatter.directive(&mut directive)?;
         formatter.machine.heap.tick_holding(formatter.out.len())?;
         rest = directive.as_str();
     }
-    if formatter.arguments.len() > 0 {
+    if formatter.machine.heap.reduce(formatter.arguments)? != Cell::NIL {
         return Err(formatter.fault("too many arguments"));
     }
     Ok(formatter.out + rest)
@@ -87,8 +83,8 @@ struct Columns {
 
 struct Formatter<'a> {
     machine: &'a mut Machine,
-    operators: &'a Operators,
-    arguments: std::vec::IntoIter<Cell>,
+    /// The list of those that are left.
+    arguments: Cell,
     out: String,
     columns: Columns,
 }
@@ -99,7 +95,11 @@ impl Formatter<'_> {
     }
 
     fn argument(&mut self) -> Run<Cell> {
-        self.arguments.next().ok_or_else(|| self.fault("not enough arguments"))
+        let list = self.machine.heap.reduce(self.arguments)?;
+        let [first, rest] =
+            self.machine.heap.parts(list).exactly().ok_or_else(|| self.fault("not enough arguments"))?;
+        self.arguments = rest;
+        Ok(first)
     }
 
     /// The number between `~` and the letter: digits, `*` for an argument, or a character's code.
@@ -118,9 +118,11 @@ impl Formatter<'_> {
 
     /// Reads and follows the directive after a `~`.
     fn directive(&mut self, directive: &mut Chars<'_>) -> Run<()> {
-        let number = self.number(directive)?;
+        let is_bare = directive.as_str().starts_with(|c: char| c.is_ascii_alphabetic());
+        let number = if is_bare { None } else { self.number(directive)? };
         match directive.next().ok_or_else(|| self.fault("the format ends within a directive"))? {
             '~' => self.out.push('~'),
+            'n' if number.is_none() => self.out.push('\n'),
             'n' => self.insert(self.out.len(), '\n', number.unwrap_or(1))?,
             'N' if self.column() > 0 => self.out.push('\n'),
             'N' => {}
@@ -142,9 +144,18 @@ impl Formatter<'_> {
                 let target = self.columns.column.saturating_add(number.unwrap_or(DEFAULT_COLUMN_WIDTH));
                 self.stop_at(target, here)?;
             }
+            letter @ ('w' | 'p' | 'q' | 'a' | 's') => self.term(letter)?,
+            'd' if number.is_none() => {
+                let value = self.value().and_then(|value| integer(self.machine, value))?;
+                self.out.push_str(itoa::Buffer::new().format(value));
+            }
             letter => {
                 let text = match letter {
-                    'w' | 'p' | 'q' | 'k' | 'W' | 'a' | 's' => self.term(letter)?,
+                    'k' => self.argument().and_then(|term| canonical(self.machine, term))?,
+                    'W' => {
+                        let (term, options) = (self.argument()?, self.argument()?);
+                        with_options(self.machine, term, options)?
+                    }
                     'd' | 'D' | 'I' | 'r' | 'R' => self.integer(letter, number)?,
                     'e' | 'f' | 'g' => self.float(letter, number)?,
                     _ => return Err(self.fault(&format!("there is no directive ~{letter}"))),
@@ -156,15 +167,13 @@ impl Formatter<'_> {
         Ok(())
     }
 
-    fn term(&mut self, letter: char) -> Run<String> {
-        let (term, operators) = (self.argument()?, self.operators);
+    fn term(&mut self, letter: char) -> Run<()> {
+        let term = self.argument()?;
         match letter {
-            'w' => render(self.machine, term, &PrologStyle::write(operators)),
-            'p' | 'q' => render(self.machine, term, &PrologStyle::writeq(operators)),
-            'k' => canonical(self.machine, term, operators),
-            'W' => self.argument().and_then(|options| with_options(self.machine, term, options, operators)),
-            'a' => Form::Atom.read(self.machine, term),
-            _ => Form::Str.read(self.machine, term),
+            'w' => append(self.machine, term, Quotes::Never, &mut self.out),
+            'p' | 'q' => append(self.machine, term, Quotes::IfNeeded, &mut self.out),
+            'a' => Form::Atom.append(self.machine, term, &mut self.out),
+            _ => Form::Str.append(self.machine, term, &mut self.out),
         }
     }
 

@@ -2,18 +2,29 @@
 
 use hashbrown::HashSet;
 
-use crate::builtins::bags::{Bag, Kept};
+use super::Kept;
 use crate::builtins::prolog::arguments::{count, height, natural};
-use crate::builtins::prolog::flags::notation;
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::write::canonical;
-use crate::heap::{Cell, Charge, Fault, Heap, Run, Stop};
-use crate::machine::Machine;
+use crate::heap::{Bag, Cell, Charge, Fault, Heap, Run};
+use crate::machine::{Machine, States};
 
 pub fn register(natives: &mut Registry) {
     natives.function("$bag_open", open_bag);
     natives.function("$bag_add", add_to_bag);
-    natives.function("$bag_take", take_newest);
+    natives.function("$bag_put", |machine, [number, term]| {
+        let kept = Kept::of(&mut machine.heap, term)?;
+        bag(&mut machine.query_state, &machine.heap, number).map(|bag| bag.note = kept).map(|()| true)
+    });
+    natives.function("$bag_get", |machine, [number, term]| {
+        let note = bag(&mut machine.query_state, &machine.heap, number)?.note.term(&mut machine.heap)?;
+        machine.heap.unify(term, note)
+    });
+    natives.function("$bag_count", |machine, [number, nth]| {
+        let bag = bag(&mut machine.query_state, &machine.heap, number)?;
+        bag.count += 1;
+        machine.heap.unify(nth, count(bag.count))
+    });
     natives.function("$bag_close", close_bag);
     natives.function("$bag_meet", meet);
 }
@@ -22,6 +33,10 @@ struct OpenBag {
     /// The alternatives when it was opened. Its own lies just above them.
     height: usize,
     items: Bag,
+    /// One term, which `'$bag_put'` replaces and `'$bag_get'` reads.
+    note: Kept,
+    /// Of the calls of `'$bag_count'`.
+    count: usize,
     /// Made by the first `'$bag_meet'`.
     met: Option<Box<Met>>,
 }
@@ -42,40 +57,40 @@ fn open_bag(machine: &mut Machine, [number]: [Cell; 1]) -> Run<bool> {
     // A throw or a cut has abandoned these.
     while bags.pop_if(|bag| bag.height >= height).is_some() {}
     let position = count(bags.len());
-    bags.push(OpenBag { height, items: Bag::default(), met: None });
+    bags.push(OpenBag {
+        height,
+        items: Bag::default(),
+        note: Kept::Immediate(Cell::NIL),
+        count: 0,
+        met: None,
+    });
     machine.heap.unify(number, position)
 }
 
-fn bag(machine: &mut Machine, number: Cell) -> Run<(&mut OpenBag, &Heap)> {
-    let position = natural(machine, number)?;
-    let found = machine.query_state.get::<Bags>().0.get_mut(position);
-    Ok((
-        found.ok_or_else(|| Box::<Stop>::from(Fault::Type { expected: "bag", found: number }))?,
-        &machine.heap,
-    ))
+#[inline]
+fn bag<'a>(states: &'a mut States, heap: &Heap, number: Cell) -> Run<&'a mut OpenBag> {
+    let found = heap.follow(number).to_int().and_then(|it| states.get::<Bags>().0.get_mut(it as usize));
+    found.ok_or_else(|| Fault::Type { expected: "bag", found: number }.into())
 }
 
+/// The goal must be opaque to cut, since only closing the bag or a throw unpins what this pins.
 fn add_to_bag(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
-    let item = Kept::of(machine, item)?;
-    let (bag, heap) = bag(machine, number)?;
-    bag.items.add(heap, item).map(|()| true)
-}
-
-fn take_newest(machine: &mut Machine, [number, item]: [Cell; 2]) -> Run<bool> {
-    let Some(newest) = bag(machine, number)?.0.items.take_newest() else { return Ok(false) };
-    let newest = newest.term(machine)?;
-    machine.heap.unify(item, newest)
+    let Machine { heap, control, query_state, .. } = machine;
+    let (OpenBag { height, items, .. }, pinned) = (bag(query_state, heap, number)?, heap.pinned.len());
+    let added = items.add(heap, item, |effort| control.state_above(*height, effort));
+    heap.scope_pins(*height, pinned);
+    added.map(|()| true)
 }
 
 /// Succeeds unless the bag has met a variant of the term before.
 fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
-    let notation = notation(machine);
-    let text = canonical(machine, term, &notation.operators)?;
+    let text = canonical(machine, term)?;
     let bytes = text.capacity() + 3 * size_of::<String>();
     let charge = machine.heap.charge(0);
     machine.heap.check_room(bytes)?;
-    let met =
-        bag(machine, number)?.0.met.get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
+    let met = bag(&mut machine.query_state, &machine.heap, number)?
+        .met
+        .get_or_insert_with(|| Box::new(Met { texts: HashSet::new(), charge }));
     let is_new = met.texts.insert(text);
     if is_new {
         met.charge.add(bytes);
@@ -85,10 +100,11 @@ fn meet(machine: &mut Machine, [number, term]: [Cell; 2]) -> Run<bool> {
 
 /// `'$bag_close'(+Bag, ?List, ?Tail)` also closes the bags within it.
 fn close_bag(machine: &mut Machine, [number, list, tail]: [Cell; 3]) -> Run<bool> {
-    let items = std::mem::take(&mut bag(machine, number)?.0.items);
+    let bag = bag(&mut machine.query_state, &machine.heap, number)?;
+    let items = std::mem::take(&mut bag.items).terms(&mut machine.heap)?;
+    machine.heap.unpin_from(bag.height);
     let position = natural(machine, number)?;
     machine.query_state.get::<Bags>().0.truncate(position);
-    let items = items.into_terms(machine)?;
     let tail = machine.heap.reduce(tail)?;
     let found = machine.heap.list(&items, tail)?;
     machine.heap.unify(list, found)

@@ -1,76 +1,137 @@
 //! Global variables.
+//!
+//! A value of `nb_setval/2` is a copy outside the heap. One that is large and ground, and is read again
+//! and again, also gets a *resident* instance in the heap, which backtracking does not free.
+//!
+//! The values of `b_setval/2` hide those. Each name has a number, which leads to its value in a tree
+//! on [`Root::Globals`]: a node is a value and then its children.
 
 use hashbrown::HashMap;
 
 use super::Kept;
-use crate::builtins::prolog::arguments::atom;
+use crate::builtins::prolog::arguments::{atom, passing_atom};
 use crate::builtins::prolog::errors::existence_error;
-use crate::builtins::prolog::registry::{Registry, with_state};
-use crate::heap::{Cell, Charge, Root, Run, View};
+use crate::builtins::registry::Registry;
+use crate::heap::{Cell, Charge, Heap, Hold, Root, Run};
 use crate::ir::Symbol;
 use crate::machine::Machine;
 
+/// A value of fewer cells is copied each time that it is read.
+const LARGE_VALUE: usize = 64;
+
+const CHILDREN: usize = 8;
+
+/// No term of Prolog's.
+const UNSET: Cell = Cell::name(0);
+
 pub fn register(natives: &mut Registry) {
     natives.function("nb_setval", set_lasting);
-    natives.function("b_setval", |machine, [name, value]| {
-        let name = atom(machine, name)?;
-        set_undoable(machine, name, Some(value))
-    });
+    natives.function("b_setval", set_undoable);
     natives.function("nb_getval", get_global);
     natives.function("b_getval", get_global);
 }
 
-/// The values of `nb_setval/2`. Those of `b_setval/2` hide them, and are a list of `[Name|Value]`
-/// on [`Root::Globals`].
 #[derive(Default)]
 struct Globals(HashMap<Symbol, (Kept, Charge)>);
 
+/// For each large value that has been read, a place of the heap's `residents`. That has the instance, or
+/// else the count of the cells that have been copied for want of it.
+#[derive(Default)]
+struct Residents(HashMap<Symbol, usize>);
+
+/// The numbers of the names of `b_setval/2`.
+#[derive(Default)]
+struct Numbers {
+    by_name: HashMap<Symbol, (usize, Option<Hold>)>,
+    charge: Option<Charge>,
+}
+
 fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
     let name = atom(machine, name)?;
-    let value = Kept::of(machine, value)?;
-    match machine.solver_state.get::<Globals>().0.get_mut(&name) {
+    let value = Kept::of(&mut machine.heap, value)?;
+    let globals = &mut machine.solver_state.get::<Globals>().0;
+    match globals.get_mut(&name) {
         Some((old, _)) => *old = value,
         None => {
-            let charge = machine.heap.charge(2 * size_of::<(Symbol, Kept, Charge)>());
-            machine.solver_state.get::<Globals>().0.insert(name, (value, charge));
+            _ = globals.insert(name, (value, machine.heap.charge(2 * size_of::<(Symbol, Kept, Charge)>())))
         }
     }
-    Ok(undoable(machine, name)?.is_none() || set_undoable(machine, name, None)?)
+    if !machine.heap.residents.is_empty()
+        && let Some(&place) = machine.query_state.get::<Residents>().0.get(&name)
+    {
+        machine.heap.residents[place] = Cell::ZERO;
+    }
+    if let Some(place) = undoable_place(machine, name) {
+        machine.heap.overwrite(place, UNSET)?;
+    }
+    Ok(true)
 }
 
-fn undoable(machine: &mut Machine, name: Symbol) -> Run<Option<Cell>> {
-    let mut rest = machine.heap.root(Root::Globals);
-    while let View::Cons(entry, tail) = machine.heap.view(rest)? {
-        match machine.heap.view(entry)? {
-            View::Cons(key, value) if key == Cell::symbol(name) => return Ok(Some(value)),
-            _ => rest = tail,
+fn set_undoable(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
+    let name = passing_atom(machine, name)?;
+    let (heap, Numbers { by_name, charge }) = (&mut machine.heap, machine.query_state.get());
+    let count = by_name.len();
+    let number = by_name.entry(name).or_insert_with(|| (count, heap.atoms.hold(name))).0;
+    charge.get_or_insert_with(|| heap.charge(0)).set(by_name.allocation_size());
+    let mut place = Root::Globals as usize;
+    for step in path(number) {
+        if heap.cells.get(place) == Cell::NIL {
+            let parts = [UNSET].into_iter().chain([Cell::NIL; CHILDREN]);
+            let node = heap.app_of(Symbol::NIL, 1 + CHILDREN, parts)?;
+            heap.overwrite(place, node)?;
         }
+        place = heap.parts(heap.cells.get(place)).start() + step;
     }
-    Ok(None)
+    let value = heap.follow(value);
+    heap.overwrite(place, value).map(|()| true)
 }
 
-/// Replaces or removes a value, until the search backtracks.
-fn set_undoable(machine: &mut Machine, name: Symbol, value: Option<Cell>) -> Run<bool> {
-    let name = Cell::symbol(name);
-    let entries = machine.heap.root(Root::Globals);
-    let mut kept = Vec::from_iter(value.map(|value| machine.heap.cons(name, value)).transpose()?);
-    for entry in machine.heap.items(entries)? {
-        kept.extend(
-            (!matches!(machine.heap.view(entry)?, View::Cons(key, _) if key == name)).then_some(entry),
-        );
+/// Which part of each node leads to the value of a number.
+fn path(number: usize) -> impl Iterator<Item = usize> {
+    let numbers = std::iter::successors(Some(number), |&number| Some(number.checked_sub(1)? / CHILDREN));
+    numbers.map(|number| number.checked_sub(1).map_or(0, |below| 1 + below % CHILDREN))
+}
+
+/// Where the value of `b_setval/2` is in the heap, if there is one.
+#[inline]
+fn undoable_place(machine: &mut Machine, name: Symbol) -> Option<usize> {
+    let heap: &Heap = &machine.heap;
+    if heap.root(Root::Globals) == Cell::NIL {
+        return None;
     }
-    let entries = machine.heap.list(&kept, Cell::NIL)?;
-    machine.heap.set_root(Root::Globals, entries).map(|()| true)
+    let &(number, _) = machine.query_state.get::<Numbers>().by_name.get(&name)?;
+    let place = path(number).try_fold(Root::Globals as usize, |place, step| {
+        Some(heap.cells.get(place))
+            .filter(|&node| node != Cell::NIL)
+            .map(|node| heap.parts(node).start() + step)
+    });
+    place.filter(|&place| heap.cells.get(place) != UNSET)
 }
 
 fn get_global(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
-    let name = atom(machine, key)?;
-    let found = match undoable(machine, name)? {
-        Some(found) => found,
-        None => with_state(machine, |machine, Globals(globals)| match globals.get(&name) {
-            Some((kept, _)) => kept.term(machine),
-            None => Err(existence_error(machine, "variable", key)),
-        })?,
+    let name = passing_atom(machine, key)?;
+    let found = match undoable_place(machine, name) {
+        Some(place) => machine.heap.cells.get(place),
+        None => lasting_value(machine, name)?.ok_or_else(|| existence_error(machine, "variable", key))?,
     };
     machine.heap.unify(value, found)
+}
+
+#[inline]
+fn lasting_value(machine: &mut Machine, name: Symbol) -> Run<Option<Cell>> {
+    let heap = &mut machine.heap;
+    let value = match machine.solver_state.get::<Globals>().0.get(&name) {
+        None => return Ok(None),
+        Some((Kept::Detached(value), _)) if value.cell_count() >= LARGE_VALUE && value.is_ground() => value,
+        Some((kept, _)) => return kept.term(heap).map(Some),
+    };
+    let place = *machine.query_state.get::<Residents>().0.entry(name).or_insert_with(|| {
+        heap.residents.push(Cell::ZERO);
+        heap.residents.len() - 1
+    });
+    let Some(copied) = heap.residents[place].to_int() else { return Ok(Some(heap.residents[place])) };
+    let (instance, cells) = (heap.attach(value)?, value.cell_count());
+    let stays = machine.control.keep_heap(heap, copied as usize);
+    heap.residents[place] = if stays { instance } else { Cell::small(copied + cells as i64) };
+    Ok(Some(instance))
 }

@@ -4,9 +4,34 @@ mod bags;
 mod globals;
 
 use super::registry::Registry;
-use crate::builtins::bags::Kept;
+use crate::heap::{Cell, Detached, Heap, Run};
 
 pub fn register(natives: &mut Registry) {
     bags::register(natives);
     globals::register(natives);
+}
+
+/// A copy of one term. The commonest need no memory of their own.
+enum Kept {
+    Immediate(Cell),
+    Detached(Detached),
+}
+
+impl Kept {
+    #[inline]
+    fn of(heap: &mut Heap, term: Cell) -> Run<Self> {
+        let term = heap.follow(term);
+        if term.is_int() || term.is_atomic() && !term.as_symbol().may_be_leased() {
+            return Ok(Self::Immediate(term));
+        }
+        heap.detach(term).map(Self::Detached)
+    }
+
+    #[inline]
+    fn term(&self, heap: &mut Heap) -> Run<Cell> {
+        match self {
+            Self::Immediate(cell) => Ok(*cell),
+            Self::Detached(detached) => heap.attach(detached),
+        }
+    }
 }

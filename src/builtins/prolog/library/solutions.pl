@@ -15,9 +15,8 @@ bagof(Template, Quantified, List) :-
     append(Hidden, Free, Variables),
     (   Free == [] -> findall(Template, Goal, [First|Rest]), List = [First|Rest]
     ;   findall(Free-Template, Goal, Pairs),
-        '$align_witnesses'(Pairs, _),
-        keysort(Pairs, Sorted),
-        group_pairs_by_key(Sorted, Groups),
+        ( ground(Pairs) -> true ; '$align_witnesses'(Pairs, _) ),
+        '$groups'(Pairs, Groups),
         member(Free-List, Groups)
     ).
 
@@ -66,12 +65,16 @@ aggregate_all(Operation, Goal, Result) :-
 % Within a goal that is passed on, a program's own member/2 would take the place of the library's.
 '$instance'(Term, Instances) :- member(Term, Instances).
 
-'$aggregate'(count, Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
-'$aggregate'(count(_), Goal, Count) :- '$aggregate'(sum(1), Goal, Count).
+'$aggregate'(count, Goal, Count) :-
+    '$bag_open'(Bag),
+    (   call(Goal), '$bag_count'(Bag, _), fail
+    ;   '$bag_count'(Bag, Next), '$bag_close'(Bag, _, []), Found is Next - 1, Count = Found
+    ).
+'$aggregate'(count(_), Goal, Count) :- '$aggregate'(count, Goal, Count).
 '$aggregate'(sum(Value), Goal, Sum) :-
     '$bag_of_one'(0, Bag),
-    (   call(Goal), '$bag_take'(Bag, Before), After is Before + Value, '$bag_add'(Bag, After), fail
-    ;   '$bag_close'(Bag, [Sum], [])
+    (   call(Goal), '$bag_get'(Bag, Before), After is Before + Value, '$bag_put'(Bag, After), fail
+    ;   '$bag_result'(Bag, Sum)
     ).
 '$aggregate'(bag(Template), Goal, List) :- findall(Template, Goal, List).
 '$aggregate'(set(Template), Goal, Set) :- findall(Template, Goal, List), sort(List, Set).
@@ -83,28 +86,30 @@ aggregate_all(Operation, Goal, Result) :-
 '$best'(Order, Value, Witness, Goal, Best, Its) :-
     '$bag_of_one'(none, Bag),
     (   call(Goal),
-        '$bag_take'(Bag, Before),
+        '$bag_get'(Bag, Before),
         '$better'(Order, Value, Witness, Before, After),
-        '$bag_add'(Bag, After),
+        '$bag_put'(Bag, After),
         fail
-    ;   '$bag_close'(Bag, [Best-Its], [])
+    ;   '$bag_result'(Bag, Best-Its)
     ).
 
-% What is not an expression is compared as a term.
+% Fails unless the value is better. What is not an expression is compared as a term.
 '$better'(Order, Expression, Witness, Before, After) :-
     (   number(Expression) -> Value = Expression
     ;   catch(Value is Expression, error(type_error(_, _), _), Value = Expression)
     ),
-    ( Before = Best-_, \+ compare(Order, Value, Best) -> After = Before ; After = Value-Witness ).
+    ( Before = Best-_ -> compare(Order, Value, Best) ; true ),
+    After = Value-Witness.
 
 % A bag whose one term is replaced at each answer.
-'$bag_of_one'(Term, Bag) :- '$bag_open'(Bag), '$bag_add'(Bag, Term).
+'$bag_of_one'(Term, Bag) :- '$bag_open'(Bag), '$bag_put'(Bag, Term).
+
+'$bag_result'(Bag, Result) :- '$bag_get'(Bag, Found), '$bag_close'(Bag, _, []), Result = Found.
 
 % Some of a goal's answers. A bag stays open for as long as the alternative that closes it.
 call_nth(Goal, Nth) :-
-    '$bag_of_one'(0, Bag),
-    (   call(Goal), '$bag_take'(Bag, Before), Count is Before + 1, '$bag_add'(Bag, Count),
-        ( var(Nth) -> Nth = Count ; Nth =:= Count, ! )
+    '$bag_open'(Bag),
+    (   call(Goal), '$bag_count'(Bag, Count), ( var(Nth) -> Nth = Count ; Nth =:= Count, ! )
     ;   '$bag_close'(Bag, _, []), fail
     ).
 

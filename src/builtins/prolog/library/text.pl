@@ -1,15 +1,20 @@
 % Text, over the natives that convert, join and slice it.
 
-atom_concat(Left, Right, Whole) :- '$concat'(atom, Left, Right, Whole).
-string_concat(Left, Right, Whole) :- '$concat'(string, Left, Right, Whole).
+atom_concat(Left, Right, Whole) :-
+    ( nonvar(Left), nonvar(Right) -> '$join_atoms'(Left, Right, Whole) ; '$halves'(atom, Left, Right, Whole) ).
+
+string_concat(Left, Right, Whole) :-
+    (   nonvar(Left), nonvar(Right) -> '$join_strings'(Left, Right, Whole)
+    ;   '$halves'(string, Left, Right, Whole)
+    ).
 
 text_concat(Left, Right, Whole) :-
-    ( ( string(Left) ; string(Right) ; string(Whole) ) -> Form = string ; Form = atom ),
-    '$concat'(Form, Left, Right, Whole).
+    (   ( string(Left) ; string(Right) ; string(Whole) ) -> string_concat(Left, Right, Whole)
+    ;   atom_concat(Left, Right, Whole)
+    ).
 
-'$concat'(Form, Left, Right, Whole) :-
-    (   nonvar(Left), nonvar(Right) -> '$join'(Form, [Left, Right], '', Whole)
-    ;   var(Whole) -> '$error'(instantiation_error)
+'$halves'(Form, Left, Right, Whole) :-
+    (   var(Whole) -> '$error'(instantiation_error)
     ;   nonvar(Right) -> '$slice'(Form, Whole, Split, _, 0, Right), '$slice'(Form, Whole, 0, Split, _, Left)
     ;   '$slice'(Form, Whole, 0, Split, _, Left), '$slice'(Form, Whole, Split, _, 0, Right)
     ).
@@ -29,11 +34,6 @@ normalize_space(Sink, Text) :-
     split_string(Text, ' \t\n\r', ' \t\n\r', Words),
     '$join'(string, Words, ' ', Joined),
     format(Sink, '~a', [Joined]).
-
-string_code(Position, Text, Code) :-
-    Before is Position - 1,
-    sub_string(Text, Before, 1, _, Character),
-    string_codes(Character, [Code]).
 
 name(Term, Codes) :-
     (   nonvar(Term) -> atom_codes(Term, Codes)

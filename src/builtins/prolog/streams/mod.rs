@@ -122,6 +122,12 @@ struct Stream {
     is_past_end: bool,
 }
 
+impl Stream {
+    fn direction(&self) -> Direction {
+        if self.output.is_some() { Direction::Out } else { Direction::In }
+    }
+}
+
 struct Streams {
     /// By [`StreamId`].
     standard: [Stream; 3],
@@ -172,7 +178,7 @@ fn prepare(machine: &mut Machine, id: StreamId) {
 }
 
 pub fn term_of(machine: &mut Machine, id: StreamId) -> Run<Cell> {
-    named(machine, "$stream", &[count(id)])
+    machine.heap.app(Symbol::STREAM, &[count(id)])
 }
 
 /// The open stream that a term or an alias names, and its direction.
@@ -188,15 +194,23 @@ fn identify(machine: &mut Machine, term: Cell) -> Run<(StreamId, Direction)> {
     };
     let direction = match id {
         Some(CAPTURE) => capture(machine).map(|_| Direction::Out),
-        _ => id.and_then(|id| {
-            with_stream(machine, id, |it| if it.output.is_some() { Direction::Out } else { Direction::In })
-        }),
+        _ => id.and_then(|id| with_stream(machine, id, |it| it.direction())),
     };
     id.zip(direction).ok_or_else(|| existence_error(machine, "stream", term))
 }
 
 /// The stream that a term names, which must go in this direction. `user` names the host's.
+#[inline]
 pub fn find(machine: &mut Machine, term: Cell, wanted: Direction) -> Run<StreamId> {
+    let heap = &machine.heap;
+    let number = heap.structure(heap.follow(term), Symbol::STREAM).and_then(|[number]| number.to_int());
+    match number.map(|number| number as StreamId) {
+        Some(id) if with_stream(machine, id, |it| it.direction()) == Some(wanted) => Ok(id),
+        _ => find_in_general(machine, term, wanted),
+    }
+}
+
+fn find_in_general(machine: &mut Machine, term: Cell, wanted: Direction) -> Run<StreamId> {
     if arguments_of::<0>(machine, term, "user")?.is_some() {
         return Ok(wanted.standard());
     }

@@ -1,13 +1,14 @@
 //! Text from one form to another, and to and from numbers.
 
 use super::Form::{self, Atom, Chars, Codes, Str};
+use super::slices::Source;
 use super::{character, number_cell};
 use crate::builtins::prolog::arguments::{count, is_var, natural, open_integer};
 use crate::builtins::prolog::errors::{error, mismatch};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::terms::variables;
 use crate::heap::{Cell, Run, View};
-use crate::ir::arith::ArithError;
+use crate::ir::arith::{ArithError, MAX_INT, MIN_INT};
 use crate::machine::Machine;
 use crate::syntax::prolog::{Number, read_number};
 
@@ -68,6 +69,9 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
 
 /// The number that a text spells. One that is too large is an error, lest it pass for a word.
 fn number_in(text: &str) -> Run<Option<Number>> {
+    if let Some(value) = text.parse().ok().filter(|value| (MIN_INT..=MAX_INT).contains(value)) {
+        return Ok(Some(Number::Int(value)));
+    }
     let digits = text.trim_start().strip_prefix(['-', '+']).unwrap_or(text.trim_start());
     match read_number(text) {
         None if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
@@ -118,7 +122,7 @@ fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
 }
 
 fn text_length(machine: &mut Machine, text: Cell, length: Cell, form: Form) -> Run<bool> {
-    let found = form.read(machine, text)?.chars().count();
+    let found = Source::of(machine, form, text)?.characters(&machine.heap, text).count();
     if !is_var(machine, length)? {
         natural(machine, length)?;
     }

@@ -6,10 +6,12 @@ mod convert;
 mod pieces;
 mod slices;
 
-use super::arguments::{count, is_var, new_atom};
+use super::arguments::{count, is_var};
 use super::errors::{error, mismatch};
 use super::registry::Registry;
-use crate::heap::{Cell, Run, View};
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Heap, Run};
+use crate::ir::Characters;
 use crate::ir::print::float_text;
 use crate::machine::Machine;
 use crate::syntax::prolog::Number;
@@ -17,6 +19,9 @@ use Form::{Atom, Chars, Codes, Str};
 
 /// So many bytes of text count as one unit of long work.
 const BYTES_PER_TICK: usize = 64;
+
+/// Room for this much spares most texts any growing.
+const USUAL_BYTES: usize = 64;
 
 pub fn register(natives: &mut Registry) {
     classes::register(natives);
@@ -46,16 +51,21 @@ impl Form {
     }
 
     fn build(self, machine: &mut Machine, text: &str) -> Run<Cell> {
-        let item = match self {
-            Atom => return new_atom(machine, text),
-            Str => return machine.heap.string(text),
-            Codes => |_: &mut Machine, c: char| Ok(count(c as usize)),
-            Chars => |machine: &mut Machine, c: char| new_atom(machine, c.encode_utf8(&mut [0; 4])),
-        };
-        text.chars().rev().try_fold(Cell::NIL, |tail, c| {
-            let head = item(machine, c)?;
-            machine.heap.cons(head, tail)
-        })
+        let heap = &mut machine.heap;
+        match self {
+            Atom => heap.symbol(text).map(Cell::symbol),
+            Str => heap.string(text),
+            Codes if text.is_ascii() => {
+                heap.list_of(text.len(), text.bytes().rev().map(|code| count(code.into())), Cell::NIL)
+            }
+            Codes => {
+                heap.list_of(text.chars().count(), text.chars().rev().map(|c| count(c as usize)), Cell::NIL)
+            }
+            Chars => text.chars().rev().try_fold(Cell::NIL, |tail, c| {
+                let head = heap.symbol(c.encode_utf8(&mut [0; 4]))?;
+                heap.cons(Cell::symbol(head), tail)
+            }),
+        }
     }
 
     pub fn unify(self, machine: &mut Machine, term: Cell, text: &str) -> Run<bool> {
@@ -67,6 +77,8 @@ impl Form {
     fn give(self, machine: &mut Machine, term: Cell, text: &str) -> Run<bool> {
         if is_var(machine, term)? {
             self.unify(machine, term, text)
+        } else if let Some(stored) = self.in_place(&machine.heap, term) {
+            Ok(stored.as_str() == text)
         } else {
             Ok(self.read(machine, term)? == text)
         }
@@ -75,33 +87,101 @@ impl Form {
     /// The text of a term in any form, or of a number. The form only settles that `[]` is not
     /// empty as an atom.
     pub fn read(self, machine: &mut Machine, term: Cell) -> Run<String> {
-        let text: String = match machine.heap.view(term)? {
-            _ if self != Atom && machine.heap.reduce(term)? == Cell::NIL => String::new(),
-            View::App(name, arguments) if arguments.is_empty() => machine.heap.symbols.text(name).into(),
-            View::Str(string) => machine.heap.text(string).into(),
-            View::Int(value) => value.to_string(),
-            View::Float(value) => float_text(value),
-            View::Cons(..) => {
-                machine.heap.items(term)?.into_iter().map(|it| character(machine, it)).collect::<Run<_>>()?
+        let mut text = String::with_capacity(USUAL_BYTES);
+        self.append(machine, term, &mut text).map(|()| text)
+    }
+
+    /// Adds to `text` what [`Self::read`] gives.
+    pub fn append(self, machine: &mut Machine, term: Cell, text: &mut String) -> Run<()> {
+        let (term, start) = (machine.heap.reduce(term)?, text.len());
+        if let Some(stored) = self.in_place(&machine.heap, term).map(Characters::as_str) {
+            if text.capacity() - start < stored.len() {
+                machine.heap.check_room(2 * start + stored.len())?;
             }
-            _ if matches!(self, Atom | Str) => return Err(mismatch(machine, "atom", term)),
-            _ => return Err(mismatch(machine, "list", term)),
-        };
-        machine.heap.tick_by(text.len() / BYTES_PER_TICK)?;
-        Ok(text)
+            text.push_str(stored);
+        } else if let Some(value) = term.to_int() {
+            text.push_str(itoa::Buffer::new().format(value));
+        } else {
+            match term.tag() {
+                tag::SYMBOL => {}
+                tag::FLOAT => text.push_str(&float_text(machine.heap.float_of(term))),
+                tag::LIST => append_list(machine, term, text)?,
+                _ => {
+                    return Err(mismatch(
+                        machine,
+                        if matches!(self, Atom | Str) { "atom" } else { "list" },
+                        term,
+                    ));
+                }
+            }
+        }
+        machine.heap.tick_by((text.len() - start) / BYTES_PER_TICK)
+    }
+
+    /// The text of a term that holds it in one piece.
+    #[inline]
+    fn in_place(self, heap: &Heap, term: Cell) -> Option<Characters<'_>> {
+        Some(heap.follow(term))
+            .filter(|&term| self == Atom || term != Cell::NIL)
+            .and_then(|it| heap.characters(it))
+    }
+}
+
+fn append_list(machine: &mut Machine, list: Cell, text: &mut String) -> Run<()> {
+    let (start, mut is_plain) = (text.len(), true);
+    let rest = append_ascii_codes(&machine.heap, list, text);
+    if rest == Cell::NIL {
+        return Ok(());
+    }
+    let (_, tail) = machine.heap.walk_list(rest, |heap, item| {
+        match plain_character(heap, item) {
+            Some(character) => text.push(character),
+            None => is_plain = false,
+        }
+        Ok(())
+    })?;
+    if !is_plain || tail != Cell::NIL {
+        // This finds the error.
+        text.truncate(start);
+        for item in machine.heap.items(list)? {
+            text.push(character(machine, item)?);
+        }
+    }
+    Ok(())
+}
+
+/// Takes some codes from the front of a list with no other test, and gives the rest.
+fn append_ascii_codes(heap: &Heap, mut list: Cell, text: &mut String) -> Cell {
+    const MOST: usize = 1024;
+    let end = text.len() + MOST;
+    while list.tag() == tag::LIST
+        && text.len() < end
+        && let Some(code @ 0..128) = heap.follow(heap.parts(list).at(0)).to_int()
+    {
+        text.push(char::from(code as u8));
+        list = heap.follow(heap.parts(list).at(1));
+    }
+    list
+}
+
+#[inline(always)]
+fn plain_character(heap: &Heap, term: Cell) -> Option<char> {
+    let term = heap.follow(term);
+    match term.to_int() {
+        Some(code) => u32::try_from(code).ok().and_then(char::from_u32),
+        None if term.tag() == tag::SYMBOL => heap.symbols.text(term.as_symbol()).parse().ok(),
+        None => None,
     }
 }
 
 /// A character code, or an atom of one character.
+#[inline]
 pub fn character(machine: &mut Machine, term: Cell) -> Run<char> {
-    match machine.heap.view(term)? {
-        View::Int(code) => (u32::try_from(code).ok().and_then(char::from_u32))
-            .ok_or_else(|| error(machine, "representation_error", &["character_code"], None)),
-        View::App(name, arguments) if arguments.is_empty() => {
-            machine.heap.symbols.text(name).parse().map_err(|_| mismatch(machine, "character", term))
-        }
-        _ => Err(mismatch(machine, "character", term)),
-    }
+    let term = machine.heap.reduce(term)?;
+    plain_character(&machine.heap, term).ok_or_else(|| match term.is_int() {
+        true => error(machine, "representation_error", &["character_code"], None),
+        false => mismatch(machine, "character", term),
+    })
 }
 
 pub fn number_cell(machine: &mut Machine, number: Number) -> Run<Cell> {

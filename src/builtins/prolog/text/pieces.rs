@@ -1,8 +1,8 @@
 //! Joining texts, and splitting one at its separators.
 
-use hashbrown::HashSet;
-
 use super::Form::{self, Atom, Str};
+use super::USUAL_BYTES;
+use super::slices::Source;
 use crate::builtins::prolog::arguments::{keyword, unify_list};
 use crate::builtins::prolog::errors::domain_error;
 use crate::builtins::prolog::registry::Registry;
@@ -11,6 +11,8 @@ use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("$join", join);
+    natives.function("$join_atoms", |machine, arguments| join_two(machine, Atom, arguments));
+    natives.function("$join_strings", |machine, arguments| join_two(machine, Str, arguments));
     natives.function("$split", split);
     natives.function("split_string", split_string);
 }
@@ -18,13 +20,20 @@ pub fn register(natives: &mut Registry) {
 /// `'$join'(+Form, +Parts, +Separator, ?Whole)`
 fn join(machine: &mut Machine, [form, parts, separator, whole]: [Cell; 4]) -> Run<bool> {
     let form = keyword(machine, form, "text_form", Form::named)?;
-    let separator = Str.read(machine, separator)?;
-    let mut text = String::new();
+    Source::of(machine, Str, separator)?;
+    let mut text = String::with_capacity(USUAL_BYTES);
     for (index, part) in machine.heap.items(parts)?.into_iter().enumerate() {
-        let part = form.read(machine, part)?;
-        machine.heap.check_room(2 * (text.len() + separator.len() + part.len()))?;
-        text.extend([if index == 0 { "" } else { &separator }, &part]);
+        if index > 0 {
+            Str.append(machine, separator, &mut text)?;
+        }
+        form.append(machine, part, &mut text)?;
     }
+    form.give(machine, whole, &text)
+}
+
+fn join_two(machine: &mut Machine, form: Form, [left, right, whole]: [Cell; 3]) -> Run<bool> {
+    let mut text = form.read(machine, left)?;
+    form.append(machine, right, &mut text)?;
     form.give(machine, whole, &text)
 }
 
@@ -52,17 +61,37 @@ fn split(machine: &mut Machine, [whole, separator, atoms]: [Cell; 3]) -> Run<boo
     unify_pieces(machine, atoms, Atom, text.split(&pattern))
 }
 
+struct CharacterSet {
+    ascii: u128,
+    /// Sorted.
+    others: Vec<char>,
+}
+
+impl CharacterSet {
+    fn of(text: &str) -> Self {
+        let ascii = text.bytes().filter(u8::is_ascii).fold(0, |set, code| set | 1 << code);
+        let mut others: Vec<char> = text.chars().filter(|c| !c.is_ascii()).collect();
+        others.sort_unstable();
+        Self { ascii, others }
+    }
+
+    #[inline]
+    fn contains(&self, c: char) -> bool {
+        if c.is_ascii() { self.ascii >> c as u32 & 1 != 0 } else { self.others.binary_search(&c).is_ok() }
+    }
+}
+
 fn split_string(machine: &mut Machine, [whole, separators, padding, strings]: [Cell; 4]) -> Run<bool> {
-    let mut set_of = |term| Str.read(machine, term).map(|text| text.chars().collect::<HashSet<char>>());
+    let mut set_of = |term| Str.read(machine, term).map(|text| CharacterSet::of(&text));
     let separators = set_of(separators)?;
     let padding = set_of(padding)?;
     let text = Str.read(machine, whole)?;
-    let is_padding = |c| padding.contains(&c);
+    let is_padding = |c| padding.contains(c);
     let mut rest = Some(text.trim_matches(is_padding));
     // Padding is skipped before a separator is sought, so a run of characters that are both is one gap.
     let pieces = std::iter::from_fn(|| {
         let text = rest?.trim_start_matches(is_padding);
-        let halves = text.split_once(|c| separators.contains(&c));
+        let halves = text.split_once(|c| separators.contains(c));
         rest = halves.map(|(_, after)| after);
         Some(halves.map_or(text, |(piece, _)| piece).trim_end_matches(is_padding))
     });
