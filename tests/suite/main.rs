@@ -1,6 +1,7 @@
 //! The integration tests, as modules of one binary so that it is linked once.
 
 mod atoms;
+mod backends;
 #[cfg(feature = "cli")]
 mod cases;
 #[cfg(feature = "cli")]
