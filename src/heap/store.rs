@@ -1,6 +1,7 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
 use super::arena::{Arena, Cells, Pointer};
+use super::atoms::Atoms;
 use super::budget::Budget;
 use super::cell::{Cell, MAX_DEPTH, Summary, tag};
 use super::detached::Draft;
@@ -8,6 +9,7 @@ use super::export::Numbering;
 use super::objects::Objects;
 use super::occurs::Visit;
 use super::residence::Residence;
+use super::sharing::Merged;
 use super::stop::{Fault, Run};
 use super::substitute::Deferred;
 use super::unify::Pairs;
@@ -60,11 +62,16 @@ pub struct Heap {
     pub budget: Budget,
     pub residence: Residence,
     pub objects: Objects,
+    pub atoms: Atoms,
     pub numbering: Numbering,
     pub delays_outside_pattern: bool,
     /// Terms that a native keeps across calls, and that the collector follows. Each must be older
     /// than any alternative that is taken while it is here.
     pub pinned: Vec<Cell>,
+    /// The bags that have pinned terms: the height of each, and where its terms start.
+    pub(super) pin_scopes: Vec<(usize, usize)>,
+    /// Ground terms that are older than every alternative, and that the collector follows.
+    pub residents: Vec<Cell>,
     /// Whether `=` has the occurs check.
     pub occurs_check: bool,
     pub symbols: Symbols,
@@ -74,6 +81,7 @@ pub struct Heap {
     pub(super) visits: Vec<Visit>,
     pub(super) deferred: Vec<Deferred>,
     pub(super) draft: Draft,
+    pub(super) merged: Merged,
 }
 
 /// Follows bound variables. A watched variable ends the chain, bound or not.
@@ -104,16 +112,20 @@ impl Heap {
             budget: Budget::default(),
             residence,
             objects: Objects::default(),
+            atoms: Atoms::default(),
             numbering: Numbering::default(),
             delays_outside_pattern: false,
             occurs_check: true,
             pinned: Vec::new(),
+            pin_scopes: Vec::new(),
+            residents: Vec::new(),
             symbols,
             dialect,
             pairs: Vec::new(),
             visits: Vec::new(),
             deferred: Vec::new(),
             draft: Draft::default(),
+            merged: Merged::default(),
         }
     }
 
@@ -129,7 +141,10 @@ impl Heap {
         self.boundary = self.top;
         self.trail_top = trail;
         self.objects.clear();
+        self.atoms.clear();
         self.pinned.clear();
+        self.pin_scopes.clear();
+        self.residents.clear();
         self.numbering.clear();
         self.drop_scratch();
     }
@@ -143,6 +158,7 @@ impl Heap {
         reset(&mut self.pairs);
         reset(&mut self.visits);
         reset(&mut self.deferred);
+        self.merged.release();
     }
 
     /// How many names are in scope.

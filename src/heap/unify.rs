@@ -32,16 +32,29 @@ impl From<bool> for Meeting {
     }
 }
 
+/// Whether a plain variable may take a term without a look into it.
+#[inline(always)]
+fn fits(occurs_check: bool, term: Cell, variable: Cell) -> bool {
+    term.fits_in(variable) || !occurs_check && term.is_data() && term.scope() <= variable.scope()
+}
+
 impl Heap {
     /// Unifies as `=` does in the program's dialect. A failure may leave bindings behind, for
     /// backtracking to undo.
     #[inline]
     pub fn unify(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        // Most calls are a native's, which gives its result to a variable.
+        let left = deref(self.cells, left);
+        if left.tag() == tag::VARIABLE && fits(self.occurs_check, right, left) {
+            self.bind_plain(self.cells, left, right);
+            return Ok(true);
+        }
         self.unify_as(Binding { matching: false, occurs_check: self.occurs_check }, left, right)
     }
 
     #[inline]
     pub fn unify_as(&mut self, how: Binding, left: Cell, right: Cell) -> Run<bool> {
+        self.merged.forget();
         if how.matching {
             self.unify_data::<true>(how, left, right, NATIVE_DEPTH)
         } else {
@@ -86,11 +99,17 @@ impl Heap {
                     }
                 } else if left.tag() == tag::LIST {
                     (left_at, right_at, count) = (left.index(), right.index(), 2);
-                    self.tick().map(|()| true)?
+                    if self.are_merged(left_at, right_at, count)? {
+                        return Ok(true);
+                    }
+                    true
                 } else if cells.get(left.index()) == cells.get(right.index()) {
                     (left_at, right_at, count) =
                         (left.index() + 1, right.index() + 1, cells.get(left.index()).arity());
-                    self.tick_by(count).map(|()| true)?
+                    if self.are_merged(left_at, right_at, count)? {
+                        return Ok(true);
+                    }
+                    true
                 } else {
                     MATCHING && self.unify_any(how, left, right)?
                 }
@@ -111,9 +130,7 @@ impl Heap {
     /// Decides two dereferenced terms, if that takes no look into either.
     #[inline(always)]
     fn unify_leaves<const MATCHING: bool>(&mut self, how: Binding, left: Cell, right: Cell) -> Option<bool> {
-        let fits = |term: Cell, variable: Cell| {
-            term.fits_in(variable) || !how.occurs_check && term.is_data() && term.scope() <= variable.scope()
-        };
+        let fits = |term: Cell, variable: Cell| fits(how.occurs_check, term, variable);
         let (variable, value) = match (left.tag() == tag::VARIABLE, right.tag() == tag::VARIABLE) {
             _ if left == right => return Some(true),
             // Binding the one that sees more prunes nothing; the younger spares a trail entry.
@@ -218,12 +235,13 @@ impl Heap {
                         self.tick()?;
                         continue;
                     }
+                    Meeting::Parts(Pairs { left, right, count })
+                        if self.are_merged(left as usize, right as usize, count as usize)? => {}
                     Meeting::Parts(parts) => {
                         if current.count > 0 {
                             self.pairs.push(current);
                         }
                         current = parts;
-                        self.tick_by(parts.count as usize)?;
                     }
                 }
             }

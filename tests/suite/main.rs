@@ -1,5 +1,6 @@
 //! The integration tests, as modules of one binary so that it is linked once.
 
+mod atoms;
 mod backends;
 #[cfg(feature = "cli")]
 mod cases;
@@ -25,5 +26,6 @@ mod observing;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod sharing;
 mod support;
 mod terms;
