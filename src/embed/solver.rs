@@ -180,6 +180,11 @@ impl Solver {
         unwritten.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Output, message)))
     }
 
+    #[cfg(test)]
+    pub(crate) fn machine(&self) -> &Machine {
+        self.machine.as_ref().expect("a query has run")
+    }
+
     pub(super) fn world(&mut self) -> &mut World {
         self.machine.as_mut().map_or(&mut self.world, |machine| &mut machine.world)
     }

@@ -60,6 +60,17 @@ pub struct Bag {
 }
 
 impl Bag {
+    /// What a bag may take before it charges for itself, in a vector that may double. Whoever can have
+    /// many bags charges this for each.
+    pub const OWN_BYTES: usize = UNCHARGED_BYTES + 3 * size_of::<Self>();
+
+    /// The charge for a bag that is opened within so many others.
+    #[inline]
+    pub fn charge_at(heap: &Heap, depth: usize) -> Option<Charge> {
+        const FEW: usize = 16;
+        (depth > FEW).then(|| heap.charge(Self::OWN_BYTES))
+    }
+
     pub fn len(&self) -> usize {
         self.count
     }

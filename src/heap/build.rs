@@ -93,6 +93,14 @@ impl Heap {
         }
     }
 
+    /// A constant applied to so many new variables.
+    pub fn app_of_variables(&mut self, head: Symbol, count: usize) -> Run<Cell> {
+        let term = self.app_of(head, count, std::iter::repeat_n(Cell::NIL, count))?;
+        let (first, depth) = (self.parts(term).start(), self.depth());
+        (first..first + count).for_each(|index| self.cells.set(index, Cell::variable(index, depth)));
+        Ok(if count > 0 { term.with_summary(self.top.summary()) } else { term })
+    }
+
     /// Any term applied to arguments. The redex, if it is one, is reduced when it is looked at.
     pub fn apply(&mut self, head: Cell, arguments: &[Cell]) -> Run<Cell> {
         self.apply_of(head, arguments.len(), arguments.iter().copied())

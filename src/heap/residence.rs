@@ -93,6 +93,13 @@ impl Heap {
         self.residence.vacate(self.ceiling.saturating_sub(bytes / 8).max(self.top.index()));
     }
 
+    /// The heap is about to grow to `end` at once, which takes a while, and may be undone before a poll.
+    #[cold]
+    pub(super) fn note_large_block(&mut self, end: usize) -> Run<()> {
+        self.residence.heap_peak = self.residence.heap_peak.max(end);
+        Ok(self.budget.check_time()?)
+    }
+
     /// Takes note of what long work has done since the last poll. Binding never tests the trail.
     pub(super) fn settle(&mut self) -> Run<()> {
         let trail = self.trail_words();

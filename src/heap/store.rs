@@ -6,6 +6,7 @@ use super::budget::Budget;
 use super::cell::{Cell, MAX_DEPTH, Summary, tag};
 use super::detached::Draft;
 use super::export::Numbering;
+use super::long_work::LARGE_BLOCK;
 use super::objects::Objects;
 use super::occurs::Visit;
 use super::residence::Residence;
@@ -178,6 +179,9 @@ impl Heap {
         if start + words > self.ceiling {
             return Err(Limit::Memory.into());
         }
+        if words > LARGE_BLOCK / 8 {
+            self.note_large_block(start + words)?;
+        }
         self.top = self.top.plus(words);
         Ok(start)
     }
@@ -288,6 +292,15 @@ impl Heap {
         if !result.as_ref().is_ok_and(keep) {
             self.undo_to(self.cells, mark);
         }
+        result
+    }
+
+    /// Runs `work`, and frees the terms that it has made. It must leave no binding, and return no term.
+    #[inline]
+    pub fn with_temporaries<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let top = self.top;
+        let result = work(self);
+        self.top = top;
         result
     }
 

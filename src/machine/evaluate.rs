@@ -66,6 +66,7 @@ impl Machine {
             match (self.heap.view(term)?, self.heap.dialect) {
                 (View::Variable(..), _) => return Err(Fault::Unbound("an expression").into()),
                 (View::App(name, arguments), _) => {
+                    self.heap.check_room(arguments.len() * size_of::<Task>())?;
                     tasks.push(Task::Apply(Functor::new(name, arguments.len())));
                     tasks.extend(arguments.rev().map(Task::Evaluate));
                 }
@@ -179,7 +180,10 @@ impl Machine {
         match value.tag() {
             _ if value.is_int() => Ok(Scalar::Int(value.as_int())),
             tag::FLOAT => Ok(Scalar::Float(self.heap.float_of(value))),
-            tag::STRING | tag::LITERAL => Ok(Scalar::Str(self.heap.text(value).into())),
+            tag::STRING | tag::LITERAL => {
+                let text = self.heap.text(value);
+                self.heap.check_room(text.len()).map(|()| Scalar::Str(text.into()))
+            }
             _ => Err(Fault::Type { expected: "evaluable", found: value }.into()),
         }
     }

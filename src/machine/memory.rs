@@ -156,7 +156,8 @@ impl Usage {
 impl Machine {
     pub(super) fn usage(&mut self) -> Usage {
         let of_features: usize = self.features().iter().map(|it| it.bytes()).sum();
-        let of_heap = self.heap.objects.bytes() + self.heap.numbering.bytes();
+        let of_heap =
+            self.heap.objects.bytes() + self.heap.numbering.bytes() + 2 * size_of_val(&*self.heap.pinned);
         let outside = (self.heap.budget.take_stock() + of_heap + of_features) / 8;
         let usage = Usage {
             cells: self.heap.top.index(),

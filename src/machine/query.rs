@@ -85,6 +85,7 @@ impl Machine {
             backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
+            database: Default::default(),
             solver_state: States::default(),
             query_state: States::default(),
         });
@@ -139,6 +140,7 @@ impl Machine {
         (self.fuel, self.progress) = (Fuel::default(), Progress::Finished);
         (self.ball, self.is_resumable, self.procedures.new_in_query) = (None, false, None);
         self.catch_up();
+        self.database.end_query();
         self.query_state.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
@@ -154,6 +156,7 @@ impl Machine {
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();
+            self.database.begin_epoch();
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
@@ -176,10 +179,7 @@ impl Machine {
 
     /// A structure of so many new variables, which is the one argument of a query's code.
     fn make_query_variables(&mut self, count: usize) -> Run<Cell> {
-        let variables = self.heap.app_of(Symbol::MAIN, count, std::iter::repeat_n(Cell::NIL, count))?;
-        let first = self.heap.parts(variables).start();
-        (first..first + count).for_each(|index| self.heap.cells.set(index, Cell::variable(index, 0)));
-        let variables = if count > 0 { variables.with_summary(self.heap.top.summary()) } else { variables };
+        let variables = self.heap.app_of_variables(Symbol::MAIN, count)?;
         self.heap.cells.set(Root::Query as usize, variables);
         Ok(variables)
     }

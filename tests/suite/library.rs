@@ -42,6 +42,17 @@ fn stressed(program: &Program) -> Solver {
 }
 
 #[test]
+fn splitting_reads_the_text_a_few_times_at_most() {
+    // Each `<` might start a match that ends far on. Reading that far each time would pass the step limit.
+    let program = crate::support::elpi("");
+    let goal = r#"sigma C A R\ std.list.make 9000 "a < b " C, std.string.concat "" C A,
+        rex.split "<[^>]*>\\| " A R, std.length R N"#;
+    let query = program.query(goal).unwrap();
+    let answer = program.solver().solve(&query).max_steps(200_000).first().unwrap().unwrap();
+    assert_eq!(answer.to_string(), "N = 27000");
+}
+
+#[test]
 fn maps_and_sets_print_their_entries_and_may_hold_names() {
     assert_results(
         stressed,

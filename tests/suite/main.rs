@@ -9,6 +9,7 @@ mod command_line;
 mod constraints;
 #[cfg(feature = "cli")]
 mod data_files;
+mod database;
 mod determinacy;
 mod embedding;
 mod host_predicates;
@@ -21,6 +22,7 @@ mod machine;
 mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
+mod memory;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]

@@ -31,7 +31,8 @@ fn no_run_is_resident_far_beyond_its_limit() {
     // The REPL stays to be asked for its peak.
     let peak = |file: &str, goal: &str| -> usize {
         let mut command = folder.command(&["repl", file, "--max-memory", "16M"]);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut child =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         writeln!(child.stdin.as_mut().unwrap(), "{goal}.\nX = 7.").unwrap();
         BufReader::new(child.stdout.as_mut().unwrap()).lines().find(|line| line.as_ref().unwrap() == "X = 7");
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
@@ -75,7 +76,8 @@ fn a_long_term_is_read_if_it_fits() {
         let text = format!("[{}end].", item.repeat(count));
         let query = program.query("open_string(_Text, _S), read(_S, _L), length(_L, N)").unwrap();
         let mut solver = program.solver();
-        let answer = solver.solve(&query).bind("_Text", lopper::Term::string(&text)).max_memory(4 << 20).first();
+        let answer =
+            solver.solve(&query).bind("_Text", lopper::Term::string(&text)).max_memory(4 << 20).first();
         answer.map(|it| it.unwrap().to_string()).map_err(|error| error.kind())
     };
     assert_eq!(reading("item(1, 'some descriptive text here'),\n", 4000), Ok("N = 4001".into()));
@@ -112,7 +114,9 @@ fn a_large_query_still_has_its_statistics_once_its_memory_is_given_back() {
     let query = program.query("functor(_, f, 9000000), member(X, [1, 2])").unwrap();
     assert_eq!(solver.solve(&query).first().unwrap().unwrap().to_string(), "X = 1");
     let statistics = solver.statistics();
-    assert!(statistics.inferences > 0 && statistics.alternatives_left == 1 && statistics.peak_memory > 72_000_000);
+    assert!(
+        statistics.inferences > 0 && statistics.alternatives_left == 1 && statistics.peak_memory > 72_000_000
+    );
     assert_eq!(answers_on(&mut solver, &program, "X = 2"), ["X = 2"]);
 }
 

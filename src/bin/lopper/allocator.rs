@@ -1,6 +1,6 @@
 //! The allocator, and what happens when the system has no more memory to give.
 //!
-//! A run keeps within its own limit, but loading a program takes what it needs. If that is refused,
+//! A run keeps within its own limit, but without one loading a program takes what it needs. If that is refused,
 //! as under `ulimit -v`, Rust would abort. This ends the process as any other limit does.
 
 use std::alloc::{GlobalAlloc, Layout};
@@ -33,6 +33,14 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         unsafe { MiMalloc.dealloc(block, layout) }
     }
+}
+
+/// From now on freed pages go back to the system at once, where they would stay resident for a second.
+pub fn keep_nothing() {
+    /// `mi_option_purge_delay`, for which the crate has no name.
+    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+    // SAFETY: only this thread sets an option, and no other is at work yet.
+    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 0) }
 }
 
 #[inline]

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use lopper::{Limit, Limits};
 
+use crate::allocator;
 use crate::amounts::{parse_count, parse_seconds, parse_size, size_text};
 use crate::report::Reporter;
 use crate::signals::cancel_on_signals;
@@ -29,6 +30,9 @@ impl LimitFlags {
     /// The limits. From now on a signal raises their flag, so call it once.
     pub fn start(&self, reporter: &mut Reporter) -> Limits {
         reporter.limits = Some(self.clone());
+        if parse_size(DEFAULT_MEMORY) != Ok(self.max_memory) {
+            allocator::keep_nothing();
+        }
         let mut limits = Limits::default();
         limits.steps = self.max_steps;
         limits.memory = Some(self.max_memory);

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use lopper::{Builder, FileResolver, Program, Query, Result};
 
+use crate::allocator;
 use crate::amounts::{parse_seconds, parse_size};
 use crate::report::Reporter;
 
@@ -60,6 +61,9 @@ impl LoadFlags {
 
     /// A builder for the `program`, with these flags and no source yet.
     pub fn builder(&self, program: &Path) -> Builder {
+        if self.max_load_memory.is_some() {
+            allocator::keep_nothing();
+        }
         let builder = Program::builder()
             .resolver(self.resolver(program))
             .check_types(!self.no_check)

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::heap::{Bag, Cell, Charge, Fault, Object, Root, Run};
+use crate::heap::{Bag, Cell, Charge, Fault, Root, Run};
 use crate::machine::Machine;
 
 /// What the safes of a solver hold. A safe can hold others, and itself, so its terms are not its own:
@@ -32,8 +32,6 @@ struct Safe {
 
 impl Safe {
     fn new(machine: &mut Machine) -> Self {
-        /// With its place in the vault and among the objects, where each vector may double.
-        const BYTES: usize = 64 + 3 * (size_of::<Bag>() + size_of::<Object>());
         let shared = machine.solver_state.get::<Arc<Mutex<Vault>>>();
         let mut vault = locked(shared);
         let number = vault.free.pop().unwrap_or_else(|| {
@@ -44,7 +42,7 @@ impl Safe {
             vault: Arc::downgrade(shared),
             number,
             in_use: Mutex::default(),
-            _charge: machine.heap.charge(BYTES),
+            _charge: machine.heap.charge(Bag::OWN_BYTES),
         }
     }
 
@@ -138,6 +136,7 @@ struct Gathering {
     /// The answers that have variables which stay shared: the position of each, and the place of those
     /// in `pinned`. Such an answer is kept as a list, of itself and those variables.
     sharing: Vec<(usize, Range<usize>)>,
+    _charge: Option<Charge>,
 }
 
 fn gatherings(machine: &mut Machine) -> &mut Vec<Gathering> {
@@ -153,7 +152,9 @@ fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
     }
     let own = start..machine.heap.pinned.len();
     let height = machine.control.barrier().as_int() as usize;
-    gatherings(machine).push(Gathering { own, height, ..Gathering::default() });
+    let depth = gatherings(machine).len();
+    let _charge = Bag::charge_at(&machine.heap, depth);
+    gatherings(machine).push(Gathering { own, _charge, height, ..Gathering::default() });
     Ok(true)
 }
 

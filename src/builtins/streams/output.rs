@@ -10,6 +10,9 @@ use crate::source::Encoding;
 
 const TAB_WIDTH: usize = 8;
 
+/// A stream on a string, in a vector that may double.
+const BYTES_PER_STRING: usize = 3 * size_of::<Output>();
+
 /// How text becomes bytes, and when they are passed on.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Style {
@@ -96,7 +99,7 @@ impl Output {
     /// One that keeps its [`text`](Self::text).
     pub fn string(heap: &Heap) -> Self {
         Self {
-            sink: Sink::Text(String::new(), heap.charge(size_of::<Self>())),
+            sink: Sink::Text(String::new(), heap.charge(BYTES_PER_STRING)),
             style: Style::default(),
             column: 0,
         }
@@ -113,6 +116,9 @@ impl Output {
     /// It takes the parts of a machine, since the machine may hold the stream.
     #[inline]
     pub fn write(&mut self, world: &mut World, heap: &Heap, text: &str) -> Run<()> {
+        if text.len() > BUFFER_BYTES {
+            heap.budget.check_time()?;
+        }
         match &mut self.sink {
             Sink::Host if self.style == Style::default() => {
                 world.output.write_all(text.as_bytes()).map_err(Stop::Output)?;
@@ -191,7 +197,7 @@ fn append(heap: &Heap, kept: &mut String, charge: &mut Charge, text: &str) -> Ru
     if kept.capacity() - kept.len() < text.len() {
         heap.check_room(2 * (kept.len() + text.len()))?;
         kept.reserve(text.len());
-        charge.set(size_of::<Output>() + kept.capacity());
+        charge.set(BYTES_PER_STRING + kept.capacity());
     }
     kept.push_str(text);
     Ok(())

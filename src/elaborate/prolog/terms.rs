@@ -14,7 +14,7 @@ pub struct Sentence {
 /// Takes from the allowance what the term and its rule will need.
 pub fn pay_for(reading: &Reading<'_>, file: &SourceFile, allowance: &Allowance) -> Result<(), Diagnostic> {
     /// A rule, with a predicate of its own.
-    const BYTES_PER_SENTENCE: usize = 512;
+    const BYTES_PER_SENTENCE: usize = 256;
     /// A term with a name of its own, and what a grammar rule adds to it.
     const BYTES_PER_NODE: usize = 256;
     let nodes = &reading.nodes;

@@ -39,6 +39,7 @@ struct OpenBag {
     count: usize,
     /// Made by the first `'$bag_meet'`.
     met: Option<Box<Met>>,
+    _charge: Option<Charge>,
 }
 
 /// Terms by their canonical text, which is the same for variants.
@@ -63,6 +64,7 @@ fn open_bag(machine: &mut Machine, [number]: [Cell; 1]) -> Run<bool> {
         note: Kept::Immediate(Cell::NIL),
         count: 0,
         met: None,
+        _charge: Bag::charge_at(&machine.heap, bags.len()),
     });
     machine.heap.unify(number, position)
 }
