@@ -10,6 +10,7 @@ use super::program::DirectiveId;
 use super::{Backend, Diagnostic, Error, ErrorKind, Limit, Limits, Program, Result, Statistics, Term};
 use crate::builtins::streams::Notices;
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
+use crate::measure::OwnTimes;
 use crate::source;
 
 /// The values that the current query was given, each with the number of its variable.
@@ -53,6 +54,7 @@ pub struct Solver {
     /// What the current query has cost outside the machine's own count.
     pub(super) other_inferences: u64,
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) own_times: Option<OwnTimes>,
 }
 
 /// How far a solver has come with the directives.
@@ -87,6 +89,7 @@ impl Solver {
             startup: Startup::default(),
             other_inferences: 0,
             warnings: Vec::new(),
+            own_times: None,
         }
     }
 
@@ -126,7 +129,8 @@ impl Solver {
         self
     }
 
-    /// Chooses how the machine runs its code. A traced or profiled solver is always threaded.
+    /// Chooses how the machine runs its code. A solver whose every call is observed, for a trace, a profile
+    /// with counts or the stacks of perf, is always threaded.
     pub fn with_backend(mut self, backend: Backend) -> Self {
         self.backend = backend;
         self
