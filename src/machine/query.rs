@@ -100,7 +100,8 @@ impl Machine {
         else {
             return;
         };
-        self.searches = Default::default();
+        // The features must let go of the old stacks first.
+        self.reset(&Limits::default());
         let (cells, trail) = larger.of_heap();
         self.heap.move_to(cells, trail);
         self.memory = larger;
