@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 use crate::ir::{Limit, Limits};
+use crate::source::Allowance;
 
 /// Units of long work between two looks at the limits.
 const TICKS_PER_CHECK: i64 = 1 << 14;
@@ -25,6 +26,8 @@ pub struct Budget {
     cells_at_poll: usize,
     charged: Arc<AtomicUsize>,
     charged_at_poll: usize,
+    /// For what the query has added to the program, which is never freed.
+    of_query: Option<Charge>,
 }
 
 /// Memory outside the arenas that counts against the solver's limit until this is dropped.
@@ -60,7 +63,7 @@ impl Drop for Charge {
 impl Budget {
     pub fn start(&mut self, limits: &Limits) {
         self.limits.set(limits);
-        self.deadline = limits.deadline();
+        (self.deadline, self.of_query) = (limits.deadline(), None);
         (self.ticks_left, self.ticks_since_poll, self.cells_at_poll) = (TICKS_PER_CHECK, 0, 0);
     }
 
@@ -73,6 +76,11 @@ impl Budget {
     /// the first solver to need the result does that work, so it cannot count as steps.
     pub fn check_time(&self) -> Result<(), Limit> {
         self.limits.poll(self.deadline)
+    }
+
+    /// What a reader of text may spend: so much memory, and the query's time.
+    pub fn allowance(&self, bytes: usize) -> Allowance {
+        Allowance::until(self.deadline, Limits { memory: Some(bytes), ..self.limits.clone() })
     }
 
     /// Counts units of long work, and tells whether it is time to look at the limits.
@@ -98,6 +106,12 @@ impl Budget {
         let mut charge = Charge { total: self.charged.clone(), bytes: 0 };
         charge.add(bytes);
         charge
+    }
+
+    /// Counts `bytes` until the query ends.
+    pub fn charge_query(&mut self, bytes: usize) {
+        let total = &self.charged;
+        self.of_query.get_or_insert_with(|| Charge { total: total.clone(), bytes: 0 }).add(bytes);
     }
 
     /// The memory outside the arenas, which the caller now takes into account.

@@ -27,6 +27,11 @@ impl Numbering {
         }
     }
 
+    /// With room for the table to double.
+    pub fn bytes(&self) -> usize {
+        2 * (self.by_index.allocation_size() + size_of_val(&*self.young))
+    }
+
     /// Follows a collection, which gives the new index of each surviving cell.
     pub fn relocate(&mut self, moved: impl Fn(usize) -> Option<usize>) {
         let moved = |index: u32| moved(index as usize).map(|index| index as u32);
@@ -117,6 +122,11 @@ impl Heap {
             }
             let first_part = export.pending.len();
             let node = self.node_of(reserved, &mut export)?;
+            if let Node::Const(name) | Node::App(name, _) = node
+                && let Some(hold) = self.atoms.hold(name)
+            {
+                export.value.hold(hold);
+            }
             export.value.set(reserved.id, node);
             export.pending[first_part..].reverse();
         }

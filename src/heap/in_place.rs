@@ -67,10 +67,6 @@ impl Detached {
         Part(self.cells[structure.0.index() + 1 + position])
     }
 
-    pub fn cell_count(&self) -> usize {
-        self.cells.len()
-    }
-
     /// Where the parts of a list cell or structure start, in the image and in the heap, and their count.
     /// `None` if the term in the heap has another key.
     #[inline(always)]
@@ -100,7 +96,12 @@ impl Detached {
         for position in 0..count {
             let Some(left) = parts_left.checked_sub(1) else { break };
             *parts_left = left;
-            if self.clashes_within(heap, self.cells[own_at + position], heap.cells.get(term_at + position), parts_left) {
+            if self.clashes_within(
+                heap,
+                self.cells[own_at + position],
+                heap.cells.get(term_at + position),
+                parts_left,
+            ) {
                 return true;
             }
         }
@@ -120,14 +121,22 @@ impl<'a> Instance<'a> {
     /// Unifies a part with a term, as [`Heap::unify`] would its copy.
     #[inline]
     pub fn unify(&mut self, heap: &mut Heap, part: Part, term: Cell) -> Run<bool> {
-        if self.copy.is_some() { self.unify_copy(heap, part.0, term) } else { self.unify_within(heap, part.0, term, NATIVE_DEPTH) }
+        if self.copy.is_some() {
+            self.unify_copy(heap, part.0, term)
+        } else {
+            self.unify_within(heap, part.0, term, NATIVE_DEPTH)
+        }
     }
 
     fn unify_within(&mut self, heap: &mut Heap, mut own: Cell, mut term: Cell, room: u32) -> Run<bool> {
         loop {
             term = heap.follow(term);
             if !own.is_data() {
-                let own = if own.tag() == tag::VARIABLE { self.values.get_or(own, term) } else { self.build(heap, Part(own))? };
+                let own = if own.tag() == tag::VARIABLE {
+                    self.values.get_or(own, term)
+                } else {
+                    self.build(heap, Part(own))?
+                };
                 return Ok(own == term || heap.unify(term, own)?);
             }
             if !term.is_data() || room == 0 {
@@ -189,7 +198,10 @@ impl<'a> Instance<'a> {
                 _ => continue,
             };
             let start = heap.allocate(words)?;
-            image[cell.index()..][..words].iter().zip(start..).for_each(|(&word, index)| cells.set(index, word));
+            image[cell.index()..][..words]
+                .iter()
+                .zip(start..)
+                .for_each(|(&word, index)| cells.set(index, word));
             cells.set(place, cell.with_index(start));
         }
         heap.tick_by(next - root)?;

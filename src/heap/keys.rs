@@ -102,9 +102,16 @@ impl Heap {
     }
 
     /// As [`Self::fingerprint_at`], for a hash of so many nodes of that subterm.
-    pub fn hash_at(&mut self, term: Cell, path: impl IntoIterator<Item = Step>, nodes: usize) -> Run<Option<u64>> {
+    pub fn hash_at(
+        &mut self,
+        term: Cell,
+        path: impl IntoIterator<Item = Step>,
+        nodes: usize,
+    ) -> Run<Option<u64>> {
         match self.descend(term, path)? {
-            Ok(subterm) => self.reduce(subterm).and_then(|subterm| self.hash_nodes(subterm, nodes, |_| false)),
+            Ok(subterm) => {
+                self.reduce(subterm).and_then(|subterm| self.hash_nodes(subterm, nodes, |_| false))
+            }
             Err(stray) => Ok(self.fingerprint_of(stray)?.map(|_| OFF_PATH.bits())),
         }
     }
@@ -117,7 +124,12 @@ impl Heap {
     }
 
     #[inline(always)]
-    fn hash_nodes(&mut self, term: Cell, nodes: usize, is_wildcard: impl Fn(Cell) -> bool) -> Run<Option<u64>> {
+    fn hash_nodes(
+        &mut self,
+        term: Cell,
+        nodes: usize,
+        is_wildcard: impl Fn(Cell) -> bool,
+    ) -> Run<Option<u64>> {
         // The cells still to be read in this structure, and in each of those around it.
         let mut next = 0;
         let mut end = 0;

@@ -11,6 +11,9 @@ pub(super) const GROWTH_PEAK: usize = 3;
 /// wide structure or a long string.
 const LARGE_HOLDING: usize = 1 << 20;
 
+/// To take more bytes than this at once is long work.
+pub(super) const LARGE_BLOCK: usize = 1 << 15;
+
 impl Heap {
     /// Counts one unit of long work, and now and then tests the limits.
     #[inline(always)]
@@ -30,7 +33,7 @@ impl Heap {
         if self.budget.tick(1) {
             self.check_long_work(bytes)
         } else if bytes > LARGE_HOLDING {
-            self.check_room(bytes.saturating_mul(GROWTH_PEAK))
+            self.find_room(bytes.saturating_mul(GROWTH_PEAK))
         } else {
             Ok(())
         }
@@ -40,8 +43,9 @@ impl Heap {
     #[cold]
     pub fn check_long_work(&mut self, bytes: usize) -> Run<()> {
         let stacks = size_of_val(&*self.pairs) + size_of_val(&*self.visits) + size_of_val(&*self.deferred);
-        self.check_room((stacks + bytes).saturating_mul(GROWTH_PEAK))?;
+        self.find_room((stacks + bytes).saturating_mul(GROWTH_PEAK))?;
         self.alarm = 0;
+        self.settle()?;
         Ok(self.budget.check_long_work()?)
     }
 
@@ -51,12 +55,30 @@ impl Heap {
     }
 
     /// Tests that `bytes` more would stay within the memory limit. Call it before allocating an
-    /// amount that the program chose.
+    /// amount that the program chose. To fill a large amount takes a while, so then it tests the time too.
+    #[inline]
     pub fn check_room(&self, bytes: usize) -> Run<()> {
-        let free = self.ceiling.saturating_sub(self.top.index()) * 8;
-        if bytes.saturating_add(self.budget.charged_since_poll()) > free {
+        if bytes > LARGE_BLOCK {
+            self.budget.check_time()?;
+        }
+        self.find_room(bytes)
+    }
+
+    fn find_room(&self, bytes: usize) -> Run<()> {
+        let needed = bytes.saturating_add(self.budget.charged_since_poll());
+        if needed > self.free_bytes() {
             return Err(Limit::Memory.into());
         }
+        self.make_way(needed);
         Ok(())
+    }
+
+    /// How many more bytes the limit allows.
+    pub fn room(&self) -> usize {
+        self.free_bytes().saturating_sub(self.budget.charged_since_poll())
+    }
+
+    fn free_bytes(&self) -> usize {
+        self.ceiling.saturating_sub(self.top.index()) * 8
     }
 }

@@ -1,12 +1,15 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
-use super::arena::{Cells, Pointer};
+use super::arena::{Arena, Cells, Pointer};
+use super::atoms::Atoms;
 use super::budget::Budget;
 use super::cell::{Cell, MAX_DEPTH, Summary, tag};
 use super::detached::Draft;
 use super::export::Numbering;
+use super::long_work::LARGE_BLOCK;
 use super::objects::Objects;
 use super::occurs::Visit;
+use super::residence::Residence;
 use super::sharing::Merged;
 use super::stop::{Fault, Run};
 use super::substitute::Deferred;
@@ -58,12 +61,18 @@ pub struct Heap {
     /// Slow paths bring the next poll forward when the heap passes this. Long work lowers it.
     pub alarm: usize,
     pub budget: Budget,
+    pub residence: Residence,
     pub objects: Objects,
+    pub atoms: Atoms,
     pub numbering: Numbering,
     pub delays_outside_pattern: bool,
     /// Terms that a native keeps across calls, and that the collector follows. Each must be older
     /// than any alternative that is taken while it is here.
     pub pinned: Vec<Cell>,
+    /// The bags that have pinned terms: the height of each, and where its terms start.
+    pub(super) pin_scopes: Vec<(usize, usize)>,
+    /// Ground terms that are older than every alternative, and that the collector follows.
+    pub residents: Vec<Cell>,
     /// Whether `=` has the occurs check.
     pub occurs_check: bool,
     pub symbols: Symbols,
@@ -90,7 +99,9 @@ pub fn deref(cells: Cells, mut cell: Cell) -> Cell {
 }
 
 impl Heap {
-    pub fn new(cells: Cells, trail: Pointer, symbols: Symbols, dialect: Dialect) -> Self {
+    pub fn new(heap: Arena, trail: Arena, symbols: Symbols, dialect: Dialect) -> Self {
+        let (cells, residence) = (heap.words(), Residence::new(heap, trail.clone()));
+        let trail = trail.words().place(0);
         Self {
             cells,
             top: Cell::variable(ROOTS, 0),
@@ -100,11 +111,15 @@ impl Heap {
             ceiling: ROOTS,
             alarm: 0,
             budget: Budget::default(),
+            residence,
             objects: Objects::default(),
+            atoms: Atoms::default(),
             numbering: Numbering::default(),
             delays_outside_pattern: false,
             occurs_check: true,
             pinned: Vec::new(),
+            pin_scopes: Vec::new(),
+            residents: Vec::new(),
             symbols,
             dialect,
             pairs: Vec::new(),
@@ -115,6 +130,11 @@ impl Heap {
         }
     }
 
+    /// Takes other arenas. It must then be cleared.
+    pub fn move_to(&mut self, heap: Arena, trail: Arena) {
+        (self.cells, self.residence) = (heap.words(), Residence::new(heap, trail));
+    }
+
     /// Forgets every term.
     pub fn clear(&mut self, trail: Pointer) {
         (0..ROOTS).for_each(|root| self.cells.set(root, Cell::NIL));
@@ -122,7 +142,10 @@ impl Heap {
         self.boundary = self.top;
         self.trail_top = trail;
         self.objects.clear();
+        self.atoms.clear();
         self.pinned.clear();
+        self.pin_scopes.clear();
+        self.residents.clear();
         self.numbering.clear();
         self.drop_scratch();
     }
@@ -155,6 +178,9 @@ impl Heap {
         let start = self.top.index();
         if start + words > self.ceiling {
             return Err(Limit::Memory.into());
+        }
+        if words > LARGE_BLOCK / 8 {
+            self.note_large_block(start + words)?;
         }
         self.top = self.top.plus(words);
         Ok(start)

@@ -44,9 +44,9 @@ pub fn as_body(heap: &mut Heap, goal: Cell) -> Run<Cell> {
         return Ok(goal);
     }
     let root = heap.variable()?;
-    let mut pending = vec![(goal, root.index())];
+    let (mut pending, mut steps) = (vec![(goal, root.index())], 0);
     while let Some((part, place)) = pending.pop() {
-        heap.tick_holding(size_of_val(&*pending))?;
+        heap.tick_unfolding(goal, &mut steps, size_of_val(&*pending))?;
         let copy = match heap.view(part)? {
             View::App(name, sides) if is_control(name) && sides.len() == 2 => {
                 let copy = heap.app(name, &[Cell::NIL; 2])?;

@@ -14,13 +14,19 @@ const RUNS: usize = 5;
 /// Each back end and state of the collector in turn.
 fn solver(query: &Query, seed: u64, output: &Capture) -> Solver {
     let backend = if seed % 4 < 2 { Backend::Auto } else { Backend::Native };
-    query.program().solver().with_backend(backend).with_collector_stress(seed % 2 == 1).with_output(output.clone())
+    query
+        .program()
+        .solver()
+        .with_backend(backend)
+        .with_collector_stress(seed % 2 == 1)
+        .with_output(output.clone())
 }
 
 /// What each of some runs prints and answers, unless one needs more calls than this.
 fn transcripts(sample: &Sample, seed: u64, runs: usize, calls: u64) -> Option<Vec<(String, Vec<String>)>> {
     let (query, output) = (sample.load().ok()?, Capture::default());
-    let mut solver = solver(&query, seed, &output).with_limits(Limits { steps: Some(calls), ..Limits::default() });
+    let mut solver =
+        solver(&query, seed, &output).with_limits(Limits { steps: Some(calls), ..Limits::default() });
     let mut run = || {
         let answers = solver.solve(&query).take(MOST_ANSWERS).map(|answer| match answer {
             Ok(answer) => Some(answer.to_string()),
@@ -50,7 +56,9 @@ fn declared(sample: &Sample) -> Option<Sample> {
     for functor in program.predicates.keys().filter(|it| !program.prolog.library.contains(*it)) {
         let name = program.symbols.text(functor.name);
         if !name.starts_with('$') {
-            sample.sentences.insert(0, Syntax::new(None, format!(":- dynamic({name}/{})", functor.arity), []));
+            sample
+                .sentences
+                .insert(0, Syntax::new(None, format!(":- dynamic({name}/{})", functor.arity), []));
         }
     }
     Some(sample)
@@ -73,7 +81,10 @@ fn dynamic_predicates_answer_as_static_ones_do() {
         (drawn, decided) = (drawn + 1, decided + u64::from(outcome.is_some()));
         if outcome.flatten().is_some() {
             let sample = sample.shrink(|sample| difference(sample, seed).flatten().is_some());
-            panic!("seed {seed} shrinks to\n{sample}\n{}", difference(&sample, seed).flatten().unwrap_or_default());
+            panic!(
+                "seed {seed} shrinks to\n{sample}\n{}",
+                difference(&sample, seed).flatten().unwrap_or_default()
+            );
         }
     }
     assert!(drawn < 100 || decided * 4 > drawn * 3, "only {decided} of {drawn} programs ended");
@@ -107,7 +118,9 @@ impl Tree {
         match self {
             Self::Variable => "_".into(),
             Self::Node(name, parts) if parts.is_empty() => name.to_string(),
-            Self::Node(name, parts) => format!("{name}({})", Vec::from_iter(parts.iter().map(Self::text)).join(", ")),
+            Self::Node(name, parts) => {
+                format!("{name}({})", Vec::from_iter(parts.iter().map(Self::text)).join(", "))
+            }
         }
     }
 }
@@ -145,8 +158,14 @@ impl Step {
         let body = random.weighted(&[(12, Body::None), (3, Body::Twice), (1, Body::Cut)]);
         let assert = Action::Assert { at_front: random.percent(30), body };
         let (call, clause, retract) = (Action::Call, Action::Clause, Action::Retract);
-        let action =
-            random.weighted(&[(9, assert), (9, call), (2, clause), (3, retract), (1, Action::RetractAll), (4, Action::Repeat)]);
+        let action = random.weighted(&[
+            (9, assert),
+            (9, call),
+            (2, clause),
+            (3, retract),
+            (1, Action::RetractAll),
+            (4, Action::Repeat),
+        ]);
         let variables = if action == assert { 6 } else { 30 };
         let arguments = [(); 2].map(|()| Tree::random(random, depth, variables));
         Self { action, arguments, label, is_once: random.percent(25) }
@@ -162,7 +181,10 @@ impl Step {
                     Body::Twice => "between(1, 2, _), atom(a)",
                     Body::Cut => "!",
                 };
-                format!("assert{}((p({first}, {second}, {label}) :- {body}))", if at_front { 'a' } else { 'z' })
+                format!(
+                    "assert{}((p({first}, {second}, {label}) :- {body}))",
+                    if at_front { 'a' } else { 'z' }
+                )
             }
             Action::Call => format!("{head}, {print}"),
             Action::Clause => format!("clause({head}, _), {print}"),
@@ -188,7 +210,8 @@ impl Model {
     fn run(&mut self, goals: &[Step], most: usize) {
         let Some((goal, rest)) = goals.split_first().filter(|_| self.steps < most) else { return };
         self.steps += 1;
-        let matches = |own: &[Tree; 2]| own.iter().zip(&goal.arguments).all(|(own, wanted)| own.unifies(wanted));
+        let matches =
+            |own: &[Tree; 2]| own.iter().zip(&goal.arguments).all(|(own, wanted)| own.unifies(wanted));
         let mut answers = Vec::new();
         match goal.action {
             Action::Assert { at_front, body } => {
@@ -229,12 +252,17 @@ fn changes_follow_the_logical_update_view() {
         let (mut random, mut model, mut lines) = (Random::new(seed), Model::default(), Vec::new());
         let depth = random.below(4);
         for line in 0..60 {
-            let goals = Vec::from_iter((0..1 + random.below(4)).map(|at| Step::random(&mut random, 4 * line + at, depth)));
+            let goals = Vec::from_iter(
+                (0..1 + random.below(4)).map(|at| Step::random(&mut random, 4 * line + at, depth)),
+            );
             let (mut after, most) = (model.clone(), model.steps + STEPS_PER_LINE);
             after.run(&goals, most);
             if after.steps < most {
                 model = after;
-                lines.push(format!("run :- {}, fail.\n", Vec::from_iter(goals.iter().map(Step::text)).join(", ")));
+                lines.push(format!(
+                    "run :- {}, fail.\n",
+                    Vec::from_iter(goals.iter().map(Step::text)).join(", ")
+                ));
             }
         }
         let text = format!(":- dynamic(p/3).\n{}run.\n", lines.concat());

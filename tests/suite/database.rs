@@ -70,7 +70,8 @@ fn an_error_in_a_dynamic_rule_of_the_program_has_its_place() {
 #[test]
 fn a_call_with_one_match_leaves_no_alternative() {
     let program = prolog("fill :- forall(between(1, 50, I), assertz(at(pos(I, _), I))).");
-    let (query, mut solver) = (program.query("fill, at(pos(1, a), _), clause(at(_, 2), _)").unwrap(), program.solver());
+    let (query, mut solver) =
+        (program.query("fill, at(pos(1, a), _), clause(at(_, 2), _)").unwrap(), program.solver());
     assert!(solver.solve(&query).next().is_some());
     assert_eq!(solver.statistics().alternatives_left, 0);
 }

@@ -54,7 +54,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let limits = arguments.settings.limits.start(reporter);
     let solver = (reporter.output.connect(query.program().solver()))
         .with_limits(limits.clone())
-        .with_system_access(!arguments.goal.sandbox)
+        .with_system_access(!arguments.settings.loading.sandbox)
         .with_collector_stress(arguments.stress_collector)
         .with_backend(arguments.backend.get())
         .with_engine(arguments.engine.engine());
@@ -101,14 +101,18 @@ fn print_answers(
 ) -> Result<Status> {
     let started = Instant::now();
     let mut status = Status::NoSolution;
-    for answer in answers.take(arguments.goal.most_answers()) {
-        let answer = answer?;
-        status = Status::Solved;
-        if arguments.json {
-            reporter.output.write_answer(json::Answer(&answer), limits, started)?;
-        } else if arguments.goal.query.is_some() {
-            reporter.output.write_answer(&answer, limits, started)?;
+    if arguments.json || arguments.goal.query.is_some() {
+        for answer in answers.take(arguments.goal.most_answers()) {
+            let answer = answer?;
+            status = Status::Solved;
+            if arguments.json {
+                reporter.output.write_answer(json::Answer(&answer), limits, started)?;
+            } else {
+                reporter.output.write_answer(&answer, limits, started)?;
+            }
         }
+    } else if arguments.goal.count_answers(answers)? > 0 {
+        status = Status::Solved;
     }
     if status == Status::NoSolution && !arguments.json {
         reporter.note("no solution");

@@ -41,7 +41,8 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("abolish", |machine, [predicate]| {
         let functor = functor_of(machine, predicate)?;
-        let (position, arguments) = (declare(machine, functor)?, machine.heap.variables(functor.arity as usize)?);
+        let (position, arguments) =
+            (declare(machine, functor)?, machine.heap.variables(functor.arity as usize)?);
         database::retract_all(machine, position, arguments.into_iter())?;
         database::set_abolished(machine, position, true);
         Ok(true)
@@ -113,7 +114,13 @@ fn declare(machine: &mut Machine, functor: Functor) -> Run<Position> {
 }
 
 #[inline(always)]
-fn try_clauses(machine: &mut Machine, position: Option<Position>, head: Head, body: Cell, purpose: Purpose) -> Run<Address> {
+fn try_clauses(
+    machine: &mut Machine,
+    position: Option<Position>,
+    head: Head,
+    body: Cell,
+    purpose: Purpose,
+) -> Run<Address> {
     let Some(position) = position else { return Ok(machine.control.fail()) };
     let arity = machine.registers.load(machine.heap.parts(head.term));
     machine.registers.0[arity] = body;
@@ -141,7 +148,8 @@ fn user_predicates(machine: &mut Machine, [name, list]: [Cell; 2]) -> Run<bool> 
     };
     let mut functors = database::functors(machine, name);
     functors.retain(|functor| !machine.image().program.prolog.library.contains(functor));
-    let indicators = functors.into_iter().map(|functor| indicator(machine, functor)).collect::<Run<Vec<Cell>>>()?;
+    let indicators =
+        functors.into_iter().map(|functor| indicator(machine, functor)).collect::<Run<Vec<Cell>>>()?;
     unify_list(machine, list, &indicators)
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::arguments::{atom, integer, is_var, keyword, named, new_atom, unify_list};
+use super::arguments::{atom, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use super::terms::walk_list;
@@ -76,7 +76,8 @@ fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 
 fn operators(machine: &mut Machine, [wanted, list]: [Cell; 2]) -> Run<bool> {
     let notation = notation(machine);
     let symbols = machine.heap.symbols.clone();
-    let wanted = if is_var(machine, wanted)? { None } else { Some(symbols.text(atom(machine, wanted)?)) };
+    let wanted =
+        if is_var(machine, wanted)? { None } else { Some(symbols.text(passing_atom(machine, wanted)?)) };
     let is_wanted = |(name, _): &(&str, _)| wanted.is_none_or(|wanted| wanted == *name);
     let mut definitions = Vec::from_iter(notation.operators.iter().filter(is_wanted));
     definitions.sort_unstable();
@@ -118,8 +119,7 @@ fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
         "unknown" => {
             let fails =
                 |value: &str| matches!(value, "error" | "fail" | "warning").then_some(value != "error");
-            machine.database.unknown_fails =
-                keyword(machine, value, "flag_value", fails)?;
+            machine.database.unknown_fails = keyword(machine, value, "flag_value", fails)?;
         }
         name if flags(machine)?.iter().any(|(it, _)| *it == name) => {
             return Err(permission_error(machine, "modify", "flag", flag));

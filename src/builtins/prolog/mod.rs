@@ -13,6 +13,7 @@ mod kept;
 mod messages;
 mod order;
 mod read;
+mod sorting;
 mod streams;
 mod system;
 mod terms;
@@ -24,8 +25,8 @@ mod write;
 pub use flags::changed_notation;
 pub use messages::describe;
 
-use crate::ir::arith::Comparison;
 use super::registry::{self, Builtin, Registry};
+use crate::ir::arith::Comparison;
 use crate::machine::{Natives, Shortcut};
 use crate::source::Source;
 use crate::{elaborate, ir};
@@ -85,6 +86,7 @@ fn builtins() -> Vec<Builtin> {
     messages::register(&mut natives);
     order::register(&mut natives);
     read::register(&mut natives);
+    sorting::register(&mut natives);
     streams::register(&mut natives);
     system::register(&mut natives);
     terms::register(&mut natives);

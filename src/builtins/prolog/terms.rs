@@ -2,10 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::arguments::{atom, count, integer, is_var, named, natural, unify_list};
+use super::arguments::{count, integer, is_var, named, natural, passing_atom, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
-use crate::heap::{Cell, Entered, MAX_WIDTH, Run, View};
+use crate::heap::{Cell, Entered, Heap, MAX_WIDTH, Run, View};
 use crate::ir::{Binding, Symbol};
 use crate::machine::Machine;
 
@@ -140,16 +140,21 @@ pub fn repeated(machine: &mut Machine, term: Cell) -> Run<HashSet<Cell>> {
 }
 
 /// What `name` and `arguments` spell: the name itself if there are none.
-fn construct(machine: &mut Machine, name: Cell, arguments: &[Cell]) -> Run<Cell> {
+fn construct(
+    machine: &mut Machine,
+    name: Cell,
+    arity: usize,
+    build: impl FnOnce(&mut Heap, Symbol) -> Run<Cell>,
+) -> Run<Cell> {
     match machine.heap.view(name)? {
         view if is_compound(view) || matches!(view, View::Variable(..)) => {
             Err(mismatch(machine, "atomic", name))
         }
-        _ if arguments.is_empty() => Ok(name),
+        _ if arity == 0 => Ok(name),
         _ => {
-            let name = atom(machine, name)?;
-            let is_pair = arguments.len() == 2 && machine.heap.symbols.text(name) == ".";
-            machine.heap.app(if is_pair { Symbol::CONS } else { name }, arguments)
+            let name = passing_atom(machine, name)?;
+            let is_pair = arity == 2 && machine.heap.symbols.text(name) == ".";
+            build(&mut machine.heap, if is_pair { Symbol::CONS } else { name })
         }
     }
 }
@@ -164,8 +169,7 @@ fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Run<bool> {
     if arity > MAX_WIDTH {
         return Err(error(machine, "representation_error", &["max_arity"], None));
     }
-    let arguments = (0..arity).map(|_| machine.heap.variable()).collect::<Run<Vec<Cell>>>()?;
-    let built = construct(machine, name, &arguments)?;
+    let built = construct(machine, name, arity, |heap, name| heap.app_of_variables(name, arity))?;
     machine.heap.unify(term, built)
 }
 
@@ -184,10 +188,11 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
         let items = machine.heap.items(list)?;
         let (&name, arguments) =
             items.split_first().ok_or_else(|| domain_error(machine, "non_empty_list", list))?;
-        let built = construct(machine, name, arguments)?;
+        let built = construct(machine, name, arguments.len(), |heap, name| heap.app(name, arguments))?;
         return machine.heap.unify(term, built);
     }
     let view = machine.heap.view(term)?;
+    machine.heap.tick_by(parts(view).count())?;
     let arguments = parts(view).rev().try_fold(Cell::NIL, |tail, part| machine.heap.cons(part, tail))?;
     let built = machine.heap.cons(name_and_arity(term, view).0, arguments)?;
     machine.heap.unify(list, built)

@@ -10,6 +10,9 @@ use crate::source::Encoding;
 
 const TAB_WIDTH: usize = 8;
 
+/// A stream on a string, in a vector that may double.
+const BYTES_PER_STRING: usize = 3 * size_of::<Output>();
+
 /// How text becomes bytes, and when they are passed on.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Style {
@@ -96,7 +99,7 @@ impl Output {
     /// One that keeps its [`text`](Self::text).
     pub fn string(heap: &Heap) -> Self {
         Self {
-            sink: Sink::Text(String::new(), heap.charge(size_of::<Self>())),
+            sink: Sink::Text(String::new(), heap.charge(BYTES_PER_STRING)),
             style: Style::default(),
             column: 0,
         }
@@ -113,9 +116,16 @@ impl Output {
     /// It takes the parts of a machine, since the machine may hold the stream.
     #[inline]
     pub fn write(&mut self, world: &mut World, heap: &Heap, text: &str) -> Run<()> {
+        if text.len() > BUFFER_BYTES {
+            heap.budget.check_time()?;
+        }
         match &mut self.sink {
             Sink::Host if self.style == Style::default() => {
                 world.output.write_all(text.as_bytes()).map_err(Stop::Output)?;
+            }
+            Sink::File(file) if self.style == Style::default() && file.writer.is_some() => {
+                let written = file.writer.as_mut().map_or(Ok(()), |writer| writer.write_all(text.as_bytes()));
+                written.map_err(|cause| failure(&file.name, &cause))?;
             }
             Sink::Text(kept, charge) => append(heap, kept, charge, text)?,
             _ => self.write_encoded(world, text)?,
@@ -187,7 +197,7 @@ fn append(heap: &Heap, kept: &mut String, charge: &mut Charge, text: &str) -> Ru
     if kept.capacity() - kept.len() < text.len() {
         heap.check_room(2 * (kept.len() + text.len()))?;
         kept.reserve(text.len());
-        charge.set(size_of::<Output>() + kept.capacity());
+        charge.set(BYTES_PER_STRING + kept.capacity());
     }
     kept.push_str(text);
     Ok(())
@@ -196,6 +206,9 @@ fn append(heap: &Heap, kept: &mut String, charge: &mut Charge, text: &str) -> Ru
 /// The column after `text`, if it is written from `column` on.
 #[inline]
 pub fn column_after(column: usize, text: &str) -> usize {
+    if text.ends_with('\n') {
+        return 0;
+    }
     text.bytes().fold(column, |column, byte| match byte {
         b'\n' => 0,
         b'\t' => (column + 1).next_multiple_of(TAB_WIDTH),

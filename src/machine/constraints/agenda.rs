@@ -34,7 +34,7 @@ pub fn interrupt(machine: &mut Machine, mut wake_at: Address, live: &[Reg], exit
     }
     let context = [wake_at.to_cell(), Cell::small(heap.depth().into()), heap.root(Root::Hypotheses)];
     let saved = heap.record(Symbol::NIL, context, registers.each(live))?;
-    control.push_return(procedures.routine(Routine::Awake), saved)?;
+    control.push_return(heap, procedures.routine(Routine::Awake), saved)?;
     wake(machine)
 }
 
@@ -94,7 +94,11 @@ fn perform(machine: &mut Machine, tasks: Cell) -> Run<Address> {
         return attempt_rule(machine, search);
     }
     if later != Cell::NIL {
-        machine.control.push_return(machine.procedures.routine(Routine::NextTask), later)?;
+        machine.control.push_return(
+            &mut machine.heap,
+            machine.procedures.routine(Routine::NextTask),
+            later,
+        )?;
     }
     let (heap, task) = (&mut machine.heap, Suspension(task));
     heap.set_context(task.depth(heap), task.hypotheses(heap))?;

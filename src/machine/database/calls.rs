@@ -78,7 +78,12 @@ pub fn try_clauses(machine: &mut Machine, position: Position, purpose: Purpose) 
     if !cursor.is_finished() {
         *serial += 1;
         let (serial, saved) = (Cell::small(*serial), arity + usize::from(purpose != Purpose::Call));
-        control.push_retry(heap, procedures.routine(Routine::RetryClauses), [serial], &registers.0[..saved])?;
+        control.push_retry(
+            heap,
+            procedures.routine(Routine::RetryClauses),
+            [serial],
+            &registers.0[..saved],
+        )?;
         predicate.table.begin_scan(cursor.index);
         waiting.push(Waiting { alternative: control.newest, serial, position, purpose, cursor });
     }
@@ -96,7 +101,11 @@ pub fn retry(machine: &mut Machine) -> Run<Address> {
     let (position, purpose) = (call.position, call.purpose);
     let predicate = &mut database.predicates[position.0 as usize];
     if let Some(beacon) = world.beacon.as_ref().filter(|_| purpose == Purpose::Call) {
-        beacon.show(Sighting::Procedure(procedures.id_of(image, heap, Procedure::Predicate(predicate.functor))));
+        beacon.show(Sighting::Procedure(procedures.id_of(
+            image,
+            heap,
+            Procedure::Predicate(predicate.functor),
+        )));
     }
     database.pattern.fill(heap, registers.0[..predicate.table.arity()].iter().copied())?;
     let slot = predicate.table.advance(heap, &mut call.cursor, &database.pattern)?;
@@ -114,7 +123,13 @@ pub fn retry(machine: &mut Machine) -> Run<Address> {
 
 /// Tries a clause on the database's pattern. A cut in it keeps the alternatives at `barrier`.
 #[inline(always)]
-fn try_clause(machine: &mut Machine, position: Position, slot: Slot, purpose: Purpose, barrier: Cell) -> Run<Address> {
+fn try_clause(
+    machine: &mut Machine,
+    position: Position,
+    slot: Slot,
+    purpose: Purpose,
+    barrier: Cell,
+) -> Run<Address> {
     let table = &machine.database[position].table;
     let arity = table.arity();
     if purpose == Purpose::Call
@@ -151,7 +166,11 @@ fn try_clause(machine: &mut Machine, position: Position, slot: Slot, purpose: Pu
 }
 
 /// Retracts every clause whose head unifies with these arguments.
-pub fn retract_all(machine: &mut Machine, position: Position, arguments: impl Iterator<Item = Cell>) -> Run<()> {
+pub fn retract_all(
+    machine: &mut Machine,
+    position: Position,
+    arguments: impl Iterator<Item = Cell>,
+) -> Run<()> {
     let Machine { database, heap, control, procedures, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, values, retired, .. } = database;
@@ -160,7 +179,9 @@ pub fn retract_all(machine: &mut Machine, position: Position, arguments: impl It
         return Ok(());
     }
     pattern.fill(heap, arguments)?;
-    let is_new_variable = |at: usize| pattern.0[at].key == ANY && pattern.0[..at].iter().all(|it| it.term != pattern.0[at].term);
+    let is_new_variable = |at: usize| {
+        pattern.0[at].key == ANY && pattern.0[..at].iter().all(|it| it.term != pattern.0[at].term)
+    };
     let takes_all = (0..pattern.0.len()).all(is_new_variable);
     if takes_all && predicate.table.scans.is_empty() && predicate.table.len() > 1 {
         predicate.whole.discard(retired, &mut procedures.entries);

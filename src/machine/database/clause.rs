@@ -84,7 +84,8 @@ impl Stored {
         let is_rule = body != TRUE;
         let mut clause = head;
         if is_rule {
-            let body = if body.is_variable() { heap.app(Symbol::CALL, &[body])? } else { as_body(heap, body)? };
+            let body =
+                if body.is_variable() { heap.app(Symbol::CALL, &[body])? } else { as_body(heap, body)? };
             clause = heap.app(Symbol::NECK, &[head, body])?;
         }
         let term = heap.detach(clause)?;
@@ -117,7 +118,11 @@ impl Stored {
                 return Ok(None);
             }
         }
-        Ok(Some(if self.is_rule { instance.build(heap, self.term.argument(self.term.root(), 1))? } else { TRUE }))
+        Ok(Some(if self.is_rule {
+            instance.build(heap, self.term.argument(self.term.root(), 1))?
+        } else {
+            TRUE
+        }))
     }
 
     /// A copy of the head and of the body.
@@ -130,7 +135,8 @@ impl Stored {
 /// The head and body of a rule of the program, as terms.
 pub fn instantiate(heap: &mut Heap, name: Symbol, rule: &Rule) -> Run<[Cell; 2]> {
     let variables = heap.variables(rule.variables.len())?;
-    let terms = rule.args.iter().chain(&rule.body).map(|term| heap.instantiate(term, &variables, &mut Vec::new()));
+    let terms =
+        rule.args.iter().chain(&rule.body).map(|term| heap.instantiate(term, &variables, &mut Vec::new()));
     let terms = terms.collect::<Run<Vec<Cell>>>()?;
     let (arguments, goals) = terms.split_at(rule.args.len());
     let (&last, goals) = goals.split_last().unwrap_or((&TRUE, &[]));

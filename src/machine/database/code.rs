@@ -73,7 +73,8 @@ pub struct Whole {
 impl Whole {
     #[cfg(test)]
     pub fn has_code(&self) -> bool {
- self.code.is_some() }
+        self.code.is_some()
+    }
 
     /// Follows a change of the predicate.
     #[inline(always)]
@@ -122,7 +123,9 @@ pub fn of_predicate(machine: &mut Machine, at: &Operation, position: Position) -
     whole.calls += 1;
     let per_clause = if machine.collects_eagerly { 2 } else { CALLS_FOR_WHOLE };
     match at.block().owner {
-        Some(id) if whole.calls >> whole.setbacks > per_clause * (count as u64 + 1) && count <= MAX_TREE_RULES => {
+        Some(id)
+            if whole.calls >> whole.setbacks > per_clause * (count as u64 + 1) && count <= MAX_TREE_RULES =>
+        {
             enter_whole(machine, id, position)
         }
         _ => Ok(None),
@@ -152,13 +155,18 @@ fn compile_whole(machine: &mut Machine, id: ProcedureId, position: Position) -> 
     let Machine { database, heap, image, procedures, .. } = machine;
     let (predicate, mut reader, mut rules) = (&database[position], Reader::default(), Vec::new());
     for slot in predicate.table.slots() {
-        let is_large_fact = predicate.table.stored(slot).is_some_and(|it| !it.is_rule && it.term.cell_count() > MAX_FACT_CELLS);
-        let Some(rule) = (if is_large_fact { None } else { reader.rule(heap, &predicate.table, slot)? }) else {
+        let is_large_fact = predicate
+            .table
+            .stored(slot)
+            .is_some_and(|it| !it.is_rule && it.term.cell_count() > MAX_FACT_CELLS);
+        let Some(rule) = (if is_large_fact { None } else { reader.rule(heap, &predicate.table, slot)? })
+        else {
             return Ok(None);
         };
         rules.push(rule);
     }
-    let block = image.compile(procedures.options, Owner::Rule(id), |compiler| compiler.rules(predicate.functor, &rules));
+    let block = image
+        .compile(procedures.options, Owner::Rule(id), |compiler| compiler.rules(predicate.functor, &rules));
     Ok(block.ok().map(|block| Code::new(machine, block, reader.atoms)))
 }
 
@@ -199,11 +207,15 @@ fn compile_rule(machine: &mut Machine, position: Position, slot: Slot) -> Run<Op
     let (predicate, mut reader) = (&database[position], Reader::default());
     let block = reader.rule(heap, &predicate.table, slot)?.and_then(|rule| {
         let owner = Owner::Rule(image.id(Procedure::Predicate(predicate.functor)));
-        image.compile(procedures.options, owner, |compiler| compiler.table_rule(predicate.functor, &rule)).ok()
+        image
+            .compile(procedures.options, owner, |compiler| compiler.table_rule(predicate.functor, &rule))
+            .ok()
     });
     let code = block.map(|block| Code::new(machine, block, reader.atoms));
     let start = code.as_ref().map(|code| code.block.start());
-    if let Some(stored) = &mut machine.database.predicates[position.0 as usize].table.clauses[slot as usize].stored {
+    if let Some(stored) =
+        &mut machine.database.predicates[position.0 as usize].table.clauses[slot as usize].stored
+    {
         (stored.calls, stored.code) = (calls, code);
     }
     Ok(start)
@@ -220,12 +232,16 @@ fn prepare(machine: &mut Machine) -> Run<()> {
     let Heap { budget, .. } = &machine.heap;
     budget.check_time()?;
     let control = &machine.control;
-    let stacks = [(control.frames, control.frame_words()), (control.alternatives, control.newest.0.words_above(control.alternatives))];
+    let stacks = [
+        (control.frames, control.frame_words()),
+        (control.alternatives, control.newest.0.words_above(control.alternatives)),
+    ];
     // An observer keeps addresses of its own, and so do woken goals.
     let has_other_addresses = is_observed(machine) || machine.procedures.options.wakes;
     let retired = &mut machine.database.retired;
     let cost = (stacks[0].1 + stacks[1].1) * size_of::<usize>() + size_of_val(&*retired.code);
-    let least = if machine.collects_eagerly { 0 } else { cost.max(MIN_RETIRED_BYTES.min(machine.memory.limit)) };
+    let least =
+        if machine.collects_eagerly { 0 } else { cost.max(MIN_RETIRED_BYTES.min(machine.memory.limit)) };
     if retired.new_bytes <= least || has_other_addresses {
         return Ok(());
     }
@@ -233,7 +249,9 @@ fn prepare(machine: &mut Machine) -> Run<()> {
     retired.code.sort_unstable_by_key(|code| code.span().start);
     let spans = Vec::from_iter(retired.code.iter().map(Code::span));
     let mut is_named = vec![false; spans.len()];
-    let words = stacks.into_iter().flat_map(|(base, words)| (0..words).map(move |at| base.up(at).get().bits() as usize));
+    let words = stacks
+        .into_iter()
+        .flat_map(|(base, words)| (0..words).map(move |at| base.up(at).get().bits() as usize));
     for word in words.chain([control.continuation.bits()]) {
         let number = spans.partition_point(|span| span.end <= word);
         if spans.get(number).is_some_and(|span| span.contains(&word)) {

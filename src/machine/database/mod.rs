@@ -208,7 +208,8 @@ fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Posi
     };
     let at = position.0 as usize;
     // Until it has them all, the predicate belongs to no epoch.
-    (machine.database.predicates[at].epoch, machine.database.predicates[at].whole) = (u64::MAX, Whole::default());
+    (machine.database.predicates[at].epoch, machine.database.predicates[at].whole) =
+        (u64::MAX, Whole::default());
     let rules = definition.as_ref().map_or(&[][..], |it| &it.rules);
     for rule in rules.iter().skip(machine.database[position].rules_given) {
         machine.heap.tick()?;
@@ -276,7 +277,8 @@ fn add_clause(
     let Database { predicates, pattern, chains, retired, .. } = database;
     let (predicate, body) = (&mut predicates[position.0 as usize], heap.reduce(body)?);
     pattern.fill(heap, heap.parts(head))?;
-    let stored = if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
+    let stored =
+        if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
     predicate.table.add(heap, pattern, stored, end, chains)

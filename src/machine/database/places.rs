@@ -58,7 +58,12 @@ pub trait Sample {
     fn largest(&self) -> usize;
 
     /// Lends `visit` the arguments of one's head.
-    fn with_head(&self, heap: &mut Heap, number: usize, visit: impl FnOnce(&mut Heap, &Pattern) -> Run<()>) -> Run<()>;
+    fn with_head(
+        &self,
+        heap: &mut Heap,
+        number: usize,
+        visit: impl FnOnce(&mut Heap, &Pattern) -> Run<()>,
+    ) -> Run<()>;
 }
 
 /// A hash for each clause of the sample.

@@ -57,13 +57,32 @@ impl Reader {
         }
     }
 
-    fn clause(&mut self, heap: &mut Heap, arguments: impl Iterator<Item = Cell>, body: Cell) -> Result<Rule, Refusal> {
+    fn clause(
+        &mut self,
+        heap: &mut Heap,
+        arguments: impl Iterator<Item = Cell>,
+        body: Cell,
+    ) -> Result<Rule, Refusal> {
         let args = self.terms(heap, arguments, 0)?;
-        let body = if body == TRUE { Vec::new() } else { self.terms(heap, chain(heap, body, Symbol::AND)?.into_iter(), 0)? };
-        Ok(Rule { args, body, variables: vec![Symbol::NIL; self.variables.len()].into(), span: Span::NOWHERE })
+        let body = if body == TRUE {
+            Vec::new()
+        } else {
+            self.terms(heap, chain(heap, body, Symbol::AND)?.into_iter(), 0)?
+        };
+        Ok(Rule {
+            args,
+            body,
+            variables: vec![Symbol::NIL; self.variables.len()].into(),
+            span: Span::NOWHERE,
+        })
     }
 
-    fn terms(&mut self, heap: &mut Heap, terms: impl Iterator<Item = Cell>, depth: usize) -> Result<Vec<Term>, Refusal> {
+    fn terms(
+        &mut self,
+        heap: &mut Heap,
+        terms: impl Iterator<Item = Cell>,
+        depth: usize,
+    ) -> Result<Vec<Term>, Refusal> {
         terms.map(|term| deeper(|| self.term(heap, term, depth + 1))).collect()
     }
 
@@ -79,20 +98,29 @@ impl Reader {
             }
             View::Int(value) => TermKind::Int(value),
             View::Float(value) => TermKind::Float(value),
-            View::Str(string) if string.tag() == tag::LITERAL => TermKind::Str(self.hold(heap, string.as_symbol())),
+            View::Str(string) if string.tag() == tag::LITERAL => {
+                TermKind::Str(self.hold(heap, string.as_symbol()))
+            }
             View::Str(string) => {
                 let text = heap.text(string).to_owned();
                 let symbol = heap.symbol(&text)?;
                 TermKind::Str(self.hold(heap, symbol))
             }
-            View::Cons(..) => TermKind::List(self.terms(heap, chain(heap, term, Symbol::CONS)?.into_iter(), depth)?),
-            View::App(Symbol::AND, goals) if goals.len() == 2 => {
-                TermKind::App(Symbol::AND, self.terms(heap, chain(heap, term, Symbol::AND)?.into_iter(), depth)?)
+            View::Cons(..) => {
+                TermKind::List(self.terms(heap, chain(heap, term, Symbol::CONS)?.into_iter(), depth)?)
             }
+            View::App(Symbol::AND, goals) if goals.len() == 2 => TermKind::App(
+                Symbol::AND,
+                self.terms(heap, chain(heap, term, Symbol::AND)?.into_iter(), depth)?,
+            ),
             // In a rule that would stand for nested pairs.
             View::App(Symbol::AND, arguments) if arguments.len() > 2 => return Err(Refusal::Unfit),
             View::App(name, arguments) => {
-                return Ok(Term::app(self.hold(heap, name), self.terms(heap, arguments, depth)?, Span::NOWHERE));
+                return Ok(Term::app(
+                    self.hold(heap, name),
+                    self.terms(heap, arguments, depth)?,
+                    Span::NOWHERE,
+                ));
             }
             _ => return Err(Refusal::Unfit),
         };
@@ -110,7 +138,11 @@ fn chain(heap: &Heap, mut term: Cell, name: Symbol) -> Result<Vec<Cell>, Refusal
     let mut terms = Vec::new();
     while terms.len() < MAX_NODES {
         term = heap.follow(term);
-        let sides = if name == Symbol::CONS && term.tag() == tag::LIST { heap.parts(term).exactly() } else { heap.structure(term, name) };
+        let sides = if name == Symbol::CONS && term.tag() == tag::LIST {
+            heap.parts(term).exactly()
+        } else {
+            heap.structure(term, name)
+        };
         let Some([left, right]) = sides else {
             terms.push(term);
             return Ok(terms);

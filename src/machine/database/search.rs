@@ -62,7 +62,8 @@ impl Table {
             if key != UNKEYED {
                 let [unkeyed, keyed] = index.chains(key);
                 if unkeyed.living + keyed.living < fewest {
-                    (best, fewest, ahead) = (number, unkeyed.living + keyed.living, [unkeyed.first, keyed.first]);
+                    (best, fewest, ahead) =
+                        (number, unkeyed.living + keyed.living, [unkeyed.first, keyed.first]);
                 }
             }
         }
@@ -90,7 +91,8 @@ impl Table {
         let slot = cursor.ahead[chain];
         if slot != NO_SLOT {
             let next = self.indexes[cursor.index as usize].next(slot);
-            cursor.ahead[chain] = if next == NO_SLOT { next } else { self.candidate::<true>(heap, next, cursor, goal) };
+            cursor.ahead[chain] =
+                if next == NO_SLOT { next } else { self.candidate::<true>(heap, next, cursor, goal) };
         }
         if cursor.missed > FEW {
             self.count_waste(heap, cursor, goal)?;
@@ -100,7 +102,13 @@ impl Table {
 
     /// The first clause from `slot` on that the call can see and may match.
     #[inline(always)]
-    fn candidate<const LOOKS_WITHIN: bool>(&self, heap: &Heap, mut slot: Slot, cursor: &mut Cursor, goal: &Pattern) -> Slot {
+    fn candidate<const LOOKS_WITHIN: bool>(
+        &self,
+        heap: &Heap,
+        mut slot: Slot,
+        cursor: &mut Cursor,
+        goal: &Pattern,
+    ) -> Slot {
         let index = &self.indexes[cursor.index as usize];
         while let Some(clause) = self.clauses.get(slot as usize) {
             // Whatever follows a clause that was added at the back is younger still.
@@ -152,7 +160,9 @@ impl Table {
             if count % 1024 == 0 {
                 heap.budget.check_time()?;
             }
-            let key = heap.with_temporaries(|heap| self.head(heap, slot, &mut head).and_then(|()| index.key(heap, &head)))?;
+            let key = heap.with_temporaries(|heap| {
+                self.head(heap, slot, &mut head).and_then(|()| index.key(heap, &head))
+            })?;
             index.insert(slot, key, End::Back);
         }
         index.last_used = self.effort.calls;
@@ -169,7 +179,9 @@ impl Table {
             return Some(self.indexes.len());
         }
         let followed = self.scans.iter().fold(1 << cursor.index, |set, scan| set | 1u32 << scan.index);
-        (1..self.indexes.len()).filter(|number| followed >> number & 1 == 0).min_by_key(|&it| self.indexes[it].last_used)
+        (1..self.indexes.len())
+            .filter(|number| followed >> number & 1 == 0)
+            .min_by_key(|&it| self.indexes[it].last_used)
     }
 
     fn sample(&self, heap: &mut Heap, cursor: &Cursor, goal: &Pattern) -> Run<Clauses<'_>> {
@@ -212,10 +224,19 @@ impl Sample for Clauses<'_> {
     }
 
     fn largest(&self) -> usize {
-        self.slots.iter().filter_map(|&slot| Some(self.table.stored(slot)?.term.cell_count())).max().unwrap_or(1)
+        self.slots
+            .iter()
+            .filter_map(|&slot| Some(self.table.stored(slot)?.term.cell_count()))
+            .max()
+            .unwrap_or(1)
     }
 
-    fn with_head(&self, heap: &mut Heap, number: usize, visit: impl FnOnce(&mut Heap, &Pattern) -> Run<()>) -> Run<()> {
+    fn with_head(
+        &self,
+        heap: &mut Heap,
+        number: usize,
+        visit: impl FnOnce(&mut Heap, &Pattern) -> Run<()>,
+    ) -> Run<()> {
         heap.budget.check_time()?;
         heap.with_temporaries(|heap| {
             let mut head = Pattern::default();

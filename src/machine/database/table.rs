@@ -119,7 +119,8 @@ impl Table {
         }
         self.generation += 1;
         let rank = if end == End::Front { -(self.generation as i64) } else { self.generation as i64 };
-        let (clause, keys) = (Clause { stored, rank, died: ALIVE, next: NO_SLOT }, head.0.iter().map(|it| it.key));
+        let (clause, keys) =
+            (Clause { stored, rank, died: ALIVE, next: NO_SLOT }, head.0.iter().map(|it| it.key));
         let mut slot = self.free;
         if let Some(vacant) = self.clauses.get_mut(slot as usize) {
             self.free = std::mem::replace(vacant, clause).next;

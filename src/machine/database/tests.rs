@@ -51,7 +51,8 @@ fn no_index_is_made_where_none_would_help() {
 #[test]
 fn a_rule_is_compiled_once_it_is_hot() {
     let has_code = |calls: usize| {
-        let solver = after(&format!("assertz((p(X, Y) :- Y is X + 1)), forall(between(1, {calls}, I), p(I, _))"));
+        let solver =
+            after(&format!("assertz((p(X, Y) :- Y is X + 1)), forall(between(1, {calls}, I), p(I, _))"));
         p(solver.machine()).table.stored(0).unwrap().code.is_some()
     };
     assert_eq!([has_code(3), has_code(100)], [false, true]);
