@@ -1,15 +1,19 @@
-//! What a call, an alternative and a cut cost on the machine and under the two reference semantics.
+//! What a call, an alternative and a cut cost on each back end of the machine and under the two reference semantics.
 
 use std::time::Instant;
 
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
-use lopper::{Engine, Program};
+use lopper::{Backend, Engine, Program};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const ENGINES: [(&str, Engine); 3] =
-    [("machine", Engine::Machine), ("stack", Engine::Stack), ("tree", Engine::Tree)];
+const ENGINES: [(&str, Engine, Backend); 4] = [
+    ("native", Engine::Machine, Backend::Native),
+    ("threaded", Engine::Machine, Backend::Threaded),
+    ("stack", Engine::Stack, Backend::Auto),
+    ("tree", Engine::Tree, Backend::Auto),
+];
 const ROUNDS: u64 = 10_000;
 
 const RULES: &str = "
@@ -46,8 +50,8 @@ fn rounds(criterion: &mut Criterion) {
         let query = program.query(&format!("{predicate} {ROUNDS}")).unwrap();
         let mut group = criterion.benchmark_group(title);
         group.throughput(Throughput::Elements(ROUNDS)).sample_size(20);
-        for (name, engine) in ENGINES {
-            let mut solver = program.solver().with_engine(engine);
+        for (name, engine, backend) in ENGINES {
+            let mut solver = program.solver().with_engine(engine).with_backend(backend);
             group.bench_function(name, |bencher| {
                 bencher.iter(|| solver.solve(&query).first().unwrap().unwrap())
             });
@@ -62,8 +66,8 @@ fn cut(criterion: &mut Criterion) {
     group.sampling_mode(SamplingMode::Flat).sample_size(10);
     for alternatives in [1, 1_000, 1_000_000] {
         let query = program.query(&format!("discard {alternatives}")).unwrap();
-        for (name, engine) in ENGINES {
-            let mut solver = program.solver().with_engine(engine);
+        for (name, engine, backend) in ENGINES {
+            let mut solver = program.solver().with_engine(engine).with_backend(backend);
             let mut time_one_cut = |_| {
                 let mut answers = solver.solve(&query);
                 answers.next().unwrap().unwrap();
