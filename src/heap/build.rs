@@ -150,8 +150,11 @@ impl Heap {
 
     /// `count` nested lambdas that bind the names from `first` on.
     #[inline]
-    pub fn lambdas(&mut self, first: u32, count: usize, body: Cell) -> Run<Cell> {
-        (first..first + count as u32).rev().try_fold(body, |body, name| self.lambda(name, body))
+    pub fn lambdas(&mut self, first: u32, count: usize, mut body: Cell) -> Run<Cell> {
+        for name in (first..first + count as u32).rev() {
+            body = self.lambda(name, body)?;
+        }
+        Ok(body)
     }
 
     /// Builds a term of a rule. `variables` gives the value of each `Var`, and `bound` that of each

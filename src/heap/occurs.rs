@@ -17,6 +17,9 @@ const ANY_LEVEL: u32 = (1 << 23) - 1;
 /// How many applied variables may nest in each other's arguments before the problem is given up.
 const MAX_FLEXIBLE_NESTING: u32 = 64;
 
+/// So many words are checked by recursion, which is fastest on the small terms that most bindings have.
+const SMALL_WORDS: i32 = 128;
+
 /// What a term must fit.
 #[derive(Clone, Copy)]
 pub(super) struct Target<'a> {
@@ -91,11 +94,88 @@ impl Heap {
     /// The term, with a better summary, if it fits the target.
     #[inline(always)]
     pub(super) fn check_fit(&mut self, target: &Target, term: Cell) -> Run<Option<Cell>> {
-        if target.needs_no_look(term, OUTSIDE) { Ok(Some(term)) } else { self.walk(target, term, OUTSIDE, 0) }
+        if target.needs_no_look(term, OUTSIDE) {
+            return Ok(Some(term));
+        }
+        match self.check_small(target, term, None, OUTSIDE, &mut { SMALL_WORDS }) {
+            None => self.walk(target, term, OUTSIDE, 0),
+            checked => Ok(checked),
+        }
+    }
+
+    /// Gives up on a term that is large or does not fit, and leaves it to [`Self::walk`] to say which.
+    #[inline(always)]
+    fn check_small(
+        &mut self,
+        target: &Target,
+        term: Cell,
+        place: Option<usize>,
+        bound_from: u32,
+        words_left: &mut i32,
+    ) -> Option<Cell> {
+        let term = self.follow(term);
+        if term.tag() == tag::STRUCT && !target.needs_no_look(term, bound_from) {
+            return self.check_small_parts(target, term, bound_from, words_left);
+        }
+        if term.tag() == tag::VARIABLE && term.scope() <= target.level {
+            return (Some(term) != target.variable).then_some(term);
+        }
+        self.check_small_other(target, term, place, bound_from, words_left)
+    }
+
+    #[inline(never)]
+    fn check_small_other(
+        &mut self,
+        target: &Target,
+        term: Cell,
+        place: Option<usize>,
+        bound_from: u32,
+        words_left: &mut i32,
+    ) -> Option<Cell> {
+        match self.look(target, term, place, bound_from, 0).ok()? {
+            Look::Fits(term) => Some(term),
+            Look::Enter(term) => self.check_small_parts(target, term, bound_from, words_left),
+            Look::Refused => None,
+        }
+    }
+
+    #[inline(never)]
+    fn check_small_parts(
+        &mut self,
+        target: &Target,
+        term: Cell,
+        bound_from: u32,
+        words_left: &mut i32,
+    ) -> Option<Cell> {
+        let mut visit = self.enter(term, bound_from);
+        *words_left -= 1 + (visit.end - visit.next) as i32;
+        if *words_left < 0 {
+            return None;
+        }
+        for place in visit.next as usize..visit.end as usize {
+            let part = self.cells.get(place);
+            let mut checked = part;
+            if !target.needs_no_look(part, visit.bound_from) {
+                checked = self.check_small(target, part, Some(place), visit.bound_from, words_left)?;
+                self.remember(place, checked).ok()?;
+            }
+            visit.summary = visit.summary.join(checked.summary());
+        }
+        Some(self.summarise(target, visit, bound_from))
+    }
+
+    /// Stores a checked term in its place if it is ground, so that no check looks into it again.
+    #[inline(always)]
+    fn remember(&mut self, place: usize, checked: Cell) -> Run<()> {
+        if !checked.summary().is_open() && checked != self.cells.get(place) {
+            self.overwrite(place, checked)?;
+        }
+        Ok(())
     }
 
     /// Checks a term depth first, with its own stack. `nesting` counts the applied variables that the
     /// term is an argument of, since each of those starts a walk of its own.
+    #[inline(never)]
     fn walk(&mut self, target: &Target, root: Cell, bound_from: u32, nesting: u32) -> Run<Option<Cell>> {
         let floor = self.visits.len();
         let mut visit = match self.look(target, root, None, bound_from, nesting)? {
@@ -144,9 +224,7 @@ impl Heap {
                 }
                 term
             };
-            if !checked.summary().is_open() && checked != self.cells.get(visit.next as usize) {
-                self.overwrite(visit.next as usize, checked)?;
-            }
+            self.remember(visit.next as usize, checked)?;
             visit.summary = visit.summary.join(checked.summary());
             visit.next += 1;
         }
@@ -173,12 +251,17 @@ impl Heap {
 
     #[inline(always)]
     fn enter(&self, term: Cell, mut bound_from: u32) -> Visit {
+        let first = self.cells.get(term.index());
+        let end = term.payload()
+            + if term.tag() == tag::STRUCT || term.tag() == tag::APPLY {
+                1 + first.arity() as u32
+            } else {
+                2
+            };
         if term.tag() == tag::LAMBDA {
-            bound_from = bound_from.min(self.open_lambda(term).0);
+            bound_from = bound_from.min(first.payload());
         }
-        let parts = self.parts(term);
-        let next = parts.start() as u32;
-        let end = (parts.start() + parts.len()) as u32;
+        let next = term.payload() + u32::from(term.tag() != tag::LIST);
         Visit { term, next, end, summary: Summary::CLOSED, bound_from }
     }
 
@@ -266,6 +349,9 @@ impl Heap {
             return Ok(variable);
         }
         let head = self.variable_at(target.level)?;
+        if passed.is_empty() && free_end == level {
+            return self.bind(variable, head).map(|()| head);
+        }
         let kept = passed.iter().copied().chain(free_end..level).map(Cell::name);
         let narrowed = self.apply_of(head, passed.len() + (level - free_end) as usize, kept)?;
         self.bind(variable, narrowed)?;

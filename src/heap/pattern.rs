@@ -1,13 +1,18 @@
 //! Higher-order pattern unification: lambdas, eta, and variables applied to distinct names.
 
+use smallvec::SmallVec;
+
 use super::cell::{Cell, Summary, tag};
 use super::occurs::Target;
 use super::stop::{Fault, Run};
 use super::substitute::Substitution;
 use super::unify::Meeting;
 use super::{Arguments, Heap, View};
-use crate::ir::{Binding, Symbol};
+use crate::ir::{Binding, Functor, Symbol};
 use crate::source::deeper;
+
+/// Most patterns have few arguments.
+type Few<T> = SmallVec<[T; 4]>;
 
 impl Heap {
     /// Everything that first-order unification does not expect.
@@ -172,7 +177,7 @@ impl Heap {
     }
 
     /// Solves `variable arguments = term`, or returns `None` if the left side is not a pattern.
-    fn solve(
+    pub(super) fn solve(
         &mut self,
         how: Binding,
         variable: Cell,
@@ -185,11 +190,10 @@ impl Heap {
             self.check_fit(&Target { variable: forbidden, level: level + count as u32, names: &[] }, term)?
         } else {
             let Some(positions) = self.distinct_names(level, arguments)? else { return Ok(None) };
-            let names: Vec<u32> = positions.iter().map(|&(name, _)| name).collect();
+            let names: Few<u32> = positions.iter().map(|&(name, _)| name).collect();
             let image =
                 |name| names.binary_search(&name).ok().map(|found| Cell::name(level + positions[found].1));
-            let renaming =
-                Substitution { first: level, base: level + count as u32, image, renews_variables: false };
+            let renaming = Substitution::renaming(level, level + count as u32, image);
             let checked = self.check_fit(&Target { variable: forbidden, level, names: &names }, term)?;
             checked.map(|term| self.substitute(term, &renaming)).transpose()?
         };
@@ -211,8 +215,9 @@ impl Heap {
     }
 
     /// The names and their positions, sorted, if the arguments are distinct names from `level` on.
-    fn distinct_names(&mut self, level: u32, arguments: Arguments) -> Run<Option<Vec<(u32, u32)>>> {
-        let mut names = Vec::with_capacity(arguments.len());
+    #[inline(always)]
+    fn distinct_names(&mut self, level: u32, arguments: Arguments) -> Run<Option<Few<(u32, u32)>>> {
+        let mut names = Few::new();
         for (argument, position) in arguments.zip(0..) {
             match self.as_name(argument)? {
                 Some(name) if name >= level => names.push((name, position)),
@@ -224,6 +229,7 @@ impl Heap {
     }
 
     /// The name that a term is, up to eta.
+    #[inline(always)]
     fn as_name(&mut self, term: Cell) -> Run<Option<u32>> {
         let mut term = self.reduce(term)?;
         if term.tag() == tag::LAMBDA {
@@ -268,6 +274,40 @@ impl Heap {
         self.cells.set(body.index(), body);
         self.bind_plain(self.cells, head, function);
         Ok(body)
+    }
+
+    /// Binds a variable that is applied to one name, which it cannot see, to a function whose result has
+    /// this key and new variables for its parts. Gives that result for the name, unless the term is no such
+    /// application.
+    pub(super) fn imitate(&mut self, term: Cell, key: Cell, count: usize) -> Run<Option<Cell>> {
+        let (head, arguments) = self.spine(term);
+        let (level, Some([name])) = (head.scope(), arguments.exactly()) else { return Ok(None) };
+        if head.tag() != tag::VARIABLE || name.tag() != tag::NAME || name.payload() < level {
+            return Ok(None);
+        }
+        // Each part is `H name`, in four words with `H` last. The body has `H level`, in three.
+        let header = usize::from(key.tag() == tag::FUNCTOR);
+        let (cells, words) = (self.cells, header + count);
+        let result = self.allocate(2 * words + 7 * count)?;
+        let body = result + words;
+        let apply = |at: usize, function: Cell, name: Cell| {
+            cells.set(at, Cell::header(Functor::new(Symbol::NIL, 2)));
+            cells.set(at + 1, function);
+            cells.set(at + 2, name);
+            Cell::new(tag::APPLY, at as u32, Summary::open(name.scope()))
+        };
+        cells.set(result, key);
+        cells.set(body, key);
+        for (part, at) in (header..words).zip((body + words..).step_by(7)) {
+            let function = Cell::variable(at + 3, level);
+            cells.set(at + 3, function);
+            cells.set(result + part, apply(at, function, name));
+            cells.set(body + part, apply(at + 4, function, Cell::name(level)));
+        }
+        let tag = if header == 0 { tag::LIST } else { tag::STRUCT };
+        let function = self.lambda(level, Cell::new(tag, body as u32, Summary::open(level + 1)))?;
+        self.bind_plain(cells, head, function);
+        Ok(Some(Cell::new(tag, result as u32, Summary::open(name.scope()))))
     }
 
     /// An unbound variable as a head that sees no name, and every name or term that it is applied

@@ -77,8 +77,9 @@ impl Heap {
             }
             let (values, others) = arguments.split(count);
             let image = |name: u32| values.get((name - first) as usize);
-            let substitution =
-                Substitution { first, base: scope, image, renews_variables: binder.summary().is_open() };
+            let renews_variables = binder.summary().is_open();
+            let brings_variables = values.into_iter().any(|value| value.summary().is_open());
+            let substitution = Substitution { first, base: scope, image, renews_variables, brings_variables };
             (function, arguments) = (self.substitute(body, &substitution)?, others);
         }
         if arguments.is_empty() {

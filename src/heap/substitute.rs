@@ -5,7 +5,7 @@ use super::stop::Run;
 use super::store::checked_depth;
 use super::{Heap, OUTSIDE};
 
-/// How far the copy recurses natively before it puts a subterm off. Recursion is the fastest way
+/// How far the copy recurses natively before it puts subterms off. Recursion is the fastest way
 /// to learn the summary of each copy, and this bound keeps it safe.
 const NATIVE_DEPTH: u32 = 48;
 
@@ -27,9 +27,16 @@ pub(super) struct Substitution<Image> {
     pub image: Image,
     /// A variable that can see those names is a wildcard, and is replaced by a new one.
     pub renews_variables: bool,
+    /// Some name becomes a term that may hold a variable.
+    pub brings_variables: bool,
 }
 
 impl<Image: Fn(u32) -> Option<Cell>> Substitution<Image> {
+    /// One that replaces names with names.
+    pub fn renaming(first: u32, base: u32, image: Image) -> Self {
+        Self { first, base, image, renews_variables: false, brings_variables: false }
+    }
+
     /// How many names are in scope at the copy of a term that had `scope`.
     fn scope_of(&self, scope: u32, bound_from: u32) -> Run<u32> {
         checked_depth(self.base + scope.saturating_sub(bound_from))
@@ -49,7 +56,7 @@ impl Heap {
     /// The term with each free name `offset` higher. They must all stay in scope.
     pub fn shift_names(&mut self, term: Cell, offset: u32) -> Run<Cell> {
         let image = |name| Some(Cell::name(name + offset));
-        self.substitute(term, &Substitution { first: 0, base: self.depth(), image, renews_variables: false })
+        self.substitute(term, &Substitution::renaming(0, self.depth(), image))
     }
 
     /// A copy of the term under the substitution, which shares every subterm that stays the same.
@@ -77,9 +84,9 @@ impl Heap {
     ) -> Run<Cell> {
         match term.tag() {
             _ if term.scope() <= with.first => Ok(term),
-            tag::STRUCT if room > 0 => self.copy_parts::<1>(with, term, bound_from, room - 1),
+            tag::STRUCT => self.copy_parts::<1>(with, term, bound_from, room),
             tag::NAME => Ok(with.of(term.payload(), bound_from)),
-            tag::LAMBDA if room > 0 => self.copy_lambda(with, term, bound_from, room - 1),
+            tag::LAMBDA => self.copy_lambda(with, term, bound_from, room),
             _ => self.copy_other(with, term, bound_from, room),
         }
     }
@@ -93,6 +100,7 @@ impl Heap {
         bound_from: u32,
         room: u32,
     ) -> Run<Cell> {
+        let Some(room) = room.checked_sub(1) else { return self.copy_top(with, term, bound_from) };
         let (mut from, first) = (term.index(), self.cells.get(term.index()));
         let words = if HEADER == 0 { 2 } else { 1 + first.arity() };
         self.tick()?;
@@ -125,11 +133,13 @@ impl Heap {
         let bound_from = bound_from.min(name);
         let moved = checked_depth(with.base + (name - bound_from))?;
         let is_generic = self.cells.get(term.index()).summary().is_open();
-        let body = self.replace(with, body, bound_from, room)?;
-        let copy = self.lambda(moved, body)?;
-        if is_generic {
-            self.cells.set(copy.index(), Cell::generic_name(moved));
-        }
+        let copy = match room.checked_sub(1) {
+            Some(room) => {
+                self.replace(with, body, bound_from, room).and_then(|body| self.lambda(moved, body))?
+            }
+            None => self.copy_top(with, term, bound_from)?,
+        };
+        self.cells.set(copy.index(), if is_generic { Cell::generic_name(moved) } else { Cell::name(moved) });
         Ok(copy)
     }
 
@@ -142,15 +152,12 @@ impl Heap {
         bound_from: u32,
         room: u32,
     ) -> Run<Cell> {
-        if room == 0 {
-            return self.defer(with.scope_of(term.scope(), bound_from)?, term, bound_from);
-        }
         loop {
             match term.tag() {
-                tag::LIST => return self.copy_parts::<0>(with, term, bound_from, room - 1),
+                tag::LIST => return self.copy_parts::<0>(with, term, bound_from, room),
                 tag::APPLY => match self.free_reduct(term) {
                     Some(body) => term = body,
-                    None => return self.copy_parts::<1>(with, term, bound_from, room - 1),
+                    None => return self.copy_parts::<1>(with, term, bound_from, room),
                 },
                 tag::VARIABLE | tag::WATCHED => {
                     let value = self.cells.get(term.index());
@@ -177,13 +184,30 @@ impl Heap {
         (arguments.at(0) == self.cells.get(head.index())).then(|| self.open_lambda(head).1)
     }
 
-    /// A variable to stand for the copy of a term, which [`Self::substitute`] binds later.
+    /// Copies the top of a term, and leaves its parts for [`Self::substitute`] to replace. So the summary
+    /// can say only what the original's does.
     #[cold]
-    fn defer(&mut self, scope: u32, term: Cell, bound_from: u32) -> Run<Cell> {
+    fn copy_top(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+    ) -> Run<Cell> {
         self.tick()?;
-        let placeholder = self.variable_at(scope)?;
-        self.deferred.push(Deferred { term, bound_from, place: placeholder.index() });
-        Ok(placeholder)
+        let (parts, scope) = (self.parts(term), with.scope_of(term.scope(), bound_from)?);
+        let header = parts.start() - term.index();
+        let start = self.allocate(header + parts.len())?;
+        self.cells.set(start, self.cells.get(term.index()));
+        for (term, place) in parts.zip(start + header..) {
+            self.cells.set(place, term);
+            self.deferred.push(Deferred { term, bound_from, place });
+        }
+        let is_open = term.summary().is_open() || with.brings_variables;
+        Ok(Cell::new(
+            term.tag(),
+            start as u32,
+            if is_open { Summary::open(scope) } else { Summary::ground(scope) },
+        ))
     }
 
     /// Makes explicit what an unbound variable may see from `level` on: binds it to a new variable

@@ -154,14 +154,17 @@ impl Heap {
         if how.matching || self.delays_outside_pattern {
             return self.unify_any(how, left, right);
         }
-        let (open, rigid) = if left.is_data() { (&mut right, left) } else { (&mut left, right) };
-        if rigid.is_data() && open.tag() == tag::APPLY {
-            *open = self.reduce_for_writing(*open)?;
-        }
-        if rigid.is_data() && open.tag() == tag::VARIABLE {
-            match self.assign(how, *open, rigid)? {
-                Meeting::Terms(..) => {}
-                meeting => return Ok(matches!(meeting, Meeting::Equal)),
+        let is_rigid = |term: Cell| term.is_data() || term.is_atomic();
+        let (open, rigid) = if is_rigid(left) { (&mut right, left) } else { (&mut left, right) };
+        if is_rigid(rigid) {
+            *open = self.reduce(*open)?;
+            let meeting = match self.spine(*open) {
+                (head, _) if head.tag() != tag::VARIABLE => None,
+                (head, arguments) if arguments.is_empty() => Some(self.assign(how, head, rigid)?),
+                (head, arguments) => self.solve(how, head, arguments, rigid)?,
+            };
+            if let Some(meeting @ (Meeting::Equal | Meeting::Different)) = meeting {
+                return Ok(matches!(meeting, Meeting::Equal));
             }
         }
         self.unify_any(how, left, right)
@@ -202,6 +205,12 @@ impl Heap {
                 }
             }
             return Ok(Some(term));
+        }
+        if term.tag() == tag::APPLY
+            && (0..count).all(|position| part(position).is_none())
+            && let Some(built) = self.imitate(term, key, count)?
+        {
+            return Ok(Some(built));
         }
         // A plain variable takes the structure part by part, so the new variables need no pruning.
         let is_plain = term.tag() == tag::VARIABLE;

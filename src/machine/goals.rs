@@ -63,8 +63,21 @@ pub fn as_body(heap: &mut Heap, goal: Cell) -> Run<Cell> {
 }
 
 /// Puts a goal's arguments in the registers, and gives the procedure that solves it.
+#[inline(always)]
 pub fn load_goal(machine: &mut Machine, goal: Cell, barrier: Cell) -> Run<ProcedureId> {
     let goal = machine.heap.reduce(goal)?;
+    if goal.tag() == tag::STRUCT
+        && let Some(id) = machine.procedures.cached_goal(machine.heap.key_cell(goal))
+    {
+        let count = machine.registers.load(machine.heap.parts(goal).map(|part| machine.heap.follow(part)));
+        machine.registers.0[count] = barrier;
+        return Ok(id);
+    }
+    load_other_goal(machine, goal, barrier)
+}
+
+#[inline(never)]
+fn load_other_goal(machine: &mut Machine, goal: Cell, barrier: Cell) -> Run<ProcedureId> {
     let (id, count) = match machine.heap.view(goal)? {
         View::App(Symbol::AND, goals) if goals.len() > MAX_CONJUNCTS => {
             let list = goals.rev().try_fold(Cell::NIL, |list, goal| machine.heap.cons(goal, list))?;

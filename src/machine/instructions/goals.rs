@@ -16,8 +16,8 @@ pub fn solve(machine: &mut Machine, extra: usize, has_barrier: bool) -> Run<Addr
     if !head.can_be_applied() {
         return Err(Fault::Type { expected: "callable", found: head }.into());
     }
-    let goal = heap.apply(head, &registers.0[..extra])?;
-    let mut goal = if extra > 0 { goal.with_summary(heap.top.summary()) } else { goal };
+    let mut goal =
+        if extra > 0 { heap.reduce_applied(head, registers.0[..extra].iter().copied())? } else { head };
     if !has_barrier
         && heap.dialect == Dialect::Prolog
         && matches!(heap.view(goal)?, View::App(name, _) if is_control(name))
