@@ -88,15 +88,6 @@ fn loading_stays_within_its_limit_and_takes_what_fits() {
         };
         let (outcome, needed) = load(usize::MAX);
         assert_eq!(outcome, Ok(()), "{name}");
-        if std::env::var_os("CAL").is_some() {
-            let (mut a, mut b) = (0, 40 * needed);
-            for _ in 0..10 {
-                let m = (a + b) / 2;
-                if load(m).0.is_ok() { b = m } else { a = m }
-            }
-            println!("{name} needed {needed} ratio {:.2}", b as f64 / needed as f64);
-            continue;
-        }
         assert_eq!(load(8 * needed).0, Ok(()), "{name}");
         for limit in [needed / 3, needed] {
             let (outcome, held) = load(limit);

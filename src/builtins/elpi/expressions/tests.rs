@@ -6,8 +6,9 @@ use regex_automata::Input;
 use regex_automata::nfa::thompson::pikevm::PikeVM;
 
 use super::{Expression, Search};
-use crate::ir::Limits;
-use crate::machine::{Image, Machine, Natives};
+use crate::heap::Heap;
+use crate::heap::arena::Arena;
+use crate::ir::{Dialect, Symbols};
 
 fn pattern() -> impl Strategy<Value = String> {
     let leaves = ["a", "b", " ", "é", ".", "[^b]", "^", "$", r"\b", r"\B", r"\>", "a*", "[^c]*c", ".*"];
@@ -31,10 +32,9 @@ proptest! {
 
     #[test]
     fn every_match_and_group_is_that_of_the_crate(pattern in pattern(), text in text()) {
-        let image = Image::new(Default::default(), Natives::default(), false);
-        let mut machine = Machine::new(image, 1 << 20).unwrap();
-        let heap = &mut machine.heap;
-        heap.budget.start(&Limits::default());
+        let [cells, trail] = Arena::reserve([0, 0]).unwrap();
+        let heap = &mut Heap::new(cells, trail, Symbols::default(), Dialect::Elpi);
+        heap.set_ceiling(1 << 17);
         let mut expression = Expression::compile(heap, &pattern).unwrap();
         let oracle = PikeVM::new_from_nfa(expression.nfa().clone()).unwrap();
         let (mut cache, mut expected) = (oracle.create_cache(), oracle.create_captures());
