@@ -83,7 +83,7 @@ fn exercises_under_binders() {
 
 #[test]
 fn prolog_exercises() {
-    check_family(exercises, 100, Family::Prolog, Dialect::Prolog);
+    check_family(exercises, 120, Family::Prolog, Dialect::Prolog);
 }
 
 /// The unifier makes the sides identical, and the solution that they were made from is an instance of it.

@@ -11,9 +11,13 @@ impl Generator {
     /// A unification often binds a variable and then clashes, and the binding must not survive.
     pub(super) fn near_misses(&mut self) -> Vec<Syntax> {
         self.variables.clear();
-        let given: Vec<_> = (0..self.random.below(3)).map(|_| self.unbound(Sort::Tree)).collect();
+        let given: Vec<_> = (0..1 + self.random.below(2)).map(|_| self.unbound(Sort::Tree)).collect();
         let depth = self.random.pick(&[0, 0, 0, 1, 1, 2]);
-        let pattern = self.structure(depth);
+        let mut pattern = self.structure(depth);
+        if pattern.parts.len() > 1 && self.random.percent(40) {
+            // The binding may come from the pattern's side too.
+            pattern.parts[0] = given[0].clone();
+        }
         let met = self.variables.iter().filter(|it| it.sort == Sort::Tree).map(|it| text(it.sort, &it.name));
         let report = self.applied(Sort::Tree, "l", vec![list(met.collect())]);
         let mut parameters: Vec<_> = given.iter().map(|it| (Mode::Output, it.clone())).collect();
@@ -32,8 +36,18 @@ impl Generator {
         parameters.push((mode, parameter));
         let predicate = self.decider(parameters, test, report);
         self.attempts(4, |this| {
-            let mut args: Vec<_> = given.iter().map(|it| this.resembling(it, 0)).collect();
-            let changes = this.random.pick(&[0, 15, 40]);
+            let mut args: Vec<_> =
+                given
+                    .iter()
+                    .map(|it| {
+                        if this.random.percent(40) {
+                            this.unbound(Sort::Tree)
+                        } else {
+                            this.resembling(it, 0)
+                        }
+                    })
+                    .collect();
+            let changes = this.random.pick(&[0, 20, 50]);
             args.extend(is_general.then(|| this.resembling(&pattern, 0)));
             args.push(this.resembling(&pattern, changes));
             this.decide(&predicate, args)
