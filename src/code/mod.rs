@@ -1,18 +1,20 @@
 //! The instruction set: what `compile` produces and `machine` runs.
 //!
-//! Code has no addresses and no machine words in it, and its jumps never form a loop, so it could
-//! feed a native-code back end as well as the threaded interpreter.
+//! Code has no addresses and no machine words in it, and its jumps never form a loop, so the same
+//! code feeds every back end.
 
+mod flow;
 mod instruction;
 mod operands;
 mod template;
 
-pub use instruction::{Instruction, Role};
+pub use flow::Role;
+pub use instruction::Instruction;
 pub use operands::{
-    Binding, Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Sight,
-    Slot, Target,
+    Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Routine, Slot,
+    Target, TracePoint,
 };
-pub use template::{Node, Template, TemplateCell};
+pub use template::{Pointee, Template, TemplateCell};
 
 use crate::source::Span;
 
@@ -26,7 +28,7 @@ pub const MAX_SLOTS: u32 = REGISTERS as u32;
 pub const MAX_PARTS: usize = 32;
 
 /// The instructions of one procedure, each with the place in the source that it comes from.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Code {
     pub instructions: Vec<(Instruction, Span)>,
 }

@@ -1,12 +1,12 @@
 //! Code for the goals of a body.
 
-use super::TooLarge;
 use super::bitset::BitSet;
 use super::emitter::Emitter;
 use super::head::Column;
 use super::pattern::Pattern;
 use super::steps::{Goal, Step};
-use crate::code::{Exit, Instruction, MAX_SLOTS, Procedure, Reg, Sight};
+use super::{TooLarge, Watch};
+use crate::code::{Exit, Instruction, MAX_SLOTS, Procedure, Reg, TracePoint};
 use crate::ir::{Mode, Symbol};
 use crate::source::deeper;
 
@@ -110,8 +110,8 @@ impl Emitter<'_> {
             }
             Step::Cut(barrier) => {
                 self.cut(*barrier);
-                if self.compiler.is_observed {
-                    self.emit(Instruction::Observe(Sight::Cut { place: goal.span }));
+                if self.compiler.watch == Watch::Everything {
+                    self.emit(Instruction::Observe(TracePoint::Cut { place: goal.span }));
                 }
             }
             Step::SoftCut(mark) => {

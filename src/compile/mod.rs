@@ -42,19 +42,19 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::code::{Code, Exit, Instruction, Procedure, Reg};
+use crate::code::{Code, Exit, Instruction, Procedure, Reg, Routine};
 use crate::ir::{Dialect, Functor, Program, Query, Rule, Symbol, Term, TermKind};
 use crate::source::Span;
 use emitter::Emitter;
 use lower::{Barrier, Lowering};
+pub use observe::Watch;
 use steps::Clause;
 pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
 pub use table::{Index, Probe};
 
-/// A predicate with more rules than this is indexed by a table, and each rule is compiled when it
-/// is first tried.
-const MAX_TREE_RULES: usize = 64;
+/// A predicate with more rules than this is indexed by a table, and each rule is compiled by itself.
+pub const MAX_TREE_RULES: usize = 64;
 
 /// What the compiler needs to know of a native predicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,12 +77,9 @@ pub struct Compiler<'a> {
     pub program: &'a Program,
     /// Tells which predicates are native.
     pub native: &'a dyn Fn(Functor) -> Option<NativeKind>,
-    /// The predicate that is given, as a term, each goal that has no static rules.
-    pub undefined: Option<Symbol>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
-    /// A tracer or a profiler must see every call and cut.
-    pub is_observed: bool,
+    pub watch: Watch,
     /// Rules are left as terms, because compiling them gave [`TooLarge`].
     pub interprets: bool,
 }
@@ -90,7 +87,7 @@ pub struct Compiler<'a> {
 impl Compiler<'_> {
     pub fn procedure(&self, procedure: Procedure) -> Result<Code, TooLarge> {
         match procedure {
-            Procedure::Named { .. } => only([Instruction::Fail]),
+            Procedure::Named { .. } => only([Instruction::Consult { argument: Reg(0) }, Instruction::Fail]),
             Procedure::Goal { extra, barrier } => {
                 let live = (0..procedure.arity() as u32).map(Reg).collect();
                 let wake = self.wakes.then_some(Instruction::Wake { live, exit: Exit::Return });
@@ -100,10 +97,22 @@ impl Compiler<'_> {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
             }
             Procedure::Return => only([Instruction::Proceed { pop_frame: false }]),
+            Procedure::Routines => {
+                let wake = Instruction::Wake { live: Vec::new(), exit: Exit::Tail };
+                let routines = Routine::ALL.into_iter().map(Instruction::Routine);
+                only(routines.chain([wake, Instruction::Proceed { pop_frame: false }]))
+            }
             Procedure::Chr { clique, rule, .. } => {
                 self.chr_rule(&self.program.cliques[clique as usize].rules[rule as usize])
             }
-            Procedure::Predicate(predicate) => self.predicate(predicate),
+            Procedure::Predicate(predicate) => {
+                let mut code = self.predicate(predicate)?;
+                if self.is_elpi() && predicate.arity > 0 {
+                    let argument = Reg(self.key_argument(predicate) as u32);
+                    code.instructions.insert(0, (Instruction::Consult { argument }, Span::NOWHERE));
+                }
+                Ok(code)
+            }
         }
     }
 
@@ -114,17 +123,21 @@ impl Compiler<'_> {
         if self.is_primitive(predicate) {
             return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
         }
-        match (self.static_rules(predicate), self.undefined) {
-            ([], Some(handler)) if handler != predicate.name => {
-                self.single(predicate, &synthetic::delegation(predicate, handler), Barrier::Own)
+        match self.static_rules(predicate) {
+            [] if !self.is_elpi() => {
+                let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
+                only(publish.into_iter().chain([Instruction::Clauses { predicate }]))
             }
-            (rules, _) if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
-            (rules, _) => {
-                let clauses: Result<Vec<Clause>, _> =
-                    rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
-                self.clauses(&clauses?, predicate.arity as usize)
-            }
+            rules if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
+            rules => self.rules(predicate, rules),
         }
+    }
+
+    /// A predicate that has these rules and no others, as a decision tree.
+    pub fn rules(&self, predicate: Functor, rules: &[Arc<Rule>]) -> Result<Code, TooLarge> {
+        let clauses: Result<Vec<Clause>, _> =
+            rules.iter().map(|rule| self.lower(predicate, rule, Barrier::Own)).collect();
+        self.clauses(&clauses?, predicate.arity as usize)
     }
 
     /// One rule of a predicate that has a table. It takes the barrier after its arguments.
@@ -160,10 +173,13 @@ impl Compiler<'_> {
         let (mut code, register_count) = emitter.finish();
         fuse::drop_unreachable(&mut code);
         registers::allocate(&mut code, register_count, inputs)?;
-        if self.is_observed {
+        if self.watch == Watch::Everything {
             observe::instrument(&mut code, &self.program.sources);
         }
         fuse::neighbours(&mut code);
+        if self.watch == Watch::Procedures {
+            observe::publish(&mut code);
+        }
         Ok(code)
     }
 

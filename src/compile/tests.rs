@@ -1,7 +1,7 @@
 //! Small predicates, and the instructions that they become.
 
-use super::Compiler;
-use crate::code::{Instruction, Procedure};
+use super::{Compiler, Watch};
+use crate::code::Instruction;
 use crate::elaborate::Elaborator;
 use crate::ir::Program;
 use crate::source::Source;
@@ -29,12 +29,11 @@ fn listing(text: &str) -> Vec<String> {
     let compiler = Compiler {
         program: &program,
         native: &|_| None,
-        undefined: None,
         wakes: false,
-        is_observed: false,
+        watch: Watch::Nothing,
         interprets: false,
     };
-    let code = compiler.procedure(Procedure::Predicate(p)).unwrap();
+    let code = compiler.predicate(p).unwrap();
     let name = |(instruction, _): &(Instruction, _)| {
         format!("{instruction:?}").chars().take_while(char::is_ascii_alphabetic).collect::<String>()
     };

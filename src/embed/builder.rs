@@ -1,19 +1,23 @@
 //! Loading: from sources to a checked program.
 
+use std::io::ErrorKind;
 use std::mem::take;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use hashbrown::HashSet;
 
 use super::facts::Facts;
 use super::host::HostPredicate;
-use super::program::{Front, Loaded};
-use super::startup::DirectiveId;
-use super::{Dialect, Error, Program, Resolver, Result, Source};
+use super::program::{DirectiveId, Front, Loaded};
+use super::{
+    Cancellation, Dialect, Error, HostFn, IntoArguments, Limits, Program, Reply, Resolver, Result, Source,
+};
+use crate::backend::Tiers;
 use crate::elaborate::{self, Elaborator, Options};
 use crate::machine::Image;
-use crate::source::Diagnostic;
+use crate::source::{Allowance, Diagnostic};
 use crate::{builtins, ir, object};
 
 /// Gathers the parts of a [`Program`]. Whatever is wrong with them is reported by
@@ -25,16 +29,32 @@ pub struct Builder {
     sources: Vec<Source>,
     /// The names of those given as text. Unlike a file's, such a name does not say what the text is.
     text_names: HashSet<String>,
-    pub(super) facts: Vec<Facts>,
-    pub(super) hosts: Vec<HostPredicate>,
+    facts: Vec<Facts>,
+    hosts: Vec<HostPredicate>,
     options: Options,
     checks_determinacy: bool,
     delays_outside_pattern: bool,
+    limits: Option<Limits>,
+    /// A file was too large for the memory limit to read.
+    lacks_memory: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
+impl Program {
+    /// Starts a program that has the standard library and nothing else.
+    pub fn builder() -> Builder {
+        Builder::new(None)
+    }
+
+    /// Starts a program that has all of this one and more. This one stays as it is, and the two
+    /// share the compiled code of every predicate that gains no rule.
+    pub fn extend(&self) -> Builder {
+        Builder::new(Some(self.clone()))
+    }
+}
+
 impl Builder {
-    pub(super) fn new(base: Option<Program>) -> Self {
+    fn new(base: Option<Program>) -> Self {
         let front = base.as_ref().map(|base| &base.0.front);
         Self {
             dialect: None,
@@ -48,6 +68,8 @@ impl Builder {
             hosts: Vec::new(),
             checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
             delays_outside_pattern: false,
+            limits: base.as_ref().and_then(|base| base.ir().sources.allowance.limits().cloned()),
+            lacks_memory: false,
             diagnostics: Vec::new(),
             base,
         }
@@ -63,13 +85,71 @@ impl Builder {
 
     /// Adds a file. To let it name other files, give a [`resolver`](Self::resolver) too.
     pub fn file(mut self, path: impl AsRef<Path>) -> Self {
-        match Source::read(&path) {
+        match Source::read_within(path.as_ref(), self.limits.as_ref().and_then(|limits| limits.memory)) {
             Ok(source) => self.sources.push(source),
             Err(error) => {
+                self.lacks_memory |= error.kind() == ErrorKind::OutOfMemory;
                 let message = format!("cannot read `{}`: {error}", path.as_ref().display());
                 self.diagnostics.push(Diagnostic::error(message));
             }
         }
+        self
+    }
+
+    /// Adds one fact for each row of arguments, after the rules of the sources. They are checked
+    /// like any others.
+    ///
+    /// ```
+    /// let program = lopper::Program::builder()
+    ///     .source("ages.elpi", "pred age o:string, o:int.")
+    ///     .facts("age", [("ada", 36), ("alan", 41)])
+    ///     .build()?;
+    /// let query = program.query("age Who 41")?;
+    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().get::<String>("Who")?, "alan");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn facts(mut self, predicate: &str, rows: impl IntoIterator<Item: IntoArguments>) -> Self {
+        self.facts.push(Facts::new(predicate, rows));
+        self
+    }
+
+    /// Adds a predicate that has at most one answer. The closure takes the predicate's inputs, and
+    /// its [`Reply`] is unified with the outputs. If it returns an error or panics, or an input is
+    /// not of its Rust type, the query ends with an error of kind [`Host`](crate::ErrorKind::Host).
+    ///
+    /// In Elpi the signature is a declaration, which the checkers use. In Prolog it is the name
+    /// with `+` for each input and `-` for each output, as in `toll(+Road, -Price)`.
+    ///
+    /// ```
+    /// let program = lopper::Program::builder()
+    ///     .function("func vowels string -> int.", |word: &str| word.matches(['a', 'e', 'i', 'o', 'u']).count())
+    ///     .build()?;
+    /// let query = program.query(r#"vowels "lopper" N"#)?;
+    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().to_string(), "N = 2");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn function<F, Parameters>(mut self, signature: &str, closure: F) -> Self
+    where
+        F: HostFn<Parameters, Output: Reply>,
+    {
+        self.hosts.push(HostPredicate::function(signature, closure));
+        self
+    }
+
+    /// Adds a predicate that may have many answers. It is like a [`function`](Self::function), but
+    /// the closure returns an iterator of replies, which is advanced only on backtracking.
+    ///
+    /// ```
+    /// let program = lopper::Program::builder().relation("pred from i:int, o:int.", |n: i64| n..).build()?;
+    /// let query = program.query("from 1 N, N * N > 50")?;
+    /// assert_eq!(program.solver().solve(&query).first()?.unwrap().to_string(), "N = 8");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn relation<F, Parameters, R: Reply>(mut self, signature: &str, closure: F) -> Self
+    where
+        F: HostFn<Parameters, Output: Iterator<Item = R> + Send + 'static>,
+    {
+        self.hosts.push(HostPredicate::relation(signature, closure));
         self
     }
 
@@ -113,9 +193,35 @@ impl Builder {
         self
     }
 
-    /// Reads and checks everything. The error has every diagnostic that was found.
+    /// Limits the memory that loading may take, beyond the library's. Set it before adding a
+    /// [`file`](Self::file), so that one which is too large is not even read.
+    ///
+    /// This and the next two limits also apply, anew, to each query that the program prepares, and to
+    /// each extension that does not set its own.
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.limits.get_or_insert_default().memory = Some(bytes);
+        self
+    }
+
+    /// Limits the time that [`build`](Self::build) may take.
+    pub fn timeout(mut self, duration: Duration) -> Self {
+        self.limits.get_or_insert_default().timeout = Some(duration);
+        self
+    }
+
+    /// Stops loading when any thread raises the flag.
+    pub fn cancelled_by(mut self, flag: &Cancellation) -> Self {
+        self.limits.get_or_insert_default().cancellation = flag.clone();
+        self
+    }
+
+    /// Reads and checks everything. The error has every diagnostic that was found, unless it is a limit.
     pub fn build(mut self) -> Result<Program> {
         let (mut program, mut front) = self.foundation();
+        program.sources.allowance = self.limits.take().map(Allowance::new).unwrap_or_default();
+        if self.lacks_memory {
+            program.sources.allowance.spend(usize::MAX);
+        }
         match program.dialect {
             Dialect::Elpi => self.load_elpi(&mut program, &mut front),
             Dialect::Prolog => self.load_prolog(&mut program, &mut front),
@@ -128,7 +234,12 @@ impl Builder {
         front.hosts.iter().for_each(|(predicate, native)| natives.insert(*predicate, native.clone()));
         let image = match &self.base {
             Some(base) => base.image().extended(Arc::new(program), natives),
-            None => Image::new(Arc::new(program), natives, self.delays_outside_pattern),
+            None => Image::new(
+                Arc::new(program),
+                natives,
+                Arc::new(Tiers::default()),
+                self.delays_outside_pattern,
+            ),
         };
         Ok(Program(Arc::new(Loaded { image, front, warnings })))
     }
@@ -162,7 +273,7 @@ impl Builder {
             .collect();
         let sources = declarations.iter().cloned().chain(take(&mut self.sources)).collect();
         self.diagnostics.extend(front.elaborator.load(program, sources));
-        if self.has_errors() {
+        if self.has_errors() || program.sources.allowance.passed().is_some() {
             return;
         }
         for facts in take(&mut self.facts) {

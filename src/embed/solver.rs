@@ -3,10 +3,15 @@
 use std::fmt;
 use std::io::{BufRead, Write};
 
+use hashbrown::HashSet;
+
 use super::host::HostStates;
-use super::startup::Startup;
-use super::{Answers, Diagnostic, Error, Limit, Limits, Program, Query, Result, Statistics, Term};
+use super::program::DirectiveId;
+use super::{Backend, Diagnostic, Error, ErrorKind, Limit, Limits, Program, Result, Statistics, Term};
+use crate::builtins::streams::Notices;
 use crate::machine::{DEFAULT_MEMORY, Machine, States, World};
+use crate::measure::OwnTimes;
+use crate::source;
 
 /// The values that the current query was given, each with the number of its variable.
 pub(super) type Inputs = Vec<(usize, Term)>;
@@ -32,13 +37,14 @@ pub enum Engine {
 pub struct Solver {
     pub(super) program: Program,
     pub(super) engine: Engine,
-    /// Made by the first query, whose memory limit decides how much address space it takes.
+    /// Made by the first query. It takes address space to suit the highest memory limit so far.
     pub(super) machine: Option<Box<Machine>>,
     /// The memory limit that the machine was made for.
     reserved: usize,
     /// These two wait here while there is no machine, which takes them over.
     world: World,
     states: States,
+    backend: Backend,
     collects_eagerly: bool,
     pub(super) default_limits: Limits,
     /// Those of the current query.
@@ -48,10 +54,26 @@ pub struct Solver {
     /// What the current query has cost outside the machine's own count.
     pub(super) other_inferences: u64,
     pub(super) warnings: Vec<Diagnostic>,
+    pub(super) own_times: Option<OwnTimes>,
+}
+
+/// How far a solver has come with the directives.
+#[derive(Default)]
+pub(super) struct Startup {
+    pub has_run: HashSet<DirectiveId>,
+    /// A limit stopped a directive, so what it has asserted is only a part.
+    pub is_half_done: bool,
+}
+
+impl Program {
+    /// A solver for the queries of this program and of its extensions.
+    pub fn solver(&self) -> Solver {
+        Solver::new(self.clone())
+    }
 }
 
 impl Solver {
-    pub(super) fn new(program: Program) -> Self {
+    fn new(program: Program) -> Self {
         Self {
             program,
             engine: Engine::default(),
@@ -59,6 +81,7 @@ impl Solver {
             reserved: 0,
             world: World::default(),
             states: States::default(),
+            backend: Backend::default(),
             collects_eagerly: false,
             default_limits: Limits::default(),
             limits: Limits::default(),
@@ -66,6 +89,7 @@ impl Solver {
             startup: Startup::default(),
             other_inferences: 0,
             warnings: Vec::new(),
+            own_times: None,
         }
     }
 
@@ -105,19 +129,17 @@ impl Solver {
         self
     }
 
+    /// Chooses how the machine runs its code. A solver whose every call is observed, for a trace, a profile
+    /// with counts or the stacks of perf, is always threaded.
+    pub fn with_backend(mut self, backend: Backend) -> Self {
+        self.backend = backend;
+        self
+    }
+
     /// Whether garbage is collected at every call. That is very slow, and tests the collector.
     pub fn with_collector_stress(mut self, is_on: bool) -> Self {
         self.collects_eagerly = is_on;
         self
-    }
-
-    /// The answers to a query of this solver's program or of an extension of it. Nothing runs
-    /// until the first answer is asked for.
-    pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
-        self.limits.set(&self.default_limits);
-        self.inputs.clear();
-        self.other_inferences = 0;
-        Answers::new(self, query)
     }
 
     /// The value of this type that the solver keeps for host predicates that take a `&mut S`. It
@@ -141,9 +163,26 @@ impl Solver {
         self.limits.memory.unwrap_or(DEFAULT_MEMORY).min(capacity)
     }
 
-    /// Takes the warnings that running has given so far: a Prolog directive that failed is one.
+    /// Takes the warnings that running has given so far: a Prolog directive that failed is one, and
+    /// so is a file that was read as Windows-1252.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        let of_streams = self.states().get::<Notices>().take_warnings();
+        let of_streams = of_streams.into_iter().map(source::Diagnostic::warning).collect();
+        self.warnings.extend(Diagnostic::all(of_streams, &self.program.ir().sources));
         std::mem::take(&mut self.warnings)
+    }
+
+    /// Ends the solver, and writes out the files that programs have left open. Dropping it writes
+    /// them too, but cannot tell if that fails.
+    pub fn close(mut self) -> Result<()> {
+        self.discard_machine();
+        let unwritten = self.states.get::<Notices>().unwritten();
+        unwritten.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Output, message)))
+    }
+
+    #[cfg(test)]
+    pub(crate) fn machine(&self) -> &Machine {
+        self.machine.as_ref().expect("a query has run")
     }
 
     pub(super) fn world(&mut self) -> &mut World {
@@ -158,9 +197,11 @@ impl Solver {
     pub(super) fn discard_machine(&mut self) {
         self.world = std::mem::take(self.world());
         let kept: HostStates = std::mem::take(self.states().get());
+        let notices: Notices = std::mem::take(self.states().get());
         self.machine = None;
         self.reserved = 0;
         *self.states.get() = kept;
+        *self.states.get() = notices;
     }
 
     /// The query's limits, with no more memory than the address space gives a machine.
@@ -169,23 +210,23 @@ impl Solver {
         Ok(Limits { memory: Some(self.memory_limit()), ..self.limits.clone() })
     }
 
-    /// The machine, made anew if the memory limit needs a larger one, and what the query gives it.
+    /// The machine, with room for the memory limit, and what the query gives it.
     pub(super) fn ready(&mut self) -> Result<(&mut Machine, &Limits, &mut Inputs)> {
         let memory = *self.limits.memory.get_or_insert(DEFAULT_MEMORY);
         if memory > self.reserved {
-            let reserved = memory.max(DEFAULT_MEMORY);
-            let mut larger =
-                Machine::new(self.program.image().clone(), reserved).map_err(|_| Limit::Memory)?;
-            self.reserved = reserved;
-            // Under `ulimit -v` the old machine may leave the new one less room than it has itself.
-            if self.machine.as_ref().is_none_or(|old| old.memory_capacity() < larger.memory_capacity()) {
-                larger.world = std::mem::take(self.world());
-                larger.solver_state = std::mem::take(self.states());
-                self.machine = Some(larger);
+            if let Some(machine) = &mut self.machine {
+                machine.enlarge(memory);
+            } else {
+                let mut machine =
+                    Machine::new(self.program.image().clone(), memory).map_err(|_| Limit::Memory)?;
+                machine.world = std::mem::take(&mut self.world);
+                machine.solver_state = std::mem::take(&mut self.states);
+                self.machine = Some(machine);
             }
+            self.reserved = memory;
         }
         let machine = self.machine.as_mut().ok_or_else(|| Error::from(Limit::Memory))?;
-        machine.collects_eagerly = self.collects_eagerly;
+        (machine.backend, machine.collects_eagerly) = (self.backend, self.collects_eagerly);
         Ok((machine, &self.limits, &mut self.inputs))
     }
 }

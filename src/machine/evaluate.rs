@@ -1,12 +1,16 @@
 //! The value of an expression that is a term: the general case behind the arithmetic instructions.
 
-use super::cell::tag;
-use super::{Cell, Fault, Machine, Run, View, numbers};
+use super::Machine;
+use crate::heap::cell::tag;
+use crate::heap::{Cell, Fault, Run, View, numbers};
 use crate::ir::arith::{self, Function, Scalar};
 use crate::ir::{Dialect, Functor, Symbol};
 
 /// How deep evaluation recurses natively.
 const NATIVE_DEPTH: u32 = 16;
+
+/// Remembers which functors are arithmetic.
+pub type Functions = hashbrown::HashMap<Functor, Option<Function>>;
 
 enum Task {
     Evaluate(Cell),
@@ -19,7 +23,7 @@ impl Machine {
     /// its arguments.
     #[inline]
     pub fn evaluate(&mut self, expression: Cell) -> Run<Cell> {
-        let expression = self.store.follow(expression);
+        let expression = self.heap.follow(expression);
         if expression.is_int() || expression.tag() == tag::FLOAT {
             Ok(expression)
         } else {
@@ -30,13 +34,13 @@ impl Machine {
     /// Evaluates functions of two arguments by recursion, which allocates nothing. What lies deeper
     /// than `room`, or is anything else, goes to [`Self::evaluate_any`].
     fn evaluate_small(&mut self, expression: Cell, room: u32) -> Run<Cell> {
-        let expression = self.store.follow(expression);
-        match (expression.tag(), self.store.parts(expression).exactly()) {
+        let expression = self.heap.follow(expression);
+        match (expression.tag(), self.heap.parts(expression).exactly()) {
             (tag::FLOAT | tag::STRING | tag::LITERAL, _) => Ok(expression),
             _ if expression.is_int() => Ok(expression),
             (tag::STRUCT, Some([left, right])) if room > 0 => {
-                self.store.tick()?;
-                let functor = self.store.key_cell(expression).as_functor();
+                self.heap.tick()?;
+                let functor = self.heap.key_cell(expression).as_functor();
                 let values = [self.evaluate_small(left, room - 1)?, self.evaluate_small(right, room - 1)?];
                 self.apply_named(functor, &values)
             }
@@ -46,11 +50,11 @@ impl Machine {
 
     fn evaluate_any(&mut self, expression: Cell) -> Run<Cell> {
         let mut tasks = vec![Task::Evaluate(expression)];
-        let mut values = Vec::new();
+        let (mut values, mut steps) = (Vec::new(), 0);
         while let Some(task) = tasks.pop() {
-            self.store.tick_holding(size_of_val(&*tasks))?;
+            self.heap.tick_unfolding(expression, &mut steps, size_of_val(&*tasks))?;
             let term = match task {
-                Task::Evaluate(term) => self.store.reduce(term)?,
+                Task::Evaluate(term) => self.heap.reduce(term)?,
                 Task::Apply(functor) => {
                     let first = values.len() - functor.arity as usize;
                     let value = self.apply_named(functor, &values[first..])?;
@@ -59,13 +63,14 @@ impl Machine {
                     continue;
                 }
             };
-            match (self.store.view(term)?, self.store.dialect) {
+            match (self.heap.view(term)?, self.heap.dialect) {
                 (View::Variable(..), _) => return Err(Fault::Unbound("an expression").into()),
                 (View::App(name, arguments), _) => {
+                    self.heap.check_room(arguments.len() * size_of::<Task>())?;
                     tasks.push(Task::Apply(Functor::new(name, arguments.len())));
                     tasks.extend(arguments.rev().map(Task::Evaluate));
                 }
-                (View::Cons(item, tail), Dialect::Prolog) if self.store.follow(tail) == Cell::NIL => {
+                (View::Cons(item, tail), Dialect::Prolog) if self.heap.follow(tail) == Cell::NIL => {
                     tasks.push(Task::Evaluate(item))
                 }
                 (View::Cons(..), Dialect::Prolog) => {
@@ -78,15 +83,20 @@ impl Machine {
     }
 
     fn apply_named(&mut self, functor: Functor, values: &[Cell]) -> Run<Cell> {
-        let dialect = self.store.dialect;
-        let symbols = &self.store.symbols;
+        let dialect = self.heap.dialect;
+        let symbols = &self.heap.symbols;
         let named = || {
             // An overload has the text of the function but is another symbol.
             let text =
                 Some(symbols.text(functor.name)).filter(|text| symbols.find(text) == Some(functor.name))?;
             Function::named(dialect, text, values.len())
         };
-        if let Some(function) = *self.functions.entry(functor).or_insert_with(named) {
+        // Such a name is no overload, and may be another text later.
+        let function = match functor.name.may_be_leased() {
+            true => Function::named(dialect, symbols.text(functor.name), values.len()),
+            false => *self.functions.entry(functor).or_insert_with(named),
+        };
+        if let Some(function) = function {
             return self.apply_function(function, values);
         }
         if let Some(evaluate) = self.image.natives.evaluate
@@ -95,44 +105,63 @@ impl Machine {
             return Ok(value);
         }
         match dialect {
-            Dialect::Elpi => self.store.app(functor.name, values),
+            Dialect::Elpi => self.heap.app(functor.name, values),
             Dialect::Prolog => Err(Fault::NotEvaluable(functor).into()),
         }
     }
 
-    pub(super) fn apply_function(&mut self, function: Function, values: &[Cell]) -> Run<Cell> {
+    pub fn apply_function(&mut self, function: Function, values: &[Cell]) -> Run<Cell> {
         if let [left, right] = *values
             && let Some(result) = self.apply_directly(function, left, right)?
         {
             return Ok(result);
         }
-        let dialect = self.store.dialect;
+        if let Some(result) = self.measure_or_slice(function, values)? {
+            return Ok(result);
+        }
+        let dialect = self.heap.dialect;
         let result = match *values {
             [only] => function.apply(dialect, &[self.to_scalar(only)?]),
             [left, right] => function.apply(dialect, &[self.to_scalar(left)?, self.to_scalar(right)?]),
             _ => function
                 .apply(dialect, &values.iter().map(|&value| self.to_scalar(value)).collect::<Run<Vec<_>>>()?),
         };
-        self.store.scalar(&result?)
+        self.heap.scalar(&result?)
     }
 
     /// The cases that need no [`Scalar`].
     #[inline(always)]
     fn apply_directly(&mut self, function: Function, left: Cell, right: Cell) -> Run<Option<Cell>> {
-        let store = &mut self.store;
+        let heap = &mut self.heap;
         let is_string = |value: Cell| matches!(value.tag(), tag::STRING | tag::LITERAL);
         if left.are_ints(right) {
             Ok(numbers::on_integers(function, left, right))
         } else if function == Function::Concatenate && is_string(left) && is_string(right) {
-            let texts = [store.text(left), store.text(right)];
-            store.check_room(texts[0].len() + texts[1].len())?;
-            store.string(&texts.concat()).map(Some)
+            let texts = [heap.text(left), heap.text(right)];
+            heap.check_room(texts[0].len() + texts[1].len())?;
+            heap.string(&texts.concat()).map(Some)
         } else {
-            let floats = numbers::as_floats(store.heap, store.dialect, left, right);
+            let floats = numbers::as_floats(heap.cells, heap.dialect, left, right);
             floats
                 .and_then(|(x, y)| numbers::on_floats(function, x, y))
-                .map(|result| store.float(result))
+                .map(|result| heap.float(result))
                 .transpose()
+        }
+    }
+
+    /// The functions that need only a part of a string, which a [`Scalar`] would copy whole.
+    fn measure_or_slice(&mut self, function: Function, values: &[Cell]) -> Run<Option<Cell>> {
+        let string = values.first().filter(|string| matches!(string.tag(), tag::STRING | tag::LITERAL));
+        let Some(text) = string.and_then(|&string| self.heap.characters(string)) else { return Ok(None) };
+        let natural = |value: Cell| usize::try_from(value.to_int()?).ok();
+        match (function, values) {
+            (Function::Size, [_]) => Ok(Some(Cell::small(text.width() as i64))),
+            (Function::Substring, &[_, start, length]) => {
+                let range = natural(start).zip(natural(length)).map(|(start, length)| start..start + length);
+                let part = range.and_then(|range| text.slice_by_width(range)).map(str::to_owned);
+                part.map(|part| self.heap.string(&part)).transpose()
+            }
+            _ => Ok(None),
         }
     }
 
@@ -141,17 +170,20 @@ impl Machine {
         let (left, right) = (self.evaluate(left)?, self.evaluate(right)?);
         // Elpi also orders constants by their text, and after them names by age.
         if [left, right].iter().all(|value| matches!(value.tag(), tag::SYMBOL | tag::NAME)) {
-            return self.store.compare(left, right).map(Some);
+            return self.heap.compare(left, right).map(Some);
         }
-        Ok(arith::compare(self.store.dialect, &self.to_scalar(left)?, &self.to_scalar(right)?)?)
+        Ok(arith::compare(self.heap.dialect, &self.to_scalar(left)?, &self.to_scalar(right)?)?)
     }
 
     #[inline]
     fn to_scalar(&self, value: Cell) -> Run<Scalar> {
         match value.tag() {
             _ if value.is_int() => Ok(Scalar::Int(value.as_int())),
-            tag::FLOAT => Ok(Scalar::Float(self.store.float_of(value))),
-            tag::STRING | tag::LITERAL => Ok(Scalar::Str(self.store.text(value).into())),
+            tag::FLOAT => Ok(Scalar::Float(self.heap.float_of(value))),
+            tag::STRING | tag::LITERAL => {
+                let text = self.heap.text(value);
+                self.heap.check_room(text.len()).map(|()| Scalar::Str(text.into()))
+            }
             _ => Err(Fault::Type { expected: "evaluable", found: value }.into()),
         }
     }

@@ -6,9 +6,13 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::observe::Observation;
-use super::{Cell, Fault, Machine, Run};
-use crate::compile::NativeKind;
+use super::Machine;
+use super::block::Address;
+use super::observe::{Beacon, Observation};
+use crate::compile::{NativeKind, Watch};
+use crate::heap::cell::{tag, tags};
+use crate::heap::{Cell, Fault, Run, Stop};
+use crate::ir::arith::Comparison;
 use crate::ir::{Functor, Symbol};
 
 /// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.
@@ -17,6 +21,9 @@ pub type Function = dyn Fn(&mut Machine, &[Cell]) -> Run<bool> + Send + Sync;
 /// Starts a predicate that may have many answers. It must bind nothing itself.
 pub type Search = dyn Fn(&mut Machine, &[Cell]) -> Run<Box<dyn Answers>> + Send + Sync;
 
+/// Runs a predicate whose arguments are in the first registers, and tells where the machine goes on.
+pub type Control = dyn Fn(&mut Machine) -> Run<Address> + Send + Sync;
+
 #[derive(Clone)]
 pub enum Native {
     /// Binds nothing and has no effect, so the compiler may use it as a branch.
@@ -24,6 +31,8 @@ pub enum Native {
     /// Has at most one answer.
     Function(Arc<Function>),
     Search(Arc<Search>),
+    /// Pushes and retries its own alternatives.
+    Control(Arc<Control>),
 }
 
 impl Native {
@@ -31,7 +40,7 @@ impl Native {
         match self {
             Native::Check(_) => NativeKind::Check,
             Native::Function(_) => NativeKind::Function,
-            Native::Search(_) => NativeKind::Search,
+            Native::Search(_) | Native::Control(_) => NativeKind::Search,
         }
     }
 }
@@ -56,32 +65,35 @@ pub struct Attempt {
     pub is_last: bool,
 }
 
-/// A Prolog native whose common cases the machine handles in line, with no occurs check.
+/// What a native does, if a back end can run its common cases in line. None has the occurs check.
 #[derive(Clone, Copy, Debug)]
 pub enum Shortcut {
-    Nonvar,
-    Integer,
-    Number,
-    Atom,
-    Atomic,
-    Compound,
-    /// `==`
-    Same,
-    /// `\==`
-    Different,
-    /// `@<`
-    Before,
-    /// `@=<`
-    NotAfter,
-    /// `@>`
-    After,
-    /// `@>=`
-    NotBefore,
+    /// Tests that its argument has one of these [`tags`].
+    Type(u64),
+    /// Tests that two terms are identical, or that they are not.
+    Identical(bool),
+    /// Tests the standard order of two terms.
+    Order(Comparison),
     /// `compare/3`
     Compare,
     /// `arg/3`
     Argument,
+    /// `functor/3`
     Functor,
+}
+
+impl Shortcut {
+    const NUMBERS: u64 = tags::INTEGER | 1 << tag::FLOAT;
+    const CONSTANTS: u64 =
+        Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | 1 << tag::OBJECT;
+
+    pub const INTEGER: Self = Self::Type(tags::INTEGER);
+    pub const FLOAT: Self = Self::Type(1 << tag::FLOAT);
+    pub const NUMBER: Self = Self::Type(Self::NUMBERS);
+    pub const ATOM: Self = Self::Type(1 << tag::SYMBOL);
+    pub const ATOMIC: Self = Self::Type(Self::CONSTANTS);
+    pub const COMPOUND: Self = Self::Type(tags::DATA);
+    pub const NONVAR: Self = Self::Type(Self::CONSTANTS | tags::DATA);
 }
 
 /// Gives the value of a function at these values, if it knows the function.
@@ -93,9 +105,8 @@ pub struct Natives {
     by_functor: HashMap<Functor, Native>,
     variadic: HashMap<Symbol, Native>,
     pub shortcuts: HashMap<Functor, Shortcut>,
-    /// A predicate of one argument, called with each goal that has neither static rules nor a
-    /// native. Without it such a goal fails.
-    pub undefined: Option<Symbol>,
+    /// Makes the error for a call of a predicate that not even the database has. Without it the call fails.
+    pub undefined: Option<fn(&mut Machine, Functor) -> Box<Stop>>,
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
@@ -126,6 +137,18 @@ pub struct World {
     pub has_system_access: bool,
     /// Watches the queries that start from now on.
     pub observation: Option<Box<Observation>>,
+    /// Is told which procedure runs, in the queries that start from now on.
+    pub beacon: Option<Beacon>,
+}
+
+impl World {
+    pub(super) fn watch(&self) -> Watch {
+        match (&self.observation, &self.beacon) {
+            (Some(_), _) => Watch::Everything,
+            (None, Some(_)) => Watch::Procedures,
+            (None, None) => Watch::Nothing,
+        }
+    }
 }
 
 impl Default for World {
@@ -136,6 +159,7 @@ impl Default for World {
             input: Box::new(io::empty()),
             has_system_access: false,
             observation: None,
+            beacon: None,
         }
     }
 }
@@ -145,12 +169,17 @@ impl Default for World {
 pub struct States(Vec<(TypeId, Box<dyn Any + Send>)>);
 
 impl States {
+    #[inline]
     pub fn get<State: Any + Send + Default>(&mut self) -> &mut State {
-        let position = self.0.iter().position(|(id, _)| *id == TypeId::of::<State>()).unwrap_or_else(|| {
-            self.0.push((TypeId::of::<State>(), Box::new(State::default())));
-            self.0.len() - 1
-        });
+        let position = self.0.iter().position(|(id, _)| *id == TypeId::of::<State>());
+        let position = position.unwrap_or_else(|| self.add::<State>());
         self.0[position].1.downcast_mut().unwrap_or_else(|| unreachable!("it is filed under its type"))
+    }
+
+    #[cold]
+    fn add<State: Any + Send + Default>(&mut self) -> usize {
+        self.0.push((TypeId::of::<State>(), Box::new(State::default())));
+        self.0.len() - 1
     }
 
     pub(super) fn clear(&mut self) {

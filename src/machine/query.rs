@@ -4,25 +4,20 @@ use std::collections::VecDeque;
 use std::io;
 use std::sync::Arc;
 
-use super::hypotheses::Hypotheses;
-use super::image::{Flavour, ProcedureId};
+use super::block::{Address, Backend, CodeOptions, ProcedureId};
+use super::control::Control;
 use super::memory::Memory;
+use super::poll::{Fuel, refuel};
 use super::procedures::Procedures;
-use super::stacks::{Alternative, Frame};
-use super::threaded::{Outcome, Registers};
-use super::{Cell, Image, Machine, PreparedQuery, Root, Run, RunError, States, Store, World};
+use super::registers::Registers;
+use super::{Image, Machine, Outcome, PreparedQuery, RunError, States, World, observe};
+use crate::code::Routine;
+use crate::compile::Watch;
+use crate::heap::{Cell, Heap, Root, Run};
 use crate::ir::{Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Counters {
-    pub fuel_granted: u64,
-    pub alternatives_made: u64,
-    pub alternatives_retried: u64,
-    pub collections: u64,
-}
 
 /// What a query has cost so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +43,7 @@ pub struct Statistics {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Progress {
-    /// The machine goes on at `ip`.
+    /// The machine goes on at its next operation.
     Ready,
     /// It goes on by failing.
     Answered,
@@ -58,41 +53,78 @@ pub(super) enum Progress {
 impl Machine {
     /// A machine whose queries may use `memory` bytes, or as many as the address space allows.
     pub fn new(image: Arc<Image>, memory: usize) -> io::Result<Box<Self>> {
-        let (memory, heap) = Memory::reserve(memory)?;
-        let mut store = Store::new(heap, memory.trail, image.program.symbols.clone(), image.program.dialect);
-        store.delays_outside_pattern = image.delays_outside_pattern;
+        let memory = Memory::reserve(memory)?;
+        let (cells, trail) = memory.of_heap();
+        let mut heap = Heap::new(cells, trail, image.program.symbols.clone(), image.program.dialect);
+        heap.delays_outside_pattern = image.delays_outside_pattern;
+        let procedures = Procedures::new(&image, CodeOptions::default())
+            .unwrap_or_else(|_| unreachable!("the routines are too few to be refused"));
         let mut machine = Box::new(Self {
-            store,
-            ip: image.stubs.exhausted,
-            frame: Frame(memory.frames),
-            fuel: 0,
-            continuation: image.stubs.succeeded,
-            newest: Alternative(memory.alternatives),
-            callee: ProcedureId(0),
-            procedures: Procedures::new(Flavour::default()),
-            memory,
-            counters: Counters::default(),
+            control: empty_stacks(&heap, &memory, &procedures),
+            heap,
+            fuel: Fuel::default(),
             registers: Registers::new(),
+            next: procedures.routine(Routine::Exhausted),
+            outcome: Outcome::Unfinished,
+            beacon: Default::default(),
+            callee: ProcedureId(0),
+            procedures,
+            memory,
             image,
             query_code: VecDeque::new(),
             progress: Progress::Finished,
-            stop: None,
             is_resumable: false,
             is_collection_requested: false,
-            interrupted_call: None,
-            admitted: Vec::new(),
+            blamed: None,
+            ended: None,
+            checked: Vec::new(),
             ball: None,
-            hypotheses: Hypotheses::default(),
-            strategies: Vec::new(),
-            searches: Vec::new(),
-            functions: hashbrown::HashMap::new(),
+            hypotheses: Default::default(),
+            searches: Default::default(),
+            functions: Default::default(),
+            backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
+            database: Default::default(),
             solver_state: States::default(),
             query_state: States::default(),
         });
         machine.reset(&Limits::default());
         Ok(machine)
+    }
+
+    /// Forgets the query and makes room for a limit of `memory` bytes, as far as the address space allows.
+    pub fn enlarge(&mut self, memory: usize) {
+        // Under `ulimit -v` the old arenas may leave less room than they have themselves.
+        let Some(larger) = Memory::reserve(memory).ok().filter(|it| it.capacity > self.memory.capacity)
+        else {
+            return;
+        };
+        // The features must let go of the old stacks first.
+        self.reset(&Limits::default());
+        let (cells, trail) = larger.of_heap();
+        self.heap.move_to(cells, trail);
+        self.memory = larger;
+        self.reset(&Limits::default());
+    }
+
+    /// The host is done with the query. If it was large, its memory goes back to the system now.
+    #[inline]
+    pub fn end_query(&mut self) {
+        if self.memory.is_large(&self.heap) {
+            let statistics = self.statistics();
+            self.reset(&self.heap.budget.limits.clone());
+            self.ended = Some(Box::new(statistics));
+        }
+    }
+
+    /// Whether the query can give nothing more, even with more steps.
+    pub fn is_over(&self) -> bool {
+        match self.progress {
+            Progress::Ready => false,
+            Progress::Answered => !self.has_alternatives(),
+            Progress::Finished => !self.is_resumable,
+        }
     }
 
     /// The highest memory limit that this machine can honour, in bytes.
@@ -101,16 +133,15 @@ impl Machine {
     }
 
     fn reset(&mut self, limits: &Limits) {
-        self.store.clear(self.memory.trail);
-        self.store.budget.start(limits);
-        self.memory.start(limits.memory);
-        (self.frame, self.continuation) = (Frame(self.memory.frames), self.image.stubs.succeeded);
-        self.newest =
-            Alternative::first(self.memory.alternatives, self.image.stubs.exhausted, self.snapshot());
-        (self.counters, self.fuel, self.progress) = (Counters::default(), 0, Progress::Finished);
-        (self.ball, self.is_resumable) = (None, false);
-        self.hypotheses.synchronise(&self.store);
-        self.searches.clear();
+        self.memory.start(&mut self.heap, self.control.ceilings(), limits.memory);
+        self.heap.clear(self.memory.trail);
+        self.heap.budget.start(limits);
+        self.control = empty_stacks(&self.heap, &self.memory, &self.procedures);
+        self.ended = None;
+        (self.fuel, self.progress) = (Fuel::default(), Progress::Finished);
+        (self.ball, self.is_resumable, self.procedures.new_in_query) = (None, false, None);
+        self.catch_up();
+        self.database.end_query();
         self.query_state.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
@@ -119,41 +150,44 @@ impl Machine {
     /// Forgets the last query and readies this one, whose program must be the machine's own or an
     /// extension of it. Its variables can be bound before the first [`Self::next_answer`].
     pub fn start(&mut self, query: &PreparedQuery, limits: &Limits) -> Run<()> {
-        let flavour = Flavour { is_observed: self.world.observation.is_some(), ..query.flavour };
-        if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.flavour != flavour {
-            (self.image, self.procedures) = (query.image.clone(), Procedures::new(flavour));
-            self.hypotheses = Hypotheses::default();
+        let watch = self.world.watch();
+        // An observed run is nearly all slow paths, which native code does not shorten.
+        let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
+        let options = CodeOptions { wakes: query.wakes, watch, backend };
+        if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
+            (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
+            self.hypotheses = Default::default();
+            self.database.begin_epoch();
         }
-        self.store.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
+        self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
-        if flavour.is_observed {
-            self.observe_start(&query.query.sources)?;
+        match watch {
+            Watch::Nothing => {}
+            Watch::Procedures => self.beacon = self.world.beacon.clone().unwrap_or_default(),
+            Watch::Everything => observe::start(self, &query.query.sources)?,
         }
-        let code = query.code(flavour)?;
+        let code = query.code(options)?;
         self.procedures.cover(code.id_bound);
-        if !self.query_code.iter().any(|recent| Arc::ptr_eq(recent, code)) {
+        if !self.query_code.iter().any(|recent| Arc::ptr_eq(recent, &code)) {
             self.query_code.truncate(RECENT_QUERIES - 1);
-            self.query_code.push_front(code.clone());
+            self.query_code.push_front(Arc::clone(&code));
         }
-        self.registers.all()[0] = self.make_query_variables(query.query.variables.len())?;
-        self.refuel();
-        (self.ip, self.progress) = (code.start(), Progress::Ready);
+        self.registers.0[0] = self.make_query_variables(query.query.variables.len())?;
+        refuel(self);
+        (self.next, self.progress) = (code.start(), Progress::Ready);
         Ok(())
     }
 
     /// A structure of so many new variables, which is the one argument of a query's code.
     fn make_query_variables(&mut self, count: usize) -> Run<Cell> {
-        let variables = self.store.app_of(Symbol::MAIN, count, std::iter::repeat_n(Cell::NIL, count))?;
-        let first = self.store.parts(variables).start();
-        (first..first + count).for_each(|index| self.store.heap.set(index, Cell::variable(index, 0)));
-        let variables = if count > 0 { variables.with_summary(self.store.top.summary()) } else { variables };
-        self.store.heap.set(Root::Query as usize, variables);
+        let variables = self.heap.app_of_variables(Symbol::MAIN, count)?;
+        self.heap.cells.set(Root::Query as usize, variables);
         Ok(variables)
     }
 
     /// A variable of the query, by its number.
     pub fn query_variable(&self, number: usize) -> Option<Cell> {
-        self.store.parts(self.store.root(Root::Query)).get(number)
+        self.heap.parts(self.heap.root(Root::Query)).get(number)
     }
 
     /// Runs to the next answer; `false` if there is none. After an error there is none either,
@@ -161,33 +195,39 @@ impl Machine {
     pub fn next_answer(&mut self) -> Result<bool, RunError> {
         match std::mem::replace(&mut self.progress, Progress::Finished) {
             Progress::Ready => {}
-            Progress::Answered => self.ip = self.newest.code(),
+            Progress::Answered => self.next = self.control.fail(),
             Progress::Finished => return Ok(false),
         }
         loop {
-            let outcome = if self.procedures.flavour.is_observed { self.run_observed() } else { self.run() };
-            match outcome {
-                Outcome::Continue => {}
+            match observe::around(self, Self::run) {
+                Outcome::Unfinished | Outcome::Polled => {}
                 Outcome::Exhausted => return Ok(false),
                 Outcome::Succeeded => {
                     self.progress = Progress::Answered;
                     return Ok(true);
                 }
-                Outcome::Stopped => match self.stop.take().map_or(Ok(self.ip), |stop| self.throw(*stop)) {
-                    Ok(handler) => self.ip = handler,
-                    Err(stop) => {
-                        let at = self.interrupted_call.take().unwrap_or(self.ip);
-                        return Err(self.report(*stop, at));
-                    }
-                },
+                Outcome::Stopped(stop) => {
+                    let at = self.blamed.take().unwrap_or(self.next);
+                    self.next = self.throw(*stop).map_err(|stop| self.report(*stop, at))?;
+                }
+                Outcome::Panicked(payload) => std::panic::resume_unwind(*payload),
             }
         }
+    }
+
+    /// Lets the back end run until it comes back, and tells why it has.
+    #[inline]
+    fn run(&mut self) -> Outcome {
+        let backends = Arc::as_ptr(&self.image.backends);
+        // SAFETY: only `start` replaces the image. Cloning would write a count that threads share.
+        unsafe { &*backends }.run(self);
+        std::mem::replace(&mut self.outcome, Outcome::Unfinished)
     }
 
     /// Lets a query that ran out of steps take `more`, and tells whether it can go on. It cannot
     /// if the limit interrupted one long operation.
     pub fn allow_steps(&mut self, more: u64) -> bool {
-        let steps = &mut self.store.budget.limits.steps;
+        let steps = &mut self.heap.budget.limits.steps;
         *steps = steps.map(|steps| steps.saturating_add(more));
         if std::mem::take(&mut self.is_resumable) {
             self.progress = Progress::Ready;
@@ -197,26 +237,34 @@ impl Machine {
 
     /// Whether another answer could follow the last one.
     pub fn has_alternatives(&self) -> bool {
-        self.newest.previous() != self.newest
+        self.control.newest.previous() != self.control.newest
     }
 
     pub fn statistics(&mut self) -> Statistics {
-        let Counters { alternatives_made, alternatives_retried, collections, .. } = self.counters;
+        if let Some(statistics) = &self.ended {
+            return **statistics;
+        }
+        let Control { alternatives_made, alternatives_retried, .. } = self.control;
         let memory_in_use = self.usage().total() * 8;
-        let alternatives_left = self.newest.and_older().count() as u64 - 1;
+        let alternatives_left = self.control.newest.and_older().count() as u64 - 1;
         Statistics {
             inferences: self.inferences(),
             alternatives_made,
             alternatives_retried,
             alternatives_cut: alternatives_made.saturating_sub(alternatives_retried + alternatives_left),
             alternatives_left,
-            collections,
+            collections: self.memory.collections,
             peak_memory: self.memory.peak * 8,
             memory_in_use,
         }
     }
 
     pub fn inferences(&self) -> u64 {
-        self.counters.fuel_granted - self.fuel.max(0) as u64
+        self.fuel.spent()
     }
+}
+
+fn empty_stacks(heap: &Heap, memory: &Memory, procedures: &Procedures) -> Control {
+    let ends: [Address; 2] = [Routine::Succeeded, Routine::Exhausted].map(|it| procedures.routine(it));
+    Control::new(heap, [memory.frames, memory.alternatives], ends)
 }

@@ -1,10 +1,15 @@
 //! The integration tests, as modules of one binary so that it is linked once.
 
+mod atoms;
+mod backends;
 #[cfg(feature = "cli")]
 mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+#[cfg(feature = "cli")]
+mod data_files;
+mod database;
 mod determinacy;
 mod embedding;
 mod host_predicates;
@@ -12,15 +17,18 @@ mod hostile;
 mod ill_typed;
 mod instructions;
 mod library;
+mod loading;
 mod machine;
 #[cfg(all(feature = "cli", unix))]
 mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
+mod memory;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod sharing;
 mod support;
 mod terms;

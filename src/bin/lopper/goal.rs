@@ -36,9 +36,6 @@ pub struct GoalFlags {
     /// Find every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
-    /// Deny the program files, processes and the environment
-    #[arg(long)]
-    pub sandbox: bool,
     /// The list of strings that `main` takes
     #[arg(last = true, value_name = "ARGS", conflicts_with = "query")]
     pub main_arguments: Vec<String>,
@@ -54,8 +51,12 @@ impl GoalFlags {
     }
 
     /// Finds the answers that are asked for, and only counts them.
-    pub fn count_answers(&self, answers: Answers) -> Result<u64> {
-        answers.take(self.most_answers()).try_fold(0, |count, answer| answer.map(|_| count + 1))
+    pub fn count_answers(&self, mut answers: Answers) -> Result<u64> {
+        let mut count = 0;
+        while count < self.most_answers() && answers.pass()? {
+            count += 1;
+        }
+        Ok(count as u64)
     }
 }
 

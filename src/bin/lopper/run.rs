@@ -10,7 +10,7 @@ use crate::goal::{EngineName, GoalFlags};
 use crate::json;
 use crate::observing::ObserveFlags;
 use crate::report::{Reporter, Status};
-use crate::settings::Settings;
+use crate::settings::{BackendFlag, Settings};
 
 /// Solve `main`, or print the answers to a goal
 #[derive(clap::Args)]
@@ -29,6 +29,8 @@ pub struct Arguments {
     /// What runs the program
     #[arg(long, value_enum, default_value_t)]
     engine: EngineName,
+    #[command(flatten)]
+    backend: BackendFlag,
     /// Collect garbage at every call, to test the collector
     #[arg(long, hide = true)]
     stress_collector: bool,
@@ -52,10 +54,10 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let limits = arguments.settings.limits.start(reporter);
     let solver = (reporter.output.connect(query.program().solver()))
         .with_limits(limits.clone())
-        .with_system_access(!arguments.goal.sandbox)
+        .with_system_access(!arguments.settings.loading.sandbox)
         .with_collector_stress(arguments.stress_collector)
+        .with_backend(arguments.backend.get())
         .with_engine(arguments.engine.engine());
-    // Unlike the program, the solver must be dropped: that writes out the files left open.
     let mut solver = match arguments.observing.attach(solver, query.program(), arguments.engine, reporter) {
         Ok(solver) => solver,
         Err(refusal) => return Ok(reporter.refuse(refusal)),
@@ -67,7 +69,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     }
 
     let started = Instant::now();
-    let outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
+    let mut outcome = print_answers(solver.solve(&query), &arguments, &limits, reporter);
     output.flush()?;
     errors.flush()?;
     reporter.show(&solver.take_warnings());
@@ -76,11 +78,10 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     }
     reporter.granted_memory = Some(solver.memory_limit());
     if arguments.goal.query.is_none() && !arguments.json && lacked_main(&outcome, query.program()) {
-        let status = outcome.unwrap_or_else(|error| reporter.error(&error));
+        outcome = Ok(outcome.unwrap_or_else(|error| reporter.error(&error)));
         reporter.note("without `main`, give a goal with -q, or ask several in `lopper repl`");
-        return Ok(status);
     }
-    outcome
+    reporter.close(solver, outcome)
 }
 
 /// Whether a run came to nothing because there is no `main`. An error in a directive has a place.
@@ -100,14 +101,18 @@ fn print_answers(
 ) -> Result<Status> {
     let started = Instant::now();
     let mut status = Status::NoSolution;
-    for answer in answers.take(arguments.goal.most_answers()) {
-        let answer = answer?;
-        status = Status::Solved;
-        if arguments.json {
-            reporter.output.write_answer(json::Answer(&answer), limits, started)?;
-        } else if arguments.goal.query.is_some() {
-            reporter.output.write_answer(&answer, limits, started)?;
+    if arguments.json || arguments.goal.query.is_some() {
+        for answer in answers.take(arguments.goal.most_answers()) {
+            let answer = answer?;
+            status = Status::Solved;
+            if arguments.json {
+                reporter.output.write_answer(json::Answer(&answer), limits, started)?;
+            } else {
+                reporter.output.write_answer(&answer, limits, started)?;
+            }
         }
+    } else if arguments.goal.count_answers(answers)? > 0 {
+        status = Status::Solved;
     }
     if status == Status::NoSolution && !arguments.json {
         reporter.note("no solution");

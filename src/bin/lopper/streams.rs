@@ -40,12 +40,12 @@ impl Output {
         solver
             .with_output(self.clone())
             .with_error_output(AfterOutput(self.clone(), io::stderr()))
-            .with_input(BufReader::new(self.input()))
+            .with_input(BufReader::new(self.before(io::stdin())))
     }
 
-    /// Standard input, which shows the output so far before it waits.
-    pub fn input(&self) -> impl Read + use<> {
-        AfterOutput(self.clone(), io::stdin())
+    /// An input that shows the output so far before it waits.
+    pub fn before<R: Read>(&self, input: R) -> impl Read + use<R> {
+        AfterOutput(self.clone(), input)
     }
 
     /// Ends the line that a program has left open, if it has.
@@ -75,6 +75,10 @@ impl Write for Output {
         self.lock().write(bytes)
     }
 
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.lock().write_all(bytes)
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.lock().flush()
     }
@@ -82,11 +86,13 @@ impl Write for Output {
 
 impl Write for Lines {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.stream.write(bytes)?;
-        if let Some(&last) = bytes[..written].last() {
-            self.is_mid_line = last != b'\n';
-        }
-        Ok(written)
+        self.write_all(bytes).map(|()| bytes.len())
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
+        self.stream.write_all(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -108,7 +114,7 @@ impl Write for AfterOutput<io::Stderr> {
     }
 }
 
-impl Read for AfterOutput<io::Stdin> {
+impl<R: Read> Read for AfterOutput<R> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         self.0.flush()?;
         self.1.read(bytes)

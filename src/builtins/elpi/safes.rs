@@ -1,22 +1,88 @@
 //! Terms that outlive backtracking: safes, and the answers that `findall` gathers.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 
 use hashbrown::HashSet;
 
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::machine::{Cell, Detached, Fault, Machine, Root, Run};
+use crate::heap::{Bag, Cell, Charge, Fault, Root, Run};
+use crate::machine::Machine;
 
-type Safe = Mutex<Vec<Detached>>;
+/// What the safes of a solver hold. A safe can hold others, and itself, so its terms are not its own:
+/// they would be dropped by recursion, or never.
+#[derive(Default)]
+struct Vault {
+    bags: Vec<Bag>,
+    free: Vec<usize>,
+    /// The bags of safes that are gone, which one caller is dropping in turn.
+    doomed: Vec<Bag>,
+    is_dropping: bool,
+}
+
+struct Safe {
+    vault: Weak<Mutex<Vault>>,
+    number: usize,
+    /// Held while the bag is out, in case a host has given the safe to solvers on several threads.
+    in_use: Mutex<()>,
+    _charge: Charge,
+}
+
+impl Safe {
+    fn new(machine: &mut Machine) -> Self {
+        let shared = machine.solver_state.get::<Arc<Mutex<Vault>>>();
+        let mut vault = locked(shared);
+        let number = vault.free.pop().unwrap_or_else(|| {
+            vault.bags.push(Bag::default());
+            vault.bags.len() - 1
+        });
+        Self {
+            vault: Arc::downgrade(shared),
+            number,
+            in_use: Mutex::default(),
+            _charge: machine.heap.charge(Bag::OWN_BYTES),
+        }
+    }
+
+    /// The bag is out of the vault meanwhile, since `work` may drop a safe.
+    fn with_bag<T>(&self, work: impl FnOnce(&mut Bag) -> Run<T>) -> Run<T> {
+        let ended = || Fault::Other("the solver that made this safe has ended".into());
+        let vault = self.vault.upgrade().ok_or_else(ended)?;
+        let _in_use = locked(&self.in_use);
+        let mut bag = std::mem::take(&mut locked(&vault).bags[self.number]);
+        let result = work(&mut bag);
+        std::mem::swap(&mut locked(&vault).bags[self.number], &mut bag);
+        result
+    }
+}
+
+impl Drop for Safe {
+    fn drop(&mut self) {
+        let Some(shared) = self.vault.upgrade() else { return };
+        let mut vault = locked(&shared);
+        let bag = std::mem::take(&mut vault.bags[self.number]);
+        vault.free.push(self.number);
+        vault.doomed.push(bag);
+        if std::mem::replace(&mut vault.is_dropping, true) {
+            return;
+        }
+        while let Some(bag) = vault.doomed.pop() {
+            drop(vault);
+            drop(bag);
+            vault = locked(&shared);
+        }
+        vault.is_dropping = false;
+    }
+}
 
 pub fn builtins() -> Vec<Builtin> {
     vec![
         function("func new_safe -> safe", "An empty safe.", |machine, [result]| {
-            let safe = new_object(machine, "safe", Arc::<Safe>::default());
-            machine.unify(result, safe)
+            let safe = Arc::new(Safe::new(machine));
+            let safe = new_object(machine, "safe", safe);
+            machine.heap.unify(result, safe)
         }),
         function(
             "func stash_in_safe safe, A",
@@ -28,8 +94,7 @@ pub fn builtins() -> Vec<Builtin> {
             "What the safe holds, the oldest first.",
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
-                let terms =
-                    locked(&safe).iter().map(|detached| machine.attach(detached)).collect::<Run<Vec<_>>>()?;
+                let terms = safe.with_bag(|bag| bag.terms(&mut machine.heap))?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -37,7 +102,7 @@ pub fn builtins() -> Vec<Builtin> {
         function(
             "func findall.private.isolate",
             "Hides the suspended goals until backtracking.",
-            |machine, []| machine.hide_constraints().map(|()| true),
+            |machine, []| machine.heap.hide_constraints().map(|()| true),
         ),
         function("func findall.private.add any", "Keeps a copy of an answer, and fails.", add_answer),
         function(
@@ -50,10 +115,9 @@ pub fn builtins() -> Vec<Builtin> {
 
 fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
-    let closed = if machine.is_ground(term)? { machine.confine(term, 0)? } else { None };
-    let detached = machine.detach(closed.ok_or(Fault::Type { expected: "a closed term", found: term })?)?;
-    locked(&safe).push(detached);
-    Ok(true)
+    let closed = if machine.heap.is_ground(term)? { machine.heap.confine(term, 0)? } else { None };
+    let closed = closed.ok_or(Fault::Type { expected: "a closed term", found: term })?;
+    safe.with_bag(|bag| bag.add(&mut machine.heap, closed, |_| None)).map(|()| true)
 }
 
 /// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.
@@ -62,62 +126,80 @@ fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
 /// is not in its goal came from a hypothesis, and must stay itself: it is pinned, and the copy is
 /// unified with it at the end.
 #[derive(Default)]
-struct Bag {
+struct Gathering {
     /// Its first entries of `pinned`: a variable made as it began, then those of its goal. None if
     /// there is no hypothesis, since then an answer can reach no other old variable.
     own: Range<usize>,
-    /// Each is a list: the answer, then its variables that stay shared, with their place in `pinned`.
-    answers: Vec<(Detached, Range<usize>)>,
+    /// The alternatives when it began. Its own lies just above them.
+    height: usize,
+    answers: Bag,
+    /// The answers that have variables which stay shared: the position of each, and the place of those
+    /// in `pinned`. Such an answer is kept as a list, of itself and those variables.
+    sharing: Vec<(usize, Range<usize>)>,
+    _charge: Option<Charge>,
 }
 
-fn bags(machine: &mut Machine) -> &mut Vec<Bag> {
+fn gatherings(machine: &mut Machine) -> &mut Vec<Gathering> {
     machine.query_state.get()
 }
 
 fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
-    let start = machine.pinned.len();
-    if machine.root(Root::Hypotheses) != Cell::NIL {
+    let start = machine.heap.pinned.len();
+    if machine.heap.root(Root::Hypotheses) != Cell::NIL {
         let own = variables(machine, goal)?;
-        let newest = machine.variable()?;
-        machine.pinned.extend([newest].into_iter().chain(own));
+        let newest = machine.heap.variable()?;
+        machine.heap.pinned.extend([newest].into_iter().chain(own));
     }
-    let own = start..machine.pinned.len();
-    bags(machine).push(Bag { own, answers: Vec::new() });
+    let own = start..machine.heap.pinned.len();
+    let height = machine.control.barrier().as_int() as usize;
+    let depth = gatherings(machine).len();
+    let _charge = Bag::charge_at(&machine.heap, depth);
+    gatherings(machine).push(Gathering { own, _charge, height, ..Gathering::default() });
     Ok(true)
 }
 
-fn add_answer(machine: &mut Machine, [answer]: [Cell; 1]) -> Run<bool> {
-    machine.refuse_new_constraints("the goal of `findall`")?;
-    let mut bag = bags(machine).pop().unwrap_or_default();
-    let mut kept = vec![answer];
-    if !bag.own.is_empty() {
-        let mut older = variables(machine, answer)?;
-        older.retain(|&variable| variable < machine.pinned[bag.own.start]);
-        if !older.is_empty() {
-            let own: HashSet<&Cell> = machine.pinned[bag.own.clone()].iter().collect();
-            kept.extend(older.into_iter().filter(|variable| !own.contains(variable)));
-        }
+fn add_answer(machine: &mut Machine, [mut answer]: [Cell; 1]) -> Run<bool> {
+    machine.heap.refuse_new_constraints("the goal of `findall`")?;
+    let mut gathering = gatherings(machine).pop().unwrap_or_default();
+    let shared = shared_variables(machine, answer, gathering.own.clone())?;
+    if !shared.is_empty() {
+        let start = machine.heap.pinned.len();
+        machine.heap.pinned.extend(&shared);
+        gathering.sharing.push((gathering.answers.len(), start..machine.heap.pinned.len()));
+        answer =
+            machine.heap.list(&shared, Cell::NIL).and_then(|shared| machine.heap.cons(answer, shared))?;
     }
-    let start = machine.pinned.len();
-    machine.pinned.extend(&kept[1..]);
-    let kept = machine.list(&kept, Cell::NIL)?;
-    bag.answers.push((machine.detach(kept)?, start..machine.pinned.len()));
-    bags(machine).push(bag);
+    let Machine { heap, control, .. } = machine;
+    gathering.answers.add(heap, answer, |effort| control.state_above(gathering.height, effort))?;
+    gatherings(machine).push(gathering);
     Ok(false)
 }
 
-fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
-    let bag = bags(machine).pop().unwrap_or_default();
-    let mut answers = Vec::with_capacity(bag.answers.len());
-    for (detached, shared) in bag.answers {
-        let kept = machine.attach(&detached)?;
-        let kept = machine.items(kept)?;
-        for (&copy, place) in kept[1..].iter().zip(shared) {
-            let original = machine.pinned[place];
-            machine.unify(copy, original)?;
-        }
-        answers.push(kept[0]);
+fn shared_variables(machine: &mut Machine, answer: Cell, own: Range<usize>) -> Run<Vec<Cell>> {
+    if own.is_empty() {
+        return Ok(Vec::new());
     }
-    machine.pinned.truncate(bag.own.start);
+    let mut older = variables(machine, answer)?;
+    older.retain(|&variable| variable < machine.heap.pinned[own.start]);
+    if !older.is_empty() {
+        machine.heap.tick_by(own.len())?;
+        let own: HashSet<&Cell> = machine.heap.pinned[own].iter().collect();
+        older.retain(|variable| !own.contains(variable));
+    }
+    Ok(older.into_iter().collect())
+}
+
+fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {
+    let Gathering { own, answers, sharing, .. } = gatherings(machine).pop().unwrap_or_default();
+    let mut answers = answers.terms(&mut machine.heap)?;
+    for (position, shared) in sharing {
+        let kept = machine.heap.items(answers[position])?;
+        for (&copy, place) in kept[1..].iter().zip(shared) {
+            let original = machine.heap.pinned[place];
+            machine.heap.unify(copy, original)?;
+        }
+        answers[position] = kept[0];
+    }
+    machine.heap.pinned.truncate(own.start);
     give_list(machine, result, &answers)
 }

@@ -11,7 +11,7 @@ const MAX_DEPTH: usize = 12;
 pub fn register(natives: &mut Registry) {
     natives.function("$describe", |machine, [ball, text]| {
         let mut value = Value::default();
-        let root = machine.export(ball, &mut value)?;
+        let root = machine.heap.export(ball, &mut value)?;
         let message = describe(&machine.image().program, &value, root);
         Form::Str.unify(machine, text, &message)
     });
@@ -35,6 +35,15 @@ pub fn describe(program: &Program, value: &Value, ball: NodeId) -> String {
         {
             message = format!("{message}: {note}");
         }
+    }
+    if let (kind @ ("file" | "stream"), &[source, line, column, _]) = terms.split(context)
+        && let (&Node::Int(line), &Node::Int(column)) = (&value[line], &value[column])
+    {
+        let column = column.saturating_add(1);
+        message = match kind {
+            "file" => format!("{}:{line}:{column}: {message}", terms.split(source).0),
+            _ => format!("line {line}, column {column}: {message}"),
+        };
     }
     message
 }

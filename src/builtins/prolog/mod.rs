@@ -13,7 +13,7 @@ mod kept;
 mod messages;
 mod order;
 mod read;
-mod registry;
+mod sorting;
 mod streams;
 mod system;
 mod terms;
@@ -25,10 +25,11 @@ mod write;
 pub use flags::changed_notation;
 pub use messages::describe;
 
+use super::registry::{self, Builtin, Registry};
+use crate::ir::arith::Comparison;
 use crate::machine::{Natives, Shortcut};
 use crate::source::Source;
 use crate::{elaborate, ir};
-use registry::Registry;
 
 /// The name and text of each file in `library/`.
 macro_rules! library {
@@ -57,25 +58,26 @@ const LIBRARY: &[(&str, &str)] = library![
 ];
 
 const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
-    ("nonvar", 1, Shortcut::Nonvar),
-    ("integer", 1, Shortcut::Integer),
-    ("number", 1, Shortcut::Number),
-    ("atom", 1, Shortcut::Atom),
-    ("atomic", 1, Shortcut::Atomic),
-    ("compound", 1, Shortcut::Compound),
-    ("==", 2, Shortcut::Same),
-    ("\\==", 2, Shortcut::Different),
-    ("@<", 2, Shortcut::Before),
-    ("@=<", 2, Shortcut::NotAfter),
-    ("@>", 2, Shortcut::After),
-    ("@>=", 2, Shortcut::NotBefore),
+    ("nonvar", 1, Shortcut::NONVAR),
+    ("integer", 1, Shortcut::INTEGER),
+    ("float", 1, Shortcut::FLOAT),
+    ("number", 1, Shortcut::NUMBER),
+    ("atom", 1, Shortcut::ATOM),
+    ("atomic", 1, Shortcut::ATOMIC),
+    ("compound", 1, Shortcut::COMPOUND),
+    ("==", 2, Shortcut::Identical(true)),
+    ("\\==", 2, Shortcut::Identical(false)),
+    ("@<", 2, Shortcut::Order(Comparison::LESS)),
+    ("@=<", 2, Shortcut::Order(Comparison(Comparison::LESS.0 | Comparison::EQUAL.0))),
+    ("@>", 2, Shortcut::Order(Comparison::GREATER)),
+    ("@>=", 2, Shortcut::Order(Comparison(Comparison::GREATER.0 | Comparison::EQUAL.0))),
     ("compare", 3, Shortcut::Compare),
     ("$arg", 3, Shortcut::Argument),
     ("functor", 3, Shortcut::Functor),
 ];
 
-fn registry() -> Registry {
-    let mut natives = Registry::default();
+fn builtins() -> Vec<Builtin> {
+    let mut natives = Registry::new(errors::blame);
     database::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
@@ -84,19 +86,20 @@ fn registry() -> Registry {
     messages::register(&mut natives);
     order::register(&mut natives);
     read::register(&mut natives);
+    sorting::register(&mut natives);
     streams::register(&mut natives);
     system::register(&mut natives);
     terms::register(&mut natives);
     text::register(&mut natives);
     write::register(&mut natives);
-    natives
+    natives.builtins
 }
 
 /// A program that has the library and nothing else.
 pub fn program() -> ir::Program {
     let mut diagnostics = Vec::new();
     let texts = LIBRARY.iter().map(|&(name, text)| Source::new(name, text));
-    let natives = registry().0.into_iter().map(|(name, arity, _)| (name, arity));
+    let natives = builtins().into_iter().filter_map(|builtin| Some((builtin.name, builtin.arity?)));
     let program = elaborate::prolog::library(texts, natives, &mut diagnostics);
     debug_assert!(diagnostics.is_empty(), "{diagnostics:?}");
     program
@@ -106,15 +109,15 @@ pub fn program() -> ir::Program {
 pub fn natives(program: &ir::Program) -> Natives {
     let functor = |name, arity| program.prolog.library_functor(&program.symbols, name, arity);
     let mut natives = Natives::default();
-    for (name, arity, native) in registry().0 {
-        natives.insert(functor(name, arity), native);
+    for builtin in builtins() {
+        builtin.install(functor(builtin.name, builtin.arity.unwrap_or_default()).name, &mut natives);
     }
     if !program.prolog.occurs_check {
         natives
             .shortcuts
             .extend(SHORTCUTS.iter().map(|&(name, arity, shortcut)| (functor(name, arity), shortcut)));
     }
-    natives.undefined = Some(functor("$dynamic", 1).name);
+    natives.undefined = Some(database::unknown_procedure);
     natives.ball = Some(errors::ball);
     natives.evaluate = Some(system::evaluate);
     natives

@@ -4,9 +4,10 @@ use hashbrown::HashMap;
 
 use super::value::OPAQUE_KIND;
 use super::{Constant, Head, Meaning, Term, View};
+use crate::heap::{Cell, Fault, MAX_DEPTH, Object, Run};
 use crate::ir::arith::ArithError;
 use crate::ir::{self, Dialect, Symbol, TermKind};
-use crate::machine::{Cell, Fault, MAX_DEPTH, Machine, Object, Run};
+use crate::machine::Machine;
 use crate::source::{MAX_NESTING, Span, deeper};
 use crate::syntax::prolog::DoubleQuotes;
 
@@ -21,6 +22,12 @@ impl Constant {
             }
             _ => &self.text,
         }
+    }
+
+    /// The symbol that it was exported from, if that is a permanent one of this program.
+    fn symbol_in(&self, program: &ir::Program) -> Option<Symbol> {
+        let Meaning::Symbol(symbol) = self.meaning else { return None };
+        (program.symbols.get(symbol) == Some(&self.text)).then_some(symbol)
     }
 }
 
@@ -43,13 +50,10 @@ struct Word {
 
 impl Vocabulary {
     fn symbol(&mut self, program: &ir::Program, constant: &Constant, arity: usize) -> Symbol {
-        let text = constant.spelling(program.dialect);
-        if let Meaning::Symbol(symbol) = constant.meaning
-            && program.symbols.get(symbol) == Some(text)
-        {
+        if let Some(symbol) = constant.symbol_in(program) {
             return symbol;
         }
-        let word = self.word(program, text);
+        let word = self.word(program, constant.spelling(program.dialect));
         word.overloads.iter().find(|(_, declared)| *declared == arity).map_or(word.interned, |it| it.0)
     }
 
@@ -82,7 +86,7 @@ impl Importer {
         let mut vocabulary: Vocabulary = std::mem::take(machine.solver_state.get());
         let cell = term.fold(|head, parts| self.cell(machine, &mut vocabulary, head, parts));
         *machine.solver_state.get() = vocabulary;
-        within(cell?, machine.depth())
+        within(cell?, machine.heap.depth())
     }
 
     fn cell(
@@ -92,33 +96,42 @@ impl Importer {
         head: &Head,
         parts: &[Cell],
     ) -> Run<Cell> {
-        machine.tick()?;
+        machine.heap.tick()?;
         match head {
-            Head::Int(value) => machine.int(*value),
-            Head::Float(value) => machine.float(*value),
+            Head::Int(value) => machine.heap.int(*value),
+            Head::Float(value) => machine.heap.float(*value),
             Head::Text(text) if has_text_as_atoms(&machine.image().program) => {
-                Ok(Cell::symbol(words.word(&machine.image().program, text).interned))
+                machine.heap.symbol(text).map(Cell::symbol)
             }
-            Head::Str(text) | Head::Text(text) => machine.string(text),
+            Head::Str(text) | Head::Text(text) => machine.heap.string(text),
             Head::Constant(constant) => {
-                let symbol = words.symbol(&machine.image().program, constant, parts.len());
-                machine.app(symbol, parts)
+                let program = &machine.image().program;
+                // Prolog has no overloads, and its atoms are freed like those that the program makes.
+                let symbol = match constant.symbol_in(program) {
+                    Some(symbol) => symbol,
+                    None if program.dialect == Dialect::Prolog => {
+                        machine.heap.symbol(constant.spelling(Dialect::Prolog))?
+                    }
+                    None => words.symbol(program, constant, parts.len()),
+                };
+                machine.heap.app(symbol, parts)
             }
             Head::Nil => Ok(Cell::NIL),
-            Head::Cons => machine.cons(parts[0], parts[1]),
+            Head::Cons => machine.heap.cons(parts[0], parts[1]),
             Head::Variable(number) => {
-                let variable = self.variables.get(number).copied().map_or_else(|| machine.variable(), Ok)?;
+                let variable =
+                    self.variables.get(number).copied().map_or_else(|| machine.heap.variable(), Ok)?;
                 self.variables.insert(*number, variable);
-                machine.apply(variable, parts)
+                machine.heap.apply(variable, parts)
             }
             Head::Name(name) | Head::Lambda(name) if *name >= MAX_DEPTH => {
                 Err(Fault::TooLarge("the number of a name").into())
             }
-            Head::Name(name) => machine.apply(Cell::name(*name), parts),
-            Head::Lambda(name) => machine.lambda(*name, within(parts[0], name + 1)?),
+            Head::Name(name) => machine.heap.apply(Cell::name(*name), parts),
+            Head::Lambda(name) => machine.heap.lambda(*name, within(parts[0], name + 1)?),
             Head::Opaque(value) => {
                 let kind = words.word(&machine.image().program, OPAQUE_KIND).interned;
-                Ok(machine.wrap(Object { kind, value: value.clone() }))
+                Ok(machine.heap.wrap(Object { kind, value: value.clone() }))
             }
         }
     }

@@ -8,13 +8,13 @@
 use hashbrown::HashMap;
 
 use super::{AssumedRule, Keys};
+use crate::heap::cell::{Cell, tag};
+use crate::heap::{Heap, Root, Run};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, Summary, tag};
-use crate::machine::image::ProcedureId;
-use crate::machine::{Root, Run, Store};
+use crate::machine::block::ProcedureId;
 
-/// About what a hash table takes for each key, with its spare room.
-const BYTES_PER_KEY: usize = 32;
+/// Tables with room for more entries than this shrink again when the hypotheses are gone.
+const LARGE: usize = 1 << 12;
 
 /// The arguments of a node, before those that belong to its rule.
 #[derive(Clone, Copy)]
@@ -32,28 +32,31 @@ enum Field {
 }
 
 #[inline]
-fn field(store: &Store, node: Cell, field: Field) -> Cell {
-    store.heap.get(node.index() + 1 + field as usize)
+fn field(heap: &Heap, node: Cell, field: Field) -> Cell {
+    heap.cells.get(node.index() + 1 + field as usize)
 }
 
 #[inline]
-fn procedure_of(store: &Store, node: Cell) -> ProcedureId {
-    ProcedureId(field(store, node, Field::Procedure).as_int() as u32)
+fn procedure_of(heap: &Heap, node: Cell) -> ProcedureId {
+    ProcedureId(field(heap, node, Field::Procedure).as_int() as u32)
 }
 
 #[inline]
-fn rule_of<'block>(store: &Store, node: Cell) -> AssumedRule<'block> {
-    AssumedRule::read(store.parts(node).split(Field::Rule as usize).1)
+fn rule_of(heap: &Heap, node: Cell) -> AssumedRule {
+    AssumedRule::read(heap.range(
+        node.index() + 1 + Field::Rule as usize,
+        heap.cells.get(node.index()).arity() - Field::Rule as usize,
+    ))
 }
 
 /// Each rule in the list that starts at a node, with its procedure, newest first.
-pub(in crate::machine) fn assumed_rules<'block>(
-    store: &Store,
+pub(in crate::machine) fn assumed_rules(
+    heap: &Heap,
     node: Cell,
-) -> impl Iterator<Item = (ProcedureId, AssumedRule<'block>)> {
+) -> impl Iterator<Item = (ProcedureId, AssumedRule)> {
     let present = |node: Cell| (node != Cell::NIL).then_some(node);
-    std::iter::successors(present(node), move |&node| present(field(store, node, Field::Previous)))
-        .map(|node| (procedure_of(store, node), rule_of(store, node)))
+    std::iter::successors(present(node), move |&node| present(field(heap, node, Field::Previous)))
+        .map(|node| (procedure_of(heap, node), rule_of(heap, node)))
 }
 
 /// A node's count, which is its place in the index; 0 is no node.
@@ -76,6 +79,7 @@ struct Entry {
 #[derive(Clone, Copy, Debug, Default)]
 struct Chains {
     has_been_assumed: bool,
+    has_had_other_keys: bool,
     newest: Position,
     newest_unkeyed: Position,
     /// How many entries have a key that is not a name.
@@ -88,7 +92,7 @@ pub(super) struct Cursor {
     /// Entries with the goal's key; or, if `is_detailed`, with its detail.
     keyed: Position,
     /// If `is_detailed`, the entries that have the goal's key but no detail.
-    vague: Position,
+    undetailed: Position,
     /// Entries without a key; or, if `is_exhaustive`, every entry of the procedure.
     others: Position,
     is_detailed: bool,
@@ -98,26 +102,30 @@ pub(super) struct Cursor {
 impl Cursor {
     #[inline]
     pub fn is_empty(self) -> bool {
-        self.keyed | self.vague | self.others == 0
+        self.keyed | self.undetailed | self.others == 0
     }
 
     #[inline]
     pub fn to_cells(self) -> [Cell; 3] {
         let pack = |position: Position, flag: bool| Cell::small(i64::from(position) << 1 | i64::from(flag));
-        [pack(self.keyed, self.is_detailed), pack(self.vague, false), pack(self.others, self.is_exhaustive)]
+        [
+            pack(self.keyed, self.is_detailed),
+            pack(self.undetailed, false),
+            pack(self.others, self.is_exhaustive),
+        ]
     }
 
     #[inline]
     pub fn from_cells(cells: [Cell; 3]) -> Self {
-        let [(keyed, is_detailed), (vague, _), (others, is_exhaustive)] =
+        let [(keyed, is_detailed), (undetailed, _), (others, is_exhaustive)] =
             cells.map(|cell| ((cell.as_int() >> 1) as Position, cell.as_int() & 1 != 0));
-        Self { keyed, vague, others, is_detailed, is_exhaustive }
+        Self { keyed, undetailed, others, is_detailed, is_exhaustive }
     }
 }
 
 /// The index.
 #[derive(Debug, Default)]
-pub(in crate::machine) struct Hypotheses {
+pub(super) struct Index {
     entries: Vec<Entry>,
     by_procedure: Vec<Chains>,
     /// Most keys are names, and those need no hashing. The procedures share a name's chain.
@@ -128,94 +136,130 @@ pub(in crate::machine) struct Hypotheses {
     missing: Vec<Cell>,
 }
 
-impl Hypotheses {
+impl Index {
     /// Whether calls of the procedure must look here first.
     #[inline]
     pub fn has_seen(&self, id: ProcedureId) -> bool {
         self.by_procedure.get(id.0 as usize).is_some_and(|chains| chains.has_been_assumed)
     }
 
+    /// A table that is nearly full counts with what it will take while it doubles.
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.entries) + size_of_val(&*self.by_name) + self.by_key.len() * BYTES_PER_KEY
+        if self.entries.capacity() == 0 {
+            return 0;
+        }
+        let grown =
+            |length: usize, capacity: usize, more: usize| if length > capacity / 8 * 7 { more } else { 1 };
+        let entries = size_of_val(&*self.entries) * grown(self.entries.len(), self.entries.capacity(), 2);
+        let keys = self.by_key.allocation_size() * grown(self.by_key.len(), self.by_key.capacity(), 3);
+        entries + keys + 2 * size_of_val(&*self.by_name) + self.missing.capacity() * size_of::<Cell>()
     }
 
-    /// Assumes a rule, given as the `count` cells that [`AssumedRule::read`] reads.
+    /// Gives back the room that many hypotheses have left.
     #[inline]
+    pub fn shrink(&mut self) {
+        if self.entries.capacity() > LARGE.max(4 * self.entries.len()) {
+            self.entries.shrink_to(2 * self.entries.len());
+            self.by_key.shrink_to(2 * self.by_key.len());
+            while self.by_name.pop_if(|position| *position == 0).is_some() {}
+            self.by_name.shrink_to_fit();
+            self.missing = Vec::new();
+        }
+    }
+
+    /// Whether each hypothesis that the procedure has had was about a name.
+    #[inline]
+    pub fn are_about_names(&self, id: ProcedureId) -> bool {
+        !self.by_procedure[id.0 as usize].has_had_other_keys
+    }
+
+    /// Makes room for a procedure that is about to get its first hypothesis.
+    pub fn see(&mut self, id: ProcedureId) {
+        self.by_procedure.resize(self.by_procedure.len().max(id.0 as usize + 1), Chains::default());
+        self.by_procedure[id.0 as usize].has_been_assumed = true;
+    }
+
+    /// Assumes a rule of a procedure that has been seen, given as the cells that [`AssumedRule::read`]
+    /// reads: `first` and `rest`.
+    #[inline(always)]
     pub fn assume(
         &mut self,
-        store: &mut Store,
+        heap: &mut Heap,
         id: ProcedureId,
         keys: Keys,
-        count: usize,
-        rule: impl Iterator<Item = Cell>,
+        first: Cell,
+        rest: impl ExactSizeIterator<Item = Cell>,
     ) -> Run<()> {
-        if !self.has_seen(id) {
-            self.by_procedure.resize(self.by_procedure.len().max(id.0 as usize + 1), Chains::default());
-            self.by_procedure[id.0 as usize].has_been_assumed = true;
-        }
-        let previous = store.root(Root::Hypotheses);
-        let older = if previous == Cell::NIL { 0 } else { field(store, previous, Field::Count).as_int() };
+        self.synchronise(heap);
         self.next_serial += 1;
-        let fields = [
-            previous,
-            Cell::small(self.next_serial),
-            Cell::small(older + 1),
-            Cell::small(id.0.into()),
-            keys.top,
-            keys.detail,
-        ];
-        let node = store.app_of(Symbol::IMPLIES, fields.len() + count, fields.into_iter().chain(rule))?;
-        // It is no term of the program, so no check should walk into it.
-        store.set_root(Root::Hypotheses, node.with_summary(Summary::CLOSED))
+        let [serial, count, procedure] =
+            [self.next_serial, self.entries.len() as i64 + 1, id.0.into()].map(Cell::small);
+        let fields = [heap.root(Root::Hypotheses), serial, count, procedure, keys.top, keys.detail, first];
+        let node = heap.record(Symbol::IMPLIES, fields, rest)?;
+        heap.set_root(Root::Hypotheses, node)?;
+        self.push(node, serial, id, keys);
+        Ok(())
     }
 
     /// Makes the index match the root.
-    #[inline]
-    pub fn synchronise(&mut self, store: &Store) {
-        let root = store.root(Root::Hypotheses);
-        let serial = (root != Cell::NIL).then(|| field(store, root, Field::Serial));
-        if self.entries.last().map(|entry| entry.serial) != serial {
-            self.reroot(store, root);
+    #[inline(always)]
+    pub fn synchronise(&mut self, heap: &Heap) {
+        let root = heap.root(Root::Hypotheses);
+        let serial = if root == Cell::NIL { root } else { field(heap, root, Field::Serial) };
+        if self.entries.last().map_or(Cell::NIL, |entry| entry.serial) != serial {
+            self.reroot(heap, root);
         }
     }
 
     /// Pops the entries that the list from `node` does not share, and pushes those that it adds.
-    fn reroot(&mut self, store: &Store, mut node: Cell) {
+    #[inline(never)]
+    fn reroot(&mut self, heap: &Heap, mut node: Cell) {
         let mut shared = 0;
         while node != Cell::NIL {
-            let count = field(store, node, Field::Count).as_int() as usize;
+            let count = field(heap, node, Field::Count).as_int() as usize;
             if self
                 .entries
                 .get(count - 1)
-                .is_some_and(|entry| entry.serial == field(store, node, Field::Serial))
+                .is_some_and(|entry| entry.serial == field(heap, node, Field::Serial))
             {
                 shared = count;
                 break;
             }
             self.missing.push(node);
-            node = field(store, node, Field::Previous);
+            node = field(heap, node, Field::Previous);
         }
         while self.entries.len() > shared {
             self.pop();
         }
         while let Some(node) = self.missing.pop() {
-            self.push(store, node);
+            let keys = Keys { top: field(heap, node, Field::Key), detail: field(heap, node, Field::Detail) };
+            self.push(node, field(heap, node, Field::Serial), procedure_of(heap, node), keys);
         }
     }
 
-    #[inline]
-    fn push(&mut self, store: &Store, node: Cell) {
+    #[inline(always)]
+    fn push(&mut self, node: Cell, serial: Cell, procedure: ProcedureId, keys: Keys) {
         let position = self.entries.len() as Position + 1;
-        let key = field(store, node, Field::Key);
-        let detail = field(store, node, Field::Detail);
-        let procedure = procedure_of(store, node);
+        let same_procedure = std::mem::replace(&mut self.by_procedure[procedure.0 as usize].newest, position);
+        let known_name =
+            (keys.top.tag() == tag::NAME).then(|| self.by_name.get_mut(keys.top.payload() as usize));
+        let [same_key, same_detail] = match known_name.flatten() {
+            Some(newest) => [std::mem::replace(newest, position), 0],
+            None => self.file_under_keys(procedure, keys, position),
+        };
+        self.entries.push(Entry { node, serial, keys, procedure, same_key, same_detail, same_procedure });
+    }
+
+    /// Makes an entry the newest with its key and with its detail, and gives those that were.
+    #[inline(never)]
+    fn file_under_keys(&mut self, procedure: ProcedureId, keys: Keys, position: Position) -> [Position; 2] {
+        let Keys { top: key, detail } = keys;
         let chains = &mut self.by_procedure[procedure.0 as usize];
+        chains.has_had_other_keys |= key.tag() != tag::NAME;
         let newest_with_key = match key.tag() {
             tag::SYMBOL => &mut chains.newest_unkeyed,
             tag::NAME => {
-                if key.payload() as usize >= self.by_name.len() {
-                    self.by_name.resize(key.payload() as usize + 1, 0);
-                }
+                self.by_name.resize(self.by_name.len().max(key.payload() as usize + 1), 0);
                 &mut self.by_name[key.payload() as usize]
             }
             _ => {
@@ -224,18 +268,8 @@ impl Hypotheses {
             }
         };
         let same_key = std::mem::replace(newest_with_key, position);
-        let same_procedure = std::mem::replace(&mut chains.newest, position);
-        let same_detail =
-            if detail.is_int() { self.by_key.insert((procedure, detail), position).unwrap_or(0) } else { 0 };
-        self.entries.push(Entry {
-            node,
-            serial: field(store, node, Field::Serial),
-            keys: Keys { top: key, detail },
-            procedure,
-            same_key,
-            same_detail,
-            same_procedure,
-        });
+        let same_detail = detail.is_int().then(|| self.by_key.insert((procedure, detail), position));
+        [same_key, same_detail.flatten().unwrap_or(0)]
     }
 
     #[inline]
@@ -284,6 +318,15 @@ impl Hypotheses {
         Cursor { keyed, others: chains.newest_unkeyed, ..Cursor::default() }
     }
 
+    /// The one hypothesis that a goal about this name may match, if there is just one.
+    #[inline(always)]
+    pub(super) fn only_candidate(&self, heap: &Heap, id: ProcedureId, name: Cell) -> Option<AssumedRule> {
+        let entry = self.entry(self.first_of(id, *self.by_name.get(name.payload() as usize)?))?;
+        let is_alone =
+            self.by_procedure[id.0 as usize].newest_unkeyed == 0 && self.first_of(id, entry.same_key) == 0;
+        is_alone.then(|| rule_of(heap, entry.node))
+    }
+
     /// Whether several of the candidates are structures, which the goal's detail could tell apart.
     #[inline]
     pub(super) fn is_crowded(&self, cursor: Cursor) -> bool {
@@ -292,9 +335,9 @@ impl Hypotheses {
 
     /// Narrows the candidates for a goal to those with its detail, and those with none.
     pub(super) fn narrow(&self, id: ProcedureId, cursor: &mut Cursor, goal: Keys) {
-        let vague = Keys::without_detail(goal.top);
-        if goal.detail != vague.detail {
-            [cursor.keyed, cursor.vague] = [goal.detail, vague.detail]
+        let undetailed = Keys::without_detail(goal.top);
+        if goal.detail != undetailed.detail {
+            [cursor.keyed, cursor.undetailed] = [goal.detail, undetailed.detail]
                 .map(|detail| self.by_key.get(&(id, detail)).copied().unwrap_or(0));
             cursor.is_detailed = true;
         }
@@ -316,8 +359,8 @@ impl Hypotheses {
 
     /// Advances the cursor, and gives the rule that it passed.
     #[inline]
-    pub(super) fn take<'block>(&self, store: &Store, cursor: &mut Cursor) -> Option<AssumedRule<'block>> {
-        let position = cursor.keyed.max(cursor.vague).max(cursor.others);
+    pub(super) fn take(&self, heap: &Heap, cursor: &mut Cursor) -> Option<AssumedRule> {
+        let position = cursor.keyed.max(cursor.undetailed).max(cursor.others);
         let entry = self.entry(position)?;
         if position == cursor.keyed {
             cursor.keyed = if cursor.is_detailed {
@@ -325,16 +368,16 @@ impl Hypotheses {
             } else {
                 self.first_of(entry.procedure, entry.same_key)
             };
-        } else if position == cursor.vague {
-            cursor.vague = entry.same_detail;
+        } else if position == cursor.undetailed {
+            cursor.undetailed = entry.same_detail;
         } else {
             cursor.others = if cursor.is_exhaustive { entry.same_procedure } else { entry.same_key };
         }
-        Some(rule_of(store, entry.node))
+        Some(rule_of(heap, entry.node))
     }
 
     /// Follows a collection, before which the index was synchronised.
-    pub fn relocate(&mut self, moved: impl Fn(Cell) -> Cell) {
+    pub fn relocate(&mut self, mut moved: impl FnMut(Cell) -> Cell) {
         self.entries.iter_mut().for_each(|entry| entry.node = moved(entry.node));
     }
 }

@@ -3,13 +3,10 @@
 //! The top of its argument tells most hypotheses apart, since that is usually a name. Those about
 //! structures often share their top, so they also get a *detail*: a hash of their inside.
 
+use crate::heap::cell::{Cell, tag};
+use crate::heap::keys::SPARE_BIT;
+use crate::heap::{Heap, Run};
 use crate::ir::Symbol;
-use crate::machine::cell::{Cell, tag};
-use crate::machine::keys::{HASH_MULTIPLIER, LIST_KEY, SPARE_BIT};
-use crate::machine::{Run, Store};
-
-/// How many nodes of a structure, in preorder, go into its detail.
-const DETAIL_NODES: usize = 48;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::machine) struct Keys {
@@ -31,60 +28,28 @@ impl Keys {
     pub fn without_detail(top: Cell) -> Self {
         Self { top, detail: Cell::from_bits(top.bits() | SPARE_BIT) }
     }
-}
 
-impl Store {
     /// The keys of a goal's argument or of a rule's pattern.
     #[inline]
-    pub(in crate::machine) fn keys_of(&mut self, term: Cell) -> Run<Keys> {
-        let term = self.reduce(term)?;
-        if term.tag() == tag::NAME { Ok(Keys::atomic(term)) } else { self.keys_of_any(term) }
+    pub fn of(heap: &mut Heap, term: Cell) -> Run<Keys> {
+        let term = heap.reduce(term)?;
+        if term.tag() == tag::NAME { Ok(Keys::atomic(term)) } else { Self::of_any(heap, term) }
     }
 
-    fn keys_of_any(&mut self, term: Cell) -> Run<Keys> {
-        let Some(top) = self.fingerprint_of_pattern(term)? else { return Ok(Keys::NONE) };
+    fn of_any(heap: &mut Heap, term: Cell) -> Run<Keys> {
+        let Some(top) = Self::fingerprint_of_pattern(heap, term)? else { return Ok(Keys::NONE) };
         if !matches!(term.tag(), tag::STRUCT | tag::LIST) {
             return Ok(Keys::atomic(top));
         }
-        // The cells still to be read in this structure, and in each of those around it.
-        let mut next = 0;
-        let mut end = 0;
-        let mut outer = [(0u32, 0u32); DETAIL_NODES];
-        let mut depth = 0;
-        let heap = self.heap;
-        let mut part = term;
-        let mut hash = 0u64;
-        for _ in 0..DETAIL_NODES {
-            let (key, first, count) = match part.tag() {
-                tag::LIST => (LIST_KEY, part.payload(), 2),
-                tag::STRUCT if !is_pattern_only(heap.get(part.index())) => {
-                    let header = heap.get(part.index());
-                    (header, part.payload() + 1, header.arity() as u32)
-                }
-                _ if part.is_int() => (part, 0, 0),
-                _ => match self.fingerprint_of_pattern(part)? {
-                    Some(fingerprint) => (fingerprint, 0, 0),
-                    None => return Ok(Keys::without_detail(top)),
-                },
-            };
-            hash = (hash.rotate_left(23) ^ key.bits()).wrapping_mul(HASH_MULTIPLIER);
-            if count > 0 {
-                if next < end {
-                    (outer[depth], depth) = ((next, end), depth + 1);
-                }
-                (next, end) = (first, first + count);
-            } else if next == end {
-                let Some(above) = depth.checked_sub(1) else { break };
-                ((next, end), depth) = (outer[above], above);
-            }
-            (part, next) = (self.reduce(heap.get(next as usize))?, next + 1);
-        }
-        Ok(Keys { top, detail: Cell::from_bits(hash | SPARE_BIT | 1) })
+        Ok(match heap.hash_within(term, is_pattern_only)? {
+            Some(hash) => Keys { top, detail: Cell::from_bits(hash | SPARE_BIT | 1) },
+            None => Keys::without_detail(top),
+        })
     }
 
     #[inline]
-    fn fingerprint_of_pattern(&mut self, term: Cell) -> Run<Option<Cell>> {
-        if is_pattern_only(self.key_cell(term)) { Ok(None) } else { self.fingerprint_of(term) }
+    fn fingerprint_of_pattern(heap: &mut Heap, term: Cell) -> Run<Option<Cell>> {
+        if is_pattern_only(heap.key_cell(term)) { Ok(None) } else { heap.fingerprint_of(term) }
     }
 }
 

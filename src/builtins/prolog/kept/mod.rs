@@ -4,32 +4,34 @@ mod bags;
 mod globals;
 
 use super::registry::Registry;
-use crate::machine::{Cell, Detached, Machine, Run, View};
+use crate::heap::{Cell, Detached, Heap, Run};
 
 pub fn register(natives: &mut Registry) {
     bags::register(natives);
     globals::register(natives);
 }
 
-/// A copy of a term. The commonest need no memory of their own.
+/// A copy of one term. The commonest need no memory of their own.
 enum Kept {
     Immediate(Cell),
     Detached(Detached),
 }
 
 impl Kept {
-    fn of(machine: &mut Machine, term: Cell) -> Run<Self> {
-        match machine.view(term)? {
-            View::Int(value) => Ok(Self::Immediate(Cell::small(value))),
-            View::App(name, arguments) if arguments.is_empty() => Ok(Self::Immediate(Cell::symbol(name))),
-            _ => machine.detach(term).map(Self::Detached),
+    #[inline]
+    fn of(heap: &mut Heap, term: Cell) -> Run<Self> {
+        let term = heap.follow(term);
+        if term.is_int() || term.is_atomic() && !term.as_symbol().may_be_leased() {
+            return Ok(Self::Immediate(term));
         }
+        heap.detach(term).map(Self::Detached)
     }
 
-    fn term(&self, machine: &mut Machine) -> Run<Cell> {
+    #[inline]
+    fn term(&self, heap: &mut Heap) -> Run<Cell> {
         match self {
             Self::Immediate(cell) => Ok(*cell),
-            Self::Detached(detached) => machine.attach(detached),
+            Self::Detached(detached) => heap.attach(detached),
         }
     }
 }

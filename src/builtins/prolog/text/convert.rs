@@ -1,13 +1,15 @@
 //! Text from one form to another, and to and from numbers.
 
 use super::Form::{self, Atom, Chars, Codes, Str};
+use super::slices::Source;
 use super::{character, number_cell};
 use crate::builtins::prolog::arguments::{count, is_var, natural, open_integer};
 use crate::builtins::prolog::errors::{error, mismatch};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::terms::variables;
-use crate::ir::arith::ArithError;
-use crate::machine::{Cell, Machine, Run, View};
+use crate::heap::{Cell, Run, View};
+use crate::ir::arith::{ArithError, MAX_INT, MIN_INT};
+use crate::machine::Machine;
 use crate::syntax::prolog::{Number, read_number};
 
 /// The predicates that relate two forms of one text, in either direction.
@@ -58,7 +60,7 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
         if is_var(machine, left.0)? { (right, left) } else { (left, right) };
     let text = known_form.read(machine, known)?;
     // A list may be known only in part, which unification allows for.
-    if other_form == Str || matches!(machine.view(other)?, View::Str(_)) {
+    if other_form == Str || matches!(machine.heap.view(other)?, View::Str(_)) {
         other_form.give(machine, other, &text)
     } else {
         other_form.unify(machine, other, &text)
@@ -67,6 +69,9 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
 
 /// The number that a text spells. One that is too large is an error, lest it pass for a word.
 fn number_in(text: &str) -> Run<Option<Number>> {
+    if let Some(value) = text.parse().ok().filter(|value| (MIN_INT..=MAX_INT).contains(value)) {
+        return Ok(Some(Number::Int(value)));
+    }
     let digits = text.trim_start().strip_prefix(['-', '+']).unwrap_or(text.trim_start());
     match read_number(text) {
         None if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
@@ -78,7 +83,7 @@ fn number_in(text: &str) -> Run<Option<Number>> {
 
 /// Reads the spelling if it is whole, since a number has many, and else spells the number.
 fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -> Run<bool> {
-    match machine.view(number)? {
+    match machine.heap.view(number)? {
         View::Variable(..) => {}
         View::Int(_) | View::Float(_) if variables(machine, spelling, 1)?.is_empty() => {}
         View::Int(_) | View::Float(_) => return convert(machine, (number, Atom), (spelling, form)),
@@ -87,7 +92,7 @@ fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form)
     let found = number_in(&form.read(machine, spelling)?)?;
     let found = found.ok_or_else(|| error(machine, "syntax_error", &["illegal_number"], None))?;
     let found = number_cell(machine, found)?;
-    machine.unify(number, found)
+    machine.heap.unify(number, found)
 }
 
 /// As [`spell_number`], but text that is no number fails.
@@ -100,7 +105,7 @@ fn try_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -
     let bare = text.trim();
     let Some(found) = number_in(bare)?.filter(|_| form == Str || bare == text) else { return Ok(false) };
     let found = number_cell(machine, found)?;
-    machine.unify(number, found)
+    machine.heap.unify(number, found)
 }
 
 fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
@@ -109,17 +114,17 @@ fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
         let character = character(machine, code)?;
         return Atom.unify(machine, atom, character.encode_utf8(&mut [0; 4]));
     }
-    if let View::Int(_) = machine.view(atom)? {
+    if let View::Int(_) = machine.heap.view(atom)? {
         return Err(mismatch(machine, "character", atom));
     }
     let character = character(machine, atom)?;
-    machine.unify(code, count(character as usize))
+    machine.heap.unify(code, count(character as usize))
 }
 
 fn text_length(machine: &mut Machine, text: Cell, length: Cell, form: Form) -> Run<bool> {
-    let found = form.read(machine, text)?.chars().count();
+    let found = Source::of(machine, form, text)?.characters(&machine.heap, text).count();
     if !is_var(machine, length)? {
         natural(machine, length)?;
     }
-    machine.unify(length, count(found))
+    machine.heap.unify(length, count(found))
 }

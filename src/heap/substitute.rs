@@ -1,0 +1,198 @@
+//! Replacing names in a term, copying only the part that may mention them.
+
+use super::cell::{Cell, OPEN, Summary, tag};
+use super::stop::Run;
+use super::store::checked_depth;
+use super::{Heap, OUTSIDE};
+
+/// How far the copy recurses natively before it puts a subterm off. Recursion is the fastest way
+/// to learn the summary of each copy, and this bound keeps it safe.
+const NATIVE_DEPTH: u32 = 48;
+
+/// A subterm whose copy will be stored at `place`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Deferred {
+    term: Cell,
+    bound_from: u32,
+    place: usize,
+}
+
+pub(super) struct Substitution<Image> {
+    /// Names below this one are left alone.
+    pub first: u32,
+    /// The name that an outermost copied lambda binds. The result's free names must all be below
+    /// it, so that none is captured.
+    pub base: u32,
+    /// What each free name from `first` on becomes.
+    pub image: Image,
+    /// A variable that can see those names is a wildcard, and is replaced by a new one.
+    pub renews_variables: bool,
+}
+
+impl<Image: Fn(u32) -> Option<Cell>> Substitution<Image> {
+    /// How many names are in scope at the copy of a term that had `scope`.
+    fn scope_of(&self, scope: u32, bound_from: u32) -> Run<u32> {
+        checked_depth(self.base + scope.saturating_sub(bound_from))
+    }
+
+    /// Names from `bound_from` on are bound within the term, and move along with their lambdas.
+    #[inline(always)]
+    fn of(&self, name: u32, bound_from: u32) -> Cell {
+        match name.checked_sub(bound_from) {
+            Some(nesting) => Cell::name(self.base + nesting),
+            None => (self.image)(name).unwrap_or(Cell::name(name)),
+        }
+    }
+}
+
+impl Heap {
+    /// The term with each free name `offset` higher. They must all stay in scope.
+    pub fn shift_names(&mut self, term: Cell, offset: u32) -> Run<Cell> {
+        let image = |name| Some(Cell::name(name + offset));
+        self.substitute(term, &Substitution { first: 0, base: self.depth(), image, renews_variables: false })
+    }
+
+    /// A copy of the term under the substitution, which shares every subterm that stays the same.
+    pub(super) fn substitute(
+        &mut self,
+        term: Cell,
+        substitution: &Substitution<impl Fn(u32) -> Option<Cell>>,
+    ) -> Run<Cell> {
+        let result = self.replace(substitution, term, OUTSIDE, NATIVE_DEPTH)?;
+        while let Some(Deferred { term, bound_from, place }) = self.deferred.pop() {
+            let copy = self.replace(substitution, term, bound_from, NATIVE_DEPTH)?;
+            self.cells.set(place, copy);
+        }
+        Ok(result)
+    }
+
+    /// `room` is how much further the copy may recurse.
+    #[inline(always)]
+    fn replace(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        match term.tag() {
+            _ if term.scope() <= with.first => Ok(term),
+            tag::STRUCT if room > 0 => self.copy_parts::<1>(with, term, bound_from, room - 1),
+            tag::NAME => Ok(with.of(term.payload(), bound_from)),
+            tag::LAMBDA if room > 0 => self.copy_lambda(with, term, bound_from, room - 1),
+            _ => self.copy_other(with, term, bound_from, room),
+        }
+    }
+
+    /// `HEADER` is how many words come before the parts.
+    #[inline(never)]
+    fn copy_parts<const HEADER: usize>(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        let (mut from, first) = (term.index(), self.cells.get(term.index()));
+        let words = if HEADER == 0 { 2 } else { 1 + first.arity() };
+        self.tick()?;
+        let start = self.allocate(words)?;
+        self.cells.set(start, first);
+        // The highest scope, and the bits of all the summaries together.
+        let (mut scope, mut bits) = (0, 0);
+        from += HEADER;
+        for to in start + HEADER..start + words {
+            let part = self.replace(with, self.cells.get(from), bound_from, room)?;
+            self.cells.set(to, part);
+            (scope, bits, from) = (part.scope().max(scope), bits | part.summary().bits(), from + 1);
+        }
+        let summary = if bits as u32 & OPEN != 0 { Summary::open(scope) } else { Summary::ground(scope) };
+        Ok(Cell::new(term.tag(), start as u32, summary))
+    }
+
+    #[inline(never)]
+    fn copy_lambda(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        let (name, body) = self.open_lambda(term);
+        if name <= with.first {
+            return Ok(term.with_summary(term.summary().within(name)));
+        }
+        let bound_from = bound_from.min(name);
+        let moved = checked_depth(with.base + (name - bound_from))?;
+        let is_generic = self.cells.get(term.index()).summary().is_open();
+        let body = self.replace(with, body, bound_from, room)?;
+        let copy = self.lambda(moved, body)?;
+        if is_generic {
+            self.cells.set(copy.index(), Cell::generic_name(moved));
+        }
+        Ok(copy)
+    }
+
+    /// Any term whose summary allows a replaced name.
+    #[inline(never)]
+    fn copy_other(
+        &mut self,
+        with: &Substitution<impl Fn(u32) -> Option<Cell>>,
+        mut term: Cell,
+        bound_from: u32,
+        room: u32,
+    ) -> Run<Cell> {
+        if room == 0 {
+            return self.defer(with.scope_of(term.scope(), bound_from)?, term, bound_from);
+        }
+        loop {
+            match term.tag() {
+                tag::LIST => return self.copy_parts::<0>(with, term, bound_from, room - 1),
+                tag::APPLY => match self.free_reduct(term) {
+                    Some(body) => term = body,
+                    None => return self.copy_parts::<1>(with, term, bound_from, room - 1),
+                },
+                tag::VARIABLE | tag::WATCHED => {
+                    let value = self.cells.get(term.index());
+                    if value == term && with.renews_variables {
+                        return self.variable_at(with.scope_of(term.scope(), bound_from)?);
+                    }
+                    term = if value == term { self.raise(term, with.first)? } else { value };
+                }
+                _ => return self.replace(with, term, bound_from, room),
+            }
+            if term.scope() <= with.first {
+                return Ok(term);
+            }
+        }
+    }
+
+    /// The body, if the term is a lambda applied to the name that it binds.
+    #[inline(always)]
+    fn free_reduct(&self, application: Cell) -> Option<Cell> {
+        let (head, arguments) = self.spine(application);
+        if head.tag() != tag::LAMBDA || arguments.len() != 1 {
+            return None;
+        }
+        (arguments.at(0) == self.cells.get(head.index())).then(|| self.open_lambda(head).1)
+    }
+
+    /// A variable to stand for the copy of a term, which [`Self::substitute`] binds later.
+    #[cold]
+    fn defer(&mut self, scope: u32, term: Cell, bound_from: u32) -> Run<Cell> {
+        self.tick()?;
+        let placeholder = self.variable_at(scope)?;
+        self.deferred.push(Deferred { term, bound_from, place: placeholder.index() });
+        Ok(placeholder)
+    }
+
+    /// Makes explicit what an unbound variable may see from `level` on: binds it to a new variable
+    /// of that level applied to those names, and returns that application.
+    pub fn raise(&mut self, variable: Cell, level: u32) -> Run<Cell> {
+        let head = self.variable_at(level)?;
+        let names = level..variable.scope();
+        let raised = self.apply_of(head, names.len(), names.map(Cell::name))?;
+        self.bind(variable, raised)?;
+        Ok(raised)
+    }
+}
