@@ -9,7 +9,7 @@ const MOST_ANSWERS: u64 = 40;
 const MOST_CALLS: u64 = 3000;
 
 /// The back ends to try. `LOPPER_BACKEND` names one alone.
-fn backends() -> Vec<Backend> {
+pub(super) fn backends() -> Vec<Backend> {
     let chosen = std::env::var("LOPPER_BACKEND").ok();
     let is_chosen =
         |it: &Backend| chosen.as_ref().is_none_or(|name| name.eq_ignore_ascii_case(&format!("{it:?}")));

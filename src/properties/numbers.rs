@@ -2,6 +2,7 @@
 //!
 //! The code differs by which operands are constants, so each pair goes through all three forms.
 
+use super::agreement::backends;
 use super::load;
 use crate::ir::arith::{self, Function, MAX_INT, MIN_INT, Scalar};
 use crate::{Dialect, Term};
@@ -28,14 +29,21 @@ fn check_pairs(body: impl Fn(&str, &str) -> String, expected: impl Fn(&Scalar, &
             .into(),
     ];
     let query = load(Dialect::Prolog, &program.concat(), "findall(_Each, result(_Each), Results)").unwrap();
-    let mut solver = query.program().solver();
-    let results: Vec<Term> = solver.solve(&query).first().unwrap().unwrap().get("Results").unwrap();
-    let mut results =
-        results.iter().map(|it| it.get().map(Scalar::Int).or_else(|_| it.get().map(Scalar::Float)).ok());
-    for (left, right) in numbers.iter().flat_map(|left| numbers.iter().map(move |right| (left, right))) {
-        for form in FORMS {
-            let goal = || body(&left.to_string(), &right.to_string());
-            assert_eq!(results.next(), Some(expected(left, right)), "{}, with {form}", goal());
+    for backend in backends() {
+        let mut solver = query.program().solver().with_backend(backend);
+        let results: Vec<Term> = solver.solve(&query).first().unwrap().unwrap().get("Results").unwrap();
+        let mut results =
+            results.iter().map(|it| it.get().map(Scalar::Int).or_else(|_| it.get().map(Scalar::Float)).ok());
+        for (left, right) in numbers.iter().flat_map(|left| numbers.iter().map(move |right| (left, right))) {
+            for form in FORMS {
+                let goal = || body(&left.to_string(), &right.to_string());
+                assert_eq!(
+                    results.next(),
+                    Some(expected(left, right)),
+                    "{}, with {form}, on {backend:?}",
+                    goal()
+                );
+            }
         }
     }
 }
