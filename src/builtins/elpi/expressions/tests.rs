@@ -31,7 +31,7 @@ proptest! {
 
     #[test]
     fn every_match_and_group_is_that_of_the_crate(pattern in pattern(), text in text()) {
-        let image = Image::new(Default::default(), Natives::default(), false);
+        let image = Image::new(Default::default(), Natives::default(), std::sync::Arc::new(crate::backend::Tiers::default()), false);
         let mut machine = Machine::new(image, 1 << 20).unwrap();
         let heap = &mut machine.heap;
         heap.budget.start(&Limits::default());
