@@ -22,6 +22,19 @@ fn solver(query: &Query, seed: u64, output: &Capture) -> Solver {
         .with_output(output.clone())
 }
 
+/// An answer with its variables numbered from 0. Which numbers it shares with earlier ones depends on the heap.
+fn renumbered(answer: &str) -> String {
+    let (mut pieces, mut seen) = (answer.split("_G"), Vec::new());
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let (number, rest) = piece.split_at(piece.bytes().take_while(u8::is_ascii_digit).count());
+        let position = seen.iter().position(|&it| it == number).unwrap_or(seen.len());
+        seen.extend((position == seen.len()).then_some(number));
+        text += &format!("_G{position}{rest}");
+    }
+    text
+}
+
 /// What each of some runs prints and answers, unless one needs more calls than this.
 fn transcripts(sample: &Sample, seed: u64, runs: usize, calls: u64) -> Option<Vec<(String, Vec<String>)>> {
     let (query, output) = (sample.load().ok()?, Capture::default());
@@ -29,7 +42,7 @@ fn transcripts(sample: &Sample, seed: u64, runs: usize, calls: u64) -> Option<Ve
         solver(&query, seed, &output).with_limits(Limits { steps: Some(calls), ..Limits::default() });
     let mut run = || {
         let answers = solver.solve(&query).take(MOST_ANSWERS).map(|answer| match answer {
-            Ok(answer) => Some(answer.to_string()),
+            Ok(answer) => Some(renumbered(&answer.to_string())),
             Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => None,
             Err(error) => error.to_string().lines().next().map(String::from),
         });

@@ -3,7 +3,7 @@
 
 use lopper::{ErrorKind, Limit, Program};
 
-use crate::support::{answers, elpi, limit_reached, prolog};
+use crate::support::{answers, elpi, prolog};
 
 /// The most arguments that a goal may have.
 const MAX_ARITY: usize = 1024;
@@ -70,7 +70,10 @@ fn copies_that_are_made_between_two_calls_count_together() {
 
 #[test]
 fn the_pairs_that_a_unification_puts_off_count_as_memory() {
-    assert_eq!(limit_reached(&prolog(""), "X = f(X, a), Y = f(Y, a), X = Y", 1000), Limit::Memory);
+    let program = prolog("deep(0, T, T) :- !.\ndeep(N, T, R) :- M is N - 1, deep(M, f(T, a), R).");
+    let both = "deep(50000, a, _X), deep(50000, a, _Y)";
+    assert!(!exceeds(&program, both, 3500 << 10));
+    assert!(exceeds(&program, &format!("{both}, _X = _Y"), 3500 << 10));
 }
 
 #[test]
