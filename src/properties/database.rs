@@ -22,7 +22,7 @@ fn solver(query: &Query, seed: u64, output: &Capture) -> Solver {
         .with_output(output.clone())
 }
 
-/// An answer with its variables numbered from 0. Which numbers it shares with earlier ones depends on the heap.
+/// A line with its variables numbered from 0. Which numbers it shares with earlier ones depends on the heap.
 fn renumbered(answer: &str) -> String {
     let (mut pieces, mut seen) = (answer.split("_G"), Vec::new());
     let mut text = pieces.next().unwrap_or_default().to_owned();
@@ -47,7 +47,7 @@ fn transcripts(sample: &Sample, seed: u64, runs: usize, calls: u64) -> Option<Ve
             Err(error) => error.to_string().lines().next().map(String::from),
         });
         let answers = answers.collect::<Option<_>>()?;
-        Some((output.take(), answers))
+        Some((output.take().split_inclusive('\n').map(renumbered).collect(), answers))
     };
     (0..runs).map(|_| run()).collect()
 }
