@@ -75,6 +75,7 @@ impl Heap {
         }
         match (left.tag(), right.tag()) {
             (tag::SYMBOL, tag::SYMBOL) => Ok(self.compare_names(left.as_symbol(), right.as_symbol())),
+            (tag::VARIABLE, tag::VARIABLE) => Ok(left.index().cmp(&right.index())),
             (tag::SYMBOL, tag::LIST | tag::STRUCT) => Ok(Ordering::Less),
             (tag::LIST | tag::STRUCT, tag::SYMBOL) => Ok(Ordering::Greater),
             (tag::STRUCT, tag::STRUCT) if room > 0 => {

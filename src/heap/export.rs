@@ -18,6 +18,7 @@ pub struct Numbering {
     /// Variables in the order of their numbering, if backtracking at that time would free them.
     young: Vec<u32>,
     next: u64,
+    is_exporting: bool,
 }
 
 impl Numbering {
@@ -108,6 +109,13 @@ impl Heap {
     /// Adds a term to `value`, in beta-normal form. Variables are numbered from 0 in the order in
     /// which they are first exported during the query.
     pub fn export(&mut self, term: Cell, value: &mut Value) -> Run<NodeId> {
+        self.numbering.is_exporting = true;
+        let root = self.export_nodes(term, value);
+        self.numbering.is_exporting = false;
+        root
+    }
+
+    fn export_nodes(&mut self, term: Cell, value: &mut Value) -> Run<NodeId> {
         let term = self.follow(term);
         let mut export = Export { value, pending: Vec::new(), lambdas: Lambdas::default(), shared: None };
         let root = export.node_for(term, None);
@@ -170,6 +178,23 @@ impl Heap {
 
     /// The number under which an unbound variable is printed.
     pub fn number_of(&mut self, variable: Cell) -> Run<u64> {
+        if let Some(number) = self.known_number(variable) {
+            return Ok(number);
+        }
+        self.numbering.next += 1;
+        self.give_number(variable, self.numbering.next - 1)
+    }
+
+    /// A reduction within an export may raise a variable that has been printed, and is still the same one.
+    #[inline]
+    pub(super) fn pass_on_number(&mut self, variable: Cell, raised: Cell) -> Run<()> {
+        match self.numbering.is_exporting.then(|| self.known_number(variable)).flatten() {
+            Some(number) => self.give_number(raised, number).map(drop),
+            None => Ok(()),
+        }
+    }
+
+    fn known_number(&mut self, variable: Cell) -> Option<u64> {
         let on_this_branch = self.root(Root::Numbered);
         let surviving = if on_this_branch.is_int() { on_this_branch.as_int() as usize } else { 0 };
         let numbering = &mut self.numbering;
@@ -177,16 +202,14 @@ impl Heap {
         for index in numbering.young.drain(surviving.min(numbering.young.len())..) {
             numbering.by_index.remove(&index);
         }
-        if let Some(&number) = numbering.by_index.get(&variable.payload()) {
-            return Ok(number);
-        }
-        let number = numbering.next;
-        numbering.next += 1;
-        numbering.by_index.insert(variable.payload(), number);
+        numbering.by_index.get(&variable.payload()).copied()
+    }
+
+    fn give_number(&mut self, variable: Cell, number: u64) -> Run<u64> {
+        self.numbering.by_index.insert(variable.payload(), number);
         if variable >= self.boundary {
-            numbering.young.push(variable.payload());
-            let count = Cell::small(numbering.young.len() as i64);
-            self.set_root(Root::Numbered, count)?;
+            self.numbering.young.push(variable.payload());
+            self.set_root(Root::Numbered, Cell::small(self.numbering.young.len() as i64))?;
         }
         Ok(number)
     }

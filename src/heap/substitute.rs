@@ -214,6 +214,7 @@ impl Heap {
     /// of that level applied to those names, and returns that application.
     pub fn raise(&mut self, variable: Cell, level: u32) -> Run<Cell> {
         let head = self.variable_at(level)?;
+        self.pass_on_number(variable, head)?;
         let names = level..variable.scope();
         let raised = self.apply_of(head, names.len(), names.map(Cell::name))?;
         self.bind(variable, raised)?;

@@ -69,17 +69,14 @@ fn a_computed_string_finds_its_rule() {
 }
 
 #[test]
-fn hypotheses_that_differ_inside_a_structure_are_not_scanned() {
+fn a_variable_has_one_number_although_printing_permutes_its_names() {
     let program = elpi(
-        "pred square i:pair int int, o:int.
-         pred with-squares i:int, i:prop.
-         with-squares 0 G :- !, G.
-         with-squares N G :- M is N - 1, S is N * N, (square (pr 0 N) S => with-squares M G).",
+        "kind t type. type f, g t -> t.
+         pred twice o:t, o:t.
+         twice S V :- S = f T, V = g T.",
     );
-    let (answer, cost) = first(&program, "with-squares 3000 (square (pr 0 2999) S)");
-    assert_eq!((answer.as_str(), cost.alternatives_made), ("S = 8994001", 0));
-    let mixed = "square (pr 0 1) 1 => (pi n\\ square (pr 0 n) 2) => square (pr 0 1) 3 => square (pr 0 1) S";
-    assert_eq!(answers(&program, mixed), ["S = 3", "S = 2", "S = 1"]);
+    let expected = "F = c0 \\ c1 \\ f (X0 c0 c1), G = c0 \\ c1 \\ g (X0 c1 c0)";
+    assert_eq!(answers(&program, "pi x\\ pi y\\ twice (F x y) (G y x)"), [expected]);
 }
 
 #[test]

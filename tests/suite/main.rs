@@ -14,6 +14,7 @@ mod determinacy;
 mod embedding;
 mod host_predicates;
 mod hostile;
+mod hypotheses;
 mod ill_typed;
 mod instructions;
 mod library;

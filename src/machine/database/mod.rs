@@ -24,8 +24,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 pub use calls::{Purpose, call, retract_all, retry, try_clauses};
-pub use clause::TRUE;
+pub use clause::{Pattern, TRUE};
 pub use index::End;
+pub use places::{Place, Sample, choose, hash_of};
 
 use super::Machine;
 use super::feature::Feature;
@@ -35,7 +36,7 @@ use crate::elaborate::prolog::is_control;
 use crate::heap::{Cell, Charge, Heap, Run, Values};
 use crate::ir::{Functor, Rule, Symbol};
 use calls::Waiting;
-use clause::{Pattern, Stored};
+use clause::Stored;
 use code::{Retired, Whole};
 use index::{Key, Slot};
 use table::Table;

@@ -1,11 +1,12 @@
 //! Assuming rules, whether they were compiled ahead of time or built as terms while running.
 
+use super::INTERPRETED;
 use super::consult::strategy;
-use super::{INTERPRETED, Keys};
-use crate::code::{Hypothesis, HypothesisKey, Key, Procedure, Reg};
+use super::heads::{NO_KEY, key_of, outline};
+use crate::code::{Hypothesis, HypothesisKey, Procedure, Reg};
 use crate::heap::cell::tag;
-use crate::heap::{Arguments, Cell, Fault, Run, View};
-use crate::ir::{Functor, LocalRule, MAX_ARITY, Symbol, Term};
+use crate::heap::{Arguments, Cell, Fault, Heap, Run, View};
+use crate::ir::{Functor, MAX_ARITY, Symbol};
 use crate::machine::Machine;
 use crate::machine::block::{Address, ProcedureId};
 
@@ -18,34 +19,32 @@ pub fn assume(
     rule: &Hypothesis,
     captured: &[Reg],
 ) -> Run<()> {
-    let keys = match rule.key {
-        HypothesisKey::Unknown => Keys::NONE,
-        HypothesisKey::Is(key @ Key::Constant(_)) => Keys::atomic(machine.heap.fingerprint(key.into())),
-        HypothesisKey::Is(_) => {
-            let captured: Vec<Cell> = machine.registers.each(captured).collect();
-            keys_of_structure(machine, id, &rule.term, &captured)?
-        }
+    let key = match rule.key {
+        HypothesisKey::Unknown => NO_KEY,
+        HypothesisKey::Is(key) => machine.heap.fingerprint(key.into()),
         HypothesisKey::Captured(position) => {
-            Keys::of(&mut machine.heap, machine.registers[captured[position as usize]])?
+            key_of(&mut machine.heap, machine.registers[captured[position as usize]])?
         }
     };
-    prepare_for(machine, id, keys);
-    machine.hypotheses.index.assume(
-        &mut machine.heap,
-        id,
-        keys,
-        at.to_cell(),
-        machine.registers.each(captured),
-    )
+    let wants_outline = prepare_for(machine, id, key);
+    let Machine { heap, registers, hypotheses, .. } = machine;
+    let outline = match wants_outline && registers.each(captured).any(|value| value.summary().is_open()) {
+        true => outline(heap, registers.each(captured))?,
+        false => Cell::NIL,
+    };
+    hypotheses.index.assume(heap, id, [key, outline, at.to_cell()], registers.each(captured))
 }
 
-/// Sends the procedure's calls through its hypotheses, of which the next has these keys.
+/// Sends the procedure's calls through its hypotheses, of which the next has this key, and tells whether
+/// that one should have an outline.
 #[inline(always)]
-fn prepare_for(machine: &mut Machine, id: ProcedureId, keys: Keys) {
+fn prepare_for(machine: &mut Machine, id: ProcedureId, key: Cell) -> bool {
     strategy(machine, id);
-    if keys.top.tag() != tag::NAME {
+    if key.tag() != tag::NAME {
         machine.procedures.entries.set(id, None);
     }
+    machine.hypotheses.index.synchronise(&machine.heap);
+    machine.hypotheses.index.wants_outline(id, key)
 }
 
 /// Assumes the rules in a term, so that the first is tried first. With `cuts`, each ends in a cut.
@@ -115,34 +114,28 @@ fn assume_one(
 ) -> Run<()> {
     let depth = machine.heap.depth();
     let key_argument = strategy(machine, id).key_argument;
-    let keys = match arguments.get(key_argument) {
-        // The rule's own `pi`s stand for anything.
-        Some(pattern) if pattern.scope() > depth => {
-            let variables = machine.heap.variables(binders as usize)?;
-            let function = machine.heap.lambdas(depth, binders as usize, pattern)?;
-            let instance = machine.heap.apply(function, &variables)?;
-            Keys::of(&mut machine.heap, instance)?
+    // The rule's own `pi`s stand for anything.
+    let instance = |heap: &mut Heap, pattern: Cell| {
+        if pattern.scope() <= depth {
+            return Ok(pattern);
         }
-        Some(pattern) => Keys::of(&mut machine.heap, pattern)?,
-        None => Keys::NONE,
+        let (function, variables) =
+            (heap.lambdas(depth, binders as usize, pattern)?, heap.variables(binders as usize)?);
+        heap.apply(function, &variables)
     };
-    let rule =
-        machine.heap.app_of(Symbol::NECK, arguments.len() + 1, std::iter::once(body).chain(arguments))?;
-    let cells = [Cell::small(binders.into()), machine.heap.lambdas(depth, binders as usize, rule)?];
-    prepare_for(machine, id, keys);
-    machine.hypotheses.index.assume(&mut machine.heap, id, keys, INTERPRETED, cells.into_iter())
-}
-
-/// The keys of a compiled rule whose indexed argument is a structure.
-#[inline(never)]
-fn keys_of_structure(machine: &mut Machine, id: ProcedureId, rule: &Term, captured: &[Cell]) -> Run<Keys> {
-    let position = strategy(machine, id).key_argument;
-    let Some((pattern, binders)) =
-        LocalRule::of(rule).and_then(|rule| Some((rule.args.get(position)?, rule.binders)))
-    else {
-        return Ok(Keys::NONE);
+    let key = match arguments.get(key_argument) {
+        Some(pattern) => instance(&mut machine.heap, pattern).and_then(|it| key_of(&mut machine.heap, it))?,
+        None => NO_KEY,
     };
-    let mut variables = machine.heap.variables(binders as usize)?;
-    let instance = machine.heap.instantiate(pattern, captured, &mut variables)?;
-    Keys::of(&mut machine.heap, instance)
+    let wants_outline = prepare_for(machine, id, key);
+    let heap = &mut machine.heap;
+    let outline = if wants_outline {
+        let head = arguments.map(|pattern| instance(heap, pattern)).collect::<Run<Vec<Cell>>>()?;
+        outline(heap, head.into_iter())?
+    } else {
+        Cell::NIL
+    };
+    let rule = heap.app_of(Symbol::NECK, arguments.len() + 1, std::iter::once(body).chain(arguments))?;
+    let cells = [Cell::small(binders.into()), heap.lambdas(depth, binders as usize, rule)?];
+    machine.hypotheses.index.assume(heap, id, [key, outline, INTERPRETED], cells.into_iter())
 }

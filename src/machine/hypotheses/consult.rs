@@ -1,7 +1,8 @@
 //! Calling a predicate that may have hypotheses.
 
 use super::index::Cursor;
-use super::{AssumedRule, Hypotheses, Keys};
+use super::refinements::{Effort, MANY};
+use super::{AssumedRule, Hypotheses};
 use crate::code::{Procedure, Routine};
 use crate::compile::Compiler;
 use crate::heap::cell::tag;
@@ -27,6 +28,7 @@ pub(super) struct Strategy {
     refused_names: Vec<u64>,
     /// The index looks at one input, so it may leave candidates that the others rule out.
     has_several_inputs: bool,
+    effort: Effort,
 }
 
 /// How many older hypotheses a call looks through to spare itself an alternative.
@@ -49,6 +51,7 @@ impl Strategy {
             refused_names,
             modes,
             key_argument,
+            effort: Effort::default(),
         }
     }
 
@@ -87,7 +90,7 @@ fn choose_strategy(machine: &mut Machine, id: ProcedureId) {
 /// Enters a procedure that may have hypotheses.
 #[inline(always)]
 pub fn consult(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
-    let Machine { heap, registers, hypotheses: Hypotheses { index, strategies }, .. } = machine;
+    let Machine { heap, registers, hypotheses: Hypotheses { index, strategies, .. }, .. } = machine;
     let Strategy { modes, key_argument, static_rules_accept_names, .. } = &strategies[id.0 as usize];
     index.synchronise(heap);
     // Most goals that a hypothesis is for are about a name that only one rule mentions.
@@ -105,35 +108,47 @@ pub fn consult(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
 
 #[inline(never)]
 fn consult_all(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
-    let strategy = &machine.hypotheses.strategies[id.0 as usize];
-    let indexed = machine.registers.0[strategy.key_argument];
-    let indexed = if strategy.modes.is_empty() { Cell::NIL } else { machine.heap.reduce(indexed)? };
-    let key = machine.heap.fingerprint_of(indexed)?.filter(|_| !strategy.modes.is_empty());
-    let is_name = indexed.tag() == tag::NAME;
-    let has_static_rules = strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names);
-    let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
-    let mut cursor = machine.hypotheses.index.candidates(id, key, could_match_any);
-    if machine.hypotheses.index.is_crowded(cursor)
-        && let goal = Keys::of(&mut machine.heap, indexed)?
-        && goal.detail.is_int()
-    {
-        machine.hypotheses.index.narrow(id, &mut cursor, goal);
-    }
+    let (cursor, has_static_rules) = candidates(machine, id)?;
     try_hypothesis(machine, id, cursor, has_static_rules)
+}
+
+/// The hypotheses that the goal in the registers may match, and whether it may match a static rule.
+#[inline(always)]
+fn candidates(machine: &mut Machine, id: ProcedureId) -> Run<(Cursor, bool)> {
+    let Machine { heap, registers, hypotheses: Hypotheses { index, refinements, strategies }, .. } = machine;
+    let strategy = &strategies[id.0 as usize];
+    let goal = &registers.0[..strategy.modes.len()];
+    let indexed = goal.get(strategy.key_argument).map_or(Ok(Cell::NIL), |&it| heap.reduce(it))?;
+    let key = heap.fingerprint_of(indexed)?.filter(|_| !goal.is_empty());
+    let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
+    let mut cursor = index.candidates(id, key, could_match_any);
+    if !strategy.effort.refinements.is_empty() && !cursor.is_empty() && index.count(id) >= MANY {
+        refinements.narrow(heap, index, &strategy.effort, goal, &mut cursor)?;
+    }
+    let is_name = indexed.tag() == tag::NAME;
+    Ok((cursor, strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names)))
+}
+
+#[cold]
+fn consider_refining(machine: &mut Machine, id: ProcedureId) -> Run<()> {
+    let (cursor, _) = candidates(machine, id)?;
+    let Machine { heap, registers, hypotheses: Hypotheses { index, refinements, strategies }, .. } = machine;
+    let Strategy { effort, modes, .. } = &mut strategies[id.0 as usize];
+    refinements.consider(heap, index, (id, effort), &registers.0[..modes.len()], cursor)
 }
 
 /// Goes on from the alternative that [`try_hypothesis`] left.
 pub fn retry(machine: &mut Machine) -> Run<Address> {
-    let [id, has_static_rules, keyed, undetailed, others] =
-        machine.control.retry(&mut machine.heap, &mut machine.registers.0);
-    machine.control.pop_alternative(&mut machine.heap);
-    machine.hypotheses.index.synchronise(&machine.heap);
-    try_hypothesis(
-        machine,
-        ProcedureId(id.as_int() as u32),
-        Cursor::from_cells([keyed, undetailed, others]),
-        has_static_rules != Cell::ZERO,
-    )
+    let Machine { heap, control, registers, hypotheses, .. } = machine;
+    let [id, has_static_rules, cursor @ ..] = control.retry::<5>(heap, &mut registers.0);
+    let (id, cursor) = (ProcedureId(id.as_int() as u32), Cursor::from_cells(cursor));
+    control.pop_alternative(heap);
+    hypotheses.index.synchronise(heap);
+    hypotheses.refinements.resume(heap, &hypotheses.index, cursor)?;
+    if hypotheses.strategies[id.0 as usize].effort.is_wasteful(hypotheses.index.count(id)) {
+        consider_refining(machine, id)?;
+    }
+    try_hypothesis(machine, id, cursor, has_static_rules != Cell::ZERO)
 }
 
 /// Enters the next candidate, with an alternative for the others if there are any.
@@ -144,7 +159,7 @@ fn try_hypothesis(
     mut cursor: Cursor,
     mut has_static_rules: bool,
 ) -> Run<Address> {
-    let Some(rule) = machine.hypotheses.index.take(&machine.heap, &mut cursor) else {
+    let Some(rule) = machine.hypotheses.take(&machine.heap, &mut cursor) else {
         return if has_static_rules {
             machine.procedures.static_code(&machine.image, &machine.heap, id)
         } else {
@@ -159,9 +174,8 @@ fn try_hypothesis(
         has_static_rules &= skip_by_names(machine, id, &mut cursor);
     }
     if has_static_rules || !cursor.is_empty() {
-        let [keyed, undetailed, others] = cursor.to_cells();
-        let state =
-            [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, undetailed, others];
+        let [keyed, others, chain] = cursor.to_cells();
+        let state = [Cell::small(id.0.into()), Cell::small(has_static_rules.into()), keyed, others, chain];
         machine.control.push_retry(
             &mut machine.heap,
             machine.procedures.routine(Routine::RetryHypotheses),
@@ -209,8 +223,7 @@ fn skip_by_names(machine: &mut Machine, id: ProcedureId, cursor: &mut Cursor) ->
         (0..u64::BITS).zip(goal).fold(0, |set, (at, &cell)| set | u64::from(name(cell).is_some()) << at);
     for _ in 0..LOOKAHEAD {
         let mut rest = *cursor;
-        let Some(AssumedRule::Compiled { rule, captured }) = machine.hypotheses.index.take(heap, &mut rest)
-        else {
+        let Some(AssumedRule::Compiled { rule, captured }) = machine.hypotheses.take(heap, &mut rest) else {
             break;
         };
         let head = LocalRule::of(rule.term()).map_or(&[][..], |local| local.args);

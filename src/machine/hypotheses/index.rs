@@ -7,7 +7,8 @@
 
 use hashbrown::HashMap;
 
-use super::{AssumedRule, Keys};
+use super::AssumedRule;
+use super::refinements::MANY;
 use crate::heap::cell::{Cell, tag};
 use crate::heap::{Heap, Root, Run};
 use crate::ir::Symbol;
@@ -25,9 +26,9 @@ enum Field {
     /// How many nodes there are, with this one.
     Count,
     Procedure,
-    /// The two cells of its [`Keys`].
     Key,
-    Detail,
+    /// `[]` if it has none.
+    Outline,
     Rule,
 }
 
@@ -60,18 +61,19 @@ pub(in crate::machine) fn assumed_rules(
 }
 
 /// A node's count, which is its place in the index; 0 is no node.
-type Position = u32;
+pub type Position = u32;
 
-/// A node in the index. It is on up to three chains, each of which runs from newest to oldest.
+/// A node in the index. It is on two chains, each of which runs from newest to oldest.
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     node: Cell,
     serial: Cell,
-    keys: Keys,
+    key: Cell,
     procedure: ProcedureId,
+    /// How many older entries the procedure has.
+    ordinal: u32,
     /// The next older entry with the same key, or with none if this has none.
     same_key: Position,
-    same_detail: Position,
     same_procedure: Position,
 }
 
@@ -80,46 +82,58 @@ struct Entry {
 struct Chains {
     has_been_assumed: bool,
     has_had_other_keys: bool,
+    count: u32,
     newest: Position,
     newest_unkeyed: Position,
     /// How many entries have a key that is not a name.
     hashed: u32,
 }
 
-/// The hypotheses that a goal has still to try: three chains, merged from newest to oldest.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Cursor {
-    /// Entries with the goal's key; or, if `is_detailed`, with its detail.
-    keyed: Position,
-    /// If `is_detailed`, the entries that have the goal's key but no detail.
-    undetailed: Position,
-    /// Entries without a key; or, if `is_exhaustive`, every entry of the procedure.
-    others: Position,
-    is_detailed: bool,
-    is_exhaustive: bool,
+/// Which chains a cursor follows.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Chain {
+    Keyed,
+    /// That of every entry of the procedure.
+    All,
+    /// Those of the refinement with this number.
+    Refined(u32),
+}
+
+/// The hypotheses that a goal has still to try: two chains, merged from newest to oldest.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor {
+    /// Entries with the goal's key.
+    pub keyed: Position,
+    /// Entries without a key.
+    pub others: Position,
+    pub chain: Chain,
 }
 
 impl Cursor {
     #[inline]
     pub fn is_empty(self) -> bool {
-        self.keyed | self.undetailed | self.others == 0
+        self.keyed | self.others == 0
     }
 
     #[inline]
     pub fn to_cells(self) -> [Cell; 3] {
-        let pack = |position: Position, flag: bool| Cell::small(i64::from(position) << 1 | i64::from(flag));
-        [
-            pack(self.keyed, self.is_detailed),
-            pack(self.undetailed, false),
-            pack(self.others, self.is_exhaustive),
-        ]
+        let chain = match self.chain {
+            Chain::Keyed => -1,
+            Chain::All => -2,
+            Chain::Refined(number) => number.into(),
+        };
+        [self.keyed.into(), self.others.into(), chain].map(Cell::small)
     }
 
     #[inline]
     pub fn from_cells(cells: [Cell; 3]) -> Self {
-        let [(keyed, is_detailed), (undetailed, _), (others, is_exhaustive)] =
-            cells.map(|cell| ((cell.as_int() >> 1) as Position, cell.as_int() & 1 != 0));
-        Self { keyed, undetailed, others, is_detailed, is_exhaustive }
+        let [keyed, others, chain] = cells.map(Cell::as_int);
+        let chain = match chain {
+            -1 => Chain::Keyed,
+            -2 => Chain::All,
+            number => Chain::Refined(number as u32),
+        };
+        Self { keyed: keyed as Position, others: others as Position, chain }
     }
 }
 
@@ -179,25 +193,29 @@ impl Index {
         self.by_procedure[id.0 as usize].has_been_assumed = true;
     }
 
+    /// Whether a refinement may come to need the outline of a hypothesis that is about to be assumed.
+    #[inline(always)]
+    pub fn wants_outline(&self, id: ProcedureId, key: Cell) -> bool {
+        (key.tag() != tag::NAME || self.about_name(id, key) != 0) && self.count(id) >= MANY
+    }
+
     /// Assumes a rule of a procedure that has been seen, given as the cells that [`AssumedRule::read`]
-    /// reads: `first` and `rest`.
+    /// reads: `first` and `rest`. The index must be synchronised.
     #[inline(always)]
     pub fn assume(
         &mut self,
         heap: &mut Heap,
         id: ProcedureId,
-        keys: Keys,
-        first: Cell,
+        [key, outline, first]: [Cell; 3],
         rest: impl ExactSizeIterator<Item = Cell>,
     ) -> Run<()> {
-        self.synchronise(heap);
         self.next_serial += 1;
         let [serial, count, procedure] =
             [self.next_serial, self.entries.len() as i64 + 1, id.0.into()].map(Cell::small);
-        let fields = [heap.root(Root::Hypotheses), serial, count, procedure, keys.top, keys.detail, first];
+        let fields = [heap.root(Root::Hypotheses), serial, count, procedure, key, outline, first];
         let node = heap.record(Symbol::IMPLIES, fields, rest)?;
         heap.set_root(Root::Hypotheses, node)?;
-        self.push(node, serial, id, keys);
+        self.push(node, serial, id, key);
         Ok(())
     }
 
@@ -232,31 +250,31 @@ impl Index {
             self.pop();
         }
         while let Some(node) = self.missing.pop() {
-            let keys = Keys { top: field(heap, node, Field::Key), detail: field(heap, node, Field::Detail) };
-            self.push(node, field(heap, node, Field::Serial), procedure_of(heap, node), keys);
+            let [serial, key] = [Field::Serial, Field::Key].map(|it| field(heap, node, it));
+            self.push(node, serial, procedure_of(heap, node), key);
         }
     }
 
     #[inline(always)]
-    fn push(&mut self, node: Cell, serial: Cell, procedure: ProcedureId, keys: Keys) {
+    fn push(&mut self, node: Cell, serial: Cell, procedure: ProcedureId, key: Cell) {
         let position = self.entries.len() as Position + 1;
-        let same_procedure = std::mem::replace(&mut self.by_procedure[procedure.0 as usize].newest, position);
-        let known_name =
-            (keys.top.tag() == tag::NAME).then(|| self.by_name.get_mut(keys.top.payload() as usize));
-        let [same_key, same_detail] = match known_name.flatten() {
-            Some(newest) => [std::mem::replace(newest, position), 0],
-            None => self.file_under_keys(procedure, keys, position),
+        let chains = &mut self.by_procedure[procedure.0 as usize];
+        let (same_procedure, ordinal) = (chains.newest, chains.count);
+        (chains.newest, chains.count) = (position, ordinal + 1);
+        let known_name = (key.tag() == tag::NAME).then(|| self.by_name.get_mut(key.payload() as usize));
+        let same_key = match known_name.flatten() {
+            Some(newest) => std::mem::replace(newest, position),
+            None => std::mem::replace(self.start_of_chain(procedure, key), position),
         };
-        self.entries.push(Entry { node, serial, keys, procedure, same_key, same_detail, same_procedure });
+        self.entries.push(Entry { node, serial, key, procedure, ordinal, same_key, same_procedure });
     }
 
-    /// Makes an entry the newest with its key and with its detail, and gives those that were.
+    /// Where the chain for a key starts, which is about to get an entry.
     #[inline(never)]
-    fn file_under_keys(&mut self, procedure: ProcedureId, keys: Keys, position: Position) -> [Position; 2] {
-        let Keys { top: key, detail } = keys;
+    fn start_of_chain(&mut self, procedure: ProcedureId, key: Cell) -> &mut Position {
         let chains = &mut self.by_procedure[procedure.0 as usize];
         chains.has_had_other_keys |= key.tag() != tag::NAME;
-        let newest_with_key = match key.tag() {
+        match key.tag() {
             tag::SYMBOL => &mut chains.newest_unkeyed,
             tag::NAME => {
                 self.by_name.resize(self.by_name.len().max(key.payload() as usize + 1), 0);
@@ -266,27 +284,21 @@ impl Index {
                 chains.hashed += 1;
                 self.by_key.entry((procedure, key)).or_default()
             }
-        };
-        let same_key = std::mem::replace(newest_with_key, position);
-        let same_detail = detail.is_int().then(|| self.by_key.insert((procedure, detail), position));
-        [same_key, same_detail.flatten().unwrap_or(0)]
+        }
     }
 
     #[inline]
     fn pop(&mut self) {
-        let Some(entry) = self.entries.pop() else { return };
-        let Entry { procedure, same_key, same_detail, same_procedure, .. } = entry;
-        let Keys { top: key, detail } = entry.keys;
+        let Some(Entry { procedure, key, ordinal, same_key, same_procedure, .. }) = self.entries.pop() else {
+            return;
+        };
         let chains = &mut self.by_procedure[procedure.0 as usize];
-        chains.newest = same_procedure;
+        (chains.newest, chains.count) = (same_procedure, ordinal);
         match key.tag() {
             tag::SYMBOL => chains.newest_unkeyed = same_key,
             tag::NAME => self.by_name[key.payload() as usize] = same_key,
             _ => {
                 chains.hashed -= 1;
-                if detail.is_int() {
-                    self.restore_key(procedure, detail, same_detail);
-                }
                 self.restore_key(procedure, key, same_key);
             }
         }
@@ -300,47 +312,45 @@ impl Index {
         }
     }
 
+    /// How many hypotheses a procedure has.
+    #[inline(always)]
+    pub fn count(&self, id: ProcedureId) -> u32 {
+        self.by_procedure[id.0 as usize].count
+    }
+
+    /// Each of them, newest first.
+    pub fn all_of(&self, id: ProcedureId) -> impl Iterator<Item = Position> {
+        let older = |&position: &Position| Some(self.entry(position)?.same_procedure);
+        std::iter::successors(Some(self.by_procedure[id.0 as usize].newest), older).take_while(|&it| it != 0)
+    }
+
     /// The hypotheses for a goal whose indexed argument has this fingerprint. Without one, all of
     /// them if `could_match_any`, and otherwise those that have no key either.
     #[inline]
     pub(super) fn candidates(&self, id: ProcedureId, key: Option<Cell>, could_match_any: bool) -> Cursor {
         let chains = self.by_procedure[id.0 as usize];
         let keyed = match key {
-            None if could_match_any => {
-                return Cursor { others: chains.newest, is_exhaustive: true, ..Cursor::default() };
-            }
-            Some(key) if key.tag() == tag::NAME => {
-                self.first_of(id, self.by_name.get(key.payload() as usize).copied().unwrap_or(0))
-            }
+            None if could_match_any => return Cursor { keyed: 0, others: chains.newest, chain: Chain::All },
+            Some(key) if key.tag() == tag::NAME => self.about_name(id, key),
             Some(key) if chains.hashed > 0 => self.by_key.get(&(id, key)).copied().unwrap_or(0),
             _ => 0,
         };
-        Cursor { keyed, others: chains.newest_unkeyed, ..Cursor::default() }
+        Cursor { keyed, others: chains.newest_unkeyed, chain: Chain::Keyed }
+    }
+
+    /// The procedure's newest hypothesis that has a name for its key.
+    #[inline(always)]
+    fn about_name(&self, id: ProcedureId, name: Cell) -> Position {
+        self.first_of(id, self.by_name.get(name.payload() as usize).copied().unwrap_or(0))
     }
 
     /// The one hypothesis that a goal about this name may match, if there is just one.
     #[inline(always)]
     pub(super) fn only_candidate(&self, heap: &Heap, id: ProcedureId, name: Cell) -> Option<AssumedRule> {
-        let entry = self.entry(self.first_of(id, *self.by_name.get(name.payload() as usize)?))?;
+        let entry = self.entry(self.about_name(id, name))?;
         let is_alone =
             self.by_procedure[id.0 as usize].newest_unkeyed == 0 && self.first_of(id, entry.same_key) == 0;
         is_alone.then(|| rule_of(heap, entry.node))
-    }
-
-    /// Whether several of the candidates are structures, which the goal's detail could tell apart.
-    #[inline]
-    pub(super) fn is_crowded(&self, cursor: Cursor) -> bool {
-        self.entry(cursor.keyed).is_some_and(|entry| entry.keys.detail.is_int() && entry.same_key != 0)
-    }
-
-    /// Narrows the candidates for a goal to those with its detail, and those with none.
-    pub(super) fn narrow(&self, id: ProcedureId, cursor: &mut Cursor, goal: Keys) {
-        let undetailed = Keys::without_detail(goal.top);
-        if goal.detail != undetailed.detail {
-            [cursor.keyed, cursor.undetailed] = [goal.detail, undetailed.detail]
-                .map(|detail| self.by_key.get(&(id, detail)).copied().unwrap_or(0));
-            cursor.is_detailed = true;
-        }
     }
 
     /// The first entry of this procedure on a name's chain, from `position` on.
@@ -357,23 +367,29 @@ impl Index {
         self.entries.get((position as usize).wrapping_sub(1))
     }
 
-    /// Advances the cursor, and gives the rule that it passed.
+    pub fn serial(&self, position: Position) -> Option<Cell> {
+        Some(self.entry(position)?.serial)
+    }
+
     #[inline]
-    pub(super) fn take(&self, heap: &Heap, cursor: &mut Cursor) -> Option<AssumedRule> {
-        let position = cursor.keyed.max(cursor.undetailed).max(cursor.others);
+    pub fn rule_and_outline(&self, heap: &Heap, position: Position) -> (AssumedRule, Cell) {
+        let node = self.entries[position as usize - 1].node;
+        (rule_of(heap, node), field(heap, node, Field::Outline))
+    }
+
+    /// Advances the cursor, and gives the position that it passed. `refined` gives what follows the entry
+    /// with an ordinal in the refinement with a number.
+    #[inline(always)]
+    pub fn take(&self, cursor: &mut Cursor, refined: impl Fn(u32, usize) -> Position) -> Option<Position> {
+        let position = cursor.keyed.max(cursor.others);
         let entry = self.entry(position)?;
-        if position == cursor.keyed {
-            cursor.keyed = if cursor.is_detailed {
-                entry.same_detail
-            } else {
-                self.first_of(entry.procedure, entry.same_key)
-            };
-        } else if position == cursor.undetailed {
-            cursor.undetailed = entry.same_detail;
-        } else {
-            cursor.others = if cursor.is_exhaustive { entry.same_procedure } else { entry.same_key };
-        }
-        Some(rule_of(heap, entry.node))
+        let next = match cursor.chain {
+            Chain::Keyed => self.first_of(entry.procedure, entry.same_key),
+            Chain::All => entry.same_procedure,
+            Chain::Refined(number) => refined(number, entry.ordinal as usize),
+        };
+        *if position == cursor.keyed { &mut cursor.keyed } else { &mut cursor.others } = next;
+        Some(position)
     }
 
     /// Follows a collection, before which the index was synchronised.

@@ -2,12 +2,14 @@
 //!
 //! `assume` puts a rule at the front of a list in the heap, and `index` follows that list. A call of
 //! a predicate that has been assumed goes to `consult`, which tries the candidates from newest to
-//! oldest and then the static rules. `keys` says what a rule and a goal are looked up by.
+//! oldest and then the static rules. Where one argument's key leaves many
+//! candidates, `refinements` look at more of their `heads`.
 
 mod assume;
 mod consult;
+mod heads;
 mod index;
-mod keys;
+mod refinements;
 
 pub(super) use assume::{assume, assume_term};
 pub(super) use consult::{consult, retry};
@@ -20,11 +22,11 @@ use super::stacks::Alternative;
 use crate::code::Instruction;
 use crate::heap::{Arguments, Cell, Heap};
 use crate::ir::Term;
-use keys::Keys;
 
 #[derive(Debug, Default)]
 pub(super) struct Hypotheses {
     index: index::Index,
+    refinements: refinements::Refinements,
     /// By procedure.
     strategies: Vec<consult::Strategy>,
 }
@@ -41,6 +43,13 @@ impl Hypotheses {
     pub fn are_about_names(&self, id: ProcedureId) -> bool {
         self.index.are_about_names(id)
     }
+
+    /// Advances a cursor, and gives the rule that it passed.
+    #[inline(always)]
+    fn take(&self, heap: &Heap, cursor: &mut index::Cursor) -> Option<AssumedRule> {
+        let position = self.refinements.take(&self.index, cursor)?;
+        Some(self.index.rule_and_outline(heap, position).0)
+    }
 }
 
 impl Feature for Hypotheses {
@@ -48,6 +57,7 @@ impl Feature for Hypotheses {
     fn catch_up(&mut self, heap: &Heap, _: Alternative) {
         self.index.synchronise(heap);
         self.index.shrink();
+        self.refinements.shrink(&self.index);
     }
 
     fn visit_roots(&mut self, visit: &mut dyn FnMut(Cell) -> Cell) {
@@ -55,7 +65,7 @@ impl Feature for Hypotheses {
     }
 
     fn bytes(&self) -> usize {
-        self.index.bytes()
+        self.index.bytes() + self.refinements.bytes()
     }
 }
 

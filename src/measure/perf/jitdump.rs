@@ -4,6 +4,7 @@
 use std::fs::File;
 use std::io::{self, Write};
 
+use hashbrown::HashMap;
 use memmap2::{Mmap, MmapOptions};
 
 use super::files::{ProcessFile, create_afresh};
@@ -24,6 +25,8 @@ struct Dump {
     /// `perf record` learns of the file by seeing it mapped as code.
     _marker: Mmap,
     pieces: u64,
+    /// The full path of each source, since `perf annotate` may run in another folder.
+    paths: HashMap<String, String>,
 }
 
 /// Adds a piece of code, given the place that each run of it from some offset on comes from.
@@ -32,10 +35,11 @@ pub fn add(code: &[u8], name: &str, lines: &[(u32, Location)]) -> io::Result<()>
     DUMP.with(create, |dump| {
         let mut debug_info = Fields::default().longs(&[address, lines.len() as u64]);
         for (offset, Location { file, line, .. }) in lines {
-            let path =
-                std::fs::canonicalize(file).map_or_else(|_| file.clone(), |it| it.display().to_string());
+            let path = dump.paths.entry_ref(file).or_insert_with(|| {
+                std::fs::canonicalize(file).map_or_else(|_| file.clone(), |it| it.display().to_string())
+            });
             debug_info =
-                debug_info.longs(&[address + u64::from(*offset)]).words(&[*line as u32, 0]).text(&path);
+                debug_info.longs(&[address + u64::from(*offset)]).words(&[*line as u32, 0]).text(path);
         }
         if !lines.is_empty() {
             dump.record(DEBUG_INFO, debug_info)?;
@@ -55,7 +59,7 @@ fn create(process: u32) -> io::Result<Dump> {
     file.write_all(&header.longs(&[now(), 0]).0)?;
     // SAFETY: the mapping is never read.
     let marker = unsafe { MmapOptions::new().len(HEADER_BYTES as usize).map_exec(&file) }?;
-    Ok(Dump { file, _marker: marker, pieces: 0 })
+    Ok(Dump { file, _marker: marker, pieces: 0, paths: HashMap::new() })
 }
 
 impl Dump {

@@ -121,7 +121,11 @@ impl Generator {
             return text(sort, self.fresh(sort, false));
         }
         let count = self.names.len() - usize::from(self.names.len() > 1 && self.random.percent(30));
-        let names = self.names[..count].join(" ");
+        let mut names = self.names[..count].to_vec();
+        if self.random.percent(25) {
+            names.reverse();
+        }
+        let names = names.join(" ");
         text(sort, format!("({} {names})", self.new_name(&format!("Of{count}x"))))
     }
 
