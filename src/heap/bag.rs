@@ -124,8 +124,10 @@ impl Bag {
     fn account(&mut self, heap: &Heap) -> Run<()> {
         if self.open.image.cells.len() + self.open.terms.len() > SHEET_CELLS {
             let mut full = std::mem::take(&mut self.open);
-            full.image.cells.shrink_to_fit();
-            full.terms.shrink_to_fit();
+            // An allocator may leave a block that shrinks by half as it is.
+            for cells in [&mut full.image.cells, &mut full.terms] {
+                if cells.len() < 4 * SHEET_CELLS { *cells = cells.to_vec() } else { cells.shrink_to_fit() }
+            }
             self.closed_bytes += full.bytes();
             self.closed.push(full);
         }

@@ -33,8 +33,10 @@ fn no_run_is_resident_far_beyond_its_limit() {
         let mut command = folder.command(&["repl", file, "--max-memory", "16M"]);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        writeln!(child.stdin.as_mut().unwrap(), "{goal}.\nX = 7.").unwrap();
-        BufReader::new(child.stdout.as_mut().unwrap()).lines().find(|line| line.as_ref().unwrap() == "X = 7");
+        writeln!(child.stdin.as_mut().unwrap(), "{goal}.\n:type over").unwrap();
+        BufReader::new(child.stdout.as_mut().unwrap())
+            .lines()
+            .find(|line| line.as_ref().unwrap().ends_with("`over`"));
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         child.wait().unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
