@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::term::Exported;
-use super::{FromTerm, Query, Result, Term};
+use super::{Dialect, FromTerm, Query, Result, Term};
 use crate::builtins::prolog::changed_notation;
 use crate::heap::Run;
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
@@ -63,7 +63,7 @@ impl<'q> Answer<'q> {
             }
         }
         let suspended = machine.suspended(&mut value)?;
-        let notation = changed_notation(machine);
+        let notation = (machine.heap.dialect == Dialect::Prolog).then(|| changed_notation(machine)).flatten();
         Ok(Self { query, terms: Exported::new(value, &machine.heap), bindings, suspended, notation })
     }
 

@@ -14,6 +14,8 @@ use crate::source::{self, Span};
 pub struct Query {
     program: Program,
     pub(super) prepared: Arc<PreparedQuery>,
+    /// Of its variables, which each answer looks through.
+    names: Arc<[Box<str>]>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -72,7 +74,8 @@ impl Program {
     }
 
     pub(super) fn prepare(&self, query: ir::Query) -> Query {
-        Query { program: self.clone(), prepared: self.image().prepare(query), warnings: Vec::new() }
+        let names = query.variables.iter().map(|&name| self.ir().symbols.text(name).into()).collect();
+        Query { program: self.clone(), names, prepared: self.image().prepare(query), warnings: Vec::new() }
     }
 }
 
@@ -98,7 +101,7 @@ impl Query {
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
-        self.ir().variables.iter().map(|&name| self.program.ir().symbols.text(name))
+        self.names.iter().map(|name| &**name)
     }
 
     pub(super) fn number_of(&self, variable: &str) -> Result<usize> {

@@ -89,8 +89,8 @@ fn a_long_term_is_read_if_it_fits() {
 #[test]
 fn an_answer_that_is_passed_is_not_copied() {
     let program = elpi(
-        "pred ty i:int. pred go i:int. go 0 :- !.
-         go N :- M is N - 1, ty N => (declare_constraint (ty X) [X], go M).",
+        "func ty int. pred go i:int. go 0 :- !.
+         go N :- M is N - 1, (ty N :- !) => (declare_constraint (ty X) [X], go M).",
     );
     let (query, mut solver) = (program.query("go 1000").unwrap(), program.solver());
     assert!(solver.solve(&query).max_memory(1 << 20).pass().unwrap());
