@@ -3,6 +3,7 @@
 
 use super::{Charge, Heap, Run};
 use crate::ir::Limit;
+use crate::source::deeper;
 
 /// A vector that doubles holds up to this many times its length for a moment.
 pub(super) const GROWTH_PEAK: usize = 3;
@@ -47,6 +48,14 @@ impl Heap {
         self.alarm = 0;
         self.settle()?;
         Ok(self.budget.check_long_work()?)
+    }
+
+    /// Runs work that may come back here, as often as a term is deep. Its stack counts as memory.
+    pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Run<T>) -> Run<T> {
+        const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 8 << 10 } else { 2 << 10 };
+        self.find_room(BYTES_PER_LEVEL)?;
+        let _stack = self.charge(BYTES_PER_LEVEL);
+        deeper(|| work(self))
     }
 
     /// Counts memory that a native predicate keeps against the limit.

@@ -9,7 +9,6 @@ use super::substitute::Substitution;
 use super::unify::Meeting;
 use super::{Arguments, Heap, View};
 use crate::ir::{Binding, Functor, Symbol};
-use crate::source::deeper;
 
 /// Most patterns have few arguments.
 type Few<T> = SmallVec<[T; 4]>;
@@ -134,7 +133,7 @@ impl Heap {
             let mut pairs = left_arguments.zip(right_arguments);
             pairs.try_fold(true, |so_far, (left, right)| Ok(so_far && heap.unify_as(how, left, right)?))
         };
-        if !is_pattern && deeper(|| self.attempt(unify_arguments, |&unified| unified))? {
+        if !is_pattern && self.nested(|heap| heap.attempt(unify_arguments, |&unified| unified))? {
             return Ok(Meeting::Equal);
         }
         if self.follow(head) != head {

@@ -80,5 +80,5 @@ fn an_index_follows_scopes_that_are_left_and_entered_again() {
     let expected = answers_on(&mut program.solver().with_engine(Engine::Stack), &program, goal);
     assert_eq!(expected.len(), 6);
     assert_eq!(answers(&program, goal), expected);
-    assert_eq!(answers_on(&mut program.solver().with_collector_stress(), &program, goal), expected);
+    assert_eq!(answers_on(&mut program.solver().with_collector_stress(true), &program, goal), expected);
 }

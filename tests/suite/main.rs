@@ -19,6 +19,7 @@ mod ill_typed;
 mod instructions;
 mod library;
 mod loading;
+mod long_work;
 mod machine;
 #[cfg(all(feature = "cli", unix))]
 mod manual;

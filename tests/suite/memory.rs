@@ -151,3 +151,12 @@ fn forged_trees_and_chains_of_safes_need_no_native_stack() {
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
 }
+
+#[test]
+fn the_stack_of_a_unification_outside_the_pattern_fragment_counts() {
+    let text = "nest 0 _ _ z :- !. nest N F A (F B T) :- (var A ; B = A), !, M is N - 1, nest M F A T.";
+    let program = elpi_builder(text).check_types(false).build().unwrap();
+    let goal = |depth| format!("nest {depth} F 1 S, nest {depth} F _ T, S = T");
+    assert!(program.solver().solve(&program.query(&goal(100)).unwrap()).max_memory(8 << 20).pass().unwrap());
+    assert_eq!(limit_reached(&program, &goal(20_000), u64::MAX), Limit::Memory);
+}
