@@ -33,8 +33,10 @@ fn no_run_is_resident_far_beyond_its_limit() {
         let mut command = folder.command(&["repl", file, "--max-memory", "16M"]);
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        writeln!(child.stdin.as_mut().unwrap(), "{goal}.\nX = 7.").unwrap();
-        BufReader::new(child.stdout.as_mut().unwrap()).lines().find(|line| line.as_ref().unwrap() == "X = 7");
+        writeln!(child.stdin.as_mut().unwrap(), "{goal}.\n:type over").unwrap();
+        BufReader::new(child.stdout.as_mut().unwrap())
+            .lines()
+            .find(|line| line.as_ref().unwrap().ends_with("`over`"));
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         child.wait().unwrap();
         let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
@@ -87,8 +89,8 @@ fn a_long_term_is_read_if_it_fits() {
 #[test]
 fn an_answer_that_is_passed_is_not_copied() {
     let program = elpi(
-        "pred ty i:int. pred go i:int. go 0 :- !.
-         go N :- M is N - 1, ty N => (declare_constraint (ty X) [X], go M).",
+        "func ty int. pred go i:int. go 0 :- !.
+         go N :- M is N - 1, (ty N :- !) => (declare_constraint (ty X) [X], go M).",
     );
     let (query, mut solver) = (program.query("go 1000").unwrap(), program.solver());
     assert!(solver.solve(&query).max_memory(1 << 20).pass().unwrap());
@@ -148,4 +150,13 @@ fn forged_trees_and_chains_of_safes_need_no_native_stack() {
         assert_eq!(answers_on(&mut program.solver(), &program, goal), ["true"]);
     };
     std::thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
+}
+
+#[test]
+fn the_stack_of_a_unification_outside_the_pattern_fragment_counts() {
+    let text = "nest 0 _ _ z :- !. nest N F A (F B T) :- (var A ; B = A), !, M is N - 1, nest M F A T.";
+    let program = elpi_builder(text).check_types(false).build().unwrap();
+    let goal = |depth| format!("nest {depth} F 1 S, nest {depth} F _ T, S = T");
+    assert!(program.solver().solve(&program.query(&goal(100)).unwrap()).max_memory(8 << 20).pass().unwrap());
+    assert_eq!(limit_reached(&program, &goal(20_000), u64::MAX), Limit::Memory);
 }
