@@ -24,9 +24,8 @@ const BYTES_PER_ATOM: usize = 160;
 /// New atoms take no heap, so this many bytes of them prompt a collection.
 const NURSERY_BYTES: usize = 1 << 20;
 
-const RECENT: usize = 1 << 10;
-
-type Recent = [(TextHash, Option<Symbol>); RECENT];
+/// The sizes of the cache of symbols, before and after the solver has more leases than the first.
+const RECENT: [usize; 2] = [1 << 7, 1 << 13];
 
 /// Keeps an atom alive, in its solver and after that.
 pub type Hold = Arc<Lease>;
@@ -43,7 +42,7 @@ struct Leased {
 pub struct Atoms {
     leased: HashMap<Symbol, Leased>,
     /// By hash, symbols that were asked for since the last sweep. Finding one here takes no lock.
-    recent: Option<Box<Recent>>,
+    recent: Vec<(TextHash, Symbol)>,
     /// What the leases are taken through.
     table: Option<Arc<Symbols>>,
     new_bytes: usize,
@@ -95,7 +94,8 @@ impl Atoms {
             survives
         });
         self.leased.shrink_to(2 * self.leased.len().max(NURSERY_BYTES / BYTES_PER_ATOM));
-        (self.new_bytes, self.surviving_bytes, self.are_many, self.recent) = (0, bytes, false, None);
+        (self.new_bytes, self.surviving_bytes, self.are_many) = (0, bytes, false);
+        self.recent.clear();
         self.charge.iter_mut().for_each(|charge| charge.set(bytes));
     }
 
@@ -133,8 +133,9 @@ impl Heap {
             return Ok(self.symbols.intern(text));
         }
         let hash = self.symbols.hash(text);
-        match self.atoms.recent.as_ref().map(|recent| recent[hash.0 as usize % RECENT]) {
-            Some((known, Some(symbol))) if known == hash && self.symbols.text(symbol) == text => Ok(symbol),
+        let recent = &self.atoms.recent;
+        match recent.get(hash.0 as usize & recent.len().wrapping_sub(1)) {
+            Some(&(known, symbol)) if known == hash && self.symbols.text(symbol) == text => Ok(symbol),
             _ => self.lease(text, hash),
         }
     }
@@ -148,8 +149,9 @@ impl Heap {
         let table = atoms.table.get_or_insert_with(|| Arc::new(self.symbols.clone()));
         let found = table.lease(text, hash, |symbol| atoms.leased.contains_key(&symbol));
         let (symbol, lease) = found.ok_or(Fault::TooLarge("the number of atoms"))?;
-        let recent = atoms.recent.get_or_insert_with(|| Box::new([(TextHash::default(), None); RECENT]));
-        recent[hash.0 as usize % RECENT] = (hash, Some(symbol));
+        let size = RECENT[usize::from(atoms.leased.len() > RECENT[0])];
+        atoms.recent.resize(size, (TextHash::default(), Symbol::NIL));
+        atoms.recent[hash.0 as usize & (size - 1)] = (hash, symbol);
         if let Some(lease) = lease {
             atoms
                 .leased

@@ -140,8 +140,18 @@ impl Heap {
         read_float(self.cells, float)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn view(&mut self, term: Cell) -> Run<View> {
+        let term = self.follow(term);
+        Ok(match term.tag() {
+            tag::STRUCT => View::App(self.cells.get(term.index()).as_symbol(), self.parts(term)),
+            tag::SYMBOL => View::App(term.as_symbol(), self.range(0, 0)),
+            _ if term.is_int() => View::Int(term.as_int()),
+            _ => return self.view_in_general(term),
+        })
+    }
+
+    fn view_in_general(&mut self, term: Cell) -> Run<View> {
         let term = self.reduce(term)?;
         let (head, arguments) = self.spine(term);
         Ok(match head.tag() {

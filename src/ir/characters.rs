@@ -17,6 +17,7 @@ pub struct Characters<'a> {
     /// Pairs of numbers: the text's count and width, and then for one character in every so many its
     /// offset and the width before it. It may be empty.
     index: &'a [u64],
+    is_ascii: bool,
 }
 
 fn pair(first: usize, second: usize) -> u64 {
@@ -49,7 +50,13 @@ impl<'a> Characters<'a> {
     /// A text with what [`Self::index_of`] gave for it.
     #[inline]
     pub fn indexed(text: &'a str, index: &'a [u64]) -> Self {
-        Self { text, index }
+        Self { text, index, is_ascii: if text.len() <= SHORT { text.is_ascii() } else { index.is_empty() } }
+    }
+
+    /// The same, for a text that is known to be ASCII.
+    #[inline]
+    pub(super) fn ascii(text: &'a str) -> Self {
+        Self { text, index: &[], is_ascii: true }
     }
 
     #[inline]
@@ -58,15 +65,10 @@ impl<'a> Characters<'a> {
     }
 
     #[inline]
-    fn is_ascii(self) -> bool {
-        if self.text.len() <= SHORT { self.text.is_ascii() } else { self.index.is_empty() }
-    }
-
-    #[inline]
     pub fn count(self) -> usize {
         match self.index.first() {
             Some(&totals) => halves(totals).0,
-            None if self.is_ascii() => self.text.len(),
+            None if self.is_ascii => self.text.len(),
             None => self.text.chars().count(),
         }
     }
@@ -74,7 +76,7 @@ impl<'a> Characters<'a> {
     pub fn width(self) -> usize {
         match self.index.first() {
             Some(&totals) => halves(totals).1,
-            None if self.is_ascii() => self.text.len(),
+            None if self.is_ascii => self.text.len(),
             None => self.text.chars().map(raw::width).sum(),
         }
     }
@@ -82,9 +84,10 @@ impl<'a> Characters<'a> {
     /// The offset of the character at a position, or of the end if there is none.
     #[inline]
     pub fn offset(self, position: usize) -> usize {
-        if self.is_ascii() {
-            return position.min(self.text.len());
-        }
+        if self.is_ascii { position.min(self.text.len()) } else { self.offset_by_index(position) }
+    }
+
+    fn offset_by_index(self, position: usize) -> usize {
         let entry = (position / stride(self.text)).min(self.index.len().saturating_sub(2));
         let (from, _) = self.entry(entry);
         let found = self.text[from..].char_indices().nth(position - entry * stride(self.text));
@@ -94,7 +97,7 @@ impl<'a> Characters<'a> {
     /// How many characters come before an offset.
     #[inline]
     pub fn position(self, offset: usize) -> usize {
-        if self.is_ascii() {
+        if self.is_ascii {
             return offset;
         }
         let entry = self.last_entry(|(start, _)| start <= offset);
@@ -108,7 +111,7 @@ impl<'a> Characters<'a> {
 
     /// `None` if an end is within a character, or outside the text.
     pub fn slice_by_width(self, widths: Range<usize>) -> Option<&'a str> {
-        if self.is_ascii() {
+        if self.is_ascii {
             return self.text.get(widths);
         }
         let offset = |wanted: usize| {

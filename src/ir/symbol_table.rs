@@ -41,12 +41,13 @@ struct Table {
 #[derive(Debug)]
 struct Text {
     text: Box<str>,
-    index: Box<[u64]>,
+    /// Unless it is ASCII.
+    index: Option<Box<[u64]>>,
 }
 
 impl Text {
     fn new(text: &str) -> Self {
-        Self { text: text.into(), index: Characters::index_of(text).into() }
+        Self { text: text.into(), index: (!text.is_ascii()).then(|| Characters::index_of(text).into()) }
     }
 }
 
@@ -157,9 +158,16 @@ impl Symbols {
     #[inline]
     pub fn intern(&self, text: &str) -> Symbol {
         match *text.as_bytes() {
-            [only] => *self.0.by_ascii[usize::from(only)].get_or_init(|| self.unique(text)),
+            [only] => self.intern_ascii(only),
             _ => self.intern_by_hash(text),
         }
+    }
+
+    /// The symbol of one ASCII character.
+    #[inline]
+    pub fn intern_ascii(&self, code: u8) -> Symbol {
+        *self.0.by_ascii[usize::from(code)]
+            .get_or_init(|| self.unique(char::from(code).encode_utf8(&mut [0; 4])))
     }
 
     fn intern_by_hash(&self, text: &str) -> Symbol {
@@ -236,7 +244,7 @@ impl Symbols {
     #[inline]
     pub fn characters(&self, symbol: Symbol) -> Characters<'_> {
         let Text { text, index } = self.stored(symbol);
-        Characters::indexed(text, index)
+        index.as_ref().map_or(Characters::ascii(text), |index| Characters::indexed(text, index))
     }
 
     /// The text of a symbol that may come from another table. One that was leased has none.
@@ -254,7 +262,7 @@ impl Symbols {
         TextHash(self.0.hasher.hash_one(text) as u32)
     }
 
-    #[inline]
+    #[inline(always)]
     fn stored(&self, symbol: Symbol) -> &Text {
         if !symbol.may_be_leased() {
             return &self.0.permanent[symbol.index() as usize];

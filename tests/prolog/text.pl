@@ -72,3 +72,10 @@ member(F, [atom, string]), accented(F, T), sub_atom(T, 387, 4, A, S) gives A-S a
 member(F, [atom, string]), accented(F, T), sub_atom(T, B, L, _, '→77') gives B-L are [296-3, 296-3].
 accented(string, T), member(I, [0, 388, 392, 393]), string_code(I, T, C) gives I-C are [388-233, 392-48].
 sub_atom([a, b, a], B, _, _, [a]) gives B are [0, 2].
+atom_concat(X, '.pl', 'é.pl'), atom_concat(X, Y, "é12") gives X-Y are [é-'12'].
+atom_concat(_, b, ac) gives yes are [].
+atom_concat(_, b, _) raises instantiation_error.
+
+% The search for a full stop passes comments of many lines, and what only looks like one.
+open_string("/* a.\n b. */ f(0'., '. ', 1.5, [+ /* . */]). g. /* h.", S), read(S, A), read(S, B) gives A-B are [f(46, '. ', 1.5, [+])-g].
+open_string("é\nb", S), get_char(S, _), read_string(S, N, Rest), string_codes(Rest, Codes) gives N-Codes are [2-[10, 98]].

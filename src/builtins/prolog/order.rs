@@ -19,8 +19,11 @@ pub fn register(natives: &mut Registry) {
 }
 
 fn compare(machine: &mut Machine, [order, left, right]: [Cell; 3]) -> Run<bool> {
-    if !is_var(machine, order)? {
-        keyword(machine, order, "order", |name| matches!(name, "<" | "=" | ">").then_some(()))?;
+    let is_known = [Symbol::LESS, Symbol::UNIFY, Symbol::GREATER]
+        .map(Cell::symbol)
+        .contains(&machine.heap.follow(order));
+    if !is_known && !is_var(machine, order)? {
+        keyword(machine, order, "order", |_| None::<()>)?;
     }
     let found = match machine.heap.compare(left, right)? {
         Ordering::Less => Symbol::LESS,

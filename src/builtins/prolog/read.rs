@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::arguments::{count, named, new_atom, new_symbol, unify_list};
 use super::errors::{domain_error, error, throw};
 use super::flags::notation;
-use super::streams::{self, Direction, StreamId, keyword_option, meet_end, option_parts, with_input};
+use super::streams::{
+    self, Direction, StreamId, keyword_option, meet_end, option_parts, ready_character, with_input,
+};
 use super::terms::variables;
 use super::text::{Form, number_cell};
 use crate::builtins::registry::Registry;
@@ -43,6 +45,10 @@ pub fn register(natives: &mut Registry) {
     natives.function("read_line_to_string", |machine, [stream, line]| {
         read_line(machine, stream, Form::Str, line)
     });
+    natives.function("read_stream_to_codes", |machine, [stream, codes]| {
+        read_rest(machine, stream, Form::Codes, codes)
+    });
+    natives.function("$read_rest", |machine, [stream, string]| read_rest(machine, stream, Form::Str, string));
     natives.function("atom_to_term", |machine, [text, term, bindings]| {
         let text = Form::Atom.read(machine, text)?;
         let notation = notation(machine);
@@ -101,9 +107,13 @@ fn next_character(
     result: Cell,
 ) -> Run<bool> {
     let fetch = if is_taken { Input::take } else { Input::peek };
-    match with_input(machine, id, |machine, input| {
-        Ok(fetch(input, machine, Extent::Character)?.chars().next())
-    })? {
+    let next = match ready_character(machine, id, is_taken) {
+        None => with_input(machine, id, |machine, input| {
+            Ok(fetch(input, machine, Extent::Character)?.chars().next())
+        })?,
+        ready => ready,
+    };
+    match next {
         None => meet_end(machine, id, is_taken).and_then(|()| end_of_input(machine, form, result)),
         Some(character) if form == Form::Codes => machine.heap.unify(result, count(character as usize)),
         Some(character) => Form::Atom.unify(machine, result, character.encode_utf8(&mut [0; 4])),
@@ -116,6 +126,24 @@ fn read_line(machine: &mut Machine, stream: Cell, form: Form, line: Cell) -> Run
         "" => meet_end(machine, id, true).and_then(|()| end_of_input(machine, form, line)),
         text => form.unify(machine, line, text.lines().next().unwrap_or_default()),
     })
+}
+
+fn read_rest(machine: &mut Machine, stream: Cell, form: Form, result: Cell) -> Run<bool> {
+    let id = streams::find(machine, stream, Direction::In)?;
+    let mut text = String::new();
+    with_input(machine, id, |machine, input| {
+        loop {
+            let line = input.take(machine, Extent::Line)?;
+            if line.is_empty() {
+                return meet_end(machine, id, true);
+            }
+            if text.capacity() - text.len() < line.len() {
+                machine.heap.check_room(2 * (text.len() + line.len()))?;
+            }
+            text.push_str(line);
+        }
+    })?;
+    form.unify(machine, result, &text)
 }
 
 /// What an option of `read_term/2` asks about the variables.

@@ -192,9 +192,10 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
         return machine.heap.unify(term, built);
     }
     let view = machine.heap.view(term)?;
-    machine.heap.tick_by(parts(view).count())?;
-    let arguments = parts(view).rev().try_fold(Cell::NIL, |tail, part| machine.heap.cons(part, tail))?;
-    let built = machine.heap.cons(name_and_arity(term, view).0, arguments)?;
+    let ((name, arity), reduced) = (name_and_arity(term, view), machine.heap.reduce(term)?);
+    machine.heap.tick_by(arity)?;
+    let arguments = machine.heap.list_of(arity, machine.heap.parts(reduced).rev(), Cell::NIL)?;
+    let built = machine.heap.cons(name, arguments)?;
     machine.heap.unify(list, built)
 }
 

@@ -8,6 +8,7 @@ use super::streams::{self, Direction, StreamId};
 use super::terms::{repeated, variables};
 use super::text::{Form, character};
 use crate::builtins::text::bounded_text;
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, View};
 use crate::ir::Value;
 use crate::ir::print::{self, PrologStyle, variable_name};
@@ -54,6 +55,14 @@ fn put_character(machine: &mut Machine, id: StreamId, terms: &[Cell]) -> Run<boo
 }
 
 fn write(machine: &mut Machine, id: StreamId, term: Cell, quotes: Quotes, ending: &str) -> Run<bool> {
+    let term = machine.heap.follow(term);
+    if ending.is_empty() {
+        if let Some(value) = term.to_int() {
+            return streams::write(machine, id, itoa::Buffer::new().format(value));
+        } else if term.tag() == tag::SYMBOL && quotes == Quotes::Never {
+            return streams::write_name(machine, id, term.as_symbol());
+        }
+    }
     let mut text = String::with_capacity(USUAL_BYTES);
     append(machine, term, quotes, &mut text)?;
     text.push_str(ending);

@@ -20,6 +20,8 @@ pub enum Extent {
     Line,
     /// Up to a full stop of Prolog's, with the layout character after it.
     Clause,
+    /// The same, where the search for it has come into a comment.
+    ClauseAfterComment,
 }
 
 /// How far a stream has been read. Each counts from 0.
@@ -32,14 +34,17 @@ pub struct Position {
 
 impl Position {
     pub fn after(mut self, text: &str) -> Self {
-        for character in text.chars() {
-            self.characters += 1;
-            self.column += 1;
-            if character == '\n' {
-                (self.line, self.column) = (self.line + 1, 0);
-            }
-        }
+        text.chars().for_each(|character| self.pass(character));
         self
+    }
+
+    #[inline]
+    fn pass(&mut self, character: char) {
+        self.characters += 1;
+        self.column += 1;
+        if character == '\n' {
+            (self.line, self.column) = (self.line + 1, 0);
+        }
     }
 }
 
@@ -159,12 +164,23 @@ impl Input {
         Ok(&self.text[start..self.taken])
     }
 
+    /// As [`Self::take`] or [`Self::peek`] for a character, if it has been decoded and has no flaw.
+    #[inline]
+    pub fn ready_character(&mut self, is_taken: bool) -> Option<char> {
+        let character = self.text[self.taken..].chars().next().filter(|_| self.flaws.is_empty())?;
+        if is_taken {
+            self.taken += character.len_utf8();
+            self.position.pass(character);
+        }
+        Some(character)
+    }
+
     /// Decodes until the extent is there or the input ends, and gives its length.
     fn measure(&mut self, machine: &mut Machine, mut extent: Extent) -> Run<usize> {
         let (mut from, mut goes_on) = (0, !matches!(self.source, Source::Text));
         loop {
             // A clause that seems to end with an unfinished line may not.
-            let is_by_lines = goes_on && matches!(extent, Extent::Clause);
+            let is_by_lines = goes_on && matches!(extent, Extent::Clause | Extent::ClauseAfterComment);
             let end = if is_by_lines { self.last_line.max(self.taken) } else { self.text.len() };
             let unread = &self.text[self.taken..end];
             let found = extent.search(unread, from);
@@ -237,6 +253,17 @@ impl Extent {
             Self::Clause => match find_clause_end(text, from) {
                 ClauseEnd::At(end) => Some(end + usize::from(text[end..].starts_with([' ', '\n']))),
                 ClauseEnd::NotBefore(offset) => return Continue(offset),
+                ClauseEnd::InComment => {
+                    *self = Self::ClauseAfterComment;
+                    None
+                }
+            },
+            Self::ClauseAfterComment => match text[from..].find("*/") {
+                Some(end) => {
+                    *self = Self::Clause;
+                    return self.search(text, from + end + 2);
+                }
+                None => None,
             },
         };
         length.map_or(Continue(text.len()), Break)

@@ -209,6 +209,9 @@ pub fn column_after(column: usize, text: &str) -> usize {
     if text.ends_with('\n') {
         return 0;
     }
+    if text.bytes().all(|byte| byte as i8 >= b' ' as i8) {
+        return column + text.len();
+    }
     text.bytes().fold(column, |column, byte| match byte {
         b'\n' => 0,
         b'\t' => (column + 1).next_multiple_of(TAB_WIDTH),

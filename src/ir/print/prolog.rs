@@ -78,10 +78,8 @@ pub fn prolog_terms<'a, T: Terms<'a>>(
     loop {
         next = match next {
             Some(place) => printer.begin(place)?,
-            None => match printer.pending.pop() {
-                Some(task) => printer.perform(task)?,
-                None => return Ok(()),
-            },
+            None if printer.pending.is_empty() => return Ok(()),
+            None => printer.go_on()?,
         };
     }
 }
@@ -136,15 +134,15 @@ struct Printer<'a, T: Terms<'a>, Out> {
 
 impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
     #[inline(always)]
-    fn perform(&mut self, task: Task<'a, T>) -> Step<T::Term> {
+    fn go_on(&mut self) -> Step<T::Term> {
+        if let Some(Task::Arguments(arguments, depth)) = self.pending.last_mut()
+            && let Some(next) = arguments.next().map(|next| Place::argument(next, *depth))
+        {
+            return self.comma().map(|()| Some(next));
+        }
+        let Some(task) = self.pending.pop() else { return Ok(None) };
         match task {
-            Task::Arguments(mut arguments, depth) => match arguments.next() {
-                Some(next) => {
-                    self.pending.push(Task::Arguments(arguments, depth));
-                    return self.comma().map(|()| Some(Place::argument(next, depth)));
-                }
-                None => self.tokens.mark(b')')?,
-            },
+            Task::Arguments(..) => self.tokens.mark(b')')?,
             Task::Tail(tail, depth) => return self.tail(tail, depth),
             Task::Infix(name, right) => return self.infix(name).map(|()| Some(right)),
             Task::Postfix(name) => self.atom(name)?,

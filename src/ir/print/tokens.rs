@@ -41,6 +41,11 @@ pub fn variable_name(number: u64) -> String {
 
 #[inline]
 fn needs_no_quotes(name: &str) -> bool {
+    if let [first] = *name.as_bytes() {
+        return first.is_ascii_lowercase()
+            || matches!(first, b'!' | b';')
+            || is_ascii_symbolic(first) && first != b'.';
+    }
     if name.starts_with(starts_name) {
         return name.bytes().all(|byte| Class::of_byte(byte) & Class::WORD != 0)
             || name.chars().all(is_alphanumeric);
@@ -51,6 +56,10 @@ fn needs_no_quotes(name: &str) -> bool {
 
 fn write_quoted(out: &mut impl Write, mut text: &str, quote: char) -> fmt::Result {
     out.write_char(quote)?;
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != quote as u8 && byte != b'\\') {
+        out.write_str(text)?;
+        return out.write_char(quote);
+    }
     while let Some((at, special)) =
         text.char_indices().find(|&(_, c)| c == quote || c == '\\' || c.is_control())
     {
@@ -132,7 +141,7 @@ impl<Out: Write> Tokens<Out> {
     }
 
     /// Tells whether it put a space before the token.
-    #[inline]
+    #[inline(always)]
     pub fn put_apart(&mut self, token: &str) -> Result<bool, fmt::Error> {
         let (Some(&first), Some(&last)) = (token.as_bytes().first(), token.as_bytes().last()) else {
             self.joining &= !(Class::OPENING | Class::DIGIT);

@@ -66,7 +66,7 @@ fn is_layout(c: char) -> bool {
 pub fn clause_end(text: &str) -> Option<usize> {
     match find_clause_end(text, 0) {
         ClauseEnd::At(end) => Some(end),
-        ClauseEnd::NotBefore(_) => None,
+        ClauseEnd::NotBefore(_) | ClauseEnd::InComment => None,
     }
 }
 
@@ -76,17 +76,26 @@ pub enum ClauseEnd {
     At(usize),
     /// The text ran out. If it ends a line, a search of a longer text may start from this offset.
     NotBefore(usize),
+    /// It ran out within a comment. A search of a longer text may start after the comment's end.
+    InComment,
 }
 
 /// Seeks the next full stop from the offset `from` on, past whatever faults come before it.
 pub fn find_clause_end(text: &str, from: usize) -> ClauseEnd {
-    let mut lexer = Lexer { text, at: from };
+    let (mut lexer, mut looked_to) = (Lexer { text, at: from }, from);
     loop {
+        // Looking again at what it could not skip would be quadratic.
+        if lexer.at >= looked_to {
+            looked_to = lexer.skip_plain_tokens();
+        }
+        if lexer.skip_layout().is_err() {
+            return ClauseEnd::InComment;
+        }
         let start = lexer.at;
         match lexer.token().map(|token| token.kind) {
             Ok(TokenKind::Stop) => return ClauseEnd::At(lexer.at),
             Ok(TokenKind::EndOfText) => return ClauseEnd::NotBefore(lexer.at),
-            // More text may close this comment or quote.
+            // More text may close this quote.
             Err(_) if lexer.rest().is_empty() => return ClauseEnd::NotBefore(start),
             _ => {}
         }
@@ -116,17 +125,23 @@ impl<'t> Lexer<'t> {
         self.peek().inspect(|c| self.at += c.len_utf8())
     }
 
+    #[inline]
     pub fn eat(&mut self, expected: &str) -> bool {
         let found = self.rest().starts_with(expected);
         self.at += if found { expected.len() } else { 0 };
         found
     }
 
+    #[inline]
     pub fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'t str {
         let rest = self.rest();
-        let taken = &rest[..rest.find(|c| !wanted(c)).unwrap_or(rest.len())];
-        self.at += taken.len();
-        taken
+        let mut length =
+            rest.bytes().position(|byte| !byte.is_ascii() || !wanted(byte.into())).unwrap_or(rest.len());
+        if rest.as_bytes().get(length).is_some_and(|byte| !byte.is_ascii()) {
+            length += rest[length..].find(|c| !wanted(c)).unwrap_or(rest.len() - length);
+        }
+        self.at += length;
+        &rest[..length]
     }
 
     /// The next token. An error consumes text too, so that reading can go on after it.
@@ -167,6 +182,21 @@ impl<'t> Lexer<'t> {
         self.at = clause_end(self.rest()).map_or(self.text.len(), |end| self.at + end);
     }
 
+    /// Passes tokens that cannot hide a full stop or be one, much faster than reading them would. It stops
+    /// after a bracket, a comma or a space, where a token must begin, and tells how far it has looked.
+    fn skip_plain_tokens(&mut self) -> usize {
+        let start = self.at;
+        for (offset, byte) in self.rest().bytes().enumerate() {
+            match byte {
+                b' ' | b'\n' | b'(' | b')' | b'[' | b']' | b',' => self.at = start + offset + 1,
+                b'.' | b'/' | b'%' | b'\'' | b'"' | b'`' | 0x80.. => return start + offset,
+                _ => {}
+            }
+        }
+        self.text.len()
+    }
+
+    #[inline]
     fn skip_layout(&mut self) -> Result<(), SyntaxError> {
         loop {
             self.take_while(is_layout);

@@ -16,6 +16,13 @@ impl<'t> Lexer<'t> {
     /// A number without its sign.
     pub fn number(&mut self) -> Result<Number, SyntaxError> {
         let start = self.at;
+        let digits = self.take_while(|c| c.is_ascii_digit());
+        if !self.rest().starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '.' | '\'' | '_'))
+            && let Ok(value @ ..=INTEGER_BOUND) = digits.parse()
+        {
+            return Ok(Number::Int(value));
+        }
+        self.at = start;
         if self.eat("0'") {
             return self.character_code(start).map(|c| Number::Int(c as i64));
         }
@@ -41,6 +48,7 @@ impl<'t> Lexer<'t> {
         self.integer(10, start)
     }
 
+    #[inline]
     fn eat_before_digit(&mut self, prefix: &str, radix: u32) -> bool {
         let after = self.rest().strip_prefix(prefix);
         after.is_some_and(|after| after.starts_with(|c: char| c.is_digit(radix))) && self.eat(prefix)

@@ -102,9 +102,23 @@ pub enum OperatorError {
     Reserved,
 }
 
-/// For each name, its definition by [`Fixity`].
+/// Those of one name, by [`Fixity`].
+type Definitions = [Option<Operator>; 3];
+
 #[derive(Clone, Debug)]
-pub struct Operators(HashMap<Box<str>, [Option<Operator>; 3]>);
+pub struct Operators {
+    by_name: HashMap<Box<str>, Definitions>,
+    /// By the first byte of a name. It spares most look-ups a hash.
+    initials: Box<[Initial; 256]>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Initial {
+    /// Of the name that has no other byte.
+    alone: Definitions,
+    /// A bit for each length that a name has, modulo 32.
+    lengths: u32,
+}
 
 const INITIAL: &[(u16, Specifier, &str)] = &[
     (1200, Xfx, ":- --> =>"),
@@ -125,9 +139,14 @@ const INITIAL: &[(u16, Specifier, &str)] = &[
     (200, Fy, "- + \\"),
 ];
 
+#[inline]
+fn initial_of(name: &str) -> usize {
+    name.bytes().next().map_or(0, usize::from)
+}
+
 impl Default for Operators {
     fn default() -> Self {
-        let mut operators = Self(HashMap::new());
+        let mut operators = Self { by_name: HashMap::new(), initials: Box::new([Initial::default(); 256]) };
         for &(priority, specifier, names) in INITIAL {
             names.split(' ').for_each(|name| operators.set(priority, specifier, name));
         }
@@ -152,19 +171,39 @@ impl Operators {
 
     fn set(&mut self, priority: u16, specifier: Specifier, name: &str) {
         let definition = (priority > 0).then_some(Operator { priority, specifier });
-        self.0.entry(name.into()).or_default()[specifier.fixity() as usize] = definition;
+        let definitions = self.by_name.entry(name.into()).or_default();
+        definitions[specifier.fixity() as usize] = definition;
+        let initial = &mut self.initials[initial_of(name)];
+        initial.lengths |= 1 << (name.len() % 32);
+        if name.len() == 1 {
+            initial.alone = *definitions;
+        }
     }
 
+    #[inline]
+    fn definitions(&self, name: &str) -> Option<&Definitions> {
+        let initial = &self.initials[initial_of(name)];
+        match name.len() {
+            1 => Some(&initial.alone),
+            length if initial.lengths >> (length % 32) & 1 == 0 => None,
+            _ => self.by_name.get(name),
+        }
+    }
+
+    #[inline]
     pub fn get(&self, name: &str, fixity: Fixity) -> Option<Operator> {
-        self.0.get(name)?[fixity as usize]
+        self.definitions(name)?[fixity as usize]
     }
 
+    #[inline]
     pub fn contains(&self, name: &str) -> bool {
-        self.0.get(name).is_some_and(|definitions| definitions.iter().any(Option::is_some))
+        self.definitions(name).is_some_and(|definitions| definitions.iter().any(Option::is_some))
     }
 
     /// Every definition, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (&str, Operator)> {
-        self.0.iter().flat_map(|(name, definitions)| definitions.iter().flatten().map(|&it| (&**name, it)))
+        self.by_name
+            .iter()
+            .flat_map(|(name, definitions)| definitions.iter().flatten().map(|&it| (&**name, it)))
     }
 }

@@ -93,14 +93,13 @@ fn goes_on_after_an_error() {
 #[test]
 fn the_search_for_a_full_stop_goes_on_where_it_stopped() {
     let text = "a('. ', % .\n /* .\n . */ 'b\\\n. ').\n";
-    let mut from = 0;
-    let searches = text.match_indices('\n').map(|(line_end, _)| {
-        let (ClauseEnd::At(reached) | ClauseEnd::NotBefore(reached)) =
-            find_clause_end(&text[..=line_end], from);
-        from = reached;
-        reached
-    });
-    assert_eq!(Vec::from_iter(searches), [12, 12, 12, text.len() - 1]);
+    let search = |lines: usize, from| {
+        find_clause_end(&text[..text.split_inclusive('\n').take(lines).map(str::len).sum()], from)
+    };
+    let after_comment = text.find("*/").unwrap() + 2;
+    let searches = [search(1, 0), search(2, 12), search(3, after_comment), search(4, after_comment + 1)];
+    use ClauseEnd::{At, InComment, NotBefore};
+    assert_eq!(searches, [NotBefore(12), InComment, NotBefore(after_comment + 1), At(text.len() - 1)]);
 }
 
 #[test]

@@ -1,15 +1,19 @@
 % Control, and counting.
 
-% A throw fails into the second rule of the innermost catch whose goal is running.
-catch(Goal, _, _) :- '$enter_catch'(Outer, Own), call(Goal), '$leave_catch'(Outer, Own).
-catch(_, Catcher, Recovery) :- '$caught'(Ball), ( Ball = Catcher -> call(Recovery) ; throw(Ball) ).
+% The compiler unfolds catch, once, ignore, forall and findall, so each keeps to one rule without a cut.
+
+% A throw fails into the second branch of the innermost catch whose goal is running.
+catch(Goal, Catcher, Recovery) :-
+    (   '$enter_catch'(Outer, Own), call(Goal), '$leave_catch'(Outer, Own)
+    ;   '$caught'(Ball), ( Ball = Catcher -> call(Recovery) ; throw(Ball) )
+    ).
 
 catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 
-once(Goal) :- call(Goal), !.
+once(Goal) :- ( call(Goal) -> true ).
 ignore(Goal) :- ( call(Goal) -> true ; true ).
 not(Goal) :- \+ Goal.
-forall(Condition, Action) :- \+ ( Condition, \+ Action ).
+forall(Condition, Action) :- \+ ( call(Condition), \+ call(Action) ).
 
 % Unlike forall/2, this keeps what the action binds.
 foreach(Generator, Action) :-

@@ -32,13 +32,11 @@ stream_property(Stream, Property) :-
 % Reading shows no prompt.
 prompt('', _).
 
-read_stream_to_codes(Stream, Codes) :- '$read_until'(Stream, [], _, Codes).
-
 read_string(Stream, Length, String) :-
-    (   var(Length) -> read_stream_to_codes(Stream, Codes), length(Codes, Length)
-    ;   must_be(nonneg, Length), '$read_count'(Length, Stream, Codes)
+    (   var(Length) -> '$read_rest'(Stream, Text), string_length(Text, Length)
+    ;   must_be(nonneg, Length), '$read_count'(Length, Stream, Text)
     ),
-    string_codes(String, Codes).
+    text_to_string(Text, String).
 
 read_string(Stream, Separators, Padding, Separator, String) :-
     string_codes(Separators, Ends),
@@ -60,8 +58,8 @@ read_string(Stream, Separators, Padding, Separator, String) :-
 read_file_to_codes(File, Codes, Options) :- '$read_file'(File, Options, codes, Codes).
 read_file_to_terms(File, Terms, Options) :- '$read_file'(File, Options, terms, Terms).
 read_file_to_string(File, String, Options) :-
-    '$read_file'(File, Options, codes, Codes),
-    string_codes(String, Codes).
+    '$read_file'(File, Options, string, Text),
+    text_to_string(Text, String).
 
 '$read_file'(File, Options, Kind, Items) :-
     open(File, read, Stream, Options),
@@ -70,6 +68,7 @@ read_file_to_string(File, String, Options) :-
     Items = Found.
 
 '$read_all'(codes, Stream, Codes) :- read_stream_to_codes(Stream, Codes).
+'$read_all'(string, Stream, String) :- '$read_rest'(Stream, String).
 '$read_all'(terms, Stream, Terms) :-
     read(Stream, Term),
     ( Term == end_of_file -> Terms = [] ; Terms = [Term|More], '$read_all'(terms, Stream, More) ).

@@ -1,12 +1,10 @@
 % Text, over the natives that convert, join and slice it.
 
 atom_concat(Left, Right, Whole) :-
-    ( nonvar(Left), nonvar(Right) -> '$join_atoms'(Left, Right, Whole) ; '$halves'(atom, Left, Right, Whole) ).
+    ( var(Left), var(Right) -> '$halves'(atom, Left, Right, Whole) ; '$atom_concat'(Left, Right, Whole) ).
 
 string_concat(Left, Right, Whole) :-
-    (   nonvar(Left), nonvar(Right) -> '$join_strings'(Left, Right, Whole)
-    ;   '$halves'(string, Left, Right, Whole)
-    ).
+    ( var(Left), var(Right) -> '$halves'(string, Left, Right, Whole) ; '$string_concat'(Left, Right, Whole) ).
 
 text_concat(Left, Right, Whole) :-
     (   ( string(Left) ; string(Right) ; string(Whole) ) -> string_concat(Left, Right, Whole)
@@ -15,7 +13,6 @@ text_concat(Left, Right, Whole) :-
 
 '$halves'(Form, Left, Right, Whole) :-
     (   var(Whole) -> '$error'(instantiation_error)
-    ;   nonvar(Right) -> '$slice'(Form, Whole, Split, _, 0, Right), '$slice'(Form, Whole, 0, Split, _, Left)
     ;   '$slice'(Form, Whole, 0, Split, _, Left), '$slice'(Form, Whole, Split, _, 0, Right)
     ).
 
@@ -53,8 +50,10 @@ char_type(Char, Type) :- '$char_type'(chars, Char, Type).
 code_type(Code, Type) :- '$char_type'(codes, Code, Type).
 
 '$char_type'(Form, Character, Type) :-
-    must_be(callable, Type),
+    ( atom(Type) -> true ; compound(Type) -> true ; must_be(callable, Type) ),
     (   ( Character == -1 ; Character == end_of_file ) -> Type == end_of_file
+    ;   atom(Type), ( integer(Character) -> true ; atom(Character), atom_length(Character, 1) )
+    ->  '$has_class'(Character, Type)
     ;   atom(Type) -> '$each_code'(Form, Character, Code), '$has_class'(Code, Type)
     ;   Type = to_lower(Other), nonvar(Other) -> '$in_case'(lower, Form, Other, Character)
     ;   Type = to_upper(Other), nonvar(Other) -> '$in_case'(upper, Form, Other, Character)

@@ -21,6 +21,12 @@ pub fn with_input<T>(
     result
 }
 
+/// The next character of a stream, if that needs no reading.
+#[inline]
+pub fn ready_character(machine: &mut Machine, id: StreamId, is_taken: bool) -> Option<char> {
+    with_stream(machine, id, |stream| stream.input.as_mut()?.ready_character(is_taken))?
+}
+
 /// Notes that the end of a stream has been seen and, if it `is_taken`, passed. After that,
 /// `eof_action(error)` makes it an error.
 pub fn meet_end(machine: &mut Machine, id: StreamId, is_taken: bool) -> Run<()> {

@@ -22,10 +22,10 @@ use crate::heap::{Cell, Run, View};
 use crate::ir::Symbol;
 use crate::machine::Machine;
 use crate::source::{Decoder, Encoding};
-pub use input::{meet_end, with_input};
+pub use input::{meet_end, ready_character, with_input};
 pub use options::{keyword_option, option_parts};
 use output::capture;
-pub use output::{column, text_sink, write};
+pub use output::{column, text_sink, write, write_name};
 
 pub fn register(natives: &mut Registry) {
     files::register(natives);
@@ -165,6 +165,7 @@ impl Streams {
 }
 
 /// What `work` makes of a stream, if it is open.
+#[inline]
 fn with_stream<T>(machine: &mut Machine, id: StreamId, work: impl FnOnce(&mut Stream) -> T) -> Option<T> {
     machine.solver_state.get::<Streams>().get(id).map(work)
 }

@@ -6,6 +6,7 @@ use crate::builtins::prolog::text::Form;
 use crate::builtins::registry::Registry;
 use crate::builtins::streams::Output;
 use crate::heap::{Cell, Heap, Run, View};
+use crate::ir::Symbol;
 use crate::machine::{Machine, World};
 
 pub fn register(natives: &mut Registry) {
@@ -81,4 +82,11 @@ pub fn column(machine: &mut Machine, id: StreamId) -> usize {
 #[inline]
 pub fn write(machine: &mut Machine, id: StreamId, text: &str) -> Run<bool> {
     with_output(machine, id, Ok(()), |output, world, heap| output.write(world, heap, text)).map(|()| true)
+}
+
+/// Writes the text of an atom from where it is.
+pub fn write_name(machine: &mut Machine, id: StreamId, name: Symbol) -> Run<bool> {
+    machine.heap.tick_by(machine.heap.symbols.text(name).len() / size_of::<Cell>())?;
+    with_output(machine, id, Ok(()), |output, world, heap| output.write(world, heap, heap.symbols.text(name)))
+        .map(|()| true)
 }

@@ -7,6 +7,7 @@ use crate::builtins::prolog::arguments::{count, is_var, natural, open_integer};
 use crate::builtins::prolog::errors::{error, mismatch};
 use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::terms::variables;
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, View};
 use crate::ir::arith::{ArithError, MAX_INT, MIN_INT};
 use crate::machine::Machine;
@@ -60,7 +61,7 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
         if is_var(machine, left.0)? { (right, left) } else { (left, right) };
     let text = known_form.read(machine, known)?;
     // A list may be known only in part, which unification allows for.
-    if other_form == Str || matches!(machine.heap.view(other)?, View::Str(_)) {
+    if other_form == Str || matches!(machine.heap.follow(other).tag(), tag::STRING | tag::LITERAL) {
         other_form.give(machine, other, &text)
     } else {
         other_form.unify(machine, other, &text)
@@ -112,7 +113,8 @@ fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
     open_integer(machine, code)?;
     if is_var(machine, atom)? {
         let character = character(machine, code)?;
-        return Atom.unify(machine, atom, character.encode_utf8(&mut [0; 4]));
+        let name = machine.heap.symbol(character.encode_utf8(&mut [0; 4]))?;
+        return machine.heap.unify(atom, Cell::symbol(name));
     }
     if let View::Int(_) = machine.heap.view(atom)? {
         return Err(mismatch(machine, "character", atom));

@@ -50,6 +50,7 @@ impl Form {
         }
     }
 
+    #[inline]
     fn build(self, machine: &mut Machine, text: &str) -> Run<Cell> {
         let heap = &mut machine.heap;
         match self {
@@ -60,6 +61,14 @@ impl Form {
             }
             Codes => {
                 heap.list_of(text.chars().count(), text.chars().rev().map(|c| count(c as usize)), Cell::NIL)
+            }
+            Chars if text.is_ascii() => {
+                let list = heap.list_of(text.len(), std::iter::repeat(Cell::NIL), Cell::NIL)?;
+                for (position, code) in text.bytes().enumerate() {
+                    heap.cells
+                        .set(list.index() + 2 * position, Cell::symbol(heap.symbols.intern_ascii(code)));
+                }
+                Ok(list)
             }
             Chars => text.chars().rev().try_fold(Cell::NIL, |tail, c| {
                 let head = heap.symbol(c.encode_utf8(&mut [0; 4]))?;
@@ -92,7 +101,17 @@ impl Form {
     }
 
     /// Adds to `text` what [`Self::read`] gives.
+    #[inline]
     pub fn append(self, machine: &mut Machine, term: Cell, text: &mut String) -> Run<()> {
+        let atom = Some(machine.heap.follow(term)).filter(|&it| it.tag() == tag::SYMBOL && it != Cell::NIL);
+        match atom.map(|atom| machine.heap.symbols.text(atom.as_symbol())) {
+            Some(name) if name.len() <= USUAL_BYTES.min(text.capacity() - text.len()) => text.push_str(name),
+            _ => self.append_any(machine, term, text)?,
+        }
+        Ok(())
+    }
+
+    fn append_any(self, machine: &mut Machine, term: Cell, text: &mut String) -> Run<()> {
         let (term, start) = (machine.heap.reduce(term)?, text.len());
         if let Some(stored) = self.in_place(&machine.heap, term).map(Characters::as_str) {
             if text.capacity() - start < stored.len() {
@@ -129,7 +148,7 @@ impl Form {
 
 fn append_list(machine: &mut Machine, list: Cell, text: &mut String) -> Run<()> {
     let (start, mut is_plain) = (text.len(), true);
-    let rest = append_ascii_codes(&machine.heap, list, text);
+    let rest = append_ascii(&machine.heap, list, text);
     if rest == Cell::NIL {
         return Ok(());
     }
@@ -150,18 +169,29 @@ fn append_list(machine: &mut Machine, list: Cell, text: &mut String) -> Run<()> 
     Ok(())
 }
 
-/// Takes some codes from the front of a list with no other test, and gives the rest.
-fn append_ascii_codes(heap: &Heap, mut list: Cell, text: &mut String) -> Cell {
+/// Takes some ASCII characters from the front of a list with no other test, and gives the rest.
+fn append_ascii(heap: &Heap, mut list: Cell, text: &mut String) -> Cell {
     const MOST: usize = 1024;
     let end = text.len() + MOST;
     while list.tag() == tag::LIST
         && text.len() < end
-        && let Some(code @ 0..128) = heap.follow(heap.parts(list).at(0)).to_int()
+        && let Some(code @ 0..128) = short_code(heap, heap.follow(heap.parts(list).at(0)))
     {
         text.push(char::from(code as u8));
         list = heap.follow(heap.parts(list).at(1));
     }
     list
+}
+
+/// An integer, or the byte of an atom that has only one.
+#[inline(always)]
+fn short_code(heap: &Heap, term: Cell) -> Option<i64> {
+    match term.tag() {
+        tag::SYMBOL => {
+            <[u8; 1]>::try_from(heap.symbols.text(term.as_symbol()).as_bytes()).ok().map(|[it]| it.into())
+        }
+        _ => term.to_int(),
+    }
 }
 
 #[inline(always)]

@@ -1,9 +1,9 @@
 //! Joining texts, and splitting one at its separators.
 
 use super::Form::{self, Atom, Str};
-use super::USUAL_BYTES;
 use super::slices::Source;
-use crate::builtins::prolog::arguments::{keyword, unify_list};
+use super::{BYTES_PER_TICK, USUAL_BYTES};
+use crate::builtins::prolog::arguments::{is_var, keyword, unify_list};
 use crate::builtins::prolog::errors::domain_error;
 use crate::builtins::prolog::registry::Registry;
 use crate::heap::{Cell, Run};
@@ -11,8 +11,8 @@ use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.function("$join", join);
-    natives.function("$join_atoms", |machine, arguments| join_two(machine, Atom, arguments));
-    natives.function("$join_strings", |machine, arguments| join_two(machine, Str, arguments));
+    natives.function("$atom_concat", |machine, arguments| concatenate(machine, Atom, arguments));
+    natives.function("$string_concat", |machine, arguments| concatenate(machine, Str, arguments));
     natives.function("$split", split);
     natives.function("split_string", split_string);
 }
@@ -31,10 +31,24 @@ fn join(machine: &mut Machine, [form, parts, separator, whole]: [Cell; 4]) -> Ru
     form.give(machine, whole, &text)
 }
 
-fn join_two(machine: &mut Machine, form: Form, [left, right, whole]: [Cell; 3]) -> Run<bool> {
-    let mut text = form.read(machine, left)?;
-    form.append(machine, right, &mut text)?;
-    form.give(machine, whole, &text)
+/// `atom_concat/3` or `string_concat/3`, where one half at least is known.
+fn concatenate(machine: &mut Machine, form: Form, [left, right, whole]: [Cell; 3]) -> Run<bool> {
+    let (known, other) = match (is_var(machine, left)?, is_var(machine, right)?) {
+        (false, false) => {
+            let mut text = form.read(machine, left)?;
+            form.append(machine, right, &mut text)?;
+            return form.give(machine, whole, &text);
+        }
+        (false, true) => (left, right),
+        (true, _) => (right, left),
+    };
+    let (whole_source, half_source) = (Source::of(machine, form, whole)?, Source::of(machine, form, known)?);
+    let text = whole_source.characters(&machine.heap, whole).as_str();
+    let half = half_source.characters(&machine.heap, known).as_str();
+    let rest =
+        if known == left { text.strip_prefix(half) } else { text.strip_suffix(half) }.map(str::to_owned);
+    machine.heap.tick_by(text.len() / BYTES_PER_TICK)?;
+    rest.map_or(Ok(false), |rest| form.unify(machine, other, &rest))
 }
 
 fn unify_pieces<'a>(

@@ -23,27 +23,36 @@ pub fn register(natives: &mut Registry) {
 pub(super) enum Source {
     /// In an atom or a string, where it is read in place.
     Argument,
-    Spelled {
-        text: String,
-        index: Vec<u64>,
-        _charge: Charge,
-    },
+    Spelled(Box<Spelled>),
+}
+
+/// The text of a number or a list.
+pub(super) struct Spelled {
+    text: String,
+    index: Vec<u64>,
+    _charge: Charge,
 }
 
 impl Source {
+    #[inline(always)]
     pub fn of(machine: &mut Machine, form: Form, term: Cell) -> Run<Self> {
         if form.in_place(&machine.heap, term).is_some() {
             return Ok(Self::Argument);
         }
-        let text = form.read(machine, term)?;
-        let _charge = machine.heap.charge(text.capacity());
-        Ok(Self::Spelled { index: Characters::index_of(&text), text, _charge })
+        Self::spell(machine, form, term)
     }
 
+    fn spell(machine: &mut Machine, form: Form, term: Cell) -> Run<Self> {
+        let text = form.read(machine, term)?;
+        let _charge = machine.heap.charge(text.capacity());
+        Ok(Self::Spelled(Box::new(Spelled { index: Characters::index_of(&text), text, _charge })))
+    }
+
+    #[inline(always)]
     pub fn characters<'a>(&'a self, heap: &'a Heap, term: Cell) -> Characters<'a> {
         match self {
             Self::Argument => heap.characters(heap.follow(term)).unwrap_or_default(),
-            Self::Spelled { text, index, .. } => Characters::indexed(text, index),
+            Self::Spelled(spelled) => Characters::indexed(&spelled.text, &spelled.index),
         }
     }
 }
@@ -67,6 +76,7 @@ struct Wanted {
 
 impl Wanted {
     /// The first slice that starts at `before` or later.
+    #[inline]
     fn first_from(&self, text: Characters, part: Option<&str>, mut before: usize) -> Option<Slice> {
         if let Some(part) = part.filter(|_| before <= self.last_start) {
             let start = text.offset(before);
@@ -103,7 +113,10 @@ impl Wanted {
 
 /// The general search takes longer to set up than that for one character takes to run.
 fn find(text: &str, part: &str) -> Option<usize> {
-    part.parse::<char>().map_or_else(|_| text.find(part), |only| text.find(only))
+    match *part.as_bytes() {
+        [only] => text.bytes().position(|byte| byte == only),
+        _ => text.find(part),
+    }
 }
 
 struct Slices {
