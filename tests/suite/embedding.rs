@@ -286,3 +286,12 @@ fn an_answer_has_the_goals_that_are_still_suspended() {
         (&Term::app("even", [&variable]), &[variable][..])
     );
 }
+
+/// Reading it again at each line would pass the limit on long work.
+#[test]
+fn a_long_comment_is_read_once() {
+    let input = format!("a, /* b.\n*/ /*\n{}*/ c.\n", "row('it is old').\n".repeat(10_000));
+    let query = prolog("").query("read(X), X == (a, c)").unwrap();
+    let mut solver = query.program().solver().with_input(std::io::Cursor::new(input));
+    assert!(solver.solve(&query).max_steps(100).first().unwrap().is_some());
+}

@@ -161,13 +161,13 @@ impl Input {
 
     /// Decodes until the extent is there or the input ends, and gives its length.
     fn measure(&mut self, machine: &mut Machine, mut extent: Extent) -> Run<usize> {
-        let (mut from, mut goes_on) = (0, !matches!(self.source, Source::Text));
+        let (mut from, mut comment, mut goes_on) = (0, None, !matches!(self.source, Source::Text));
         loop {
             // A clause that seems to end with an unfinished line may not.
             let is_by_lines = goes_on && matches!(extent, Extent::Clause);
             let end = if is_by_lines { self.last_line.max(self.taken) } else { self.text.len() };
             let unread = &self.text[self.taken..end];
-            let found = extent.search(unread, from);
+            let found = extent.search(unread, from, &mut comment);
             machine.heap.tick_by(1 + (found.break_value().unwrap_or(unread.len()) - from) / 8)?;
             match found {
                 Break(length) => return Ok(length),
@@ -220,8 +220,8 @@ impl Input {
 
 impl Extent {
     /// Breaks with the length that is wanted of `text`, or continues with the offset `from` which to
-    /// search for the rest once the text is longer.
-    fn search(&mut self, text: &str, from: usize) -> ControlFlow<usize, usize> {
+    /// search for the rest once the text is longer. `comment` is where one starts that is open at `from`.
+    fn search(&mut self, text: &str, from: usize, comment: &mut Option<usize>) -> ControlFlow<usize, usize> {
         let length = match self {
             Self::Character => text.chars().next().map(char::len_utf8),
             Self::Bytes(missing) => {
@@ -234,9 +234,14 @@ impl Extent {
                 (*missing == 0).then(|| text.len() - rest.as_str().len())
             }
             Self::Line => text[from..].find('\n').map(|end| from + end + 1),
-            Self::Clause => match find_clause_end(text, from) {
+            Self::Clause if comment.is_some() && !text[from..].contains("*/") => None,
+            Self::Clause => match find_clause_end(text, comment.take().unwrap_or(from)) {
                 ClauseEnd::At(end) => Some(end + usize::from(text[end..].starts_with([' ', '\n']))),
                 ClauseEnd::NotBefore(offset) => return Continue(offset),
+                ClauseEnd::InComment(start) => {
+                    *comment = Some(start);
+                    None
+                }
             },
         };
         length.map_or(Continue(text.len()), Break)

@@ -66,7 +66,7 @@ fn is_layout(c: char) -> bool {
 pub fn clause_end(text: &str) -> Option<usize> {
     match find_clause_end(text, 0) {
         ClauseEnd::At(end) => Some(end),
-        ClauseEnd::NotBefore(_) => None,
+        ClauseEnd::NotBefore(_) | ClauseEnd::InComment(_) => None,
     }
 }
 
@@ -76,6 +76,8 @@ pub enum ClauseEnd {
     At(usize),
     /// The text ran out. If it ends a line, a search of a longer text may start from this offset.
     NotBefore(usize),
+    /// Likewise, and a comment is open, so there is no need to search before `*/` has come.
+    InComment(usize),
 }
 
 /// Seeks the next full stop from the offset `from` on, past whatever faults come before it.
@@ -86,7 +88,10 @@ pub fn find_clause_end(text: &str, from: usize) -> ClauseEnd {
         match lexer.token().map(|token| token.kind) {
             Ok(TokenKind::Stop) => return ClauseEnd::At(lexer.at),
             Ok(TokenKind::EndOfText) => return ClauseEnd::NotBefore(lexer.at),
-            // More text may close this comment or quote.
+            Err(fault) if lexer.rest().is_empty() && text[fault.place.start..].starts_with("/*") => {
+                return ClauseEnd::InComment(fault.place.start);
+            }
+            // More text may close this quote.
             Err(_) if lexer.rest().is_empty() => return ClauseEnd::NotBefore(start),
             _ => {}
         }

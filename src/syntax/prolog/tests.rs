@@ -95,7 +95,7 @@ fn the_search_for_a_full_stop_goes_on_where_it_stopped() {
     let text = "a('. ', % .\n /* .\n . */ 'b\\\n. ').\n";
     let mut from = 0;
     let searches = text.match_indices('\n').map(|(line_end, _)| {
-        let (ClauseEnd::At(reached) | ClauseEnd::NotBefore(reached)) =
+        let (ClauseEnd::At(reached) | ClauseEnd::NotBefore(reached) | ClauseEnd::InComment(reached)) =
             find_clause_end(&text[..=line_end], from);
         from = reached;
         reached
