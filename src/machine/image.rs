@@ -128,6 +128,12 @@ impl Image {
         let Directory { procedures, ids } = &*self.directory;
         let known = ids.read().unwrap_or_else(PoisonError::into_inner).get(&procedure).copied();
         known.unwrap_or_else(|| {
+            // The directory outlasts the solver that has made the name.
+            if let Procedure::Predicate(Functor { name, .. }) = procedure
+                && name.may_be_leased()
+            {
+                self.program.symbols.intern(self.program.symbols.text(name));
+            }
             let mut ids = ids.write().unwrap_or_else(PoisonError::into_inner);
             *ids.entry(procedure).or_insert_with(|| ProcedureId(procedures.push(procedure) as u32))
         })

@@ -134,10 +134,6 @@ impl Procedures {
         if let Some(id) = self.cached_goal(header) {
             return Ok(id);
         }
-        // The program's directory outlasts this solver.
-        if functor.name.may_be_leased() {
-            heap.symbols.intern(heap.symbols.text(functor.name));
-        }
         let takes_barrier = is_connective(heap.dialect, functor);
         let kind = if takes_barrier { Procedure::Connective } else { Procedure::Predicate };
         let procedure = self.id_of(image, heap, kind(functor));
