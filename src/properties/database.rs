@@ -2,7 +2,7 @@
 
 use super::random::Random;
 use super::sample::{Sample, Syntax};
-use super::{Family, generate, load, seeds};
+use super::{Family, exercises, generate, load, seeds};
 use crate::{Backend, Capture, Dialect, ErrorKind, Limits, Query, Solver};
 
 const MOST_ANSWERS: usize = 40;
@@ -22,6 +22,20 @@ fn solver(query: &Query, seed: u64, output: &Capture) -> Solver {
         .with_output(output.clone())
 }
 
+/// The text with its variables numbered as they come. Whether one in an earlier answer has the same
+/// number depends on where in the heap each lies.
+fn renumbered(text: &str) -> String {
+    let mut pieces = text.split("_G");
+    let (mut result, mut numbers) = (String::from(pieces.next().unwrap_or_default()), Vec::new());
+    for piece in pieces {
+        let (number, rest) =
+            piece.split_at(piece.find(|it: char| !it.is_ascii_digit()).unwrap_or(piece.len()));
+        numbers.extend((!numbers.contains(&number)).then_some(number));
+        result += &format!("_G{}{rest}", numbers.iter().take_while(|&&it| it != number).count());
+    }
+    result
+}
+
 /// What each of some runs prints and answers, unless one needs more calls than this.
 fn transcripts(sample: &Sample, seed: u64, runs: usize, calls: u64) -> Option<Vec<(String, Vec<String>)>> {
     let (query, output) = (sample.load().ok()?, Capture::default());
@@ -29,12 +43,12 @@ fn transcripts(sample: &Sample, seed: u64, runs: usize, calls: u64) -> Option<Ve
         solver(&query, seed, &output).with_limits(Limits { steps: Some(calls), ..Limits::default() });
     let mut run = || {
         let answers = solver.solve(&query).take(MOST_ANSWERS).map(|answer| match answer {
-            Ok(answer) => Some(answer.to_string()),
+            Ok(answer) => Some(renumbered(&answer.to_string())),
             Err(error) if matches!(error.kind(), ErrorKind::Limit(_)) => None,
             Err(error) => error.to_string().lines().next().map(String::from),
         });
         let answers = answers.collect::<Option<_>>()?;
-        Some((output.take(), answers))
+        Some((output.take().lines().map(renumbered).collect::<Vec<_>>().join("\n"), answers))
     };
     (0..runs).map(|_| run()).collect()
 }
@@ -76,7 +90,7 @@ fn difference(sample: &Sample, seed: u64) -> Option<Option<String>> {
 fn dynamic_predicates_answer_as_static_ones_do() {
     let (mut drawn, mut decided) = (0, 0);
     for seed in seeds(100) {
-        let sample = generate(Family::Prolog, seed);
+        let sample = if seed % 3 == 0 { exercises } else { generate }(Family::Prolog, seed);
         let outcome = difference(&sample, seed);
         (drawn, decided) = (drawn + 1, decided + u64::from(outcome.is_some()));
         if outcome.flatten().is_some() {

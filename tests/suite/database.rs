@@ -64,7 +64,7 @@ fn a_hot_rule_keeps_terms_that_source_text_cannot_write() {
 #[test]
 fn an_error_in_a_dynamic_rule_of_the_program_has_its_place() {
     let error = error(&prolog(":- dynamic(half/2).\nhalf(X, Y) :- Y is X / 0."), "half(1, _)");
-    assert!(format!("{error:#}").contains("test.pl:2"), "{error:#}");
+    assert!(error.to_string().contains("test.pl:2"), "{error}");
 }
 
 #[test]

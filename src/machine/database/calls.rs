@@ -4,7 +4,6 @@
 use super::clause::{ANY, TRUE};
 use super::index::Slot;
 use super::search::Cursor;
-use super::table::Table;
 use super::{Database, Position, code, find};
 use crate::code::{Procedure, Routine};
 use crate::heap::{Cell, Run};
@@ -148,7 +147,7 @@ fn try_clause(
     };
     let Some(body) = body else {
         if let Some(call) = waiting.last_mut().filter(|_| control.barrier() != barrier) {
-            Table::miss(&mut call.cursor);
+            call.cursor.miss();
         }
         return Ok(control.fail());
     };
@@ -199,7 +198,7 @@ pub fn retract_all(
         if takes_all || heap.with_temporaries(|heap| heap.attempt(unify, |_| false))? {
             predicate.retract(slot, retired, &mut procedures.entries);
         } else {
-            Table::miss(&mut cursor);
+            cursor.miss();
         }
     }
     predicate.release_if_hollow();

@@ -15,7 +15,7 @@ use super::rules::Reader;
 use super::{Database, Position};
 use crate::code::Procedure;
 use crate::compile::{MAX_TREE_RULES, Watch};
-use crate::heap::{Charge, Heap, Hold, Run};
+use crate::heap::{Charge, Hold, Run};
 use crate::machine::Machine;
 use crate::machine::block::{Address, Block, Operation, ProcedureId};
 use crate::machine::link::Owner;
@@ -227,10 +227,10 @@ fn is_observed(machine: &Machine) -> bool {
     machine.procedures.options.watch == Watch::Everything
 }
 
-/// Comes before new code is made, which is the only way for retired code to grow without bound.
+/// Tests the time, and frees retired code if there is enough of it. This comes before any code is made,
+/// so retired code cannot gather without bound.
 fn prepare(machine: &mut Machine) -> Run<()> {
-    let Heap { budget, .. } = &machine.heap;
-    budget.check_time()?;
+    machine.heap.budget.check_time()?;
     let control = &machine.control;
     let stacks = [
         (control.frames, control.frame_words()),

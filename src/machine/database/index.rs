@@ -1,5 +1,7 @@
 //! Chains of clauses that have the same hash at some places.
 
+use std::num::NonZeroU32;
+
 use hashbrown::HashMap;
 
 use super::clause::Pattern;
@@ -11,9 +13,9 @@ pub type Slot = u32;
 pub const NO_SLOT: Slot = Slot::MAX;
 
 /// Names a chain. Heads in different chains cannot unify with the same goal that is bound at the places.
-pub type Key = u32;
+pub type Key = NonZeroU32;
 /// The chain of the heads that have a variable at one of the places, which every goal must also try.
-pub const UNKEYED: Key = 0;
+pub const UNKEYED: Key = Key::MIN;
 
 /// Where a new clause goes among the others.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,10 +55,22 @@ pub struct Index {
 
 impl Index {
     /// An upper estimate of what one clause adds.
-    pub const BYTES_PER_CLAUSE: usize = 56;
+    pub const BYTES_PER_CLAUSE: usize = 52;
 
     pub fn new(places: Box<[Place]>) -> Self {
         Self { places, last_used: 0, keyed: HashMap::new(), unkeyed: EMPTY, links: Vec::new() }
+    }
+
+    /// An index of the clauses in these slots, in order, each with its key. It takes its room at once,
+    /// since growing to it would take as much again.
+    pub fn filled(mut self, slots: usize, clauses: &[(Slot, Key)]) -> Self {
+        let mut keys = Vec::from_iter(clauses.iter().map(|&(_, key)| key));
+        keys.sort_unstable();
+        keys.dedup();
+        self.keyed.reserve(keys.len());
+        self.links.resize(slots, None);
+        clauses.iter().for_each(|&(slot, key)| self.insert(slot, key, End::Back));
+        self
     }
 
     #[inline(always)]
@@ -64,7 +78,8 @@ impl Index {
         if self.places.is_empty() {
             return Ok(UNKEYED);
         }
-        Ok(hash_of(&self.places, heap, pattern)?.map_or(UNKEYED, |hash| ((hash >> 32) as Key).max(1)))
+        Ok(hash_of(&self.places, heap, pattern)?
+            .map_or(UNKEYED, |hash| Key::MIN.saturating_add(((hash >> 32) as u32).max(1))))
     }
 
     /// The two chains that a goal with this key must try.

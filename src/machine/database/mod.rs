@@ -121,7 +121,7 @@ impl Database {
         }
     }
 
-    /// Follows a change of the image, of the options or of the machine itself, between two queries.
+    /// Follows a change of the image or of the options, between two queries.
     pub(super) fn begin_epoch(&mut self) {
         self.end_query();
         (self.epoch, self.arities) = (self.epoch + 1, None);

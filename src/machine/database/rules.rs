@@ -8,7 +8,7 @@ use super::clause::TRUE;
 use super::index::Slot;
 use super::table::Table;
 use crate::heap::cell::tag;
-use crate::heap::{Cell, Heap, Hold, Run, View};
+use crate::heap::{Cell, Heap, Hold, Run, Stop, View};
 use crate::ir::{Rule, Symbol, Term, TermKind};
 use crate::source::{Span, deeper};
 
@@ -27,11 +27,11 @@ pub struct Reader {
 /// Why a term has no rule.
 enum Refusal {
     Unfit,
-    Stopped(Box<crate::heap::Stop>),
+    Stopped(Box<Stop>),
 }
 
-impl From<Box<crate::heap::Stop>> for Refusal {
-    fn from(stop: Box<crate::heap::Stop>) -> Self {
+impl From<Box<Stop>> for Refusal {
+    fn from(stop: Box<Stop>) -> Self {
         Self::Stopped(stop)
     }
 }

@@ -4,7 +4,7 @@
 //! cost about what an index would, the call that tips the balance gets one made to its measure.
 
 use super::clause::Pattern;
-use super::index::{End, Index, NO_SLOT, Slot, UNKEYED};
+use super::index::{Index, NO_SLOT, Slot, UNKEYED};
 use super::places::{Sample, choose};
 use super::table::Table;
 use crate::heap::{Heap, Run};
@@ -46,6 +46,12 @@ impl Cursor {
     pub fn is_finished(&self) -> bool {
         self.ahead == [NO_SLOT; 2]
     }
+
+    /// Notes that the head of a candidate did not unify after all.
+    #[inline(always)]
+    pub fn miss(&mut self) {
+        self.missed += 1;
+    }
 }
 
 impl Table {
@@ -70,9 +76,9 @@ impl Table {
         self.effort.calls += 1;
         self.indexes[best].last_used = self.effort.calls;
         let mut cursor = Cursor { generation: self.generation, index: best as u32, ahead, missed: 0 };
-        for chain in 0..2 {
-            if ahead[chain] != NO_SLOT {
-                cursor.ahead[chain] = self.candidate::<false>(heap, ahead[chain], &mut cursor, goal);
+        for (chain, slot) in ahead.into_iter().enumerate() {
+            if slot != NO_SLOT {
+                cursor.ahead[chain] = self.candidate::<false>(heap, slot, &mut cursor, goal);
             }
         }
         Ok(cursor)
@@ -127,12 +133,6 @@ impl Table {
         slot
     }
 
-    /// Notes that the head of a candidate did not unify after all.
-    #[inline(always)]
-    pub fn miss(cursor: &mut Cursor) {
-        cursor.missed += 1;
-    }
-
     #[inline(never)]
     fn count_waste(&mut self, heap: &mut Heap, cursor: &mut Cursor, goal: &Pattern) -> Run<()> {
         let wasted = (std::mem::replace(&mut cursor.missed, FEW) - FEW) as usize;
@@ -155,7 +155,8 @@ impl Table {
         let is_new = |places: &_| self.indexes.iter().all(|index| index.places != *places);
         let Some(places) = choose(heap, goal, &sample)?.filter(is_new) else { return Ok(false) };
         heap.check_room(self.clauses.len() * Index::BYTES_PER_CLAUSE)?;
-        let (mut index, mut head) = (Index::new(places), Pattern::default());
+        let (index, mut head, mut keyed) =
+            (Index::new(places), Pattern::default(), Vec::with_capacity(self.len()));
         for (count, slot) in self.slots().enumerate() {
             if count % 1024 == 0 {
                 heap.budget.check_time()?;
@@ -163,8 +164,9 @@ impl Table {
             let key = heap.with_temporaries(|heap| {
                 self.head(heap, slot, &mut head).and_then(|()| index.key(heap, &head))
             })?;
-            index.insert(slot, key, End::Back);
+            keyed.push((slot, key));
         }
+        let mut index = index.filled(self.clauses.len(), &keyed);
         index.last_used = self.effort.calls;
         match self.indexes.get_mut(number) {
             Some(old) => *old = index,

@@ -5,8 +5,11 @@
 //! youngest first, as their alternatives do. So a retracted clause is handed to the oldest scan that
 //! can see it and is freed with that scan, or at once if there is none.
 
+use std::collections::BinaryHeap;
+
 use super::clause::{Pattern, Stored};
-use super::index::{End, Index, Key, NO_SLOT, Slot};
+use super::index::{End, Index, Key, NO_SLOT, Slot, UNKEYED};
+use super::search::Effort;
 use crate::heap::{Cell, Heap, Run};
 
 /// An empty table keeps room for no more clauses than this.
@@ -20,10 +23,8 @@ pub(super) struct Clause {
     pub stored: Option<Box<Stored>>,
     /// The generation that added it, negated if that was at the front. This orders the clauses.
     pub rank: i64,
-    /// The first generation that cannot see it.
+    /// The first generation that cannot see it. In a free slot, the next free slot.
     pub died: u64,
-    /// The next free slot, or the next clause that is freed with the same scan.
-    next: Slot,
 }
 
 impl Clause {
@@ -38,7 +39,6 @@ pub(super) struct Scan {
     generation: u64,
     /// The index that it follows.
     pub index: u32,
-    retracted: Slot,
 }
 
 pub struct Table {
@@ -52,7 +52,9 @@ pub struct Table {
     /// The first has no places, and so lists every clause. The others are made when calls need them.
     pub(super) indexes: Vec<Index>,
     pub(super) scans: Vec<Scan>,
-    pub(super) effort: super::search::Effort,
+    /// The retracted clauses that scans can see, each after the position of the oldest such scan.
+    retracted: BinaryHeap<(u32, Slot)>,
+    pub(super) effort: Effort,
 }
 
 impl Table {
@@ -66,6 +68,7 @@ impl Table {
             generation: 0,
             indexes: vec![Index::new(Box::default())],
             scans: Vec::new(),
+            retracted: BinaryHeap::new(),
             effort: Default::default(),
         }
     }
@@ -100,7 +103,7 @@ impl Table {
     /// The clauses that are not retracted, in order.
     pub fn slots(&self) -> impl Iterator<Item = Slot> {
         let all = &self.indexes[0];
-        all.onwards(all.chains(0)[0].first).filter(|&slot| self.clauses[slot as usize].is_alive())
+        all.onwards(all.chains(UNKEYED)[0].first).filter(|&slot| self.clauses[slot as usize].is_alive())
     }
 
     /// Adds a clause whose head has these arguments. `chains` is scratch space.
@@ -119,11 +122,10 @@ impl Table {
         }
         self.generation += 1;
         let rank = if end == End::Front { -(self.generation as i64) } else { self.generation as i64 };
-        let (clause, keys) =
-            (Clause { stored, rank, died: ALIVE, next: NO_SLOT }, head.0.iter().map(|it| it.key));
+        let (clause, keys) = (Clause { stored, rank, died: ALIVE }, head.0.iter().map(|it| it.key));
         let mut slot = self.free;
         if let Some(vacant) = self.clauses.get_mut(slot as usize) {
-            self.free = std::mem::replace(vacant, clause).next;
+            self.free = std::mem::replace(vacant, clause).died as Slot;
             self.keys[slot as usize * self.arity..].iter_mut().zip(keys).for_each(|(own, key)| *own = key);
         } else {
             slot = self.clauses.len() as Slot;
@@ -150,19 +152,18 @@ impl Table {
             index.pass(slot, |slot| !self.clauses[slot as usize].is_alive());
         }
         let too_old = self.scans.partition_point(|scan| scan.generation < born);
-        match self.scans.get_mut(too_old) {
-            Some(scan) => self.clauses[slot as usize].next = std::mem::replace(&mut scan.retracted, slot),
-            None => _ = self.release(slot),
+        if too_old < self.scans.len() {
+            self.retracted.push((too_old as u32, slot))
+        } else {
+            self.release(slot)
         }
     }
 
-    /// Frees a slot, and gives the one that was next in its list.
     #[inline]
-    fn release(&mut self, slot: Slot) -> Slot {
+    fn release(&mut self, slot: Slot) {
         self.indexes.iter_mut().for_each(|index| index.remove(slot));
         let clause = &mut self.clauses[slot as usize];
-        clause.stored = None;
-        std::mem::replace(&mut clause.next, std::mem::replace(&mut self.free, slot))
+        (clause.stored, clause.died) = (None, std::mem::replace(&mut self.free, slot).into());
     }
 
     /// Retracts every clause at once, and hands over those that are stored. No scan may be open.
@@ -172,6 +173,7 @@ impl Table {
         let room = (2 * self.living + 16).min(KEPT_SLOTS);
         self.clauses.drain(..).filter_map(|clause| clause.stored).for_each(each);
         self.clauses.shrink_to(room);
+        self.retracted.shrink_to(room);
         self.keys.clear();
         self.keys.shrink_to(room * self.arity);
         self.indexes.iter_mut().for_each(|index| index.clear(room));
@@ -187,15 +189,18 @@ impl Table {
     /// Keeps the clauses that there are now, and an index, until [`Self::end_scan`].
     #[inline]
     pub fn begin_scan(&mut self, index: u32) {
-        self.scans.push(Scan { generation: self.generation, index, retracted: NO_SLOT });
+        self.scans.push(Scan { generation: self.generation, index });
     }
 
     /// Ends the youngest scan.
     #[inline]
     pub fn end_scan(&mut self) {
-        let mut slot = self.scans.pop().map_or(NO_SLOT, |scan| scan.retracted);
-        while slot != NO_SLOT {
-            slot = self.release(slot);
+        self.scans.pop();
+        while let Some(&(_, slot)) =
+            self.retracted.peek().filter(|&&(scan, _)| scan as usize == self.scans.len())
+        {
+            self.retracted.pop();
+            self.release(slot);
         }
     }
 }
