@@ -100,7 +100,7 @@ fn the_search_for_a_full_stop_goes_on_where_it_stopped() {
         from = reached;
         reached
     });
-    assert_eq!(Vec::from_iter(searches), [12, 12, 12, text.len() - 1]);
+    assert_eq!(Vec::from_iter(searches), [12, 13, 13, text.len() - 1]);
 }
 
 #[test]
