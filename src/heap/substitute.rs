@@ -43,7 +43,7 @@ impl<Image: Fn(u32) -> Option<Cell>> Substitution<Image> {
     }
 
     /// Names from `bound_from` on are bound within the term, and move along with their lambdas.
-    #[inline(always)]
+    #[inline(never)]
     fn of(&self, name: u32, bound_from: u32) -> Cell {
         match name.checked_sub(bound_from) {
             Some(nesting) => Cell::name(self.base + nesting),
@@ -106,15 +106,19 @@ impl Heap {
         self.tick()?;
         let start = self.allocate(words)?;
         self.cells.set(start, first);
-        // The highest scope, and the bits of all the summaries together.
-        let (mut scope, mut bits) = (0, 0);
+        // The highest scope with some tag, and the bits of all the summaries together.
+        let (mut highest, mut bits) = (0, 0);
         from += HEADER;
         for to in start + HEADER..start + words {
             let part = self.replace(with, self.cells.get(from), bound_from, room)?;
             self.cells.set(to, part);
-            (scope, bits, from) = (part.scope().max(scope), bits | part.summary().bits(), from + 1);
+            if !part.is_int() {
+                (highest, bits) = (highest.max(part.bits() as u32 & !OPEN), bits | part.bits() as u32);
+            }
+            from += 1;
         }
-        let summary = if bits as u32 & OPEN != 0 { Summary::open(scope) } else { Summary::ground(scope) };
+        let summary =
+            if bits & OPEN != 0 { Summary::open(highest >> 8) } else { Summary::ground(highest >> 8) };
         Ok(Cell::new(term.tag(), start as u32, summary))
     }
 

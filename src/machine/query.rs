@@ -141,6 +141,7 @@ impl Machine {
         (self.fuel, self.progress) = (Fuel::default(), Progress::Finished);
         (self.ball, self.is_resumable, self.procedures.new_in_query) = (None, false, None);
         self.catch_up();
+        self.hypotheses.end_query();
         self.database.end_query();
         self.query_state.clear();
         let usage = self.usage();

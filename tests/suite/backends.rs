@@ -82,7 +82,7 @@ fn an_error_in_hot_code_has_the_same_places() {
     let query = program.query("start").unwrap();
     let [threaded, native, tiered] =
         solvers(&program).map(|mut it| it.solve(&query).first().unwrap_err().to_string());
-    assert!(threaded.contains("test.pl:1:") && threaded.contains("down(50000)"), "{threaded}");
+    assert!(threaded.contains("division by zero") && threaded.contains("test.pl:1:24"), "{threaded}");
     assert_eq!((&native, &tiered), (&threaded, &threaded));
 }
 

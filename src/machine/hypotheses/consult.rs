@@ -1,7 +1,7 @@
 //! Calling a predicate that may have hypotheses.
 
 use super::index::Cursor;
-use super::refinements::{Effort, MANY};
+use super::refinements::MANY;
 use super::{AssumedRule, Hypotheses};
 use crate::code::{Procedure, Routine};
 use crate::compile::Compiler;
@@ -28,7 +28,6 @@ pub(super) struct Strategy {
     refused_names: Vec<u64>,
     /// The index looks at one input, so it may leave candidates that the others rule out.
     has_several_inputs: bool,
-    effort: Effort,
 }
 
 /// How many older hypotheses a call looks through to spare itself an alternative.
@@ -51,7 +50,6 @@ impl Strategy {
             refused_names,
             modes,
             key_argument,
-            effort: Effort::default(),
         }
     }
 
@@ -122,8 +120,8 @@ fn candidates(machine: &mut Machine, id: ProcedureId) -> Run<(Cursor, bool)> {
     let key = heap.fingerprint_of(indexed)?.filter(|_| !goal.is_empty());
     let could_match_any = !strategy.is_key_strict || indexed.tag() == tag::LAMBDA;
     let mut cursor = index.candidates(id, key, could_match_any);
-    if !strategy.effort.refinements.is_empty() && !cursor.is_empty() && index.count(id) >= MANY {
-        refinements.narrow(heap, index, &strategy.effort, goal, &mut cursor)?;
+    if refinements.exist_for(id) && !cursor.is_empty() && index.count(id) >= MANY {
+        refinements.narrow(heap, index, id, goal, &mut cursor)?;
     }
     let is_name = indexed.tag() == tag::NAME;
     Ok((cursor, strategy.has_static_rules && (!is_name || strategy.static_rules_accept_names)))
@@ -133,8 +131,7 @@ fn candidates(machine: &mut Machine, id: ProcedureId) -> Run<(Cursor, bool)> {
 fn consider_refining(machine: &mut Machine, id: ProcedureId) -> Run<()> {
     let (cursor, _) = candidates(machine, id)?;
     let Machine { heap, registers, hypotheses: Hypotheses { index, refinements, strategies }, .. } = machine;
-    let Strategy { effort, modes, .. } = &mut strategies[id.0 as usize];
-    refinements.consider(heap, index, (id, effort), &registers.0[..modes.len()], cursor)
+    refinements.consider(heap, index, id, &registers.0[..strategies[id.0 as usize].modes.len()], cursor)
 }
 
 /// Goes on from the alternative that [`try_hypothesis`] left.
@@ -145,7 +142,7 @@ pub fn retry(machine: &mut Machine) -> Run<Address> {
     control.pop_alternative(heap);
     hypotheses.index.synchronise(heap);
     hypotheses.refinements.resume(heap, &hypotheses.index, cursor)?;
-    if hypotheses.strategies[id.0 as usize].effort.is_wasteful(hypotheses.index.count(id)) {
+    if hypotheses.refinements.is_wasteful(id, hypotheses.index.count(id)) {
         consider_refining(machine, id)?;
     }
     try_hypothesis(machine, id, cursor, has_static_rules != Cell::ZERO)

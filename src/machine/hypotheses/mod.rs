@@ -32,6 +32,11 @@ pub(super) struct Hypotheses {
 }
 
 impl Hypotheses {
+    #[inline]
+    pub fn end_query(&mut self) {
+        self.refinements.end_query();
+    }
+
     /// Whether calls of the procedure must look here first.
     #[inline]
     pub fn has_seen(&self, id: ProcedureId) -> bool {

@@ -21,21 +21,12 @@ const SAMPLED: usize = 64;
 
 /// What the calls of a procedure have spent.
 #[derive(Debug, Default)]
-pub struct Effort {
+struct Effort {
     retries: usize,
     /// How often in a row no index would have helped. Each time doubles the wait for the next try.
     setbacks: u32,
     /// The numbers of its refinements.
-    pub refinements: Vec<u32>,
-}
-
-impl Effort {
-    /// Counts a retry among so many hypotheses, and tells whether an index is to be considered.
-    #[inline]
-    pub fn is_wasteful(&mut self, hypotheses: u32) -> bool {
-        self.retries += 1;
-        hypotheses >= MANY && self.retries >> self.setbacks > 2 * hypotheses as usize
-    }
+    refinements: Vec<u32>,
 }
 
 /// A hypothesis in a refinement.
@@ -102,10 +93,37 @@ fn fill_head(
 #[derive(Debug, Default)]
 pub struct Refinements {
     all: Vec<Refinement>,
+    /// By procedure.
+    efforts: Vec<Effort>,
     goal: Pattern,
 }
 
 impl Refinements {
+    /// So that what a query costs does not depend on those before it.
+    #[inline]
+    pub fn end_query(&mut self) {
+        if !self.efforts.is_empty() {
+            *self = Self::default();
+        }
+    }
+
+    #[inline]
+    pub fn exist_for(&self, id: ProcedureId) -> bool {
+        self.efforts.get(id.0 as usize).is_some_and(|effort| !effort.refinements.is_empty())
+    }
+
+    /// Counts a retry of a procedure with so many hypotheses, and tells whether to consider an index.
+    #[inline]
+    pub fn is_wasteful(&mut self, id: ProcedureId, hypotheses: u32) -> bool {
+        if hypotheses < MANY {
+            return false;
+        }
+        self.efforts.resize_with(self.efforts.len().max(id.0 as usize + 1), Effort::default);
+        let effort = &mut self.efforts[id.0 as usize];
+        effort.retries += 1;
+        effort.retries >> effort.setbacks > 2 * hypotheses as usize
+    }
+
     /// Forgets the hypotheses that the index has, and gives back the room that they have left.
     #[inline]
     pub fn shrink(&mut self, index: &Index) {
@@ -128,12 +146,12 @@ impl Refinements {
         &mut self,
         heap: &mut Heap,
         index: &Index,
-        effort: &Effort,
+        id: ProcedureId,
         goal: &[Cell],
         cursor: &mut Cursor,
     ) -> Run<()> {
         self.goal.fill(heap, goal.iter().copied())?;
-        for &number in &effort.refinements {
+        for &number in &self.efforts[id.0 as usize].refinements {
             let refinement = &mut self.all[number as usize];
             let Some(hash) = hash_of(&refinement.places, heap, &self.goal)? else { continue };
             refinement.catch_up(heap, index)?;
@@ -171,10 +189,11 @@ impl Refinements {
         &mut self,
         heap: &mut Heap,
         index: &Index,
-        (procedure, effort): (ProcedureId, &mut Effort),
+        procedure: ProcedureId,
         goal: &[Cell],
         cursor: Cursor,
     ) -> Run<()> {
+        let effort = &mut self.efforts[procedure.0 as usize];
         (effort.retries, effort.setbacks) = (0, (effort.setbacks + 1).min(u32::BITS - 1));
         if effort.refinements.len() == MAX_PER_PROCEDURE {
             return Ok(());
@@ -188,6 +207,7 @@ impl Refinements {
         self.goal.fill(heap, goal.iter().copied())?;
         let arity = goal.len();
         let chosen = choose(heap, &self.goal, &Heads { index, positions, rivals, arity })?;
+        let effort = &mut self.efforts[procedure.0 as usize];
         let is_new =
             |places: &_| effort.refinements.iter().all(|&it| self.all[it as usize].places != *places);
         if let Some(places) = chosen.filter(is_new) {
