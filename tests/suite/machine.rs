@@ -247,3 +247,19 @@ fn a_cancelled_query_compiles_nothing_more() {
     let stop = program.solver().with_limits(limits).solve(&query).first().unwrap_err();
     assert_eq!(stop.kind(), ErrorKind::Limit(Limit::Interrupted));
 }
+
+#[test]
+fn the_facts_of_a_table_answer_alike_before_and_after_they_have_code() {
+    let facts = String::from_iter((0..70).map(|number| format!("at (f {number} X) X. ")));
+    let program = elpi(&format!(
+        "kind t type. type f int -> int -> t. pred at i:t, o:int. {facts} at (f 7 1) 2. at (uvar) 0."
+    ));
+    let mut solver = program.solver();
+    let goals = [("at (f 7 1) R", &["R = 1", "R = 2"][..]), ("at (f _ 1) R", &[]), ("at _ R", &["R = 0"])];
+    for (goal, expected) in goals {
+        let query = program.query(goal).unwrap();
+        for _ in 0..70 {
+            assert_eq!(Vec::from_iter(solver.solve(&query).map(|it| it.unwrap().to_string())), expected);
+        }
+    }
+}
