@@ -10,6 +10,9 @@
 //! out, and `memory` is where the code goes. The instructions of a block share a few subroutines: the
 //! call of a `meaning`, a first-order `unifier`, and a `reducer` for the commonest applications.
 
+// `dynasm!` converts each register that is chosen while running, whatever its type.
+#![allow(clippy::useless_conversion)]
+
 /// Appends instructions of the processor. `state` says what the named registers hold.
 macro_rules! emit {
     ($code:expr; $($instructions:tt)*) => {{
