@@ -1,16 +1,16 @@
 //! Chooses how threaded code dispatches, and whether there is native code.
 //!
 //! Threaded code needs each handler's last call to become a jump. Stable Rust does not promise
-//! that, but LLVM does it when it optimises, on targets that pass six arguments in registers.
-//! Everywhere else the same handlers return to a loop. They also do with debug assertions, which
-//! the source tests for itself, since not every Cargo tells a build script of them.
+//! that, but LLVM does it when it optimises for speed, on targets that pass six arguments in registers.
+//! For size it inlines too little. Everywhere else the same handlers return to a loop. They also do
+//! with debug assertions, which the source tests for itself, since not every Cargo tells a build script of them.
 
 use std::env;
 
 fn main() {
     let setting = |name: &str| env::var(name).unwrap_or_default();
     let architecture = setting("CARGO_CFG_TARGET_ARCH");
-    let optimised = matches!(setting("OPT_LEVEL").as_str(), "2" | "3" | "s" | "z");
+    let optimised = matches!(setting("OPT_LEVEL").as_str(), "2" | "3");
     let instrumented =
         ["CARGO_CFG_SANITIZE", "CARGO_CFG_FUZZING"].iter().any(|name| env::var_os(name).is_some());
     let suitable =

@@ -1,7 +1,5 @@
 //! The common cases of the natives that the machine knows, without the call.
 
-use std::cmp::Ordering;
-
 use super::raw::{Assembler, Register};
 use super::{Branch, Handler, Hot, Return};
 use crate::code::{Reg, Target};
@@ -105,16 +103,18 @@ handler!(
 handler!(
     fn in_order<const ORDERINGS: usize>(hot: Hot<Native<2>>) -> Return {
         let [left, right] = hot.arguments();
-        let allows = |ordering: Comparison| ORDERINGS as u8 & ordering.0 != 0;
-        let passes = [allows(Comparison::LESS), allows(Comparison::EQUAL), allows(Comparison::GREATER)];
-        hot.conclude(by_order(left, right, passes))
+        hot.conclude(order_of(left, right).map(|found| ORDERINGS as u8 & found.0 != 0))
     }
 );
 
 handler!(
     fn compare(mut hot: Hot<Native<3>>) -> Return {
         let [order, left, right] = hot.arguments();
-        let found = by_order(left, right, [Symbol::LESS, Symbol::UNIFY, Symbol::GREATER]).map(Cell::symbol);
+        let found = order_of(left, right).map(|found| match found {
+            Comparison::LESS => Cell::symbol(Symbol::LESS),
+            Comparison::EQUAL => Cell::symbol(Symbol::UNIFY),
+            _ => Cell::symbol(Symbol::GREATER),
+        });
         // Any other order may be a domain error.
         let found = found.filter(|&found| order == found || order.tag() == tag::VARIABLE);
         let outcome = found.and_then(|found| hot.settle(order, found));
@@ -122,14 +122,16 @@ handler!(
     }
 );
 
-/// The choice for the order of two terms, if they are integers.
+/// The order of two terms, if they are integers. A table on the stack would cost a handler its final jump.
 #[inline(always)]
-fn by_order<T>(left: Cell, right: Cell, [less, equal, greater]: [T; 3]) -> Option<T> {
-    left.are_ints(right).then(|| match left.as_int().cmp(&right.as_int()) {
-        Ordering::Less => less,
-        Ordering::Equal => equal,
-        Ordering::Greater => greater,
-    })
+fn order_of(left: Cell, right: Cell) -> Option<Comparison> {
+    if !left.are_ints(right) {
+        None
+    } else if left.as_int() < right.as_int() {
+        Some(Comparison::LESS)
+    } else {
+        Some(if left == right { Comparison::EQUAL } else { Comparison::GREATER })
+    }
 }
 
 handler!(
