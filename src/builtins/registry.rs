@@ -127,16 +127,3 @@ pub fn no_answers() -> Box<dyn Answers> {
 pub fn array<const N: usize>(arguments: &[Cell]) -> [Cell; N] {
     std::array::from_fn(|position| arguments[position])
 }
-
-/// Lends a native both the machine and what the solver keeps of type `State`. Meanwhile the
-/// machine has no other state of the solver's to give.
-#[inline]
-pub fn with_state<State: Default + Send + 'static, T>(
-    machine: &mut Machine,
-    work: impl FnOnce(&mut Machine, &mut State) -> T,
-) -> T {
-    let mut states = std::mem::take(&mut machine.solver_state);
-    let result = work(machine, states.get());
-    machine.solver_state = states;
-    result
-}

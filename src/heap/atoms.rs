@@ -9,6 +9,7 @@
 //!
 //! So a native may use any symbol until it returns. To remember one for longer, it holds or keeps it.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
@@ -16,7 +17,7 @@ use hashbrown::HashMap;
 use super::arena::Pointer;
 use super::cell::{Cell, tag};
 use super::{Charge, Fault, Heap, Run};
-use crate::ir::{Lease, Symbol, Symbols, TextHash};
+use crate::ir::{Held, Lease, Symbol, Symbols, TextHash};
 
 /// What the tables spend on an atom, beside its text.
 const BYTES_PER_ATOM: usize = 160;
@@ -24,15 +25,20 @@ const BYTES_PER_ATOM: usize = 160;
 /// New atoms take no heap, so this many bytes of them prompt a collection.
 const NURSERY_BYTES: usize = 1 << 20;
 
+/// Atoms are charged so many bytes at a time, since each change of a charge is an atomic operation.
+const CHARGE_STEP: usize = 2048;
+
 /// The sizes of the cache of symbols, before and after the solver has more leases than the first.
 const RECENT: [usize; 2] = [1 << 7, 1 << 13];
 
 /// Keeps an atom alive, in its solver and after that.
-pub type Hold = Arc<Lease>;
+pub type Hold = Arc<Held>;
 
 #[derive(Debug)]
 struct Leased {
-    lease: Hold,
+    lease: Lease,
+    /// Made when it is first asked for.
+    hold: OnceCell<Hold>,
     bytes: usize,
     is_named: bool,
     is_kept: bool,
@@ -74,7 +80,9 @@ impl Atoms {
     /// A hold on a symbol, unless it needs none.
     #[inline]
     pub fn hold(&self, symbol: Symbol) -> Option<Hold> {
-        symbol.may_be_leased().then(|| self.leased.get(&symbol).map(|it| it.lease.clone()))?
+        let leased = symbol.may_be_leased().then(|| self.leased.get(&symbol))??;
+        let table = self.table.as_ref()?;
+        Some(leased.hold.get_or_init(|| Held::new(table, &leased.lease).into()).clone())
     }
 
     /// Adds a hold for the atoms that some whole blocks of cells name.
@@ -87,12 +95,14 @@ impl Atoms {
 
     /// Frees the atoms that were not marked, and are not held or kept.
     pub(super) fn sweep(&mut self) {
-        let mut bytes = 0;
-        self.leased.retain(|_, it| {
-            let survives = std::mem::take(&mut it.is_named) || it.is_kept || Arc::strong_count(&it.lease) > 1;
+        let (Some(table), mut bytes) = (&self.table, 0) else { return };
+        let unused = self.leased.extract_if(|_, it| {
+            let is_held = it.hold.get().is_some_and(|hold| Arc::strong_count(hold) > 1);
+            let survives = std::mem::take(&mut it.is_named) || it.is_kept || is_held;
             bytes += if survives { it.bytes } else { 0 };
-            survives
+            !survives
         });
+        table.release(unused.map(|(_, it)| it.lease));
         self.leased.shrink_to(2 * self.leased.len().max(NURSERY_BYTES / BYTES_PER_ATOM));
         (self.new_bytes, self.surviving_bytes, self.are_many) = (0, bytes, false);
         self.recent.clear();
@@ -104,6 +114,14 @@ impl Atoms {
         self.swept_cells = 0;
         if self.new_bytes > self.surviving_bytes / 4 {
             self.sweep();
+        }
+    }
+}
+
+impl Drop for Atoms {
+    fn drop(&mut self) {
+        if let Some(table) = &self.table {
+            table.release(self.leased.drain().map(|(_, it)| it.lease));
         }
     }
 }
@@ -153,11 +171,13 @@ impl Heap {
         atoms.recent.resize(size, (TextHash::default(), Symbol::NIL));
         atoms.recent[hash.0 as usize & (size - 1)] = (hash, symbol);
         if let Some(lease) = lease {
-            atoms
-                .leased
-                .insert(symbol, Leased { lease: lease.into(), bytes, is_named: false, is_kept: false });
+            atoms.leased.insert(
+                symbol,
+                Leased { lease, hold: OnceCell::new(), bytes, is_named: false, is_kept: false },
+            );
             atoms.new_bytes += bytes;
-            atoms.charge.get_or_insert_with(|| self.budget.charge(0)).add(bytes);
+            let charged = (atoms.surviving_bytes + atoms.new_bytes).next_multiple_of(CHARGE_STEP);
+            atoms.charge.get_or_insert_with(|| self.budget.charge(0)).set(charged);
             let worthwhile =
                 NURSERY_BYTES.max(atoms.surviving_bytes).max(atoms.swept_cells * size_of::<Cell>());
             if atoms.new_bytes > worthwhile.min(room) {

@@ -190,7 +190,7 @@ impl Heap {
     }
 
     /// The text of a dereferenced atom or string.
-    #[inline]
+    #[inline(always)]
     pub fn characters(&self, term: Cell) -> Option<Characters<'_>> {
         match term.tag() {
             tag::SYMBOL | tag::LITERAL => Some(self.symbols.characters(term.as_symbol())),

@@ -25,6 +25,6 @@ pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Progr
 pub use prolog::{FIXED_FLAGS, PrologParts};
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::Symbol;
-pub use symbol_table::{Lease, Symbols, TextHash};
+pub use symbol_table::{Held, Lease, Symbols, TextHash};
 pub use term::{Term, TermKind};
 pub use value::{Node, NodeId, Value};

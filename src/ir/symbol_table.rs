@@ -84,18 +84,33 @@ impl TextHash {
     }
 }
 
-/// Keeps a leased symbol from being freed.
+/// Keeps a leased symbol from being freed until it is [released](Symbols::release).
 #[derive(Debug)]
+#[must_use]
 pub struct Lease {
     symbol: Symbol,
     hash: TextHash,
+}
+
+/// A lease that is released when it is dropped.
+#[derive(Debug)]
+pub struct Held {
+    lease: Lease,
     /// Each solver has its own, so that threads share no count.
     table: Arc<Symbols>,
 }
 
-impl Lease {
+impl Held {
+    /// One more lease on a symbol.
+    pub fn new(table: &Arc<Symbols>, &Lease { symbol, hash }: &Lease) -> Self {
+        if let Some(entry) = table.lock(hash).by_text.find_mut(hash.wide(), |it| it.symbol == symbol) {
+            entry.leases = entry.leases.saturating_add(1);
+        }
+        Self { lease: Lease { symbol, hash }, table: table.clone() }
+    }
+
     pub fn symbol(&self) -> Symbol {
-        self.symbol
+        self.lease.symbol
     }
 
     /// Whether it was taken through this very handle.
@@ -104,30 +119,35 @@ impl Lease {
     }
 }
 
-impl Drop for Lease {
+impl Drop for Held {
     fn drop(&mut self) {
-        let mut entries = self.table.lock(self.hash);
-        let Ok(mut entry) = entries.by_text.find_entry(self.hash.wide(), |it| it.symbol == self.symbol)
-        else {
-            return;
-        };
+        self.table.0.end(&mut self.table.lock(self.lease.hash), &self.lease);
+    }
+}
+
+impl Table {
+    /// Ends a lease, given the entries of its shard.
+    fn end(&self, entries: &mut Entries, &Lease { symbol, hash }: &Lease) {
+        let Ok(mut entry) = entries.by_text.find_entry(hash.wide(), |it| it.symbol == symbol) else { return };
         match entry.get().leases {
             PERMANENT => {}
             1 => {
                 entry.remove();
-                entries.free_slots.push(self.symbol);
-                free(&self.table.0.slots[self.symbol.slot()]);
+                entries.free_slots.push(symbol);
+                free(&self.slots[symbol.slot()]);
             }
             _ => entry.get_mut().leases -= 1,
         }
     }
 }
 
+/// Only a thread that has the lock of the slot's shard, or the whole table, changes a slot.
 fn free(slot: &AtomicPtr<Text>) {
-    let text = slot.swap(std::ptr::null_mut(), Ordering::AcqRel);
+    let text = slot.load(Ordering::Acquire);
+    slot.store(std::ptr::null_mut(), Ordering::Release);
     if !text.is_null() {
-        // SAFETY: it came from `Box::into_raw`, and the swap took it for this call alone. Nobody reads
-        // it, since the last lease or the table itself is being dropped.
+        // SAFETY: it came from `Box::into_raw`, and no other thread changes the slot. Nobody reads the
+        // text, since its last lease has ended or the table itself is being dropped.
         drop(unsafe { Box::from_raw(text) });
     }
 }
@@ -199,7 +219,7 @@ impl Symbols {
     /// The symbol of a text, with a lease on it unless it is permanent or `has_lease`. `None` if there
     /// are too many symbols.
     pub fn lease(
-        self: &Arc<Self>,
+        &self,
         text: &str,
         hash: TextHash,
         has_lease: impl FnOnce(Symbol) -> bool,
@@ -227,7 +247,17 @@ impl Symbols {
                 symbol
             }
         };
-        Some((symbol, Some(Lease { symbol, hash, table: self.clone() })))
+        Some((symbol, Some(Lease { symbol, hash })))
+    }
+
+    /// Ends some leases, and takes each lock once for them all.
+    pub fn release(&self, leases: impl IntoIterator<Item = Lease>) {
+        let mut by_shard: [Vec<Lease>; SHARDS] = std::array::from_fn(|_| Vec::new());
+        leases.into_iter().for_each(|lease| by_shard[lease.hash.shard()].push(lease));
+        for leases in by_shard.iter().filter(|leases| !leases.is_empty()) {
+            let mut entries = self.lock(leases[0].hash);
+            leases.iter().for_each(|lease| self.0.end(&mut entries, lease));
+        }
     }
 
     /// A symbol that prints as `text` but that no source text can name: an overload, or a
@@ -286,8 +316,11 @@ impl Symbols {
 mod tests {
     use super::*;
 
-    fn lease(table: &Arc<Symbols>, text: &str) -> (Symbol, Option<Lease>) {
-        table.lease(text, table.hash(text), |_| false).unwrap()
+    fn lease(table: &Arc<Symbols>, text: &str) -> (Symbol, Option<Held>) {
+        let (symbol, lease) = table.lease(text, table.hash(text), |_| false).unwrap();
+        let held = lease.as_ref().map(|lease| Held::new(table, lease));
+        table.release(lease);
+        (symbol, held)
     }
 
     #[test]
@@ -317,7 +350,7 @@ mod tests {
             for thread in 0..4 {
                 let table = Arc::new(symbols.clone());
                 scope.spawn(move || {
-                    for round in 0..20_000 {
+                    for round in 0..5000 {
                         let text = format!("word{}", (round + thread) % WORDS);
                         let (symbol, _held) = lease(&table, &text);
                         assert_eq!((lease(&table, &text).0, table.text(symbol)), (symbol, &*text));

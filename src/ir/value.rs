@@ -3,7 +3,7 @@
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Lease, Symbol};
+use super::{Held, Symbol};
 
 /// The position of a node in its [`Value`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,7 +51,7 @@ pub struct Value {
     args: Vec<NodeId>,
     text_bytes: usize,
     /// On the atoms that would otherwise be freed while the nodes name them.
-    leases: Vec<Arc<Lease>>,
+    leases: Vec<Arc<Held>>,
 }
 
 impl Value {
@@ -74,7 +74,7 @@ impl Value {
     }
 
     /// Keeps a symbol's text for as long as the value.
-    pub fn hold(&mut self, lease: Arc<Lease>) {
+    pub fn hold(&mut self, lease: Arc<Held>) {
         self.leases.push(lease);
     }
 

@@ -39,7 +39,14 @@ const WRITERS: &[(&str, usize, Writer)] = &[
 
 pub fn register(natives: &mut Registry) {
     for &(name, arity, writer) in WRITERS {
-        streams::register_twins(natives, (name, arity), Direction::Out, writer);
+        natives.function_of_slice(name, arity, move |machine, arguments| {
+            let id = streams::current(machine, Direction::Out);
+            writer(machine, id, arguments)
+        });
+        natives.function_of_slice(name, arity + 1, move |machine, arguments| {
+            let id = streams::find_to_write(machine, arguments[0])?;
+            writer(machine, id, &arguments[1..])
+        });
     }
 }
 

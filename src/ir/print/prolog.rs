@@ -244,7 +244,7 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
         depth: Depth,
     ) -> Step<T::Term> {
         let Some(first) = arguments.next() else { return self.atom(name).map(|()| None) };
-        let operator = |fixity| self.style.operators.get(name, fixity).filter(|_| !self.style.ignore_ops);
+        let operators = Some(self.style.operators).filter(|_| !self.style.ignore_ops);
         match arguments.len() {
             0 if name == "{}" => {
                 self.pending.push(Task::Close(b'}'));
@@ -263,20 +263,22 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
                 _ => {}
             },
             0 if self.style.operators.contains(name) => {
-                if let Some(prefix) = operator(Fixity::Prefix) {
+                if let Some(prefix) = operators.and_then(|it| it.get(name, Fixity::Prefix)) {
                     self.bracket(prefix, priority)?;
                     self.atom(name)?;
                     self.tokens.end_prefix(name == "-");
                     return Ok(Some(Place::operand(first, prefix.right(), depth)));
                 }
-                if let Some(postfix) = operator(Fixity::Postfix) {
+                if let Some(postfix) = operators.and_then(|it| it.get(name, Fixity::Postfix)) {
                     self.bracket(postfix, priority)?;
                     self.pending.push(Task::Postfix(name));
                     return Ok(Some(Place::operand(first, postfix.left(), depth)));
                 }
             }
             1 => {
-                if let Some((infix, second)) = operator(Fixity::Infix).zip(arguments.clone().next()) {
+                if let Some((infix, second)) =
+                    operators.and_then(|it| it.get(name, Fixity::Infix)).zip(arguments.clone().next())
+                {
                     self.bracket(infix, priority)?;
                     self.pending.push(Task::Infix(name, Place::operand(second, infix.right(), depth)));
                     return Ok(Some(Place::operand(first, infix.left(), depth)));

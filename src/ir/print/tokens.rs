@@ -39,16 +39,20 @@ pub fn variable_name(number: u64) -> String {
     if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
 }
 
-#[inline]
+#[inline(always)]
 fn needs_no_quotes(name: &str) -> bool {
     if let [first] = *name.as_bytes() {
         return first.is_ascii_lowercase()
             || matches!(first, b'!' | b';')
             || is_ascii_symbolic(first) && first != b'.';
     }
+    let is_ascii_word = name.bytes().all(|byte| Class::of_byte(byte) & Class::WORD != 0);
+    if is_ascii_word { name.starts_with(|c: char| c.is_ascii_lowercase()) } else { is_other_bare_name(name) }
+}
+
+fn is_other_bare_name(name: &str) -> bool {
     if name.starts_with(starts_name) {
-        return name.bytes().all(|byte| Class::of_byte(byte) & Class::WORD != 0)
-            || name.chars().all(is_alphanumeric);
+        return name.chars().all(is_alphanumeric);
     }
     let is_sign = !matches!(name, "" | ".") && !name.starts_with("/*") && name.chars().all(is_symbolic);
     is_sign || matches!(name, "[]" | "{}" | "!" | ";")
@@ -174,7 +178,7 @@ impl<Out: Write> Tokens<Out> {
     }
 
     /// As [`Self::put_apart`], in quotes if the atom needs them and `quotes`.
-    #[inline]
+    #[inline(always)]
     pub fn atom(&mut self, name: &str, quotes: bool) -> Result<bool, fmt::Error> {
         if quotes && !needs_no_quotes(name) { self.quoted(name, '\'') } else { self.put_apart(name) }
     }

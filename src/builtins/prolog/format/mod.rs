@@ -28,10 +28,10 @@ pub fn register(natives: &mut Registry) {
     natives.function("format", |machine, [template, arguments]| to_current(machine, template, arguments));
     natives.function("format", |machine, [sink, template, arguments]| {
         if let Some((form, result)) = streams::text_sink(machine, sink)? {
-            let text = format(machine, template, arguments, 0)?;
+            let text = format(machine, template, arguments, None)?;
             return form.unify(machine, result, &text);
         }
-        let id = streams::find(machine, sink, Direction::Out)?;
+        let id = streams::find_to_write(machine, sink)?;
         to_stream(machine, id, template, arguments)
     });
 }
@@ -42,19 +42,18 @@ fn to_current(machine: &mut Machine, template: Cell, arguments: Cell) -> Run<boo
 }
 
 fn to_stream(machine: &mut Machine, id: StreamId, template: Cell, arguments: Cell) -> Run<bool> {
-    let column = streams::column(machine, id);
-    let text = format(machine, template, arguments, column)?;
+    let text = format(machine, template, arguments, Some(id))?;
     streams::write(machine, id, &text)
 }
 
-/// The text that `format` writes to a stream that stands at `column`. Anything but a list is one argument.
-fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize) -> Run<String> {
+/// The text that `format` writes to a stream, or else to a term. Anything but a list is one argument.
+fn format(machine: &mut Machine, template: Cell, arguments: Cell, stream: Option<StreamId>) -> Run<String> {
     let template = Form::Str.read(machine, template)?;
     let arguments = match walk_list(machine, arguments)? {
         (_, Cell::NIL) => arguments,
         _ => machine.heap.cons(arguments, Cell::NIL)?,
     };
-    let columns = Columns { column, ..Columns::default() };
+    let columns = Columns { stream, ..Columns::default() };
     let out = String::with_capacity(USUAL_BYTES + template.len());
     let mut formatter = Formatter { machine, arguments, out, columns };
     let mut rest = template.as_str();
@@ -74,6 +73,8 @@ fn format(machine: &mut Machine, template: Cell, arguments: Cell, column: usize)
 /// The text since the last column stop.
 #[derive(Default)]
 struct Columns {
+    /// The stream whose column is the first, until that is asked for.
+    stream: Option<StreamId>,
     /// Its offset in the output, and the column there.
     start: usize,
     column: usize,
@@ -225,6 +226,9 @@ impl Formatter<'_> {
     /// The column at the end of the output. A new line starts the columns afresh.
     fn column(&mut self) -> usize {
         let columns = &mut self.columns;
+        if let Some(stream) = columns.stream.take() {
+            columns.column = streams::column(self.machine, stream);
+        }
         if let Some(newline) = self.out[columns.start..].rfind('\n') {
             (columns.start, columns.column) = (columns.start + newline + 1, 0);
             columns.fills.retain(|&(at, _)| at >= columns.start);
@@ -245,7 +249,7 @@ impl Formatter<'_> {
             self.machine.heap.tick()?;
             self.insert(at, fill, share + std::mem::take(&mut extra))?;
         }
-        self.columns = Columns { start: self.out.len(), column: target.max(here), fills: Vec::new() };
+        self.columns = Columns { start: self.out.len(), column: target.max(here), ..Columns::default() };
         Ok(())
     }
 }

@@ -18,7 +18,7 @@ use super::errors::{domain_error, existence_error, mismatch, permission_error};
 use crate::builtins::registry::Registry;
 pub use crate::builtins::streams::column_after;
 use crate::builtins::streams::{Input, Output, Style};
-use crate::heap::{Cell, Run, View};
+use crate::heap::{Cell, Heap, Run, View};
 use crate::ir::Symbol;
 use crate::machine::Machine;
 use crate::source::{Decoder, Encoding};
@@ -203,12 +203,21 @@ fn identify(machine: &mut Machine, term: Cell) -> Run<(StreamId, Direction)> {
 /// The stream that a term names, which must go in this direction. `user` names the host's.
 #[inline]
 pub fn find(machine: &mut Machine, term: Cell, wanted: Direction) -> Run<StreamId> {
-    let heap = &machine.heap;
-    let number = heap.structure(heap.follow(term), Symbol::STREAM).and_then(|[number]| number.to_int());
-    match number.map(|number| number as StreamId) {
+    match number_of(&machine.heap, term) {
         Some(id) if with_stream(machine, id, |it| it.direction()) == Some(wanted) => Ok(id),
         _ => find_in_general(machine, term, wanted),
     }
+}
+
+/// As [`find`], for text that goes to [`write`], which tests a number's stream as it looks it up.
+#[inline]
+pub fn find_to_write(machine: &mut Machine, term: Cell) -> Run<StreamId> {
+    number_of(&machine.heap, term).map_or_else(|| find_in_general(machine, term, Direction::Out), Ok)
+}
+
+#[inline]
+fn number_of(heap: &Heap, term: Cell) -> Option<StreamId> {
+    heap.structure(heap.follow(term), Symbol::STREAM).and_then(|[number]| number.to_int()?.try_into().ok())
 }
 
 fn find_in_general(machine: &mut Machine, term: Cell, wanted: Direction) -> Run<StreamId> {

@@ -1,6 +1,6 @@
 //! Writing to the stream that a number names, and `with_output_to/2`.
 
-use super::{CAPTURE, Direction, StreamId, Streams, register_twins};
+use super::{CAPTURE, Direction, StreamId, Streams, find, register_twins, term_of};
 use crate::builtins::prolog::errors::domain_error;
 use crate::builtins::prolog::text::Form;
 use crate::builtins::registry::Registry;
@@ -81,12 +81,22 @@ pub fn column(machine: &mut Machine, id: StreamId) -> usize {
 
 #[inline]
 pub fn write(machine: &mut Machine, id: StreamId, text: &str) -> Run<bool> {
-    with_output(machine, id, Ok(()), |output, world, heap| output.write(world, heap, text)).map(|()| true)
+    let written = with_output(machine, id, None, |output, world, heap| Some(output.write(world, heap, text)));
+    written.unwrap_or_else(|| refuse(machine, id)).map(|()| true)
 }
 
 /// Writes the text of an atom from where it is.
 pub fn write_name(machine: &mut Machine, id: StreamId, name: Symbol) -> Run<bool> {
     machine.heap.tick_by(machine.heap.symbols.text(name).len() / size_of::<Cell>())?;
-    with_output(machine, id, Ok(()), |output, world, heap| output.write(world, heap, heap.symbols.text(name)))
-        .map(|()| true)
+    let written = with_output(machine, id, None, |output, world, heap| {
+        Some(output.write(world, heap, heap.symbols.text(name)))
+    });
+    written.unwrap_or_else(|| refuse(machine, id)).map(|()| true)
+}
+
+/// Raises the error for a number that names no output stream.
+#[cold]
+fn refuse(machine: &mut Machine, id: StreamId) -> Run<()> {
+    let term = term_of(machine, id)?;
+    find(machine, term, Direction::Out).map(drop)
 }
