@@ -14,10 +14,12 @@ mod determinacy;
 mod embedding;
 mod host_predicates;
 mod hostile;
+mod hypotheses;
 mod ill_typed;
 mod instructions;
 mod library;
 mod loading;
+mod long_work;
 mod machine;
 #[cfg(all(feature = "cli", unix))]
 mod manual;
