@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
 use super::suspension::with_shared_keys;
-use super::unfold::{instance, is_plain_goal};
-use super::{Compiler, NativeKind, TooLarge, Watch};
+use super::{Compiler, NativeKind, TooLarge};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
 use crate::ir::{self, Functor, LocalRule, MAX_ARITY, Rule, Symbol, Term, TermKind};
@@ -193,16 +192,7 @@ impl<'a> Lowering<'a> {
                     body: deeper(|| self.goals(goal, barrier))?,
                 }
             }
-            ir::Goal::Call(Symbol::CALL, [inner]) if self.sees_through_call(inner) => {
-                return deeper(|| self.goal(inner, barrier, out));
-            }
             ir::Goal::Call(name, args) if args.len() <= MAX_ARITY => {
-                let compiler = self.compiler;
-                if let Some(rule) = compiler.rule_to_unfold(name, args) {
-                    let goals = instance(rule, args, self.variable_count, goal.span);
-                    rule.variables.iter().try_for_each(|_| self.variable().map(drop))?;
-                    return goals.iter().try_for_each(|goal| deeper(|| self.goal(goal, barrier, out)));
-                }
                 deeper(|| self.call(name, args, barrier, goal.span))?
             }
             ir::Goal::Call(..) | ir::Goal::Computed(_) => {
@@ -215,10 +205,6 @@ impl<'a> Lowering<'a> {
         };
         out.push(Goal::new(step, goal.span));
         Ok(())
-    }
-
-    fn sees_through_call(&self, goal: &Term) -> bool {
-        !self.compiler.is_elpi() && self.compiler.watch == Watch::Nothing && is_plain_goal(goal)
     }
 
     /// The operands of [`Step::Solve`] for a goal with extra arguments.

@@ -4,7 +4,7 @@
 //!
 //! | Stage | Files | Result |
 //! |---|---|---|
-//! | Lower each rule | `lower`, `unfold` | `steps` over numbered variables |
+//! | Lower each rule | `lower` | `steps` over numbered variables |
 //! | Choose among the rules | `select`, `row` | a decision tree |
 //! | Fill in its leaves | `head`, `body`, `branches`, `scopes`, `terms`, `template` | code, with unbounded registers |
 //! | Allocate | `registers` | code with the machine's registers |
@@ -39,7 +39,6 @@ mod template;
 mod terms;
 #[cfg(test)]
 mod tests;
-mod unfold;
 
 use std::sync::Arc;
 

@@ -76,21 +76,3 @@ phrase(( string(A), "b", nonblanks(B), blanks_to_nl, eos ), "abcb \n") gives A-B
 phrase(( integer(12), " ", number(1.5) ), Codes) gives Codes are ["12 1.5"].
 phrase([a|b], _) raises type_error(list, [a|b]).
 sleep(1) raises permission_error(sleep, seconds, 1).
-
-% In a rule these are unfolded around their goals. A cut in one stays local, whenever it is bound.
-unfolded(catch, X) :- catch((member(X, [1, 2, 3]), X > 1), _, true).
-unfolded(throw, X) :- catch(catch((X = lost, throw(inner(1))), outer, X = wrong), inner(N), X = N).
-unfolded(left, X) :- catch((catch(member(X, [1, 2]), _, X = wrong), X == 2, throw(after)), after, X = outer).
-unfolded(committed, X) :- member(X, [1, 2]), catch(X is X + 0, _, true), !.
-unfolded(cut, X) :- member(X, [1, 2]), catch((true, !), _, true), once((!, true)), forall(true, !).
-unfolded(late_cut, L) :- Cut = !, findall(X, (member(X, [1, 2]), Cut), L).
-unfolded(nested, L) :- findall(X-Ys, (member(X, [1, 2]), findall(Y, between(1, X, Y), Ys)), L).
-unfolded(unbound, X-Y) :- findall(X, member(X, [1]), _), forall(member(Y, [1]), Y > 0), ignore(fail).
-unfolded(no_goal, X) :- catch((fail, 1), error(type_error(X, _), _), true).
-
-unfolded(Name, X) gives Name-X are [
-    catch-2, catch-3, throw-1, left-outer, committed-1
-].
-member(Name, [cut, late_cut, nested, unbound, no_goal]), unfolded(Name, X) gives X are [
-    1, 2, [1], [1-[1], 2-[1, 2]], _-_, callable
-].

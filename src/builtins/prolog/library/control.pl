@@ -1,19 +1,15 @@
 % Control, and counting.
 
-% The compiler unfolds catch, once, ignore, forall and findall, so each keeps to one rule without a cut.
-
-% A throw fails into the second branch of the innermost catch whose goal is running.
-catch(Goal, Catcher, Recovery) :-
-    (   '$enter_catch'(Outer, Own), call(Goal), '$leave_catch'(Outer, Own)
-    ;   '$caught'(Ball), ( Ball = Catcher -> call(Recovery) ; throw(Ball) )
-    ).
+% A throw fails into the second rule of the innermost catch whose goal is running.
+catch(Goal, _, _) :- '$enter_catch'(Outer, Own), call(Goal), '$leave_catch'(Outer, Own).
+catch(_, Catcher, Recovery) :- '$caught'(Ball), ( Ball = Catcher -> call(Recovery) ; throw(Ball) ).
 
 catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
 
-once(Goal) :- ( call(Goal) -> true ).
+once(Goal) :- call(Goal), !.
 ignore(Goal) :- ( call(Goal) -> true ; true ).
 not(Goal) :- \+ Goal.
-forall(Condition, Action) :- \+ ( call(Condition), \+ call(Action) ).
+forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 
 % Unlike forall/2, this keeps what the action binds.
 foreach(Generator, Action) :-
