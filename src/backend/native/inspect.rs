@@ -6,7 +6,7 @@ use super::assembler::{Assembler, Mark};
 use super::build::{header_words, tag_of};
 use super::meaning::give_up;
 use super::reducer::reduce_and_retry;
-use super::state::{Cpu, Home, PINNED, RAX, RCX, RDX};
+use super::state::{Cpu, Home, RAX, RCX, RDX};
 use crate::code::{Key, Label, MAX_PARTS, Reg, Target};
 use crate::heap::Cell;
 use crate::heap::cell::{tag, tags};
@@ -152,35 +152,33 @@ pub fn flexible(code: &mut Assembler, register: Reg, frozen: bool, otherwise: Ta
     test_header(code, Key::Struct(Functor::new(Symbol::UVAR, 2)), otherwise);
 }
 
-/// Goes to `clash` if [`Cell::clash`] says so of the two.
-fn test_clash(code: &mut Assembler, left: Cpu, right: Cpu, spare: Cpu, [fine, clash]: [Mark; 2]) {
-    emit!(code
-        ; mov Rd(spare), Rd(left); and Rd(spare), Rd(right); test Rb(spare), ATOMIC_BITS; jz =>fine
-        ; cmp Rq(left), Rq(right); jne =>clash
-    );
-}
-
+/// Two cells clash as [`Cell::clash`] says.
 pub fn quick_check(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
     let (clash, next) = (code.target(clash), code.next());
     let (left, right) =
         (code.dereference_in_place(left, RAX, RDX), code.dereference_in_place(right, RCX, RDX));
     let leaves = code.cold(move |code| {
-        test_clash(code, left, right, RDX, [next, clash]);
-        code.jump(next);
+        emit!(code
+            ; mov edx, Rd(left); and edx, Rd(right); test dl, ATOMIC_BITS; jz =>next
+            ; cmp Rq(left), Rq(right); jne =>clash; jmp =>next
+        );
     });
-    let arguments_clash = code.cold(move |code| emit!(code; pop r8; pop rdi; pop rsi; jmp =>clash));
     emit!(code; cmp Rb(left), tag::STRUCT as i8; jne =>leaves; cmp Rb(right), tag::STRUCT as i8; jne =>next);
     code.index_of(RAX, left);
     code.index_of(RCX, right);
-    let (pair, fine) = (code.mark(), code.mark());
+    let (pair, decided, fine) = (code.mark(), code.mark(), code.mark());
+    let wide = code.cold(move |code| emit!(code; mov edx, MAX_PARTS as i32; jmp =>pair));
     emit!(code
         ; lea rax, [cells + rax * 8]; lea rcx, [cells + rcx * 8]
         ; mov rdx, [rax]; cmp rdx, [rcx]; jne =>clash
-        ; push rsi; push rdi; push r8
-        ; shr edx, 8; mov esi, MAX_PARTS as i32; cmp edx, esi; cmova edx, esi
+        ; shr edx, 8; cmp edx, MAX_PARTS as i32; ja =>wide
         ; =>pair
-        ; mov rsi, [rax + rdx * 8]; mov rdi, [rcx + rdx * 8]
+        ; test BYTE [rcx + rdx * 8], ATOMIC_BITS; jz =>fine
+        ; test BYTE [rax + rdx * 8], ATOMIC_BITS; jz =>fine
+        ; push rsi; mov rsi, [rcx + rdx * 8]; cmp rsi, [rax + rdx * 8]; je =>decided
+        ; and esi, [rax + rdx * 8]; test sil, ATOMIC_BITS
+        ; =>decided; pop rsi; jnz =>clash
+        ; =>fine
+        ; dec edx; jnz =>pair
     );
-    test_clash(code, PINNED[0], PINNED[1], PINNED[2], [fine, arguments_clash]);
-    emit!(code; =>fine; dec edx; jnz =>pair; pop r8; pop rdi; pop rsi);
 }

@@ -3,7 +3,7 @@
 use super::assembler::{Assembler, Mark, Shared};
 use super::meaning::give_up;
 use super::state::{BOUNDARY, Home, RAX, RCX, RDX, TRAIL_TOP};
-use crate::heap::cell::{tag, tags};
+use crate::heap::cell::{OPEN, tag, tags};
 
 /// How many compounds the unifier enters before it leaves the terms to the heap's own, which keeps to
 /// the limits. This also bounds the native stack that it takes.
@@ -107,7 +107,8 @@ impl Unifier {
             }
             _ if code.checks => {
                 emit!(code; test al, 1; jnz =>bind);
-                emit!(code; mov edx, ecx; btr edx, 31; or edx, 0xff; cmp eax, edx; jbe =>bind; jmp =>exits.undecided);
+                emit!(code; mov edx, ecx; btr edx, 31; or edx, 0xff; cmp eax, edx; jbe =>bind);
+                check_flat_structure(code, bind, exits.undecided);
             }
             _ => code.jump(bind),
         }
@@ -191,6 +192,29 @@ impl Unifier {
         }
         emit!(code; pop r10; pop r9; pop r8; pop rdi; pop rsi; cmp eax, DIFFERENT; ret);
     }
+}
+
+/// The occurs check of the variable in `rcx` against `rax`, if that is a structure of variables and ground
+/// terms, outside any binder. One with no variable left is not taken, so that the heap notes it as ground.
+fn check_flat_structure(code: &mut Assembler, fits: Mark, undecided: Mark) {
+    let (part, passed, refused) = (code.mark(), code.mark(), code.mark());
+    // `rsi` points to the structure, `edi` counts its parts down, and `r8` is the index of some variable.
+    emit!(code
+        ; cmp eax, (OPEN | u32::from(tag::STRUCT)) as i32; jne =>undecided
+        ; push rsi; push rdi; push r8; xor r8d, r8d
+        ; mov rsi, rax; shr rsi, 32; lea rsi, [cells + rsi * 8]
+        ; mov edi, [rsi]; shr edi, 8; cmp edi, MAX_WIDTH; ja =>refused
+        ; =>part
+        ; mov rdx, [rsi + rdi * 8]; test edx, edx; jns =>passed; test dl, 1; jnz =>passed
+        ; test dl, dl; jnz =>refused; cmp rdx, rcx; je =>refused
+        ; mov r8, rdx; shr r8, 32; cmp rdx, [cells + r8 * 8]; jne =>refused
+        ; =>passed
+        ; dec edi; jnz =>part
+        ; test r8, r8; jz =>refused
+        ; pop r8; pop rdi; pop rsi; jmp =>fits
+        ; =>refused
+        ; pop r8; pop rdi; pop rsi; jmp =>undecided
+    );
 }
 
 impl Exits {
