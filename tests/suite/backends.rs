@@ -2,7 +2,7 @@
 
 use lopper::{Backend, Cancellation, ErrorKind, Limit, Program, Solver};
 
-use crate::support::{answers_on, elpi, elpi_builder, prolog};
+use crate::support::{answers_on, assert_mentions, elpi, elpi_builder, prolog};
 
 const BACKENDS: [Backend; 3] = [Backend::Threaded, Backend::Native, Backend::Auto];
 
@@ -84,6 +84,20 @@ fn an_error_in_hot_code_has_the_same_places() {
         solvers(&program).map(|mut it| it.solve(&query).first().unwrap_err().to_string());
     assert!(threaded.contains("division by zero") && threaded.contains("test.pl:1:24"), "{threaded}");
     assert_eq!((&native, &tiered), (&threaded, &threaded));
+}
+
+#[test]
+fn a_new_variable_is_not_taken_for_the_integer_that_its_register_held() {
+    let program = elpi(
+        "pred p i:int, i:int. pred q o:int.
+         p A _ :- A + A is 1, !.
+         p _ B :- G = (q C, _ = [D, D]), C + C > 0 - B, G.
+         p _ _.",
+    );
+    let query = program.query("p 0 0").unwrap();
+    for mut solver in solvers(&program) {
+        assert_mentions(solver.solve(&query).first().unwrap_err(), "unbound variable");
+    }
 }
 
 #[test]

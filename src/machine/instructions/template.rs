@@ -20,7 +20,7 @@ pub struct LinkedTemplate {
 }
 
 impl LinkedTemplate {
-    /// Leaves the template empty, since it may be large.
+    /// The template may be large, so it keeps only what says which registers its instruction uses.
     pub fn take(template: &mut Template) -> Self {
         let cells = std::mem::take(&mut template.cells);
         let mut seen = hashbrown::HashSet::new();
@@ -28,10 +28,12 @@ impl LinkedTemplate {
             TemplateCell::Read(register) if seen.insert(register) => Some(register),
             _ => None,
         });
+        let reads: Box<[Reg]> = reads.collect();
+        template.cells = reads.iter().copied().map(TemplateCell::Read).collect();
         Self {
             root: as_cell(template.root),
-            fresh: std::mem::take(&mut template.fresh).into(),
-            reads: reads.collect(),
+            fresh: template.fresh.as_slice().into(),
+            reads,
             has_variables: cells
                 .iter()
                 .any(|it| matches!(it, TemplateCell::Pointer { to: Pointee::Variable, .. })),
