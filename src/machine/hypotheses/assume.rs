@@ -129,7 +129,8 @@ fn assume_one(
     };
     let wants_outline = prepare_for(machine, id, key);
     let heap = &mut machine.heap;
-    let outline = if wants_outline {
+    // Without an outline nothing is known of such a rule, and every look-up would have to try it.
+    let outline = if wants_outline || key.tag() != tag::NAME {
         let head = arguments.map(|pattern| instance(heap, pattern)).collect::<Run<Vec<Cell>>>()?;
         outline(heap, head.into_iter())?
     } else {
