@@ -38,6 +38,8 @@ pub struct Lowering<'a> {
     variable_goals_cut: bool,
     variable_count: u32,
     goal_count: usize,
+    /// How many of those are calls.
+    call_count: usize,
     /// How many hypotheses the rule is within.
     nesting: u32,
     /// The variable that stands for each enclosing `pi` and `sigma`.
@@ -52,6 +54,7 @@ impl<'a> Lowering<'a> {
             variable_goals_cut,
             variable_count: variable_count as u32,
             goal_count: 0,
+            call_count: 0,
             nesting: 0,
             binders: Vec::new(),
         }
@@ -174,7 +177,10 @@ impl<'a> Lowering<'a> {
             ir::Goal::All(goals) | ir::Goal::List(goals) => {
                 return goals.iter().try_for_each(|goal| deeper(|| self.goal(goal, barrier, out)));
             }
-            ir::Goal::Cut => Step::Cut(barrier),
+            ir::Goal::Cut => {
+                out.push(Goal::new(Step::Cut(barrier), goal.span));
+                return self.clean_after_cut(self.call_count > 0 || self.variable_goals_cut, goal.span, out);
+            }
             ir::Goal::Pi(body) => {
                 let (name, body) = self.under_binder(body, barrier)?;
                 Step::Pi { name, body }
@@ -203,7 +209,31 @@ impl<'a> Lowering<'a> {
                 Step::Solve { terms, barrier: self.variable_goals_cut.then_some(barrier) }
             }
         };
+        self.call_count += usize::from(matches!(step, Step::Call(..) | Step::Solve { .. }));
         out.push(Goal::new(step, goal.span));
+        Ok(())
+    }
+
+    /// Adds the steps that run the cleanup goals which a cut has made due. Only a call can leave one.
+    fn clean_after_cut(
+        &mut self,
+        follows_call: bool,
+        span: Span,
+        out: &mut Vec<Goal>,
+    ) -> Result<(), TooLarge> {
+        if self.compiler.cleans && follows_call {
+            let program = self.compiler.program;
+            let [is_due, clean] = ["$is_cleanup_due", "$clean_after_cut"]
+                .map(|name| program.prolog.library_functor(&program.symbols, name, 0));
+            let barrier = self.variable()?;
+            let first = [
+                Step::Native { predicate: is_due, arguments: Vec::new(), is_check: true },
+                Step::Cut(barrier),
+                Step::Call(Procedure::Predicate(clean), Vec::new()),
+            ];
+            let first = first.map(|step| Goal::new(step, span)).into();
+            out.push(Goal::new(Step::Either { barrier, first, second: Vec::new() }, span));
+        }
         Ok(())
     }
 
@@ -294,10 +324,12 @@ impl<'a> Lowering<'a> {
         if let Some((arrow, condition)) = condition {
             // In Prolog a cut in the condition spares the else branch; in Elpi it does not.
             let local = if outer.is_some() { self.variable()? } else { barrier };
+            let earlier_calls = self.call_count;
             self.goal(condition, local, &mut first)?;
             let commit =
                 if arrow == Symbol::SOFT_IF_THEN { Step::SoftCut(local) } else { Step::Cut(barrier) };
             first.push(Goal::new(commit, condition.span));
+            self.clean_after_cut(self.call_count > earlier_calls, condition.span, &mut first)?;
             if outer.is_some() && first.iter().any(|goal| goal.uses.contains(local)) {
                 first.insert(0, Goal::new(Step::Mark(local), condition.span));
             }

@@ -79,6 +79,8 @@ pub struct Compiler<'a> {
     pub native: &'a dyn Fn(Functor) -> Option<NativeKind>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
+    /// Cleanup goals may wait for a cut, so one that follows a call must be followed by a test for them.
+    pub cleans: bool,
     pub watch: Watch,
     /// Rules are left as terms, because compiling them gave [`TooLarge`].
     pub interprets: bool,

@@ -30,6 +30,7 @@ fn listing(text: &str) -> Vec<String> {
         program: &program,
         native: &|_| None,
         wakes: false,
+        cleans: false,
         watch: Watch::Nothing,
         interprets: false,
     };

@@ -93,6 +93,7 @@ impl Bag {
             self.copy(heap, term)?;
             let effort = EFFORT_PER_CELL * (self.open.image.cells.len() - root);
             if effort >= EFFORT_PER_CELL * LARGE_COPY
+                && !heap.is_mutable
                 && let Some(since) =
                     since(effort).filter(|it| heap.trail_top.words_above(it.trail_top) <= effort)
                 && self.settle(heap, term, since)?
@@ -109,7 +110,7 @@ impl Bag {
     }
 
     fn copy(&mut self, heap: &mut Heap, term: Cell) -> Run<bool> {
-        let Some(settled) = &self.settled else {
+        let Some(settled) = self.settled.as_ref().filter(|_| !heap.is_mutable) else {
             return heap.copy_out(term, &mut self.open.image, |_, _| None);
         };
         heap.copy_out(term, &mut self.open.image, |heap, part| pinned_place(heap, settled, part))

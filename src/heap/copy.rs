@@ -9,6 +9,11 @@ const SMALL_WORDS: usize = 192;
 impl Heap {
     /// The term with new variables. Unless it is small, it shares its ground parts with the original.
     pub fn copy_term(&mut self, term: Cell) -> Run<Cell> {
+        if self.is_mutable {
+            // A program can tell what is shared, and expects every ground part to be.
+            let ground = self.ground_parts(term)?;
+            return self.copy_except(term, |_, part| part.is_data() && ground[&part.payload()]);
+        }
         let start = self.top.index();
         if start + SMALL_WORDS <= self.ceiling {
             self.cells.set(start, term);
@@ -24,9 +29,13 @@ impl Heap {
         if self.is_ground(term)? {
             return Ok(term);
         }
+        self.copy_except(term, Self::is_known_ground)
+    }
+
+    fn copy_except(&mut self, term: Cell, is_shared: impl Fn(&Self, Cell) -> bool) -> Run<Cell> {
         let first_pinned = self.pinned.len();
         let copy = self.with_draft(|heap, image| {
-            heap.copy_out(term, image, |heap, part| heap.is_known_ground(part).then(|| heap.pin(part)))?;
+            heap.copy_out(term, image, |heap, part| is_shared(heap, part).then(|| heap.pin(part)))?;
             heap.copy_in(&image.cells, &image.objects).map(|base| heap.cells.get(base))
         });
         self.pinned.truncate(first_pinned);

@@ -6,12 +6,14 @@
 //! take a term, and leaves lambdas and applied variables to `pattern`, which works through `reduce`
 //! and `substitute`. `keys` hashes terms and `copy` renames their variables. `export`, `print`,
 //! `detached` and `bag` take them out of the heap. `collect` marks and slides them, and `atoms` frees
-//! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable.
+//! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable, and
+//! `assign` serves those that change in place.
 //!
 //! `sharing` keeps each walk linear in the cells of a term. Work on a term may still be long, so it is
 //! held to a `budget`, and may end with a `stop`.
 
 pub mod arena;
+mod assign;
 mod atoms;
 mod bag;
 mod budget;

@@ -167,7 +167,8 @@ impl Heap {
     /// Stores a checked term in its place if it is ground, so that no check looks into it again.
     #[inline(always)]
     fn remember(&mut self, place: usize, checked: Cell) -> Run<()> {
-        if !checked.summary().is_open() && checked != self.cells.get(place) {
+        // Undoing this would also undo a later assignment that is meant to last.
+        if !checked.summary().is_open() && checked != self.cells.get(place) && !self.is_mutable {
             self.overwrite(place, checked)?;
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
+use std::ops::Range;
+
 use super::arena::{Arena, Cells, Pointer};
 use super::atoms::Atoms;
 use super::budget::Budget;
@@ -37,6 +39,10 @@ pub enum Root {
     Catcher,
     /// Prolog's backtrackable global variables.
     Globals,
+    /// Prolog's cleanup goals that wait for a cut.
+    Cleanups,
+    /// The limits that Prolog goals have put on those that run.
+    Alarms,
     /// The goals that a tracer has seen called and not yet ended.
     Traced,
     /// How many variables had a printed number on this branch.
@@ -71,8 +77,12 @@ pub struct Heap {
     pub pinned: Vec<Cell>,
     /// The bags that have pinned terms: the height of each, and where its terms start.
     pub(super) pin_scopes: Vec<(usize, usize)>,
-    /// Ground terms that are older than every alternative, and that the collector follows.
+    /// Terms that are older than every alternative, and that the collector follows.
     pub residents: Vec<Cell>,
+    /// Spare cells that are older than every alternative, until the next collection.
+    pub lasting: Range<usize>,
+    /// Terms may change in place. It stays so, since copies keep their summaries beyond the query.
+    pub is_mutable: bool,
     /// Whether `=` has the occurs check.
     pub occurs_check: bool,
     pub symbols: Symbols,
@@ -120,6 +130,8 @@ impl Heap {
             pinned: Vec::new(),
             pin_scopes: Vec::new(),
             residents: Vec::new(),
+            lasting: 0..0,
+            is_mutable: false,
             symbols,
             dialect,
             pairs: Vec::new(),
@@ -146,6 +158,7 @@ impl Heap {
         self.pinned.clear();
         self.pin_scopes.clear();
         self.residents.clear();
+        self.lasting = 0..0;
         self.numbering.clear();
         self.drop_scratch();
     }

@@ -251,6 +251,6 @@ impl Heap {
     /// Whether the term is known, without a look, to hold no unbound variable. Walks that search
     /// for variables can pass over it.
     pub fn is_known_ground(&self, term: Cell) -> bool {
-        !term.summary().is_open()
+        !(term.summary().is_open() || self.is_mutable && term.is_data())
     }
 }

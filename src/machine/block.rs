@@ -41,6 +41,8 @@ pub enum Backend {
 pub struct CodeOptions {
     /// Goals may be suspended.
     pub wakes: bool,
+    /// Cleanup goals may wait for a cut.
+    pub cleans: bool,
     pub watch: Watch,
     pub backend: Backend,
 }

@@ -103,7 +103,7 @@ fn relocate(machine: &mut Machine, roots: &Roots, moved: &Relocation) {
     let heap = &mut machine.heap;
     let old_top = heap.top.index();
     heap.numbering.relocate(|index| (index < old_top && moved.marks.get(index)).then(|| moved.index(index)));
-    heap.top = moved.cell(heap.top);
+    (heap.top, heap.lasting) = (moved.cell(heap.top), 0..0);
     heap.boundary = machine.control.newest.heap_top();
 }
 

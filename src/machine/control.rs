@@ -3,7 +3,7 @@
 use super::block::Address;
 use super::stacks::{Alternative, Frame, Snapshot};
 use crate::heap::arena::Pointer;
-use crate::heap::{Cell, Fault, Heap, Run, Since};
+use crate::heap::{Cell, Detached, Fault, Heap, Run, Since};
 
 pub struct Control {
     pub frame: Frame,
@@ -202,18 +202,26 @@ impl Control {
         Some(Since { heap_top, trail_top })
     }
 
-    /// Keeps backtracking from freeing any cell that is in use now, unless there are more than `most`
-    /// alternatives to tell. The collector still frees those that become garbage.
-    pub fn keep_heap(&mut self, heap: &mut Heap, most: usize) -> bool {
-        let are_few = self.newest.and_older().nth(most).is_none();
-        if are_few {
-            for alternative in self.newest.and_older() {
-                let Snapshot { heap_top, trail_top, .. } = alternative.snapshot();
-                alternative.set_tops(heap_top.with_index(heap.top.index()), trail_top);
-            }
-            heap.boundary = self.newest.heap_top();
+    /// Keeps backtracking from freeing any cell that is in use now, for as long as it leaves the cell at
+    /// `place`. The collector still frees those that become garbage.
+    pub fn keep_heap(&mut self, heap: &mut Heap, place: usize) {
+        for alternative in self.newest.and_older().take_while(|it| it.heap_top().index() > place) {
+            let Snapshot { heap_top, trail_top, .. } = alternative.snapshot();
+            alternative.set_tops(heap_top.with_index(heap.top.index()), trail_top);
         }
-        are_few
+        heap.boundary = self.newest.heap_top();
+    }
+
+    /// An instance of a detached term that no backtracking frees.
+    pub fn lasting_instance(&mut self, heap: &mut Heap, term: &Detached) -> Run<Cell> {
+        if heap.lasting.len() < term.cell_count() {
+            // A spare cell for each alternative repays the walk over them.
+            let words = term.cell_count() + self.newest.and_older().count();
+            let start = heap.allocate(words)?;
+            heap.lasting = start..start + words;
+            self.keep_heap(heap, 0);
+        }
+        heap.attach_lasting(term)
     }
 
     /// Goes back to the state of the newest alternative, which stays.

@@ -12,6 +12,7 @@ use super::block::{Block, CodeOptions, ProcedureId};
 use super::constraints::Rulebook;
 use super::link::{Owner, link};
 use super::native::Natives;
+use super::needs::Needs;
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
 use crate::heap::{Fault, Run};
@@ -44,6 +45,7 @@ pub struct Image {
     directory: Arc<Directory>,
     compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
     suspends_goals: bool,
+    needs: Needs,
 }
 
 /// A query, compiled when it is first solved.
@@ -52,6 +54,7 @@ pub struct PreparedQuery {
     pub(super) image: Arc<Image>,
     /// Goals may be suspended while it runs.
     pub(super) wakes: bool,
+    pub(super) needs: Needs,
     /// With the options of the first solver to ask, which nearly all others have too.
     code: OnceLock<Arc<Block>>,
     other_code: Mutex<Vec<Arc<Block>>>,
@@ -66,6 +69,7 @@ impl Image {
     ) -> Arc<Self> {
         Arc::new(Self {
             suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
+            needs: Needs::default().with_program(&program, |_| true),
             rulebook: Rulebook::new(&program),
             program,
             natives,
@@ -108,6 +112,7 @@ impl Image {
         Arc::new(Self {
             suspends_goals: self.suspends_goals
                 || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
+            needs: self.needs.with_program(&program, |predicate| !is_unchanged(predicate)),
             rulebook: Rulebook::new(&program),
             natives,
             delays_outside_pattern: self.delays_outside_pattern,
@@ -120,8 +125,9 @@ impl Image {
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
         let wakes = self.suspends_goals || mentions_suspension(&query.goal);
+        let needs = self.needs.with_terms(&self.program, std::iter::once(&query.goal));
         let (code, other_code) = Default::default();
-        Arc::new(PreparedQuery { query, image: self.clone(), wakes, code, other_code })
+        Arc::new(PreparedQuery { query, image: self.clone(), wakes, needs, code, other_code })
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -161,6 +167,7 @@ impl Image {
             program: &self.program,
             native: &native,
             wakes: options.wakes,
+            cleans: options.cleans,
             watch: options.watch,
             interprets: false,
         })

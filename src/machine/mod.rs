@@ -19,8 +19,11 @@
 //!    and `collect`; `error` says why it ended early.
 //! 5. `hypotheses`, `constraints`, `database`, `searches`, `throw` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
+//!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
 
+mod alarms;
 pub mod block;
+mod cleanup;
 mod collect;
 mod constraints;
 pub mod control;
@@ -36,6 +39,7 @@ mod keys;
 pub mod link;
 mod memory;
 mod native;
+mod needs;
 pub mod observe;
 mod poll;
 pub mod procedures;
@@ -49,6 +53,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use alarms::Alarm;
 pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};

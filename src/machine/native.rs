@@ -111,6 +111,8 @@ pub struct Natives {
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
     pub evaluate: Option<Evaluator>,
+    /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
+    pub save_residents: Option<fn(&mut Machine)>,
 }
 
 impl Natives {

@@ -61,6 +61,7 @@ pub fn poll(machine: &mut Machine, live: usize) -> Run<()> {
     machine.heap.budget.poll(machine.heap.top.index())?;
     machine.catch_up();
     machine.manage_memory(live)?;
+    machine.ring_alarms()?;
     if !refuel(machine) {
         machine.is_resumable = true;
         return Err(Limit::Steps.into());
@@ -85,7 +86,7 @@ pub fn poll_between_answers(machine: &mut Machine) -> Run<()> {
 /// Tells whether the step limit allowed any fuel.
 pub fn refuel(machine: &mut Machine) -> bool {
     let allowed = machine.heap.budget.limits.steps.unwrap_or(u64::MAX).saturating_sub(machine.fuel.granted);
-    let more = allowed.min(poll_interval(machine) as u64);
+    let more = allowed.min(poll_interval(machine) as u64).min(machine.calls_before_alarm());
     machine.fuel.granted += more;
     machine.fuel.left += more as i64;
     machine.fuel.left >= 0

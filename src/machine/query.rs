@@ -133,6 +133,13 @@ impl Machine {
     }
 
     fn reset(&mut self, limits: &Limits) {
+        if self.heap.is_mutable
+            && let Some(save) = self.image.natives.save_residents
+        {
+            self.heap.budget.start(&Limits::default());
+            self.heap.undo_to(self.heap.cells, self.memory.trail);
+            save(self);
+        }
         self.memory.start(&mut self.heap, self.control.ceilings(), limits.memory);
         self.heap.clear(self.memory.trail);
         self.heap.budget.start(limits);
@@ -154,7 +161,9 @@ impl Machine {
         let watch = self.world.watch();
         // An observed run is nearly all slow paths, which native code does not shorten.
         let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
-        let options = CodeOptions { wakes: query.wakes, watch, backend };
+        // A rule that an earlier query has asserted may need it too.
+        let cleans = query.needs.cleanup || self.procedures.options.cleans;
+        let options = CodeOptions { wakes: query.wakes, cleans, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();
@@ -162,6 +171,7 @@ impl Machine {
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
+        self.heap.is_mutable |= query.needs.assignment;
         match watch {
             Watch::Nothing => {}
             Watch::Procedures => self.beacon = self.world.beacon.clone().unwrap_or_default(),

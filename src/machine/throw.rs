@@ -3,7 +3,9 @@
 
 use super::Machine;
 use super::block::Address;
-use crate::heap::{Detached, Root, Run, Stop};
+use super::poll::call;
+use super::stacks::Snapshot;
+use crate::heap::{Cell, Detached, Root, Run, Stop};
 
 impl Machine {
     /// The ball, if the alternative being taken is that of a `catch`, for a throw.
@@ -19,19 +21,43 @@ impl Machine {
     /// Sends an error to the innermost active `catch`, or gives it back if there is none for it.
     pub(super) fn throw(&mut self, stop: Stop) -> Run<Address> {
         let catcher = self.heap.root(Root::Catcher);
-        let to_ball = self.image.natives.ball;
         self.heap.drop_scratch();
-        self.ball = Some(match (stop, to_ball) {
-            (Stop::Throw(ball), _) if catcher.is_int() => ball,
+        let ball = match (stop, self.image.natives.ball) {
+            (Stop::Throw(ball), _) => ball,
             (Stop::Fault(fault), Some(to_ball)) => {
                 let ball = to_ball(self, &fault)?;
-                let thrown = Stop::Throw(self.heap.detach(ball)?);
-                return self.throw(thrown);
+                self.heap.detach(ball)?
             }
-            (uncaught, _) => return Err(Box::new(uncaught)),
-        });
-        self.control.cut_checked(&mut self.heap, catcher)?;
-        self.heap.unpin_from(catcher.as_int() as usize);
+            (stop, _) => return Err(Box::new(stop)),
+        };
+        if !catcher.is_int() && self.heap.root(Root::Cleanups) == Cell::NIL {
+            return Err(Stop::Throw(ball).into());
+        }
+        let first =
+            || self.control.newest.and_older().last().map_or(catcher, |it| self.control.barrier_of(it));
+        let barrier = if catcher.is_int() { catcher } else { first() };
+        self.control.cut_checked(&mut self.heap, barrier)?;
+        self.heap.unpin_from(barrier.as_int() as usize);
+        if self.is_cleanup_due() {
+            return self.clean_after_throw(&ball);
+        }
+        if !catcher.is_int() {
+            return Err(Stop::Throw(ball).into());
+        }
+        self.ball = Some(ball);
         Ok(self.control.fail())
+    }
+
+    /// Calls the rule that runs the cleanup goals which the throw has cut, and then throws again.
+    #[cold]
+    fn clean_after_throw(&mut self, ball: &Detached) -> Run<Address> {
+        let Snapshot { frame, continuation, .. } = self.control.newest.snapshot();
+        (self.control.frame, self.control.continuation) = (frame, continuation);
+        self.heap.set_root(Root::Woken, Cell::NIL)?;
+        self.registers.0[0] = self.heap.attach(ball)?;
+        let program = &self.image.program;
+        let rule = program.prolog.library_functor(&program.symbols, "$clean_after_throw", 1);
+        let id = self.procedures.goal(&self.image, &self.heap, rule)?;
+        Ok(call(self, id))
     }
 }

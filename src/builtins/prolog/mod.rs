@@ -5,10 +5,12 @@
 //! whose name starts with `$` is there only for those rules. `messages` words an error for a person.
 
 mod arguments;
+mod assignment;
 mod database;
 mod errors;
 mod flags;
 mod format;
+mod guards;
 mod kept;
 mod messages;
 mod order;
@@ -42,8 +44,10 @@ const LIBRARY: &[(&str, &str)] = library![
     "apply",
     "control",
     "database",
+    "depth",
     "errors",
     "grammar",
+    "guards",
     "listing",
     "lists",
     "loading",
@@ -78,10 +82,12 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
 
 fn builtins() -> Vec<Builtin> {
     let mut natives = Registry::new(errors::blame);
+    assignment::register(&mut natives);
     database::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
     format::register(&mut natives);
+    guards::register(&mut natives);
     kept::register(&mut natives);
     messages::register(&mut natives);
     order::register(&mut natives);
@@ -119,6 +125,7 @@ pub fn natives(program: &ir::Program) -> Natives {
     }
     natives.undefined = Some(database::unknown_procedure);
     natives.ball = Some(errors::ball);
+    natives.save_residents = Some(kept::save_residents);
     natives.evaluate = Some(system::evaluate);
     natives
 }

@@ -41,6 +41,7 @@ fn sleep(machine: &mut Machine, [time]: [Cell; 1]) -> Run<bool> {
     let start = Instant::now();
     while let Some(left) = wanted.checked_sub(start.elapsed()) {
         machine.heap.check_long_work(0)?;
+        machine.ring_alarms()?;
         std::thread::sleep(left.min(BETWEEN_POLLS));
     }
     Ok(true)

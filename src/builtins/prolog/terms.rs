@@ -44,7 +44,11 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("numbervars", number_variables);
     natives.function("unify_with_occurs_check", |machine, [left, right]| {
-        machine.heap.unify_as(Binding { matching: false, occurs_check: true }, left, right)
+        let heap = &mut machine.heap;
+        // The occurs check trusts summaries, and so may miss what an assignment has brought in.
+        let must_look = heap.is_mutable && !heap.is_cyclic(left)? && !heap.is_cyclic(right)?;
+        let unified = heap.unify_as(Binding { matching: false, occurs_check: true }, left, right)?;
+        Ok(unified && !(must_look && heap.is_cyclic(left)?))
     });
     natives.function("$walk_list", |machine, [list, length, tail]| {
         let (found, end) = walk_list(machine, list)?;

@@ -1,7 +1,8 @@
 //! Global variables.
 //!
 //! A value of `nb_setval/2` is a copy outside the heap. One that is large and ground, and is read again
-//! and again, also gets a *resident* instance in the heap, which backtracking does not free.
+//! and again, also gets a *resident* instance in the heap, which backtracking does not free. In a mutable
+//! heap every value does, so that `nb_setarg/3` can change it; the copy catches up when the query ends.
 //!
 //! The values of `b_setval/2` hide those. Each name has a number, which leads to its value in a tree
 //! on [`Root::Globals`]: a node is a value and then its children.
@@ -9,7 +10,7 @@
 use hashbrown::HashMap;
 
 use super::Kept;
-use crate::builtins::prolog::arguments::{atom, passing_atom};
+use crate::builtins::prolog::arguments::{atom, passing_atom, unify_list};
 use crate::builtins::prolog::errors::existence_error;
 use crate::builtins::registry::Registry;
 use crate::heap::{Cell, Charge, Heap, Hold, Root, Run};
@@ -29,15 +30,29 @@ pub fn register(natives: &mut Registry) {
     natives.function("b_setval", set_undoable);
     natives.function("nb_getval", get_global);
     natives.function("b_getval", get_global);
+    natives.function("nb_delete", |machine, [name]| {
+        let name = passing_atom(machine, name)?;
+        machine.solver_state.get::<Globals>().0.remove(&name);
+        forget_instances(machine, name).map(|()| true)
+    });
+    natives.function("$global_names", |machine, [list]| {
+        let lasting = machine.solver_state.get::<Globals>().0.keys();
+        let names = lasting.chain(machine.query_state.get::<Numbers>().by_name.keys());
+        let names = Vec::from_iter(names.copied().map(Cell::symbol));
+        unify_list(machine, list, &names)
+    });
 }
 
 #[derive(Default)]
 struct Globals(HashMap<Symbol, (Kept, Charge)>);
 
-/// For each large value that has been read, a place of the heap's `residents`. That has the instance, or
-/// else the count of the cells that have been copied for want of it.
+/// For each such value that has been read, a place of the heap's `residents`. That has the instance, or
+/// else one of the integers below.
 #[derive(Default)]
 struct Residents(HashMap<Symbol, usize>);
+
+const NOT_READ: Cell = Cell::ZERO;
+const READ_ONCE: Cell = Cell::small(1);
 
 /// The numbers of the names of `b_setval/2`.
 #[derive(Default)]
@@ -56,15 +71,21 @@ fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
             _ = globals.insert(name, (value, machine.heap.charge(2 * size_of::<(Symbol, Kept, Charge)>())))
         }
     }
+    forget_instances(machine, name).map(|()| true)
+}
+
+/// Drops what the heap has for a name.
+#[inline]
+fn forget_instances(machine: &mut Machine, name: Symbol) -> Run<()> {
     if !machine.heap.residents.is_empty()
         && let Some(&place) = machine.query_state.get::<Residents>().0.get(&name)
     {
-        machine.heap.residents[place] = Cell::ZERO;
+        machine.heap.residents[place] = NOT_READ;
     }
     if let Some(place) = undoable_place(machine, name) {
         machine.heap.overwrite(place, UNSET)?;
     }
-    Ok(true)
+    Ok(())
 }
 
 fn set_undoable(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
@@ -122,16 +143,36 @@ fn lasting_value(machine: &mut Machine, name: Symbol) -> Run<Option<Cell>> {
     let heap = &mut machine.heap;
     let value = match machine.solver_state.get::<Globals>().0.get(&name) {
         None => return Ok(None),
-        Some((Kept::Detached(value), _)) if value.cell_count() >= LARGE_VALUE && value.is_ground() => value,
+        Some((Kept::Detached(value), _))
+            if heap.is_mutable || value.cell_count() >= LARGE_VALUE && value.is_ground() =>
+        {
+            value
+        }
         Some((kept, _)) => return kept.term(heap).map(Some),
     };
     let place = *machine.query_state.get::<Residents>().0.entry(name).or_insert_with(|| {
-        heap.residents.push(Cell::ZERO);
+        heap.residents.push(NOT_READ);
         heap.residents.len() - 1
     });
-    let Some(copied) = heap.residents[place].to_int() else { return Ok(Some(heap.residents[place])) };
-    let (instance, cells) = (heap.attach(value)?, value.cell_count());
-    let stays = machine.control.keep_heap(heap, copied as usize);
-    heap.residents[place] = if stays { instance } else { Cell::small(copied + cells as i64) };
-    Ok(Some(instance))
+    if heap.residents[place] == NOT_READ && !heap.is_mutable {
+        heap.residents[place] = READ_ONCE;
+        return heap.attach(value).map(Some);
+    }
+    if heap.residents[place].is_int() {
+        heap.residents[place] = machine.control.lasting_instance(heap, value)?;
+    }
+    Ok(Some(heap.residents[place]))
+}
+
+/// Makes each resident instance the value of its name. One that memory has no room for keeps its old value.
+pub fn save_residents(machine: &mut Machine) {
+    for (name, place) in std::mem::take(&mut machine.query_state.get::<Residents>().0) {
+        let instance = machine.heap.residents[place];
+        if instance.is_data()
+            && let Ok(value) = Kept::of(&mut machine.heap, instance)
+            && let Some((old, _)) = machine.solver_state.get::<Globals>().0.get_mut(&name)
+        {
+            *old = value;
+        }
+    }
 }

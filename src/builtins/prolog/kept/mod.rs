@@ -3,6 +3,8 @@
 mod bags;
 mod globals;
 
+pub use globals::save_residents;
+
 use super::registry::Registry;
 use crate::heap::{Cell, Detached, Heap, Run};
 

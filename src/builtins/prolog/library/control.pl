@@ -53,11 +53,3 @@ plus(Left, Right, Sum) :-
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,
     Remainder is Dividend mod Divisor.
-
-% The goal gives one answer at most, so that the cleanup need not wait for a cut.
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
-
-call_cleanup(Goal, Cleanup) :-
-    (   catch(Goal, Ball, ( ignore(catch(Cleanup, _, true)), throw(Ball) )) -> ignore(Cleanup)
-    ;   ignore(Cleanup), fail
-    ).

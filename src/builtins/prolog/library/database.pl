@@ -62,4 +62,8 @@ gensym(Base, Atom) :- flag('$gensym'(Base), Last, Last + 1), Next is Last + 1, a
 reset_gensym :- reset_gensym(_).
 reset_gensym(Base) :- retractall('$counter'('$gensym'(Base), _)).
 
-nb_current(Key, Value) :- catch(nb_getval(Key, Value), error(existence_error(_, _), _), fail).
+nb_current(Key, Value) :-
+    ( var(Key) -> '$global_names'(Found), sort(Found, Keys), member(Key, Keys) ; atom(Key) ),
+    catch(nb_getval(Key, Value), error(existence_error(_, _), _), fail).
+
+nb_linkval(Key, Value) :- nb_setval(Key, Value).

@@ -12,7 +12,6 @@ arg(Position, Term, Argument) :-
 compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
 compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
 
-duplicate_term(Term, Copy) :- copy_term(Term, Copy).
 copy_term(Term, Copy, []) :- copy_term(Term, Copy).
 
 term_variables(Term, Variables, Tail) :- term_variables(Term, Found), append(Found, Tail, Variables).
