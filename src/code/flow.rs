@@ -90,7 +90,12 @@ impl Instruction {
             | I::Fail
             | I::Jump(_)
             | I::Label(_) => {}
-            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => {}
+            I::Solve { .. }
+            | I::Lookup { .. }
+            | I::Clauses { .. }
+            | I::Search { .. }
+            | I::Tabled { .. }
+            | I::Routine(_) => {}
             // These are added once the registers have been allocated.
             I::Observe(_) | I::Publish => {}
         }
@@ -124,7 +129,12 @@ impl Instruction {
             I::Describe { .. } | I::Proceed { .. } | I::Wake { .. } | I::Trust { .. } => return,
             I::Mark { .. } | I::Cut { .. } | I::Pop | I::SoftCut { .. } | I::Tick | I::Fail => return,
             I::Enter { .. } | I::Assume { .. } | I::AssumeTerm { .. } | I::Leave { .. } => return,
-            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => {
+            I::Solve { .. }
+            | I::Lookup { .. }
+            | I::Clauses { .. }
+            | I::Search { .. }
+            | I::Tabled { .. }
+            | I::Routine(_) => {
                 return;
             }
             I::Consult { .. } | I::Label(_) | I::Observe(_) | I::Publish => return,
@@ -143,9 +153,12 @@ impl Instruction {
         match self {
             I::Call { exit, .. } => *exit == Exit::Return,
             I::Switch { .. } | I::Proceed { .. } | I::Fail | I::Jump(_) => false,
-            I::Solve { .. } | I::Lookup { .. } | I::Clauses { .. } | I::Search { .. } | I::Routine(_) => {
-                false
-            }
+            I::Solve { .. }
+            | I::Lookup { .. }
+            | I::Clauses { .. }
+            | I::Search { .. }
+            | I::Tabled { .. }
+            | I::Routine(_) => false,
             I::Move { .. } | I::Constant { .. } | I::Float { .. } | I::Variable { .. } => true,
             I::Construct { .. } | I::Build { .. } | I::Apply { .. } | I::Match { .. } => true,
             I::Unpack { .. } | I::Flexible { .. } | I::Decompose { .. } | I::QuickCheck { .. } => true,

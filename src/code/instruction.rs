@@ -7,8 +7,8 @@
 use std::sync::Arc;
 
 use super::{
-    Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Routine, Slot, Target, Template,
-    TracePoint,
+    Constant, Exit, Hypothesis, Key, Label, Number, Part, Procedure, Reg, Routine, Slot, SlotUse, Target,
+    Template, TracePoint,
 };
 use crate::ir::arith::{Comparison, Function};
 use crate::ir::{Binding, Functor, Rule};
@@ -82,8 +82,8 @@ pub enum Instruction {
     /// Moves the arguments to the first registers and enters the procedure.
     Call { procedure: Procedure, arguments: Vec<Reg>, exit: Exit },
     /// Loads registers from the frame. Calls return here, so `live` tells the collector what the
-    /// frame holds during the call.
-    Resume { live: Vec<Slot>, loads: Vec<(Reg, Slot)> },
+    /// frame holds during the call. In a program with tables, `uses` has those slots that hold no term.
+    Resume { live: Vec<Slot>, loads: Vec<(Reg, Slot)>, uses: Box<[(Slot, SlotUse)]> },
     /// Loads registers from the frame.
     Load { loads: Vec<(Reg, Slot)> },
     /// Tells the collector what the frame holds for a following `Try` or `Wake`.
@@ -140,6 +140,8 @@ pub enum Instruction {
     Clauses { predicate: Functor },
     /// Tries the answers of a native predicate that may have many.
     Search { predicate: Functor },
+    /// Is [`Procedure::Tabled`].
+    Tabled { predicate: Functor },
     /// Is a piece of the machine's own control.
     Routine(Routine),
 

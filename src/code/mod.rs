@@ -12,7 +12,7 @@ pub use flow::Role;
 pub use instruction::Instruction;
 pub use operands::{
     Constant, Exit, Hypothesis, HypothesisKey, Key, Label, Number, Part, Procedure, Reg, Routine, Slot,
-    Target, TracePoint,
+    SlotUse, Target, TracePoint,
 };
 pub use template::{Pointee, Template, TemplateCell};
 

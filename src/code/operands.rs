@@ -1,7 +1,7 @@
 //! What instructions refer to.
 
 use super::{Code, REGISTERS};
-use crate::ir::{Functor, Symbol, Term};
+use crate::ir::{Functor, Program, Symbol, Term};
 use crate::source::Span;
 
 /// A register. A call overwrites them all.
@@ -17,6 +17,19 @@ impl Reg {
 /// need what it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Slot(pub u32);
+
+/// What a slot holds, if that is no term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SlotUse {
+    /// The barrier of a cut.
+    Cut,
+    /// That of a negation or a condition.
+    Condition,
+    /// The mark of a soft cut.
+    SoftCut,
+    /// The rules that were assumed before a `=>`.
+    Hypotheses,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label(pub u32);
@@ -77,6 +90,8 @@ pub enum Number {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Procedure {
     Predicate(Functor),
+    /// What the calls of a tabled predicate enter instead. It calls the predicate to fill a table.
+    Tabled(Functor),
     /// A predicate that is a name made by `pi`. The name comes before its `arity` arguments.
     Named {
         arity: u32,
@@ -102,9 +117,18 @@ pub enum Procedure {
 }
 
 impl Procedure {
+    /// What a call of the predicate enters.
+    pub fn for_calls(program: &Program, predicate: Functor) -> Self {
+        if program.tabled.contains_key(&predicate) {
+            Self::Tabled(predicate)
+        } else {
+            Self::Predicate(predicate)
+        }
+    }
+
     pub fn arity(self) -> usize {
         (match self {
-            Procedure::Predicate(functor) => functor.arity,
+            Procedure::Predicate(functor) | Procedure::Tabled(functor) => functor.arity,
             Procedure::Named { arity } => arity + 1,
             Procedure::Goal { extra, barrier } => extra + 1 + u32::from(barrier),
             Procedure::Connective(functor) => functor.arity + 1,
@@ -146,11 +170,19 @@ pub enum Routine {
     RetryObserved,
     /// Leaves the back end, so that it can be entered under other native frames.
     Restack,
+    /// The continuation of the rules that fill a table.
+    AddAnswer,
+    /// The alternative below them.
+    CompleteTable,
+    /// That for the answers of a table that a call has left.
+    RetryAnswers,
+    /// The continuation of the goals that combine an answer with an older one.
+    Joined,
 }
 
 impl Routine {
     /// In the order of their declaration.
-    pub const ALL: [Routine; 14] = {
+    pub const ALL: [Routine; 18] = {
         use Routine::*;
         [
             Succeeded,
@@ -167,6 +199,10 @@ impl Routine {
             RuleMissed,
             RetryObserved,
             Restack,
+            AddAnswer,
+            CompleteTable,
+            RetryAnswers,
+            Joined,
         ]
     };
 }

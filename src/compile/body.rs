@@ -149,7 +149,8 @@ impl Emitter<'_> {
         }
         self.save(after.needs);
         self.emit(Instruction::Call { procedure, arguments, exit: Exit::Return });
-        self.forget_registers(Instruction::Resume { live: self.slots_of(after.needs), loads: Vec::new() });
+        let (live, uses) = (self.slots_of(after.needs), self.slot_uses(after.needs));
+        self.forget_registers(Instruction::Resume { live, loads: Vec::new(), uses });
     }
 
     /// Chooses the side of `=` to build and the side to use as a pattern: best a variable that has

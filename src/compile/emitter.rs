@@ -4,7 +4,7 @@
 use super::Compiler;
 use super::bitset::BitSet;
 use super::steps::{Clause, Variable};
-use crate::code::{Code, Instruction, Label, Reg, Slot, Target};
+use crate::code::{Code, Instruction, Label, Reg, Slot, SlotUse, Target};
 use crate::source::Span;
 
 pub struct Emitter<'a> {
@@ -14,6 +14,8 @@ pub struct Emitter<'a> {
     pub span: Span,
     /// See [`Self::arguments`].
     pub is_building_arguments: bool,
+    /// Of the variables of the clause, if the program has tables.
+    uses: Vec<(Variable, SlotUse)>,
     code: Code,
     register_count: u32,
     label_count: u32,
@@ -63,6 +65,7 @@ impl<'a> Emitter<'a> {
             path: Path::default(),
             span: Span::NOWHERE,
             is_building_arguments: false,
+            uses: Vec::new(),
             code: Code::default(),
             register_count: inputs as u32,
             label_count: 0,
@@ -77,6 +80,9 @@ impl<'a> Emitter<'a> {
     /// Starts a path at the head of a clause.
     pub fn begin(&mut self, clause: &Clause) {
         self.span = clause.span;
+        if !self.compiler.program.tabled.is_empty() {
+            self.uses = super::slots::uses_in(clause);
+        }
         self.path = Path { homes: vec![Home::default(); clause.variable_count as usize], ..Path::default() };
         self.home(clause.barrier).alternatives_above = Some(0);
         for (&variable, register) in clause.given.iter().zip(clause.head.len() as u32..) {
@@ -203,6 +209,12 @@ impl<'a> Emitter<'a> {
 
     pub fn slots_of(&self, variables: &BitSet) -> Vec<Slot> {
         variables.iter().filter_map(|variable| self.path.homes[variable as usize].slot).collect()
+    }
+
+    pub fn slot_uses(&self, variables: &BitSet) -> Box<[(Slot, SlotUse)]> {
+        let live = self.uses.iter().filter(|(variable, _)| variables.contains(*variable));
+        live.filter_map(|&(variable, purpose)| Some((self.path.homes[variable as usize].slot?, purpose)))
+            .collect()
     }
 
     /// Makes sure that there is a frame, and that it holds those of `needed` that have been met.

@@ -275,7 +275,7 @@ impl<'a> Lowering<'a> {
             }
             _ if !inlined => match (self.compiler.native)(predicate) {
                 None | Some(NativeKind::Search) => {
-                    Step::Call(Procedure::Predicate(predicate), self.terms(args))
+                    Step::Call(Procedure::for_calls(self.compiler.program, predicate), self.terms(args))
                 }
                 Some(kind) => Step::Native {
                     predicate,

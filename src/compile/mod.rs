@@ -14,7 +14,8 @@
 //! alternative is still to be pushed. `tests` shows the code of some small predicates.
 //!
 //! A predicate with many rules gets a `table` instead of a tree. `synthetic` writes rules for the
-//! connectives, `chr` and `suspension` serve constraints, and `observe` serves tracers and profilers.
+//! connectives, `chr` and `suspension` serve constraints, `slots` serves tabling, and
+//! `observe` serves tracers and profilers.
 
 mod bitset;
 mod body;
@@ -31,6 +32,7 @@ mod registers;
 mod row;
 mod scopes;
 mod select;
+mod slots;
 mod steps;
 mod suspension;
 mod synthetic;
@@ -97,6 +99,10 @@ impl Compiler<'_> {
             }
             Procedure::Connective(functor) => {
                 self.single(functor, &synthetic::connective(functor), Barrier::Everywhere)
+            }
+            Procedure::Tabled(predicate) => {
+                let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
+                only(publish.into_iter().chain([Instruction::Tabled { predicate }]))
             }
             Procedure::Return => only([Instruction::Proceed { pop_frame: false }]),
             Procedure::Routines => {

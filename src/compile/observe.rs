@@ -38,7 +38,7 @@ pub fn instrument(code: &mut Code, sources: &Sources) {
         };
         match instruction {
             I::Call { procedure, .. } => {
-                let is_direct = matches!(procedure, Procedure::Predicate(_));
+                let is_direct = matches!(procedure, Procedure::Predicate(_) | Procedure::Tabled(_));
                 emit(vec![I::Observe(TracePoint::Calling { place, is_direct }), instruction]);
             }
             I::Resume { .. } => emit(vec![instruction, I::Observe(TracePoint::Returned)]),

@@ -20,8 +20,8 @@ pub(super) type Inputs = Vec<(usize, Term)>;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The abstract machine: the fast one, and the only one with host predicates, constraints and
-    /// Prolog's database.
+    /// The abstract machine: the fast one, and the only one with host predicates, constraints, tables
+    /// and Prolog's database.
     #[default]
     Machine,
     /// The stack semantics, executed plainly.
@@ -146,6 +146,12 @@ impl Solver {
     /// starts as the default, and neither backtracking nor a new query resets it.
     pub fn state<S: Default + Send + 'static>(&mut self) -> &mut S {
         HostStates::get(self.states())
+    }
+
+    /// Forgets the answers of tabled predicates, and gives back their memory. Otherwise tables last from one
+    /// query to the next, so clear them when a host predicate that they rest on would now answer differently.
+    pub fn clear_tables(&mut self) {
+        self.machine.iter_mut().for_each(|machine| machine.forget_tables());
     }
 
     /// What the last query cost. The stack and tree engines count only inferences.

@@ -5,7 +5,7 @@
 //! `view` looks at them. `unify` is first-order unification. It asks `occurs` whether a variable may
 //! take a term, and leaves lambdas and applied variables to `pattern`, which works through `reduce`
 //! and `substitute`. `keys` hashes terms and `copy` renames their variables. `export`, `print`,
-//! `detached` and `bag` take them out of the heap. `collect` marks and slides them, and `atoms` frees
+//! `detached`, `bag` and `interned` take them out of the heap. `collect` marks and slides them, and `atoms` frees
 //! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable, and
 //! `assign` serves those that change in place.
 //!
@@ -25,6 +25,7 @@ mod copy;
 mod detached;
 mod export;
 mod in_place;
+pub mod interned;
 pub mod keys;
 mod long_work;
 pub mod numbers;

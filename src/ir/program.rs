@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Goal, Mode, PrologParts, Signature, Symbol, Symbols, Term};
+use super::{Goal, Mode, PrologParts, Signature, Symbol, Symbols, Tabling, Term};
 use crate::source::{Sources, Span};
 use crate::syntax::elpi::Operators;
 
@@ -98,6 +98,8 @@ pub struct Program {
     /// One signature for each declared symbol: overloads are distinct symbols.
     pub signatures: HashMap<Symbol, Signature>,
     pub predicates: HashMap<Functor, Arc<Predicate>>,
+    /// The predicates whose calls go through tables.
+    pub tabled: HashMap<Functor, Tabling>,
     pub cliques: Vec<Clique>,
     pub prolog: PrologParts,
     /// The operators that an Elpi program is read and printed with.

@@ -20,6 +20,8 @@ pub struct PrologParts {
     pub occurs_check: bool,
     /// Predicates that a solver may change. Their rules in the program are those it starts with.
     pub dynamic: HashSet<Functor>,
+    /// Those of them whose changes renew incremental tables.
+    pub incremental: HashSet<Functor>,
     /// Directives, then `initialization` goals: a solver runs each once before its first query.
     pub startup: Vec<Query>,
     /// The goal of `initialization(Goal, main)`.

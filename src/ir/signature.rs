@@ -126,6 +126,8 @@ pub struct Signature {
     pub external: bool,
     /// False under `:nooc`: the heads of its rules unify without the occurs check.
     pub occurs_check: bool,
+    /// It has `:table`.
+    pub is_tabled: bool,
     /// The first argument that `:index` names, counted from 0.
     pub index_hint: Option<u32>,
 }

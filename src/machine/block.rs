@@ -131,7 +131,7 @@ impl Operation {
             || is_returned_to()
     }
 
-    fn position(&self) -> usize {
+    pub fn position(&self) -> usize {
         (self.address().bits() - self.block().start().bits()) / size_of::<Self>()
     }
 

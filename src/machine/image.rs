@@ -102,6 +102,7 @@ impl Image {
         };
         if inlined(&self.program) != inlined(&program)
             || self.program.prolog.library != program.prolog.library
+            || self.program.tabled != program.tabled
         {
             compiled.clear();
         }

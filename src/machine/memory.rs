@@ -155,6 +155,7 @@ impl Usage {
 
 impl Machine {
     pub(super) fn usage(&mut self) -> Usage {
+        self.tables.pay(&self.heap);
         let of_features: usize = self.features().iter().map(|it| it.bytes()).sum();
         let of_heap =
             self.heap.objects.bytes() + self.heap.numbering.bytes() + 2 * size_of_val(&*self.heap.pinned);

@@ -17,7 +17,7 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `searches`, `throw` and `observe` each add a feature, which
+//! 5. `hypotheses`, `constraints`, `database`, `tables`, `searches`, `throw` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
 //!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
 
@@ -47,6 +47,7 @@ mod query;
 pub mod registers;
 mod searches;
 pub mod stacks;
+pub mod tables;
 mod throw;
 
 use std::any::Any;
@@ -109,6 +110,7 @@ pub struct Machine {
     pub collects_eagerly: bool,
     pub world: World,
     pub database: database::Database,
+    pub tables: tables::Tables,
     /// What natives keep from one query to the next, such as Prolog's flags.
     pub solver_state: States,
     /// What natives keep until the query ends.

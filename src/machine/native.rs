@@ -13,7 +13,7 @@ use crate::compile::{NativeKind, Watch};
 use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Fault, Run, Stop};
 use crate::ir::arith::Comparison;
-use crate::ir::{Functor, Symbol};
+use crate::ir::{Functor, Symbol, Symbols};
 
 /// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.
 pub type Function = dyn Fn(&mut Machine, &[Cell]) -> Run<bool> + Send + Sync;
@@ -111,6 +111,10 @@ pub struct Natives {
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
     pub evaluate: Option<Evaluator>,
+    /// How the names of the natives start that only the library's own rules can call.
+    pub private_prefix: Option<&'static str>,
+    /// The one that follows the goal of a `catch`. It takes the barriers of the outer one and of its own.
+    pub leave_catch: Option<Functor>,
     /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
     pub save_residents: Option<fn(&mut Machine)>,
 }
@@ -123,6 +127,10 @@ impl Natives {
     /// Adds a predicate for every number of arguments.
     pub fn insert_variadic(&mut self, name: Symbol, native: Native) {
         self.variadic.insert(name, native);
+    }
+
+    pub fn is_private(&self, symbols: &Symbols, predicate: Functor) -> bool {
+        self.private_prefix.is_some_and(|prefix| symbols.text(predicate.name).starts_with(prefix))
     }
 
     pub fn get(&self, predicate: Functor) -> Option<&Native> {

@@ -135,8 +135,12 @@ impl Procedures {
             return Ok(id);
         }
         let takes_barrier = is_connective(heap.dialect, functor);
-        let kind = if takes_barrier { Procedure::Connective } else { Procedure::Predicate };
-        let procedure = self.id_of(image, heap, kind(functor));
+        let procedure = if takes_barrier {
+            Procedure::Connective(functor)
+        } else {
+            Procedure::for_calls(&image.program, functor)
+        };
+        let procedure = self.id_of(image, heap, procedure);
         // Prolog's `;` must be looked into each time, for an arrow on its left.
         if !(takes_barrier && functor.name == Symbol::OR) {
             self.goals[Self::line(header)] = CachedGoal { header, procedure };

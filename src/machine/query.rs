@@ -39,6 +39,14 @@ pub struct Statistics {
     pub peak_memory: usize,
     /// The bytes in use now, garbage included.
     pub memory_in_use: usize,
+    /// Tables that were begun: one for each tabled goal that had none.
+    pub tables_made: u64,
+    /// The answers that those got.
+    pub table_answers: u64,
+    /// Tabled calls that found their table.
+    pub table_hits: u64,
+    /// The bytes that the solver's tables take now, those of earlier queries included.
+    pub table_memory: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +94,7 @@ impl Machine {
             collects_eagerly: false,
             world: World::default(),
             database: Default::default(),
+            tables: Default::default(),
             solver_state: States::default(),
             query_state: States::default(),
         });
@@ -116,6 +125,11 @@ impl Machine {
             self.reset(&self.heap.budget.limits.clone());
             self.ended = Some(Box::new(statistics));
         }
+    }
+
+    /// Makes the query give no more answers.
+    pub(super) fn abort_query(&mut self) {
+        (self.progress, self.is_resumable) = (Progress::Finished, false);
     }
 
     /// Whether the query can give nothing more, even with more steps.
@@ -150,6 +164,7 @@ impl Machine {
         self.catch_up();
         self.hypotheses.end_query();
         self.database.end_query();
+        self.tables.end_query(&self.heap);
         self.query_state.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
@@ -165,6 +180,9 @@ impl Machine {
         let cleans = query.needs.cleanup || self.procedures.options.cleans;
         let options = CodeOptions { wakes: query.wakes, cleans, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
+            if !Arc::ptr_eq(&self.image, &query.image) {
+                self.tables.forget_program();
+            }
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();
             self.database.begin_epoch();
@@ -267,6 +285,10 @@ impl Machine {
             collections: self.memory.collections,
             peak_memory: self.memory.peak * 8,
             memory_in_use,
+            tables_made: self.tables.counts.tables,
+            table_answers: self.tables.counts.answers,
+            table_hits: self.tables.counts.hits,
+            table_memory: self.tables.bytes(),
         }
     }
 

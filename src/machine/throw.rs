@@ -6,6 +6,7 @@ use super::block::Address;
 use super::poll::call;
 use super::stacks::Snapshot;
 use crate::heap::{Cell, Detached, Root, Run, Stop};
+use crate::ir::Limit;
 
 impl Machine {
     /// The ball, if the alternative being taken is that of a `catch`, for a throw.
@@ -28,6 +29,11 @@ impl Machine {
                 let ball = to_ball(self, &fault)?;
                 self.heap.detach(ball)?
             }
+            (stop @ Stop::Limit(Limit::Memory), _) => {
+                // They may be what has filled the memory, and would leave none for the next query.
+                self.tables.outdate(|_| true);
+                return Err(Box::new(stop));
+            }
             (stop, _) => return Err(Box::new(stop)),
         };
         if !catcher.is_int() && self.heap.root(Root::Cleanups) == Cell::NIL {
@@ -38,6 +44,7 @@ impl Machine {
         let barrier = if catcher.is_int() { catcher } else { first() };
         self.control.cut_checked(&mut self.heap, barrier)?;
         self.heap.unpin_from(barrier.as_int() as usize);
+        self.tables.abandon_above(Some(self.control.newest));
         if self.is_cleanup_due() {
             return self.clean_after_throw(&ball);
         }

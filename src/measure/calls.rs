@@ -7,10 +7,11 @@
 
 use std::sync::Arc;
 
-use crate::heap::{Charge, Run};
+use crate::heap::{Cell, Charge, Run};
 use crate::ir::Functor;
 use crate::machine::Machine;
 use crate::machine::observe::{Activity, Call, Event, FrameHeight, NativeStack, Observer};
+use crate::machine::tables::News;
 use crate::source::{Sources, Span};
 
 /// How far back a last call looks for a record to share.
@@ -60,6 +61,17 @@ pub trait Listener: Send + 'static {
 
     /// The call runs a cut, which removes so many alternatives.
     fn cut(&mut self, _note: &Self::Note, _place: Span, _dropped: usize) -> Run<()> {
+        Ok(())
+    }
+
+    /// The running call does something with the table of a goal.
+    fn table(
+        &mut self,
+        _machine: &mut Machine,
+        _note: &Self::Note,
+        _news: News,
+        _goal: (Functor, Cell),
+    ) -> Run<()> {
         Ok(())
     }
 
@@ -264,6 +276,14 @@ impl<L: Listener> Observer for Calls<L> {
             Event::Retry => self.retry(machine)?,
             Event::Cut { place, dropped } => {
                 self.listener.cut(&self.records[self.running].calls.note, place, dropped)?;
+            }
+            Event::Table { news, predicate, goal } => {
+                self.listener.table(
+                    machine,
+                    &self.records[self.running].calls.note,
+                    news,
+                    (predicate, goal),
+                )?;
             }
             Event::Exhausted => self.fail_above(machine, 0)?,
         }

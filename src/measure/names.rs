@@ -30,6 +30,10 @@ impl Name {
             Some(Procedure::Predicate(functor) | Procedure::Connective(functor)) => {
                 return Self::of_predicate(program, functor);
             }
+            Some(Procedure::Tabled(functor)) => {
+                let name = Self::of_predicate(program, functor);
+                return Self { text: format!("(table of {})", name.text), ..name };
+            }
             Some(Procedure::Chr { clique, rule, .. }) => {
                 let rules = program.cliques.get(clique as usize).map(|it| &it.rules);
                 ("(constraint rule)", rules.and_then(|it| it.get(rule as usize)).map(|rule| rule.span))

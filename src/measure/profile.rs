@@ -9,9 +9,11 @@ use std::time::Duration;
 use super::calls::{Fate, Listener};
 use super::sampler::{Sampler, Samples};
 use super::stacks::{StackId, Stacks};
-use crate::heap::Run;
+use crate::heap::{Cell, Run};
+use crate::ir::Functor;
 use crate::machine::Machine;
 use crate::machine::observe::{Activity, Call};
+use crate::machine::tables::News;
 use crate::source::Location;
 
 /// How stacks name the collector.
@@ -58,12 +60,16 @@ pub struct PredicateProfile {
     pub alternatives_cut: u64,
     /// The answers that it gave after an alternative that it had left was taken.
     pub further_answers: u64,
+    /// If it is tabled, the tables that its calls began. Its other calls found theirs.
+    pub tables: u64,
+    /// The answers that those got.
+    pub table_answers: u64,
 }
 
 impl PredicateProfile {
     /// Whether it left alternatives, and none ever led to another answer.
     pub fn leaves_unused_alternatives(&self) -> bool {
-        self.alternatives_left > 0 && self.further_answers == 0
+        self.tables == 0 && self.alternatives_left > 0 && self.further_answers == 0
     }
 }
 
@@ -121,6 +127,13 @@ impl Profiler {
         profile
     }
 
+    fn add_new_predicate(&mut self) {
+        if let Some(new) = self.stacks.predicates.get(self.counts.len()) {
+            let (name, place) = (new.name.text.clone(), new.name.place.clone());
+            self.counts.push(PredicateProfile { name, place, ..PredicateProfile::default() });
+        }
+    }
+
     fn count(&mut self, stack: StackId, add: impl FnOnce(&mut PredicateProfile)) {
         if let Some(predicate) = self.stacks.innermost(stack) {
             add(&mut self.counts[predicate]);
@@ -133,10 +146,7 @@ impl Listener for Profiler {
 
     fn call(&mut self, machine: &mut Machine, caller: &StackId, call: &Call) -> Run<StackId> {
         let stack = self.stacks.call(&machine.image().program, *caller, call.predicate);
-        if let Some(new) = self.stacks.predicates.get(self.counts.len()) {
-            let (name, place) = (new.name.text.clone(), new.name.place.clone());
-            self.counts.push(PredicateProfile { name, place, ..PredicateProfile::default() });
-        }
+        self.add_new_predicate();
         self.count(stack, |it| it.calls += 1);
         Ok(stack)
     }
@@ -153,6 +163,16 @@ impl Listener for Profiler {
 
     fn retry(&mut self, _: &mut Machine, stack: &StackId, was_left: bool) -> Run<()> {
         self.count(*stack, |it| it.alternatives_retried += u64::from(was_left));
+        Ok(())
+    }
+
+    fn table(&mut self, machine: &mut Machine, _: &StackId, news: News, goal: (Functor, Cell)) -> Run<()> {
+        let stack = self.stacks.call(&machine.image().program, StackId::default(), goal.0);
+        self.add_new_predicate();
+        self.count(stack, |it| {
+            it.tables += u64::from(news == News::Opened);
+            it.table_answers += u64::from(news == News::Answered);
+        });
         Ok(())
     }
 
@@ -176,7 +196,7 @@ impl Listener for Profiler {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::{Functor, Program};
+    use crate::ir::Program;
 
     #[test]
     fn a_sample_is_own_time_once_and_total_time_of_the_whole_stack() {

@@ -8,6 +8,7 @@ use crate::heap::{Cell, Charge, Root, Run, Stop, View};
 use crate::ir::{Functor, Symbol, Symbols};
 use crate::machine::Machine;
 use crate::machine::observe::Call;
+use crate::machine::tables::News;
 use crate::source::{Location, Sources, Span};
 
 /// How many subterms of each argument are shown.
@@ -32,6 +33,16 @@ pub enum Port {
     Throw,
     /// It runs a cut, which removes this many alternatives.
     Cut(usize),
+    /// It is tabled, and the first of its variants: its rules start to fill a table.
+    Table,
+    /// The table of this goal gets an answer.
+    Found,
+    /// It has had all the answers that its table has so far, and waits for more.
+    Wait,
+    /// A call that has waited for the table of this goal goes on.
+    Wake,
+    /// The table of this goal has all its answers.
+    Done,
 }
 
 impl Port {
@@ -44,6 +55,11 @@ impl Port {
             Port::Fail => "fail",
             Port::Throw => "throw",
             Port::Cut(_) => "cut",
+            Port::Table => "table",
+            Port::Found => "found",
+            Port::Wait => "wait",
+            Port::Wake => "wake",
+            Port::Done => "done",
         }
     }
 }
@@ -178,6 +194,20 @@ impl Listener for Tracer {
             return Ok(());
         }
         self.show_as_it_is(machine, Port::Retry, call)
+    }
+
+    fn table(&mut self, machine: &mut Machine, call: &Traced, news: News, goal: (Functor, Cell)) -> Run<()> {
+        if !self.is_chosen(&machine.heap.symbols, goal.0) {
+            return Ok(());
+        }
+        let port = match news {
+            News::Opened => Port::Table,
+            News::Answered => Port::Found,
+            News::Awaited => Port::Wait,
+            News::Resumed => Port::Wake,
+            News::Completed => Port::Done,
+        };
+        self.show(port, call.depth, &goal_text(machine, goal.1)?, None)
     }
 
     fn cut(&mut self, call: &Traced, place: Span, dropped: usize) -> Run<()> {

@@ -117,6 +117,13 @@ impl<'a> Decoder<'a> {
         result
     }
 
+    /// Gives a name to one of the machine's that is free in the terms.
+    pub fn bind(&mut self, number: u32) {
+        let name = self.next_binder();
+        self.scope.insert(number, Term::name(name));
+        self.depth += 1;
+    }
+
     /// Reads a term. If it is a variable, `last` is one more name in its scope.
     fn applied(&mut self, node: NodeId, last: Option<Term>) -> Run<Term> {
         self.nodes_made += 1;

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::instances::Prefix;
 use super::library::Words;
+use super::term::ANONYMOUS;
 use super::{Name, Shape, Term};
 use crate::heap::{Cell, Heap, Run};
 use crate::source::deeper;
@@ -66,6 +67,11 @@ impl<'a> Encoder<'a> {
     fn term(&mut self, term: &Term) -> Run<Cell> {
         self.heap.tick()?;
         let (constructor, part) = match term.shape() {
+            // It may depend on every name in scope.
+            Shape::Variable(name) if name.starts_with(ANONYMOUS) && self.depth > 0 => {
+                let parts = [self.variable(name)?].into_iter().chain((0..self.depth).map(Cell::name));
+                (self.words.app, self.heap.list(&Vec::from_iter(parts), Cell::NIL)?)
+            }
             Shape::Variable(name) => return self.variable(name),
             Shape::Scoped(name, scope) => {
                 return self.term(&Term::variable(name.clone()).apply(scope.clone()));

@@ -9,6 +9,9 @@ use crate::elaborate::nearest_name;
 use crate::ir::MAX_ARITY;
 use crate::source::{Diagnostic, SourceFile, Span};
 
+/// That of an instance which states none.
+const DEFAULT_PRIORITY: u32 = 100;
+
 /// Quantifiers and assumptions, in their order, before a class applied to terms. A quantified name
 /// is a variable in those terms, and no two have the same name.
 pub(super) struct Formula {
@@ -25,12 +28,14 @@ pub(super) enum Prefix {
 pub(super) struct Instance {
     pub name: Name,
     pub formula: Formula,
+    /// Those with a lower one are tried first.
+    priority: u32,
     pub span: Span,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Class {
-    arity: usize,
+    pub arity: usize,
     span: Span,
 }
 
@@ -38,13 +43,15 @@ pub(super) struct Class {
 #[derive(Default)]
 pub struct Declarations {
     pub(super) classes: HashMap<Name, Class>,
+    /// In the order in which they are tried.
     pub(super) instances: Vec<Instance>,
 }
 
 /// A formula to prove, and the variables to find values for.
 pub struct Question {
     pub(super) variables: Vec<Name>,
-    pub(super) formula: Formula,
+    /// As that of a rule which quantifies over the variables, and has the formula for its only premise.
+    pub(super) prefix: Vec<Prefix>,
 }
 
 pub fn read_declarations(file: &SourceFile) -> Read<Declarations> {
@@ -70,6 +77,7 @@ pub fn read_declarations(file: &SourceFile) -> Read<Declarations> {
         }
         reader.expect(".", "`.`")?;
     }
+    declarations.instances.sort_by_key(|instance| instance.priority);
     Ok(declarations)
 }
 
@@ -81,7 +89,9 @@ pub fn read_goal(file: &SourceFile, classes: &super::Classes) -> Read<Question> 
     reader.expect(END, "the end of the goal")?;
     let mut seen = hashbrown::HashSet::new();
     let variables = reader.free.iter().filter(|word| seen.insert(word.text)).map(|word| word.text.into());
-    Ok(Question { variables: variables.collect(), formula })
+    let variables: Vec<Name> = variables.collect();
+    let prefix = variables.iter().cloned().map(Prefix::ForAll).chain([Prefix::Given(formula)]).collect();
+    Ok(Question { variables, prefix })
 }
 
 fn refuse_second(name: Token, earlier: Option<Span>) -> Read<()> {
@@ -100,7 +110,13 @@ fn instance(reader: &mut Reader, name: Token, classes: &HashMap<Name, Class>) ->
         let help = format!("write `forall {},` first; a constant starts in lower case", word.text);
         return Err(Box::new(error.help(help)));
     }
-    Ok(Instance { name: name.text.into(), formula, span: name.span })
+    let mut priority = DEFAULT_PRIORITY;
+    if reader.accept("|") {
+        const EXPECTED: &str = "a priority, which is a natural number";
+        let word = reader.word(EXPECTED)?;
+        priority = word.text.parse().map_err(|_| word.unexpected(EXPECTED))?;
+    }
+    Ok(Instance { name: name.text.into(), formula, priority, span: name.span })
 }
 
 fn quantified<'a>(
@@ -123,7 +139,7 @@ fn formula(reader: &mut Reader, classes: &HashMap<Name, Class>) -> Read<Formula>
         if reader.accept(":") {
             // Terms are untyped, so the domain is only a comment.
             let free = reader.free.len();
-            reader.term()?;
+            reader.delimited_term()?;
             reader.free.truncate(free);
         }
         reader.expect(",", "`,`")?;

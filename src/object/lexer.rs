@@ -26,7 +26,7 @@ impl Token<'_> {
 }
 
 /// Each sign, and the text of its token.
-const SIGNS: [(&str, &str); 11] = [
+const SIGNS: [(&str, &str); 12] = [
     ("(", "("),
     (")", ")"),
     ("\\", "\\"),
@@ -35,6 +35,7 @@ const SIGNS: [(&str, &str); 11] = [
     (",", ","),
     (":", ":"),
     (".", "."),
+    ("|", "|"),
     ("->", "->"),
     ("→", "->"),
     ("∀", "forall"),
@@ -42,6 +43,23 @@ const SIGNS: [(&str, &str); 11] = [
 
 fn is_in_word(character: char) -> bool {
     character.is_alphanumeric() || matches!(character, '_' | '\'')
+}
+
+/// A dot joins two words, unless it ends a declaration that the next follows at once.
+fn word_length(text: &str) -> usize {
+    let plain = |text: &str| text.find(|it| !is_in_word(it)).unwrap_or(text.len());
+    let mut length = plain(text);
+    while let Some(rest) = text[length..].strip_prefix('.') {
+        let (word, after) = rest.split_at(plain(rest));
+        let is_declaration = matches!(word, "class" | "instance")
+            && after.starts_with(char::is_whitespace)
+            && after.trim_start().starts_with(is_in_word);
+        if word.is_empty() || is_declaration {
+            break;
+        }
+        length += 1 + word.len();
+    }
+    length
 }
 
 pub(super) fn tokens(file: &SourceFile) -> Read<Vec<Token<'_>>> {
@@ -55,7 +73,7 @@ pub(super) fn tokens(file: &SourceFile) -> Read<Vec<Token<'_>>> {
         } else if first == '%' {
             (rest.find('\n').unwrap_or(rest.len()), None)
         } else if is_in_word(first) {
-            let length = rest.find(|it| !is_in_word(it)).unwrap_or(rest.len());
+            let length = word_length(rest);
             (length, Some(&rest[..length]))
         } else {
             let sign = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign));

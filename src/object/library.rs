@@ -16,7 +16,7 @@ macro_rules! library {
 pub const MODULES: &[(&str, &str)] = &[("object.elpi", library!("unify"))];
 
 /// The program that a [`super::Driver`] runs.
-pub const DRIVER: &str = library!("driver");
+pub const DRIVER: &str = library!("driver" "tabled");
 
 macro_rules! words {
     ($($word:ident = $text:literal,)*) => {
@@ -48,6 +48,14 @@ words! {
     link_eta = "object.link-eta",
     settle = "object.settle",
     conclude = "object.conclude",
+    conclude_shared = "object.conclude-shared",
+    premise = "object.premise",
+    solved = "object.solved",
+    by_instance = "object.by-instance",
+    assume = "object.assume",
+    explains = "object.explains",
+    note_goal = "object.note-goal",
+    note_proof = "object.note-proof",
     wait = "object.wait",
     strict = "object.strict",
     first_order = "object.first-order",

@@ -10,7 +10,7 @@
 //! | Text to terms and formulas | `lexer`, `reader`, `instances`, `term` |
 //! | Terms to the machine and back | `encode`, `driver`, `decode` |
 //! | Equations | `unify`, `explain` |
-//! | Classes | `classes`, `rules` |
+//! | Classes | `classes`, `rules`, `tabled` |
 
 mod classes;
 mod decode;
@@ -22,14 +22,16 @@ mod lexer;
 mod library;
 mod reader;
 mod rules;
+mod tabled;
 mod term;
 mod unify;
 
 pub use classes::{Classes, CompiledGoal, Proof};
 pub use driver::{Driver, Policy, Runner};
 pub use explain::{Event, Link};
-pub use instances::{Declarations, read_declarations, read_goal};
+pub use instances::{Declarations, Question, read_declarations, read_goal};
 pub use library::{DRIVER, MODULES};
 pub use reader::{read_equations, read_term};
+pub use tabled::TabledSearch;
 pub use term::{Equation, Name, Shape, Term};
 pub use unify::{Outcome, Solution, unify};

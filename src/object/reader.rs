@@ -3,12 +3,13 @@
 use hashbrown::HashMap;
 
 use super::lexer::{END, Read, Token, tokens};
+use super::term::{ANONYMOUS, ARROW};
 use super::{Equation, Name, Term};
 use crate::source::{Diagnostic, MAX_NESTING, SourceFile, deeper};
 
 pub fn read_term(file: &SourceFile) -> Read<Term> {
     let mut reader = Reader::new(file)?;
-    let term = reader.term()?;
+    let term = reader.delimited_term()?;
     reader.expect(END, "the end of the term")?;
     Ok(term)
 }
@@ -18,9 +19,9 @@ pub fn read_equations(file: &SourceFile) -> Read<Vec<Equation>> {
     let mut reader = Reader::new(file)?;
     let mut equations = Vec::new();
     loop {
-        let left = reader.term()?;
+        let left = reader.delimited_term()?;
         reader.expect("=", "`=`")?;
-        equations.push(Equation { left, right: reader.term()? });
+        equations.push(Equation { left, right: reader.delimited_term()? });
         if !reader.accept(";") || reader.peek().text == END {
             reader.expect(END, "`;` or the end of the equations")?;
             return Ok(equations);
@@ -38,13 +39,22 @@ pub(super) struct Reader<'a> {
     pub free: Vec<Token<'a>>,
     /// Whether `forall` is a keyword.
     pub has_quantifiers: bool,
+    /// Whether an arrow here belongs to a term. Among the arguments of a class it ends them.
+    takes_arrows: bool,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(file: &'a SourceFile) -> Read<Self> {
         let mut tokens = tokens(file)?;
         tokens.reverse();
-        Ok(Self { tokens, nesting: 0, bound: HashMap::new(), free: Vec::new(), has_quantifiers: false })
+        Ok(Self {
+            tokens,
+            nesting: 0,
+            bound: HashMap::new(),
+            free: Vec::new(),
+            has_quantifiers: false,
+            takes_arrows: false,
+        })
     }
 
     pub fn peek(&self) -> Token<'a> {
@@ -127,9 +137,20 @@ impl<'a> Reader<'a> {
         result
     }
 
-    pub fn term(&mut self) -> Read<Term> {
-        let head = self.operand()?;
-        Ok(head.apply(self.operands()?))
+    /// A term that a sign other than an arrow will end.
+    pub fn delimited_term(&mut self) -> Read<Term> {
+        let outer = std::mem::replace(&mut self.takes_arrows, true);
+        let term = self.term();
+        self.takes_arrows = outer;
+        term
+    }
+
+    fn term(&mut self) -> Read<Term> {
+        let term = self.operand()?.apply(self.operands()?);
+        if !(self.takes_arrows && self.accept(ARROW)) {
+            return Ok(term);
+        }
+        Ok(Term::name(ARROW).apply([term, self.nested(1, Self::term)?]))
     }
 
     pub fn operands(&mut self) -> Read<Vec<Term>> {
@@ -142,7 +163,10 @@ impl<'a> Reader<'a> {
 
     fn operand(&mut self) -> Read<Term> {
         if self.peek().text == "(" {
-            return self.parenthesised(Self::term);
+            return self.parenthesised(|reader| match reader.accept(ARROW) {
+                true => Ok(Term::name(ARROW)),
+                false => reader.delimited_term(),
+            });
         }
         if self.has_quantifiers && self.accept("forall") {
             return self.quantified();
@@ -154,11 +178,12 @@ impl<'a> Reader<'a> {
         }
         Ok(match self.bound.get(word.text).and_then(|meanings| meanings.last()) {
             Some(meaning) => meaning.clone(),
+            None if word.text == "_" && self.has_quantifiers => Term::variable(self.unique(ANONYMOUS)),
             None if word.text == "_" => {
                 let error = Diagnostic::error("there is no anonymous variable here").at(word.span, "");
                 return Err(Box::new(error.help("give it a name that starts with a capital")));
             }
-            None if word.text.starts_with(char::is_uppercase) => {
+            None if word.text.starts_with(char::is_uppercase) && !word.text.contains('.') => {
                 self.free.push(word);
                 Term::variable(word.text)
             }
@@ -178,7 +203,7 @@ impl<'a> Reader<'a> {
     fn quantified(&mut self) -> Read<Term> {
         let binders = self.binders()?;
         self.expect(":", "`:` and the domain, as in `forall x : nat, p x`")?;
-        let domain = self.nested(1, Self::term)?;
+        let domain = self.nested(1, Self::delimited_term)?;
         self.expect(",", "`,`")?;
         // A later binder's domain stands under the earlier ones, which must not capture its names.
         let names: Vec<Name> = binders.iter().map(|word| self.unique(word)).collect();

@@ -51,11 +51,19 @@ enum Meaning {
     Name(u32),
 }
 
+/// A program that rules are made for.
+pub(super) struct Target {
+    pub driver: Driver,
+    /// Of each class.
+    pub predicates: HashMap<Name, Symbol>,
+    pub policy: Policy,
+    /// Premises and assumptions go through the library's `premise` and `assume`.
+    pub is_tabled: bool,
+}
+
 pub(super) struct RuleMaker<'a, 'r> {
-    driver: &'a Driver,
+    target: &'a Target,
     runner: &'a mut Runner<'r>,
-    predicates: &'a HashMap<Name, Symbol>,
-    policy: Policy,
     span: Span,
     meanings: HashMap<Name, Meaning>,
 }
@@ -83,14 +91,8 @@ struct Compiled {
 }
 
 impl<'a, 'r> RuleMaker<'a, 'r> {
-    pub fn new(
-        driver: &'a Driver,
-        runner: &'a mut Runner<'r>,
-        predicates: &'a HashMap<Name, Symbol>,
-        policy: Policy,
-        span: Span,
-    ) -> Self {
-        Self { driver, runner, predicates, policy, span, meanings: HashMap::new() }
+    pub fn new(target: &'a Target, runner: &'a mut Runner<'r>, span: Span) -> Self {
+        Self { target, runner, span, meanings: HashMap::new() }
     }
 
     /// Compiles a conclusion with these `arguments`. Its body posts the links of the head, applies the
@@ -124,10 +126,7 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         let (head, chains) = (compiled.atoms[0], compiled.chains);
         let (arguments, mut body) = self.atom(&mut compiled, head, depth)?;
         body.extend(self.post(&mut compiled, chains, depth));
-        if self.policy != Policy::Wait {
-            let policy = self.app(self.driver.policy(self.policy), []);
-            body.push(self.app(self.driver.words.settle, [policy]));
-        }
+        body.extend(self.settle());
         let mut atoms = compiled.atoms.clone().into_iter().skip(1);
         for (item, proof) in prefix.iter().zip(&evidence) {
             if let Prefix::Given(premise) = item
@@ -140,12 +139,19 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         Ok(Clause { arguments, evidence, body, variables: count })
     }
 
+    /// The goal that applies the policy, if that has anything to do.
+    fn settle(&self) -> Option<Term> {
+        let Target { driver, policy, .. } = self.target;
+        let name = self.app(driver.policy(*policy), []);
+        (*policy != Policy::Wait).then(|| self.app(driver.words.settle, [name]))
+    }
+
     /// The arguments of a rule's head, whose proof is `witness` applied to the evidence.
     pub fn head(&self, witness: Term, mut arguments: Vec<Term>, mut evidence: Vec<Term>) -> Vec<Term> {
         evidence.insert(0, witness);
         let proof = match evidence.len() {
             1 => evidence.remove(0),
-            _ => self.app(self.driver.words.app, [self.list(evidence)]),
+            _ => self.app(self.target.driver.words.app, [self.list(evidence)]),
         };
         arguments.push(proof);
         arguments
@@ -161,10 +167,18 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         proof: Term,
         depth: u32,
     ) -> Result<Term, RunError> {
+        let &Target { ref driver, is_tabled, .. } = self.target;
+        let words = driver.words;
         let Some((item, prefix)) = premise.prefix.split_first() else {
             let (mut arguments, mut goals) = self.atom(compiled, premise.atom, depth)?;
-            arguments.push(proof);
-            goals.push(self.app(self.predicates[premise.class], arguments));
+            if is_tabled {
+                let class = self.term(TermKind::Str(driver.image.program.symbols.intern(premise.class)));
+                goals.push(self.app(words.premise, [class, self.list(arguments), proof]));
+                goals.extend(self.settle());
+            } else {
+                arguments.push(proof);
+                goals.push(self.app(self.target.predicates[premise.class], arguments));
+            }
             return Ok(self.all(goals));
         };
         let sigma_level = depth;
@@ -179,15 +193,24 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
                 rest.atom = self.runner.work(|_| compiled.enter(premise.atom, pi_level))?;
                 None
             }
+            Prefix::Given(given) if is_tabled => {
+                let witness = self.term(TermKind::Bound(inner_depth));
+                let rule = deeper(|| self.local_rule(given, witness, inner_depth + 1))?;
+                Some(self.term(TermKind::Lambda(Box::new(rule))))
+            }
             Prefix::Given(given) => Some(deeper(|| self.local_rule(given, name.clone(), inner_depth))?),
         };
-        let inner_proof = self.term(TermKind::Apply(vec![body.clone(), name]));
+        let inner_proof = self.term(TermKind::Apply(vec![body.clone(), name.clone()]));
         let mut goal = deeper(|| self.premise(compiled, rest, inner_proof, inner_depth))?;
         if let Some(assumption) = assumption {
-            goal = self.app(Symbol::IMPLIES, [assumption, goal]);
+            goal = match is_tabled {
+                true => self.app(words.assume, [assumption, name, goal]),
+                false => self.app(Symbol::IMPLIES, [assumption, goal]),
+            };
         }
-        let words = self.driver.words;
-        let link = self.app(words.link_eta, [proof, self.app(words.lam, [body])]);
+        // A link that waited would make each proof another answer of a table.
+        let equate = if is_tabled { Symbol::UNIFY } else { words.link_eta };
+        let link = self.app(equate, [proof, self.app(words.lam, [body])]);
         Ok(self.quantify(Symbol::SIGMA, self.all(vec![self.quantify(Symbol::PI, goal), link])))
     }
 
@@ -195,7 +218,8 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
     fn local_rule(&mut self, formula: &Formula, witness: Term, depth: u32) -> Result<Term, RunError> {
         let Clause { arguments, evidence, body, variables } =
             self.clause(&formula.prefix, &formula.arguments, Home::Assumed { depth })?;
-        let mut rule = self.app(self.predicates[&formula.class], self.head(witness, arguments, evidence));
+        let mut rule =
+            self.app(self.target.predicates[&formula.class], self.head(witness, arguments, evidence));
         if !body.is_empty() {
             rule = self.app(Symbol::NECK, [rule, self.all(body)]);
         }
@@ -208,9 +232,9 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
         prefix: &[Prefix],
         arguments: &[super::Term],
     ) -> Result<Vec<Name>, RunError> {
-        let words = self.driver.words;
+        let words = self.target.driver.words;
         let mut names = Vec::new();
-        self.runner.start(&self.driver.compile_atoms, |machine| {
+        self.runner.start(&self.target.driver.compile_atoms, |machine| {
             let mut encoder = Encoder::new(&mut machine.heap, words);
             for (name, meaning) in &self.meanings {
                 if let &Meaning::Name(level) = meaning {
@@ -280,7 +304,7 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
 
     fn post(&self, compiled: &mut Compiled, links: NodeId, depth: u32) -> Option<Term> {
         let has_links = matches!(compiled.value[links], Node::Cons(..));
-        has_links.then(|| self.app(self.driver.words.post, [self.lower(compiled, links, depth)]))
+        has_links.then(|| self.app(self.target.driver.words.post, [self.lower(compiled, links, depth)]))
     }
 
     /// A compiled term as a rule states it, under `depth` binders.
@@ -293,9 +317,9 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
             Node::Var(number) => compiled.variables[&number].clone(),
             Node::Name(number) => TermKind::Bound(compiled.levels[&number]),
             Node::Const(symbol) => TermKind::Const(symbol),
-            Node::Str(ref text) => TermKind::Str(self.driver.image.program.symbols.intern(text)),
+            Node::Str(ref text) => TermKind::Str(self.target.driver.image.program.symbols.intern(text)),
             Node::App(head, arguments) => match value[value.args(arguments)[0]] {
-                Node::Int(level) if head == self.driver.words.outer => TermKind::Bound(level as u32),
+                Node::Int(level) if head == self.target.driver.words.outer => TermKind::Bound(level as u32),
                 _ => TermKind::App(head, all(compiled, value.args(arguments).to_vec())),
             },
             Node::Apply(head, arguments) => {
@@ -323,7 +347,11 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
     }
 
     pub fn list(&self, mut items: Vec<Term>) -> Term {
-        items.push(self.app(Symbol::NIL, []));
+        let end = self.app(Symbol::NIL, []);
+        if items.is_empty() {
+            return end;
+        }
+        items.push(end);
         self.term(TermKind::List(items))
     }
 

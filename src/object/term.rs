@@ -8,8 +8,14 @@ use crate::source::deeper;
 /// The name of a constant, a binder or a variable.
 pub type Name = Arc<str>;
 
+/// The constant that is written between its two arguments.
+pub(super) const ARROW: &str = "->";
+
+/// How the name starts that the reader gives to a `_`. No text can spell it.
+pub(super) const ANONYMOUS: &str = "?";
+
 /// An untyped term of the object language. It is cheap to clone. `Display` writes what `FromStr`
-/// reads: `x\ f (G x) a`, where a capital starts a variable.
+/// reads: `x\ f (G x) a`, where a capital starts a variable. `a -> b` is the constant `->` applied to both.
 #[derive(Clone)]
 pub struct Term(Arc<Node>);
 
@@ -60,6 +66,11 @@ impl Term {
         &self.0.0
     }
 
+    fn is_arrow(&self) -> bool {
+        let Shape::Apply(head, sides) = self.shape() else { return false };
+        sides.len() == 2 && matches!(head.shape(), Shape::Name(name) if &**name == ARROW)
+    }
+
     fn write_operand(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.shape() {
             Shape::Lambda(..) | Shape::Apply(..) => write!(f, "({self})"),
@@ -85,7 +96,12 @@ impl Drop for Node {
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         deeper(|| match self.shape() {
+            Shape::Name(name) if &**name == ARROW => write!(f, "({ARROW})"),
             Shape::Name(name) | Shape::Variable(name) => f.write_str(name),
+            Shape::Apply(_, sides) if self.is_arrow() => match sides[0].shape() {
+                Shape::Apply(..) if !sides[0].is_arrow() => write!(f, "{} {ARROW} {}", sides[0], sides[1]),
+                _ => sides[0].write_operand(f).and_then(|()| write!(f, " {ARROW} {}", sides[1])),
+            },
             Shape::Lambda(name, body) => write!(f, "{name}\\ {body}"),
             Shape::Apply(head, arguments) => {
                 head.write_operand(f)?;

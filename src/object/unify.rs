@@ -61,13 +61,14 @@ impl Solution {
     }
 
     /// Reads the library's `concluded`, whose first terms are the values of `variables`, and also gives
-    /// the terms after those.
+    /// the terms after those if it `wants_others`.
     pub(super) fn read(
         heap: &mut Heap,
         words: Words,
         value: &Value,
         conclusion: NodeId,
         variables: &[Name],
+        wants_others: bool,
     ) -> Run<(Self, Vec<Term>)> {
         let (_, [terms, waiting]) = parts(value, conclusion)?;
         let mut terms = items(value, terms);
@@ -83,7 +84,7 @@ impl Solution {
             }
         }
         let mut decoder = Decoder::new(heap, words, value, &mut names);
-        let others = decoder.terms(terms)?;
+        let others = decoder.terms(terms.filter(|_| wants_others))?;
         let bindings = assigned.into_iter().map(|(name, node)| Ok((name.clone(), decoder.term(node)?)));
         let bindings = bindings.collect::<Run<_>>()?;
         let waiting = items(value, waiting).map(|equation| {
@@ -119,8 +120,8 @@ pub fn unify(
         let event = runner.work(|machine| export(machine, solve::EVENT, &mut value))?;
         let is = |kind| matches!(value[event], Node::App(head, _) if head == kind);
         if !is(words.compiled) && !is(words.stepped) {
-            let (solution, _) =
-                runner.work(|machine| Solution::read(&mut machine.heap, words, &value, event, &variables))?;
+            let (solution, _) = runner
+                .work(|machine| Solution::read(&mut machine.heap, words, &value, event, &variables, false))?;
             let outcome = if solution.waiting.is_empty() { Outcome::Solved } else { Outcome::Suspended };
             return Ok(outcome(solution));
         }

@@ -146,4 +146,6 @@ suites! {
     beyond as "case.elpi";
     prolog as "case.pl";
     shared_terms as "case.pl";
+    tabling as "case.elpi";
+    prolog_tabling as "case.pl";
 }

@@ -88,6 +88,7 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
         writeln!(reporter.output, "{}", to_json(&profile, arguments.sample))?;
     } else {
         write_costs(&mut reporter.output, &profile, arguments.top, arguments.sample)?;
+        write_tables(&mut reporter.output, &profile, arguments.top)?;
         write_unused_alternatives(&mut reporter.output, &profile, arguments.top)?;
     }
     match picture {
@@ -142,6 +143,21 @@ fn write_costs(out: &mut impl Write, profile: &Profile, top: usize, is_sampled: 
     }
 }
 
+fn write_tables(out: &mut impl Write, profile: &Profile, top: usize) -> io::Result<()> {
+    let mut tabled = Vec::from_iter(profile.predicates.iter().filter(|it| it.tables > 0));
+    if tabled.is_empty() {
+        return Ok(());
+    }
+    tabled.sort_by_key(|it| (Reverse(it.tables + it.table_answers), &it.name));
+    let rows = tabled.iter().take(top).map(|it| {
+        let counts = [it.tables, it.table_answers, it.calls.saturating_sub(it.tables)].map(table::count);
+        counts.into_iter().chain([it.name.clone(), place(it)]).collect()
+    });
+    let titles = ["tables", "answers", "hits", "predicate", "place"].map(String::from).into();
+    writeln!(out)?;
+    table::write(out, &Vec::from_iter([titles].into_iter().chain(rows)), |column| column > 2)
+}
+
 fn write_unused_alternatives(out: &mut impl Write, profile: &Profile, top: usize) -> io::Result<()> {
     let mut wasteful = Vec::from_iter(profile.predicates.iter().filter(|it| it.leaves_unused_alternatives()));
     if wasteful.is_empty() {
@@ -173,6 +189,8 @@ fn to_json(profile: &Profile, is_sampled: bool) -> Value {
             "alternatives_retried": it.alternatives_retried,
             "alternatives_cut": it.alternatives_cut,
             "further_answers": it.further_answers,
+            "tables": it.tables,
+            "table_answers": it.table_answers,
         })
     });
     json!({

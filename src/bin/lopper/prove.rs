@@ -24,6 +24,9 @@ pub struct Arguments {
     /// Find every proof
     #[arg(long, conflicts_with = "count")]
     all: bool,
+    /// Solve each subgoal once, and give one proof of each solution; this ends on cycles among instances
+    #[arg(long)]
+    tabled: bool,
     #[command(flatten)]
     unifier: UnifierFlags,
 }
@@ -32,6 +35,7 @@ const EXAMPLES: &str = "\
 Examples:
   lopper prove programs/decision.classes 'Decision (forall y : fin 7, nfact y 3)'
   lopper prove eq.classes 'Eq (list T)' -n 3
+  lopper prove programs/coercions.classes 'Coe nat real' --tabled
 
 where eq.classes is:
   class Eq A.
@@ -53,10 +57,14 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     let goal = classes.goal(&arguments.goal)?;
     let most_proofs = if arguments.all { usize::MAX } else { arguments.count.get() as usize };
     let mut status = Status::NoSolution;
-    for proof in classes.prove(&goal).take(most_proofs) {
+    let proofs = if arguments.tabled { classes.prove_tabled(&goal) } else { classes.prove(&goal) };
+    for proof in proofs.take(most_proofs) {
         let proof = proof?;
         status = Status::Solved;
         writeln!(reporter.output, "{}", proof.term)?;
+        for (name, lemma) in &proof.lemmas {
+            writeln!(reporter.output, "  where {name} = {lemma}")?;
+        }
         write_bindings(&proof.solution, "  where ", reporter)?;
         for equation in proof.solution.waiting() {
             writeln!(reporter.output, "  provided {equation}")?;
@@ -64,6 +72,10 @@ pub fn execute(arguments: Arguments, reporter: &mut Reporter) -> Result<Status> 
     }
     if status == Status::NoSolution {
         reporter.note("no proof");
+        // The verdict stands even if this reaches a limit.
+        for subgoal in classes.unproved(&goal).unwrap_or_default() {
+            reporter.note(format_args!("  nothing proves `{subgoal}`"));
+        }
     }
     Ok(status)
 }

@@ -133,6 +133,14 @@ fn show_statistics(statistics: Statistics, engine: EngineName, time: Duration, r
     if engine == EngineName::Machine {
         counts.extend(machine_counts);
     }
+    if statistics.tables_made + statistics.table_hits > 0 {
+        counts.extend([
+            ("tables made", statistics.tables_made),
+            ("table answers", statistics.table_answers),
+            ("table hits", statistics.table_hits),
+            ("table bytes", statistics.table_memory as u64),
+        ]);
+    }
     if reporter.speaks_json {
         return reporter.note(json::statistics(&counts, time));
     }

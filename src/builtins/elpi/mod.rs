@@ -95,6 +95,7 @@ pub fn library() -> Vec<Source> {
 /// The natives that [`library`] declares, under the symbols of a program that has loaded it.
 pub fn natives(program: &Program) -> Natives {
     let mut natives = Natives::default();
+    natives.private_prefix = Some("findall.private.");
     let symbols = &program.symbols;
     // A `local` name has a symbol that its text does not lead to.
     let declared =

@@ -18,6 +18,7 @@ mod read;
 mod sorting;
 mod streams;
 mod system;
+mod tabling;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -57,6 +58,7 @@ const LIBRARY: &[(&str, &str)] = library![
     "solutions",
     "streams",
     "system",
+    "tabling",
     "terms",
     "text"
 ];
@@ -95,6 +97,7 @@ fn builtins() -> Vec<Builtin> {
     sorting::register(&mut natives);
     streams::register(&mut natives);
     system::register(&mut natives);
+    tabling::register(&mut natives);
     terms::register(&mut natives);
     text::register(&mut natives);
     write::register(&mut natives);
@@ -124,6 +127,7 @@ pub fn natives(program: &ir::Program) -> Natives {
             .extend(SHORTCUTS.iter().map(|&(name, arity, shortcut)| (functor(name, arity), shortcut)));
     }
     natives.undefined = Some(database::unknown_procedure);
+    (natives.private_prefix, natives.leave_catch) = (Some("$"), Some(functor("$leave_catch", 2)));
     natives.ball = Some(errors::ball);
     natives.save_residents = Some(kept::save_residents);
     natives.evaluate = Some(system::evaluate);

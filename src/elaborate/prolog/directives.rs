@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::clauses::{NO_MODULES, check_goal};
 use super::loader::Loader;
 use super::terms::{Sentence, atom_text, indicated, into_children, list_items};
-use super::{files, library, refusal};
+use super::{files, library, refusal, tabling};
 use crate::ir::{Functor, Query, Symbol, Symbols, Term, TermKind};
 use crate::source::Diagnostic;
 use crate::syntax::prolog::{DoubleQuotes, Specifier};
@@ -63,6 +63,7 @@ impl<'a> Directives<'a, '_> {
         match (self.symbols.text(name), arguments) {
             ("op", [priority, specifier, names]) if is_ground() => self.op(priority, specifier, names)?,
             ("set_prolog_flag", [flag, value]) => return self.flag(flag, value),
+            ("dynamic", [_, ..]) if tabling::declare_dynamic(self.loader.program, arguments)? => {}
             ("dynamic" | "thread_local", [_, ..]) => {
                 for (functor, place) in self.indicators(arguments)? {
                     library::make_dynamic(self.loader.program, functor, place.span)?;
@@ -89,10 +90,7 @@ impl<'a> Directives<'a, '_> {
                 let help = "remove `module` directives, and load files with `ensure_loaded`";
                 return Err(refusal(NO_MODULES, goal).help(help));
             }
-            ("table", [_]) => {
-                let help = "a predicate can remember its answers with `assertz`";
-                return Err(refusal("tabling is not supported", goal).help(help));
-            }
+            ("table", [_, ..]) => tabling::declare_tabled(self.loader.program, arguments)?,
             ("mode" | "public" | "meta_predicate" | "style_check" | "encoding" | "det", [_, ..]) => {}
             _ => return Ok(false),
         }

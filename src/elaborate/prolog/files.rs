@@ -38,10 +38,7 @@ pub fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diag
         loader.lacks_operators = true;
         return Err(refusal(format!("`{name}` needs attributed variables, which are not supported"), file));
     }
-    if name == "tabling" {
-        return Err(refusal("tabling is not supported", file));
-    }
-    if !is_among(&name, BUILT_IN_LIBRARIES) {
+    if name != "tabling" && !is_among(&name, BUILT_IN_LIBRARIES) {
         let message = format!("there is no library `{name}`, so its predicates may be missing");
         loader.report(Diagnostic::warning(message).at(file.span, ""));
     }

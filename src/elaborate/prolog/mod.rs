@@ -14,6 +14,7 @@ mod files;
 mod grammar;
 mod library;
 mod loader;
+mod tabling;
 mod terms;
 #[cfg(test)]
 mod tests;

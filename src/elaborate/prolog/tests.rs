@@ -133,7 +133,7 @@ fn a_library_predicate_that_a_program_asserts_is_its_own() {
 fn faults_are_named() {
     let programs: [(Files, Severity, &str); 16] = [
         (&[("a.pl", ":- module(a, []).")], Severity::Error, "modules"),
-        (&[("a.pl", ":- table p/1.")], Severity::Error, "tabling"),
+        (&[("a.pl", ":- table p(least).")], Severity::Error, "expected a mode"),
         (
             &[("a.pl", ":- use_module(library(clpfd)). p(X) :- X #= 1.")],
             Severity::Error,

@@ -22,6 +22,7 @@ pub struct DeclarationAttributes {
     pub external: bool,
     pub functional: bool,
     pub no_occurs_check: bool,
+    pub is_tabled: bool,
     pub index_hint: Option<u32>,
 }
 
@@ -68,6 +69,10 @@ pub fn of_declaration(attributes: &[Attribute<'_>], is_predicate: bool) -> Scope
             AttributeKind::Functional if is_predicate => declaration.functional = true,
             AttributeKind::Functional => {
                 return refuse(attribute, "`:functional` belongs on a `pred` declaration");
+            }
+            AttributeKind::Table if is_predicate => declaration.is_tabled = true,
+            AttributeKind::Table => {
+                return refuse(attribute, "`:table` belongs on a `pred` or `func` declaration");
             }
             AttributeKind::NoOccursCheck => declaration.no_occurs_check = true,
             AttributeKind::Index(depths, method) => {

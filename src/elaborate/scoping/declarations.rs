@@ -25,6 +25,7 @@ impl Scoper<'_> {
             span: declaration.span,
             external: attributes.external,
             occurs_check: !attributes.no_occurs_check,
+            is_tabled: attributes.is_tabled,
             index_hint: attributes.index_hint,
         };
         let leaves_modes_open = has_arrow_to_prop(&written);

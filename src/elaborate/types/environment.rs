@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::kinds::Kinds;
 use super::report::Report;
 use crate::elaborate::unit::{Clause, Declaration, ModeDeclaration, Unit};
-use crate::ir::{Determinism, MAX_ARITY, Mode, Program, Signature, Symbol, Type};
+use crate::ir::{Determinism, Functor, MAX_ARITY, Mode, Program, Signature, Symbol, Type};
 use crate::source::{Diagnostic, Span, deeper};
 
 /// The most types that one name may have.
@@ -188,6 +188,7 @@ impl Declarer<'_, '_> {
             let redeclares_library = earlier.library && !self.library;
             if likeness.same_behaviour {
                 let symbol = earlier.symbol;
+                self.note_tabled(symbol, &signature);
                 return self.merge_attributes(symbol, &signature);
             } else if !redeclares_library {
                 let text = self.program.symbols.text(name);
@@ -224,7 +225,25 @@ impl Declarer<'_, '_> {
             library: self.library,
             leaves_modes_open,
         });
+        self.note_tabled(symbol, &signature);
         self.program.signatures.entry(symbol).or_insert(signature);
+    }
+
+    fn note_tabled(&mut self, symbol: Symbol, signature: &Signature) {
+        if !signature.is_tabled {
+            return;
+        }
+        let is_built_in = |it: &Signature| it.external || self.program.origins.in_library(it.span);
+        let reason = if signature.external || self.program.signatures.get(&symbol).is_some_and(is_built_in) {
+            "it is built in"
+        } else if signature.ty.is_variadic() {
+            "it takes any number of arguments"
+        } else {
+            self.program.tabled.entry(Functor::new(symbol, signature.ty.arguments().count())).or_default();
+            return;
+        };
+        let error = Diagnostic::error(format!("`{}` cannot be tabled", self.program.symbols.text(symbol)));
+        self.report.error(error.at(signature.span, reason).help("table a predicate that calls it"));
     }
 
     fn merge_attributes(&mut self, symbol: Symbol, repeat: &Signature) {
@@ -326,6 +345,7 @@ fn untyped_predicate(name: Symbol, modes: &[Mode], span: Span) -> Declaration {
     let prop = Type::Prop(Determinism::Relation);
     let modes = &modes[..modes.len().min(MAX_ARITY)];
     let ty = modes.iter().rfold(prop, |rest, mode| Type::Arrow(*mode, Type::Any.into(), rest.into()));
-    let signature = Signature { ty, span, external: false, occurs_check: true, index_hint: None };
+    let signature =
+        Signature { ty, span, external: false, occurs_check: true, is_tabled: false, index_hint: None };
     Declaration { name, signature, leaves_modes_open: true }
 }

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use super::{Proof, Unifier, read};
+use super::{Proof, Term, Unifier, read};
 use crate::embed::{Diagnostic, Error, ErrorKind, Result, Source};
 use crate::ir::Symbols;
-use crate::object::{self, CompiledGoal, read_declarations, read_goal};
+use crate::object::{self, CompiledGoal, Question, TabledSearch, read_declarations, read_goal};
 use crate::source::Sources;
 
 /// Classes and their instances, each compiled to one rule.
@@ -32,17 +32,24 @@ pub struct Classes {
 
 /// A formula that is compiled once, to be proved many times by the [`Classes`] that read it.
 pub struct Goal {
+    question: Question,
     compiled: CompiledGoal,
     owner: Symbols,
 }
 
-/// The proofs of a goal, in the order of a depth-first search. An error is the last item.
+/// The proofs of a goal, in the order of their search. An error is the last item.
 #[must_use = "nothing runs until a proof is asked for"]
 pub struct Proofs<'a> {
     classes: &'a mut Classes,
     /// `None` after the last item.
     goal: Option<&'a Goal>,
-    has_started: bool,
+    progress: Progress,
+}
+
+enum Progress {
+    NotStarted { is_tabled: bool },
+    DepthFirst,
+    Tabled(TabledSearch),
 }
 
 impl Unifier {
@@ -64,13 +71,39 @@ impl Classes {
     pub fn goal(&mut self, text: &str) -> Result<Goal> {
         let source = Source::new("goal", text);
         let (question, _) = read(&mut self.sources.clone(), source, |file| read_goal(file, &self.compiled))?;
-        let compiled = self.unifier.run(&self.sources, |_, runner| self.compiled.goal(runner, question))?;
-        Ok(Goal { compiled, owner: self.unifier.library().symbols.clone() })
+        let compiled = self.unifier.run(&self.sources, |_, runner| self.compiled.goal(runner, &question))?;
+        Ok(Goal { question, compiled, owner: self.unifier.library().symbols.clone() })
     }
 
-    /// Searches for proofs: assumptions first, the newest first, then instances in their order.
+    /// Searches for proofs, depth first: assumptions, the newest first, then instances by priority and order.
     pub fn prove<'a>(&'a mut self, goal: &'a Goal) -> Proofs<'a> {
-        Proofs { classes: self, goal: Some(goal), has_started: false }
+        Proofs { classes: self, goal: Some(goal), progress: Progress::NotStarted { is_tabled: false } }
+    }
+
+    /// Searches for one proof of each solution, and solves each subgoal once. So it ends on cycles among
+    /// instances, and is not slowed by many ways to one subgoal.
+    pub fn prove_tabled<'a>(&'a mut self, goal: &'a Goal) -> Proofs<'a> {
+        Proofs { classes: self, goal: Some(goal), progress: Progress::NotStarted { is_tabled: true } }
+    }
+
+    /// For a goal that has no proof, the deepest subgoals that have none, ten at most. Each is a class applied
+    /// to its arguments. This makes a tabled search of its own.
+    pub fn unproved(&mut self, goal: &Goal) -> Result<Vec<Term>> {
+        let search = self.tabled_search(goal)?;
+        self.unifier.run(&self.sources, |driver, runner| search.unproved(driver, runner))
+    }
+
+    fn tabled_search(&mut self, goal: &Goal) -> Result<TabledSearch> {
+        self.check_owner(goal)?;
+        self.unifier
+            .run(&self.sources, |driver, runner| self.compiled.tabled_search(driver, runner, &goal.question))
+    }
+
+    fn check_owner(&self, goal: &Goal) -> Result<()> {
+        match goal.owner.is_shared_with(&self.unifier.library().symbols) {
+            true => Ok(()),
+            false => Err(Error::new(ErrorKind::Misuse, "the goal was read by other classes")),
+        }
     }
 
     /// What was found while reading the file.
@@ -81,14 +114,22 @@ impl Classes {
 
 impl Proofs<'_> {
     fn advance(&mut self, goal: &Goal) -> Result<Option<Proof>> {
-        let Classes { unifier, sources, .. } = &mut *self.classes;
-        if !std::mem::replace(&mut self.has_started, true) {
-            if !goal.owner.is_shared_with(&unifier.library().symbols) {
-                return Err(Error::new(ErrorKind::Misuse, "the goal was read by other classes"));
+        let classes = &mut *self.classes;
+        match self.progress {
+            Progress::NotStarted { is_tabled: true } => {
+                self.progress = Progress::Tabled(classes.tabled_search(goal)?)
             }
-            unifier.run(sources, |_, runner| goal.compiled.start(runner))?;
+            Progress::NotStarted { is_tabled: false } => {
+                classes.check_owner(goal)?;
+                classes.unifier.run(&classes.sources, |_, runner| goal.compiled.start(runner))?;
+                self.progress = Progress::DepthFirst;
+            }
+            _ => {}
         }
-        unifier.run(sources, |driver, runner| goal.compiled.next_proof(driver, runner))
+        classes.unifier.run(&classes.sources, |driver, runner| match &mut self.progress {
+            Progress::Tabled(search) => search.next_proof(driver, runner),
+            _ => goal.compiled.next_proof(driver, runner),
+        })
     }
 }
 

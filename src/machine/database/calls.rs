@@ -62,10 +62,11 @@ pub fn call(machine: &mut Machine, at: &Operation, functor: Functor) -> Run<Addr
 
 /// Tries a predicate's clauses on the arguments in the first registers.
 pub fn try_clauses(machine: &mut Machine, position: Position, purpose: Purpose) -> Run<Address> {
-    let Machine { database, heap, control, registers, procedures, .. } = machine;
+    let Machine { database, heap, control, registers, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, waiting, serial, .. } = database;
     let predicate = &mut predicates[position.0 as usize];
+    tables.note_use(predicate.source);
     let (table, barrier) = (&mut predicate.table, control.barrier());
     let arity = table.arity();
     pattern.fill(heap, registers.0[..arity].iter().copied())?;
@@ -138,7 +139,7 @@ fn try_clause(
         machine.registers.0[arity] = barrier;
         return Ok(code);
     }
-    let Machine { database, heap, control, registers, procedures, .. } = machine;
+    let Machine { database, heap, control, registers, procedures, tables, .. } = machine;
     let Database { predicates, pattern, values, waiting, retired, .. } = database;
     let predicate = &mut predicates[position.0 as usize];
     let body = match predicate.table.stored(slot) {
@@ -158,6 +159,7 @@ fn try_clause(
     } else if registers.0[arity] != body && !heap.unify(registers.0[arity], body)? {
         return Ok(control.fail());
     } else if purpose == Purpose::Retract {
+        tables.note_change(predicate.source);
         predicate.retract(slot, retired, &mut procedures.entries);
         predicate.release_if_hollow();
     }
@@ -170,7 +172,7 @@ pub fn retract_all(
     position: Position,
     arguments: impl Iterator<Item = Cell>,
 ) -> Run<()> {
-    let Machine { database, heap, control, procedures, .. } = machine;
+    let Machine { database, heap, control, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, values, retired, .. } = database;
     let predicate = &mut predicates[position.0 as usize];
@@ -186,6 +188,7 @@ pub fn retract_all(
         predicate.whole.discard(retired, &mut procedures.entries);
         predicate.table.clear(|stored| retired.extend(stored.code));
         predicate.refund();
+        tables.note_change(predicate.source);
         return Ok(());
     }
     let mut cursor = predicate.table.select(heap, pattern)?;
@@ -197,6 +200,7 @@ pub fn retract_all(
         };
         if takes_all || heap.with_temporaries(|heap| heap.attempt(unify, |_| false))? {
             predicate.retract(slot, retired, &mut procedures.entries);
+            tables.note_change(predicate.source);
         } else {
             cursor.miss();
         }

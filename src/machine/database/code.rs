@@ -148,7 +148,7 @@ fn enter_whole(machine: &mut Machine, id: ProcedureId, position: Position) -> Ru
 }
 
 fn compile_whole(machine: &mut Machine, id: ProcedureId, position: Position) -> Run<Option<Box<Code>>> {
-    if is_observed(machine) {
+    if is_observed(machine) || machine.database[position].source.is_some() {
         return Ok(None);
     }
     prepare(machine)?;
@@ -236,8 +236,9 @@ fn prepare(machine: &mut Machine) -> Run<()> {
         (control.frames, control.frame_words()),
         (control.alternatives, control.newest.0.words_above(control.alternatives)),
     ];
-    // An observer keeps addresses of its own, and so do woken goals.
-    let has_other_addresses = is_observed(machine) || machine.procedures.options.wakes;
+    // An observer keeps addresses of its own, and so do woken goals and those that wait for a table.
+    let has_other_addresses =
+        is_observed(machine) || machine.procedures.options.wakes || machine.tables.is_evaluating();
     let retired = &mut machine.database.retired;
     let cost = (stacks[0].1 + stacks[1].1) * size_of::<usize>() + size_of_val(&*retired.code);
     let least =

@@ -32,6 +32,7 @@ use super::Machine;
 use super::feature::Feature;
 use super::procedures::Entries;
 use super::stacks::Alternative;
+use super::tables::Source;
 use crate::elaborate::prolog::is_control;
 use crate::heap::{Cell, Charge, Heap, Run, Values};
 use crate::ir::{Functor, Rule, Symbol};
@@ -53,6 +54,8 @@ pub struct Predicate {
     /// A static predicate gets a table only for `clause/2` to read.
     pub is_dynamic: bool,
     pub is_abolished: bool,
+    /// Incremental tables follow it. It then never gets code of its own, so that each call is seen.
+    source: Option<Source>,
     table: Table,
     whole: Whole,
     /// The last epoch in which the table was given the program's rules, and how many those were.
@@ -222,6 +225,9 @@ fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Posi
     }
     let predicate = &mut machine.database.predicates[at];
     predicate.is_dynamic = definition.is_none() || machine.image.program.prolog.dynamic.contains(&functor);
+    if machine.image.program.prolog.incremental.contains(&functor) {
+        predicate.source.get_or_insert_with(|| machine.tables.new_source());
+    }
     predicate.epoch = machine.database.epoch;
     Ok(Some(position))
 }
@@ -236,6 +242,7 @@ pub fn create(machine: &mut Machine, functor: Functor) -> Position {
         functor,
         is_dynamic: true,
         is_abolished: false,
+        source: None,
         table: Table::new(functor.arity as usize),
         whole: Whole::default(),
         epoch: database.epoch,
@@ -273,7 +280,7 @@ fn add_clause(
     end: End,
     source: Option<&Arc<Rule>>,
 ) -> Run<()> {
-    let Machine { database, heap, control, procedures, .. } = machine;
+    let Machine { database, heap, control, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, chains, retired, .. } = database;
     let (predicate, body) = (&mut predicates[position.0 as usize], heap.reduce(body)?);
@@ -282,6 +289,7 @@ fn add_clause(
         if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
+    tables.note_change(predicate.source);
     predicate.table.add(heap, pattern, stored, end, chains)
 }
 

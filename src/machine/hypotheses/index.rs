@@ -60,6 +60,50 @@ pub(in crate::machine) fn assumed_rules(
         .map(|node| (procedure_of(heap, node), rule_of(heap, node)))
 }
 
+/// How many rules the list that starts at a node has.
+pub(in crate::machine) fn count(heap: &Heap, node: Cell) -> u32 {
+    if node == Cell::NIL { 0 } else { field(heap, node, Field::Count).as_int() as u32 }
+}
+
+/// The oldest of the rules that were assumed at some time. It holds no cell.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(in crate::machine) struct Prefix {
+    pub count: u32,
+    serial: i64,
+}
+
+impl Prefix {
+    /// So many of those that are assumed now, or else all.
+    pub fn of(heap: &Heap, count: u32) -> Self {
+        match (Self { count, serial: 0 }).list(heap) {
+            Cell::NIL => Self::default(),
+            node => {
+                Self { count: self::count(heap, node), serial: field(heap, node, Field::Serial).as_int() }
+            }
+        }
+    }
+
+    /// Their list, if they are assumed now.
+    pub fn list(self, heap: &Heap) -> Cell {
+        let mut node = if self.count == 0 { Cell::NIL } else { heap.root(Root::Hypotheses) };
+        while count(heap, node) > self.count {
+            node = field(heap, node, Field::Previous);
+        }
+        node
+    }
+}
+
+/// For each rule that has been assumed after these, oldest first, a node that leads to no other.
+pub(in crate::machine) fn unlinked_nodes(heap: &mut Heap, shared: Prefix) -> Run<Vec<Cell>> {
+    let (mut nodes, mut node) = (Vec::new(), heap.root(Root::Hypotheses));
+    while count(heap, node) > shared.count {
+        nodes.push(heap.record(Symbol::IMPLIES, [Cell::NIL], heap.parts(node).split(1).1)?);
+        node = field(heap, node, Field::Previous);
+    }
+    nodes.reverse();
+    Ok(nodes)
+}
+
 /// A node's count, which is its place in the index; 0 is no node.
 pub type Position = u32;
 
@@ -217,6 +261,14 @@ impl Index {
         heap.set_root(Root::Hypotheses, node)?;
         self.push(node, serial, id, key);
         Ok(())
+    }
+
+    /// Assumes the rule of a new node that has the right count, as a node of its own.
+    pub fn link(&mut self, heap: &mut Heap, node: Cell) -> Run<Cell> {
+        self.next_serial += 1;
+        heap.cells.set(node.index() + 1 + Field::Previous as usize, heap.root(Root::Hypotheses));
+        heap.cells.set(node.index() + 1 + Field::Serial as usize, Cell::small(self.next_serial));
+        heap.set_root(Root::Hypotheses, node).map(|()| node)
     }
 
     /// Makes the index match the root.

@@ -13,15 +13,17 @@ mod refinements;
 
 pub(super) use assume::{assume, assume_term};
 pub(super) use consult::{consult, retry};
-pub(super) use index::assumed_rules;
+pub(super) use index::{Prefix, assumed_rules, count, unlinked_nodes};
 
-use super::block::{Address, Operation, ProcedureId};
+use std::sync::Arc;
+
+use super::block::{Address, Block, Operation, ProcedureId};
 use super::feature::Feature;
 use super::link::Link;
 use super::stacks::Alternative;
 use crate::code::Instruction;
-use crate::heap::{Arguments, Cell, Heap};
-use crate::ir::Term;
+use crate::heap::{Arguments, Cell, Heap, Run};
+use crate::ir::{LocalRule, Symbol, Term};
 
 #[derive(Debug, Default)]
 pub(super) struct Hypotheses {
@@ -47,6 +49,11 @@ impl Hypotheses {
     #[inline]
     pub fn are_about_names(&self, id: ProcedureId) -> bool {
         self.index.are_about_names(id)
+    }
+
+    /// Assumes a copy of one of the [`unlinked_nodes`], and gives the new list.
+    pub fn link(&mut self, heap: &mut Heap, node: Cell) -> Run<Cell> {
+        self.index.link(heap, node)
     }
 
     /// Advances a cursor, and gives the rule that it passed.
@@ -88,6 +95,38 @@ pub(super) enum AssumedRule {
 }
 
 impl AssumedRule {
+    /// What it has beside code.
+    pub fn terms(self) -> impl Iterator<Item = Cell> {
+        let (captured, term) = match self {
+            Self::Compiled { captured, .. } => (Some(captured), None),
+            Self::Interpreted { term, .. } => (None, Some(term)),
+        };
+        captured.into_iter().flatten().chain(term)
+    }
+
+    /// Whether it is known to call nothing.
+    pub fn is_fact(self, heap: &Heap) -> bool {
+        match self {
+            Self::Compiled { rule, .. } => LocalRule::of(rule.term()).is_some_and(|rule| {
+                rule.body.is_none_or(|body| matches!(body.as_app(), Some((Symbol::CUT, []))))
+            }),
+            Self::Interpreted { binders, term } => {
+                let goals = goals_of(heap, binders, term);
+                goals.is_empty() || goals.exactly() == Some([Cell::symbol(Symbol::CUT), Cell::NIL])
+            }
+        }
+    }
+
+    /// Whether a fact has a cut.
+    pub fn cuts(self, heap: &Heap) -> bool {
+        match self {
+            Self::Compiled { rule, .. } => {
+                rule.code().operations.iter().any(|it| matches!(it.instruction, Instruction::Cut { .. }))
+            }
+            Self::Interpreted { binders, term } => !goals_of(heap, binders, term).is_empty(),
+        }
+    }
+
     #[inline(always)]
     fn read(cells: Arguments) -> Self {
         match cells.at(0) {
@@ -99,6 +138,12 @@ impl AssumedRule {
             }
         }
     }
+}
+
+/// The parts of the list that is the body of an interpreted rule.
+fn goals_of(heap: &Heap, binders: usize, term: Cell) -> Arguments {
+    let rule = (0..binders).fold(term, |lambda, _| heap.parts(lambda).at(0));
+    heap.parts(heap.parts(rule).at(0))
 }
 
 /// The rule of the `Assume` at this address.
@@ -113,9 +158,14 @@ impl CompiledRule {
     }
 
     #[inline(always)]
-    fn entry(self) -> Address {
+    pub fn code(&self) -> &Arc<Block> {
         let Link::Hypothesis { code, .. } = &self.operation().link else { unreachable!("it is an `Assume`") };
-        code.start()
+        code
+    }
+
+    #[inline(always)]
+    fn entry(self) -> Address {
+        self.code().start()
     }
 
     /// The rule as it was written; `Var(n)` is the captured variable `n`.

@@ -28,7 +28,7 @@ use super::block::{Address, Meaning, Operation};
 use super::link::Link;
 use super::observe::{self, Sighting};
 use super::registers::Copies;
-use super::{Machine, Outcome, constraints, database, hypotheses, searches};
+use super::{Machine, Outcome, constraints, database, hypotheses, searches, tables as tabling};
 use crate::code::{Instruction, Routine, Target};
 use crate::heap::{Cell, Reduct, Root, Run};
 
@@ -187,6 +187,7 @@ meanings! {
     I::Solve { extra, barrier } => goals::solve(m, extra as usize, barrier)?,
     I::Lookup { .. }, Link::Table(ref table) => tables::look_up(m, at.address(), table)?,
     I::Clauses { predicate } => database::call(m, at, predicate)?,
+    I::Tabled { predicate } => tabling::call(m, at, predicate)?,
     I::Search { .. }, Link::Search(ref start) => start(m)?,
 
     I::Routine(Routine::Succeeded) => leave(m, Outcome::Succeeded),
@@ -206,6 +207,10 @@ meanings! {
     I::Routine(Routine::RuleMissed) => constraints::rule_missed(m)?,
     I::Routine(Routine::RetryObserved) => observe::retry(m)?,
     I::Routine(Routine::Restack) => leave(m, Outcome::Unfinished),
+    I::Routine(Routine::AddAnswer) => tabling::add_answer(m)?,
+    I::Routine(Routine::CompleteTable) => tabling::complete(m)?,
+    I::Routine(Routine::RetryAnswers) => tabling::retry(m)?,
+    I::Routine(Routine::Joined) => tabling::joined(m)?,
 
     I::Observe(ref point) => observe::observe(m, point, at.next())?,
     I::Publish => {

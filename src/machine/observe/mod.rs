@@ -18,6 +18,7 @@ pub use trampolines::{NativeStack, Trampoline, Trampolines};
 
 use super::block::{Address, ProcedureId};
 use super::stacks::Alternative;
+use super::tables::News;
 use super::{Machine, Outcome, hypotheses};
 use crate::code::{Procedure, Reg, Routine, TracePoint};
 use crate::compile::Watch;
@@ -61,6 +62,12 @@ pub enum Event<'a> {
     Cut {
         place: Span,
         dropped: usize,
+    },
+    /// Something happens to the table of a goal, which has its values if that is an answer.
+    Table {
+        news: News,
+        predicate: Functor,
+        goal: Cell,
     },
     /// The query has no more answers.
     Exhausted,
@@ -155,7 +162,7 @@ fn observing<T>(
     outcome.map(Some)
 }
 
-fn announce(machine: &mut Machine, event: Event) -> Run<()> {
+pub(super) fn announce(machine: &mut Machine, event: Event) -> Run<()> {
     observing(machine, |observation, machine| observation.announce(machine, event)).map(drop)
 }
 
@@ -233,6 +240,13 @@ pub fn returned(machine: &mut Machine) -> Run<()> {
     }
 }
 
+/// Where a failure into the alternative would go if the machine were not observed.
+pub fn code_of(machine: &Machine, alternative: Alternative) -> Address {
+    let seen = machine.world.observation.iter().flat_map(|observation| observation.seen.iter().rev());
+    let is_diverted = alternative.code() == machine.procedures.routine(Routine::RetryObserved);
+    seen.filter(|_| is_diverted).find(|it| it.0 == alternative).map_or(alternative.code(), |it| it.1)
+}
+
 /// Enters a procedure, on an observed machine.
 #[cold]
 pub fn enter(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
@@ -240,7 +254,14 @@ pub fn enter(machine: &mut Machine, id: ProcedureId) -> Run<Address> {
     observing(machine, |observation, machine| {
         observation.look_at_alternatives(machine)?;
         let is_internal = std::mem::take(&mut observation.is_internal);
-        let Procedure::Predicate(predicate) = machine.image.procedure(id) else { return Ok(()) };
+        let predicate = match machine.image.procedure(id) {
+            Procedure::Tabled(predicate) => predicate,
+            // The rules that fill a table belong to the call that began it.
+            Procedure::Predicate(predicate) if !machine.image.program.tabled.contains_key(&predicate) => {
+                predicate
+            }
+            _ => return Ok(()),
+        };
         // `=` or `not` is no call when it is written in a body, so it is none as a term either.
         if machine.image.with_compiler(machine.procedures.options, |it| it.is_inlined(predicate)) {
             return Ok(());

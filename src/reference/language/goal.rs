@@ -97,6 +97,9 @@ impl Call<'_> {
         match built_in {
             Some(meaning) => Ok(meaning),
             None if native => Err(Fault::Unsupported(format!("the built-in {}", self.bc.indicator(functor)))),
+            None if program.tabled.contains_key(&functor) => {
+                Err(Fault::Unsupported(format!("tables, which {} needs", self.bc.indicator(functor))))
+            }
             None if undefined => Err(Fault::UnknownProcedure(functor)),
             None => {
                 let rules = self.bc.rules(functor)?;

@@ -181,6 +181,7 @@ impl<'a> Parser<'a> {
             "external" | "builtin" => AttributeKind::External,
             "functional" => AttributeKind::Functional,
             "nooc" => AttributeKind::NoOccursCheck,
+            "table" => AttributeKind::Table,
             "index" => self.index()?,
             _ => {
                 self.go_to(before);

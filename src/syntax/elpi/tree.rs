@@ -107,6 +107,7 @@ pub enum AttributeKind<'a> {
     External,
     Functional,
     NoOccursCheck,
+    Table,
     /// How deep to index each argument, and by which method.
     Index(&'a [i64], Option<&'a str>),
 }

@@ -64,7 +64,6 @@ print_message(Kind, Message) :-
     ).
 
 _:_ :- '$out_of_scope'((:)/2, modules).
-abolish_all_tables :- '$out_of_scope'(abolish_all_tables/0, 'tabled predicates').
 
 % These two need attributes only if they would have to wait.
 dif(Left, Right) :- ( ?=(Left, Right) -> Left \== Right ; '$needs_attributes'(dif/2) ).
