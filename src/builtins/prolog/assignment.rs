@@ -30,6 +30,13 @@ pub fn register(natives: &mut Registry) {
             Ok(())
         })
     });
+    natives.check("same_term", |machine, [left, right]| {
+        let (left, right) = (machine.heap.follow(left), machine.heap.follow(right));
+        if left.is_data() && right.is_data() {
+            return Ok(left.index() == right.index());
+        }
+        machine.heap.same(left, right)
+    });
     natives.function("duplicate_term", |machine, [term, copy]| {
         let detached = machine.heap.detach(term)?;
         let duplicate = machine.heap.attach(&detached)?;

@@ -1,7 +1,7 @@
 //! The predicates that read and change the machine's database. This file checks their arguments.
 
 use super::arguments::{arguments_of, atom, count, indicator, is_var, named, natural, unify_list};
-use super::errors::{error, existence_error, mismatch, permission_error};
+use super::errors::{error, existence_error, mismatch, permission_error, throw};
 use super::registry::Registry;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, Stop, View};
@@ -57,7 +57,31 @@ pub fn register(natives: &mut Registry) {
 
 /// The error for a call of a predicate that nothing defines.
 pub fn unknown_procedure(machine: &mut Machine, functor: Functor) -> Box<Stop> {
-    indicator(machine, functor).map_or_else(|limit| limit, |it| existence_error(machine, "procedure", it))
+    let feature = missing_feature(machine.heap.symbols.text(functor.name), functor.arity);
+    let culprit = indicator(machine, functor);
+    let Some(feature) = feature else {
+        return culprit.map_or_else(|limit| limit, |it| existence_error(machine, "procedure", it));
+    };
+    let ball = culprit.and_then(|culprit| {
+        let fault = [named(machine, "procedure", &[])?, culprit];
+        let context = [culprit, named(machine, &format!("lopper has no {feature}"), &[])?];
+        let parts = [named(machine, "existence_error", &fault)?, named(machine, "context", &context)?];
+        named(machine, "error", &parts)
+    });
+    throw(machine, ball)
+}
+
+/// What a predicate of SWI-Prolog belongs to, if that is left out for good.
+fn missing_feature(name: &str, arity: u32) -> Option<&'static str> {
+    let starts_with = |prefixes: &str| prefixes.split(' ').any(|prefix| name.starts_with(prefix));
+    Some(match (name, arity) {
+        _ if starts_with("thread_ mutex_ message_queue_ concurrent first_solution engine_") => "threads",
+        _ if starts_with("dict_ get_dict put_dict del_dict") || name.ends_with("_dict") => "dicts",
+        ("new", 2) | ("send", 2..) | ("get", 3..) | ("free", 1) => "graphics",
+        _ if starts_with("pce_ send_list") => "graphics",
+        _ if starts_with("http_ tcp_ udp_ ssl_ ws_ www_") => "network access",
+        _ => return None,
+    })
 }
 
 fn refusal(machine: &mut Machine, action: &str, kind: &str, functor: Functor) -> Box<Stop> {

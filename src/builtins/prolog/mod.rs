@@ -11,9 +11,11 @@ mod errors;
 mod flags;
 mod format;
 mod guards;
+mod hash;
 mod kept;
 mod messages;
 mod order;
+mod outside;
 mod read;
 mod sorting;
 mod streams;
@@ -43,22 +45,34 @@ macro_rules! library {
 const LIBRARY: &[(&str, &str)] = library![
     "apply",
     "control",
+    "csv",
     "database",
+    "dates",
     "depth",
     "errors",
+    "files",
     "grammar",
+    "graphs",
     "guards",
+    "hashing",
+    "legacy",
+    "lines",
     "listing",
     "lists",
     "loading",
     "maps",
+    "messages",
+    "options",
+    "parsing",
     "random",
     "sets",
     "solutions",
     "streams",
+    "subterms",
     "system",
     "terms",
-    "text"
+    "text",
+    "trees"
 ];
 
 const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
@@ -88,9 +102,11 @@ fn builtins() -> Vec<Builtin> {
     flags::register(&mut natives);
     format::register(&mut natives);
     guards::register(&mut natives);
+    hash::register(&mut natives);
     kept::register(&mut natives);
     messages::register(&mut natives);
     order::register(&mut natives);
+    outside::register(&mut natives);
     read::register(&mut natives);
     sorting::register(&mut natives);
     streams::register(&mut natives);

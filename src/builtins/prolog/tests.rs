@@ -58,7 +58,9 @@ impl Solver {
 
 #[test]
 fn the_cases_in_prolog_hold() {
-    for topic in ["assignment", "control", "database", "guards", "lists", "sharing", "text"] {
+    for topic in
+        ["assignment", "containers", "control", "database", "formats", "guards", "lists", "sharing", "text"]
+    {
         let path = format!("{}/tests/prolog/{topic}.pl", env!("CARGO_MANIFEST_DIR"));
         let faults = Solver::new(Source::read(path).unwrap()).run("main");
         assert!(faults.is_empty(), "{topic}:\n{faults}");

@@ -27,9 +27,9 @@ pub fn register(natives: &mut Registry) {
     natives.function("format", |machine, [template]| to_current(machine, template, Cell::NIL));
     natives.function("format", |machine, [template, arguments]| to_current(machine, template, arguments));
     natives.function("format", |machine, [sink, template, arguments]| {
-        if let Some((form, result)) = streams::text_sink(machine, sink)? {
+        if let Some(sink) = streams::text_sink(machine, sink)? {
             let text = format(machine, template, arguments, None)?;
-            return form.unify(machine, result, &text);
+            return sink.give(machine, &text);
         }
         let id = streams::find_to_write(machine, sink)?;
         to_stream(machine, id, template, arguments)
@@ -121,6 +121,8 @@ impl Formatter<'_> {
     fn directive(&mut self, directive: &mut Chars<'_>) -> Run<()> {
         let is_bare = directive.as_str().starts_with(|c: char| c.is_ascii_alphabetic());
         let number = if is_bare { None } else { self.number(directive)? };
+        // A colon asks for the conventions of the locale, which are always the plain ones.
+        *directive = directive.as_str().strip_prefix(':').map_or(directive.clone(), str::chars);
         match directive.next().ok_or_else(|| self.fault("the format ends within a directive"))? {
             '~' => self.out.push('~'),
             'n' if number.is_none() => self.out.push('\n'),

@@ -20,6 +20,7 @@ maplist(Goal, As, Bs, Cs, Ds) :- '$map'(As, Bs, Cs, Ds, Goal).
 foldl(Goal, As, Start, End) :- '$fold'(As, Goal, Start, End).
 foldl(Goal, As, Bs, Start, End) :- '$fold'(As, Bs, Goal, Start, End).
 foldl(Goal, As, Bs, Cs, Start, End) :- '$fold'(As, Bs, Cs, Goal, Start, End).
+foldl(Goal, As, Bs, Cs, Ds, Start, End) :- '$fold'(As, Bs, Cs, Ds, Goal, Start, End).
 
 '$fold'([], _, End, End).
 '$fold'([A|As], Goal, Start, End) :- call(Goal, A, Start, Next), '$fold'(As, Goal, Next, End).
@@ -32,7 +33,15 @@ foldl(Goal, As, Bs, Cs, Start, End) :- '$fold'(As, Bs, Cs, Goal, Start, End).
     call(Goal, A, B, C, Start, Next),
     '$fold'(As, Bs, Cs, Goal, Next, End).
 
+'$fold'([], [], [], [], _, End, End).
+'$fold'([A|As], [B|Bs], [C|Cs], [D|Ds], Goal, Start, End) :-
+    call(Goal, A, B, C, D, Start, Next),
+    '$fold'(As, Bs, Cs, Ds, Goal, Next, End).
+
 scanl(Goal, List, Start, [Start|Steps]) :- '$scan'(List, Goal, Start, Steps).
+scanl(Goal, As, Bs, Start, [Start|Steps]) :- '$fold'(As, Bs, Steps, '$scan_step'(Goal), Start, _).
+
+'$scan_step'(Goal, A, B, After, Before, After) :- call(Goal, A, B, Before, After).
 
 '$scan'([], _, _, []).
 '$scan'([Item|Rest], Goal, Before, [After|Steps]) :-
@@ -111,6 +120,8 @@ predsort(Compare, List, Sorted) :-
 >>(Parameters, Body, A, B, C) :- '$lambda'(Parameters, Body, [A, B, C]).
 >>(Parameters, Body, A, B, C, D) :- '$lambda'(Parameters, Body, [A, B, C, D]).
 >>(Parameters, Body, A, B, C, D, E) :- '$lambda'(Parameters, Body, [A, B, C, D, E]).
+>>(Parameters, Body, A, B, C, D, E, F) :- '$lambda'(Parameters, Body, [A, B, C, D, E, F]).
+>>(Parameters, Body, A, B, C, D, E, F, G) :- '$lambda'(Parameters, Body, [A, B, C, D, E, F, G]).
 
 '$lambda'(Parameters, Body, Arguments) :-
     (   nonvar(Parameters), Parameters = Shared/_ -> copy_term(Parameters-Body, Shared/Own-Goal)

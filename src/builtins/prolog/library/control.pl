@@ -13,11 +13,15 @@ forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 
 % Unlike forall/2, this keeps what the action binds.
 foreach(Generator, Action) :-
+    '$instances'(Generator, Action, Shared, Instances),
+    '$map'(Instances, '$call_instance'(Shared)).
+
+% A pair `Shared-Action` for each answer, where the variables that the generator lacks are `Shared`.
+'$instances'(Generator, Action, Shared, Instances) :-
     term_variables(Generator, Own),
     term_variables(Own-Action, Variables),
     append(Own, Shared, Variables),
-    findall(Shared-Action, Generator, Instances),
-    '$map'(Instances, '$call_instance'(Shared)).
+    findall(Shared-Action, Generator, Instances).
 
 '$call_instance'(Shared, Shared-Action) :- call(Action).
 

@@ -9,6 +9,7 @@ instantiation_error(_) :- '$error'(instantiation_error).
 type_error(Type, Culprit) :- '$type_error'(Type, Culprit).
 domain_error(Domain, Culprit) :- '$domain_error'(Domain, Culprit).
 existence_error(Kind, Culprit) :- '$error'(existence_error(Kind, Culprit)).
+existence_error(Kind, Culprit, Within) :- '$error'(existence_error(Kind, Culprit, Within)).
 permission_error(Action, Kind, Culprit) :- '$error'(permission_error(Action, Kind, Culprit)).
 representation_error(Limit) :- '$error'(representation_error(Limit)).
 resource_error(Resource) :- '$error'(resource_error(Resource)).
@@ -52,16 +53,18 @@ is_of_type(chars, Term) :- is_of_type(list(char), Term).
 is_of_type(codes, Term) :- is_of_type(list(code), Term).
 is_of_type(text, Term) :- once(( member(Form, [atom, string, codes, chars]), is_of_type(Form, Term) )).
 is_of_type(oneof(Choices), Term) :- nonvar(Term), memberchk(Term, Choices).
+is_of_type(acyclic, Term) :- acyclic_term(Term).
+is_of_type(cyclic, Term) :- cyclic_term(Term).
+is_of_type(stream, Term) :- is_stream(Term).
+is_of_type(assoc, Term) :- is_assoc(Term).
+is_of_type(constant, Term) :- atomic(Term).
+is_of_type(symbol, Term) :- atom(Term).
+is_of_type(bool, Term) :- is_of_type(boolean, Term).
+is_of_type(rational, Term) :- integer(Term).
+is_of_type(proper_list, Term) :- is_list(Term).
 is_of_type(list, Term) :- is_list(Term).
 is_of_type(list(Each), Term) :- is_list(Term), forall(member(Item, Term), is_of_type(Each, Item)).
 is_of_type(list_or_partial_list, Term) :- '$walk_list'(Term, _, Tail), ( var(Tail) -> true ; Tail == [] ).
-
-print_message(Kind, Message) :-
-    (   Kind \== error, Kind \== warning -> true
-    ;   Message = format(Format, Arguments) -> format(user_error, Format, Arguments), nl(user_error)
-    ;   Message = error(_, _) -> '$describe'(Message, Text), format(user_error, '~w: ~s~n', [Kind, Text])
-    ;   format(user_error, '~w: ~q~n', [Kind, Message])
-    ).
 
 _:_ :- '$out_of_scope'((:)/2, modules).
 abolish_all_tables :- '$out_of_scope'(abolish_all_tables/0, 'tabled predicates').

@@ -17,6 +17,12 @@ listing(Predicate) :-
 
 portray_clause(Clause) :- current_output(Stream), portray_clause(Stream, Clause).
 
+portray_clause(Stream, Clause, Options) :-
+    option(variable_names(Bindings), Options, []),
+    \+ \+ ( '$map'(Bindings, '$give_name'), portray_clause(Stream, Clause) ).
+
+'$give_name'(Name = Variable) :- ignore(Variable = '$VAR'(Name)).
+
 portray_clause(Stream, Clause) :-
     \+ \+ (
         term_singletons(Clause, Singletons),

@@ -217,17 +217,3 @@ group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     !,
     '$values_of'(Pairs, Key, Values, Rest).
 '$values_of'(Rest, _, [], Rest).
-
-% An option is `Name(Value)` or `Name = Value`.
-option(Option, Options) :-
-    Option =.. [Name, Value],
-    '$option'(Name, Options, Found),
-    Value = Found.
-
-option(Option, Options, Default) :-
-    Option =.. [Name, Value],
-    ( '$option'(Name, Options, Found) -> Value = Found ; Value = Default ).
-
-'$option'(Name, Options, Value) :-
-    Option =.. [Name, Value],
-    ( memberchk(Option, Options) -> true ; memberchk(Name = Value, Options) ).

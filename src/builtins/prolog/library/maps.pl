@@ -113,6 +113,17 @@ heap_size(heap(_, Size), Size).
 
 min_of_heap(heap(t(Item, Priority, _), _), Priority, Item).
 
+min_of_heap(Heap, First, FirstItem, Second, SecondItem) :-
+    get_from_heap(Heap, First, FirstItem, Rest),
+    min_of_heap(Rest, Second, SecondItem).
+
+is_heap(Term) :- nonvar(Term), Term = heap(_, Size), integer(Size).
+
+delete_from_heap(Heap, Priority, Item, Smaller) :-
+    heap_to_list(Heap, Pairs),
+    selectchk(Priority-Item, Pairs, Others),
+    list_to_heap(Others, Smaller).
+
 add_to_heap(Heap, Priority, Item, Larger) :- merge_heaps(Heap, heap(t(Item, Priority, []), 1), Larger).
 
 get_from_heap(heap(t(Item, Priority, Subtrees), Size), Priority, Item, heap(Tree, Less)) :-

@@ -21,6 +21,17 @@ random_select(Item, List, Others) :-
 
 maybe :- maybe(0.5).
 maybe(Probability) :- random_float < Probability.
+maybe(Chances, Of) :- random(Of) < Chances.
+
+random_subseq([], [], []).
+random_subseq([Item|Items], Taken, Left) :-
+    (   maybe -> Taken = [Item|More], random_subseq(Items, More, Left)
+    ;   Left = [Item|More], random_subseq(Items, Taken, More)
+    ).
+
+random_perm2(A, B, First, Second) :- ( maybe -> First-Second = A-B ; First-Second = B-A ).
+
+random_numlist(Probability, Low, High, Numbers) :- findall(N, ( between(Low, High, N), maybe(Probability) ), Numbers).
 
 % `Count` distinct numbers from 1 to `Most`.
 randseq(Count, Most, Numbers) :- randset(Count, Most, Set), random_permutation(Set, Numbers).

@@ -20,6 +20,13 @@ ord_seteq(Left, Right) :- Left == Right.
 ord_selectchk(Item, Set, Others) :- ord_memberchk(Item, Set), ord_del_element(Set, Item, Others).
 ord_union(Sets, Union) :- append(Sets, Items), sort(Items, Union).
 ord_union(Old, Added, Union, New) :- ord_union(Old, Added, Union), ord_subtract(Added, Old, New).
+ord_intersect(Left, Right, Set) :- ord_intersection(Left, Right, Set).
+ord_intersection(Left, Right, Both, New) :- ord_intersection(Left, Right, Both), ord_subtract(Right, Left, New).
+
+ord_intersection([], []).
+ord_intersection([First|Sets], Set) :- '$fold'(Sets, '$narrow', First, Set).
+
+'$narrow'(Set, Before, After) :- ord_intersection(Before, Set, After).
 
 ord_union(Left, Right, Set) :- '$combine'(Left, Right, keep, keep, keep, Set).
 ord_subtract(Left, Right, Set) :- '$combine'(Left, Right, keep, drop, drop, Set).

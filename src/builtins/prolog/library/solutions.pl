@@ -37,6 +37,11 @@ aggregate(Operation, Goal, Result) :-
     '$aggregate_instances'(Instances, Operation, Result).
 
 % Answers count once for each value of `Key`.
+aggregate(Operation, Key, Goal, Result) :-
+    setof(Key-Operation, Goal, Pairs),
+    pairs_values(Pairs, Instances),
+    '$aggregate_instances'(Instances, Operation, Result).
+
 aggregate_all(Operation, Key, Goal, Result) :-
     findall(Key-Operation, Goal, Pairs),
     sort(Pairs, Distinct),
@@ -137,3 +142,27 @@ order_by(Keys, Goal) :-
     findall(Value-Variables, member(Variables, Answers), Pairs),
     sort(1, Order, Pairs, Ordered),
     pairs_values(Ordered, Sorted).
+
+group_by(Key, Template, Goal, List) :-
+    term_variables(Key-Template, Kept),
+    term_variables(Kept-Goal, Variables),
+    append(Kept, Hidden, Variables),
+    bagof(Template, Hidden^Goal, List).
+
+% The answers in lists of `Count`, the last of which may be shorter. They wait under the number of a bag.
+:- dynamic '$gathered'/2.
+
+findnsols(Count, Template, Goal, List) :- findnsols(Count, Template, Goal, List, []).
+
+findnsols(Count, Template, Goal, List, Tail) :-
+    must_be(positive_integer, Count),
+    copy_term(Template-Goal, Item-Search),
+    '$bag_open'(Bag),
+    retractall('$gathered'(Bag, _)),
+    (   '$barrier'(Before), call(Search), '$barrier'(After),
+        assertz('$gathered'(Bag, Item)),
+        '$bag_count'(Bag, Nth),
+        ( After == Before -> !, '$bag_close'(Bag, _, []) ; Nth mod Count =:= 0 )
+    ;   '$bag_close'(Bag, _, [])
+    ),
+    findall(Found, retract('$gathered'(Bag, Found)), List, Tail).

@@ -94,16 +94,3 @@ put(Character) :- current_output(Stream), put(Stream, Character).
 put(Stream, Character) :- '$code'(Character, Code), put_code(Stream, Code).
 display(Term) :- write_term(Term, [ignore_ops(true)]).
 ttyflush :- flush_output(user_output).
-
-% Knows `%w`, `%d`, `%p`, `%s` and the two characters `\n`.
-writef(Format) :- writef(Format, []).
-writef(Format, Arguments) :- string_chars(Format, Chars), '$writef'(Chars, Arguments).
-
-'$writef'([], _).
-'$writef'([Char|Chars], Arguments) :-
-    (   Char == '%', Chars = [Letter|Rest], Arguments = [Argument|More],
-        memberchk(Letter-Directive, [w-'~w', d-'~w', p-'~p', s-'~s'])
-    ->  format(Directive, [Argument]), '$writef'(Rest, More)
-    ;   Char == (\), Chars = [n|Rest] -> nl, '$writef'(Rest, Arguments)
-    ;   put_char(Char), '$writef'(Chars, Arguments)
-    ).

@@ -1,4 +1,4 @@
-% Operators, flags, timing and debugging messages.
+% Operators, flags and timing.
 
 halt :- halt(0).
 
@@ -34,13 +34,13 @@ time(Goal) :-
     '$cost'(After-End),
     format(user_error, '% ~D inferences in ~3f seconds~n', [After - Before, End - Start]).
 
-:- dynamic '$debugging'/1.
+statistics :- '$report_cost'(0-0).
 
-debug(Topic) :- assertz('$debugging'(Topic)).
-nodebug(Topic) :- retractall('$debugging'(Topic)).
-debugging(Topic) :- once('$debugging'(Topic)).
+abort :- throw('$aborted').
 
-debug(Topic, Format, Arguments) :-
-    (   debugging(Topic) -> format(user_error, '% ', []), format(user_error, Format, Arguments), nl(user_error)
-    ;   true
-    ).
+abs(Number, Result) :- Result is abs(Number).
+
+rational(Term) :- integer(Term).
+
+get_flag(Key, Value) :- flag(Key, Value, Value).
+set_flag(Key, Value) :- flag(Key, _, Value).

@@ -38,5 +38,20 @@ variant(Left, Right) :- Left =@= Right.
 
 ?=(Left, Right) :- ( Left == Right -> true ; Left \= Right ).
 
-sub_term(Term, Term).
-sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
+nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
+
+numbervars(Term, Start, End, Options) :-
+    ( option(singletons(true), Options) -> term_singletons(Term, Once), '$map'(Once, =('$VAR'('_'))) ; true ),
+    (   option(functor_name(Name), Options)
+    ->  term_variables(Term, Variables), '$fold'(Variables, '$number_as'(Name), Start, End)
+    ;   numbervars(Term, Start, End)
+    ).
+
+'$number_as'(Name, Variable, Number, Next) :- Variable =.. [Name, Number], Next is Number + 1.
+
+functor(Term, Name, Arity, Type) :-
+    functor(Term, Name, Arity),
+    ( compound(Term) -> Kind = compound ; atom(Term) -> Kind = atom ; Kind = atomic ),
+    ( Type == callable -> callable(Term) ; Type == atomic -> atomic(Term) ; Type = Kind ).
+
+is_dict(_) :- fail.

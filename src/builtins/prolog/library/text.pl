@@ -43,7 +43,16 @@ term_string(Term, Text) :- '$term_text'(Term, Text, string(Text)).
 '$term_text'(Term, Text, Sink) :-
     ( var(Text) -> format(Sink, '~q', [Term]) ; atom_to_term(Text, Term, _) ).
 
-read_term_from_atom(Text, Term, _) :- atom_to_term(Text, Term, _).
+term_string(Term, Text, Options) :-
+    (   var(Text) -> merge_options(Options, [quoted(true)], All), format(string(Text), '~W', [Term, All])
+    ;   read_term_from_atom(Text, Term, Options)
+    ).
+
+read_term_from_atom(Text, Term, Options) :-
+    atom_to_term(Text, Found, Names),
+    option(variable_names(Given), Options, _),
+    Given = Names,
+    Term = Found.
 
 % An unknown character ranges over Latin-1. `to_lower(Other)` holds of the lower case of `Other`.
 char_type(Char, Type) :- '$char_type'(chars, Char, Type).

@@ -56,7 +56,7 @@ impl Mode {
 }
 
 /// The name of a file, if the host allows files.
-fn granted_path(machine: &mut Machine, path: Cell) -> Run<String> {
+pub fn granted_path(machine: &mut Machine, path: Cell) -> Run<String> {
     let text = Form::Atom.read(machine, path)?;
     if machine.world.has_system_access {
         Ok(text)
@@ -65,7 +65,7 @@ fn granted_path(machine: &mut Machine, path: Cell) -> Run<String> {
     }
 }
 
-fn file_error(
+pub fn file_error(
     machine: &mut Machine,
     cause: &io::Error,
     action: &str,

@@ -22,6 +22,7 @@ use crate::heap::{Cell, Heap, Run, View};
 use crate::ir::Symbol;
 use crate::machine::Machine;
 use crate::source::{Decoder, Encoding};
+pub use files::{file_error, granted_path};
 pub use input::{meet_end, ready_character, with_input};
 pub use options::{keyword_option, option_parts};
 use output::capture;

@@ -21,9 +21,8 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("$captured", |machine, [sink]| {
         let capture = machine.query_state.get::<Captures>().0.pop();
-        let (form, result) =
-            text_sink(machine, sink)?.ok_or_else(|| domain_error(machine, "output_sink", sink))?;
-        form.unify(machine, result, capture.as_ref().map_or("", |capture| capture.output.text()))
+        let sink = text_sink(machine, sink)?.ok_or_else(|| domain_error(machine, "output_sink", sink))?;
+        sink.give(machine, capture.as_ref().map_or("", |capture| capture.output.text()))
     });
 }
 
@@ -52,12 +51,32 @@ pub fn leave(machine: &mut Machine, closed: StreamId) -> Run<()> {
     machine.heap.tick_by(captures.len())
 }
 
-/// The form and the result in `atom(Result)`, `codes(Result)` and the like.
-pub fn text_sink(machine: &mut Machine, sink: Cell) -> Run<Option<(Form, Cell)>> {
+/// A term that takes text: `atom(Result)`, `codes(Result, Tail)` and the like.
+pub struct TextSink {
+    form: Form,
+    result: Cell,
+    tail: Option<Cell>,
+}
+
+impl TextSink {
+    pub fn give(self, machine: &mut Machine, text: &str) -> Run<bool> {
+        let Some(tail) = self.tail else { return self.form.unify(machine, self.result, text) };
+        let closed = machine.heap.variable()?;
+        self.form.unify(machine, closed, text)?;
+        let items = machine.heap.items(closed)?;
+        let open = machine.heap.list(&items, tail)?;
+        machine.heap.unify(self.result, open)
+    }
+}
+
+pub fn text_sink(machine: &mut Machine, sink: Cell) -> Run<Option<TextSink>> {
     let View::App(name, arguments) = machine.heap.view(sink)? else { return Ok(None) };
-    Ok(Form::named(machine.heap.symbols.text(name))
-        .zip(arguments.exactly())
-        .map(|(form, [result])| (form, result)))
+    Ok(match (Form::named(machine.heap.symbols.text(name)), arguments.len()) {
+        (Some(form), 1) | (Some(form @ (Form::Codes | Form::Chars)), 2) => {
+            Some(TextSink { form, result: arguments.at(0), tail: arguments.get(1) })
+        }
+        _ => None,
+    })
 }
 
 /// What `work` makes of an output stream, if it is open.
