@@ -63,7 +63,7 @@ pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 
 use crate::code::Reg;
-use crate::heap::{Cell, Detached, Heap, Stop};
+use crate::heap::{Cell, Detached, Heap, Run, Stop};
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -145,6 +145,15 @@ impl Machine {
         if self.heap.follow(barrier) == self.barrier() {
             self.control.pop_alternative(&mut self.heap);
         }
+    }
+
+    /// Where to go to solve a goal of Prolog's library in place of the running one.
+    pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
+        let program = &self.image.program;
+        let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
+        self.registers.load(arguments.iter().copied());
+        Ok(poll::call(self, id))
     }
 
     /// Collects at the next call.

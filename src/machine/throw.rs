@@ -3,7 +3,6 @@
 
 use super::Machine;
 use super::block::Address;
-use super::poll::call;
 use super::stacks::Snapshot;
 use crate::heap::{Cell, Detached, Root, Run, Stop};
 
@@ -54,10 +53,7 @@ impl Machine {
         let Snapshot { frame, continuation, .. } = self.control.newest.snapshot();
         (self.control.frame, self.control.continuation) = (frame, continuation);
         self.heap.set_root(Root::Woken, Cell::NIL)?;
-        self.registers.0[0] = self.heap.attach(ball)?;
-        let program = &self.image.program;
-        let rule = program.prolog.library_functor(&program.symbols, "$clean_after_throw", 1);
-        let id = self.procedures.goal(&self.image, &self.heap, rule)?;
-        Ok(call(self, id))
+        let ball = self.heap.attach(ball)?;
+        self.call_library("$clean_after_throw", &[ball])
     }
 }

@@ -45,3 +45,11 @@ stamp_date_time(1000000000.25, D, 0), format_time(atom(A), '%a %B %e %F %T.%3f %
     gives A are ['Sun September  9 2001-09-09 01:46:40.250 01AM 252 36 36 +0000 %'].
 
 catch(thread_create(true, _, []), error(_, context(_, Why)), true) gives Why are ['lopper has no threads'].
+
+:- dynamic portray/1.
+portray(secret(_)) :- write('<hidden>').
+
+format("~a~`*t~4|~*c~@~w~~~@", [a, 2, 0'b, write(c), d, fail]) prints 'a***bbcd~'.
+format(atom(A), "~p ~q", [['A', f(secret(1))], secret(2)]) gives A are ['[\'A\',f(<hidden>)] secret(2)'].
+print(secret(1)) prints '<hidden>'.
+format("~@ ~w", [true]) raises format('not enough arguments').

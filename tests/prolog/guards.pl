@@ -44,7 +44,7 @@ call_with_inference_limit(call_with_inference_limit(loop, 100000, In), 100, Out)
 call_with_inference_limit(call_with_inference_limit(loop, 100, In), 100000, Out) gives In-Out are [inference_limit_exceeded-(!)].
 call_with_inference_limit(call_cleanup(loop, ( down(500), write(a) )), 100, _) prints a.
 
-catch(call_with_time_limit(0.01, loop), Ball, true) gives Ball are [time_limit_exceeded].
+catch(call_with_time_limit(0.0001, loop), Ball, true) gives Ball are [time_limit_exceeded].
 call_with_time_limit(1000, member(X, [1, 2])) gives X are [1].
 
 call_with_depth_limit(true, 10, R) gives R are [1].

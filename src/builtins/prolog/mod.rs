@@ -64,6 +64,7 @@ const LIBRARY: &[(&str, &str)] = library![
     "messages",
     "options",
     "parsing",
+    "printing",
     "random",
     "sets",
     "solutions",

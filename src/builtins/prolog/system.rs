@@ -70,7 +70,9 @@ enum Measure {
     Milliseconds(usize),
     Seconds,
     Inferences,
+    /// `[InUse, Free]`
     Memory,
+    BytesInUse,
 }
 
 fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
@@ -79,7 +81,8 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
         "walltime" | "real_time" => Some(Measure::Milliseconds(1)),
         "cputime" | "process_cputime" => Some(Measure::Seconds),
         "inferences" => Some(Measure::Inferences),
-        "memory" => Some(Measure::Memory),
+        "memory" | "core" | "program" | "global_stack" | "local_stack" => Some(Measure::Memory),
+        "stack" | "globalused" => Some(Measure::BytesInUse),
         _ => None,
     })?;
     let found = match measure {
@@ -94,6 +97,7 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
             let capacity = machine.memory_capacity();
             return unify_list(machine, value, &[count(used), count(capacity.saturating_sub(used))]);
         }
+        Measure::BytesInUse => count(machine.statistics().memory_in_use),
         Measure::Seconds => seconds(machine)?,
         Measure::Inferences => count(machine.inferences() as usize),
     };

@@ -28,7 +28,6 @@ const WRITERS: &[(&str, usize, Writer)] = &[
     ("write", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::Never, "")),
     ("writeln", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::Never, "\n")),
     ("writeq", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::IfNeeded, "")),
-    ("print", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::IfNeeded, "")),
     ("write_canonical", 1, |machine, id, terms| {
         canonical(machine, terms[0]).and_then(|text| streams::write(machine, id, &text))
     }),

@@ -1,10 +1,10 @@
-//! `format/1-3` and its directives.
+//! `format/1-3` and its directives, and `print/1,2`. Those that call a goal are left to `library/printing.pl`.
 
 mod numbers;
 
 use std::str::Chars;
 
-use super::arguments::{float, integer, natural};
+use super::arguments::{float, integer, natural, new_atom};
 use super::errors::error;
 use super::registry::Registry;
 use super::streams::{self, Direction, StreamId, column_after};
@@ -12,7 +12,9 @@ use super::terms::walk_list;
 use super::text::{Form, character};
 use super::write::{Quotes, append, canonical, with_options};
 use crate::heap::{Cell, Run, Stop, View};
-use crate::machine::Machine;
+use crate::ir::Functor;
+use crate::machine::block::Address;
+use crate::machine::{Machine, database};
 use numbers::{Grouping, decimal, fixed, general, in_radix, scientific};
 
 /// More digits than a float has after its point; Rust's formatter takes at most 65,535.
@@ -24,30 +26,55 @@ const DEFAULT_PRECISION: usize = 6;
 const DEFAULT_COLUMN_WIDTH: usize = 8;
 
 pub fn register(natives: &mut Registry) {
-    natives.function("format", |machine, [template]| to_current(machine, template, Cell::NIL));
-    natives.function("format", |machine, [template, arguments]| to_current(machine, template, arguments));
-    natives.function("format", |machine, [sink, template, arguments]| {
-        if let Some(sink) = streams::text_sink(machine, sink)? {
-            let text = format(machine, template, arguments, None)?;
-            return sink.give(machine, &text);
-        }
-        let id = streams::find_to_write(machine, sink)?;
-        to_stream(machine, id, template, arguments)
+    natives.control("format", |machine, [template]| format_to(machine, None, template, Cell::NIL));
+    natives.control("format", |machine, [template, arguments]| format_to(machine, None, template, arguments));
+    natives.control("format", |machine, [sink, template, arguments]| {
+        format_to(machine, Some(sink), template, arguments)
     });
+    natives.control("print", |machine, [term]| print(machine, None, term));
+    natives.control("print", |machine, [stream, term]| print(machine, Some(stream), term));
 }
 
-fn to_current(machine: &mut Machine, template: Cell, arguments: Cell) -> Run<bool> {
-    let id = streams::current(machine, Direction::Out);
-    to_stream(machine, id, template, arguments)
+fn print(machine: &mut Machine, sink: Option<Cell>, term: Cell) -> Run<Address> {
+    let (template, arguments) = (new_atom(machine, "~p")?, machine.heap.cons(term, Cell::NIL)?);
+    format_to(machine, sink, template, arguments)
 }
 
-fn to_stream(machine: &mut Machine, id: StreamId, template: Cell, arguments: Cell) -> Run<bool> {
-    let text = format(machine, template, arguments, Some(id))?;
-    streams::write(machine, id, &text)
+/// With no sink, to the current output.
+fn format_to(machine: &mut Machine, sink: Option<Cell>, template: Cell, arguments: Cell) -> Run<Address> {
+    let (term, stream) = match sink {
+        None => (None, Some(streams::current(machine, Direction::Out))),
+        Some(sink) => match streams::text_sink(machine, sink)? {
+            None => (None, Some(streams::find_to_write(machine, sink)?)),
+            term => (term, None),
+        },
+    };
+    let succeeded = match (format(machine, template, arguments, stream)?, term, stream) {
+        (Some(text), Some(term), _) => term.give(machine, &text)?,
+        (Some(text), _, Some(stream)) => streams::write(machine, stream, &text)?,
+        _ => {
+            let sinks = machine.heap.list(sink.as_slice(), Cell::NIL)?;
+            return machine.call_library("$format_with_goals", &[sinks, template, arguments]);
+        }
+    };
+    Ok(if succeeded { machine.procedures.wake_and_return() } else { machine.control.fail() })
 }
 
-/// The text that `format` writes to a stream, or else to a term. Anything but a list is one argument.
-fn format(machine: &mut Machine, template: Cell, arguments: Cell, stream: Option<StreamId>) -> Run<String> {
+/// Whether the program has its own way to print.
+fn has_portray(machine: &mut Machine) -> Run<bool> {
+    let Some(name) = machine.heap.symbols.find("portray") else { return Ok(false) };
+    let found = database::find(machine, Functor::new(name, 1))?;
+    Ok(found.is_some_and(|position| machine.database[position].clause_count() > 0))
+}
+
+/// The text that `format` writes to a stream, or else to a term; `None` if a directive must call a goal.
+/// Anything but a list is one argument.
+fn format(
+    machine: &mut Machine,
+    template: Cell,
+    arguments: Cell,
+    stream: Option<StreamId>,
+) -> Run<Option<String>> {
     let template = Form::Str.read(machine, template)?;
     let arguments = match walk_list(machine, arguments)? {
         (_, Cell::NIL) => arguments,
@@ -55,19 +82,22 @@ fn format(machine: &mut Machine, template: Cell, arguments: Cell, stream: Option
     };
     let columns = Columns { stream, ..Columns::default() };
     let out = String::with_capacity(USUAL_BYTES + template.len());
-    let mut formatter = Formatter { machine, arguments, out, columns };
+    let mut formatter = Formatter { machine, arguments, out, columns, needs_goal: false };
     let mut rest = template.as_str();
     while let Some(tilde) = rest.bytes().position(|byte| byte == b'~') {
         formatter.out.push_str(&rest[..tilde]);
         let mut directive = rest[tilde + 1..].chars();
         formatter.directive(&mut directive)?;
+        if formatter.needs_goal {
+            return Ok(None);
+        }
         formatter.machine.heap.tick_holding(formatter.out.len())?;
         rest = directive.as_str();
     }
     if formatter.machine.heap.reduce(formatter.arguments)? != Cell::NIL {
         return Err(formatter.fault("too many arguments"));
     }
-    Ok(formatter.out + rest)
+    Ok(Some(formatter.out + rest))
 }
 
 /// The text since the last column stop.
@@ -88,6 +118,7 @@ struct Formatter<'a> {
     arguments: Cell,
     out: String,
     columns: Columns,
+    needs_goal: bool,
 }
 
 impl Formatter<'_> {
@@ -147,6 +178,8 @@ impl Formatter<'_> {
                 let target = self.columns.column.saturating_add(number.unwrap_or(DEFAULT_COLUMN_WIDTH));
                 self.stop_at(target, here)?;
             }
+            '@' => self.needs_goal = true,
+            'p' if has_portray(self.machine)? => self.needs_goal = true,
             letter @ ('w' | 'p' | 'q' | 'a' | 's') => self.term(letter)?,
             'd' if number.is_none() => {
                 let value = self.value().and_then(|value| integer(self.machine, value))?;

@@ -131,6 +131,11 @@ tmp_file(Base, Path) :-
     flag('$tmp_file', Count, Count + 1),
     format(atom(Path), '~w/lopper_~w_~36r_~d', [Directory, Base, truncate(Now * 1000000), Count]).
 
+tmp_file_stream(Encoding, Path, Stream) :-
+    tmp_file(stream, Path),
+    ( Encoding == binary -> Option = type(binary) ; Option = encoding(Encoding) ),
+    open(Path, write, Stream, [Option]).
+
 % Knows `*` and `?`, in any part of the path.
 expand_file_name(Pattern, Paths) :-
     (   '$has_wildcard'(Pattern)

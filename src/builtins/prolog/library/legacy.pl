@@ -21,6 +21,18 @@ append(File) :- open(File, append, Stream), set_output(Stream).
 prolog_flag(Flag, Value) :- current_prolog_flag(Flag, Value).
 unknown(Old, New) :- current_prolog_flag(unknown, Old), set_prolog_flag(unknown, New).
 
+pow(Base, Exponent, Power) :- Power is Base ** Exponent.
+prolog_to_os_filename(Path, Path).
+
+is_alnum(Character) :- code_type(Character, alnum).
+is_alpha(Character) :- code_type(Character, csym).
+is_digit(Character) :- code_type(Character, digit).
+is_lower(Character) :- code_type(Character, lower).
+is_upper(Character) :- code_type(Character, upper).
+is_punct(Character) :- code_type(Character, punct).
+is_space(Character) :- code_type(Character, space).
+is_white(Character) :- code_type(Character, white).
+
 % Text as lists of codes, which those libraries call characters too.
 format_to_codes(Format, Arguments, Codes) :- format(codes(Codes), Format, Arguments).
 format_to_codes(Format, Arguments, Codes, Tail) :- format(codes(Codes, Tail), Format, Arguments).

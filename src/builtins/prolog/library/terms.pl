@@ -55,3 +55,5 @@ functor(Term, Name, Arity, Type) :-
     ( Type == callable -> callable(Term) ; Type == atomic -> atomic(Term) ; Type = Kind ).
 
 is_dict(_) :- fail.
+
+blob(Term, text) :- atom(Term).
