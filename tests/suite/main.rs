@@ -33,4 +33,5 @@ mod repl;
 mod semantics;
 mod sharing;
 mod support;
+mod tabling;
 mod terms;

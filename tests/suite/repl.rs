@@ -30,7 +30,10 @@ fn errors_and_limits_end_only_their_query() {
 fn prolog_keeps_its_database_reads_the_same_input_and_halts() {
     let input = "assertz(p(1)).\nread(X), p(Y).\nhello(world).\n:type append\nhalt(5).\n";
     let ran = Folder::with(&[]).lopper_with_input(&["repl", "--prolog"], input);
-    assert_eq!((ran.status, &*ran.stdout), (5, "true\nX = hello(world), Y = 1\nappend/1\nappend/2\nappend/3\n"));
+    assert_eq!(
+        (ran.status, &*ran.stdout),
+        (5, "true\nX = hello(world), Y = 1\nappend/1\nappend/2\nappend/3\n")
+    );
 }
 
 #[test]

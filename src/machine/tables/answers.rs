@@ -91,9 +91,8 @@ impl Tables {
         let Table { answers, position, is_full, predicate, .. } = &mut self.tables[table as usize];
         let (position, bytes) = (*position, answers.bytes());
         answers.check_room(heap)?;
-        if answers.push(&self.encoder.words) {
-            self.answer_bytes = self.answer_bytes + answers.bytes() - bytes;
-        }
+        answers.push(&self.encoder.words);
+        self.answer_bytes += answers.bytes() - bytes;
         *is_full = answers.width() == 0;
         if self.predicates[*predicate as usize].is_search {
             let mut key = self.encoder.words[..answers.key_width()].iter().enumerate();

@@ -42,13 +42,15 @@ pub(super) fn through_cycle(
     if omitted > 0 {
         goals.insert(MAX_SHOWN / 2, format!("({omitted} more)"));
     }
-    let (what, how) = match culprit {
-        Culprit::Negation => ("negation", "needs to know whether there is any answer of"),
-        Culprit::Cut => ("a cut", "has a cut after"),
-        Culprit::Enclosure => ("an enclosing built-in", "gathers or guards the answers of"),
+    let (what, why) = match culprit {
+        Culprit::Negation => ("negation", "the first depends on the second having no answer"),
+        Culprit::Cut => {
+            ("a cut", "the first cuts after an answer of the second, when its other choices have been tried")
+        }
+        Culprit::Enclosure => ("`findall` or its like", "the first needs all the answers of the second"),
     };
-    let (first, second, cycle) = (&goals[0], &goals[1], goals.join(" -> "));
-    Fault::Other(format!("{what} through a cycle of tabled goals: {first} {how} {second}, in {cycle}")).into()
+    Fault::Other(format!("{what} through a cycle of tabled goals: {}, where {why}", goals.join(" -> ")))
+        .into()
 }
 
 impl Tables {

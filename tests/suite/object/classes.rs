@@ -15,7 +15,7 @@ fn show(Proof { term, solution, .. }: Proof) -> String {
     [term.to_string()].into_iter().chain(bindings).chain(waiting).collect()
 }
 
-/// Checks the first three proofs of each goal.
+/// Checks the first three proofs of each goal, and that the tabled search has the same first one.
 fn check(policy: Policy, text: &str, cases: &[(&str, &[&str])]) {
     let mut classes = load(policy, text).unwrap();
     for (text, expected) in cases {
@@ -25,6 +25,8 @@ fn check(policy: Policy, text: &str, cases: &[(&str, &[&str])]) {
             *expected,
             "{text}"
         );
+        let first = classes.prove_tabled(&goal).next().map(|it| show(it.unwrap()));
+        assert_eq!(first.as_deref(), expected.first().copied(), "tabled: {text}");
     }
 }
 
@@ -153,6 +155,7 @@ fn faults_in_a_file_are_shown_at_their_places() {
         ("instance i : Eq a. instance i : Eq b.", 29, "`i` is declared twice"),
         ("class Eq B.", 7, "`Eq` is declared twice"),
         ("instance i : Eq a", 18, "expected `.`, found the end of the text"),
+        ("instance i : Eq a | high.", 21, "expected a priority, which is a natural number, found `high`"),
         ("i : Eq a.", 1, "expected `class` or `instance`, found `i`"),
         (r"instance i : Eq ((x\ x x) (x\ x x)).", 10, "the step limit was reached"),
     ];
@@ -160,5 +163,99 @@ fn faults_in_a_file_are_shown_at_their_places() {
         let error = load(Policy::Wait, &format!("class Eq A.\n{text}")).unwrap_err();
         let (found, place) = (&error.diagnostics()[0], error.diagnostics()[0].location().unwrap());
         assert_eq!((found.message(), place.line, place.column), (message, 2, column));
+    }
+}
+
+/// The first few proofs of a tabled search.
+fn tabled(classes: &mut Classes, goal: &str) -> Vec<String> {
+    let goal = classes.goal(goal).unwrap();
+    classes.prove_tabled(&goal).take(5).map(|it| show(it.unwrap())).collect()
+}
+
+fn unproved(classes: &mut Classes, goal: &str) -> Vec<String> {
+    let goal = classes.goal(goal).unwrap();
+    classes.unproved(&goal).unwrap().iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn the_tabled_search_ends_on_cycles() {
+    let mut classes = load(Policy::Wait, include_str!("../../../programs/coercions.classes")).unwrap();
+    assert_eq!(tabled(&mut classes, "Coe nat rat"), ["trans nat int rat Nat.to_int Int.to_rat"]);
+    assert_eq!(tabled(&mut classes, "Coe real nat"), [""; 0]);
+    assert_eq!(tabled(&mut classes, "Coe bool X").len(), 4);
+    assert_eq!(tabled(&mut classes, "Coe X Y").len(), 5, "there are endlessly many");
+
+    let text = "class P. class Q. class C A.
+                instance assume : (P -> Q) -> Q. instance quantify A : (forall y, C y) -> C A.";
+    let mut classes = load(Policy::Wait, text).unwrap();
+    for goal in ["Q", "C a", "C X"] {
+        assert_eq!(tabled(&mut classes, goal), [""; 0], "{goal}");
+    }
+    assert_eq!(tabled(&mut classes, "(P -> Q) -> Q"), [r"x\ assume x"]);
+}
+
+#[test]
+fn a_subgoal_with_endless_answers_gives_as_many_as_it_takes() {
+    let text = "class Nat N. class Big N. class Goal.
+                instance next N : Nat N -> Nat (s N). instance zero : Nat z.
+                instance big : Big (s (s (s z))). instance goal N : Nat N -> Big N -> Goal.";
+    let proofs = tabled(&mut load(Policy::Wait, text).unwrap(), "Goal");
+    assert_eq!(proofs, ["goal (s (s (s z))) (next (s (s z)) (next (s z) (next z zero))) big"]);
+}
+
+#[test]
+fn a_tower_of_diamonds_shares_its_proofs() {
+    const HEIGHT: usize = 60;
+    let mut text = String::from("class T0 A. instance base A : T0 (list A).");
+    for (below, level) in (0..HEIGHT).zip(1..) {
+        text += &format!(
+            "class L{level} A. class R{level} A. class T{level} A.
+             instance l{level} A : T{below} A -> L{level} A. instance r{level} A : T{below} A -> R{level} A.
+             instance t{level} A : L{level} A -> R{level} A -> T{level} A."
+        );
+    }
+    let mut classes = load(Policy::Wait, &text).unwrap();
+    for goal in ["T60 (list a)", "T60 (list X)", "forall x, T60 (list x)"] {
+        let goal = classes.goal(goal).unwrap();
+        let Proof { term, lemmas, .. } = classes.prove_tabled(&goal).next().unwrap().unwrap();
+        let text = String::from_iter(
+            [&term].into_iter().chain(lemmas.iter().map(|it| &it.1)).map(ToString::to_string),
+        );
+        assert!(text.len() < 300 * HEIGHT && lemmas.iter().all(|(name, _)| text.contains(&**name)), "{text}");
+        assert!((1..=HEIGHT).all(|level| text.contains(&format!("r{level} "))), "{text}");
+    }
+    let goal = classes.goal("forall x, T5 (list x)").unwrap();
+    let written_out = show(classes.prove(&goal).next().unwrap().unwrap());
+    assert_eq!(tabled(&mut classes, "forall x, T5 (list x)"), [written_out]);
+    assert_eq!(unproved(&mut classes, "T60 int"), ["T0 int"]);
+}
+
+#[test]
+fn the_deepest_goals_without_a_proof_are_named() {
+    let text = format!("{EQ} class Ord A. instance by_order A : Ord A -> Eq A.");
+    let mut classes = load(Policy::Wait, &text).unwrap();
+    assert_eq!(unproved(&mut classes, "Eq (list (list bool))"), ["Ord bool"]);
+    assert_eq!(unproved(&mut classes, "Lifts set"), ["Ord (set x)"]);
+    assert_eq!(unproved(&mut classes, "Eq (list int)"), [""; 0]);
+}
+
+#[test]
+fn terms_have_arrows_dotted_names_and_blanks_and_instances_priorities() {
+    let text = "class C A.instance late : C _ | 101.
+                instance Fun.c A B : C B -> C (A -> B).instance early : C (Nat.t -> _) | 5.";
+    check(
+        Policy::Wait,
+        text,
+        &[
+            ("C (Nat.t -> b)", &["early", "Fun.c Nat.t b late", "late"]),
+            (
+                "C ((a -> b) -> f c -> d)",
+                &["Fun.c (a -> b) (f c -> d) (Fun.c (f c) d late)", "Fun.c (a -> b) (f c -> d) late", "late"],
+            ),
+            ("forall x, C (g x) -> C (g _)", &[r"x\ y\ y", r"x\ y\ late"]),
+        ],
+    );
+    for text in [r"(x\ x) -> (a -> b) -> f a -> y\ y", "(->) a"] {
+        assert_eq!(text.parse::<lopper::unification::Term>().unwrap().to_string(), text);
     }
 }
