@@ -65,6 +65,7 @@ impl<'a> Lowering<'a> {
         barrier: Barrier,
         commits: bool,
     ) -> Result<Clause, TooLarge> {
+        let rule = &compiler.program.resolved(predicate, rule);
         let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
         let compiled = if compiler.interprets {
             Err(TooLarge)

@@ -54,7 +54,7 @@ impl Compiler<'_> {
 
     /// The rules to compile; those of a dynamic predicate only start its database.
     pub fn static_rules(&self, predicate: Functor) -> &[Arc<Rule>] {
-        match self.program.predicates.get(&predicate) {
+        match self.program.definition(predicate) {
             Some(definition) if !self.program.prolog.dynamic.contains(&predicate) => &definition.rules,
             _ => &[],
         }

@@ -81,7 +81,8 @@ impl Elaborator {
     /// Reads a goal. After an error, the query is good only for showing the diagnostics.
     pub fn query(&self, program: &Program, text: Source) -> (Query, Vec<Diagnostic>) {
         let goal = Term::new(TermKind::Const(Symbol::FAIL), Span::NOWHERE);
-        let mut query = Query { goal, variables: Box::default(), sources: program.sources.for_query() };
+        let mut query =
+            Query { goal, variables: Box::default(), sources: program.sources.for_query(), directive: None };
         let mut diagnostics = Vec::new();
         let Some(file) = query.sources.load(text, &mut diagnostics) else { return (query, diagnostics) };
         let arena = Bump::new();

@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::term::Exported;
-use super::{Dialect, FromTerm, Query, Result, Term};
+use super::{FromTerm, Query, Result, Term};
 use crate::builtins::prolog::changed_notation;
 use crate::heap::Run;
+use crate::ir::Dialect;
 use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{NodeId, Value};
 use crate::machine::{Machine, Suspended};

@@ -8,9 +8,11 @@ use std::time::Duration;
 
 use hashbrown::HashSet;
 
+use super::dialect::hint_at_prolog;
 use super::facts::Facts;
 use super::host::HostPredicate;
 use super::program::{DirectiveId, Front, Loaded};
+use super::rehearsal::Rehearsal;
 use super::{
     Cancellation, Dialect, Error, HostFn, IntoArguments, Limits, Program, Reply, Resolver, Result, Source,
 };
@@ -34,6 +36,7 @@ pub struct Builder {
     options: Options,
     checks_determinacy: bool,
     delays_outside_pattern: bool,
+    has_system_access: bool,
     limits: Option<Limits>,
     /// A file was too large for the memory limit to read.
     lacks_memory: bool,
@@ -68,6 +71,7 @@ impl Builder {
             hosts: Vec::new(),
             checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
             delays_outside_pattern: false,
+            has_system_access: false,
             limits: base.as_ref().and_then(|base| base.ir().sources.allowance.limits().cloned()),
             lacks_memory: false,
             diagnostics: Vec::new(),
@@ -153,8 +157,7 @@ impl Builder {
         self
     }
 
-    /// Sets the language. By default it is Prolog if the first source's name ends in `.pl`, and
-    /// Elpi otherwise.
+    /// Sets the language. By default it is [that of the first source's name](Dialect::of_file).
     pub fn dialect(mut self, dialect: Dialect) -> Self {
         self.dialect = Some(dialect);
         self
@@ -164,6 +167,12 @@ impl Builder {
     /// program can name only the library's modules.
     pub fn resolver(mut self, resolver: impl Resolver + 'static) -> Self {
         self.options.resolver = Some(Arc::new(resolver));
+        self
+    }
+
+    /// Whether the Prolog goals that run while loading, such as `term_expansion/2`, may read files.
+    pub fn system_access(mut self, is_granted: bool) -> Self {
+        self.has_system_access = is_granted;
         self
     }
 
@@ -223,13 +232,16 @@ impl Builder {
             program.sources.allowance.spend(usize::MAX);
         }
         match program.dialect {
-            Dialect::Elpi => self.load_elpi(&mut program, &mut front),
-            Dialect::Prolog => self.load_prolog(&mut program, &mut front),
+            ir::Dialect::Elpi => self.load_elpi(&mut program, &mut front),
+            ir::Dialect::Prolog => self.load_prolog(&mut program, &mut front),
+        }
+        if program.dialect == ir::Dialect::Elpi && self.dialect.is_none() {
+            hint_at_prolog(&mut self.diagnostics, &program.sources);
         }
         let warnings = Error::warnings_or_refusal(self.diagnostics, &program.sources)?;
         let mut natives = match program.dialect {
-            Dialect::Elpi => builtins::elpi::natives(&program),
-            Dialect::Prolog => builtins::prolog::natives(&program),
+            ir::Dialect::Elpi => builtins::elpi::natives(&program),
+            ir::Dialect::Prolog => builtins::prolog::natives(&program),
         };
         front.hosts.iter().for_each(|(predicate, native)| natives.insert(*predicate, native.clone()));
         let image = match &self.base {
@@ -247,14 +259,13 @@ impl Builder {
     /// What the sources are added to: the program that is extended, or else the library.
     fn foundation(&mut self) -> (ir::Program, Front) {
         if let Some(base) = &self.base {
-            if self.dialect.is_some_and(|dialect| dialect != base.dialect()) {
+            if self.dialect.is_some_and(|it| (it == Dialect::Elpi) != (base.dialect() == Dialect::Elpi)) {
                 self.diagnostics.push(Diagnostic::error("an extension cannot change the program's language"));
             }
             return (base.ir().clone(), base.0.front.clone());
         }
-        let is_prolog =
-            self.sources.first().is_some_and(|source| source.name().to_lowercase().ends_with(".pl"));
-        if self.dialect.map_or(is_prolog, |dialect| dialect == Dialect::Prolog) {
+        let by_name = || self.sources.first().map(|source| Dialect::of_file(source.name()));
+        if self.dialect.or_else(by_name).unwrap_or_default() != Dialect::Elpi {
             return (builtins::prolog::program(), Front::default());
         }
         let mut program = ir::Program::default();
@@ -291,12 +302,13 @@ impl Builder {
     }
 
     fn load_prolog(&mut self, program: &mut ir::Program, front: &mut Front) {
-        for source in take(&mut self.sources) {
-            if self.text_names.contains(source.name()) {
-                program.prolog.loaded.remove(source.name());
-            }
-            elaborate::prolog::load(program, source, self.options.resolver.as_deref(), &mut self.diagnostics);
+        if self.dialect == Some(Dialect::Swi) {
+            elaborate::prolog::expect_swi(program);
         }
+        let sources = take(&mut self.sources).into_iter().map(|it| (self.text_names.contains(it.name()), it));
+        let (resolver, mut stage) =
+            (self.options.resolver.as_deref(), Rehearsal::new(self.has_system_access));
+        elaborate::prolog::load(program, sources, resolver, &mut stage, &mut self.diagnostics);
         front.directives.resize_with(program.prolog.startup.len(), || DirectiveId::new(program));
         for facts in take(&mut self.facts) {
             self.or_report(facts.add_to_prolog(program));

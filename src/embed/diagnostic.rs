@@ -39,6 +39,13 @@ impl Diagnostic {
         Self { inner, sources: Arc::new(sources.clone()) }
     }
 
+    pub(super) fn as_warning(&self) -> Self {
+        Self {
+            inner: source::Diagnostic { severity: Severity::Warning, ..self.inner.clone() },
+            ..self.clone()
+        }
+    }
+
     pub(super) fn all(inner: Vec<source::Diagnostic>, sources: &Sources) -> Vec<Self> {
         let sources = Arc::new(sources.clone());
         inner.into_iter().map(|inner| Self { inner, sources: sources.clone() }).collect()

@@ -26,7 +26,7 @@ impl Facts {
             && let Some(arity) = self.arity
         {
             let functor = Functor::new(program.symbols.intern(&self.predicate), arity);
-            if !program.predicates.contains_key(&functor) || program.prolog.library.contains(&functor) {
+            if !program.predicates.contains_key(&functor) {
                 claim(program, functor, Span::NOWHERE)?;
                 program.predicates.entry(functor).or_default();
             }

@@ -3,7 +3,7 @@
 //!
 //! Each file uses only those before it: `diagnostic`; `error` and `term`, which carries values in and
 //! out, and which an error may hold; `facts` and `host`, for Rust's values and closures; `program`, with
-//! `names`; `builder`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
+//! `names`; `builder`, with `dialect` and `rehearsal`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
 //! `answer` and `answers`; `verify`; and `unification`, the face of the module `object`.
 
 /// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
@@ -25,6 +25,7 @@ mod answers;
 mod builder;
 mod capture;
 mod diagnostic;
+mod dialect;
 mod error;
 mod facts;
 mod host;
@@ -32,6 +33,7 @@ mod names;
 mod observe;
 mod program;
 mod query;
+mod rehearsal;
 mod solver;
 mod startup;
 mod stops;
@@ -44,6 +46,7 @@ pub use answers::Answers;
 pub use builder::Builder;
 pub use capture::Capture;
 pub use diagnostic::{Diagnostic, Label};
+pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, Result};
 pub use host::{HostFn, Reply};
 pub use program::Program;
@@ -52,7 +55,7 @@ pub use solver::{Engine, Solver};
 pub use term::{FromTerm, IntoArguments, Term, View};
 pub use verify::Picture;
 
-pub use crate::ir::{Cancellation, Dialect, Limit, Limits};
+pub use crate::ir::{Cancellation, Limit, Limits};
 pub use crate::machine::{Backend, Statistics};
 pub use crate::measure::{Counter, Counters, Port, PredicateProfile, Profile, TraceStep};
 pub use crate::reference::{PictureFormat, Verification};

@@ -1,7 +1,7 @@
 //! What an editor or a REPL asks about a program.
 
-use super::{Dialect, Program};
-use crate::ir::{Functor, Symbol};
+use super::Program;
+use crate::ir::{Dialect, Functor, Symbol};
 use crate::syntax::{elpi, prolog};
 
 impl Program {
@@ -13,6 +13,7 @@ impl Program {
         let symbols = declared.map(|(&name, _)| name).chain(self.functors().map(|functor| functor.name));
         let mut names: Vec<_> =
             symbols.filter(|&name| self.is_public(name)).map(|name| program.symbols.text(name)).collect();
+        names.extend(program.prolog.library.public_names().map(|(name, _)| name));
         names.sort_unstable();
         names.dedup();
         names
@@ -30,6 +31,7 @@ impl Program {
             return declared.iter().map(|(_, it)| it.ty.declaration(name, symbols) + ".").collect();
         }
         let mut arities: Vec<_> = self.functors().filter(|it| is_named(it.name)).map(|it| it.arity).collect();
+        arities.extend(self.ir().prolog.library.public_names().filter(|it| it.0 == name).map(|it| it.1));
         arities.sort_unstable();
         arities.dedup();
         arities.iter().map(|arity| format!("{name}/{arity}")).collect()
@@ -37,7 +39,7 @@ impl Program {
 
     /// Where the first goal of `text` ends, if its full stop is there: the offset after that.
     pub fn goal_end(&self, text: &str) -> Option<usize> {
-        match self.dialect() {
+        match self.ir().dialect {
             Dialect::Elpi => elpi::clause_end(text, &self.ir().elpi_operators),
             Dialect::Prolog => prolog::clause_end(text),
         }
@@ -46,7 +48,8 @@ impl Program {
     fn functors(&self) -> impl Iterator<Item = &Functor> {
         let program = self.ir();
         let hosts = self.0.front.hosts.iter().map(|(functor, _)| functor);
-        program.predicates.keys().chain(&program.prolog.library).chain(&program.prolog.dynamic).chain(hosts)
+        let imports = program.prolog.modules.names.keys().filter(|it| it.0 == Symbol::USER).map(|it| &it.1);
+        program.predicates.keys().chain(imports).chain(hosts)
     }
 
     /// Whether source text can name the symbol: it is interned, or overloads one that is.

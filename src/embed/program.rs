@@ -43,7 +43,7 @@ impl DirectiveId {
 impl Program {
     /// The language that the program is written in.
     pub fn dialect(&self) -> Dialect {
-        self.ir().dialect
+        Dialect::of(self.ir())
     }
 
     /// What was found while building it; for an extension, in what that added.

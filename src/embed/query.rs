@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Diagnostic, Dialect, Error, ErrorKind, Program, Result, Source};
+use super::{Diagnostic, Error, ErrorKind, Program, Result, Source};
 use crate::elaborate::prolog;
-use crate::ir::{self, Symbol, TermKind};
+use crate::ir::{self, Dialect, Symbol, TermKind};
 use crate::machine::PreparedQuery;
 use crate::source::{self, Span};
 
@@ -24,7 +24,7 @@ impl Program {
     pub fn query(&self, goal: &str) -> Result<Query> {
         let source = Source::new("query", goal);
         let front = &self.0.front;
-        let (query, mut found) = match self.dialect() {
+        let (query, mut found) = match self.ir().dialect {
             Dialect::Elpi => front.elaborator.query(self.ir(), source),
             Dialect::Prolog => {
                 let mut found = Vec::new();
@@ -44,7 +44,7 @@ impl Program {
     /// The goal that runs the program as a script: `main`, with the list of `arguments` if it takes
     /// one.
     pub fn main(&self, arguments: &[String]) -> Query {
-        match self.dialect() {
+        match self.ir().dialect {
             Dialect::Elpi => self.elpi_main(arguments),
             Dialect::Prolog => self.prepare(prolog::main_query(self.ir(), arguments)),
         }
@@ -65,7 +65,12 @@ impl Program {
         let goal = main.map_or(term(TermKind::Const(Symbol::FAIL)), |main| {
             ir::Term::app(main.name, Vec::from_iter((main.arity == 1).then_some(list)), Span::NOWHERE)
         });
-        let mut query = self.prepare(ir::Query { goal, variables: Box::default(), sources: sources.clone() });
+        let mut query = self.prepare(ir::Query {
+            goal,
+            variables: Box::default(),
+            sources: sources.clone(),
+            directive: None,
+        });
         if main.is_none() {
             let warning = source::Diagnostic::warning("the program has no rule for `main`");
             query.warnings.push(Diagnostic::new(warning, sources));

@@ -21,13 +21,24 @@ impl Solver {
         }
         for (&id, directive) in ids.iter().zip(&program.ir().prolog.startup) {
             if self.startup.has_run.insert(id) && !query.ir().stands_for(directive) {
-                self.run_directive(program, directive).inspect_err(|error| {
-                    // To cancel is the way out of a directive that never ends, so that is final.
-                    self.startup.is_half_done =
-                        matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Interrupted);
-                })?;
+                self.run_directive(program, directive)
+                    .or_else(|error| self.excuse(error, program))
+                    .inspect_err(|error| {
+                        // To cancel is the way out of a directive that never ends, so that is final.
+                        self.startup.is_half_done =
+                            matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Interrupted);
+                    })?;
             }
         }
+        Ok(())
+    }
+
+    /// SWI-Prolog goes on after an error in a directive.
+    fn excuse(&mut self, error: Error, program: &Program) -> Result<()> {
+        if !program.ir().prolog.is_swi || error.kind() != ErrorKind::Runtime {
+            return Err(error);
+        }
+        self.warnings.extend(error.diagnostics().iter().map(Diagnostic::as_warning));
         Ok(())
     }
 

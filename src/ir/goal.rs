@@ -40,6 +40,7 @@ impl<'a> Goal<'a> {
             (Symbol::TRUE, []) => Goal::All(&[]),
             (Symbol::CUT, []) => Goal::Cut,
             (Symbol::AND, [_, _, ..]) => Goal::All(args),
+            (Symbol::COLON, [_, _, ..]) if !elpi => Goal::Computed(term),
             _ if !elpi => Goal::Call(head, args),
             (Symbol::NIL, []) => Goal::All(&[]),
             (Symbol::PI | Symbol::SIGMA, [binder]) => match &binder.kind {

@@ -22,7 +22,9 @@ pub use crate::source::{Cancellation, Limit, Limits};
 pub use characters::Characters;
 pub use goal::{Binding, Goal, LocalRule};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
-pub use prolog::{FIXED_FLAGS, PrologParts};
+pub use prolog::{
+    Entry, Library, Module, Origin, Passed, PrologParts, goes_unsaid, is_control, library_symbol,
+};
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::Symbol;
 pub use symbol_table::{Held, Lease, Symbols, TextHash};

@@ -13,7 +13,6 @@ pub const MAX_ARITY: usize = 1024;
 
 /// The language a program is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Dialect {
     /// λProlog as Elpi has it.
     #[default]
@@ -126,10 +125,16 @@ impl Origins {
 }
 
 impl Program {
+    /// The rules of a predicate, which may be the Prolog library's.
+    pub fn definition(&self, predicate: Functor) -> Option<&Arc<Predicate>> {
+        self.predicates.get(&predicate).or_else(|| self.prolog.library.definition(predicate))
+    }
+
     /// The mode of each argument; what is not declared an input is an output.
     pub fn modes(&self, predicate: Functor) -> Vec<Mode> {
         let declared = self.signatures.get(&predicate.name).into_iter().flat_map(|it| it.ty.modes());
-        declared.chain(std::iter::repeat(Mode::Output)).take(predicate.arity as usize).collect()
+        let others = if self.prolog.single_sided.contains(&predicate) { Mode::Input } else { Mode::Output };
+        declared.chain(std::iter::repeat(others)).take(predicate.arity as usize).collect()
     }
 
     /// Whether the heads of the predicate's rules unify with the occurs check.
@@ -149,4 +154,6 @@ pub struct Query {
     pub variables: Box<[Symbol]>,
     /// The program's files and then the query's text.
     pub sources: Sources,
+    /// Its position among a Prolog program's start-up goals, if it is one.
+    pub directive: Option<usize>,
 }

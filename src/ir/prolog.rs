@@ -1,14 +1,22 @@
 //! What a Prolog program has beside its rules.
 
+mod library;
+mod modules;
+mod resolution;
+
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
+pub use library::{Entry, Library, library_symbol};
+pub use modules::{Module, Origin, Passed, goes_unsaid, is_control};
+
 use super::{Functor, Query, Symbol, Symbols};
 use crate::syntax::prolog::Notation;
+use modules::Modules;
 
 /// The flags whose value is the same atom in every program.
-pub const FIXED_FLAGS: [(&str, &str); 3] =
+const FIXED_FLAGS: [(&str, &str); 3] =
     [("bounded", "true"), ("dialect", "lopper"), ("integer_rounding_function", "toward_zero")];
 
 /// Empty in an Elpi program.
@@ -18,35 +26,58 @@ pub struct PrologParts {
     pub notation: Arc<Notation>,
     /// The flag `occurs_check`.
     pub occurs_check: bool,
+    /// The program is written for SWI-Prolog.
+    pub is_swi: bool,
+    /// Predicates written with `=>`, whose heads match a goal without binding it.
+    pub single_sided: HashSet<Functor>,
+    /// The functions that `arithmetic_function/1` has made of predicates.
+    pub functions: HashMap<Functor, Symbol>,
     /// Predicates that a solver may change. Their rules in the program are those it starts with.
     pub dynamic: HashSet<Functor>,
+    /// Those that a directive changes by name, and hooks that any goal does. They are dynamic if they get rules.
+    pub changed_by_directives: HashSet<Functor>,
     /// Directives, then `initialization` goals: a solver runs each once before its first query.
     pub startup: Vec<Query>,
+    /// For a dynamic predicate whose rules follow some of those goals: how many goals came before a
+    /// rule, and that rule's position. Both rise.
+    pub arrivals: HashMap<Functor, Vec<(usize, usize)>>,
     /// The goal of `initialization(Goal, main)`.
     pub main: Option<Query>,
-    /// The identities of the files that are loaded.
-    pub loaded: HashSet<String>,
-    /// The predicates that the library gives, natively or by rules, under the symbols they now have.
-    pub library: HashSet<Functor>,
-    /// For each name that the library keeps to itself, the unique symbol that stands for it there:
-    /// its `$` predicates, and those that the program defines in its own way.
-    pub private: HashMap<Symbol, Symbol>,
+    /// The identity of each file that is loaded, and the module that asked for it.
+    pub loaded: HashSet<(String, Symbol)>,
+    pub library: Library,
+    pub modules: Modules,
 }
 
 impl PrologParts {
     /// The predicate that the library's own rules mean by a name.
     pub fn library_functor(&self, symbols: &Symbols, name: &str, arity: usize) -> Functor {
-        let public = Functor::new(symbols.intern(name), arity);
-        match self.private.get(&public.name) {
-            Some(&name) if !self.library.contains(&public) => Functor { name, ..public },
-            _ => public,
+        let written = Functor::new(library_symbol(symbols, name), arity);
+        if self.library.claimed().contains(&written) {
+            self.library.find(written).unwrap_or(written)
+        } else {
+            written
         }
+    }
+
+    /// The value of a flag that no goal can change.
+    pub fn fixed_flags(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+        let is_swi = self.is_swi;
+        FIXED_FLAGS
+            .into_iter()
+            .map(move |(name, value)| (name, if is_swi && name == "dialect" { "swi" } else { value }))
+    }
+
+    /// How many rules of a dynamic predicate the start-up goal at this position sees, unless it sees all.
+    pub fn rules_before(&self, predicate: Functor, directive: usize) -> Option<usize> {
+        let arrivals = self.arrivals.get(&predicate)?;
+        arrivals.get(arrivals.partition_point(|&(goals, _)| goals <= directive)).map(|&(_, rule)| rule)
     }
 }
 
 impl Query {
     /// Whether this query was made from the start-up goal, which then does not also run before it.
     pub fn stands_for(&self, directive: &Query) -> bool {
-        self.goal.span == directive.goal.span
+        self.directive.is_some() && self.directive == directive.directive
     }
 }

@@ -103,5 +103,9 @@ well_known! {
     GRAMMAR_NECK = "-->",
     BAR = "|",
     MINUS = "-",
+    COLON = ":",
+    CARET = "^",
+    USER = "user",
+    SYSTEM = "system",
     STREAM = "$stream",
 }

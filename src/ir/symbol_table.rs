@@ -12,7 +12,7 @@ use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 use super::Characters;
 use super::symbol::{Symbol, WELL_KNOWN};
@@ -36,6 +36,8 @@ struct Table {
     shards: [Shard; SHARDS],
     /// Lists of characters are common, and these need neither a hash nor a lock.
     by_ascii: [OnceLock<Symbol>; 128],
+    /// By the module and the name.
+    in_modules: Mutex<HashMap<(Symbol, Symbol), Symbol>>,
 }
 
 #[derive(Debug)]
@@ -43,11 +45,14 @@ struct Text {
     text: Box<str>,
     /// Unless it is ASCII.
     index: Option<Box<[u64]>>,
+    /// The module and the name, for a symbol from [`Symbols::within`]. Any other has `user` as both.
+    home: (Symbol, Symbol),
 }
 
 impl Text {
     fn new(text: &str) -> Self {
-        Self { text: text.into(), index: (!text.is_ascii()).then(|| Characters::index_of(text).into()) }
+        let index = (!text.is_ascii()).then(|| Characters::index_of(text).into());
+        Self { text: text.into(), index, home: (Symbol::USER, Symbol::USER) }
     }
 }
 
@@ -166,6 +171,7 @@ impl Default for Symbols {
             hasher: DefaultHashBuilder::default(),
             shards: std::array::from_fn(|_| Shard::default()),
             by_ascii: [const { OnceLock::new() }; 128],
+            in_modules: Mutex::default(),
         }));
         for text in WELL_KNOWN {
             symbols.intern(text);
@@ -260,10 +266,31 @@ impl Symbols {
         }
     }
 
-    /// A symbol that prints as `text` but that no source text can name: an overload, or a
-    /// library's private predicate.
+    /// A symbol that prints as `text` but that no source text can name, such as an overload.
     pub fn unique(&self, text: &str) -> Symbol {
         Symbol::from_index(self.0.permanent.push(Text::new(text)) as u32)
+    }
+
+    /// The symbol of a Prolog module's own predicates of this name. It prints as the name.
+    pub fn within(&self, module: Symbol, name: Symbol) -> Symbol {
+        if module == Symbol::USER {
+            return name;
+        }
+        let lasting = |it: Symbol| if it.may_be_leased() { self.intern(self.text(it)) } else { it };
+        let home = (lasting(module), lasting(name));
+        let mut known = self.0.in_modules.lock().unwrap_or_else(PoisonError::into_inner);
+        let new =
+            || Symbol::from_index(self.0.permanent.push(Text { home, ..Text::new(self.text(name)) }) as u32);
+        *known.entry(home).or_insert_with(new)
+    }
+
+    /// The module and the name that [`Self::within`] gives this symbol for.
+    #[inline]
+    pub fn home(&self, symbol: Symbol) -> (Symbol, Symbol) {
+        match self.stored(symbol).home {
+            (Symbol::USER, _) => (Symbol::USER, symbol),
+            home => home,
+        }
     }
 
     #[inline]
@@ -273,7 +300,7 @@ impl Symbols {
 
     #[inline]
     pub fn characters(&self, symbol: Symbol) -> Characters<'_> {
-        let Text { text, index } = self.stored(symbol);
+        let Text { text, index, .. } = self.stored(symbol);
         index.as_ref().map_or(Characters::ascii(text), |index| Characters::indexed(text, index))
     }
 

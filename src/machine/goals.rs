@@ -2,6 +2,7 @@
 
 use super::Machine;
 use super::block::ProcedureId;
+use super::modules::{load_call, load_qualified_goal};
 use crate::code::Procedure;
 use crate::compile::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE};
 use crate::heap::cell::tag;
@@ -101,6 +102,12 @@ fn load_other_goal(machine: &mut Machine, goal: Cell, barrier: Cell) -> Run<Proc
                     machine.registers.load(branches),
                 ),
             }
+        }
+        View::App(Symbol::COLON, parts) if parts.len() >= 2 && machine.heap.dialect == Dialect::Prolog => {
+            return load_qualified_goal(machine, goal, barrier);
+        }
+        View::App(..) if !machine.image.program.prolog.modules.are_unused() => {
+            return load_call(machine, Symbol::USER, goal, barrier);
         }
         View::App(name, arguments) => (
             machine.procedures.goal(&machine.image, &machine.heap, Functor::new(name, arguments.len()))?,

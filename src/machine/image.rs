@@ -80,7 +80,7 @@ impl Image {
     /// the extension leaves alone.
     pub fn extended(&self, program: Arc<Program>, natives: Natives) -> Arc<Self> {
         let is_unchanged =
-            |predicate| match (self.program.predicates.get(&predicate), program.predicates.get(&predicate)) {
+            |predicate| match (self.program.definition(predicate), program.definition(predicate)) {
                 (Some(old), Some(new)) => {
                     Arc::ptr_eq(old, new)
                         && self.program.modes(predicate) == program.modes(predicate)
@@ -96,8 +96,11 @@ impl Image {
                 Compiler { program, ..compiler }.inlined_control()
             })
         };
+        let (old, new) = (&self.program.prolog, &program.prolog);
+        // Nor a change to what a name means, which a new predicate can be for a module.
         if inlined(&self.program) != inlined(&program)
-            || self.program.prolog.library != program.prolog.library
+            || old.library.claimed() != new.library.claimed()
+            || !new.modules.are_unused()
         {
             compiled.clear();
         }
@@ -153,6 +156,13 @@ impl Image {
         // Another thread may have compiled it meanwhile.
         let mut compiled = self.compiled.write().unwrap_or_else(PoisonError::into_inner);
         Ok(compiled.entry((id, options)).or_insert(block).clone())
+    }
+
+    /// Whether any solver has called the predicate.
+    pub fn has_compiled(&self, predicate: Functor) -> bool {
+        let ids = self.directory.ids.read().unwrap_or_else(PoisonError::into_inner);
+        let compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner);
+        ids.get(&Procedure::Predicate(predicate)).is_some_and(|id| compiled.keys().any(|(it, _)| it == id))
     }
 
     pub(super) fn with_compiler<T>(&self, options: CodeOptions, work: impl FnOnce(Compiler) -> T) -> T {

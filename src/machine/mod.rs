@@ -17,7 +17,7 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `searches`, `throw` and `observe` each add a feature, which
+//! 5. `hypotheses`, `constraints`, `database`, `modules`, `searches`, `throw` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
 
 pub mod block;
@@ -35,6 +35,7 @@ pub mod instructions;
 mod keys;
 pub mod link;
 mod memory;
+pub mod modules;
 mod native;
 pub mod observe;
 mod poll;
@@ -128,6 +129,11 @@ pub enum Outcome {
 impl Machine {
     pub fn image(&self) -> &Arc<Image> {
         &self.image
+    }
+
+    /// The program, if no other machine or query has it. What has been compiled does not follow a change.
+    pub fn program_mut(&mut self) -> Option<&mut crate::ir::Program> {
+        Arc::get_mut(&mut Arc::get_mut(&mut self.image)?.program)
     }
 
     /// The alternatives as they are now, for a later cut to keep.

@@ -135,6 +135,8 @@ pub struct World {
     pub input: Box<dyn BufRead + Send>,
     /// Files, processes and the environment may be used.
     pub has_system_access: bool,
+    /// What runs now will run again, so it changes no file.
+    pub is_rehearsal: bool,
     /// Watches the queries that start from now on.
     pub observation: Option<Box<Observation>>,
     /// Is told which procedure runs, in the queries that start from now on.
@@ -158,6 +160,7 @@ impl Default for World {
             errors: Box::new(io::sink()),
             input: Box::new(io::empty()),
             has_system_access: false,
+            is_rehearsal: false,
             observation: None,
             beacon: None,
         }

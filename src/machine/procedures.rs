@@ -10,7 +10,7 @@ use super::block::{Address, Block, CodeOptions, ProcedureId};
 use crate::code::{Procedure, Routine};
 use crate::compile::is_connective;
 use crate::heap::{Cell, Charge, Fault, Heap, Run};
-use crate::ir::{Functor, MAX_ARITY, Symbol};
+use crate::ir::{Functor, MAX_ARITY, Passed, Symbol};
 
 pub const CACHED_GOALS: usize = 256;
 
@@ -50,6 +50,14 @@ pub struct CachedGoal {
     pub procedure: ProcedureId,
 }
 
+/// What a name means in a module.
+#[derive(Clone, Copy)]
+pub struct Callee {
+    pub id: ProcedureId,
+    /// A bit for each of the first 64 arguments that is passed as `Module:Goal`.
+    pub qualified: u64,
+}
+
 pub struct Procedures {
     pub options: CodeOptions,
     pub entries: Entries,
@@ -61,6 +69,7 @@ pub struct Procedures {
     _routines: Arc<Block>,
     /// Spares the lock on the image's directory.
     ids: HashMap<Procedure, ProcedureId>,
+    callees: HashMap<(Symbol, Functor), Callee>,
     /// A program can make up predicates without end, and their code is never freed. So those that a
     /// query meets as terms count against its memory until it ends.
     pub new_in_query: Option<Charge>,
@@ -77,6 +86,7 @@ impl Procedures {
             routines: routines.start(),
             _routines: routines,
             ids: HashMap::new(),
+            callees: HashMap::new(),
             new_in_query: None,
         })
     }
@@ -127,21 +137,56 @@ impl Procedures {
     /// The procedure that solves goals with this functor when they are met as terms.
     #[inline]
     pub fn goal(&mut self, image: &Image, heap: &Heap, functor: Functor) -> Run<ProcedureId> {
-        if functor.arity as usize > MAX_ARITY {
-            return Err(Fault::TooLarge("the number of a goal's arguments").into());
+        check_arity(functor)?;
+        Ok(self.cached_goal(Cell::header(functor)).unwrap_or_else(|| {
+            let procedure = self.id_of_goal(image, heap, functor);
+            self.cache_goal(heap, functor, procedure);
+            procedure
+        }))
+    }
+
+    /// As [`Self::goal`], in a program that has modules.
+    pub fn callee(&mut self, image: &Image, heap: &Heap, module: Symbol, written: Functor) -> Run<Callee> {
+        let callee = match self.callees.get(&(module, written)) {
+            Some(&known) => known,
+            None => self.resolve(image, heap, module, written)?,
+        };
+        if module == Symbol::USER && callee.qualified == 0 {
+            self.cache_goal(heap, written, callee.id);
         }
-        let header = Cell::header(functor);
-        if let Some(id) = self.cached_goal(header) {
-            return Ok(id);
-        }
-        let takes_barrier = is_connective(heap.dialect, functor);
-        let kind = if takes_barrier { Procedure::Connective } else { Procedure::Predicate };
-        let procedure = self.id_of(image, heap, kind(functor));
+        Ok(callee)
+    }
+
+    #[cold]
+    fn resolve(&mut self, image: &Image, heap: &Heap, module: Symbol, written: Functor) -> Run<Callee> {
+        check_arity(written)?;
+        let program = &image.program;
+        // The table outlasts the query that has made these names.
+        [module, written.name]
+            .into_iter()
+            .for_each(|it| _ = program.symbols.intern(program.symbols.text(it)));
+        self.new_in_query.get_or_insert_with(|| heap.charge(0)).add(BYTES_PER_PROCEDURE);
+        let predicate = program.resolve(module, written);
+        let goals = (0..u64::BITS).zip(program.passing(predicate)).filter(|&(_, it)| it != Passed::Data);
+        let qualified =
+            if program.qualifies(module, predicate) { goals.map(|(at, _)| 1 << at).sum() } else { 0 };
+        let callee = Callee { id: self.id_of_goal(image, heap, predicate), qualified };
+        self.callees.insert((module, written), callee);
+        Ok(callee)
+    }
+
+    fn id_of_goal(&mut self, image: &Image, heap: &Heap, functor: Functor) -> ProcedureId {
+        let kind =
+            if is_connective(heap.dialect, functor) { Procedure::Connective } else { Procedure::Predicate };
+        self.id_of(image, heap, kind(functor))
+    }
+
+    fn cache_goal(&mut self, heap: &Heap, functor: Functor, procedure: ProcedureId) {
         // Prolog's `;` must be looked into each time, for an arrow on its left.
-        if !(takes_barrier && functor.name == Symbol::OR) {
+        if !(functor.name == Symbol::OR && is_connective(heap.dialect, functor)) {
+            let header = Cell::header(functor);
             self.goals[Self::line(header)] = CachedGoal { header, procedure };
         }
-        Ok(procedure)
     }
 
     /// The code of the rules that the program has for a procedure, whatever its hypotheses.
@@ -166,4 +211,12 @@ impl Procedures {
         self.blocks[id.0 as usize] = Some(block);
         Ok(())
     }
+}
+
+#[inline]
+fn check_arity(goal: Functor) -> Run<()> {
+    if goal.arity as usize > MAX_ARITY {
+        return Err(Fault::TooLarge("the number of a goal's arguments").into());
+    }
+    Ok(())
 }

@@ -162,6 +162,7 @@ impl Machine {
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
+        self.database.stand_at(query.query.directive, &mut self.procedures.entries);
         match watch {
             Watch::Nothing => {}
             Watch::Procedures => self.beacon = self.world.beacon.clone().unwrap_or_default(),

@@ -18,7 +18,7 @@ impl Name {
     pub fn of_predicate(program: &Program, functor: Functor) -> Self {
         let place = definitions(program, functor).find(|&span| !program.sources.in_library(span));
         Self {
-            text: format!("{}/{}", program.symbols.text(functor.name), functor.arity),
+            text: format!("{}/{}", program.qualified_name(functor.name), functor.arity),
             place: place.and_then(|span| program.sources.locate(span)),
         }
     }
@@ -57,7 +57,7 @@ pub fn is_built_in(program: &Program, functor: Functor) -> bool {
 
 /// The places of a predicate's rules, then of its declaration.
 fn definitions(program: &Program, functor: Functor) -> impl Iterator<Item = Span> {
-    let rules = program.predicates.get(&functor).into_iter().flat_map(|it| &it.rules);
+    let rules = program.definition(functor).into_iter().flat_map(|it| &it.rules);
     let declaration = program.signatures.get(&functor.name).map(|signature| signature.span);
     rules.map(|rule| rule.span).chain(declaration)
 }

@@ -69,7 +69,7 @@ impl Driver {
 pub(super) fn prepare(image: &Arc<Image>, goal: ir::Term, variables: u32) -> Arc<PreparedQuery> {
     let variables = unnamed(&image.program, variables);
     let sources = image.program.sources.clone();
-    image.prepare(ir::Query { goal, variables, sources })
+    image.prepare(ir::Query { goal, variables, sources, directive: None })
 }
 
 /// Names for the variables of a rule that nobody wrote.

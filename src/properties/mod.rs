@@ -21,7 +21,8 @@ use std::sync::LazyLock;
 use generate::exercises;
 pub use generate::{Family, generate};
 
-use crate::{Dialect, Program, Query};
+use crate::ir::Dialect;
+use crate::{Program, Query};
 
 /// The seeds of a test that draws `usual` samples unless it is told otherwise.
 pub fn seeds(usual: u64) -> Range<u64> {
@@ -33,7 +34,8 @@ pub fn seeds(usual: u64) -> Range<u64> {
 /// A goal of a program. The program extends one that has only the library, which is loaded once.
 pub fn load(dialect: Dialect, text: &str, goal: &str) -> crate::Result<Query> {
     static LIBRARIES: LazyLock<[Program; 2]> = LazyLock::new(|| {
-        [Dialect::Elpi, Dialect::Prolog].map(|it| Program::builder().dialect(it).build().unwrap())
+        [crate::Dialect::Elpi, crate::Dialect::Prolog]
+            .map(|it| Program::builder().dialect(it).build().unwrap())
     });
     LIBRARIES[usize::from(dialect == Dialect::Prolog)].extend().source("sample", text).build()?.query(goal)
 }

@@ -4,8 +4,9 @@
 
 use super::agreement::backends;
 use super::load;
+use crate::Term;
+use crate::ir::Dialect;
 use crate::ir::arith::{self, Function, MAX_INT, MIN_INT, Scalar};
-use crate::{Dialect, Term};
 
 const INTEGERS: [i64; 13] =
     [MIN_INT, -(1 << 31) - 1, -7, -2, -1, 0, 1, 2, 61, 64, 1 << 31, (1 << 53) + 1, MAX_INT];

@@ -59,6 +59,19 @@ impl Allowance {
         Some(meter.limits.memory?.saturating_sub(meter.spent.load(Ordering::Relaxed)))
     }
 
+    /// The limits for a goal that is solved as a part of the load.
+    pub fn limits_left(&self) -> Limits {
+        let deadline = self.0.as_ref().and_then(|meter| meter.deadline);
+        let timeout = deadline.map(|it| it.saturating_duration_since(Instant::now()));
+        Limits { memory: self.memory_left(), timeout, ..self.limits().cloned().unwrap_or_default() }
+    }
+
+    /// Such a goal has reached one of them.
+    pub fn pass(&self, limit: Limit) {
+        let meter = self.0.as_ref().filter(|it| limit != Limit::Memory || it.limits.memory.is_some());
+        meter.inspect(|meter| _ = meter.passed.set(limit));
+    }
+
     /// A file that was refused for its size passes the memory limit.
     pub fn note_refusal(&self, error: &io::Error) {
         if error.kind() == io::ErrorKind::OutOfMemory {

@@ -1,5 +1,6 @@
 //! The loaded files, laid end to end so that a place is just a pair of offsets.
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use super::decode::{Flaw, decode_source};
@@ -32,7 +33,7 @@ impl Span {
 #[derive(Debug)]
 pub struct SourceFile {
     pub name: String,
-    pub text: String,
+    pub text: Cow<'static, str>,
     /// The offset that spans give to this file's first byte.
     pub base: u32,
     line_starts: OnceLock<Vec<u32>>,
@@ -93,7 +94,12 @@ impl Sources {
     }
 
     /// Adds a file, unless all files together would pass the 4 GiB that spans can address.
-    pub fn add(&mut self, name: impl Into<String>, text: String) -> Option<Arc<SourceFile>> {
+    pub fn add(
+        &mut self,
+        name: impl Into<String>,
+        text: impl Into<Cow<'static, str>>,
+    ) -> Option<Arc<SourceFile>> {
+        let text = text.into();
         // The gap keeps the end of a file apart from the start of the next, and offset 0 for nowhere.
         let base = self.files.last().map_or(0, |last| last.base + last.text.len() as u32) + 1;
         u32::try_from(base as usize + text.len() + 1).ok()?;

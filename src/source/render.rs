@@ -55,7 +55,7 @@ impl<'a> Excerpt<'a> {
     fn new(label: &'a Label, kind: AnnotationKind, sources: &Sources) -> Option<Self> {
         let file = sources.file_of(label.span)?;
         let location = sources.locate(label.span)?;
-        let text = file.text.as_str();
+        let text = file.text.as_ref();
         let line_end = |from: usize| text[from..].find('\n').map_or(text.len(), |length| from + length);
         let start = (label.span.start - file.base) as usize;
         let end = boundary(text, (label.span.end.saturating_sub(file.base) as usize).max(start));
@@ -94,7 +94,7 @@ mod tests {
 
     fn rendered(text: &str, culprit: &str, colour: bool) -> String {
         let mut sources = Sources::default();
-        let file = sources.add("f.elpi", text.into()).unwrap();
+        let file = sources.add("f.elpi", text.to_owned()).unwrap();
         let start = text.find(culprit).unwrap();
         let error =
             Diagnostic::error("wrong").at(file.span(start, start + culprit.len()), "here").help("mend it");

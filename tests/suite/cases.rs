@@ -145,5 +145,7 @@ suites! {
     stdlib as "case.elpi";
     beyond as "case.elpi";
     prolog as "case.pl";
+    modules as "case.pl";
+    loading as "case.pl";
     shared_terms as "case.pl";
 }

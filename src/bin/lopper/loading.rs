@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use lopper::{Builder, FileResolver, Program, Query, Result};
+use lopper::{Builder, Dialect, FileResolver, Program, Query, Result};
 
 use crate::allocator;
 use crate::amounts::{parse_seconds, parse_size};
@@ -13,6 +13,9 @@ use crate::report::Reporter;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Loading")]
 pub struct LoadFlags {
+    /// The language, whatever the file's ending
+    #[arg(long, value_enum)]
+    dialect: Option<DialectName>,
     /// Also look here for the files that the program names
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<PathBuf>,
@@ -39,7 +42,25 @@ pub struct LoadFlags {
     load_timeout: Option<Duration>,
 }
 
+#[derive(clap::ValueEnum, Clone, Copy)]
+enum DialectName {
+    /// The default, unless the ending is one of Prolog's
+    Elpi,
+    /// For .pl, .pro, .prolog, .plt, .P and .yap: "text" is a list of codes
+    Prolog,
+    /// Prolog as written for SWI-Prolog: "text" is a string
+    Swi,
+}
+
 impl LoadFlags {
+    pub fn dialect(&self) -> Option<Dialect> {
+        self.dialect.map(|name| match name {
+            DialectName::Elpi => Dialect::Elpi,
+            DialectName::Prolog => Dialect::Prolog,
+            DialectName::Swi => Dialect::Swi,
+        })
+    }
+
     /// Finds the files that the `program` names.
     fn resolver(&self, program: &Path) -> FileResolver {
         let resolver = FileResolver::new(&self.include);
@@ -68,7 +89,9 @@ impl LoadFlags {
             .resolver(self.resolver(program))
             .check_types(!self.no_check)
             .check_determinacy(!self.no_det)
+            .system_access(!self.sandbox)
             .delay_outside_pattern(self.delay_outside_pattern);
+        let builder = self.dialect().into_iter().fold(builder, Builder::dialect);
         let builder = self.max_load_memory.into_iter().fold(builder, Builder::max_memory);
         let builder = self.load_timeout.into_iter().fold(builder, Builder::timeout);
         self.define.iter().fold(builder, Builder::define)

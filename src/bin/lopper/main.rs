@@ -24,6 +24,7 @@ mod settings;
 mod signals;
 mod streams;
 mod table;
+mod test;
 mod tree;
 mod unify;
 mod verify;
@@ -34,7 +35,7 @@ use clap::{Parser, Subcommand};
 
 use crate::report::Reporter;
 
-/// Runs logic programs written in Elpi (λProlog) or, if the file's name ends in .pl, in Prolog
+/// Runs logic programs written in Elpi (λProlog) or in Prolog
 #[derive(Parser)]
 #[command(name = "lopper", version, after_help = AFTER_HELP)]
 struct Cli {
@@ -50,7 +51,7 @@ Examples:
 
 Exit status:
   0    solved
-  1    no solution
+  1    no solution, or a test has failed
   2    refused before running: usage, unreadable file, syntax, types, determinacy
   3    stopped by an error or `halt` (Prolog's `halt(N)` exits with N)
   4    a limit was reached
@@ -60,6 +61,7 @@ Exit status:
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Test(test::Arguments),
     Repl(repl::Arguments),
     Verify(verify::Arguments),
     Tree(tree::Arguments),
@@ -76,6 +78,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::execute(arguments, &mut reporter),
         Command::Repl(arguments) => repl::execute(arguments, &mut reporter),
         Command::Check(arguments) => check::execute(arguments, &mut reporter),
+        Command::Test(arguments) => test::execute(arguments, &mut reporter),
         Command::Verify(arguments) => verify::execute(arguments, &mut reporter),
         Command::Tree(arguments) => tree::execute(arguments, &mut reporter),
         Command::Unify(arguments) => unify::execute(arguments, &mut reporter),

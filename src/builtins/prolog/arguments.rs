@@ -3,7 +3,7 @@
 use super::errors::{domain_error, mismatch};
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, View};
-use crate::ir::{Functor, Symbol};
+use crate::ir::{Functor, Symbol, goes_unsaid};
 use crate::machine::Machine;
 
 #[inline]
@@ -88,9 +88,15 @@ pub fn named(machine: &mut Machine, name: &str, arguments: &[Cell]) -> Run<Cell>
     machine.heap.app(name, arguments)
 }
 
-/// `name/arity`
+/// `name/arity`, or `module:name/arity`.
 pub fn indicator(machine: &mut Machine, functor: Functor) -> Run<Cell> {
-    named(machine, "/", &[Cell::symbol(functor.name), Cell::small(functor.arity.into())])
+    let (module, name) = machine.heap.symbols.home(functor.name);
+    let plain = named(machine, "/", &[Cell::symbol(name), Cell::small(functor.arity.into())])?;
+    if goes_unsaid(module) {
+        Ok(plain)
+    } else {
+        machine.heap.app(Symbol::COLON, &[Cell::symbol(module), plain])
+    }
 }
 
 /// The atom for a text that the program chose.

@@ -5,15 +5,16 @@ use super::errors::{error, existence_error, mismatch, permission_error};
 use super::registry::Registry;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, Stop, View};
-use crate::ir::{Functor, MAX_ARITY, Symbol};
+use crate::ir::{Functor, MAX_ARITY, Symbol, goes_unsaid};
 use crate::machine::Machine;
 use crate::machine::block::Address;
 use crate::machine::database::{self, End, Position, Purpose, TRUE, is_built_in};
+use crate::machine::modules::{in_module, qualify};
 
 pub fn register(natives: &mut Registry) {
     for (name, end) in [("assert", End::Back), ("assertz", End::Back), ("asserta", End::Front)] {
         natives.function(name, move |machine, [clause]| {
-            let (head, body) = split(machine, clause)?;
+            let (head, body) = split(machine, clause, Access::Change)?;
             let position = declare(machine, head.functor)?;
             database::add(machine, position, [head.term, body], end).map(|()| true)
         });
@@ -22,7 +23,7 @@ pub fn register(natives: &mut Registry) {
         if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
             return Err(mismatch(machine, "callable", body));
         }
-        let head = Head::of(machine, head)?;
+        let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
         let position = database::find(machine, head.functor)?;
         if position.is_none() && is_built_in(machine, head.functor) {
             return Err(refusal(machine, "access", "private_procedure", head.functor));
@@ -30,12 +31,12 @@ pub fn register(natives: &mut Registry) {
         try_clauses(machine, position, head, body, Purpose::Inspect)
     });
     natives.control("retract", |machine, [clause]| {
-        let (head, body) = split(machine, clause)?;
+        let (head, body) = split(machine, clause, Access::Read)?;
         let position = find_dynamic(machine, head.functor)?;
         try_clauses(machine, position, head, body, Purpose::Retract)
     });
     natives.function("retractall", |machine, [head]| {
-        let head = Head::of(machine, head)?;
+        let head = Head::of(machine, Symbol::USER, head, Access::Change)?;
         let position = declare(machine, head.functor)?;
         database::retract_all(machine, position, machine.heap.parts(head.term)).map(|()| true)
     });
@@ -71,9 +72,33 @@ struct Head {
     functor: Functor,
 }
 
+/// A module reads the predicates of `user` that it lacks, but makes its own.
+#[derive(Clone, Copy, PartialEq)]
+enum Access {
+    Read,
+    Change,
+}
+
 impl Head {
     #[inline(always)]
-    fn of(machine: &mut Machine, term: Cell) -> Run<Self> {
+    fn of(machine: &mut Machine, module: Symbol, term: Cell, access: Access) -> Run<Self> {
+        let head = Self::as_written(machine, term)?;
+        let is_plain = module == Symbol::USER && machine.image().program.prolog.modules.are_unused();
+        if is_plain && head.functor.name != Symbol::COLON {
+            return Ok(head);
+        }
+        Self::resolved(machine, module, head.term, access)
+    }
+
+    #[inline(never)]
+    fn resolved(machine: &mut Machine, module: Symbol, term: Cell, access: Access) -> Run<Self> {
+        let (module, term) = in_module(&mut machine.heap, module, term)?;
+        let Self { term, functor } = Self::as_written(machine, term)?;
+        Ok(Self { term, functor: resolve(machine, module, functor, access)? })
+    }
+
+    #[inline(always)]
+    fn as_written(machine: &mut Machine, term: Cell) -> Run<Self> {
         let term = machine.heap.reduce(term)?;
         let functor = match term.tag() {
             tag::STRUCT => machine.heap.key_cell(term).as_functor(),
@@ -87,12 +112,37 @@ impl Head {
     }
 }
 
+fn resolve(machine: &mut Machine, module: Symbol, written: Functor, access: Access) -> Run<Functor> {
+    let program = &machine.image().program;
+    if access == Access::Change {
+        return Ok(program.resolve_for_change(module, written));
+    }
+    let (own, seen) = (program.resolve_for_change(module, written), program.resolve(module, written));
+    Ok(match database::find(machine, own)? {
+        Some(_) => own,
+        None if seen == own && database::find(machine, written)?.is_some() => written,
+        None => seen,
+    })
+}
+
 /// The head and body of a term read as a clause.
 #[inline(always)]
-fn split(machine: &mut Machine, clause: Cell) -> Run<(Head, Cell)> {
-    let clause = machine.heap.reduce(clause)?;
-    let [head, body] = machine.heap.structure(clause, Symbol::NECK).unwrap_or([clause, TRUE]);
-    Ok((Head::of(machine, head)?, body))
+fn split(machine: &mut Machine, clause: Cell, access: Access) -> Run<(Head, Cell)> {
+    let (mut module, mut clause) = (Symbol::USER, machine.heap.reduce(clause)?);
+    if machine.heap.structure::<2>(clause, Symbol::COLON).is_some() {
+        (module, clause) = in_module(&mut machine.heap, module, clause)?;
+    }
+    let Some([head, body]) = machine.heap.structure(clause, Symbol::NECK) else {
+        return Ok((Head::of(machine, module, clause, access)?, TRUE));
+    };
+    let head = Head::of(machine, module, head, access)?;
+    // A body that says nothing else is solved in the module of its predicate.
+    let home = machine.heap.symbols.home(head.functor.name).0;
+    let is_foreign = access == Access::Change
+        && home != module
+        && !(goes_unsaid(home) && goes_unsaid(module))
+        && machine.heap.reduce(body)? != TRUE;
+    Ok((head, if is_foreign { qualify(&mut machine.heap, module, body)? } else { body }))
 }
 
 /// The predicate, if it exists, for a goal that changes it.
@@ -127,44 +177,56 @@ fn try_clauses(
     database::try_clauses(machine, position, purpose)
 }
 
-/// Reads `name/arity`.
+/// Reads `name/arity`, before which a module may stand.
 fn functor_of(machine: &mut Machine, predicate: Cell) -> Run<Functor> {
+    let (module, predicate) = in_module(&mut machine.heap, Symbol::USER, predicate)?;
     let Some([name, arity]) = arguments_of(machine, predicate, "/")? else {
         return Err(mismatch(machine, "predicate_indicator", predicate));
     };
+    let (module, name) = in_module(&mut machine.heap, module, name)?;
     match (atom(machine, name)?, natural(machine, arity)?) {
-        (name, arity @ ..=MAX_ARITY) => Ok(Functor::new(name, arity)),
+        (name, arity @ ..=MAX_ARITY) => resolve(machine, module, Functor::new(name, arity), Access::Change),
         _ => Err(error(machine, "representation_error", &["max_arity"], None)),
     }
 }
 
 /// The indicators of the predicates that the program or the solver has defined, in no order: those with
-/// the name, if that is an atom.
-fn user_predicates(machine: &mut Machine, [name, list]: [Cell; 2]) -> Run<bool> {
+/// the name, if that is an atom and the module is `user`.
+fn user_predicates(machine: &mut Machine, [module, name, list]: [Cell; 3]) -> Run<bool> {
     let name = match machine.heap.view(name)? {
         View::App(name, _) => Some(name),
         _ if is_var(machine, name)? => None,
         _ => return unify_list(machine, list, &[]),
     };
-    let mut functors = database::functors(machine, name);
-    functors.retain(|functor| !machine.image().program.prolog.library.contains(functor));
-    let indicators =
-        functors.into_iter().map(|functor| indicator(machine, functor)).collect::<Run<Vec<Cell>>>()?;
+    let is_plain = machine.heap.reduce(module)? == Cell::symbol(Symbol::USER);
+    let mut indicators = Vec::new();
+    for functor in database::functors(machine, name.filter(|_| is_plain)) {
+        let (home, name) = machine.heap.symbols.home(functor.name);
+        if home != Symbol::SYSTEM && !machine.image().program.prolog.library.contains(&functor) {
+            let plain = indicator(machine, Functor { name, ..functor })?;
+            indicators.push(machine.heap.app(Symbol::COLON, &[Cell::symbol(home), plain])?);
+        }
+    }
     unify_list(machine, list, &indicators)
 }
 
-/// `'$predicate'(+Head, -Kind, -Clauses)`, where the kind is `built_in`, `static` or `dynamic`.
-fn describe_predicate(machine: &mut Machine, [head, kind, clauses]: [Cell; 3]) -> Run<bool> {
-    let functor = Head::of(machine, head)?.functor;
+/// `'$predicate'(+Head, -Kind, -Clauses, -Module)`, where the kind is `built_in`, `static` or `dynamic`.
+fn describe_predicate(machine: &mut Machine, [head, kind, clauses, module]: [Cell; 4]) -> Run<bool> {
+    let functor = Head::of(machine, Symbol::USER, head, Access::Read)?.functor;
     let program = &machine.image().program;
     let (found, number) = match program.predicates.get(&functor) {
         _ if is_built_in(machine, functor) => ("built_in", 0),
-        Some(definition) if !program.prolog.dynamic.contains(&functor) => ("static", definition.rules.len()),
+        Some(definition) if !program.prolog.dynamic.contains(&functor) => {
+            // The last rule of a single-sided predicate is the loader's.
+            ("static", definition.rules.len() - usize::from(program.prolog.single_sided.contains(&functor)))
+        }
         _ => match database::find(machine, functor)?.map(|position| &machine.database[position]) {
             Some(predicate) if !predicate.is_abolished => ("dynamic", predicate.clause_count()),
             _ => return Ok(false),
         },
     };
     let found = named(machine, found, &[])?;
-    Ok(machine.heap.unify(kind, found)? && machine.heap.unify(clauses, count(number))?)
+    let heap = &mut machine.heap;
+    let home = Cell::symbol(heap.symbols.home(functor.name).0);
+    Ok(heap.unify(kind, found)? && heap.unify(clauses, count(number))? && heap.unify(module, home)?)
 }

@@ -8,8 +8,9 @@ use super::registry::Registry;
 use super::terms::walk_list;
 use crate::heap::{Cell, Run};
 use crate::ir::arith::{MAX_INT, MIN_INT};
-use crate::ir::{FIXED_FLAGS, MAX_ARITY};
+use crate::ir::{MAX_ARITY, Symbol};
 use crate::machine::Machine;
+use crate::machine::modules::strip_module;
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
 
 pub fn register(natives: &mut Registry) {
@@ -44,6 +45,11 @@ pub fn changed_notation(machine: &mut Machine) -> Option<Arc<Notation>> {
     machine.solver_state.get::<Changed>().0.clone()
 }
 
+/// Likewise, and the solver goes back to the program's.
+pub fn take_changed_notation(machine: &mut Machine) -> Option<Arc<Notation>> {
+    machine.solver_state.get::<Changed>().0.take()
+}
+
 /// The notation that the solver now reads and writes in.
 pub fn notation(machine: &mut Machine) -> Arc<Notation> {
     changed_notation(machine).unwrap_or_else(|| machine.image().program.prolog.notation.clone())
@@ -57,6 +63,7 @@ fn notation_mut(machine: &mut Machine) -> &mut Notation {
 fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Run<bool> {
     let level = integer(machine, priority)?;
     let specifier = keyword(machine, specifier, "operator_specifier", Specifier::named)?;
+    let names = strip_module(&mut machine.heap, Symbol::USER, names)?.1;
     let is_list = walk_list(machine, names)?.0 > 0;
     for name in if is_list { machine.heap.items(names)? } else { vec![names] } {
         let symbol = atom(machine, name)?;
@@ -103,7 +110,7 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     let argv = machine.solver_state.get::<Argv>().0.clone();
     let mut flags = vec![("argv", machine.heap.list(&argv, Cell::NIL)?)];
     flags.extend(numbers.map(|(name, value)| (name, Cell::small(value))));
-    for (name, value) in FIXED_FLAGS.into_iter().chain(words) {
+    for (name, value) in machine.image().program.prolog.fixed_flags().chain(words) {
         flags.push((name, named(machine, value, &[])?));
     }
     Ok(flags)

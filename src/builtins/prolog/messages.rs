@@ -3,7 +3,7 @@
 use super::registry::Registry;
 use super::text::Form;
 use crate::ir::print::{self, PrologStyle};
-use crate::ir::{Functor, Node, NodeId, Program, Value};
+use crate::ir::{Node, NodeId, Program, Value};
 
 /// How much of a term a message shows.
 const MAX_DEPTH: usize = 12;
@@ -95,6 +95,7 @@ impl Terms<'_> {
             ("existence_error", &[_, predicate], "procedure") => {
                 format!("unknown procedure {culprit}{}", self.other_arity(predicate).unwrap_or_default())
             }
+            ("existence_error", [_, _], "matching rule") => format!("no rule matches {culprit}"),
             ("existence_error", [_, _], "source sink") => format!("there is no file {culprit}"),
             ("existence_error", [_, _], _) => format!("there is no {kind} {culprit}"),
             ("permission_error", &[_, what, _], _) => {
@@ -119,10 +120,11 @@ impl Terms<'_> {
         let (&Node::Const(name), &Node::Int(arity)) = (&self.value[name], &self.value[arity]) else {
             return None;
         };
-        let known = self.program.predicates.keys().chain(&self.program.prolog.library);
-        let others = known.filter(|it| it.name == name && i64::from(it.arity) != arity);
-        let Functor { arity, .. } =
-            others.min_by_key(|it| (i64::from(it.arity).abs_diff(arity), it.arity))?;
-        Some(format!("; there is `{}/{arity}`", print::atom_text(self.program.symbols.text(name))))
+        let text = self.program.symbols.text(name);
+        let own = self.program.predicates.keys().filter(|it| it.name == name).map(|it| it.arity);
+        let of_library = self.program.prolog.library.public_names().filter(|it| it.0 == text).map(|it| it.1);
+        let others = own.chain(of_library).filter(|&it| i64::from(it) != arity);
+        let arity = others.min_by_key(|&it| (i64::from(it).abs_diff(arity), it))?;
+        Some(format!("; there is `{}/{arity}`", print::atom_text(text)))
     }
 }

@@ -11,6 +11,7 @@ mod flags;
 mod format;
 mod kept;
 mod messages;
+mod modules;
 mod order;
 mod read;
 mod sorting;
@@ -22,40 +23,17 @@ mod tests;
 mod text;
 mod write;
 
-pub use flags::changed_notation;
+pub use flags::{changed_notation, take_changed_notation};
 pub use messages::describe;
 
 use super::registry::{self, Builtin, Registry};
+use crate::ir::Entry;
 use crate::ir::arith::Comparison;
 use crate::machine::{Natives, Shortcut};
-use crate::source::Source;
 use crate::{elaborate, ir};
 
-/// The name and text of each file in `library/`.
-macro_rules! library {
-    ($($topic:literal),*) => {
-        &[$((concat!("<library>/", $topic, ".pl"), include_str!(concat!("library/", $topic, ".pl")))),*]
-    };
-}
-
-const LIBRARY: &[(&str, &str)] = library![
-    "apply",
-    "control",
-    "database",
-    "errors",
-    "grammar",
-    "listing",
-    "lists",
-    "loading",
-    "maps",
-    "random",
-    "sets",
-    "solutions",
-    "streams",
-    "system",
-    "terms",
-    "text"
-];
+// The name and text of each file in `library/`, and the index that the build script makes of them.
+include!(concat!(env!("OUT_DIR"), "/prolog_library.rs"));
 
 const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
     ("nonvar", 1, Shortcut::NONVAR),
@@ -84,6 +62,7 @@ fn builtins() -> Vec<Builtin> {
     format::register(&mut natives);
     kept::register(&mut natives);
     messages::register(&mut natives);
+    modules::register(&mut natives);
     order::register(&mut natives);
     read::register(&mut natives);
     sorting::register(&mut natives);
@@ -97,12 +76,8 @@ fn builtins() -> Vec<Builtin> {
 
 /// A program that has the library and nothing else.
 pub fn program() -> ir::Program {
-    let mut diagnostics = Vec::new();
-    let texts = LIBRARY.iter().map(|&(name, text)| Source::new(name, text));
-    let natives = builtins().into_iter().filter_map(|builtin| Some((builtin.name, builtin.arity?)));
-    let program = elaborate::prolog::library(texts, natives, &mut diagnostics);
-    debug_assert!(diagnostics.is_empty(), "{diagnostics:?}");
-    program
+    let natives = builtins().into_iter().filter_map(|builtin| Some((builtin.name, builtin.arity? as u32)));
+    elaborate::prolog::library(FILES, ENTRIES, natives.collect())
 }
 
 /// The natives of a program that grew from [`program`], under the symbols that they have there.

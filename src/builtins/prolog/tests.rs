@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use crate::Capture;
-use crate::elaborate::prolog::{load, query};
-use crate::ir::{Limit, Limits};
+use crate::elaborate::prolog::query;
+use crate::ir::{Entry, Functor, Limit, Limits, Passed, is_control};
 use crate::machine::{Cause, Image, Machine};
 use crate::source::{FileResolver, Source};
+use crate::syntax::prolog::{NodeKind, Notation, Reader};
 
 const MEMORY: usize = 4 << 20;
 
@@ -18,10 +19,8 @@ struct Solver {
 
 impl Solver {
     fn new(source: Source) -> Self {
-        let mut program = super::program();
-        let mut diagnostics = Vec::new();
-        load(&mut program, source, Some(&FileResolver::default()), &mut diagnostics);
-        assert!(!diagnostics.iter().any(|it| it.is_error()), "{diagnostics:?}");
+        let builder = crate::Program::builder().resolver(FileResolver::default());
+        let program = builder.source(source.name(), source.bytes.clone()).build().unwrap().ir().clone();
         let natives = super::natives(&program);
         let mut machine = Machine::new(
             Image::new(Arc::new(program), natives, Arc::new(crate::backend::Tiers::default()), false),
@@ -74,22 +73,41 @@ fn the_driver_of_those_cases_notices_faults() {
 }
 
 #[test]
+fn the_index_has_every_rule_of_the_library() {
+    let program = super::program();
+    let rules = |entry: &Entry| {
+        let functor = program.prolog.library_functor(&program.symbols, entry.name, entry.arity as usize);
+        assert!(
+            !entry.clauses.is_empty() || entry.is_dynamic || program.definition(functor).is_none(),
+            "{entry:?} is only declared"
+        );
+        assert!(entry.passing.is_empty() || entry.passing.len() == entry.arity as usize, "{entry:?}");
+        program.definition(functor).map_or(0, |it| it.rules.len())
+    };
+    let clauses = |(_, text): &(&str, &str)| {
+        let (mut reader, notation) = (Reader::new(text), Notation::default());
+        let sentences = std::iter::from_fn(|| reader.read(&notation).unwrap());
+        sentences.filter(|it| it.nodes.last().unwrap().kind != NodeKind::Compound(":-".into(), 1)).count()
+    };
+    assert_eq!(super::ENTRIES.iter().map(rules).sum::<usize>(), super::FILES.iter().map(clauses).sum());
+}
+
+#[test]
 fn the_library_calls_only_what_it_has() {
     let program = super::program();
-    let parts = &program.prolog;
+    let functor = |it: &Entry| program.prolog.library_functor(&program.symbols, it.name, it.arity as usize);
+    let definitions = super::ENTRIES.iter().filter_map(|it| program.definition(functor(it)));
     let mut goals =
-        Vec::from_iter(program.predicates.values().flat_map(|it| &it.rules).flat_map(|it| &it.body));
-    while let Some(goal) = goals.pop() {
+        Vec::from_iter(definitions.flat_map(|it| &it.rules).flat_map(|it| &it.body).map(|it| (it, 0)));
+    while let Some((goal, extra)) = goals.pop() {
         let Some((name, arguments)) = goal.as_app() else { continue };
-        let functor = crate::ir::Functor::new(name, arguments.len());
-        match program.symbols.text(name) {
-            "," | ";" | "->" | "*->" | "\\+" | "forall" => goals.extend(arguments),
-            text => assert!(
-                parts.library.contains(&functor)
-                    || crate::elaborate::prolog::is_control(functor, &program.symbols),
-                "{text}/{}",
-                functor.arity
-            ),
+        let called = Functor::new(name, arguments.len() + extra as usize);
+        let text = program.symbols.text(name);
+        assert!(program.prolog.library.contains(&called) || is_control(called), "{text}/{}", called.arity);
+        for (argument, passed) in arguments.iter().zip(program.passing(called)) {
+            if let Passed::Goal(extra) = passed {
+                goals.push((argument, extra));
+            }
         }
     }
 }

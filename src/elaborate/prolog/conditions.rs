@@ -1,15 +1,14 @@
 //! Conditional compilation: `:- if(..)`, `:- elif(..)`, `:- else` and `:- endif`.
 //!
-//! Nothing runs while loading, so a condition can only ask what the system and the program have.
+//! A condition that only asks what the system and the program have is decided here. Any other is solved
+//! in a `rehearsal`.
 
-use super::terms::{atom_text, indicated};
-use super::{files, library, refusal};
-use crate::ir::{FIXED_FLAGS, Program, Term, TermKind};
+use super::directives::prompted;
+use super::loader::Loader;
+use super::terms::{Sentence, atom_text, indicated};
+use super::{files, refusal};
+use crate::ir::{Program, Term, TermKind, is_control};
 use crate::source::{Diagnostic, Span, deeper};
-
-/// The flags whose value a condition cannot ask for. Any that is neither here nor fixed does not exist.
-const OTHER_FLAGS: [&str; 7] =
-    ["argv", "double_quotes", "max_arity", "max_integer", "min_integer", "occurs_check", "unknown"];
 
 /// The `if`s of a file that are not yet closed, innermost last, each with its place.
 #[derive(Default)]
@@ -31,9 +30,11 @@ impl Conditions {
     }
 
     /// Acts on one of the four directives, or says that this is another.
-    pub fn follow(&mut self, directive: &Term, program: &Program) -> Result<bool, Diagnostic> {
+    pub fn follow(&mut self, sentence: &Sentence, loader: &mut Loader<'_>) -> Result<bool, Diagnostic> {
+        let symbols = loader.program.symbols.clone();
+        let Some(directive) = prompted(&sentence.term, &symbols) else { return Ok(false) };
         let Some((name, arguments)) = directive.as_app() else { return Ok(false) };
-        let name = program.symbols.text(name);
+        let name = symbols.text(name);
         match (name, arguments) {
             ("if", [_]) => {
                 let branch = if self.is_skipping() { Branch::Passed } else { Branch::Sought };
@@ -50,7 +51,7 @@ impl Conditions {
         match (name, arguments) {
             ("endif", _) => drop(self.0.pop()),
             _ if before != Branch::Sought => {}
-            (_, [condition]) if !holds(condition, program)? => *branch = Branch::Sought,
+            (_, [condition]) if !holds(condition, sentence, loader)? => *branch = Branch::Sought,
             _ => *branch = Branch::Taken,
         }
         Ok(true)
@@ -62,42 +63,43 @@ impl Conditions {
     }
 }
 
-fn holds(condition: &Term, program: &Program) -> Result<bool, Diagnostic> {
-    let inner = |condition| deeper(|| holds(condition, program));
-    let verdict = match condition.as_app().map(|(name, arguments)| (program.symbols.text(name), arguments)) {
-        Some(("true", [])) => Some(true),
-        Some(("fail" | "false", [])) => Some(false),
-        Some(("\\+", [negated])) => Some(!inner(negated)?),
-        Some((",", all)) => Some(all.iter().try_fold(true, |so_far, next| Ok(so_far && inner(next)?))?),
-        Some((";", [left, right])) => Some(inner(left)? || inner(right)?),
-        Some(("catch", [guarded, _, _])) => Some(inner(guarded)?),
-        Some(("current_prolog_flag", [flag, value])) => has_flag(flag, value, program),
-        Some(("current_predicate", [indicator])) => has_predicate(indicator, program),
-        Some(("exists_source", [file])) => files::has_library(file, &program.symbols),
-        _ => None,
-    };
-    verdict.ok_or_else(|| {
-        refusal("this condition cannot be decided while loading", condition).help(
-            "a condition may use `current_predicate(name/1)`, `exists_source(library(name))` and \
-             `current_prolog_flag` of `dialect` or `bounded`",
-        )
-    })
+fn holds(condition: &Term, sentence: &Sentence, loader: &mut Loader<'_>) -> Result<bool, Diagnostic> {
+    if let Some(verdict) = decide(condition, loader) {
+        return Ok(verdict);
+    }
+    let mut term = condition.clone();
+    term.qualify(loader.module);
+    Ok(loader.rehearse(Sentence { term, variables: sentence.variables.clone() })?.is_some())
 }
 
-fn has_flag(flag: &Term, value: &Term, program: &Program) -> Option<bool> {
-    let flag = atom_text(flag, &program.symbols).filter(|flag| !OTHER_FLAGS.contains(flag))?;
-    match (FIXED_FLAGS.iter().find(|(name, _)| *name == flag), &value.kind) {
-        (None, _) => Some(false),
-        (Some(_), TermKind::Wildcard) => Some(true),
-        (Some(&(_, own)), _) => atom_text(value, &program.symbols).map(|value| value == own),
+fn decide(condition: &Term, loader: &Loader<'_>) -> Option<bool> {
+    let (program, inner) = (&*loader.program, |condition| deeper(|| decide(condition, loader)));
+    match condition.as_app().map(|(name, arguments)| (program.symbols.text(name), arguments))? {
+        ("true", []) => Some(true),
+        ("fail" | "false", []) => Some(false),
+        ("\\+", [negated]) => Some(!inner(negated)?),
+        (",", all) => all.iter().try_fold(true, |so_far, next| Some(so_far && inner(next)?)),
+        (";", [left, right]) => Some(inner(left)? || inner(right)?),
+        ("catch", [guarded, _, _]) => inner(guarded),
+        ("current_prolog_flag", [flag, value]) => has_flag(flag, value, program),
+        ("current_predicate", [indicator]) => {
+            let predicate = program.resolve(loader.module, indicated(indicator, &program.symbols)?);
+            let is_known = program.predicates.contains_key(&predicate)
+                || program.prolog.library.contains(&predicate)
+                || is_control(predicate);
+            // A directive may have asserted it.
+            Some(is_known).filter(|_| is_known || !program.prolog.changed_by_directives.contains(&predicate))
+        }
+        ("exists_source", [file]) => Some(files::exists(loader, file)),
+        _ => None,
     }
 }
 
-fn has_predicate(indicator: &Term, program: &Program) -> Option<bool> {
-    let functor = indicated(indicator, &program.symbols)?;
-    Some(
-        program.predicates.contains_key(&functor)
-            || program.prolog.library.contains(&functor)
-            || library::is_control(functor, &program.symbols),
-    )
+fn has_flag(flag: &Term, value: &Term, program: &Program) -> Option<bool> {
+    let flag = atom_text(flag, &program.symbols)?;
+    let (_, own) = program.prolog.fixed_flags().find(|(name, _)| *name == flag)?;
+    match value.kind {
+        TermKind::Wildcard => Some(true),
+        _ => atom_text(value, &program.symbols).map(|value| value == own),
+    }
 }

@@ -1,6 +1,7 @@
 //! What to solve when a program is run with no goal.
 
 use super::ground_query;
+use super::modules::unqualified;
 use crate::ir::{Functor, Program, Query, Symbol, Term, TermKind};
 use crate::source::Span;
 
@@ -13,17 +14,26 @@ pub fn main_query(program: &Program, arguments: &[String]) -> Query {
         Some(given) => Query {
             variables: vec![program.symbols.intern("_"); given.variables.len()].into(),
             sources: program.sources.clone(),
-            goal: given.goal.clone(),
+            ..given.clone()
         },
-        None => ground_query(program, atom(Symbol::MAIN)),
+        None => {
+            let mut goal = atom(Symbol::MAIN);
+            module_of_main(program)
+                .filter(|&it| it != Symbol::USER)
+                .into_iter()
+                .for_each(|it| goal.qualify(it));
+            ground_query(program, goal)
+        }
     };
     let span = query.goal.span;
     let list = list_of_atoms(program, arguments);
-    if matches!(query.goal.kind, TermKind::Const(Symbol::MAIN))
-        && defines_main(program, 1)
-        && !defines_main(program, 0)
+    let (module, goal) = unqualified(Symbol::USER, &query.goal);
+    if matches!(goal.kind, TermKind::Const(Symbol::MAIN))
+        && defines_main(program, module, 1)
+        && !defines_main(program, module, 0)
     {
         query.goal = Term::app(Symbol::MAIN, vec![list], span);
+        query.goal.qualify(module);
     } else if !arguments.is_empty() {
         let set_argv = program.prolog.library_functor(&program.symbols, "$set_argv", 1).name;
         query.goal = Term::app(Symbol::AND, vec![Term::app(set_argv, vec![list], span), query.goal], span);
@@ -35,12 +45,19 @@ pub fn main_query(program: &Program, arguments: &[String]) -> Query {
 fn end_of_script(program: &Program) -> Option<&Query> {
     let directives = &program.prolog.startup;
     let is_main = |term: &Term| term.as_app().is_some_and(|(name, _)| name == Symbol::MAIN);
-    let calls_main = directives.iter().any(|directive| directive.goal.subterms().any(is_main));
-    directives.last().filter(|_| calls_main || !(defines_main(program, 0) || defines_main(program, 1)))
+    let is_replay = |it: &Query| it.goal.as_app().is_some_and(|it| program.symbols.text(it.0) == "$replay");
+    let mut written = directives.iter().filter(|it| !is_replay(it));
+    let calls_main = written.clone().any(|directive| directive.goal.subterms().any(is_main));
+    written.next_back().filter(|_| calls_main || module_of_main(program).is_none())
 }
 
-fn defines_main(program: &Program, arity: usize) -> bool {
-    program.predicates.contains_key(&Functor::new(Symbol::MAIN, arity))
+fn module_of_main(program: &Program) -> Option<Symbol> {
+    let mut modules = std::iter::once(Symbol::USER).chain(program.prolog.modules.first);
+    modules.find(|&module| defines_main(program, module, 0) || defines_main(program, module, 1))
+}
+
+fn defines_main(program: &Program, module: Symbol, arity: usize) -> bool {
+    program.predicates.contains_key(&program.resolve(module, Functor::new(Symbol::MAIN, arity)))
 }
 
 fn atom(name: Symbol) -> Term {

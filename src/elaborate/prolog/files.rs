@@ -1,16 +1,17 @@
 //! The files and libraries that directives name.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::loader::Loader;
 use super::refusal;
 use super::terms::{atom_text, list_items};
-use crate::ir::{Symbols, Term, TermKind};
+use crate::ir::{Symbol, Symbols, Term, TermKind};
 use crate::source::{Diagnostic, Source, deeper};
 
 /// Libraries of other systems whose usual predicates are always there.
-const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros assoc backcomp basics between debug \
-    error format gensym heaps iso_ext listing lists main option ordsets pairs random readutil \
+const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros arithmetic assoc backcomp basics between debug \
+    error format gensym heaps iso_ext listing lists main option ordsets pairs plunit random readutil \
     solution_sequences statistics strings system terms writef yall";
 const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
 
@@ -18,21 +19,53 @@ pub fn include(loader: &mut Loader<'_>, file: &Term) -> Result<(), Diagnostic> {
     loader.include(find(loader, file)?, file.span)
 }
 
-/// Loads a file, or each of a list. What one sets `double_quotes` to ends with it.
-pub fn ensure_loaded(loader: &mut Loader<'_>, files: &Term) -> Result<(), Diagnostic> {
+/// Loads a file, or each of a list, and imports what it exports or what the `choice` says. What it sets
+/// `double_quotes` to ends with it.
+pub fn use_files(
+    loader: &mut Loader<'_>,
+    files: &Term,
+    choice: Option<&Term>,
+    passes_on: bool,
+) -> Result<(), Diagnostic> {
     let several = list_items(files).filter(|_| quoted_text(files).is_none());
     for file in several.unwrap_or_else(|| vec![files]) {
-        if !accept_library(loader, file)? {
-            let double_quotes = loader.program.prolog.notation.double_quotes;
-            loader.file_once(find(loader, file)?);
-            Arc::make_mut(&mut loader.program.prolog.notation).double_quotes = double_quotes;
-        }
+        let source = match find(loader, file) {
+            Err(_) if accept_library(loader, file)? => {
+                rename_from_library(loader, choice, file)?;
+                continue;
+            }
+            found => found?,
+        };
+        let double_quotes = loader.program.prolog.notation.double_quotes;
+        let module = loader.file_once(source);
+        Arc::make_mut(&mut loader.program.prolog.notation).double_quotes = double_quotes;
+        module.into_iter().try_for_each(|module| loader.import(module, choice, passes_on, file))?;
     }
     Ok(())
 }
 
+/// All of the library is there already, but not under other names.
+fn rename_from_library(
+    loader: &mut Loader<'_>,
+    choice: Option<&Term>,
+    place: &Term,
+) -> Result<(), Diagnostic> {
+    let names = choice.and_then(|choice| loader.choose(Vec::new(), &mut Vec::new(), choice).ok());
+    let mut renamed = names.into_iter().flatten().filter(|(there, here)| there != here);
+    renamed.try_for_each(|(there, here)| loader.import_name(Symbol::SYSTEM, there, here, place))
+}
+
+/// Loads the `.plt` beside the file that the directive stands in, if there is one.
+pub fn load_tests(loader: &mut Loader<'_>, directive: &Term) {
+    let name = loader.program.sources.file_of(directive.span).map_or("", |file| &file.name);
+    let tests = Path::new(name).with_extension("plt");
+    if let Some(Ok(source)) = tests.file_name().map(|it| loader.find(&it.to_string_lossy(), directive.span)) {
+        loader.file_once(source);
+    }
+}
+
 /// Accepts `library(Name)`, or says that the term is something else.
-pub fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnostic> {
+fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnostic> {
     let Some(name) = library_name(file, &loader.program.symbols) else { return Ok(false) };
     if is_among(&name, CONSTRAINT_LIBRARIES) {
         loader.lacks_operators = true;
@@ -48,9 +81,14 @@ pub fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diag
     Ok(true)
 }
 
-/// Whether `library(Name)` is built in; `None` for any other term.
-pub fn has_library(file: &Term, symbols: &Symbols) -> Option<bool> {
-    library_name(file, symbols).map(|name| is_among(&name, BUILT_IN_LIBRARIES))
+pub fn has_library(name: &str) -> bool {
+    is_among(name, BUILT_IN_LIBRARIES)
+}
+
+/// `exists_source/1`
+pub fn exists(loader: &Loader<'_>, file: &Term) -> bool {
+    library_name(file, &loader.program.symbols).is_some_and(|name| has_library(&name))
+        || find(loader, file).is_ok()
 }
 
 fn library_name(file: &Term, symbols: &Symbols) -> Option<String> {
@@ -66,7 +104,9 @@ fn is_among(library: &str, names: &str) -> bool {
 }
 
 fn find(loader: &Loader<'_>, file: &Term) -> Result<Source, Diagnostic> {
-    let path = path(file, &loader.program.symbols);
+    let symbols = &loader.program.symbols;
+    // A library that is not built in may be a file of the program's.
+    let path = library_name(file, symbols).filter(|name| !has_library(name)).or_else(|| path(file, symbols));
     loader.find(&path.ok_or_else(|| refusal("expected the name of a file", file))?, file.span)
 }
 

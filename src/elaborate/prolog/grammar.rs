@@ -1,6 +1,7 @@
 //! Definite clause grammars: `head --> body` as a rule over two more arguments, the input before
 //! and after.
 
+use super::clauses::conjunction;
 use super::terms::{bar_to_semicolon, conjuncts, into_children, into_pair, list_items};
 use crate::ir::{Symbol, Symbols, Term, TermKind};
 use crate::source::{Diagnostic, Span, deeper};
@@ -13,7 +14,7 @@ pub fn translate(
     symbols: &Symbols,
 ) -> Result<(Term, Term), Diagnostic> {
     let mut grammar = Grammar { variables, symbols, unnamed: symbols.intern("_") };
-    let (head, pushback) =
+    let (mut head, pushback) =
         into_pair(head, Symbol::AND).map_or_else(|head| (head, None), |(a, b)| (a, Some(b)));
     let (before, after) = (grammar.fresh(), grammar.fresh());
     let (span, mut goals) = (body.span, Vec::new());
@@ -25,12 +26,14 @@ pub fn translate(
             goals.push(grammar.terminals(&pushback, after, rest)?);
         }
     }
+    let module = head.as_qualified().is_some().then(|| head.strip_module(Symbol::USER));
     let mut head = non_terminal(head, before, after)?;
     if let Some(terminals) = take_leading_terminals(&mut goals, before)
         && let [.., input, _] = head.children_mut()
     {
         *input = terminals;
     }
+    module.into_iter().for_each(|module| head.qualify(module));
     Ok((head, conjunction(goals, span)))
 }
 
@@ -125,6 +128,11 @@ impl Grammar<'_> {
             TermKind::Var(_) | TermKind::Wildcard => {
                 non_terminal(Term::app(self.symbols.intern("phrase"), vec![item], span), before, after)?
             }
+            TermKind::App(Symbol::COLON, sides) if sides.len() == 2 => {
+                let mut sides = into_children(item);
+                let goal = self.branch(sides.remove(1), before, after)?;
+                Term::app(Symbol::COLON, vec![sides.remove(0), goal], span)
+            }
             &TermKind::App(name @ (Symbol::OR | Symbol::IF_THEN | Symbol::SOFT_IF_THEN), _) => {
                 match into_pair(item, name) {
                     Ok((left, right)) => {
@@ -178,12 +186,4 @@ fn variable(number: u32, span: Span) -> Term {
 fn unify(left: Term, right: Term) -> Term {
     let span = left.span;
     Term::app(Symbol::UNIFY, vec![left, right], span)
-}
-
-fn conjunction(mut goals: Vec<Term>, span: Span) -> Term {
-    match goals.len() {
-        0 => Term::app(Symbol::TRUE, goals, span),
-        1 => goals.remove(0),
-        _ => Term::app(Symbol::AND, goals, span),
-    }
 }

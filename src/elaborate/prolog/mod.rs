@@ -1,60 +1,73 @@
 //! Prolog text to `ir`. A program starts as the library and grows by [`load`]; an extension is one
 //! more load, into a clone.
 //!
-//! The `loader` reads a file one sentence at a time, and `terms` builds each. Unless `conditions` has
-//! it skipped, a sentence goes to `directives` (and `files`, if it names one) or to `clauses` (and
-//! `grammar`, if it is a grammar rule). `library` settles which predicates a program may define, and
-//! `entry` what runs when no goal is given. Nothing is run while loading.
+//! The `loader` reads a file one sentence at a time, and `terms` builds each. Unless `conditions` has it
+//! skipped, a sentence goes through `expansion` to one of two places:
+//!
+//! - `directives`, with `files`, `modules`, `operators` and `units`;
+//! - `clauses`, with `grammar`, `single_sided` and `functions`.
+//!
+//! `library` settles which predicates a program may define, and `entry` what runs when no goal is given.
+//! Nothing runs while loading but what `rehearsal` needs to.
 
 mod clauses;
 mod conditions;
 mod directives;
 mod entry;
+mod expansion;
 mod files;
+mod functions;
 mod grammar;
 mod library;
 mod loader;
+mod modules;
+mod operators;
+mod rehearsal;
+mod single_sided;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod units;
 mod warnings;
 
 pub use clauses::add_rule;
 pub use entry::main_query;
-pub use library::{claim, is_control};
+pub use files::has_library;
+pub use library::library;
+pub use modules::claim;
+pub use rehearsal::{Changes, Ending, Performance, Stage};
 
-use crate::ir::{Dialect, Functor, Program, Query, Symbol, Symbols, Term, print};
+use std::sync::Arc;
+
+use crate::ir::{Functor, Program, Query, Symbol, Term, goes_unsaid, print};
 use crate::source::{Diagnostic, Resolver, Source, Span};
-use crate::syntax::prolog::Reader;
+use crate::syntax::prolog::{DoubleQuotes, Reader};
 use loader::Loader;
 
-/// A program that has only the library: the rules of `texts`, and the `natives` by name and arity.
-pub fn library<'a>(
-    texts: impl IntoIterator<Item = Source>,
-    natives: impl IntoIterator<Item = (&'a str, usize)>,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Program {
-    let mut program = Program { dialect: Dialect::Prolog, ..Program::default() };
-    let mut loader = Loader::new(&mut program, None, diagnostics);
-    loader.in_library = true;
-    texts.into_iter().for_each(|text| loader.file(text));
-    program.prolog.library = program.predicates.keys().copied().collect();
-    for (name, arity) in natives {
-        let name = library::library_symbol(&mut program, name);
-        program.prolog.library.insert(Functor::new(name, arity));
-    }
-    program
-}
-
-/// Adds a source and the files that it names. The program is fit to run unless there is an error
-/// among the diagnostics.
+/// Adds sources and the files that they name. Each says whether it is new even if its name is not. The
+/// program is fit to run unless there is an error among the diagnostics.
 pub fn load(
     program: &mut Program,
-    source: Source,
+    sources: impl IntoIterator<Item = (bool, Source)>,
     resolver: Option<&dyn Resolver>,
+    stage: &mut dyn Stage,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    Loader::new(program, resolver, diagnostics).file_once(source);
+    let mut loader = Loader::new(program, resolver, stage, diagnostics);
+    for (is_new, source) in sources {
+        if is_new {
+            loader.program.prolog.loaded.remove(&(source.identity.clone(), Symbol::USER));
+            loader.program.prolog.modules.of_file.remove(&source.identity);
+        }
+        loader.outermost(source);
+    }
+    loader.finish();
+}
+
+/// From here on the program is read, and behaves, as SWI-Prolog has it where that is not the standard.
+pub fn expect_swi(program: &mut Program) {
+    program.prolog.is_swi = true;
+    Arc::make_mut(&mut program.prolog.notation).double_quotes = DoubleQuotes::String;
 }
 
 /// Reads a goal, with or without `?-` and a full stop. An error comes with the sources that show it.
@@ -71,7 +84,11 @@ pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic
         .and_then(|reading| terms::sentence(&reading, &file, symbols, |text| symbols.intern(text)))
         .and_then(|mut sentence| {
             sentence.term = directives::strip_prompt(sentence.term, symbols).unwrap_or_else(|goal| goal);
-            clauses::check_goal(&mut sentence.term).map(|()| sentence)
+            clauses::check_goal(&mut sentence.term)?;
+            if !program.prolog.functions.is_empty() {
+                functions::expand(program, Symbol::USER, &mut sentence.term, &mut sentence.variables);
+            }
+            Ok(sentence)
         });
     match sentence {
         Ok(sentence) => (query.goal, query.variables) = (sentence.term, sentence.variables.into()),
@@ -82,7 +99,7 @@ pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic
 
 /// A query for a goal that has no variables.
 fn ground_query(program: &Program, goal: Term) -> Query {
-    Query { goal, variables: Box::default(), sources: program.sources.clone() }
+    Query { goal, variables: Box::default(), sources: program.sources.clone(), directive: None }
 }
 
 /// An error that points at a term.
@@ -90,7 +107,10 @@ fn refusal(message: impl Into<String>, place: &Term) -> Diagnostic {
     Diagnostic::error(message).at(place.span, "")
 }
 
-/// `name/arity`
-fn indicator(functor: Functor, symbols: &Symbols) -> String {
-    format!("{}/{}", print::atom_text(symbols.text(functor.name)), functor.arity)
+/// `name/arity`, after its module if that needs saying.
+fn indicator(functor: Functor, program: &Program) -> String {
+    let text = |symbol| print::atom_text(program.symbols.text(symbol));
+    let plain = format!("{}/{}", text(functor.name), functor.arity);
+    let module = program.symbols.home(functor.name).0;
+    if goes_unsaid(module) { plain } else { format!("{}:{plain}", text(module)) }
 }

@@ -1,20 +1,25 @@
-//! Loading, on a small library of its own.
+//! Loading, where nothing needs to run.
 
 use super::*;
-use crate::ir::TermKind;
+use crate::ir::{Symbols, TermKind};
 use crate::source::Severity;
-
-const LIBRARY: &str = "last(L, X) :- '$last'(L, X), \\+ length(L, length(a, b)). '$last'([X], X).";
 
 type Files = &'static [(&'static str, &'static str)];
 
+struct NoStage;
+
+impl Stage for NoStage {
+    fn solve(&mut self, _: &mut Program, _: &Changes, query: Query) -> Performance {
+        panic!("{:?} was run", query.goal)
+    }
+}
+
 fn load_files(files: Files) -> (Program, Vec<Diagnostic>) {
-    let mut diagnostics = Vec::new();
-    let mut program =
-        library([Source::new("library", LIBRARY)], [("length", 2), ("write", 1)], &mut diagnostics);
+    let (mut program, mut diagnostics) = (crate::builtins::prolog::program(), Vec::new());
     let resolver =
         |path: &str, _: &str| Ok(files.iter().find(|it| it.0 == path).map(|it| Source::new(it.0, it.1)));
-    load(&mut program, Source::new(files[0].0, files[0].1), Some(&resolver), &mut diagnostics);
+    let sources = [(false, Source::new(files[0].0, files[0].1))];
+    load(&mut program, sources, Some(&resolver), &mut NoStage, &mut diagnostics);
     (program, diagnostics)
 }
 
@@ -69,16 +74,24 @@ fn directives_act_in_order_and_files_load_once() {
 }
 
 #[test]
-fn the_library_keeps_what_a_program_redefines() {
-    let (program, _) = load_files(&[("a.pl", "length(a, b). '$last'(a, b).")]);
-    let public = |name| Functor::new(program.symbols.intern(name), 2);
-    let body = &program.predicates[&public("last")].rules[0].body;
-    let (call, arguments) = body[1].children()[0].as_app().unwrap();
-    assert_eq!(call, program.prolog.library_functor(&program.symbols, "length", 2).name);
-    assert_ne!(call, public("length").name);
-    assert_eq!(arguments[1].as_app().unwrap().0, public("length").name);
-    assert_ne!(body[0].as_app().unwrap().0, public("$last").name);
-    assert_eq!(rules(&program, "$last", 2), ["a b :- "]);
+fn a_call_is_resolved_in_its_module() {
+    let (program, diagnostics) = load_files(&[
+        ("a.pl", ":- use_module(b). last(a, b). q. p :- r, last(_, _), b:q, findall(r, r, _)."),
+        ("b.pl", ":- module(b, [r/0]). r :- q, p, last(_, _), once(q), once(_), assertz(s). q."),
+    ]);
+    assert!(diagnostics.is_empty(), "{diagnostics:?}");
+    let names = |module, name| {
+        let written = Functor::new(program.symbols.intern(name), 0);
+        let predicate = program.resolve(program.symbols.intern(module), written);
+        let rule = program.resolved(predicate, &program.predicates[&predicate].rules[0]);
+        let names = rule.body.iter().flat_map(Term::subterms).filter_map(Term::as_app).map(|(name, _)| {
+            let module = program.symbols.text(program.symbols.home(name).0);
+            format!("{module}.{}", program.symbols.text(name)).replace("user.", "")
+        });
+        Vec::from_iter(names).join(" ")
+    };
+    assert_eq!(names("user", "p"), "b.r last b.q findall r b.r");
+    assert_eq!(names("b", "r"), "b.q p system.last once b.q once : b assertz : b s");
 }
 
 #[test]
@@ -132,14 +145,14 @@ fn a_library_predicate_that_a_program_asserts_is_its_own() {
 #[test]
 fn faults_are_named() {
     let programs: [(Files, Severity, &str); 16] = [
-        (&[("a.pl", ":- module(a, []).")], Severity::Error, "modules"),
+        (&[("a.pl", ":- module(a, [write/1]).")], Severity::Error, "`write/1` is built in"),
         (&[("a.pl", ":- table p/1.")], Severity::Error, "tabling"),
         (
             &[("a.pl", ":- use_module(library(clpfd)). p(X) :- X #= 1.")],
             Severity::Error,
             "attributed variables",
         ),
-        (&[("a.pl", "p => q.")], Severity::Error, "`=>`"),
+        (&[("a.pl", "p => q. p.")], Severity::Error, "others without"),
         (&[("a.pl", "write(_).")], Severity::Error, "`write/1` is built in"),
         (&[("a.pl", "a, b, c.")], Severity::Error, "`','/2` is built in"),
         (&[("a.pl", "p :- q ; 1.")], Severity::Error, "a number cannot be a goal"),
@@ -148,7 +161,7 @@ fn faults_are_named() {
         (&[("a.pl", ":- dynamic p.")], Severity::Error, "name and arity"),
         (&[("a.pl", ":- else.")], Severity::Error, "has no `if`"),
         (&[("a.pl", ":- if(true).")], Severity::Error, "has no `endif`"),
-        (&[("a.pl", ":- if(p). a b. :- endif.")], Severity::Error, "cannot be decided"),
+        (&[("a.pl", "p(X) :- string_concat(\"a\", b, X).")], Severity::Warning, "not a string"),
         (&[("a.pl", "p :- write(\"a\"). q :- write(\"b\").")], Severity::Warning, "double quotes"),
         (&[("a.pl", "p(X, _Y).")], Severity::Warning, "`X` occurs only once"),
         (&[("a.pl", "p. q. p.")], Severity::Warning, "`p/0` are not together"),

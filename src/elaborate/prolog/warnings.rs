@@ -23,16 +23,67 @@ pub fn singletons(reading: &Reading<'_>, file: &SourceFile) -> Option<Diagnostic
     Some(lone.iter().fold(warning, |warning, it| warning.at(span(file, &it.first_place), "")))
 }
 
-/// A warning for `write("text")`, if the text was read as a list.
-pub fn written_list(reading: &Reading<'_>, file: &SourceFile) -> Option<Diagnostic> {
-    let place = reading.nodes.windows(2).find_map(|nodes| match nodes {
-        [Node { kind: NodeKind::List(_), place }, Node { kind: NodeKind::Compound(name, 1), .. }] => {
-            let is_quoted = file.text[place.start..].starts_with('"');
-            (is_quoted && matches!(&**name, "write" | "writeln" | "print")).then_some(place)
+/// The predicates that give strings.
+const ON_STRINGS: [&str; 13] = [
+    "atom_string",
+    "number_string",
+    "read_line_to_string",
+    "read_file_to_string",
+    "read_string",
+    "split_string",
+    "string_chars",
+    "string_codes",
+    "string_concat",
+    "string_lower",
+    "string_upper",
+    "sub_string",
+    "term_string",
+];
+
+/// Looks for signs that a program takes text in double quotes for a string, though it is read as a list.
+/// One setting mends every such place, so there is one warning.
+#[derive(Default)]
+pub struct Quotes {
+    /// The program has set the flag itself.
+    pub is_chosen: bool,
+    /// The first of each: such a list, one that is written, and a predicate on strings.
+    list: Option<Span>,
+    written: Option<Span>,
+    predicate: Option<Span>,
+}
+
+impl Quotes {
+    pub fn look_at(&mut self, reading: &Reading<'_>, file: &SourceFile) {
+        let is_text = |node: &Node<'_>| {
+            matches!(node.kind, NodeKind::List(_)) && file.text[node.place.start..].starts_with('"')
+        };
+        for pair in reading.nodes.windows(2) {
+            let NodeKind::Compound(name, arity) = &pair[1].kind else {
+                self.list = self.list.or(is_text(&pair[1]).then(|| span(file, &pair[1].place)));
+                continue;
+            };
+            if *arity == 1 && is_text(&pair[0]) && matches!(&**name, "write" | "writeln" | "print") {
+                self.written.get_or_insert(span(file, &pair[0].place));
+            } else if ON_STRINGS.contains(&&**name) {
+                self.predicate.get_or_insert(span(file, &pair[1].place));
+            }
         }
-        _ => None,
-    })?;
-    let help = "use single quotes, or start the file with `:- set_prolog_flag(double_quotes, string).`";
-    let warning = Diagnostic::warning("text in double quotes is a list, and is written as one");
-    Some(warning.at(span(file, place), "").help(help))
+    }
+
+    pub fn warning(self) -> Option<Diagnostic> {
+        let warning = match (self.written, self.list.zip(self.predicate).filter(|_| !self.is_chosen)) {
+            (Some(place), _) => {
+                Diagnostic::warning("text in double quotes is a list, and is written as one").at(place, "")
+            }
+            (_, Some((list, predicate))) => {
+                Diagnostic::warning("text in double quotes is a list, not a string")
+                    .at(list, "a list of codes")
+                    .at(predicate, "a predicate on strings")
+            }
+            _ => return None,
+        };
+        Some(warning.help(
+            "for strings, pass `--dialect swi` or start the file with `:- set_prolog_flag(double_quotes, string).`",
+        ))
+    }
 }

@@ -8,8 +8,9 @@ use hashbrown::HashMap;
 
 use super::lower::has_text_as_atoms;
 use super::{Constant, Head, Meaning, Term};
-use crate::embed::{Dialect, Error, ErrorKind, Result};
+use crate::embed::{Error, ErrorKind, Result};
 use crate::heap::{Heap, Object};
+use crate::ir::Dialect;
 use crate::ir::{self, Node, NodeId, Symbol, Symbols, Value, print};
 
 /// What an opaque term is called when it is printed.

@@ -10,7 +10,7 @@ use crate::heap::{Cell, Run};
 use crate::ir::Functor;
 use crate::machine::block::{Address, Operation};
 use crate::machine::feature::Feature;
-use crate::machine::goals::load_goal;
+use crate::machine::modules::load_goal_in;
 use crate::machine::observe::Sighting;
 use crate::machine::stacks::Alternative;
 use crate::machine::{Machine, poll};
@@ -49,14 +49,24 @@ impl Waiting {
 #[inline]
 pub fn call(machine: &mut Machine, at: &Operation, functor: Functor) -> Run<Address> {
     let Some(position) = find(machine, functor)?.filter(|&it| !machine.database[it].is_abolished) else {
-        return match machine.image.natives.undefined {
-            Some(error) if !machine.database.unknown_fails => Err(error(machine, functor)),
-            _ => Ok(machine.control.fail()),
-        };
+        return call_undefined(machine, functor);
     };
     match code::of_predicate(machine, at, position)? {
         Some(code) => Ok(code),
         None => try_clauses(machine, position, Purpose::Call),
+    }
+}
+
+/// A module that lacks a predicate has the one that has been asserted in `user`.
+#[cold]
+fn call_undefined(machine: &mut Machine, functor: Functor) -> Run<Address> {
+    let of_user = Functor { name: machine.heap.symbols.home(functor.name).1, ..functor };
+    if let Some(position) = find(machine, of_user)?.filter(|&it| !machine.database[it].is_abolished) {
+        return try_clauses(machine, position, Purpose::Call);
+    }
+    match machine.image.natives.undefined {
+        Some(error) if !machine.database.unknown_fails => Err(error(machine, functor)),
+        _ => Ok(machine.control.fail()),
     }
 }
 
@@ -153,7 +163,8 @@ fn try_clause(
     };
     if purpose == Purpose::Call {
         if body != TRUE {
-            return load_goal(machine, body, barrier).map(|id| poll::call(machine, id));
+            let module = predicate.module;
+            return load_goal_in(machine, module, body, barrier).map(|id| poll::call(machine, id));
         }
     } else if registers.0[arity] != body && !heap.unify(registers.0[arity], body)? {
         return Ok(control.fail());

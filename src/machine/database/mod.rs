@@ -32,9 +32,8 @@ use super::Machine;
 use super::feature::Feature;
 use super::procedures::Entries;
 use super::stacks::Alternative;
-use crate::elaborate::prolog::is_control;
 use crate::heap::{Cell, Charge, Heap, Run, Values};
-use crate::ir::{Functor, Rule, Symbol};
+use crate::ir::{Functor, Rule, Symbol, is_control};
 use calls::Waiting;
 use clause::Stored;
 use code::{Retired, Whole};
@@ -44,12 +43,17 @@ use table::Table;
 /// About what a predicate with no clauses takes, with its table and its place in the database.
 const EMPTY_PREDICATE_BYTES: usize = 4 * size_of::<Predicate>();
 
+/// That of a predicate which may lack some of the program's rules.
+const NO_EPOCH: u64 = u64::MAX;
+
 /// Where a predicate is in its database, for good.
 #[derive(Clone, Copy, Debug)]
 pub struct Position(u32);
 
 pub struct Predicate {
     pub functor: Functor,
+    /// Where the bodies of its clauses are solved.
+    module: Symbol,
     /// A static predicate gets a table only for `clause/2` to read.
     pub is_dynamic: bool,
     pub is_abolished: bool,
@@ -76,6 +80,10 @@ pub struct Database {
     retired: Retired,
     /// Counts the changes of the machine's image or options. Code is good for one epoch.
     epoch: u64,
+    /// The start-up goal that is running. It sees only the rules that were loaded before it.
+    directive: Option<usize>,
+    /// The predicates that have rules still to come for that reason.
+    unfinished: Vec<Position>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.
@@ -126,6 +134,22 @@ impl Database {
     pub(super) fn begin_epoch(&mut self) {
         self.end_query();
         (self.epoch, self.arities) = (self.epoch + 1, None);
+    }
+
+    /// Starts a query, which may be the start-up goal at a position.
+    #[inline]
+    pub(super) fn stand_at(&mut self, directive: Option<usize>, entries: &mut Entries) {
+        self.directive = directive;
+        while let Some(position) = self.unfinished.pop() {
+            let predicate = &mut self.predicates[position.0 as usize];
+            predicate.whole.discard(&mut self.retired, entries);
+            predicate.epoch = NO_EPOCH;
+        }
+    }
+
+    /// Whether a goal has looked at the predicate's clauses.
+    pub fn has_met(&self, functor: Functor) -> bool {
+        self.positions.contains_key(&functor)
     }
 
     #[inline]
@@ -185,7 +209,7 @@ pub fn is_built_in(machine: &Machine, functor: Functor) -> bool {
     let image = &machine.image;
     (image.program.prolog.library.contains(&functor) && !image.program.prolog.dynamic.contains(&functor))
         || image.natives.get(functor).is_some()
-        || is_control(functor, &machine.heap.symbols)
+        || is_control(functor)
 }
 
 /// The predicate, if the program or an earlier goal has defined it.
@@ -201,18 +225,20 @@ pub fn find(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
 /// Adds the program's rules that a table lacks: at first all, later those of an extension.
 #[cold]
 fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
-    let definition = machine.image.program.predicates.get(&functor).cloned();
+    let definition = machine.image.program.definition(functor).cloned();
     let position = match machine.database.positions.get(&functor) {
         Some(&position) => position,
         None if definition.is_some() && !is_built_in(machine, functor) => create(machine, functor),
         None => return Ok(None),
     };
     let at = position.0 as usize;
-    // Until it has them all, the predicate belongs to no epoch.
     (machine.database.predicates[at].epoch, machine.database.predicates[at].whole) =
-        (u64::MAX, Whole::default());
+        (NO_EPOCH, Whole::default());
     let rules = definition.as_ref().map_or(&[][..], |it| &it.rules);
-    for rule in rules.iter().skip(machine.database[position].rules_given) {
+    let loaded =
+        machine.database.directive.and_then(|it| machine.image.program.prolog.rules_before(functor, it));
+    machine.database.unfinished.extend(loaded.map(|_| position));
+    for rule in rules.iter().take(loaded.unwrap_or(usize::MAX)).skip(machine.database[position].rules_given) {
         machine.heap.tick()?;
         let top = machine.heap.top;
         let [head, body] = clause::instantiate(&mut machine.heap, functor.name, rule)?;
@@ -234,6 +260,7 @@ pub fn create(machine: &mut Machine, functor: Functor) -> Position {
     let position = Position(database.predicates.len() as u32);
     database.predicates.push(Predicate {
         functor,
+        module: heap.symbols.home(functor.name).0,
         is_dynamic: true,
         is_abolished: false,
         table: Table::new(functor.arity as usize),

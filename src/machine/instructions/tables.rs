@@ -32,7 +32,7 @@ pub struct Table {
 
 impl Table {
     pub fn new(image: &Image, predicate: Functor) -> Self {
-        let definition = image.program.predicates.get(&predicate).cloned().unwrap_or_default();
+        let definition = image.program.definition(predicate).cloned().unwrap_or_default();
         Self {
             predicate,
             modes: image.program.modes(predicate),

@@ -85,8 +85,9 @@ impl<'p> Backchainer<'p> {
         if let Some(rules) = self.imported.borrow().get(&functor) {
             return Ok(rules.clone());
         }
-        let written = self.program.predicates.get(&functor).map_or(&[][..], |predicate| &predicate.rules);
+        let written = self.program.definition(functor).map_or(&[][..], |predicate| &predicate.rules);
         let rules = written.iter().map(|rule| {
+            let rule = self.program.resolved(functor, rule);
             let args = rule.args.iter().map(|arg| self.store.import(self.program, arg, 0));
             let premises = rule.body.iter().map(|goal| Ok((self.premise(goal)?, goal.span)));
             Ok(Rule {

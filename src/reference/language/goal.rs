@@ -73,7 +73,15 @@ impl Call<'_> {
     fn call(&mut self, goal: &Term) -> Outcome<Meaning> {
         let (program, (head, args)) = (self.bc.program, goal.spine());
         let functor = match head {
-            Term::Const(name) => Functor::new(*name, args.len()),
+            Term::Const(name) if self.bc.is_elpi() => Functor::new(*name, args.len()),
+            Term::Const(Symbol::COLON) if args.len() >= 2 => return self.qualified_goal(args),
+            Term::Const(name) => {
+                let written = Functor::new(*name, args.len());
+                if program.resolve(Symbol::USER, written) != written {
+                    return Ok(self.like(self.resolved_goal(Symbol::USER, written, args)?));
+                }
+                written
+            }
             Term::Name(_) => {
                 let occurs_check = true;
                 return self.backchain(goal, &[], &vec![Mode::Output; args.len()], occurs_check);
@@ -81,12 +89,12 @@ impl Call<'_> {
             Term::Var(_) => return Err(Fault::Unbound),
             _ => return Err(Fault::Type("callable", goal.clone())),
         };
-        let rules = program.predicates.get(&functor).map_or(&[][..], |predicate| &predicate.rules);
+        let rules = program.definition(functor).map_or(&[][..], |predicate| &predicate.rules);
         let signature = program.signatures.get(&functor.name);
         let in_library = program.prolog.library.contains(&functor)
             || signature.is_some_and(|signature| program.sources.in_library(signature.span));
         let native = rules.is_empty() && signature.map_or(in_library, |signature| signature.external);
-        let undefined = !self.bc.is_elpi() && !program.predicates.contains_key(&functor);
+        let undefined = !self.bc.is_elpi() && program.definition(functor).is_none();
         // A built-in here goes before the library's rules, which may rest on natives of the machine.
         let built_in = match program.dialect {
             _ if !rules.iter().all(|rule| program.sources.in_library(rule.span)) => None,

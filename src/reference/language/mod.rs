@@ -16,6 +16,7 @@ mod fault;
 mod goal;
 mod prolog;
 mod prolog_control;
+mod prolog_modules;
 mod prolog_output;
 mod rule;
 mod show;

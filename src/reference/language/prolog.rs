@@ -25,6 +25,8 @@ impl Call<'_> {
         }
         if let (Some(comparison), [left, right]) = (Comparison::named(Dialect::Prolog, symbol), args) {
             self.compare(comparison, left, right)?;
+        } else if let ("$qualify", [module, term, qualified]) = (name, args) {
+            self.unify(qualified, &self.qualified(module.clone(), term)?)?;
         } else if let Some(holds) = self.test(name, args)? {
             require(holds)?;
         } else if let Some((given, computed)) = self.function(name, args)? {

@@ -33,6 +33,11 @@ impl<'t> Reader<'t> {
         Self { lexer: Lexer::new(text), allowance }
     }
 
+    pub fn starting_at(mut self, offset: usize) -> Self {
+        self.lexer.at = offset;
+        self
+    }
+
     /// The next clause, or `None` at the end. After an error the reader stands at the clause after.
     pub fn read(&mut self, notation: &Notation) -> Parsed<Option<Reading<'t>>> {
         let mut parser = Parser::new(self.lexer.clone(), notation, &self.allowance);

@@ -21,8 +21,8 @@ use input::{Entry, Input, Wish};
 pub struct Arguments {
     /// The program
     file: Option<PathBuf>,
-    /// Read Prolog, even without a file whose name ends in .pl
-    #[arg(long)]
+    /// The same as --dialect prolog
+    #[arg(long, conflicts_with = "dialect")]
     prolog: bool,
     #[command(flatten)]
     backend: BackendFlag,

@@ -21,8 +21,8 @@ foreach(Generator, Action) :-
 
 '$call_instance'(Shared, Shared-Action) :- call(Action).
 
-_ ^ Goal :- call(Goal).
-(Left | Right) :- call((Left ; Right)).
+'^'(_, Goal) :- call(Goal).
+'|'(Left, Right) :- call((Left ; Right)).
 
 repeat.
 repeat :- repeat.

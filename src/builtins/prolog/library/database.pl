@@ -1,36 +1,55 @@
 % Predicates whose clauses are data.
 
-dynamic(Predicates) :-
+dynamic(Qualified) :-
+    strip_module(Qualified, Module, Predicates),
     must_be(nonvar, Predicates),
     (   Predicates == [] -> true
-    ;   ( Predicates = [First|Rest] ; Predicates = (First, Rest) ) -> dynamic(First), dynamic(Rest)
-    ;   '$dynamic_predicate'(Predicates)
+    ;   ( Predicates = [First|Rest] ; Predicates = (First, Rest) ) -> dynamic(Module:First), dynamic(Module:Rest)
+    ;   Predicates = Name//Shown -> Arity is Shown + 2, '$dynamic_predicate'(Module:Name/Arity)
+    ;   '$dynamic_predicate'(Module:Predicates)
     ).
 
 abolish(Name, Arity) :- abolish(Name/Arity).
 
-current_predicate(Predicate) :-
+current_predicate(Qualified) :-
+    '$any_module'(Qualified, Module, Predicate),
     (   Predicate = Name/Arity, ( var(Name) ; atom(Name) ), ( var(Arity) ; is_of_type(nonneg, Arity) ) -> true
     ;   '$type_error'(predicate_indicator, Predicate)
     ),
-    '$user_predicate'(Name, Arity, _, _, _).
+    '$user_predicate'(Module, Name, Arity, _, _, _).
 
-current_predicate(Name, Head) :-
+current_predicate(Name, Qualified) :-
+    '$any_module'(Qualified, Module, Head),
     ( var(Head) -> true ; functor(Head, Name, Arity) ),
-    '$user_predicate'(Name, Arity, Head, _, _).
+    '$user_predicate'(Module, Name, Arity, Head, _, _).
 
-'$user_predicate'(Name, Arity, Head, Kind, Clauses) :-
-    (   atom(Name), integer(Arity) -> true
-    ;   '$predicates'(Name, Predicates), sort(Predicates, Sorted), member(Name/Arity, Sorted)
+% As strip_module/3, but a variable may stand for the module.
+'$any_module'(Qualified, Module, Term) :-
+    strip_module(Qualified, Known, Rest),
+    ( nonvar(Rest), Rest = Module:Term, var(Module) -> true ; Module = Known, Term = Rest ).
+
+'$user_predicate'(Module, Name, Arity, Head, Kind, Clauses) :-
+    (   atom(Module), atom(Name), integer(Arity) -> true
+    ;   '$predicates'(Module, Name, Predicates), sort(Predicates, Sorted), member(Module:Name/Arity, Sorted)
     ),
     functor(Head, Name, Arity),
-    '$predicate'(Head, Kind, Clauses),
+    '$predicate'(Module:Head, Kind, Clauses, _),
     Kind \== built_in.
 
-predicate_property(Head, Property) :-
-    ( var(Head) -> '$user_predicate'(_, _, Head, Kind, Clauses) ; '$predicate'(Head, Kind, Clauses) ),
-    (   Kind == built_in -> member(Property, [defined, built_in, static])
-    ;   member(Property, [defined, Kind, number_of_clauses(Clauses)])
+predicate_property(Qualified, Property) :-
+    '$any_module'(Qualified, Module, Head),
+    (   var(Head) -> '$user_predicate'(Module, _, _, Head, _, _)
+    ;   var(Module) -> functor(Head, Name, Arity), '$user_predicate'(Module, Name, Arity, _, _, _)
+    ;   true
+    ),
+    '$predicate'(Module:Head, Kind, Clauses, Home),
+    (   Kind == built_in -> member(Property, [defined, visible, built_in, system, static])
+    ;   (   member(Property, [defined, visible, Kind, number_of_clauses(Clauses)])
+        ;   Home \== Module, Property = imported_from(Home)
+        ;   Property = exported,
+            functor(Head, Name, Arity),
+            once(( module_property(Home, exports(Exports)), memberchk(Name/Arity, Exports) ))
+        )
     ).
 
 % Counters and records, which older programs use for state.

@@ -63,7 +63,6 @@ print_message(Kind, Message) :-
     ;   format(user_error, '~w: ~q~n', [Kind, Message])
     ).
 
-_:_ :- '$out_of_scope'((:)/2, modules).
 abolish_all_tables :- '$out_of_scope'(abolish_all_tables/0, 'tabled predicates').
 
 % These two need attributes only if they would have to wait.

@@ -4,13 +4,10 @@
 phrase(Body, Input) :- phrase(Body, Input, []).
 
 phrase(Body, Input, Rest) :-
-    (   var(Body) -> '$error'(instantiation_error)
+    (   strip_module(Body, _, Plain), var(Plain) -> '$error'(instantiation_error)
     ;   Input \= [], Input \= [_|_] -> '$type_error'(list, Input)
     ;   '$grammar_goal'(Body, Before, After, Goal), Before = Input, After = Rest, call(Goal)
     ).
-
-expand_term(Term, Clause) :-
-    ( nonvar(Term), Term = (_ --> _) -> dcg_translate_rule(Term, Clause) ; Clause = Term ).
 
 dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
     (   nonvar(Left), Left = (Name, Pushback)
@@ -21,6 +18,7 @@ dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
     '$grammar_goal'(Name, S0, S, Head).
 
 '$grammar_goal'(Body, S0, S, phrase(Body, S0, S)) :- var(Body), !.
+'$grammar_goal'(Module:A, S0, S, Module:G) :- !, '$grammar_goal'(A, S0, S, G).
 '$grammar_goal'((A, B), S0, S, (G, H)) :- !, '$grammar_goal'(A, S0, S1, G), '$grammar_goal'(B, S1, S, H).
 '$grammar_goal'((A ; B), S0, S, (G ; H)) :- !, '$grammar_goal'(A, S0, S, G), '$grammar_goal'(B, S0, S, H).
 '$grammar_goal'((A | B), S0, S, Goal) :- !, '$grammar_goal'((A ; B), S0, S, Goal).

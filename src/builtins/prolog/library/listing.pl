@@ -2,17 +2,22 @@
 
 listing :- listing(_).
 
-listing(Predicates) :- is_list(Predicates), !, forall(member(Predicate, Predicates), listing(Predicate)).
-listing(Predicate) :-
-    (   Predicate = Name/Arity -> true
-    ;   Predicate = Name//Shown -> Arity is Shown + 2
-    ;   Name = Predicate
-    ),
-    forall('$user_predicate'(Name, Arity, Head, Kind, _), '$list_predicate'(Name/Arity, Head, Kind)).
+listing(Qualified) :-
+    strip_module(Qualified, Module, Chosen),
+    (   is_list(Chosen) -> forall(member(Predicate, Chosen), listing(Module:Predicate))
+    ;   (   Chosen = Name/Arity -> true
+        ;   Chosen = Name//Shown -> Arity is Shown + 2
+        ;   Name = Chosen
+        ),
+        forall(
+            '$user_predicate'(Module, Name, Arity, Head, Kind, _),
+            '$list_predicate'(Module, Name/Arity, Head, Kind)
+        )
+    ).
 
-'$list_predicate'(Predicate, Head, Kind) :-
+'$list_predicate'(Module, Predicate, Head, Kind) :-
     ( Kind == (dynamic) -> format(':- dynamic ~q.~n~n', [Predicate]) ; true ),
-    forall(clause(Head, Body), portray_clause((Head :- Body))),
+    forall(clause(Module:Head, Body), portray_clause((Head :- Body))),
     nl.
 
 portray_clause(Clause) :- current_output(Stream), portray_clause(Stream, Clause).

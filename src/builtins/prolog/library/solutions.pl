@@ -22,6 +22,8 @@ bagof(Template, Quantified, List) :-
 
 '$strip_quantifiers'(Quantified, Goal, Known, Bound) :-
     (   nonvar(Quantified), Quantified = More^Inner -> '$strip_quantifiers'(Inner, Goal, More-Known, Bound)
+    ;   nonvar(Quantified), Quantified = Module:Inner
+    ->  Goal = Module:Plain, '$strip_quantifiers'(Inner, Plain, Known, Bound)
     ;   Goal = Quantified, Bound = Known
     ).
 
@@ -62,7 +64,6 @@ aggregate_all(Operation, Goal, Result) :-
 
 '$aggregate_part'(Parts, Instances, Part, Result) :- '$aggregate'(Part, '$instance'(Parts, Instances), Result).
 
-% Within a goal that is passed on, a program's own member/2 would take the place of the library's.
 '$instance'(Term, Instances) :- member(Term, Instances).
 
 '$aggregate'(count, Goal, Count) :-

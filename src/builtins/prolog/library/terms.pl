@@ -26,14 +26,14 @@ subsumes_term(General, Specific) :-
     ).
 
 % With variables of their own, two terms are variants if they are equal once those are paired off.
-Left =@= Right :-
+'=@='(Left, Right) :-
     \+ \+ (
         copy_term(Left, A), copy_term(Right, B),
         term_variables(A, Variables), term_variables(B, Variables),
         A == B
     ).
 
-Left \=@= Right :- \+ Left =@= Right.
+'\\=@='(Left, Right) :- \+ Left =@= Right.
 
 variant(Left, Right) :- Left =@= Right.
 

@@ -15,6 +15,8 @@ use crate::builtins::streams::{Input, Output, failure};
 use crate::heap::{Cell, Fault, Run, Stop};
 use crate::machine::Machine;
 
+const NULL_DEVICE: &str = if cfg!(windows) { "NUL" } else { "/dev/null" };
+
 pub fn register(natives: &mut Registry) {
     natives.function("open", |machine, [path, mode, stream]| open(machine, [path, mode, stream, Cell::NIL]));
     natives.function("open", open);
@@ -24,7 +26,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("exists_file", |machine, [path]| Ok(Path::new(&granted_path(machine, path)?).is_file()));
     natives.function("delete_file", |machine, [path]| {
         let name = granted_path(machine, path)?;
-        let deleted = std::fs::remove_file(&name);
+        let deleted = if machine.world.is_rehearsal { Ok(()) } else { std::fs::remove_file(&name) };
         deleted.map(|()| true).map_err(|cause| file_error(machine, &cause, "delete", (path, &name)))
     });
 }
@@ -87,7 +89,8 @@ fn open(machine: &mut Machine, [path, mode, result, options]: [Cell; 4]) -> Run<
     }
     let options = Options::read(machine, options)?;
     let name = granted_path(machine, path)?;
-    let file = mode.open(&name).map_err(|cause| file_error(machine, &cause, "open", (path, &name)))?;
+    let target = if machine.world.is_rehearsal && mode != Mode::Read { NULL_DEVICE } else { &name };
+    let file = mode.open(target).map_err(|cause| file_error(machine, &cause, "open", (path, &name)))?;
     let writes_mark =
         mode != Mode::Read && options.writes_mark() && file.metadata().is_ok_and(|it| it.len() == 0);
     let mut stream = Stream::default();
