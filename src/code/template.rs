@@ -33,9 +33,9 @@ pub enum TemplateCell {
         closed: bool,
     },
     Functor(Functor),
-    /// Followed by `FloatBits`.
-    FloatHeader,
-    FloatBits(f64),
+    /// Followed by so many `Raw`.
+    RawHeader(u32),
+    Raw(u64),
 }
 
 /// What a pointer points to.
@@ -48,4 +48,5 @@ pub enum Pointee {
     Lambda,
     Apply,
     Float,
+    Big,
 }

@@ -11,7 +11,8 @@ use hashbrown::HashMap;
 
 use super::pattern::Pattern;
 use crate::code::Key;
-use crate::ir::Rule;
+use crate::ir::arith::BigInt;
+use crate::ir::{Rule, TermKind};
 
 /// How many places of the heads a node looks at, in search of those where its rules differ.
 const MAX_PLACES: usize = 96;
@@ -34,12 +35,21 @@ struct ArgumentPath {
     steps: Vec<(Key, usize)>,
 }
 
+/// What a head has at a place. An index can also tell integers apart that are no instruction's key.
+#[derive(Clone, Copy, PartialEq)]
+enum Found<'a> {
+    Key(Key),
+    Big(&'a BigInt),
+}
+
 /// What an index asks about a goal. Keys are turned into numbers by the machine, which can compute
 /// them from its terms; different keys may share a number.
 pub trait Probe {
     type Error;
 
     fn number(&self, key: Key) -> u64;
+
+    fn number_of_big(&self, int: &BigInt) -> u64;
 
     /// Asked now and then while a node is built, since that takes time in proportion to its rules.
     /// The index is about to take `bytes` more than the size of the program accounts for.
@@ -84,7 +94,7 @@ struct Building<'a, P> {
     goal: &'a mut P,
 }
 
-impl<P: Probe> Building<'_, P> {
+impl<'a, P: Probe> Building<'a, P> {
     fn take(&mut self, bytes: usize) -> Result<(), P::Error> {
         let is_free =
             self.index.bytes.load(Ordering::Relaxed) + bytes <= FREE_BYTES_PER_RULE * self.rules.len();
@@ -94,7 +104,12 @@ impl<P: Probe> Building<'_, P> {
     }
 
     /// The key at a place of the rule that is at this `position` among those of a node.
-    fn key(&mut self, position: usize, rule: u32, place: &ArgumentPath) -> Result<Option<Key>, P::Error> {
+    fn key(
+        &mut self,
+        position: usize,
+        rule: u32,
+        place: &ArgumentPath,
+    ) -> Result<Option<Found<'a>>, P::Error> {
         if position % RULES_PER_POLL == RULES_PER_POLL - 1 {
             self.goal.allow_building(0)?;
         }
@@ -168,10 +183,12 @@ impl Node {
                 splits.push(place);
                 continue;
             }
-            places.extend((0..first.arity()).map(|position| ArgumentPath {
-                steps: [&place.steps[..], &[(first, position)]].concat(),
-                ..place
-            }));
+            if let Found::Key(first) = first {
+                places.extend((0..first.arity()).map(|position| ArgumentPath {
+                    steps: [&place.steps[..], &[(first, position)]].concat(),
+                    ..place
+                }));
+            }
             // One key can only turn a goal away, so such a place comes last.
             weak.extend(place.steps.is_empty().then_some(place));
         }
@@ -190,7 +207,8 @@ impl Node {
         let (mut keyed, mut unkeyed) = (Vec::new(), Vec::new());
         for (position, &rule) in self.rules.iter().enumerate() {
             match building.key(position, rule, place)? {
-                Some(key) => keyed.push((building.goal.number(key), rule)),
+                Some(Found::Key(key)) => keyed.push((building.goal.number(key), rule)),
+                Some(Found::Big(int)) => keyed.push((building.goal.number_of_big(int), rule)),
                 None => unkeyed.push(rule),
             }
         }
@@ -215,11 +233,14 @@ impl Node {
     }
 }
 
-fn key_at(rule: &Rule, place: &ArgumentPath) -> Option<Key> {
+fn key_at<'a>(rule: &'a Rule, place: &ArgumentPath) -> Option<Found<'a>> {
     let mut pattern = Pattern::of(&rule.args[place.argument]);
     for &(key, position) in &place.steps {
         pattern = Some(pattern).filter(|pattern| pattern.key() == Some(key))?.parts().nth(position)?;
     }
-    // In Elpi this only forgoes a key.
-    pattern.prolog_key()
+    match pattern.kind() {
+        Some(TermKind::Big(int)) => Some(Found::Big(int)),
+        // In Elpi this only forgoes a key.
+        _ => pattern.prolog_key().map(Found::Key),
+    }
 }

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use super::pattern::Pattern;
 use super::steps::Variable;
 use crate::code::{Constant, Pointee, Reg, Template, TemplateCell};
+use crate::ir::arith::words_of;
 use crate::ir::{Dialect, Functor, Symbol, Term, TermKind};
 use crate::source::deeper;
 
@@ -77,15 +78,8 @@ impl Layout<'_> {
             TermKind::Const(symbol) => TemplateCell::Constant(Constant::Symbol(*symbol)),
             TermKind::Int(value) => TemplateCell::Constant(Constant::Int(*value)),
             TermKind::Str(text) => TemplateCell::Constant(Constant::Str(*text)),
-            TermKind::Float(value) => {
-                self.cells.extend([TemplateCell::FloatHeader, TemplateCell::FloatBits(*value)]);
-                TemplateCell::Pointer {
-                    to: Pointee::Float,
-                    offset: self.cells.len() as u32 - 2,
-                    nesting,
-                    closed: true,
-                }
-            }
+            TermKind::Float(value) => self.number(Pointee::Float, &[value.to_bits()], nesting),
+            TermKind::Big(value) => self.number(Pointee::Big, &Vec::from_iter(words_of(value)), nesting),
             TermKind::List(items) => deeper(|| self.chain(items, None, nesting)),
             TermKind::App(Symbol::AND, goals) if self.dialect == Dialect::Prolog && goals.len() > 2 => {
                 deeper(|| self.chain(goals, Some(Functor::new(Symbol::AND, 2)), nesting))
@@ -106,6 +100,13 @@ impl Layout<'_> {
                 self.node(Pointee::Lambda, TemplateCell::Name { nesting }, term.children(), nesting)
             }
         }
+    }
+
+    fn number(&mut self, to: Pointee, words: &[u64], nesting: u32) -> TemplateCell {
+        let offset = self.cells.len() as u32;
+        self.cells.push(TemplateCell::RawHeader(words.len() as u32));
+        self.cells.extend(words.iter().copied().map(TemplateCell::Raw));
+        TemplateCell::Pointer { to, offset, nesting, closed: true }
     }
 
     /// Lays out a header and the parts after it, and gives the pointer to them.

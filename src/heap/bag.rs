@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 
 use super::arena::Pointer;
-use super::cell::{Cell, tag};
+use super::cell::{Cell, tag, tags};
 use super::detached::Image;
 use super::{Arguments, Charge, Entered, Heap, Hold, Run};
 
@@ -192,7 +192,7 @@ impl Heap {
         let changes = self.changes(since.trail_top);
         let (mut found, mut entered) = (Vec::new(), Entered::default());
         let begin = |heap: &Self, term: Cell, found_before| {
-            let is_raw = matches!(term.tag(), tag::FLOAT | tag::STRING);
+            let is_raw = term.is_among(tags::RAW);
             let words =
                 if is_raw { heap.cells.get(term.index()).raw_words() } else { heap.parts(term).len() };
             let is_settled = term.index() < since.heap_top.index();

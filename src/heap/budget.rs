@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::ir::{Limit, Limits};
 use crate::source::Allowance;
@@ -92,7 +92,7 @@ impl Budget {
 
     pub fn check_long_work(&mut self) -> Result<(), Limit> {
         let spent = self.ticks_since_poll;
-        self.ticks_since_poll += TICKS_PER_CHECK.abs_diff(self.ticks_left);
+        self.ticks_since_poll = spent.saturating_add(TICKS_PER_CHECK.abs_diff(self.ticks_left));
         self.ticks_left = TICKS_PER_CHECK;
         if self.limits.steps.is_some_and(|steps| {
             spent > steps.saturating_add(FREE_TICKS + TICKS_PER_CELL * self.cells_at_poll as u64)
@@ -100,6 +100,12 @@ impl Budget {
             return Err(Limit::Steps);
         }
         self.check_time()
+    }
+
+    /// Tests that the work counted so far is within the steps, and that there is so much time left.
+    pub fn check_ahead(&mut self, time: Duration) -> Result<(), Limit> {
+        self.check_long_work()?;
+        Limits::check_time_for(self.deadline, time)
     }
 
     pub fn charge(&self, bytes: usize) -> Charge {

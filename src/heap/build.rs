@@ -5,13 +5,15 @@ use super::cell::{Cell, MAX_WIDTH, Summary, tag};
 use super::numbers::{FLOAT_WORDS, write_float};
 use super::stop::{Fault, Run};
 use super::store::checked_depth;
-use crate::ir::arith::{ArithError, Scalar};
+use crate::ir::arith::Scalar;
 use crate::ir::{Characters, Dialect, Functor, Symbol, Term, TermKind};
 use crate::source::deeper;
 
 impl Heap {
+    /// In Elpi, an integer beyond 63 bits is an error.
+    #[inline]
     pub fn int(&mut self, value: i64) -> Run<Cell> {
-        Cell::int(value).ok_or_else(|| ArithError::Overflow.into())
+        Cell::int(value).map_or_else(|| self.big_int(&value.into()), Ok)
     }
 
     #[inline]
@@ -41,6 +43,7 @@ impl Heap {
     pub fn scalar(&mut self, value: &Scalar) -> Run<Cell> {
         match value {
             Scalar::Int(value) => self.int(*value),
+            Scalar::Big(value) => self.big_int(value),
             Scalar::Float(value) => self.float(*value),
             Scalar::Str(text) => self.string(text),
         }
@@ -182,6 +185,7 @@ impl Heap {
             TermKind::Bound(level) => Ok(bound[level as usize]),
             TermKind::Const(symbol) => Ok(Cell::symbol(symbol)),
             TermKind::Int(value) => self.int(value),
+            TermKind::Big(ref value) => self.big_int(value),
             TermKind::Float(value) => self.float(value),
             TermKind::Str(text) => Ok(Cell::literal(text)),
             TermKind::App(Symbol::AND, _) if self.dialect == Dialect::Prolog && parts.len() > 2 => {

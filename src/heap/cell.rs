@@ -52,8 +52,14 @@ pub mod tag {
     pub const RAW: u8 = 26;
     /// Not a term: in a template, the register to read.
     pub const READ: u8 = 28;
+
+    /// Points to `[RAW, sign, magnitude..]`: an integer beyond 63 bits.
+    pub const BIG: u8 = 32;
     /// An entry of the solver's table of host objects. Two entries may hold the same one.
-    pub const OBJECT: u8 = 32;
+    pub const OBJECT: u8 = 64 + 34;
+
+    /// Only the tags of pointers have none of these bits.
+    pub(super) const NO_POINTER: u8 = 1 | SYMBOL | 64;
 }
 
 /// Sets of tags, with a bit for each value of a cell's lowest six bits.
@@ -61,6 +67,11 @@ pub mod tags {
     use super::tag;
 
     pub const INTEGER: u64 = 0xaaaa_aaaa_aaaa_aaaa;
+    pub const OBJECT: u64 = 1 << (tag::OBJECT % 64);
+    /// The numbers that do not fit in a cell.
+    pub const BOXED: u64 = 1 << tag::FLOAT | 1 << tag::BIG;
+    /// What these point to is a `RAW` block.
+    pub const RAW: u64 = BOXED | 1 << tag::STRING;
     /// Equal to another such term only if their cells are equal.
     pub const ATOMIC: u64 = INTEGER | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
     pub const DATA: u64 = 1 << tag::LIST | 1 << tag::STRUCT;
@@ -126,7 +137,7 @@ impl Summary {
 impl Cell {
     /// The empty list.
     pub const NIL: Cell = Cell::symbol(Symbol::NIL);
-    pub const FLOAT_HEADER: Cell = Cell::new(tag::RAW, 8, Summary::CLOSED);
+    pub const FLOAT_HEADER: Cell = Cell::raw_header(8);
     pub const ZERO: Cell = Cell::small(0);
 
     pub const fn new(tag: u8, payload: u32, summary: Summary) -> Self {
@@ -182,6 +193,11 @@ impl Cell {
         Self::new(tag::VARIABLE, index as u32, Summary::open(level))
     }
 
+    /// The header of so many bytes that are not cells.
+    pub const fn raw_header(bytes: u32) -> Self {
+        Self::new(tag::RAW, bytes, Summary::CLOSED)
+    }
+
     /// The first cell of a structure.
     pub const fn header(functor: Functor) -> Self {
         Self::new(tag::FUNCTOR, functor.name.index(), Summary(functor.arity << 8))
@@ -212,7 +228,7 @@ impl Cell {
 
     #[inline(always)]
     pub const fn is_pointer(self) -> bool {
-        !self.is_int() && self.tag() <= tag::STRING
+        self.tag() & tag::NO_POINTER == 0
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use super::stop::Run;
 use super::unify::Meeting;
 use super::{Heap, View};
 use crate::ir::Symbol;
+use crate::ir::arith::standard_order;
 
 /// How deep a comparison recurses natively.
 const NATIVE_DEPTH: u32 = 32;
@@ -129,8 +130,10 @@ impl Heap {
 
     fn compare_tops(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
         let (left_view, right_view) = (self.view(left)?, self.view(right)?);
-        if let View::Str(string) = left_view {
-            self.tick_by(self.text(string).len() / 8)?;
+        match left_view {
+            View::Str(string) => self.tick_by(self.text(string).len() / 8)?,
+            View::Big(int) => self.tick_by(self.big_words(int).len())?,
+            _ => {}
         }
         let functor = |view| match view {
             View::App(name, arguments) => (arguments.len(), self.symbols.text(name), name),
@@ -143,8 +146,10 @@ impl Heap {
             (View::Name(a, xs), View::Name(b, ys)) => (a, xs.len()).cmp(&(b, ys.len())),
             (View::Int(a), View::Int(b)) => a.cmp(&b),
             (View::Float(a), View::Float(b)) => a.total_cmp(&b),
-            (View::Int(a), View::Float(b)) => (a as f64).total_cmp(&b).then(Ordering::Greater),
-            (View::Float(a), View::Int(b)) => a.total_cmp(&(b as f64)).then(Ordering::Less),
+            (View::Int(_) | View::Big(_) | View::Float(_), _) => self
+                .number(left)
+                .zip(self.number(right))
+                .map_or(Ordering::Equal, |(a, b)| standard_order(&a, &b)),
             (View::Str(a), View::Str(b)) => self.text(a).cmp(self.text(b)),
             (View::Object(_), View::Object(_)) => self.object_address(left).cmp(&self.object_address(right)),
             (View::Lambda(..), _) => Ordering::Equal,
@@ -156,7 +161,7 @@ impl Heap {
 fn rank(view: View) -> u8 {
     match view {
         View::Variable(..) => 0,
-        View::Int(_) | View::Float(_) => 1,
+        View::Int(_) | View::Big(_) | View::Float(_) => 1,
         View::Object(_) => 2,
         View::App(_, arguments) if arguments.is_empty() => 3,
         View::Str(_) => 4,

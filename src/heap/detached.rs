@@ -178,7 +178,7 @@ impl Heap {
             let words = match term.tag() {
                 tag::LIST | tag::LAMBDA => 2,
                 tag::STRUCT | tag::APPLY => 1 + self.cells.get(term.index()).arity(),
-                tag::FLOAT | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
+                tag::FLOAT | tag::BIG | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
                 _ => {
                     let new = Cell::variable(place, term.scope());
                     cells[place] = *self.draft.variables.entry(term).or_insert(new);

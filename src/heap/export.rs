@@ -168,6 +168,7 @@ impl Heap {
                 Node::Lambda(name, export.node_for(self.follow(body), within))
             }
             View::Int(int) => Node::Int(int),
+            View::Big(int) => Node::Big(self.big_digits(int, 10)?.into()),
             View::Float(float) => Node::Float(float),
             View::Str(string) => Node::Str(self.text(string).into()),
             View::Object(number) => {

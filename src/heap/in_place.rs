@@ -186,7 +186,7 @@ impl<'a> Instance<'a> {
                 }
                 tag::LIST | tag::LAMBDA => 2,
                 tag::STRUCT | tag::APPLY => 1 + image[cell.index()].arity(),
-                tag::FLOAT | tag::STRING => 1 + image[cell.index()].raw_words(),
+                tag::FLOAT | tag::BIG | tag::STRING => 1 + image[cell.index()].raw_words(),
                 tag::RAW => {
                     next += cell.raw_words();
                     continue;

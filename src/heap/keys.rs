@@ -7,7 +7,8 @@
 use std::hash::BuildHasher;
 
 use super::cell::{Cell, Summary, tag};
-use super::{Heap, Run};
+use super::{Heap, Run, big};
+use crate::ir::arith::{BigInt, words_of};
 
 /// Stands for every list cell where a constant or a functor stands for its terms.
 pub const LIST_KEY: Cell = Cell::new(tag::LIST, 0, Summary::CLOSED);
@@ -34,6 +35,17 @@ pub fn mix(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(23) ^ word).wrapping_mul(HASH_MULTIPLIER)
 }
 
+#[inline(always)]
+fn as_fingerprint(bits: u64) -> Cell {
+    // Folding the bit back in keeps integers apart that differ only in it.
+    Cell::from_bits((bits & !SPARE_BIT | 1) ^ (bits & SPARE_BIT) << 55)
+}
+
+/// The fingerprint that an integer beyond 63 bits has in the heap.
+pub fn fingerprint_of_big(int: &BigInt) -> Cell {
+    as_fingerprint(big::hash(words_of(int)))
+}
+
 impl Heap {
     /// The key of a dereferenced first-order term, as a cell. Any other term is its own key.
     #[inline(always)]
@@ -52,11 +64,16 @@ impl Heap {
             tag::NAME => return key,
             tag::STRING | tag::LITERAL => self.hash_of_text(key),
             tag::FLOAT => self.hash_of_float(key),
+            tag::BIG => self.hash_of_big(key),
             tag::OBJECT => u64::from(key.tag()),
             _ => key.bits(),
         };
-        // Folding the bit back in keeps integers apart that differ only in it.
-        Cell::from_bits((bits & !SPARE_BIT | 1) ^ (bits & SPARE_BIT) << 55)
+        as_fingerprint(bits)
+    }
+
+    #[inline(never)]
+    fn hash_of_big(&self, int: Cell) -> u64 {
+        big::hash(self.big_words(int).map(Cell::bits))
     }
 
     #[inline(never)]

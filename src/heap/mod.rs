@@ -14,6 +14,7 @@
 pub mod arena;
 mod atoms;
 mod bag;
+pub mod big;
 mod budget;
 mod build;
 pub mod cell;

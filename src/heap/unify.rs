@@ -358,6 +358,10 @@ impl Heap {
                 self.tick_by(self.text(left).len() / 8)?;
                 (self.text(left) == self.text(right)).into()
             }
+            (tag::BIG, tag::BIG) => {
+                self.tick_by(self.big_words(left).len())?;
+                self.big_words(left).eq(self.big_words(right)).into()
+            }
             (tag::OBJECT, tag::OBJECT) => (self.object_address(left) == self.object_address(right)).into(),
             _ => (left == right).into(),
         })

@@ -5,6 +5,7 @@ use super::arena::Cells;
 use super::cell::{Cell, tag};
 use super::numbers::read_float;
 use super::stop::{Fault, Run};
+use crate::ir::arith::Scalar;
 use crate::ir::{Characters, Functor, Symbol};
 
 /// Room for this many spares most lists any growing.
@@ -21,6 +22,8 @@ pub enum View {
     App(Symbol, Arguments),
     Cons(Cell, Cell),
     Int(i64),
+    /// An integer beyond 63 bits. Read it with [`Heap::big_of`].
+    Big(Cell),
     Float(f64),
     /// Read it with [`Heap::text`].
     Str(Cell),
@@ -140,6 +143,16 @@ impl Heap {
         read_float(self.cells, float)
     }
 
+    /// The value of a dereferenced term, if it is a number.
+    #[inline]
+    pub fn number(&self, term: Cell) -> Option<Scalar> {
+        match term.tag() {
+            tag::FLOAT => Some(Scalar::Float(self.float_of(term))),
+            tag::BIG => Some(Scalar::Big(self.big_of(term))),
+            _ => term.to_int().map(Scalar::Int),
+        }
+    }
+
     #[inline(always)]
     pub fn view(&mut self, term: Cell) -> Run<View> {
         let term = self.follow(term);
@@ -160,6 +173,7 @@ impl Heap {
             tag::SYMBOL => View::App(head.as_symbol(), arguments),
             tag::STRUCT => View::App(self.cells.get(term.index()).as_symbol(), self.parts(term)),
             tag::LIST => View::Cons(self.cells.get(term.index()), self.cells.get(term.index() + 1)),
+            tag::BIG => View::Big(term),
             tag::FLOAT => View::Float(self.float_of(term)),
             tag::STRING | tag::LITERAL => View::Str(term),
             tag::OBJECT => View::Object(term.payload()),

@@ -9,7 +9,7 @@ use crate::syntax::prolog::Notation;
 
 /// The flags whose value is the same atom in every program.
 pub const FIXED_FLAGS: [(&str, &str); 3] =
-    [("bounded", "true"), ("dialect", "lopper"), ("integer_rounding_function", "toward_zero")];
+    [("bounded", "false"), ("dialect", "lopper"), ("integer_rounding_function", "toward_zero")];
 
 /// Empty in an Elpi program.
 #[derive(Clone, Debug, Default)]

@@ -1,6 +1,9 @@
 //! Terms as rules state them.
 
+use std::sync::Arc;
+
 use super::Symbol;
+use super::arith::{BigInt, Scalar};
 use crate::source::{Span, deeper};
 
 /// A term of a rule or a query. It nests no deeper than source text may, so passes recurse over
@@ -22,6 +25,8 @@ pub enum TermKind {
     Bound(u32),
     Const(Symbol),
     Int(i64),
+    /// An integer beyond 63 bits.
+    Big(Arc<BigInt>),
     Float(f64),
     Str(Symbol),
     /// A constant applied to one argument or more. A conjunction is one application of `,` to all
@@ -33,6 +38,15 @@ pub enum TermKind {
     List(Vec<Term>),
     /// `pi x\ G` is `App(PI, [Lambda(G)])`, and likewise `sigma`.
     Lambda(Box<Term>),
+}
+
+impl From<BigInt> for TermKind {
+    fn from(int: BigInt) -> Self {
+        match Scalar::from(int.clone()) {
+            Scalar::Int(small) => Self::Int(small),
+            _ => Self::Big(Arc::new(int)),
+        }
+    }
 }
 
 impl Term {

@@ -24,6 +24,8 @@ pub enum Node {
     Name(u32),
     Const(Symbol),
     Int(i64),
+    /// An integer beyond 63 bits, in decimal.
+    Big(Box<str>),
     Float(f64),
     Str(Box<str>),
     /// A host's value or a handle: the name of its kind, and its number in the solver.
@@ -39,7 +41,7 @@ pub enum Node {
 
 impl Node {
     fn text_bytes(&self) -> usize {
-        if let Node::Str(text) = self { text.len() } else { 0 }
+        if let Node::Str(text) | Node::Big(text) = self { text.len() } else { 0 }
     }
 }
 

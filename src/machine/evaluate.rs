@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Fault, Run, View, numbers};
-use crate::ir::arith::{self, Function, Scalar};
+use crate::ir::arith::{self, Cost, Function, Scalar};
 use crate::ir::{Dialect, Functor, Symbol};
 
 /// How deep evaluation recurses natively.
@@ -36,7 +36,7 @@ impl Machine {
     fn evaluate_small(&mut self, expression: Cell, room: u32) -> Run<Cell> {
         let expression = self.heap.follow(expression);
         match (expression.tag(), self.heap.parts(expression).exactly()) {
-            (tag::FLOAT | tag::STRING | tag::LITERAL, _) => Ok(expression),
+            (tag::FLOAT | tag::BIG | tag::STRING | tag::LITERAL, _) => Ok(expression),
             _ if expression.is_int() => Ok(expression),
             (tag::STRUCT, Some([left, right])) if room > 0 => {
                 self.heap.tick()?;
@@ -119,14 +119,15 @@ impl Machine {
         if let Some(result) = self.measure_or_slice(function, values)? {
             return Ok(result);
         }
-        let dialect = self.heap.dialect;
-        let result = match *values {
-            [only] => function.apply(dialect, &[self.to_scalar(only)?]),
-            [left, right] => function.apply(dialect, &[self.to_scalar(left)?, self.to_scalar(right)?]),
-            _ => function
-                .apply(dialect, &values.iter().map(|&value| self.to_scalar(value)).collect::<Run<Vec<_>>>()?),
+        let scalars: &[Scalar] = match *values {
+            [only] => &[self.scalar_of(only)?],
+            [left, right] => &[self.scalar_of(left)?, self.scalar_of(right)?],
+            _ => &values.iter().map(|&value| self.scalar_of(value)).collect::<Run<Vec<_>>>()?,
         };
-        self.heap.scalar(&result?)
+        if let Some(cost) = function.cost(scalars) {
+            self.heap.afford(cost)?;
+        }
+        self.heap.scalar(&function.apply(self.heap.dialect, scalars)?)
     }
 
     /// The cases that need no [`Scalar`].
@@ -172,14 +173,21 @@ impl Machine {
         if [left, right].iter().all(|value| matches!(value.tag(), tag::SYMBOL | tag::NAME)) {
             return self.heap.compare(left, right).map(Some);
         }
-        Ok(arith::compare(self.heap.dialect, &self.to_scalar(left)?, &self.to_scalar(right)?)?)
+        let (left, right) = (self.scalar_of(left)?, self.scalar_of(right)?);
+        Ok(arith::compare(self.heap.dialect, &left, &right)?)
     }
 
     #[inline]
-    fn to_scalar(&self, value: Cell) -> Run<Scalar> {
+    fn scalar_of(&mut self, value: Cell) -> Run<Scalar> {
         match value.tag() {
             _ if value.is_int() => Ok(Scalar::Int(value.as_int())),
             tag::FLOAT => Ok(Scalar::Float(self.heap.float_of(value))),
+            tag::BIG => {
+                let words = self.heap.big_words(value).len();
+                self.heap
+                    .afford(Cost::of_copy(64 * words as u64))
+                    .map(|()| Scalar::Big(self.heap.big_of(value)))
+            }
             tag::STRING | tag::LITERAL => {
                 let text = self.heap.text(value);
                 self.heap.check_room(text.len()).map(|()| Scalar::Str(text.into()))

@@ -2,8 +2,9 @@
 
 use crate::code::{Constant, Key};
 use crate::compile::Probe;
-use crate::heap::keys::LIST_KEY;
+use crate::heap::keys::{LIST_KEY, fingerprint_of_big};
 use crate::heap::{Cell, Heap, Run, Stop};
+use crate::ir::arith::BigInt;
 
 impl From<Constant> for Cell {
     fn from(constant: Constant) -> Self {
@@ -36,6 +37,10 @@ impl Probe for GoalProbe<'_> {
 
     fn number(&self, key: Key) -> u64 {
         self.heap.fingerprint(key.into()).bits()
+    }
+
+    fn number_of_big(&self, int: &BigInt) -> u64 {
+        fingerprint_of_big(int).bits()
     }
 
     fn allow_building(&mut self, bytes: usize) -> Run<()> {

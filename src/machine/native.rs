@@ -83,11 +83,11 @@ pub enum Shortcut {
 }
 
 impl Shortcut {
-    const NUMBERS: u64 = tags::INTEGER | 1 << tag::FLOAT;
+    const NUMBERS: u64 = tags::INTEGER | tags::BOXED;
     const CONSTANTS: u64 =
-        Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | 1 << tag::OBJECT;
+        Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | tags::OBJECT;
 
-    pub const INTEGER: Self = Self::Type(tags::INTEGER);
+    pub const INTEGER: Self = Self::Type(tags::INTEGER | 1 << tag::BIG);
     pub const FLOAT: Self = Self::Type(1 << tag::FLOAT);
     pub const NUMBER: Self = Self::Type(Self::NUMBERS);
     pub const ATOM: Self = Self::Type(1 << tag::SYMBOL);

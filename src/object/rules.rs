@@ -308,7 +308,7 @@ impl<'a, 'r> RuleMaker<'a, 'r> {
                 compiled.levels.extend(shadowed.map(|level| (number, level)));
                 TermKind::Lambda(Box::new(body))
             }
-            Node::Int(_) | Node::Float(_) | Node::Opaque(..) => {
+            Node::Int(_) | Node::Big(_) | Node::Float(_) | Node::Opaque(..) => {
                 unreachable!("object terms hold no such value")
             }
         })

@@ -4,7 +4,7 @@
 
 use super::agreement::backends;
 use super::load;
-use crate::ir::arith::{self, Function, MAX_INT, MIN_INT, Scalar};
+use crate::ir::arith::{self, BigInt, Function, MAX_INT, MIN_INT, Scalar};
 use crate::{Dialect, Term};
 
 const INTEGERS: [i64; 13] =
@@ -32,8 +32,8 @@ fn check_pairs(body: impl Fn(&str, &str) -> String, expected: impl Fn(&Scalar, &
     for backend in backends() {
         let mut solver = query.program().solver().with_backend(backend);
         let results: Vec<Term> = solver.solve(&query).first().unwrap().unwrap().get("Results").unwrap();
-        let mut results =
-            results.iter().map(|it| it.get().map(Scalar::Int).or_else(|_| it.get().map(Scalar::Float)).ok());
+        let integer = |term: &Term| term.get::<i128>().map(|int| BigInt::from(int).into());
+        let mut results = results.iter().map(|it| integer(it).or_else(|_| it.get().map(Scalar::Float)).ok());
         for (left, right) in numbers.iter().flat_map(|left| numbers.iter().map(move |right| (left, right))) {
             for form in FORMS {
                 let goal = || body(&left.to_string(), &right.to_string());
@@ -53,9 +53,17 @@ fn functions_give_what_the_general_arithmetic_gives() {
     let binary = "+ - * / // rem mod div min max /\\ \\/ xor << >>".split(' ').map(|name| (name, 2));
     for (name, arity) in binary.chain([("-", 1), ("abs", 1), ("\\", 1)]) {
         let function = Function::named(Dialect::Prolog, name, arity).unwrap();
+        // A long shift to the left would reach the memory limit.
+        let leftwards = i64::from(name == "<<") - i64::from(name == ">>");
         check_pairs(
-            |left, right| format!("Result is {name}({})", [left, right][..arity].join(", ")),
-            |left, right| function.apply(Dialect::Prolog, &[left.clone(), right.clone()][..arity]).ok(),
+            |left, right| {
+                let call = format!("{name}({})", [left, right][..arity].join(", "));
+                format!("({leftwards} * {right} > 64 -> Result = error ; Result is {call})")
+            },
+            |left, right| match right {
+                Scalar::Int(by) if leftwards * by > 64 => None,
+                _ => function.apply(Dialect::Prolog, &[left.clone(), right.clone()][..arity]).ok(),
+            },
         );
     }
 }

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::Instant;
 
+use crate::ir::arith::Cost;
 use crate::ir::{Limit, Limits};
 
 /// Ticks between two readings of the clock.
@@ -50,6 +51,13 @@ impl Budget {
             Some(most) if self.live_bytes.get().saturating_add(bytes) > most => Err(Limit::Memory),
             _ => Ok(()),
         }
+    }
+
+    /// Whether there is room and time for work that cannot be stopped half way.
+    pub fn afford_work(&self, cost: Cost) -> Result<(), Limit> {
+        self.afford(cost.bytes())?;
+        self.limits.poll(self.deadline)?;
+        Limits::check_time_for(self.deadline, cost.time())
     }
 
     pub fn charge(&self, bytes: usize) -> Charge {

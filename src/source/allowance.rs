@@ -6,7 +6,7 @@
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{Limit, Limits, Span};
 
@@ -76,6 +76,14 @@ impl Allowance {
     #[inline]
     pub fn has_room(&self, bytes: usize) -> bool {
         self.0.as_ref().is_none_or(|meter| meter.count(0, bytes))
+    }
+
+    /// Whether work that takes so long, and cannot be stopped, would end in time.
+    pub fn has_time_for(&self, time: Duration) -> bool {
+        let refusal = |meter: &Arc<Meter>| {
+            Limits::check_time_for(meter.deadline, time).map_err(|it| meter.passed.set(it))
+        };
+        self.0.as_ref().is_none_or(|meter| refusal(meter).is_ok())
     }
 
     /// Whether a limit has been passed. The first `place` at which that is seen is the error's.

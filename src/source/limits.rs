@@ -32,6 +32,14 @@ impl Limits {
         self.timeout.and_then(|timeout| Instant::now().checked_add(timeout))
     }
 
+    /// Tests that work which takes so long would end before the deadline.
+    pub(crate) fn check_time_for(deadline: Option<Instant>, time: Duration) -> Result<(), Limit> {
+        match deadline {
+            Some(deadline) if deadline.saturating_duration_since(Instant::now()) < time => Err(Limit::Time),
+            _ => Ok(()),
+        }
+    }
+
     /// Tests the limits that do not depend on the engine. It reads the clock, so engines call it
     /// only now and then.
     pub(crate) fn poll(&self, deadline: Option<Instant>) -> Result<(), Limit> {

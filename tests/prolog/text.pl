@@ -59,7 +59,7 @@ open_string(' a , bcd', S), read_string(S, ",", " ", End, A), read_string(S, 2, 
     maplist(atom_string, Atoms, [A, B, C]) gives [End, N, Atoms] are [[0',, 2, [a, ' b', cd]]].
 holds open_string('', S), stream_property(S, input), stream_property(S, end_of_stream(at)), close(S), \+ is_stream(S).
 stream_property(S, alias(user_error)), stream_property(S, mode(M)) gives M are [write].
-atom_number('-99999999999999999999', _) raises evaluation_error(int_overflow).
+atom_number('-99999999999999999999', X) gives X are [-99999999999999999999].
 
 % Long texts that are not ASCII are indexed, as atoms and as strings.
 accented(Form, Text) :-

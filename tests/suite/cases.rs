@@ -144,6 +144,7 @@ suites! {
     suspension as "case.elpi";
     stdlib as "case.elpi";
     beyond as "case.elpi";
+    integers as "case.pl";
     prolog as "case.pl";
     shared_terms as "case.pl";
 }

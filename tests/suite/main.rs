@@ -17,6 +17,7 @@ mod hostile;
 mod hypotheses;
 mod ill_typed;
 mod instructions;
+mod integers;
 mod library;
 mod loading;
 mod long_work;

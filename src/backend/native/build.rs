@@ -118,15 +118,16 @@ pub fn build(code: &mut Assembler, to: Reg, template: &LinkedTemplate) {
 /// Copies a template to the top of the heap, whose index is in `rdx`, and takes that room. `rcx` is a
 /// variable for that index and the copy's depth, without its open bit.
 pub fn copy_template(code: &mut Assembler, template: &LinkedTemplate, is_ground: bool) {
-    let mut is_raw = false;
+    let mut raw_words = 0;
     for (offset, &cell) in template.cells.iter().enumerate() {
         let home = Home::Cell(RDX, offset);
-        if std::mem::take(&mut is_raw) {
+        if raw_words > 0 {
+            raw_words -= 1;
             code.store_cell(home, cell, RAX);
         } else if cell.tag() == tag::READ {
             code.copy(home, Reg(cell.payload()), RAX);
         } else {
-            is_raw = cell.tag() == tag::RAW;
+            raw_words = if cell.tag() == tag::RAW { cell.raw_words() } else { 0 };
             moved(code, cell, is_ground);
             code.store(home, RAX);
         }

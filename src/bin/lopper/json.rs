@@ -121,6 +121,7 @@ fn write_tasks(f: &mut Formatter<'_>, mut tasks: Vec<Task<'_>>) -> fmt::Result {
 fn write_term<'t>(f: &mut Formatter<'_>, term: &'t Term, tasks: &mut Vec<Task<'t>>) -> fmt::Result {
     let (key, head, arguments) = match term.view() {
         View::Int(value) => return write!(f, "{value}"),
+        View::BigInt(digits) => return f.write_str(digits),
         View::Float(value) if value.is_finite() => return write!(f, "{}", Value::from(value)),
         View::Float(value) => return write!(f, r#"{{"float":"{value}"}}"#),
         View::Str(text) => return write!(f, "{}", Value::from(text)),

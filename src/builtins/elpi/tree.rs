@@ -119,6 +119,7 @@ fn priority(heap: &mut Heap, key: Cell, salt: impl Hash) -> Run<u32> {
         discriminant(&view).hash(&mut hasher);
         match view {
             View::Int(value) => value.hash(&mut hasher),
+            View::Big(int) => heap.big_of(int).hash(&mut hasher),
             View::Float(value) => value.to_bits().hash(&mut hasher),
             View::Str(string) => heap.text(string).hash(&mut hasher),
             View::App(name, _) => name.hash(&mut hasher),

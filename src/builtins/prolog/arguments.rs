@@ -3,6 +3,7 @@
 use super::errors::{domain_error, mismatch};
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, View};
+use crate::ir::arith::{ArithError, BigInt, MAX_INT, MIN_INT, nearest_float};
 use crate::ir::{Functor, Symbol};
 use crate::machine::Machine;
 
@@ -12,9 +13,26 @@ pub fn is_var(machine: &mut Machine, term: Cell) -> Run<bool> {
     Ok(machine.heap.spine(term).0.is_variable())
 }
 
+/// A count, a position or a code. An integer beyond 63 bits is out of range for all of them, so it is
+/// given as the nearest that is not.
 #[inline]
 pub fn integer(machine: &mut Machine, term: Cell) -> Run<i64> {
-    machine.heap.reduce(term)?.to_int().ok_or_else(|| mismatch(machine, "integer", term))
+    let term = machine.heap.reduce(term)?;
+    term.to_int().map_or_else(|| nearest_small(machine, term), Ok)
+}
+
+#[cold]
+fn nearest_small(machine: &mut Machine, term: Cell) -> Run<i64> {
+    match term.tag() {
+        tag::BIG => Ok(if machine.heap.is_negative_big(term) { MIN_INT } else { MAX_INT }),
+        _ => Err(mismatch(machine, "integer", term)),
+    }
+}
+
+/// An integer of any size.
+pub fn big_integer(machine: &mut Machine, term: Cell) -> Run<BigInt> {
+    let term = machine.heap.reduce(term)?;
+    machine.heap.integer_of(term).ok_or_else(|| mismatch(machine, "integer", term))
 }
 
 #[inline]
@@ -26,6 +44,10 @@ pub fn natural(machine: &mut Machine, term: Cell) -> Run<usize> {
 pub fn float(machine: &mut Machine, term: Cell) -> Run<f64> {
     match machine.heap.view(term)? {
         View::Int(value) => Ok(value as f64),
+        View::Big(int) => {
+            let nearest = nearest_float(&machine.heap.big_of(int));
+            if nearest.is_finite() { Ok(nearest) } else { Err(ArithError::FloatOverflow.into()) }
+        }
         View::Float(value) => Ok(value),
         _ => Err(mismatch(machine, "number", term)),
     }

@@ -52,6 +52,10 @@ pub fn ball(machine: &mut Machine, fault: &Fault) -> Run<Cell> {
         Fault::Arithmetic(ArithError::Type { expected, found }) => {
             ("type_error", *expected, Some(machine.heap.scalar(found)?))
         }
+        Fault::Arithmetic(ArithError::Domain { domain, found }) => {
+            ("domain_error", *domain, Some(machine.heap.scalar(found)?))
+        }
+        Fault::Arithmetic(ArithError::TooLarge) => ("resource_error", "memory", None),
         Fault::Arithmetic(ArithError::Overflow) => ("evaluation_error", "int_overflow", None),
         Fault::Arithmetic(ArithError::FloatOverflow) => ("evaluation_error", "float_overflow", None),
         Fault::Arithmetic(ArithError::ZeroDivisor) => ("evaluation_error", "zero_divisor", None),

@@ -7,7 +7,6 @@ use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use super::terms::walk_list;
 use crate::heap::{Cell, Run};
-use crate::ir::arith::{MAX_INT, MIN_INT};
 use crate::ir::{FIXED_FLAGS, MAX_ARITY};
 use crate::machine::Machine;
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
@@ -94,7 +93,7 @@ fn operators(machine: &mut Machine, [wanted, list]: [Cell; 2]) -> Run<bool> {
 }
 
 fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
-    let numbers = [("max_integer", MAX_INT), ("min_integer", MIN_INT), ("max_arity", MAX_ARITY as i64)];
+    let numbers = [("max_integer", i64::MAX), ("min_integer", i64::MIN), ("max_arity", MAX_ARITY as i64)];
     let words = [
         ("double_quotes", notation(machine).double_quotes.name()),
         ("unknown", if machine.database.unknown_fails { "fail" } else { "error" }),
@@ -102,7 +101,9 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     ];
     let argv = machine.solver_state.get::<Argv>().0.clone();
     let mut flags = vec![("argv", machine.heap.list(&argv, Cell::NIL)?)];
-    flags.extend(numbers.map(|(name, value)| (name, Cell::small(value))));
+    for (name, value) in numbers {
+        flags.push((name, machine.heap.int(value)?));
+    }
     for (name, value) in FIXED_FLAGS.into_iter().chain(words) {
         flags.push((name, named(machine, value, &[])?));
     }

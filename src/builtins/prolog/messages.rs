@@ -102,9 +102,6 @@ impl Terms<'_> {
             }
             ("evaluation_error", [_], "zero divisor") => "division by zero".into(),
             ("evaluation_error", [_], "undefined") => "the expression has no value".into(),
-            ("evaluation_error", [_], "int overflow") => {
-                "integer overflow: integers have 63 bits, and unbounded integers are not supported".into()
-            }
             ("evaluation_error" | "format" | "system_error", [_], _) => kind,
             ("syntax_error" | "representation_error" | "resource_error", [_], _) => {
                 format!("{}: {kind}", name.replace('_', " "))

@@ -263,7 +263,7 @@ fn build(machine: &mut Machine, reading: &Reading<'_>, variables: &[Cell]) -> Ru
         let term = match &node.kind {
             NodeKind::Var(number) => variables[*number as usize],
             NodeKind::Wildcard => machine.heap.variable()?,
-            NodeKind::Number(number) => number_cell(machine, *number)?,
+            NodeKind::Number(number) => number_cell(machine, number)?,
             NodeKind::Str(text) => machine.heap.string(text)?,
             NodeKind::Atom(name) | NodeKind::Compound(name, _) => {
                 let name = new_symbol(machine, name)?;

@@ -12,6 +12,7 @@ use super::registry::Registry;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Heap, Run};
 use crate::ir::Symbol;
+use crate::ir::arith::nearest_float;
 use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
@@ -204,6 +205,7 @@ fn rank(heap: &Heap, term: Cell, common: usize) -> Option<u64> {
     };
     let (kind, value) = match term.tag() {
         _ if term.is_int() => (1, of_float(term.as_int() as f64)),
+        tag::BIG => (1, of_float(nearest_float(&heap.big_of(term)))),
         tag::FLOAT => (1, of_float(heap.float_of(term))),
         tag::OBJECT => (2, 0),
         tag::SYMBOL => (3, of_text()),

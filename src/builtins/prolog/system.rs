@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use super::arguments::{count, float, integer, keyword, unify_list};
-use super::errors::permission_error;
+use super::arguments::{big_integer, count, float, integer, keyword, unify_list};
+use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use crate::builtins::chance::{Random, seconds_since_epoch};
-use crate::heap::{Cell, Run, Stop};
+use crate::heap::{Cell, Run, Stop, View, big};
 use crate::ir::Functor;
-use crate::ir::arith::ArithError;
+use crate::ir::arith::{BigInt, Cost};
 use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
@@ -24,7 +24,10 @@ pub fn register(natives: &mut Registry) {
         Ok(true)
     });
     natives.function("$seed", |machine, [seed]| {
-        machine.solver_state.get::<Random>().0 = integer(machine, seed)? as u64;
+        machine.solver_state.get::<Random>().0 = match machine.heap.view(seed)? {
+            View::Big(int) => big::hash(machine.heap.big_words(int).map(Cell::bits)),
+            _ => integer(machine, seed)? as u64,
+        };
         Ok(true)
     });
 }
@@ -99,6 +102,21 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
     machine.heap.unify(value, found)
 }
 
+fn random_below(machine: &mut Machine, bound: Cell) -> Run<Cell> {
+    if integer(machine, bound)? < 1 {
+        return Err(domain_error(machine, "not_less_than_one", bound));
+    } else if let Some(bound) = bound.to_int() {
+        return Ok(Cell::small(machine.solver_state.get::<Random>().below(bound)));
+    }
+    // With a word more than the bound has, no remainder is measurably more likely than another.
+    let words = machine.heap.big_words(bound).len();
+    machine.heap.afford(Cost::of_copy(64 * words as u64))?;
+    let random = machine.solver_state.get::<Random>();
+    let bytes = Vec::from_iter((0..words).flat_map(|_| random.bits().to_le_bytes()).chain([0]));
+    let drawn = BigInt::from_le_bytes(&bytes) % big_integer(machine, bound)?;
+    machine.heap.big_int(&drawn)
+}
+
 /// The functions whose value is not settled by their arguments.
 pub fn evaluate(machine: &mut Machine, function: Functor, values: &[Cell]) -> Run<Option<Cell>> {
     Ok(Some(match (machine.heap.symbols.text(function.name), values) {
@@ -110,10 +128,7 @@ pub fn evaluate(machine: &mut Machine, function: Functor, values: &[Cell]) -> Ru
                 ((machine.solver_state.get::<Random>().bits() >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
             machine.heap.float(fraction)?
         }
-        ("random", &[bound]) => match integer(machine, bound)? {
-            bound @ 1.. => Cell::small(machine.solver_state.get::<Random>().below(bound)),
-            _ => return Err(ArithError::Undefined.into()),
-        },
+        ("random", &[bound]) => random_below(machine, bound)?,
         _ => return Ok(None),
     }))
 }

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::arguments::{count, integer, is_var, named, natural, passing_atom, unify_list};
+use super::arguments::{big_integer, count, integer, is_var, named, natural, passing_atom, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
 use crate::heap::{Cell, Entered, Heap, MAX_WIDTH, Run, View};
@@ -11,10 +11,12 @@ use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
     natives.check("nonvar", |machine, [term]| is(machine, term, |view| !matches!(view, View::Variable(..))));
-    natives.check("integer", |machine, [term]| is(machine, term, |view| matches!(view, View::Int(_))));
+    natives.check("integer", |machine, [term]| {
+        is(machine, term, |view| matches!(view, View::Int(_) | View::Big(_)))
+    });
     natives.check("float", |machine, [term]| is(machine, term, |view| matches!(view, View::Float(_))));
     natives.check("number", |machine, [term]| {
-        is(machine, term, |view| matches!(view, View::Int(_) | View::Float(_)))
+        is(machine, term, |view| matches!(view, View::Int(_) | View::Big(_) | View::Float(_)))
     });
     natives.check("string", |machine, [term]| is(machine, term, |view| matches!(view, View::Str(_))));
     natives.check("atom", |machine, [term]| {
@@ -210,13 +212,13 @@ fn term_variables(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
 }
 
 fn number_variables(machine: &mut Machine, [term, start, end]: [Cell; 3]) -> Run<bool> {
-    let mut next = integer(machine, start)?;
+    let mut next = big_integer(machine, start)?;
     for variable in variables(machine, term, usize::MAX)? {
-        let number = machine.heap.int(next)?;
+        let number = machine.heap.big_int(&next)?;
         let name = named(machine, "$VAR", &[number])?;
         machine.heap.unify(variable, name)?;
         next += 1;
     }
-    let next = machine.heap.int(next)?;
+    let next = machine.heap.big_int(&next)?;
     machine.heap.unify(end, next)
 }

@@ -151,7 +151,9 @@ impl<'a> Flow<'a> {
             return Shape::Unsure;
         }
         deeper(|| match (&term.kind, term.as_app()) {
-            (TermKind::Int(_) | TermKind::Float(_) | TermKind::Str(_), _) => Shape::Unknown,
+            (TermKind::Int(_) | TermKind::Big(_) | TermKind::Float(_) | TermKind::Str(_), _) => {
+                Shape::Unknown
+            }
             (TermKind::Const(Symbol::NIL), _) => Shape::data(vec![Shape::Empty]),
             (TermKind::List(terms), _) => {
                 let mut item = Shape::Empty;

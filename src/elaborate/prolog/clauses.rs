@@ -63,7 +63,7 @@ pub fn check_goal(goal: &mut Term) -> Result<(), Diagnostic> {
                 continue;
             }
             TermKind::App(_, arguments) if arguments.len() > MAX_ARITY => too_many_arguments(),
-            TermKind::Int(_) | TermKind::Float(_) => "a number cannot be a goal".into(),
+            TermKind::Int(_) | TermKind::Big(_) | TermKind::Float(_) => "a number cannot be a goal".into(),
             TermKind::Str(_) | TermKind::List(_) => "a list or a string cannot be a goal".into(),
             _ => continue,
         };

@@ -49,6 +49,7 @@ pub fn sentence(
             NodeKind::Wildcard => TermKind::Wildcard,
             NodeKind::Atom(text) => TermKind::Const(name(text)),
             NodeKind::Number(Number::Int(value)) => TermKind::Int(*value),
+            NodeKind::Number(Number::Long(numeral)) => numeral.value().into(),
             NodeKind::Number(Number::Float(value)) => TermKind::Float(*value),
             NodeKind::Str(text) => TermKind::Str(symbols.intern(text)),
             NodeKind::Compound(text, 3..) if text == "," => {

@@ -238,7 +238,7 @@ impl<'a> Inference<'a> {
         self.store.has_given_up |= self.is_out_of_allowance();
         let found = match &term.kind {
             TermKind::Wildcard => return,
-            TermKind::Int(_) => self.int,
+            TermKind::Int(_) | TermKind::Big(_) => self.int,
             TermKind::Float(_) => self.float,
             TermKind::Str(_) => self.string,
             TermKind::Bound(level) => self.binders[*level as usize],

@@ -10,7 +10,7 @@ use crate::embed::Result;
 ///
 /// | Rust | Elpi | Prolog |
 /// |---|---|---|
-/// | integers of up to 63 bits, `f32`, `f64` | `3`, `0.5` | the same |
+/// | integers, `f32`, `f64` | `3`, `0.5`; an integer has at most 63 bits | the same, with no bound: see [`Term::integer`] |
 /// | `&str`, `String` | `"text"` | the atom `text`; a string if the flag `double_quotes` is `string` |
 /// | `bool` | `tt`, `ff` | `true`, `false` |
 /// | `Option<T>` | `some X`, `none` | `some(X)`, `none` |
@@ -152,21 +152,24 @@ macro_rules! integers {
     ($($integer:ty)*) => {$(
         impl From<$integer> for Term {
             fn from(value: $integer) -> Self {
-                // What does not fit stays beyond 63 bits, and is refused when it reaches a program.
-                Self::leaf(Head::Int(value.try_into().unwrap_or(i64::MAX)))
+                Self::leaf(i64::try_from(value).map_or_else(|_| Head::integer(&value.to_string()), Head::Int))
             }
         }
 
         impl FromTerm for $integer {
             fn from_term(term: &Term) -> Result<Self> {
-                let View::Int(value) = term.view() else { return Err(term.mismatch("an integer")) };
-                value.try_into().map_err(|_| term.mismatch(concat!("an integer that fits ", stringify!($integer))))
+                let fitted = match term.view() {
+                    View::Int(value) => value.try_into().ok(),
+                    View::BigInt(digits) => digits.parse().ok(),
+                    _ => return Err(term.mismatch("an integer")),
+                };
+                fitted.ok_or_else(|| term.mismatch(concat!("an integer that fits ", stringify!($integer))))
             }
         }
     )*};
 }
 
-integers!(i8 i16 i32 i64 isize u8 u16 u32 u64 usize);
+integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
 macro_rules! floats {
     ($($float:ty)*) => {$(
@@ -181,6 +184,11 @@ macro_rules! floats {
                 match term.view() {
                     View::Float(value) => Ok(value as $float),
                     View::Int(value) => Ok(value as $float),
+                    View::BigInt(digits) => digits
+                        .parse()
+                        .ok()
+                        .filter(|value: &$float| value.is_finite())
+                        .ok_or_else(|| term.mismatch(concat!("a number that fits ", stringify!($float)))),
                     _ => Err(term.mismatch("a number")),
                 }
             }

@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::value::OPAQUE_KIND;
 use super::{Constant, Head, Meaning, Term, View};
 use crate::heap::{Cell, Fault, MAX_DEPTH, Object, Run};
-use crate::ir::arith::ArithError;
+use crate::ir::arith::{ArithError, BigInt, Cost};
 use crate::ir::{self, Dialect, Symbol, TermKind};
 use crate::machine::Machine;
 use crate::source::{MAX_NESTING, Span, deeper};
@@ -99,6 +99,10 @@ impl Importer {
         machine.heap.tick()?;
         match head {
             Head::Int(value) => machine.heap.int(*value),
+            Head::BigInt(digits) => {
+                machine.heap.afford(Cost::of_digits(10 * digits.len() as u64 / 3))?;
+                machine.heap.big_int(&digits.parse().unwrap_or_default())
+            }
             Head::Float(value) => machine.heap.float(*value),
             Head::Text(text) if has_text_as_atoms(&machine.image().program) => {
                 machine.heap.symbol(text).map(Cell::symbol)
@@ -183,9 +187,8 @@ impl<'a> RuleWriter<'a> {
         self.binders.truncate(outer_binders);
 
         let kind = match &term.head {
-            Head::Int(value) => Cell::int(*value)
-                .map(|_| TermKind::Int(*value))
-                .ok_or_else(|| ArithError::Overflow.to_string())?,
+            Head::Int(value) => self.integer((*value).into())?,
+            Head::BigInt(digits) => self.integer(digits.parse().unwrap_or_default())?,
             Head::Float(value) => TermKind::Float(*value),
             Head::Text(text) if has_text_as_atoms(self.program) => {
                 TermKind::Const(self.program.symbols.intern(text))
@@ -209,6 +212,15 @@ impl<'a> RuleWriter<'a> {
         }
         parts.insert(0, head);
         Ok(ir::Term::new(TermKind::Apply(parts), self.span))
+    }
+
+    fn integer(&self, value: BigInt) -> Result<TermKind, String> {
+        match value.into() {
+            TermKind::Big(_) if self.program.dialect == Dialect::Elpi => {
+                Err(ArithError::Overflow.to_string())
+            }
+            kind => Ok(kind),
+        }
     }
 
     fn symbol(&mut self, constant: &Constant, arity: usize) -> Symbol {

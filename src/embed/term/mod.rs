@@ -45,6 +45,8 @@ pub struct Term {
 #[derive(Clone)]
 enum Head {
     Int(i64),
+    /// An integer that is no `i64`, in decimal.
+    BigInt(Arc<str>),
     Float(f64),
     Str(Arc<str>),
     /// A Rust string: a string too, but an atom in a Prolog program that writes no strings.
@@ -56,6 +58,13 @@ enum Head {
     Name(u32),
     Lambda(u32),
     Opaque(Arc<dyn Any + Send + Sync>),
+}
+
+impl Head {
+    /// The text must have no plus sign and no leading zero.
+    fn integer(decimal: &str) -> Self {
+        decimal.parse().map_or_else(|_| Head::BigInt(decimal.into()), Head::Int)
+    }
 }
 
 #[derive(Clone)]
@@ -96,8 +105,10 @@ impl Convention {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum View<'t> {
-    /// An integer.
+    /// An integer that fits in 64 bits.
     Int(i64),
+    /// Any other integer, which only Prolog has: its decimal digits, after `-` if it is negative.
+    BigInt(&'t str),
     /// A float.
     Float(f64),
     /// A string.
@@ -123,6 +134,26 @@ impl Term {
     /// program keeps the name of every constant that it has been given.
     pub fn string(text: &str) -> Self {
         Self::leaf(Head::Str(text.into()))
+    }
+
+    /// An integer of any size, from its decimal digits after an optional sign. Elpi refuses one
+    /// beyond 63 bits when it reaches the program.
+    ///
+    /// ```
+    /// use lopper::{Term, View};
+    ///
+    /// assert_eq!(Term::integer("-42")?.get::<i32>()?, -42);
+    /// assert!(matches!(Term::integer("18446744073709551616")?.view(), View::BigInt("18446744073709551616")));
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn integer(decimal: &str) -> Result<Self> {
+        let digits = decimal.strip_prefix(['-', '+']).unwrap_or(decimal);
+        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(Self::string(decimal).mismatch("the digits of an integer"));
+        }
+        let sign = if decimal.starts_with('-') { "-" } else { "" };
+        let digits = &digits[digits.find(|digit| digit != '0').unwrap_or(digits.len() - 1)..];
+        Ok(Self::leaf(Head::integer(&[sign, digits].concat())))
     }
 
     /// A constant, which Prolog calls an atom.
@@ -179,6 +210,7 @@ impl Term {
         let parts = self.parts();
         match &self.head {
             Head::Int(value) => View::Int(*value),
+            Head::BigInt(digits) => View::BigInt(digits),
             Head::Float(value) => View::Float(*value),
             Head::Str(text) | Head::Text(text) => View::Str(text),
             Head::Constant(constant) => View::App(&constant.text, parts),

@@ -68,6 +68,7 @@ impl PartialEq for Head {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Head::Int(left), Head::Int(right)) => left == right,
+            (Head::BigInt(left), Head::BigInt(right)) => left == right,
             (Head::Float(left), Head::Float(right)) => left == right,
             (Head::Str(left) | Head::Text(left), Head::Str(right) | Head::Text(right)) => left == right,
             (Head::Constant(left), Head::Constant(right)) => left.text == right.text,

@@ -10,6 +10,7 @@ use super::lower::has_text_as_atoms;
 use super::{Constant, Head, Meaning, Term};
 use crate::embed::{Dialect, Error, ErrorKind, Result};
 use crate::heap::{Heap, Object};
+use crate::ir::arith::{MAX_INT, MIN_INT};
 use crate::ir::{self, Node, NodeId, Symbol, Symbols, Value, print};
 
 /// What an opaque term is called when it is printed.
@@ -113,6 +114,7 @@ impl Exported {
                 meaning: Meaning::Symbol(symbol),
             }),
             Node::Int(value) => Head::Int(value),
+            Node::Big(ref digits) => Head::integer(digits),
             Node::Float(value) => Head::Float(value),
             Node::Str(ref text) => Head::Str((**text).into()),
             Node::Opaque(_, number) => Head::Opaque(
@@ -131,7 +133,9 @@ impl Term {
         let ir::Program { symbols, dialect, .. } = program;
         let Ok(root) = self.fold(|head, parts: &[NodeId]| {
             let bare = match head {
-                Head::Int(number) => Node::Int(*number),
+                Head::Int(number @ MIN_INT..=MAX_INT) => Node::Int(*number),
+                Head::Int(number) => Node::Big(number.to_string().into()),
+                Head::BigInt(digits) => Node::Big((**digits).into()),
                 Head::Float(number) => Node::Float(*number),
                 Head::Text(text) if has_text_as_atoms(program) => Node::Const(symbols.intern(text)),
                 Head::Str(text) | Head::Text(text) => Node::Str((**text).into()),

@@ -1,6 +1,6 @@
-//! Functions that give integers. They are computed in 128 bits, and must then fit in 63.
+//! Functions that give small integers. They are computed in 128 bits, and must then fit in 63.
 
-use super::{ArithError, Function, MAX_INT, MIN_INT, Scalar};
+use super::{ArithError, BigInt, Function, MAX_INT, MIN_INT, Scalar};
 
 /// The most arguments that any function takes.
 pub const MAX_ARGS: usize = 3;
@@ -12,18 +12,49 @@ pub fn apply(function: Function, args: &[Scalar]) -> Option<Result<Scalar, Arith
         let Scalar::Int(value) = arg else { return None };
         *int = i128::from(*value);
     }
-    exact(function, ints.get(..args.len())?).map(|result| result.and_then(fit))
+    if let Some(error) = refusal(function, args) {
+        return Some(Err(error));
+    }
+    exact(function, ints.get(..args.len())?).map(fit)
+}
+
+/// The error, if these integers of any size are outside the function's domain.
+#[inline]
+pub fn refusal(function: Function, args: &[Scalar]) -> Option<ArithError> {
+    use Function::*;
+    let below = |least: i64, arg: &Scalar| {
+        let is_below = match arg {
+            Scalar::Int(int) => *int < least,
+            Scalar::Big(int) => *int < BigInt::ZERO,
+            _ => false,
+        };
+        let domain = if least == 0 { "not_less_than_zero" } else { "not_less_than_one" };
+        is_below.then(|| ArithError::Domain { domain, found: arg.clone() })
+    };
+    match (function, args) {
+        (Quotient | Remainder | Modulo | FloorQuotient, [_, Scalar::Int(0)]) => Some(ArithError::ZeroDivisor),
+        (PowerModulo, [x, y, modulus]) => below(0, x).or_else(|| below(0, y)).or_else(|| below(1, modulus)),
+        (GetBit, [x, y]) => below(0, x).or_else(|| below(0, y)),
+        (HighestBit | LowestBit, [x]) | (Root, [x, _]) => below(1, x),
+        (CountBits, [x]) => below(0, x),
+        _ => None,
+    }
+}
+
+/// The whole float that the function rounds to, if it is one that rounds.
+pub fn whole(function: Function, float: f64) -> Option<f64> {
+    match function {
+        Function::Floor => Some(float.floor()),
+        Function::Ceiling => Some(float.ceil()),
+        Function::Round => Some(float.round()),
+        Function::Truncate => Some(float.trunc()),
+        _ => None,
+    }
 }
 
 /// Applies the function if it rounds a float to an integer.
 pub fn round(function: Function, float: f64) -> Option<Result<Scalar, ArithError>> {
-    let whole = match function {
-        Function::Floor => float.floor(),
-        Function::Ceiling => float.ceil(),
-        Function::Round => float.round(),
-        Function::Truncate => float.trunc(),
-        _ => return None,
-    };
+    let whole = whole(function, float)?;
     Some(if whole.is_nan() { Err(ArithError::Undefined) } else { fit(whole as i128) })
 }
 
@@ -33,12 +64,9 @@ pub fn fit(wide: i128) -> Result<Scalar, ArithError> {
 }
 
 /// `None` if the function does not take so many integers to an integer.
-fn exact(function: Function, args: &[i128]) -> Option<Result<i128, ArithError>> {
+fn exact(function: Function, args: &[i128]) -> Option<i128> {
     use Function::*;
-    Some(Ok(match (function, args) {
-        (Quotient | Remainder | Modulo | FloorQuotient, [_, 0]) | (PowerModulo, [_, _, 0]) => {
-            return Some(Err(ArithError::ZeroDivisor));
-        }
+    Some(match (function, args) {
         (Add, [x, y]) => x + y,
         (Subtract, [x, y]) => x - y,
         (Multiply, [x, y]) => x * y,
@@ -49,7 +77,7 @@ fn exact(function: Function, args: &[i128]) -> Option<Result<i128, ArithError>> 
         // Only the parity of the exponent matters for these, so it may be huge or negative.
         (Power, &[x @ -1..=1, y]) if x != 0 || y > 0 => x.pow(2 - (y & 1) as u32),
         (Power, &[x, y @ (0..)]) => x.saturating_pow(u32::try_from(y).unwrap_or(u32::MAX)),
-        (PowerModulo, &[x @ (0..), y @ (0..), modulus @ (1..)]) => power_modulo(x, y, modulus),
+        (PowerModulo, &[x, y, modulus]) => power_modulo(x, y, modulus),
         (Min, [x, y]) => *x.min(y),
         (Max, [x, y]) => *x.max(y),
         (Gcd, &[x, y]) => gcd(x, y),
@@ -66,17 +94,14 @@ fn exact(function: Function, args: &[i128]) -> Option<Result<i128, ArithError>> 
         (BitNot, [x]) => !x,
         (ShiftLeft, &[x, y]) => shift_left(x, y),
         (ShiftRight, &[x, y]) => shift_left(x, -y),
-        (GetBit, &[x @ (0..), y @ (0..)]) => shift_left(x, -y) & 1,
-        (HighestBit, [x @ (1..)]) => x.ilog2().into(),
-        (LowestBit, [x @ (1..)]) => x.trailing_zeros().into(),
-        (CountBits, [x @ (0..)]) => x.count_ones().into(),
-        (PowerModulo | GetBit | HighestBit | LowestBit | CountBits, _) => {
-            return Some(Err(ArithError::Undefined));
-        }
-        (MaxInteger, []) => MAX_INT.into(),
-        (MinInteger, []) => MIN_INT.into(),
+        (GetBit, &[x, y]) => shift_left(x, -y) & 1,
+        (HighestBit, [x]) => x.ilog2().into(),
+        (LowestBit, [x]) => x.trailing_zeros().into(),
+        (CountBits, [x]) => x.count_ones().into(),
+        (MaxSmallInteger, []) => MAX_INT.into(),
+        (MinSmallInteger, []) => MIN_INT.into(),
         _ => return None,
-    }))
+    })
 }
 
 fn modulo(x: i128, y: i128) -> i128 {

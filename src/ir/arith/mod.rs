@@ -1,8 +1,10 @@
 //! Arithmetic on values that are already evaluated. Each engine walks its own terms.
 //!
 //! [`function`] names the functions. [`elpi`] and [`prolog`] apply them by each dialect's rules for types
-//! and floats, and share [`integer`].
+//! and floats, and share [`integer`]. Prolog goes on in [`big`] where that overflows, at a [`cost`].
 
+mod big;
+mod cost;
 mod elpi;
 mod function;
 mod integer;
@@ -14,11 +16,15 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::sync::Arc;
 
+pub use big::{nearest_float, words_of};
+pub use cost::Cost;
+pub use dashu_int::IBig as BigInt;
 pub use function::Function;
+pub use prolog::standard_order;
 
 use super::{Dialect, Symbol};
 
-/// Integers have 63 bits.
+/// Small integers, which are all that Elpi has, take 63 bits.
 pub const MAX_INT: i64 = (1 << 62) - 1;
 pub const MIN_INT: i64 = -(1 << 62);
 
@@ -26,6 +32,8 @@ pub const MIN_INT: i64 = -(1 << 62);
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scalar {
     Int(i64),
+    /// An integer that is not small. `From<BigInt>` picks the variant.
+    Big(BigInt),
     Float(f64),
     Str(Arc<str>),
 }
@@ -33,7 +41,7 @@ pub enum Scalar {
 impl Scalar {
     fn type_name(&self) -> &'static str {
         match self {
-            Scalar::Int(_) => "integer",
+            Scalar::Int(_) | Scalar::Big(_) => "integer",
             Scalar::Float(_) => "float",
             Scalar::Str(_) => "string",
         }
@@ -48,6 +56,7 @@ impl fmt::Display for Scalar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Scalar::Int(int) => write!(f, "{int}"),
+            Scalar::Big(int) => write!(f, "{int}"),
             Scalar::Float(float) => write!(f, "{float:?}"),
             Scalar::Str(text) => write!(f, "{text:?}"),
         }
@@ -58,6 +67,8 @@ impl fmt::Display for Scalar {
 pub enum ArithError {
     #[error("integer overflow: the result does not fit in 63 bits")]
     Overflow,
+    #[error("the integer is more than the machine can represent")]
+    TooLarge,
     #[error("float overflow: the result is infinite")]
     FloatOverflow,
     #[error("division by zero")]
@@ -65,6 +76,9 @@ pub enum ArithError {
     /// The function has no value at these arguments.
     #[error("the function is undefined at these arguments")]
     Undefined,
+    /// `domain` is a name such as `not_less_than_zero`.
+    #[error("the argument {found} is outside the domain {domain}")]
+    Domain { domain: &'static str, found: Scalar },
     /// `expected` is an ISO type name such as `integer`.
     #[error("wrong type of argument: expected {expected}, found the {} {found}", found.type_name())]
     Type { expected: &'static str, found: Scalar },

@@ -1,33 +1,49 @@
-//! Prolog's arithmetic: integers turn into floats as needed, and a computed float must be finite.
+//! Prolog's arithmetic: integers have no bound and turn into floats as needed, and a computed float
+//! must be finite.
 
 use std::cmp::Ordering;
 
-use super::Scalar::{Float, Int, Str};
-use super::{ArithError, Function, Scalar, integer};
+use super::Scalar::{Big, Float, Int, Str};
+use super::{ArithError, BigInt, Function, Scalar, big, integer};
 
 pub fn apply(function: Function, args: &[Scalar]) -> Result<Scalar, ArithError> {
-    if let Some(result) = integer::apply(function, args) {
-        return result;
+    match integer::apply(function, args) {
+        None | Some(Err(ArithError::Overflow)) => {}
+        Some(result) => return result,
     }
     if args.iter().any(|arg| matches!(arg, Str(_))) {
         return apply(function, &args.iter().map(number).collect::<Result<Vec<_>, _>>()?);
     }
     match (function, args) {
-        (Function::Divide, [Int(_), Int(0)]) => Err(ArithError::ZeroDivisor),
-        (Function::Divide, [Int(x), Int(y)]) if x % y == 0 => integer::fit((x / y).into()),
+        (Function::Divide, [Int(_) | Big(_), Int(0)]) => Err(ArithError::ZeroDivisor),
+        (Function::Divide, [Int(x), Int(y)]) if x % y == 0 => Ok(BigInt::from(x / y).into()),
+        (Function::Divide, [Int(_), Int(_)]) => in_floats(function, args),
         (Function::Min, [x, y]) => extreme(x, y, Ordering::Less),
         (Function::Max, [x, y]) => extreme(x, y, Ordering::Greater),
-        (_, [Float(x)]) => integer::round(function, *x).unwrap_or_else(|| in_floats(function, args)),
-        _ => in_floats(function, args),
+        (Function::Compare, [x, y]) => Ok(Int(compare(x, y)?.ok_or(ArithError::Undefined)? as i64)),
+        (_, [Float(x)]) => integer::whole(function, *x).map_or_else(|| in_floats(function, args), exactly),
+        (_, [Float(_), ..] | [_, Float(_)]) => in_floats(function, args),
+        _ => big::apply(function, args).unwrap_or_else(|| in_floats(function, args)),
+    }
+}
+
+/// A whole float as an integer.
+fn exactly(whole: f64) -> Result<Scalar, ArithError> {
+    match integer::fit(whole as i128) {
+        Ok(small) if !whole.is_nan() => Ok(small),
+        _ => BigInt::try_from(whole).map(Scalar::from).map_err(|_| ArithError::Undefined),
     }
 }
 
 pub fn compare(left: &Scalar, right: &Scalar) -> Result<Option<Ordering>, ArithError> {
     Ok(match (left, right) {
         (Int(x), Int(y)) => x.partial_cmp(y),
+        (Big(x), Big(y)) => x.partial_cmp(y),
         (Float(x), Float(y)) => x.partial_cmp(y),
+        (Big(x), Int(_)) => x.partial_cmp(&BigInt::ZERO),
         (Int(x), Float(y)) => compare_exactly(*x, *y),
-        (Float(x), Int(y)) => compare_exactly(*y, *x).map(Ordering::reverse),
+        (Big(x), Float(y)) => big::compare_with_float(x, *y),
+        (Int(_), Big(_)) | (Float(_), Int(_) | Big(_)) => compare(right, left)?.map(Ordering::reverse),
         _ => return compare(&number(left)?, &number(right)?),
     })
 }
@@ -35,6 +51,17 @@ pub fn compare(left: &Scalar, right: &Scalar) -> Result<Option<Ordering>, ArithE
 /// Many integers round to one float, so a tie among floats is broken among integers.
 fn compare_exactly(int: i64, float: f64) -> Option<Ordering> {
     Some((int as f64).partial_cmp(&float)?.then(int.cmp(&(float as i64))))
+}
+
+/// The standard order of two numbers: by value, and a float before the integer that equals it.
+pub fn standard_order(left: &Scalar, right: &Scalar) -> Ordering {
+    let by_value = compare(left, right).ok().flatten();
+    match (left, right) {
+        (Float(x), Float(y)) => x.total_cmp(y),
+        (Float(x), _) => by_value.unwrap_or_else(|| x.total_cmp(&0.0)).then(Ordering::Less),
+        (_, Float(y)) => by_value.unwrap_or_else(|| 0f64.total_cmp(y)).then(Ordering::Greater),
+        _ => by_value.unwrap_or(Ordering::Equal),
+    }
 }
 
 /// A string of one character stands for its code.
@@ -61,6 +88,11 @@ fn in_floats(function: Function, args: &[Scalar]) -> Result<Scalar, ArithError> 
     for (float, arg) in floats.iter_mut().zip(args) {
         match arg {
             Int(int) => *float = *int as f64,
+            Big(int) => {
+                *float = Some(big::nearest_float(int))
+                    .filter(|it| it.is_finite())
+                    .ok_or(ArithError::FloatOverflow)?
+            }
             Float(given) => *float = *given,
             Str(_) => return Err(arg.is_not("evaluable")),
         }

@@ -21,7 +21,7 @@ fn prolog(name: &str, args: &[Scalar]) -> Result<Scalar, ArithError> {
 }
 
 #[test]
-fn results_beyond_63_bits_overflow() {
+fn results_beyond_63_bits_are_big_or_overflow() {
     for (name, x, y) in [
         ("+", MAX_INT, 1),
         ("-", MIN_INT, 1),
@@ -29,15 +29,31 @@ fn results_beyond_63_bits_overflow() {
         ("//", MIN_INT, -1),
         ("/", MIN_INT, -1),
         ("<<", 1, 62),
-        ("<<", MIN_INT, MAX_INT),
         ("^", 2, 62),
-        ("^", -3, MAX_INT),
         ("gcd", MIN_INT, 0),
     ] {
-        assert_eq!(prolog(name, &[Int(x), Int(y)]), Err(Overflow), "{x} {name} {y}");
+        assert!(matches!(prolog(name, &[Int(x), Int(y)]), Ok(Scalar::Big(_))), "{x} {name} {y}");
     }
+    assert_eq!(prolog("<<", &[Int(MIN_INT), Int(MAX_INT)]), Err(ArithError::TooLarge));
+    assert_eq!(prolog("^", &[Int(-3), Int(MAX_INT)]), Err(ArithError::TooLarge));
     assert_eq!(elpi("abs", &[Int(MIN_INT)]), Err(Overflow));
     assert_eq!(elpi("floor", &[Float(1e300)]), Err(Overflow));
+}
+
+#[test]
+fn small_and_big_integers_agree() {
+    let edges = [MIN_INT, -(1 << 40), -65, -3, -1, 0, 1, 2, 7, 61, 64, 1 << 40, MAX_INT].map(Int);
+    let binary = "+ - * // rem mod div ^ gcd lcm /\\ \\/ xor << >> getbit".split(' ').map(|name| (name, 2));
+    let unary = "- abs sign succ \\ msb lsb popcount truncate".split(' ').map(|name| (name, 1));
+    for (name, arity) in binary.chain(unary).chain([("powm", 3)]) {
+        let function = Function::named(Dialect::Prolog, name, arity).unwrap();
+        for (x, y) in edges.iter().flat_map(|x| edges.iter().map(move |y| (x, y))) {
+            let args = &[x.clone(), y.clone(), Int(1_000_003)][..arity];
+            if let Some(small) = integer::apply(function, args).filter(|it| *it != Err(Overflow)) {
+                assert_eq!(big::apply(function, args), Some(small), "{name} {args:?}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -119,6 +119,7 @@ impl<'a> Printer<'a> {
             Node::Const(Symbol::CONS) => self.out.write_str("::"),
             Node::Const(constant) => self.out.write_str(symbols.text(*constant)),
             Node::Int(int) => write!(self.out, "{int}"),
+            Node::Big(digits) => self.out.write_str(digits),
             Node::Float(float) if float.is_nan() => self.out.write_str("nan"),
             Node::Float(float) => write!(self.out, "{float:.6}"),
             Node::Str(text) if self.style.quoted => write_quoted(self.out, text),

@@ -173,6 +173,7 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
             Shape::Var(number) => self.variable(number),
             Shape::Const(name) => self.atom(self.symbols.text(name)),
             Shape::Int(value) => self.tokens.put(itoa::Buffer::new().format(value)),
+            Shape::Big(digits) => self.tokens.put(digits),
             Shape::Float(value) => self.tokens.put(&float_text(value)),
             Shape::Str(text) if self.style.quoted => self.tokens.quoted(text, '"').map(drop),
             Shape::Str(text) => self.tokens.put(text),

@@ -11,6 +11,8 @@ pub enum Shape<'a, T: Terms<'a>> {
     Var(u64),
     Const(Symbol),
     Int(i64),
+    /// In decimal.
+    Big(&'a str),
     Float(f64),
     Str(&'a str),
     Opaque(Symbol, u32),
@@ -54,6 +56,7 @@ impl<'a> Terms<'a> for Nodes<'a> {
             Node::Var(number) => Shape::Var(number),
             Node::Const(name) => Shape::Const(name),
             Node::Int(value) => Shape::Int(value),
+            Node::Big(ref digits) => Shape::Big(digits),
             Node::Float(value) => Shape::Float(value),
             Node::Str(ref text) => Shape::Str(text),
             Node::Opaque(kind, number) => Shape::Opaque(kind, number),

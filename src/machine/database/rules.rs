@@ -97,6 +97,13 @@ impl Reader {
                 TermKind::Var(*self.variables.entry(variable).or_insert(next))
             }
             View::Int(value) => TermKind::Int(value),
+            View::Big(int) => {
+                self.nodes += heap.big_words(int).len();
+                if self.nodes > MAX_NODES {
+                    return Err(Refusal::Unfit);
+                }
+                heap.big_of(int).into()
+            }
             View::Float(value) => TermKind::Float(value),
             View::Str(string) if string.tag() == tag::LITERAL => {
                 TermKind::Str(self.hold(heap, string.as_symbol()))

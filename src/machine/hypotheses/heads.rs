@@ -96,7 +96,7 @@ fn first_order_part(heap: &mut Heap, term: Cell, occasion: Occasion) -> Run<Cell
                 }
                 Cell::new(part.tag(), start as u32, Summary::open(0))
             }
-            _ if part.is_among(tags::ATOMIC | 1 << tag::FLOAT | 1 << tag::STRING) => part,
+            _ if part.is_among(tags::ATOMIC | tags::RAW) => part,
             _ => continue,
         };
         heap.cells.set(place, copy);

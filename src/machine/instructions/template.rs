@@ -72,8 +72,10 @@ impl LinkedTemplate {
             } else if cell.tag() == tag::NAME {
                 cell = cell.deeper_by(depth);
             } else if cell.tag() == tag::RAW {
-                cells.set(at, cell);
-                (at, cell) = (at + 1, *image.next()?);
+                for _ in 0..cell.raw_words() {
+                    cells.set(at, cell);
+                    (at, cell) = (at + 1, *image.next()?);
+                }
             }
             cells.set(at, cell);
             at += 1;
@@ -90,8 +92,8 @@ fn as_cell(cell: TemplateCell) -> Cell {
         TemplateCell::Name { nesting } => Cell::name(nesting),
         TemplateCell::GenericName { nesting } => Cell::generic_name(nesting),
         TemplateCell::Functor(functor) => Cell::header(functor),
-        TemplateCell::FloatHeader => Cell::FLOAT_HEADER,
-        TemplateCell::FloatBits(value) => Cell::from_bits(value.to_bits()),
+        TemplateCell::RawHeader(words) => Cell::raw_header(8 * words),
+        TemplateCell::Raw(bits) => Cell::from_bits(bits),
         TemplateCell::Pointer { to, offset, nesting, closed } => {
             let tag = match to {
                 Pointee::Variable => tag::VARIABLE,
@@ -100,6 +102,7 @@ fn as_cell(cell: TemplateCell) -> Cell {
                 Pointee::Lambda => tag::LAMBDA,
                 Pointee::Apply => tag::APPLY,
                 Pointee::Float => tag::FLOAT,
+                Pointee::Big => tag::BIG,
             };
             Cell::new(tag, offset, if closed { Summary::CLOSED } else { Summary::open(nesting) })
         }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::Backchainer;
 use super::call::Call;
 use super::fault::{Fault, Outcome, require};
 use crate::ir::arith::{self, Comparison, Function, Scalar};
@@ -17,16 +16,6 @@ enum Head {
     Function(Function),
     /// In Elpi, a constant that is no function stays, with its arguments evaluated.
     Constant(Symbol),
-}
-
-impl Backchainer<'_> {
-    pub(super) fn scalar(&self, scalar: Scalar) -> Term {
-        match scalar {
-            Scalar::Int(int) => Term::Int(int),
-            Scalar::Float(float) => Term::Float(float),
-            Scalar::Str(text) => self.store.string(&text),
-        }
-    }
 }
 
 impl Call<'_> {
@@ -60,7 +49,9 @@ impl Call<'_> {
                 Term::Str(_) if !self.bc.is_elpi() => {
                     self.apply(Function::Identity, vec![term]).map(Visit::Done)
                 }
-                Term::Int(_) | Term::Float(_) | Term::Str(_) | Term::Name(_) => Ok(Visit::Done(term)),
+                Term::Int(_) | Term::Big(_) | Term::Float(_) | Term::Str(_) | Term::Name(_) => {
+                    Ok(Visit::Done(term))
+                }
                 _ => Err(Fault::Type("evaluable", term)),
             };
         };
@@ -79,15 +70,16 @@ impl Call<'_> {
 
     fn apply(&self, function: Function, args: Vec<Term>) -> Outcome<Term> {
         let args = args.into_iter().map(scalar).collect::<Outcome<Vec<_>>>()?;
-        Ok(self.bc.scalar(function.apply(self.bc.program.dialect, &args)?))
+        if let Some(cost) = function.cost(&args) {
+            self.store.budget.afford_work(cost)?;
+        }
+        Ok(self.store.scalar(function.apply(self.bc.program.dialect, &args)?))
     }
 }
 
 fn scalar(term: Term) -> Outcome<Scalar> {
     match term {
-        Term::Int(int) => Ok(Scalar::Int(int)),
-        Term::Float(float) => Ok(Scalar::Float(float)),
         Term::Str(text) => Ok(Scalar::Str(Arc::from(&**text))),
-        _ => Err(Fault::Type("a number or a string", term)),
+        _ => term.number().ok_or(Fault::Type("a number or a string", term)),
     }
 }

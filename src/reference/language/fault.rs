@@ -78,7 +78,11 @@ impl Backchainer<'_> {
                 ArithError::FloatOverflow => evaluation_error("float_overflow"),
                 ArithError::ZeroDivisor => evaluation_error("zero_divisor"),
                 ArithError::Undefined => evaluation_error("undefined"),
-                ArithError::Type { expected, found } => type_error(expected, self.scalar(found)),
+                ArithError::Type { expected, found } => type_error(expected, self.store.scalar(found)),
+                ArithError::Domain { domain, found } => {
+                    self.term("domain_error", [atom(domain), self.store.scalar(found)])
+                }
+                ArithError::TooLarge => self.term("resource_error", [atom("memory")]),
             },
             other => return Err(other),
         };

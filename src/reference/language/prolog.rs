@@ -7,10 +7,10 @@ use std::cmp::Ordering;
 use super::atom::Meaning;
 use super::call::Call;
 use super::fault::{Fault, Outcome, require};
-use crate::ir::arith::{Comparison, MAX_INT};
+use crate::ir::arith::{BigInt, Comparison};
 use crate::ir::{Dialect, Limit, Symbol};
 use crate::reference::Stop;
-use crate::reference::terms::Term::{self, App, Const, Float, Int, Str, Var};
+use crate::reference::terms::Term::{self, App, Big, Const, Float, Int, Str, Var};
 
 /// A key, and the item that it sorts.
 type Keyed = (Term, Term);
@@ -45,9 +45,9 @@ impl Call<'_> {
             ("var", [term]) => matches!(term, Var(_)),
             ("nonvar", [term]) => !matches!(term, Var(_)),
             ("atom", [term]) => matches!(term, Const(_)),
-            ("integer", [term]) => matches!(term, Int(_)),
+            ("integer", [term]) => matches!(term, Int(_) | Big(_)),
             ("float", [term]) => matches!(term, Float(_)),
-            ("number", [term]) => matches!(term, Int(_) | Float(_)),
+            ("number", [term]) => matches!(term, Int(_) | Big(_) | Float(_)),
             ("string", [term]) => matches!(term, Str(_)),
             ("atomic", [term]) => !matches!(term, Var(_) | App(_)),
             ("compound", [term]) => matches!(term, App(_)),
@@ -74,18 +74,20 @@ impl Call<'_> {
         let equal = |left: &Term, right| vec![self.goal(self.bc.term("=", [left.clone(), right]))];
         Some(match (name, args) {
             ("repeat", []) => self.branches([vec![], vec![self.goal(self.bc.term(name, []))]]),
-            ("between", [Int(low), high, value @ (Var(_) | Int(_))]) => {
+            ("between", [low, high, value @ (Var(_) | Int(_) | Big(_))]) => {
+                let least = low.integer()?;
                 let most = match high {
-                    Int(most) => *most,
-                    Const(word) if ["inf", "infinite"].contains(&self.bc.name(*word)) => MAX_INT,
-                    _ => return None,
+                    Const(word) if ["inf", "infinite"].contains(&self.bc.name(*word)) => None,
+                    _ => Some(high.integer()?),
                 };
-                match value {
-                    Int(value) if (*low..=most).contains(value) => self.holds(),
-                    Var(_) if *low == most => self.branches([equal(value, Int(most))]),
-                    Var(_) if *low < most => {
-                        let rest = goal(name, [Int(low + 1), high.clone(), value.clone()]);
-                        self.branches([equal(value, Int(*low)), vec![rest]])
+                let is_within = |int: &BigInt| least <= *int && most.as_ref().is_none_or(|most| int <= most);
+                match value.integer() {
+                    Some(value) if is_within(&value) => self.holds(),
+                    None if most.as_ref() == Some(&least) => self.branches([equal(value, low.clone())]),
+                    None if is_within(&least) => {
+                        let next = self.store.scalar((&least + BigInt::ONE).into());
+                        let rest = goal(name, [next, high.clone(), value.clone()]);
+                        self.branches([equal(value, low.clone()), vec![rest]])
                     }
                     _ => self.branches([]),
                 }
@@ -101,11 +103,19 @@ impl Call<'_> {
     /// The built-ins with one answer at most, each as two terms to unify.
     fn function(&mut self, name: &str, args: &[Term]) -> Outcome<Option<(Term, Term)>> {
         let store = self.store;
+        let natural = |term: &Term| term.integer().filter(|int| *int >= BigInt::ZERO);
         let (given, computed) = match (name, args) {
             ("=", [left, right]) => (left, right.clone()),
             ("is", [result, expression]) => (result, self.evaluate(expression)?),
-            ("succ", [Int(before @ 0..MAX_INT), after @ (Var(_) | Int(0..))]) => (after, Int(before + 1)),
-            ("succ", [before @ Var(_), Int(after @ 1..)]) => (before, Int(after - 1)),
+            ("succ", [before, after]) => match (natural(before), natural(after)) {
+                (Some(int), known) if known.is_some() || after.is_unknown() => {
+                    (after, store.scalar((int + BigInt::ONE).into()))
+                }
+                (None, Some(int)) if before.is_unknown() && !int.is_zero() => {
+                    (before, store.scalar((int - BigInt::ONE).into()))
+                }
+                _ => return Ok(None),
+            },
             (
                 "compare",
                 [order @ (Var(_) | Const(Symbol::LESS | Symbol::UNIFY | Symbol::GREATER)), left, right],
@@ -137,7 +147,7 @@ impl Call<'_> {
             }
             ("=..", [term @ Var(_), list]) => match self.items(list)?.as_slice() {
                 [head @ Const(_), args @ ..] => (term, self.construct(head, args.to_vec())),
-                [only @ (Int(_) | Float(_) | Str(_))] => (term, only.clone()),
+                [only @ (Int(_) | Big(_) | Float(_) | Str(_))] => (term, only.clone()),
                 _ => return Ok(None),
             },
             ("=..", [term, list]) => {

@@ -55,8 +55,8 @@ impl Call<'_> {
                 Some(Some('n')) => text.push('\n'),
                 Some(directive) => text.push_str(&match (directive, args.next().ok_or_else(unsupported)?) {
                     (Some('w'), term)
-                    | (Some('d'), term @ Term::Int(_))
-                    | (Some('a'), term @ (Term::Const(_) | Term::Str(_) | Term::Int(_))) => {
+                    | (Some('d'), term @ (Term::Int(_) | Term::Big(_)))
+                    | (Some('a'), term @ (Term::Const(_) | Term::Str(_) | Term::Int(_) | Term::Big(_))) => {
                         self.written(&term, false)?
                     }
                     (Some('q' | 'p'), term) => self.written(&term, true)?,

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Store, Subst, Term};
+use crate::ir::arith::standard_order;
 use crate::ir::{Limit, Symbols};
 
 impl Store {
@@ -15,18 +16,17 @@ impl Store {
     pub fn order(&self, s: &Subst, symbols: &Symbols, left: &Term, right: &Term) -> Result<Ordering, Limit> {
         let Some((left, right)) = self.first_difference(s, left, right)? else { return Ok(Ordering::Equal) };
         let ((f, xs), (g, ys)) = (left.spine(), right.spine());
+        if let Some((x, y)) = left.number().zip(right.number()) {
+            return Ok(standard_order(&x, &y));
+        }
         let rank = |head: &Term| match head {
             Term::Var(_) => 0,
-            Term::Int(_) | Term::Float(_) => 1,
+            Term::Int(_) | Term::Big(_) | Term::Float(_) => 1,
             Term::Const(_) => 2,
             _ => 3,
         };
         Ok(xs.len().cmp(&ys.len()).then(match (f, g) {
             (Term::Var(x), Term::Var(y)) => x.id.cmp(&y.id),
-            (Term::Int(x), Term::Int(y)) => x.cmp(y),
-            (Term::Float(x), Term::Float(y)) => x.total_cmp(y),
-            (Term::Float(x), Term::Int(y)) => x.total_cmp(&(*y as f64)).then(Ordering::Less),
-            (Term::Int(x), Term::Float(y)) => (*x as f64).total_cmp(y).then(Ordering::Greater),
             (Term::Const(x), Term::Const(y)) => symbols.text(*x).cmp(symbols.text(*y)).then(x.cmp(y)),
             (Term::Str(x), Term::Str(y)) => str::cmp(x, y),
             _ => rank(f).cmp(&rank(g)),

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::{Store, Subst, Term};
+use crate::ir::arith::{BigInt, Cost};
 use crate::ir::{self, Dialect, Limit, Node, NodeId, Program, Symbol, TermKind, Value};
 use crate::reference::fold::{Visit, fold};
 use crate::source::deeper;
@@ -18,6 +19,7 @@ impl Store {
             TermKind::Bound(level) => Term::Bound(lambdas - 1 - level),
             TermKind::Const(constant) => Term::Const(*constant),
             TermKind::Int(int) => Term::Int(*int),
+            TermKind::Big(int) => self.scalar(BigInt::clone(int).into()),
             TermKind::Float(float) => Term::Float(*float),
             TermKind::Str(text) => self.string(program.symbols.text(*text)),
             TermKind::App(Symbol::AND, goals) if program.dialect == Dialect::Prolog && goals.len() > 2 => {
@@ -55,6 +57,11 @@ impl Store {
             let leaf = match &term {
                 Term::Const(constant) => Node::Const(*constant),
                 Term::Int(int) => Node::Int(*int),
+                Term::Big(big) => {
+                    self.budget
+                        .afford_work(Cost::of_digits(64 * big.value.as_sign_words().1.len() as u64))?;
+                    Node::Big(big.value.to_string().into())
+                }
                 Term::Float(float) => Node::Float(*float),
                 Term::Str(text) => Node::Str(str::to_owned(text).into()),
                 Term::Name(name) => Node::Name(*name),
@@ -100,6 +107,9 @@ impl Store {
                 }
                 Node::Const(constant) => return Ok(Visit::Done(Term::Const(*constant))),
                 Node::Int(int) => return Ok(Visit::Done(Term::Int(*int))),
+                Node::Big(digits) => {
+                    return Ok(Visit::Done(self.scalar(digits.parse::<BigInt>().unwrap_or_default().into())));
+                }
                 Node::Float(float) => return Ok(Visit::Done(Term::Float(*float))),
                 Node::Str(text) => return Ok(Visit::Done(self.string(text))),
                 Node::Opaque(kind, number) => {

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::Deref;
 use std::rc::Rc;
 
+use crate::ir::arith::{BigInt, Scalar};
 use crate::ir::{Limits, Symbol};
 use crate::reference::budget::{Budget, Charge};
 
@@ -18,6 +19,8 @@ pub struct Var {
 pub enum Term {
     Const(Symbol),
     Int(i64),
+    /// An integer beyond 63 bits.
+    Big(Rc<Big>),
     Float(f64),
     Str(Rc<Text>),
     /// The name made by the `pi` at this depth.
@@ -32,6 +35,11 @@ pub enum Term {
     App(Rc<Compound>),
     /// Its one part is the body.
     Lambda(Rc<Compound>),
+}
+
+pub struct Big {
+    pub value: BigInt,
+    _charge: Charge,
 }
 
 pub struct Text {
@@ -123,11 +131,30 @@ impl Term {
         }
     }
 
+    pub fn number(&self) -> Option<Scalar> {
+        match self {
+            Term::Int(int) => Some(Scalar::Int(*int)),
+            Term::Big(big) => Some(Scalar::Big(big.value.clone())),
+            Term::Float(float) => Some(Scalar::Float(*float)),
+            _ => None,
+        }
+    }
+
+    /// The value of an integer of any size.
+    pub fn integer(&self) -> Option<BigInt> {
+        match self {
+            Term::Int(int) => Some((*int).into()),
+            Term::Big(big) => Some(big.value.clone()),
+            _ => None,
+        }
+    }
+
     /// Whether these are equal leaves, or one and the same compound.
     pub fn is(&self, other: &Term) -> bool {
         match (self, other) {
             (Term::Const(a), Term::Const(b)) => a == b,
             (Term::Int(a), Term::Int(b)) => a == b,
+            (Term::Big(a), Term::Big(b)) => a.value == b.value,
             (Term::Float(a), Term::Float(b)) => a.to_bits() == b.to_bits(),
             (Term::Str(a), Term::Str(b)) => a.text == b.text,
             (Term::Name(a), Term::Name(b)) | (Term::Bound(a), Term::Bound(b)) => a == b,
@@ -167,6 +194,18 @@ impl Store {
 
     pub fn variable(&self, scope: u32) -> Term {
         Term::Var(self.fresh(scope))
+    }
+
+    pub fn scalar(&self, scalar: Scalar) -> Term {
+        match scalar {
+            Scalar::Int(int) => Term::Int(int),
+            Scalar::Big(value) => {
+                let _charge = self.budget.charge(size_of::<Big>() + size_of_val(value.as_sign_words().1));
+                Term::Big(Rc::new(Big { value, _charge }))
+            }
+            Scalar::Float(float) => Term::Float(float),
+            Scalar::Str(text) => self.string(&text),
+        }
     }
 
     pub fn string(&self, text: &str) -> Term {

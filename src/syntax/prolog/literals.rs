@@ -3,14 +3,10 @@
 use std::borrow::Cow;
 
 use super::lexer::Lexer;
-use super::{Number, SyntaxError};
+use super::{Number, Numeral, SyntaxError};
 
-/// The magnitude of the least 63-bit integer; the greatest is one short of it.
-pub const INTEGER_BOUND: i64 = 1 << 62;
-
-pub fn integer_too_large(place: std::ops::Range<usize>) -> SyntaxError {
-    SyntaxError::new("this integer needs more than 63 bits, and unbounded integers are not supported", place)
-}
+/// The greatest 63-bit integer.
+const MAX_SHORT: i64 = (1 << 62) - 1;
 
 impl<'t> Lexer<'t> {
     /// A number without its sign.
@@ -18,7 +14,7 @@ impl<'t> Lexer<'t> {
         let start = self.at;
         let digits = self.take_while(|c| c.is_ascii_digit());
         if !self.rest().starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '.' | '\'' | '_'))
-            && let Ok(value @ ..=INTEGER_BOUND) = digits.parse()
+            && let Ok(value @ ..=MAX_SHORT) = digits.parse()
         {
             return Ok(Number::Int(value));
         }
@@ -28,14 +24,14 @@ impl<'t> Lexer<'t> {
         }
         for (prefix, radix) in [("0x", 16), ("0o", 8), ("0b", 2)] {
             if self.eat_before_digit(prefix, radix) {
-                return self.integer(radix, start);
+                return Ok(self.integer(radix));
             }
         }
         let digits = self.take_while(|c| c.is_ascii_digit());
         if let Ok(radix @ 2..=36) = digits.parse()
             && self.eat_before_digit("'", radix)
         {
-            return self.integer(radix, start);
+            return Ok(self.integer(radix));
         }
         let has_fraction = self.eat_before_digit(".", 10);
         self.take_while(|c| c.is_ascii_digit());
@@ -45,7 +41,7 @@ impl<'t> Lexer<'t> {
             return self.float(start);
         }
         self.at = start;
-        self.integer(10, start)
+        Ok(self.integer(10))
     }
 
     #[inline]
@@ -55,15 +51,22 @@ impl<'t> Lexer<'t> {
     }
 
     /// Digits, perhaps in groups: `1_000_000`.
-    fn integer(&mut self, radix: u32, start: usize) -> Result<Number, SyntaxError> {
+    fn integer(&mut self, radix: u32) -> Number {
+        let start = self.at;
         let mut value = Some(0i64);
         loop {
             for digit in self.take_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix)) {
                 value = value.and_then(|it| it.checked_mul(radix.into())?.checked_add(digit.into()));
             }
             if !self.eat_before_digit("_", radix) {
-                let value = value.filter(|&it| it <= INTEGER_BOUND);
-                return value.map(Number::Int).ok_or_else(|| integer_too_large(start..self.at));
+                break;
+            }
+        }
+        match value {
+            Some(value @ ..=MAX_SHORT) => Number::Int(value),
+            _ => {
+                let digits = self.text[start..self.at].into();
+                Number::Long(Box::new(Numeral { is_negative: false, radix, digits }))
             }
         }
     }

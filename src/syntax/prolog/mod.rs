@@ -14,7 +14,9 @@ mod tests;
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::time::Duration;
 
+use dashu_int::{IBig, UBig};
 pub use lexer::{
     ClauseEnd, clause_end, find_clause_end, is_alphanumeric, is_ascii_symbolic, is_symbolic, starts_name,
 };
@@ -72,10 +74,48 @@ impl NodeKind<'_> {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Number {
+    /// An integer whose magnitude is within 62 bits.
     Int(i64),
+    Long(Box<Numeral>),
     Float(f64),
+}
+
+impl Number {
+    fn negated(self) -> Self {
+        match self {
+            Self::Int(value) => Self::Int(-value),
+            Self::Long(numeral) => Self::Long(Box::new(Numeral { is_negative: true, ..*numeral })),
+            Self::Float(value) => Self::Float(-value),
+        }
+    }
+}
+
+/// An integer that is still its digits, since to find its value may take long.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Numeral {
+    is_negative: bool,
+    radix: u32,
+    /// Underscores may part them.
+    digits: String,
+}
+
+impl Numeral {
+    /// About how many bits its value has.
+    pub fn bits(&self) -> u64 {
+        (self.digits.len() as f64 * f64::from(self.radix).log2()) as u64
+    }
+
+    /// About how long [`Self::value`] takes, if that is long.
+    fn time(&self) -> Duration {
+        Duration::from_nanos(10 * self.bits())
+    }
+
+    pub fn value(&self) -> IBig {
+        let magnitude = UBig::from_str_radix(&self.digits, self.radix).unwrap_or_default();
+        IBig::from_parts(self.is_negative.into(), magnitude)
+    }
 }
 
 #[derive(Debug)]

@@ -6,7 +6,6 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::lexer::{Lexer, Token, TokenKind};
-use super::literals::{INTEGER_BOUND, integer_too_large};
 use super::mistakes::Surprise;
 use super::notation::COMMA;
 use super::{
@@ -67,16 +66,7 @@ pub fn read_number(text: &str) -> Option<Number> {
     let negative = !lexer.eat("+") && lexer.eat("-");
     lexer.peek().filter(char::is_ascii_digit)?;
     let magnitude = lexer.number().ok()?;
-    signed(magnitude, negative).filter(|_| lexer.rest().is_empty())
-}
-
-fn signed(magnitude: Number, negative: bool) -> Option<Number> {
-    match magnitude {
-        Number::Int(value) if negative => Some(Number::Int(-value)),
-        Number::Float(value) if negative => Some(Number::Float(-value)),
-        Number::Int(INTEGER_BOUND) => None,
-        _ => Some(magnitude),
-    }
+    lexer.rest().is_empty().then(|| if negative { magnitude.negated() } else { magnitude })
 }
 
 /// Where a term stands. Among arguments any operator may go without brackets, as most systems
@@ -141,6 +131,11 @@ impl<'t, 'n> Parser<'t, 'n> {
     fn advance(&mut self) -> Parsed<TokenKind<'t>> {
         let passed = std::mem::replace(&mut self.token, self.lexer.token()?);
         self.end = passed.place.end;
+        if let TokenKind::Number(Number::Long(numeral)) = &passed.kind
+            && !self.allowance.has_time_for(numeral.time())
+        {
+            return Err(SyntaxError::new("a limit was reached within this term", passed.place));
+        }
         self.test_room().map(|()| passed.kind)
     }
 
@@ -247,14 +242,15 @@ impl<'t, 'n> Parser<'t, 'n> {
         let place = self.token.place.clone();
         let start = place.start;
         match self.advance()? {
-            TokenKind::Number(magnitude) => self.number(magnitude, false, start)?,
+            TokenKind::Number(magnitude) => self.emit(NodeKind::Number(magnitude), start),
             TokenKind::Variable(name) => self.variable(name, place)?,
             TokenKind::DoubleQuoted(text) => self.text(text, self.notation.double_quotes, start)?,
             TokenKind::BackQuoted(text) => self.text(text, DoubleQuotes::Codes, start)?,
-            TokenKind::Name(name) => match self.token.kind {
+            TokenKind::Name(name) => match &self.token.kind {
                 TokenKind::Number(magnitude) if name == "-" && self.is_attached() => {
+                    let number = magnitude.clone().negated();
                     self.advance()?;
-                    self.number(magnitude, true, start)?;
+                    self.emit(NodeKind::Number(number), start);
                 }
                 _ => return self.named(name, start, max, position),
             },
@@ -278,12 +274,6 @@ impl<'t, 'n> Parser<'t, 'n> {
             }
         }
         Ok(0)
-    }
-
-    fn number(&mut self, magnitude: Number, negative: bool, start: usize) -> Parsed {
-        let number = signed(magnitude, negative).ok_or_else(|| integer_too_large(start..self.end))?;
-        self.emit(NodeKind::Number(number), start);
-        Ok(())
     }
 
     fn variable(&mut self, name: &'t str, place: Range<usize>) -> Parsed {

@@ -12,6 +12,7 @@ fn canonical(reading: &Reading<'_>) -> String {
             NodeKind::Wildcard => "_".into(),
             NodeKind::Atom(name) => name.to_string(),
             NodeKind::Number(Number::Int(value)) => value.to_string(),
+            NodeKind::Number(Number::Long(numeral)) => numeral.value().to_string(),
             NodeKind::Number(Number::Float(value)) => format!("{value:?}"),
             NodeKind::Str(text) => format!("{text:?}"),
             NodeKind::Compound(name, arity) => format!("{name}({})", pop(*arity)),
@@ -42,7 +43,7 @@ fn reads_terms() {
         ("f(0'a, 0''', 0' , 0xff, 2'101, 1_000, 1.5e3, 1e2)", "f(97 39 32 255 5 1000 1500.0 100.0)"),
         ("f('it''s', '\\x41\\\\101\\\\u00e9', \"ab\", \"\")", "f(it's AAé list(97 98 []) [])"),
         ("été(/* . */ Ça) % .", "été(V0)"),
-        ("-4611686018427387904", "-4611686018427387904"),
+        ("-4611686018427387904 + 0x1_0000_0000_0000_0000", "+(-4611686018427387904 18446744073709551616)"),
     ] {
         assert_eq!(canonical(&read_whole(text, &Notation::default()).unwrap()), expected, "{text}");
     }
@@ -70,7 +71,6 @@ fn errors_name_their_cause() {
         ("a <-> b", "op("),
         ("a\nb", "full stop missing"),
         ("F(a)", "call(F, X)"),
-        ("4611686018427387904", "unbounded integers"),
         ("'a\\q'", "escape"),
         ("'a\nb'", "not closed"),
         ("a /* b", "never closed"),
@@ -112,5 +112,5 @@ fn length_is_not_nesting() {
 #[test]
 fn reads_a_lone_number() {
     assert_eq!(read_number(" -0x10"), Some(Number::Int(-16)));
-    assert_eq!(["1 ", "- 1", "1.", "a", ""].map(read_number), [None; 5]);
+    assert_eq!(["1 ", "- 1", "1.", "a", ""].map(read_number), [const { None }; 5]);
 }

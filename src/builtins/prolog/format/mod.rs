@@ -4,7 +4,7 @@ mod numbers;
 
 use std::str::Chars;
 
-use super::arguments::{float, integer, natural};
+use super::arguments::{big_integer, float, integer, natural};
 use super::errors::error;
 use super::registry::Registry;
 use super::streams::{self, Direction, StreamId, column_after};
@@ -13,7 +13,7 @@ use super::text::{Form, character};
 use super::write::{Quotes, append, canonical, with_options};
 use crate::heap::{Cell, Run, Stop, View};
 use crate::machine::Machine;
-use numbers::{Grouping, decimal, fixed, general, in_radix, scientific};
+use numbers::{Grouping, decimal, fixed, general, scientific, scientific_integer};
 
 /// More digits than a float has after its point; Rust's formatter takes at most 65,535.
 const MAX_PRECISION: usize = 2000;
@@ -147,8 +147,9 @@ impl Formatter<'_> {
             }
             letter @ ('w' | 'p' | 'q' | 'a' | 's') => self.term(letter)?,
             'd' if number.is_none() => {
-                let value = self.value().and_then(|value| integer(self.machine, value))?;
-                self.out.push_str(itoa::Buffer::new().format(value));
+                let value = self.value()?;
+                integer(self.machine, value)?;
+                Form::Atom.append(self.machine, value, &mut self.out)?;
             }
             letter => {
                 let text = match letter {
@@ -183,18 +184,26 @@ impl Formatter<'_> {
         self.argument().and_then(|expression| self.machine.evaluate(expression))
     }
 
+    /// The digits of an integer of any size, after its sign.
+    fn digits(&mut self, value: Cell, radix: u8) -> Run<String> {
+        match self.machine.heap.view(value)? {
+            View::Big(int) => self.machine.heap.big_digits(int, radix),
+            _ => Ok(big_integer(self.machine, value)?.in_radix(radix).to_string()),
+        }
+    }
+
     fn integer(&mut self, letter: char, number: Option<usize>) -> Run<String> {
-        let value = self.value().and_then(|value| integer(self.machine, value))?;
+        let value = self.value()?;
         let decimals = number.unwrap_or(0).min(MAX_PRECISION);
         Ok(match (letter, number) {
-            ('d', _) => decimal(value, decimals, None),
-            ('D', _) => decimal(value, decimals, Some(Grouping::THOUSANDS)),
+            ('d', _) => decimal(&self.digits(value, 10)?, decimals, None),
+            ('D', _) => decimal(&self.digits(value, 10)?, decimals, Some(Grouping::THOUSANDS)),
             ('I', _) => {
                 let size = number.unwrap_or(Grouping::THOUSANDS.size);
-                decimal(value, 0, Some(Grouping { size, separator: '_' }))
+                decimal(&self.digits(value, 10)?, 0, Some(Grouping { size, separator: '_' }))
             }
-            ('r', Some(radix @ 2..=36)) => in_radix(value, radix as u32),
-            ('R', Some(radix @ 2..=36)) => in_radix(value, radix as u32).to_uppercase(),
+            ('r', Some(radix @ 2..=36)) => self.digits(value, radix as u8)?,
+            ('R', Some(radix @ 2..=36)) => self.digits(value, radix as u8)?.to_uppercase(),
             _ => return Err(self.fault("~r needs a radix from 2 to 36")),
         })
     }
@@ -202,16 +211,14 @@ impl Formatter<'_> {
     fn float(&mut self, letter: char, number: Option<usize>) -> Run<String> {
         let term = self.value()?;
         let precision = number.unwrap_or(DEFAULT_PRECISION).min(MAX_PRECISION);
-        let value = match self.machine.heap.view(term)? {
-            // A float might not hold all its digits.
-            View::Int(value) if letter == 'f' && precision == 0 => return Ok(value.to_string()),
-            View::Int(value) if letter == 'f' => return Ok(format!("{value}.{}", "0".repeat(precision))),
-            _ => float(self.machine, term)?,
-        };
+        // A float might not hold all the digits of an integer.
+        let is_integer = matches!(self.machine.heap.view(term)?, View::Int(_) | View::Big(_));
         Ok(match letter {
-            'e' => scientific(value, precision),
-            'f' => fixed(value, precision),
-            _ => general(value, precision),
+            'f' if is_integer => decimal(&(self.digits(term, 10)? + &"0".repeat(precision)), precision, None),
+            'e' if is_integer => scientific_integer(&self.digits(term, 10)?, precision),
+            'e' => scientific(float(self.machine, term)?, precision),
+            'f' => fixed(float(self.machine, term)?, precision),
+            _ => general(float(self.machine, term)?, precision),
         })
     }
 

@@ -1,10 +1,13 @@
 //! Numbers as `format/2` spells them.
 
-/// An integer with a point before its last `decimals` digits.
-pub fn decimal(value: i64, decimals: usize, grouping: Option<Grouping>) -> String {
-    let digits = format!("{:0width$}", value.unsigned_abs(), width = decimals + 1);
+use crate::ir::arith::BigInt;
+
+/// An integer in decimal, with a point before its last `decimals` digits.
+pub fn decimal(integer: &str, decimals: usize, grouping: Option<Grouping>) -> String {
+    let (sign, digits) = split_sign(integer);
+    let digits = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
-    let mut text = String::from(if value < 0 { "-" } else { "" });
+    let mut text = String::from(sign);
     for (index, digit) in whole.chars().enumerate() {
         let starts_group =
             |grouping: &Grouping| index > 0 && (whole.len() - index).is_multiple_of(grouping.size);
@@ -28,13 +31,23 @@ impl Grouping {
     pub const THOUSANDS: Self = Self { size: 3, separator: ',' };
 }
 
-pub fn in_radix(value: i64, radix: u32) -> String {
-    let base = u64::from(radix);
-    let prefixes =
-        std::iter::successors(Some(value.unsigned_abs()), |rest| Some(rest / base).filter(|&it| it > 0));
-    let digits: Vec<char> =
-        prefixes.filter_map(|rest| char::from_digit((rest % base) as u32, radix)).collect();
-    (value < 0).then_some('-').into_iter().chain(digits.into_iter().rev()).collect()
+/// C's `%e` for an integer in decimal, with all the digits that a float would lose.
+pub fn scientific_integer(integer: &str, decimals: usize) -> String {
+    let (sign, digits) = split_sign(integer);
+    let (kept, dropped) = digits.split_at(digits.len().min(decimals + 1));
+    let mut kept = kept.parse::<BigInt>().unwrap_or_default();
+    let is_tie = dropped.trim_end_matches('0') == "5";
+    if dropped >= "5" && !(is_tie && &kept % 2u8 == 0) {
+        kept += 1;
+    }
+    let mut mantissa = format!("{kept:0<width$}", kept = kept.to_string(), width = decimals + 1);
+    let exponent = digits.len() - 1 + (mantissa.len() - (decimals + 1));
+    mantissa.truncate(decimals + 1);
+    format!("{sign}{}e{exponent:+03}", decimal(&mantissa, decimals, None))
+}
+
+fn split_sign(integer: &str) -> (&str, &str) {
+    integer.split_at(usize::from(integer.starts_with('-')))
 }
 
 /// C's `%f`.

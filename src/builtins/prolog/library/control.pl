@@ -29,9 +29,13 @@ repeat :- repeat.
 
 between(Low, High, Value) :-
     (   integer(Low), integer(High), var(Value) -> Low =< High, '$between'(Low, High, Value)
-    ;   ( High == inf ; High == infinite ) -> Max is max_integer, between(Low, Max, Value)
+    ;   ( High == inf ; High == infinite ) ->
+        must_be(integer, Low),
+        ( var(Value) -> '$count_from'(Low, Value) ; must_be(integer, Value), Low =< Value )
     ;   must_be(integer, Low), must_be(integer, High), must_be(integer, Value), Low =< Value, Value =< High
     ).
+
+'$count_from'(Low, Value) :- ( Value = Low ; Next is Low + 1, '$count_from'(Next, Value) ).
 
 '$between'(Low, High, Value) :-
     (   Low < High -> ( Value = Low ; Next is Low + 1, '$between'(Next, High, Value) )
@@ -49,6 +53,13 @@ plus(Left, Right, Sum) :-
     ;   var(Right) -> Right is Sum - Left
     ;   Sum is Left + Right
     ).
+
+nth_integer_root_and_remainder(Degree, Integer, Root, Remainder) :-
+    must_be(integer, Degree),
+    must_be(integer, Integer),
+    Found is nth_integer_root(Degree, Integer),
+    Root = Found,
+    Remainder is Integer - Found ^ Degree.
 
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,

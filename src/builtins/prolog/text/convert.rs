@@ -9,7 +9,7 @@ use crate::builtins::prolog::registry::Registry;
 use crate::builtins::prolog::terms::variables;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, View};
-use crate::ir::arith::{ArithError, MAX_INT, MIN_INT};
+use crate::ir::arith::MAX_INT;
 use crate::machine::Machine;
 use crate::syntax::prolog::{Number, read_number};
 
@@ -68,31 +68,24 @@ fn convert(machine: &mut Machine, left: (Cell, Form), right: (Cell, Form)) -> Ru
     }
 }
 
-/// The number that a text spells. One that is too large is an error, lest it pass for a word.
-fn number_in(text: &str) -> Run<Option<Number>> {
-    if let Some(value) = text.parse().ok().filter(|value| (MIN_INT..=MAX_INT).contains(value)) {
-        return Ok(Some(Number::Int(value)));
-    }
-    let digits = text.trim_start().strip_prefix(['-', '+']).unwrap_or(text.trim_start());
-    match read_number(text) {
-        None if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Err(ArithError::Overflow.into())
-        }
-        found => Ok(found),
-    }
+fn number_in(text: &str) -> Option<Number> {
+    let plain = text.parse().ok().filter(|value| (-MAX_INT..=MAX_INT).contains(value));
+    plain.map(Number::Int).or_else(|| read_number(text))
 }
 
 /// Reads the spelling if it is whole, since a number has many, and else spells the number.
 fn spell_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -> Run<bool> {
     match machine.heap.view(number)? {
         View::Variable(..) => {}
-        View::Int(_) | View::Float(_) if variables(machine, spelling, 1)?.is_empty() => {}
-        View::Int(_) | View::Float(_) => return convert(machine, (number, Atom), (spelling, form)),
+        View::Int(_) | View::Big(_) | View::Float(_) if variables(machine, spelling, 1)?.is_empty() => {}
+        View::Int(_) | View::Big(_) | View::Float(_) => {
+            return convert(machine, (number, Atom), (spelling, form));
+        }
         _ => return Err(mismatch(machine, "number", number)),
     }
-    let found = number_in(&form.read(machine, spelling)?)?;
+    let found = number_in(&form.read(machine, spelling)?);
     let found = found.ok_or_else(|| error(machine, "syntax_error", &["illegal_number"], None))?;
-    let found = number_cell(machine, found)?;
+    let found = number_cell(machine, &found)?;
     machine.heap.unify(number, found)
 }
 
@@ -104,8 +97,8 @@ fn try_number(machine: &mut Machine, number: Cell, spelling: Cell, form: Form) -
     let text = form.read(machine, spelling)?;
     // Only a string may have layout around its number.
     let bare = text.trim();
-    let Some(found) = number_in(bare)?.filter(|_| form == Str || bare == text) else { return Ok(false) };
-    let found = number_cell(machine, found)?;
+    let Some(found) = number_in(bare).filter(|_| form == Str || bare == text) else { return Ok(false) };
+    let found = number_cell(machine, &found)?;
     machine.heap.unify(number, found)
 }
 
@@ -116,7 +109,7 @@ fn char_code(machine: &mut Machine, [atom, code]: [Cell; 2]) -> Run<bool> {
         let name = machine.heap.symbol(character.encode_utf8(&mut [0; 4]))?;
         return machine.heap.unify(atom, Cell::symbol(name));
     }
-    if let View::Int(_) = machine.heap.view(atom)? {
+    if let View::Int(_) | View::Big(_) = machine.heap.view(atom)? {
         return Err(mismatch(machine, "character", atom));
     }
     let character = character(machine, atom)?;

@@ -12,6 +12,7 @@ use super::registry::Registry;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Heap, Run};
 use crate::ir::Characters;
+use crate::ir::arith::Cost;
 use crate::ir::print::float_text;
 use crate::machine::Machine;
 use crate::syntax::prolog::Number;
@@ -123,6 +124,7 @@ impl Form {
         } else {
             match term.tag() {
                 tag::SYMBOL => {}
+                tag::BIG => text.push_str(&machine.heap.big_digits(term, 10)?),
                 tag::FLOAT => text.push_str(&float_text(machine.heap.float_of(term))),
                 tag::LIST => append_list(machine, term, text)?,
                 _ => {
@@ -208,14 +210,18 @@ fn plain_character(heap: &Heap, term: Cell) -> Option<char> {
 #[inline]
 pub fn character(machine: &mut Machine, term: Cell) -> Run<char> {
     let term = machine.heap.reduce(term)?;
-    plain_character(&machine.heap, term).ok_or_else(|| match term.is_int() {
+    plain_character(&machine.heap, term).ok_or_else(|| match term.is_int() || term.tag() == tag::BIG {
         true => error(machine, "representation_error", &["character_code"], None),
         false => mismatch(machine, "character", term),
     })
 }
 
-pub fn number_cell(machine: &mut Machine, number: Number) -> Run<Cell> {
-    match number {
+pub fn number_cell(machine: &mut Machine, number: &Number) -> Run<Cell> {
+    match *number {
+        Number::Long(ref numeral) => {
+            machine.heap.afford(Cost::of_digits(numeral.bits()))?;
+            machine.heap.big_int(&numeral.value())
+        }
         Number::Int(value) => machine.heap.int(value),
         Number::Float(value) => machine.heap.float(value),
     }

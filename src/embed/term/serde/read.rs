@@ -55,6 +55,12 @@ impl<'t> Deserializer<'t> for Reader<'t> {
     fn deserialize_any<V: Visitor<'t>>(self, visitor: V) -> Result<V::Value> {
         match self.term.view() {
             View::Int(value) => visitor.visit_i64(value),
+            View::BigInt(digits) => match (digits.parse(), digits.parse(), digits.parse()) {
+                (Ok(value), _, _) => visitor.visit_u64(value),
+                (_, Ok(value), _) => visitor.visit_i128(value),
+                (_, _, Ok(value)) => visitor.visit_u128(value),
+                _ => Err(self.term.mismatch("an integer of at most 128 bits")),
+            },
             View::Float(value) => visitor.visit_f64(value),
             View::Str(text) | View::App(text, []) => visitor.visit_borrowed_str(text),
             View::Nil | View::Cons(..) => {
