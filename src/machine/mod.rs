@@ -19,8 +19,11 @@
 //!    and `collect`; `error` says why it ended early.
 //! 5. `hypotheses`, `constraints`, `database`, `modules`, `searches`, `throw` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
+//!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
 
+mod alarms;
 pub mod block;
+mod cleanup;
 mod collect;
 mod constraints;
 pub mod control;
@@ -37,6 +40,7 @@ pub mod link;
 mod memory;
 pub mod modules;
 mod native;
+mod needs;
 pub mod observe;
 mod poll;
 pub mod procedures;
@@ -50,6 +54,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use alarms::Alarm;
 pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};
@@ -59,7 +64,7 @@ pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 
 use crate::code::Reg;
-use crate::heap::{Cell, Detached, Heap, Stop};
+use crate::heap::{Cell, Detached, Heap, Run, Stop};
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -146,6 +151,15 @@ impl Machine {
         if self.heap.follow(barrier) == self.barrier() {
             self.control.pop_alternative(&mut self.heap);
         }
+    }
+
+    /// Where to go to solve a goal of Prolog's library in place of the running one.
+    pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
+        let program = &self.image.program;
+        let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
+        self.registers.load(arguments.iter().copied());
+        Ok(poll::call(self, id))
     }
 
     /// Collects at the next call.

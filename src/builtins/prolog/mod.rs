@@ -5,14 +5,18 @@
 //! whose name starts with `$` is there only for those rules. `messages` words an error for a person.
 
 mod arguments;
+mod assignment;
 mod database;
 mod errors;
 mod flags;
 mod format;
+mod guards;
+mod hash;
 mod kept;
 mod messages;
 mod modules;
 mod order;
+mod outside;
 mod read;
 mod sorting;
 mod streams;
@@ -56,14 +60,18 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
 
 fn builtins() -> Vec<Builtin> {
     let mut natives = Registry::new(errors::blame);
+    assignment::register(&mut natives);
     database::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
     format::register(&mut natives);
+    guards::register(&mut natives);
+    hash::register(&mut natives);
     kept::register(&mut natives);
     messages::register(&mut natives);
     modules::register(&mut natives);
     order::register(&mut natives);
+    outside::register(&mut natives);
     read::register(&mut natives);
     sorting::register(&mut natives);
     streams::register(&mut natives);
@@ -94,6 +102,7 @@ pub fn natives(program: &ir::Program) -> Natives {
     }
     natives.undefined = Some(database::unknown_procedure);
     natives.ball = Some(errors::ball);
+    natives.save_residents = Some(kept::save_residents);
     natives.evaluate = Some(system::evaluate);
     natives
 }

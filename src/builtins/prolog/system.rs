@@ -44,6 +44,7 @@ fn sleep(machine: &mut Machine, [time]: [Cell; 1]) -> Run<bool> {
     let start = Instant::now();
     while let Some(left) = wanted.checked_sub(start.elapsed()) {
         machine.heap.check_long_work(0)?;
+        machine.ring_alarms()?;
         std::thread::sleep(left.min(BETWEEN_POLLS));
     }
     Ok(true)
@@ -72,7 +73,9 @@ enum Measure {
     Milliseconds(usize),
     Seconds,
     Inferences,
+    /// `[InUse, Free]`
     Memory,
+    BytesInUse,
 }
 
 fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
@@ -81,7 +84,8 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
         "walltime" | "real_time" => Some(Measure::Milliseconds(1)),
         "cputime" | "process_cputime" => Some(Measure::Seconds),
         "inferences" => Some(Measure::Inferences),
-        "memory" => Some(Measure::Memory),
+        "memory" | "core" | "program" | "global_stack" | "local_stack" => Some(Measure::Memory),
+        "stack" | "globalused" => Some(Measure::BytesInUse),
         _ => None,
     })?;
     let found = match measure {
@@ -96,6 +100,7 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Run<bool> {
             let capacity = machine.memory_capacity();
             return unify_list(machine, value, &[count(used), count(capacity.saturating_sub(used))]);
         }
+        Measure::BytesInUse => count(machine.statistics().memory_in_use),
         Measure::Seconds => seconds(machine)?,
         Measure::Inferences => count(machine.inferences() as usize),
     };

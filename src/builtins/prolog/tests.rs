@@ -57,7 +57,18 @@ impl Solver {
 
 #[test]
 fn the_cases_in_prolog_hold() {
-    for topic in ["control", "database", "integers", "lists", "sharing", "text"] {
+    for topic in [
+        "assignment",
+        "containers",
+        "control",
+        "database",
+        "formats",
+        "guards",
+        "integers",
+        "lists",
+        "sharing",
+        "text",
+    ] {
         let path = format!("{}/tests/prolog/{topic}.pl", env!("CARGO_MANIFEST_DIR"));
         let faults = Solver::new(Source::read(path).unwrap()).run("main");
         assert!(faults.is_empty(), "{topic}:\n{faults}");

@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 
 use super::loader::Loader;
 use super::terms::Sentence;
+use crate::ir::arith::BigInt;
 use crate::ir::{Functor, Node, NodeId, Program, Symbol, Term, TermKind, Value};
 use crate::source::{Diagnostic, MAX_NESTING, Span, deeper, too_deep};
 
@@ -93,6 +94,7 @@ impl Builder<'_> {
             }
             Node::Const(name) => TermKind::Const(lasting(name)),
             Node::Int(value) => TermKind::Int(value),
+            Node::Big(ref digits) => digits.parse::<BigInt>().unwrap_or_default().into(),
             Node::Float(value) => TermKind::Float(value),
             Node::Str(ref text) => TermKind::Str(symbols.intern(text)),
             Node::Cons(..) => TermKind::List(self.terms(&self.chain(id), depth)?),
