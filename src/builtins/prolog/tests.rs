@@ -245,7 +245,7 @@ fn uncaught_errors_are_put_in_words() {
         ("atom_length(f(x), _)", "`atom_length/2`: type error: expected atom, found `f(x)`"),
         ("_ is 1 // 0", "division by zero"),
         ("dif(_, a)", "unknown procedure `dif/2`: attributed variables are not supported"),
-        ("lists:append(_, _, _)", "unknown procedure `(:)/2`: modules are not supported"),
+        ("shapes:area(_)", "unknown procedure `shapes:area/1`"),
         ("throw(oops)", "uncaught exception: `oops`"),
     ] {
         assert_eq!(solver.run(goal), message);

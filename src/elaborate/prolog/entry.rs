@@ -33,7 +33,9 @@ pub fn main_query(program: &Program, arguments: &[String]) -> Query {
         && !defines_main(program, module, 0)
     {
         query.goal = Term::app(Symbol::MAIN, vec![list], span);
-        query.goal.qualify(module);
+        if module != Symbol::USER {
+            query.goal.qualify(module);
+        }
     } else if !arguments.is_empty() {
         let set_argv = program.prolog.library_functor(&program.symbols, "$set_argv", 1).name;
         query.goal = Term::app(Symbol::AND, vec![Term::app(set_argv, vec![list], span), query.goal], span);
