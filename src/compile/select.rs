@@ -247,18 +247,48 @@ impl<'c> Selector<'_, '_, 'c> {
             pending.is_refuted = others.iter().all(|other| row.refutes(other, tested_guard));
         }
         // A search mostly fails, and a look at the terms is cheaper than an alternative.
-        if let [column, ..] = remaining[..]
-            && next != Target::Backtrack
-            && !self.emitter.commits_at_once(&remaining, body)
-            && let Some(variable) =
-                column.pattern.variable().filter(|&variable| self.emitter.is_known(variable))
-            && row.may_be_bound(column)
-        {
-            let right = self.emitter.read(variable);
-            self.emitter.emit(Instruction::QuickCheck { left: column.term, right, clash: next });
+        if next != Target::Backtrack && !self.emitter.commits_at_once(&remaining, body) {
+            self.look_for_clashes(row, &remaining, next);
         }
         self.emitter.bind_columns(&remaining, clause.occurs_check, body, &uses_of(body));
         self.emitter.goals(body, After { needs: &BitSet::default(), is_end: true })
+    }
+
+    /// Quick checks of the first columns, if they repeat a variable. After one such column, a structure
+    /// whose arguments repeat another is looked into as well.
+    fn look_for_clashes(&mut self, row: &Row<'c>, columns: &[Column<'c>], clash: Target) {
+        let repeated = |emitter: &Emitter, column: &Column| {
+            column
+                .pattern
+                .variable()
+                .filter(|&variable| emitter.is_known(variable) && row.may_be_bound(*column))
+        };
+        let check = |emitter: &mut Emitter, column: &Column| {
+            let right = repeated(emitter, column).map(|variable| emitter.read(variable));
+            right
+                .map(|right| emitter.emit(Instruction::QuickCheck { left: column.term, right, clash }))
+                .is_some()
+        };
+        let [first, others @ ..] = columns else { return };
+        if check(self.emitter, first)
+            && let Some(second) = others.first()
+            && let Some(key) = self.emitter.key(second.pattern).filter(|_| second.pattern.is_small())
+        {
+            let parts = self.emitter.registers_for(key);
+            if let Some(part) = second.parts(&parts).find(|part| repeated(self.emitter, part).is_some()) {
+                let done = self.emitter.label();
+                let unbound = Target::Label(done);
+                self.emitter.emit(Instruction::Match {
+                    term: second.term,
+                    key,
+                    parts: parts.clone(),
+                    otherwise: clash,
+                    unbound,
+                });
+                check(self.emitter, &part);
+                self.emitter.emit(Instruction::Label(done));
+            }
+        }
     }
 
     /// A guard on integers does not depend on the outputs, so it can run before they are bound. Emits

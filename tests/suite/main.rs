@@ -27,6 +27,7 @@ mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
 mod memory;
+mod modules;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]

@@ -166,19 +166,19 @@ pub fn quick_check(code: &mut Assembler, left: Reg, right: Reg, clash: Target) {
     emit!(code; cmp Rb(left), tag::STRUCT as i8; jne =>leaves; cmp Rb(right), tag::STRUCT as i8; jne =>next);
     code.index_of(RAX, left);
     code.index_of(RCX, right);
-    let (pair, decided, fine) = (code.mark(), code.mark(), code.mark());
-    let wide = code.cold(move |code| emit!(code; mov edx, MAX_PARTS as i32; jmp =>pair));
+    let (counted, pair, fine) = (code.mark(), code.mark(), code.mark());
+    let wide = code.cold(move |code| emit!(code; mov edx, MAX_PARTS as i32; jmp =>counted));
+    let atomic =
+        code.cold(move |code| emit!(code; mov rdx, [rax]; cmp rdx, [rax + rcx]; jne =>clash; jmp =>fine));
+    // `rax` goes down one structure to its header, and `rcx` is the distance to the other.
     emit!(code
-        ; lea rax, [cells + rax * 8]; lea rcx, [cells + rcx * 8]
-        ; mov rdx, [rax]; cmp rdx, [rcx]; jne =>clash
+        ; sub rcx, rax; shl rcx, 3; lea rax, [cells + rax * 8]
+        ; mov rdx, [rax]; cmp rdx, [rax + rcx]; jne =>clash
         ; shr edx, 8; cmp edx, MAX_PARTS as i32; ja =>wide
+        ; =>counted; lea rax, [rax + rdx * 8]
         ; =>pair
-        ; test BYTE [rcx + rdx * 8], ATOMIC_BITS; jz =>fine
-        ; test BYTE [rax + rdx * 8], ATOMIC_BITS; jz =>fine
-        ; push rsi; mov rsi, [rcx + rdx * 8]; cmp rsi, [rax + rdx * 8]; je =>decided
-        ; and esi, [rax + rdx * 8]; test sil, ATOMIC_BITS
-        ; =>decided; pop rsi; jnz =>clash
+        ; mov edx, [rax]; and edx, [rax + rcx]; test dl, ATOMIC_BITS; jnz =>atomic
         ; =>fine
-        ; dec edx; jnz =>pair
+        ; sub rax, 8; cmp BYTE [rax], tag::FUNCTOR as i8; jne =>pair
     );
 }
