@@ -126,13 +126,16 @@ impl Compiler<'_> {
             return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
         }
         match self.static_rules(predicate) {
-            [] if !self.is_elpi() => {
-                let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
-                only(publish.into_iter().chain([Instruction::Clauses { predicate }]))
-            }
+            [] if !self.is_elpi() => self.asserted(predicate),
             rules if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
             rules => self.rules(predicate, rules),
         }
+    }
+
+    /// A predicate that has the solver's clauses, whatever the program's rules.
+    pub fn asserted(&self, predicate: Functor) -> Result<Code, TooLarge> {
+        let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
+        only(publish.into_iter().chain([Instruction::Clauses { predicate }]))
     }
 
     /// A predicate that has these rules and no others, as a decision tree.

@@ -81,10 +81,19 @@ impl<'q> Answers<'_, 'q> {
     /// The first answer, if there is one.
     pub fn first(mut self) -> Result<Option<Answer<'q>>> {
         let first = self.advance();
-        if let (State::OnMachine, Some(machine)) = (&self.state, &mut self.solver.machine) {
-            machine.end_query();
-        }
-        first
+        let closed = self.close();
+        first.and_then(|first| closed.map(|()| first))
+    }
+
+    /// Gives up the remaining answers. Unlike dropping them, this runs the cleanup goals of a Prolog
+    /// `setup_call_cleanup/3` that has answers left.
+    pub fn close(self) -> Result<()> {
+        let (State::OnMachine, Some(machine)) = (&self.state, &mut self.solver.machine) else {
+            return Ok(());
+        };
+        let cleaned = machine.abandon();
+        machine.end_query();
+        cleaned.map_err(|error| Error::from_machine(error, self.query.program(), &self.query.ir().sources))
     }
 
     /// Finds the next answer and tells whether there is one, without the cost of copying it out.

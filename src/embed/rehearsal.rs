@@ -130,6 +130,7 @@ fn first_answer(
         Some(variable) => machine.heap.export(variable, &mut value).map_err(|stop| machine.explain(*stop))?,
         None => value.push(Node::Var(0)),
     };
+    machine.abandon().map_err(|error| error.cause)?;
     Ok(Ending::Succeeded(value, root))
 }
 

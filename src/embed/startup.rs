@@ -47,7 +47,7 @@ impl Solver {
         let query = program.prepare(directive.clone());
         let (machine, limits, _) = self.ready()?;
         machine.start(&query.prepared, limits).map_err(|stop| Error::from_stop(machine, *stop, &query))?;
-        let outcome = machine.next_answer();
+        let outcome = machine.next_answer().and_then(|succeeded| machine.abandon().map(|()| succeeded));
         let succeeded =
             outcome.map_err(|error| Error::from_machine(error, program, &program.ir().sources))?;
 

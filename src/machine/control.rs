@@ -117,6 +117,11 @@ impl Control {
         self.barrier_of(self.newest)
     }
 
+    /// What keeps only the alternative that ends the query.
+    pub fn first_barrier(&self) -> Cell {
+        Cell::small(Alternative::HEADER_WORDS as i64)
+    }
+
     /// The alternative that the machine's own code marked.
     #[inline(always)]
     fn marked(&self, barrier: Cell) -> Alternative {

@@ -7,6 +7,7 @@ use hashbrown::HashMap;
 
 use super::Image;
 use super::block::{Address, Block, CodeOptions, ProcedureId};
+use super::link::Owner;
 use crate::code::{Procedure, Routine};
 use crate::compile::is_connective;
 use crate::heap::{Cell, Charge, Fault, Heap, Run};
@@ -201,6 +202,16 @@ impl Procedures {
             self.fetch_code(image, heap, id)?;
         }
         Ok(self.blocks[id.0 as usize].as_deref().unwrap_or_else(|| unreachable!("it has been fetched")))
+    }
+
+    /// Sends calls of a predicate to the solver's database from now on. The image keeps its old code.
+    pub fn divert(&mut self, image: &Image, heap: &Heap, predicate: Functor) -> Run<()> {
+        let id = self.id_of(image, heap, Procedure::Predicate(predicate));
+        let block = image.compile(self.options, Owner::Procedure(id), |it| it.asserted(predicate))?;
+        self.cover(block.id_bound);
+        self.blocks[id.0 as usize] = Some(block);
+        self.entries.set(id, None);
+        Ok(())
     }
 
     #[cold]

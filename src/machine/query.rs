@@ -168,6 +168,9 @@ impl Machine {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();
             self.database.begin_epoch();
+            for &predicate in &self.database.taken_over {
+                self.procedures.divert(&self.image, &self.heap, predicate)?;
+            }
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);

@@ -3,7 +3,6 @@
 
 use super::Machine;
 use super::block::Address;
-use super::stacks::Snapshot;
 use crate::heap::{Cell, Detached, Root, Run, Stop};
 
 impl Machine {
@@ -32,9 +31,7 @@ impl Machine {
         if !catcher.is_int() && self.heap.root(Root::Cleanups) == Cell::NIL {
             return Err(Stop::Throw(ball).into());
         }
-        let first =
-            || self.control.newest.and_older().last().map_or(catcher, |it| self.control.barrier_of(it));
-        let barrier = if catcher.is_int() { catcher } else { first() };
+        let barrier = if catcher.is_int() { catcher } else { self.control.first_barrier() };
         self.control.cut_checked(&mut self.heap, barrier)?;
         self.heap.unpin_from(barrier.as_int() as usize);
         if self.is_cleanup_due() {
@@ -45,15 +42,5 @@ impl Machine {
         }
         self.ball = Some(ball);
         Ok(self.control.fail())
-    }
-
-    /// Calls the rule that runs the cleanup goals which the throw has cut, and then throws again.
-    #[cold]
-    fn clean_after_throw(&mut self, ball: &Detached) -> Run<Address> {
-        let Snapshot { frame, continuation, .. } = self.control.newest.snapshot();
-        (self.control.frame, self.control.continuation) = (frame, continuation);
-        self.heap.set_root(Root::Woken, Cell::NIL)?;
-        let ball = self.heap.attach(ball)?;
-        self.call_library("$clean_after_throw", &[ball])
     }
 }

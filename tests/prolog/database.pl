@@ -56,3 +56,8 @@ remember(Time) :- assertz(time(Time)).
 
 holds current_predicate(empty/1), \+ promised(_).
 remember(noon), time(X) gives X are [noon].
+
+% A library predicate gives way to one that is made while running, unless others rely on it.
+edges([a-[b]], Es), F =.. [edges, x, y], assertz(F), findall(A-B, edges(A, B), L), transpose_ugraph([a-[b], b-[]], G)
+    gives Es/L/G are [[a-b]/[x-y]/[a-[], b-[a]]].
+F =.. [append, x, y, z], assertz(F) raises permission_error(modify, static_procedure, append/3).

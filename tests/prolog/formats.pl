@@ -53,3 +53,18 @@ format("~a~`*t~4|~*c~@~w~~~@", [a, 2, 0'b, write(c), d, fail]) prints 'a***bbcd~
 format(atom(A), "~p ~q", [['A', f(secret(1))], secret(2)]) gives A are ['[\'A\',f(<hidden>)] secret(2)'].
 print(secret(1)) prints '<hidden>'.
 format("~@ ~w", [true]) raises format('not enough arguments').
+
+open_list(First, Rest) --> [First|Rest], ".".
+peek(Codes), Codes --> digits(Codes).
+
+phrase(open_list(A, B), "ab.") gives [A|B] are ["ab"].
+phrase(peek(Ds), "12x", Rest) gives Ds-Rest are ["12"-"12x"].
+phrase(( [a|T], [z] ), [a, b, z]) gives T are [[b]].
+
+:- multifile prolog:message//1, error:has_type/2.
+prolog:message(greeting(Who)) --> ['hello ~w'-[Who]].
+message_hook(greeting(_), _, Lines) :- last(Lines, Format-Arguments), format(Format, Arguments).
+error:has_type(even, N) :- N mod 2 =:= 0.
+
+print_message(error, greeting(you)) prints 'hello you'.
+must_be(even, 2), must_be(even, 3) raises type_error(even, 3).

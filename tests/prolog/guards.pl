@@ -53,3 +53,8 @@ call_with_depth_limit(loop, 10, R) gives R are [depth_limit_exceeded].
 call_with_depth_limit(nat(N), 3, R) gives N-R are [0-1, s(0)-2, s(s(0))-3, _-depth_limit_exceeded].
 call_with_depth_limit(pick(X), 10, _) gives X are [2].
 call_with_depth_limit(findall(N, nat(N), L), 3, _), ! gives L are [[0, s(0)]].
+
+inner:count(0).
+inner:(count(s(N)) :- ( fail -> true ; count(N) )).
+
+call_with_depth_limit(inner:count(N), 2, R) gives N-R are [0-1, s(0)-2, _-depth_limit_exceeded].

@@ -80,3 +80,4 @@ holds set_random(seed(1)), forall((member(Shape, [leaf, pair, deep, mixed]), mem
     sort(1, @>=, Pairs, Down), in_order(>, Down),
     pairs_keys(Pairs, Keys), sort(Keys, Set), group_pairs_by_key(Up, Groups), pairs_keys(Groups, Firsts), Set == Firsts
 )).
+( nth0(-1, [a], _) ; nth1(-1, [a], _) ) gives ok are [].

@@ -56,7 +56,7 @@ impl GoalFlags {
         while count < self.most_answers() && answers.pass()? {
             count += 1;
         }
-        Ok(count as u64)
+        answers.close().map(|()| count as u64)
     }
 }
 

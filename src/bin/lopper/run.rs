@@ -94,7 +94,7 @@ fn lacked_main(outcome: &Result<Status>, program: &Program) -> bool {
 }
 
 fn print_answers(
-    answers: Answers,
+    mut answers: Answers,
     arguments: &Arguments,
     limits: &Limits,
     reporter: &Reporter,
@@ -102,7 +102,7 @@ fn print_answers(
     let started = Instant::now();
     let mut status = Status::NoSolution;
     if arguments.json || arguments.goal.query.is_some() {
-        for answer in answers.take(arguments.goal.most_answers()) {
+        for answer in answers.by_ref().take(arguments.goal.most_answers()) {
             let answer = answer?;
             status = Status::Solved;
             if arguments.json {
@@ -111,6 +111,7 @@ fn print_answers(
                 reporter.output.write_answer(&answer, limits, started)?;
             }
         }
+        answers.close()?;
     } else if arguments.goal.count_answers(answers)? > 0 {
         status = Status::Solved;
     }

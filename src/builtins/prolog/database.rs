@@ -3,6 +3,7 @@
 use super::arguments::{arguments_of, atom, count, indicator, is_var, named, natural, unify_list};
 use super::errors::{error, existence_error, mismatch, permission_error, throw};
 use super::registry::Registry;
+use crate::elaborate::prolog::is_protected;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::{Functor, MAX_ARITY, Symbol, goes_unsaid};
@@ -174,7 +175,7 @@ fn split(machine: &mut Machine, clause: Cell, access: Access) -> Run<(Head, Cell
 fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
     match database::find(machine, functor)? {
         Some(position) if machine.database[position].is_dynamic => Ok(Some(position)),
-        None if !is_built_in(machine, functor) => Ok(None),
+        None if !is_built_in(machine, functor) || gives_way(machine, functor)? => Ok(None),
         _ => Err(refusal(machine, "modify", "static_procedure", functor)),
     }
 }
@@ -185,6 +186,16 @@ fn declare(machine: &mut Machine, functor: Functor) -> Run<Position> {
     let position = find_dynamic(machine, functor)?.unwrap_or_else(|| database::create(machine, functor));
     database::set_abolished(machine, position, false);
     Ok(position)
+}
+
+/// A program need not know every name of the library, so one gives way if nothing else needs it.
+#[cold]
+fn gives_way(machine: &mut Machine, functor: Functor) -> Run<bool> {
+    let program = &machine.image().program;
+    if is_protected(functor, program) || !program.prolog.library.is_dispensable(functor) {
+        return Ok(false);
+    }
+    database::take_over(machine, functor).map(|()| true)
 }
 
 #[inline(always)]

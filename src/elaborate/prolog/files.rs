@@ -5,18 +5,29 @@ use std::sync::Arc;
 
 use super::loader::Loader;
 use super::refusal;
-use super::terms::{atom_text, list_items};
-use crate::ir::{Symbol, Symbols, Term, TermKind};
+use super::terms::{Sentence, atom_text, list_items};
+use crate::ir::{Node, Symbol, Symbols, Term, TermKind};
 use crate::source::{Diagnostic, Source, deeper};
 
 /// Libraries of other systems whose usual predicates are always there.
 const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros arithmetic assoc backcomp basics between debug \
     error format gensym heaps iso_ext listing lists main option ordsets pairs plunit random readutil \
-    solution_sequences statistics strings system terms writef yall";
+    solution_sequences statistics strings system terms writef yall \
+    charsio codesio csv date dcg_basics edinburgh filesex hashtable high_order nb_set occurs pio pprint pure_input rbtrees \
+    readln time ugraphs varnumbers";
 const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
 
+/// What is left out for good, and its libraries. These are known by the first part of their path.
+const REFUSED_LIBRARIES: [(&str, &str); 4] = [
+    ("threads", "thread thread_pool threadutil threads"),
+    ("dicts", "dicts"),
+    ("graphics", "pce pce_util pce_report tabular autowin find_file help_message toolbar"),
+    ("network access", "http socket ssl pengines www_browser redis stomp"),
+];
+
 pub fn include(loader: &mut Loader<'_>, file: &Term) -> Result<(), Diagnostic> {
-    loader.include(find(loader, file)?, file.span)
+    let source = find_by_alias(loader, file)?.map_or_else(|| find(loader, file), Ok)?;
+    loader.include(source, file.span)
 }
 
 /// Loads a file, or each of a list, and imports what it exports or what the `choice` says. What it sets
@@ -29,7 +40,7 @@ pub fn use_files(
 ) -> Result<(), Diagnostic> {
     let several = list_items(files).filter(|_| quoted_text(files).is_none());
     for file in several.unwrap_or_else(|| vec![files]) {
-        let source = match find(loader, file) {
+        let source = match find_by_alias(loader, file)?.map_or_else(|| find(loader, file), Ok) {
             Err(_) if accept_library(loader, file)? => {
                 rename_from_library(loader, choice, file)?;
                 continue;
@@ -71,6 +82,13 @@ fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnost
         loader.lacks_operators = true;
         return Err(refusal(format!("`{name}` needs attributed variables, which are not supported"), file));
     }
+    let is_its = |names: &str| names.split(' ').any(|it| name.split('/').next() == Some(it));
+    if let Some((feature, _)) = REFUSED_LIBRARIES.iter().find(|(_, names)| is_its(names))
+        && !has_library(&name)
+    {
+        loader.lacks_operators = true;
+        return Err(refusal(format!("`{name}` needs {feature}, which lopper does not have"), file));
+    }
     if name == "tabling" {
         return Err(refusal("tabling is not supported", file));
     }
@@ -103,11 +121,40 @@ fn is_among(library: &str, names: &str) -> bool {
     names.split(' ').any(|name| library.rsplit('/').next() == Some(name))
 }
 
+/// `Alias(Name)`, in the first of the program's own `file_search_path/2` directories that has it.
+fn find_by_alias(loader: &mut Loader<'_>, file: &Term) -> Result<Option<Source>, Diagnostic> {
+    if !loader.has_search_path
+        || !matches!(file.as_app(), Some((_, [_])))
+        || file.subterms().any(|it| matches!(it.kind, TermKind::Var(_)))
+        || library_name(file, &loader.program.symbols).is_some_and(|name| has_library(&name))
+    {
+        return Ok(None);
+    }
+    let arguments = vec![file.clone(), Term::new(TermKind::Var(0), file.span)];
+    let term = loader.library_goal("$spelled_paths", arguments, file.span);
+    let Some((value, mut list)) = loader.rehearse(Sentence { term, variables: vec![Symbol::NIL] })? else {
+        return Ok(None);
+    };
+    while let Node::Cons(first, rest) = value[list] {
+        if let Node::Str(path) = &value[first]
+            && let Ok(source) = loader.find(path, file.span)
+        {
+            return Ok(Some(source));
+        }
+        list = rest;
+    }
+    Ok(None)
+}
+
 fn find(loader: &Loader<'_>, file: &Term) -> Result<Source, Diagnostic> {
     let symbols = &loader.program.symbols;
     // A library that is not built in may be a file of the program's.
     let path = library_name(file, symbols).filter(|name| !has_library(name)).or_else(|| path(file, symbols));
-    loader.find(&path.ok_or_else(|| refusal("expected the name of a file", file))?, file.span)
+    let fault = || match file.as_app() {
+        Some((_, [_])) => refusal("no directory of `file_search_path/2` has this file", file),
+        _ => refusal("expected the name of a file", file),
+    };
+    loader.find(&path.ok_or_else(fault)?, file.span)
 }
 
 /// A file's name: an atom, text in double quotes, or `directory/file`.

@@ -3,7 +3,7 @@
 
 use super::clauses::conjunction;
 use super::terms::{bar_to_semicolon, conjuncts, into_children, into_pair, list_items};
-use crate::ir::{Symbol, Symbols, Term, TermKind};
+use crate::ir::{Symbol, Symbols, Term, TermKind, library_symbol};
 use crate::source::{Diagnostic, Span, deeper};
 
 /// Gives the head and body of the rule, and adds the variables that it needs.
@@ -159,6 +159,10 @@ impl Grammar<'_> {
                 self.symbols.text(*text).chars().map(|c| Term::new(TermKind::Int(c as i64), span)).collect()
             }
             (_, Some(items)) => items.into_iter().cloned().collect(),
+            (_, None) if is_open(list) => {
+                let arguments = vec![list.clone(), variable(after, span), variable(before, span)];
+                return Ok(Term::app(library_symbol(self.symbols, "$terminals"), arguments, span));
+            }
             (_, None) => {
                 return Err(Diagnostic::error("terminals must be a list that ends in `[]`").at(span, ""));
             }
@@ -167,6 +171,14 @@ impl Grammar<'_> {
         let input = if items.len() == 1 { items.remove(0) } else { Term::new(TermKind::List(items), span) };
         Ok(unify(variable(before, span), input))
     }
+}
+
+/// Whether a list ends in a variable, so that its terminals are known only when the rule runs.
+fn is_open(mut list: &Term) -> bool {
+    while let (TermKind::List(_), [.., tail]) = (&list.kind, list.children()) {
+        list = tail;
+    }
+    matches!(list.kind, TermKind::Var(_) | TermKind::Wildcard)
 }
 
 fn non_terminal(term: Term, before: u32, after: u32) -> Result<Term, Diagnostic> {

@@ -17,6 +17,9 @@ use crate::syntax::prolog::{Reader, Reading};
 /// The most files that one load may read; `include` can ask for exponentially many.
 const MAX_FILES: usize = 10_000;
 
+/// The predicates by which a program says where its files are.
+const SEARCH_PATH: [&str; 2] = ["file_search_path", "library_directory"];
+
 pub struct Loader<'a> {
     pub program: &'a mut Program,
     /// The one that the next sentence stands in.
@@ -28,6 +31,8 @@ pub struct Loader<'a> {
     has_hooks: bool,
     /// Some sentence has named one of [`directives::WATCHED`].
     pub has_watched_names: bool,
+    /// Some sentence has named one of [`SEARCH_PATH`].
+    pub has_search_path: bool,
     pub quotes: Quotes,
     /// Predicates whose rules may lie apart without a warning.
     pub discontiguous: HashSet<Functor>,
@@ -65,6 +70,7 @@ impl<'a> Loader<'a> {
             rehearsal: Progress::default(),
             has_hooks: is_extension,
             has_watched_names: is_extension,
+            has_search_path: is_extension,
             quotes: Quotes::default(),
             discontiguous: HashSet::new(),
             initializations: Vec::new(),
@@ -155,10 +161,14 @@ impl<'a> Loader<'a> {
         }
         let from = self.program.sources.file_of(span).map_or("", |file| &file.name);
         let candidates = [".pl", "", ".prolog", ".pro", ".P", ".yap"].map(|ending| format!("{path}{ending}"));
-        let found = candidates
-            .iter()
-            .find_map(|it| self.program.sources.allowance.resolve(resolver, it, from).transpose());
-        found
+        let beside = |from| {
+            let allowance = &self.program.sources.allowance;
+            candidates.iter().find_map(|it| allowance.resolve(resolver, it, from).transpose())
+        };
+        // SWI-Prolog also looks in the working directory.
+        let from_here = || beside("./-").filter(Result::is_ok);
+        beside(from)
+            .or_else(|| (self.program.prolog.is_swi || self.has_search_path).then(from_here)?)
             .ok_or_else(|| refusal("there is no such file".into()))?
             .map_err(|error| refusal(error.to_string()))
     }
@@ -238,6 +248,7 @@ impl<'a> Loader<'a> {
         for (name, _) in goals.into_iter().flat_map(Term::subterms).filter_map(Term::as_app) {
             let name = self.program.symbols.text(name);
             self.has_hooks |= HOOKS.contains(&name);
+            self.has_search_path |= SEARCH_PATH.contains(&name);
             self.has_watched_names |= directives::WATCHED.contains(&name);
         }
     }
@@ -271,6 +282,7 @@ impl<'a> Loader<'a> {
         if self.last_defined.replace(functor) == Some(functor) {
             return;
         }
+        self.has_search_path |= SEARCH_PATH.contains(&self.program.symbols.text(functor.name));
         let name = || indicator(functor, self.program);
         if HOOKS.contains(&self.program.symbols.text(functor.name)) {
             self.has_hooks = true;

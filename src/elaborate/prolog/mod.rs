@@ -33,7 +33,7 @@ mod warnings;
 pub use clauses::add_rule;
 pub use entry::main_query;
 pub use files::has_library;
-pub use library::library;
+pub use library::{is_protected, library};
 pub use modules::claim;
 pub use rehearsal::{Changes, Ending, Performance, Stage};
 

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashSet;
 
-use crate::ir::{Functor, Predicate, Symbol, Symbols};
+use crate::ir::{Functor, Predicate, Symbol, Symbols, Term};
 use crate::source::SourceFile;
 
 /// What the build script has found of one predicate in the library's text.
@@ -123,6 +123,26 @@ impl Library {
         if self.contains(&written) {
             self.claimed.insert(written);
         }
+    }
+
+    /// Whether the predicate has rules that no other library predicate relies on.
+    pub fn is_dispensable(&self, predicate: Functor) -> bool {
+        let (Some(shelf), Some(own)) = (&self.shelf, self.entry(predicate)) else { return false };
+        // A closure has fewer arguments.
+        let may_call = |term: &Term| {
+            term.as_app()
+                .is_some_and(|(name, given)| name == predicate.name && given.len() <= own.arity as usize)
+        };
+        let relies = |entry: &Entry| {
+            let file = &shelf.files[entry.file];
+            !std::ptr::eq(entry, own)
+                && file.text[entry.clauses.clone()].contains(own.name)
+                && (shelf.read)(entry, file, &shelf.symbols)
+                    .rules
+                    .iter()
+                    .any(|rule| rule.body.iter().flat_map(Term::subterms).any(may_call))
+        };
+        self.definition(predicate).is_some() && !shelf.entries.iter().any(relies)
     }
 
     pub fn claimed(&self) -> &HashSet<Functor> {

@@ -84,6 +84,8 @@ pub struct Database {
     directive: Option<usize>,
     /// The predicates that have rules still to come for that reason.
     unfinished: Vec<Position>,
+    /// The library predicates that this solver has replaced with clauses of its own.
+    pub(super) taken_over: Vec<Functor>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.
@@ -207,9 +209,17 @@ impl Predicate {
 /// Whether the library or the host gives the predicate.
 pub fn is_built_in(machine: &Machine, functor: Functor) -> bool {
     let image = &machine.image;
-    (image.program.prolog.library.contains(&functor) && !image.program.prolog.dynamic.contains(&functor))
+    let is_own =
+        || image.program.prolog.dynamic.contains(&functor) || machine.database.taken_over.contains(&functor);
+    (image.program.prolog.library.contains(&functor) && !is_own())
         || image.natives.get(functor).is_some()
         || is_control(functor)
+}
+
+/// Frees the name of a library predicate for the solver's own clauses.
+pub fn take_over(machine: &mut Machine, functor: Functor) -> Run<()> {
+    machine.database.taken_over.push(functor);
+    machine.procedures.divert(&machine.image, &machine.heap, functor)
 }
 
 /// The predicate, if the program or an earlier goal has defined it.

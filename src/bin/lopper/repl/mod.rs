@@ -203,7 +203,7 @@ impl Session<'_> {
                 wish = self.input.wish();
             }
             if wish == Wish::Stop {
-                return Ok(());
+                return answers.close();
             }
         }
         drop(answers);

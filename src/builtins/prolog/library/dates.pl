@@ -86,7 +86,7 @@ parse_time(Text, iso_8601, Stamp) :-
 '$iso_offset'(0) --> [0'Z].
 '$iso_offset'(Offset) -->
     ( [0'+] -> { Sign = -1 } ; [0'-], { Sign = 1 } ),
-    '$two_digits'(Hours), optional([0':], []), ( '$two_digits'(Minutes) -> [] ; { Minutes = 0 } ),
+    '$two_digits'(Hours), ( [0':] -> [] ; [] ), ( '$two_digits'(Minutes) -> [] ; { Minutes = 0 } ),
     { Offset is Sign * (60 * Hours + Minutes) * 60 }.
 
 '$two_digits'(Number) --> digit(Tens), digit(Ones), { number_codes(Number, [Tens, Ones]) }.

@@ -1,7 +1,7 @@
 % A limit on the depth of a proof. The machine knows no depth, so the goal is interpreted.
 % `Search` is `Limit-Bag`, and the bag keeps the greatest depth so far.
 
-:- meta_predicate call_with_depth_limit(0, +, -).
+:- meta_predicate call_with_depth_limit(:, +, -).
 
 call_with_depth_limit(Goal, Limit, Result) :-
     must_be(integer, Limit),
@@ -27,6 +27,11 @@ call_with_depth_limit(Goal, Limit, Result) :-
     ).
 
 % Does what comes first in a goal, and puts what is left of it before `Goals`.
+'$prove_step'(Qualified, _, _, Goals, [Goal|Goals]) :-
+    Qualified = _:_,
+    strip_module(Qualified, Module, Plain),
+    '$within_module'(Plain, Module, Goal),
+    !.
 '$prove_step'(true, _, _, Goals, Goals) :- !.
 '$prove_step'((First, Second), _, _, Goals, [First, Second|Goals]) :- !.
 '$prove_step'((Left ; Right), Depth, Search, Goals, [Branch|Goals]) :- !,
@@ -40,15 +45,27 @@ call_with_depth_limit(Goal, Limit, Result) :-
 '$prove_step'(Goal, Depth, Search, Goals, Goals) :-
     '$reach_depth'(Depth, Search),
     Deeper is Depth + 1,
-    (   '$passes_goals'(Goal, Deeper, Search, Call) -> call(Call)
+    strip_module(Goal, Module, Plain),
+    (   '$passes_goals'(Plain, Module, Deeper, Search, Call) -> call(Call)
     ;   predicate_property(Goal, number_of_clauses(_)) -> '$prove_by_clauses'(Goal, Deeper, Search)
     ;   call(Goal)
     ).
 
 '$prove_by_clauses'(Head, Depth, Search) :-
+    '$predicate'(Head, _, _, Module),
     clause(Head, Body),
-    '$prove_until_cut'([Body], Depth, Search, Rest),
+    '$prove_until_cut'([Module:Body], Depth, Search, Rest),
     ( Rest == none -> true ; !, '$prove'(Rest, Depth, Search) ).
+
+% Moves a module in to the sides of a connective. Fails for a goal that must keep it.
+'$within_module'(Goal, Module, Result) :-
+    (   ( Module == user ; Goal == ! ; Goal == true ) -> Result = Goal
+    ;   var(Goal) -> fail
+    ;   Goal = (\+ Inner) -> Result = (\+ Module:Inner)
+    ;   Goal =.. [Connective, Left, Right], memberchk(Connective, [',', ;, ->, *->]),
+        ( Connective == (;), '$within_module'(Left, Module, First) -> true ; First = Module:Left ),
+        Result =.. [Connective, First, Module:Right]
+    ).
 
 '$reach_depth'(Depth, Limit-Bag) :-
     '$bag_get'(Bag, Deepest),
@@ -56,14 +73,15 @@ call_with_depth_limit(Goal, Limit, Result) :-
     Depth =< Limit.
 
 % The built-ins that call goals, with those goals under the limit.
-'$passes_goals'(once(G), D, S, once('$prove'([G], D, S))).
-'$passes_goals'(ignore(G), D, S, ignore('$prove'([G], D, S))).
-'$passes_goals'(not(G), D, S, \+ '$prove'([G], D, S)).
-'$passes_goals'(forall(G, H), D, S, forall('$prove'([G], D, S), '$prove'([H], D, S))).
-'$passes_goals'(findall(T, G, L), D, S, findall(T, '$prove'([G], D, S), L)).
-'$passes_goals'(catch(G, Ball, H), D, S, catch('$prove'([G], D, S), Ball, '$prove'([H], D, S))).
-'$passes_goals'(Call, D, S, '$prove'([G], D, S)) :-
-    Call =.. [call, Closure|Extra],
+'$passes_goals'(once(G), M, D, S, once('$prove'([M:G], D, S))).
+'$passes_goals'(ignore(G), M, D, S, ignore('$prove'([M:G], D, S))).
+'$passes_goals'(not(G), M, D, S, \+ '$prove'([M:G], D, S)).
+'$passes_goals'(forall(G, H), M, D, S, forall('$prove'([M:G], D, S), '$prove'([M:H], D, S))).
+'$passes_goals'(findall(T, G, L), M, D, S, findall(T, '$prove'([M:G], D, S), L)).
+'$passes_goals'(catch(G, Ball, H), M, D, S, catch('$prove'([M:G], D, S), Ball, '$prove'([M:H], D, S))).
+'$passes_goals'(Call, M, D, S, '$prove'([Home:G], D, S)) :-
+    Call =.. [call, Qualified|Extra],
+    strip_module(M:Qualified, Home, Closure),
     callable(Closure),
     Closure =.. Parts,
     append(Parts, Extra, All),

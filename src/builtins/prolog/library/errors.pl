@@ -19,6 +19,7 @@ assertion(Goal) :- ( \+ \+ catch(Goal, _, fail) -> true ; '$error'(assertion_fai
 
 must_be(Type, Term) :-
     (   is_of_type(Type, Term) -> true
+    ;   '$call_hook'(error, has_type(Type, Term)) -> true
     ;   Type == var -> '$error'(uninstantiation_error(Term))
     ;   ( var(Term) ; Type == ground ; Type == list, is_of_type(list_or_partial_list, Term) )
     ->  '$error'(instantiation_error)

@@ -73,7 +73,5 @@ expand_goal(Qualified, Expanded) :- '$in_module'(Qualified, Module, Goal), '$exp
 
 prolog_load_context(Key, Value) :-
     nb_current('$loading', Module-File),
-    atomic_list_concat(Parts, /, File),
-    once(append(Folders, [_], Parts)),
-    ( Folders == [] -> Directory = '.' ; atomic_list_concat(Folders, /, Directory) ),
+    file_directory_name(File, Directory),
     '$lookup'(Key-Value, [module-Module, source-File, file-File, directory-Directory]).

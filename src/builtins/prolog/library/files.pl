@@ -75,12 +75,16 @@ absolute_file_name(File, Path, Options) :-
     must_be(nonvar, File),
     (   File = Directory/Name -> '$spelled_path'(Directory, Front), atomic_list_concat([Front, Name], /, Path)
     ;   File =.. [Alias, Within]
-    ->  '$call_hook'(file_search_path(Alias, Directory)),
+    ->  (   '$call_hook'(file_search_path(Alias, Directory))
+        ;   Alias == library, '$call_hook'(library_directory(Directory))
+        ),
         '$spelled_path'(Directory, Front),
         '$spelled_path'(Within, Back),
         directory_file_path(Front, Back, Path)
     ;   atom_string(Path, File)
     ).
+
+'$spelled_paths'(File, Paths) :- findall(Text, ( '$spelled_path'(File, Path), atom_string(Path, Text) ), Paths).
 
 '$normal_path'(Given, Path) :-
     (   is_absolute_file_name(Given) -> Whole = Given

@@ -33,10 +33,15 @@ dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
 '$grammar_goal'(Body, S0, S, Goal) :-
     (   is_list(Body) -> append(Body, S, Input), Goal = (S0 = Input)
     ;   string(Body) -> string_codes(Body, Codes), '$grammar_goal'(Codes, S0, S, Goal)
+    ;   is_of_type(list_or_partial_list, Body) -> Goal = '$terminals'(Body, S, S0)
     ;   Body = [_|_] -> '$type_error'(list, Body)
     ;   callable(Body) -> Body =.. Parts, append(Parts, [S0, S], Longer), Goal =.. Longer
     ;   '$type_error'(callable, Body)
     ).
+
+'$terminals'(Text, After, Before) :-
+    ( string(Text) -> string_codes(Text, List) ; List = Text ),
+    append(List, After, Before).
 
 eos([], []).
 remainder(Rest, Rest, []).

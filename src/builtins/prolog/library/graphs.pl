@@ -13,15 +13,18 @@ vertices_edges_to_ugraph(Vertices, Edges, Graph) :-
 
 vertices(Graph, Vertices) :- pairs_keys(Graph, Vertices).
 
-edges([], []).
-edges([Vertex-Neighbours|Graph], Edges) :- '$edges_from'(Neighbours, Vertex, Edges, Later), edges(Graph, Later).
+edges(Graph, Edges) :- '$fold'(Graph, '$vertex_edges', Edges, []).
+
+'$vertex_edges'(Vertex-Neighbours, Edges, Later) :- '$edges_from'(Neighbours, Vertex, Edges, Later).
 
 '$edges_from'([], _, Edges, Edges).
 '$edges_from'([To|Tos], From, [From-To|Edges], Later) :- '$edges_from'(Tos, From, Edges, Later).
 
-neighbours(Vertex, [Key-Found|Graph], Neighbours) :-
-    ( Key == Vertex -> Neighbours = Found ; neighbours(Vertex, Graph, Neighbours) ).
-neighbors(Vertex, Graph, Neighbours) :- neighbours(Vertex, Graph, Neighbours).
+neighbours(Vertex, Graph, Neighbours) :- '$neighbours'(Graph, Vertex, Neighbours).
+neighbors(Vertex, Graph, Neighbours) :- '$neighbours'(Graph, Vertex, Neighbours).
+
+'$neighbours'([Key-Found|Graph], Vertex, Neighbours) :-
+    ( Key == Vertex -> Neighbours = Found ; '$neighbours'(Graph, Vertex, Neighbours) ).
 
 add_vertices(Graph, Vertices, Larger) :-
     vertices_edges_to_ugraph(Vertices, [], Added),
@@ -41,10 +44,10 @@ del_vertices(Graph, Vertices, Smaller) :- sort(Vertices, Unwanted), '$without_ve
     '$without_vertices'(Graph, Unwanted, Rest).
 
 del_edges(Graph, Edges, Smaller) :-
-    edges(Graph, All),
+    '$fold'(Graph, '$vertex_edges', All, []),
     sort(Edges, Unwanted),
     ord_subtract(All, Unwanted, Kept),
-    vertices(Graph, Vertices),
+    pairs_keys(Graph, Vertices),
     '$gather_edges'(Vertices, Kept, Smaller).
 
 ugraph_union([], Graph, Union) :- !, Union = Graph.
@@ -57,12 +60,12 @@ ugraph_union([A-As|Left], [B-Bs|Right], [Entry|Union]) :-
     ).
 
 transpose_ugraph(Graph, Transposed) :-
-    edges(Graph, Edges),
+    '$fold'(Graph, '$vertex_edges', Edges, []),
     transpose_pairs(Edges, Flipped),
-    vertices(Graph, Vertices),
+    pairs_keys(Graph, Vertices),
     vertices_edges_to_ugraph(Vertices, Flipped, Transposed).
 
-complement(Graph, Complement) :- vertices(Graph, All), '$map'(Graph, Complement, '$strangers'(All)).
+complement(Graph, Complement) :- pairs_keys(Graph, All), '$map'(Graph, Complement, '$strangers'(All)).
 
 '$strangers'(All, Vertex-Neighbours, Vertex-Strangers) :-
     ord_add_element(Neighbours, Vertex, Known),
@@ -70,8 +73,9 @@ complement(Graph, Complement) :- vertices(Graph, All), '$map'(Graph, Complement,
 
 % An edge of the first graph and then one of the second.
 compose(First, Second, Composed) :-
-    vertices(Second, Vertices),
-    add_vertices(First, Vertices, Whole),
+    pairs_keys(Second, Vertices),
+    '$gather_edges'(Vertices, [], Added),
+    ugraph_union(First, Added, Whole),
     list_to_assoc(Second, Index),
     '$map'(Whole, Composed, '$one_step_on'(Index)).
 
@@ -95,7 +99,7 @@ reachable(Vertex, Graph, Reached) :- list_to_assoc(Graph, Index), '$reach'([Vert
 % Adds a vertex that comes before all others and leads to each.
 connect_ugraph([], 0, []).
 connect_ugraph([First-Neighbours|Graph], Start, [Start-[First|Vertices], First-Neighbours|Graph]) :-
-    vertices(Graph, Vertices),
+    pairs_keys(Graph, Vertices),
     ( number(First) -> Start is First - 1 ; Start = 0 ).
 
 % Fails on a cycle. Of the vertices that wait for no other, the one that was freed last comes first.

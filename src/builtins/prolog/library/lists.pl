@@ -52,7 +52,8 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
 
 '$nth'(Index, Base, List, Item) :-
     (   var(Index) -> List = [First|Rest], '$numbered'(Rest, First, Base, Index, Item)
-    ;   '$skips'(Index, Base, Skips), '$item_after'(Skips, List, Item)
+    ;   integer(Index) -> Skips is Index - Base, Skips >= 0, '$item_after'(Skips, List, Item)
+    ;   '$type_error'(integer, Index)
     ).
 
 '$skips'(Index, Base, Skips) :-

@@ -24,13 +24,13 @@ load_files(Files, Options) :-
 
 % A file that is being loaded names others from its own folder.
 '$source_path'(Name, Path) :-
-    '$path_text'(Name, Plain),
-    (   ( prolog_load_context(directory, Folder), atomic_list_concat([Folder, Plain], /, Stem) ; Stem = Plain ),
+    (   '$spelled_path'(Name, Plain),
+        ( prolog_load_context(directory, Folder), atomic_list_concat([Folder, Plain], /, Stem) ; Stem = Plain ),
         member(Ending, ['.pl', '', '.prolog', '.pro']),
         atom_concat(Stem, Ending, Path),
         exists_file(Path)
     ->  true
-    ;   Path = Plain
+    ;   '$path_text'(Name, Path)
     ).
 
 '$path_text'(Name, Text) :-

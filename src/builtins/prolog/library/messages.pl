@@ -9,7 +9,9 @@ print_message(Kind, Message) :-
 
 '$message_lines'(Kind, Message, Lines) :-
     (   Message = format(Format, Arguments) -> Lines = [Format-Arguments]
-    ;   '$call_hook'(message(Message, Own, [])) -> Lines = ['~w: '-[Kind]|Own]
+    ;   '$call_hook'(prolog, message(Message, Own, [])) -> Lines = ['~w: '-[Kind]|Own]
+    ;   Message = error(Fault, _), '$call_hook'(prolog, error_message(Fault, Own, []))
+    ->  Lines = ['~w: '-[Kind]|Own]
     ;   Message = error(_, _) -> '$describe'(Message, Text), Lines = ['~w: ~s'-[Kind, Text]]
     ;   Lines = ['~w: ~q'-[Kind, Message]]
     ).
@@ -30,6 +32,7 @@ print_message_lines(Stream, Start, Lines) :-
 
 % Calls a predicate of the program's, if there is one.
 '$call_hook'(Goal) :- predicate_property(Goal, number_of_clauses(_)), call(Goal).
+'$call_hook'(Module, Goal) :- '$has_own_hook'(Module, Goal), Module:Goal.
 
 :- dynamic '$debugging'/1.
 
