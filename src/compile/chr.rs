@@ -8,7 +8,7 @@ use hashbrown::{HashMap, HashSet};
 use super::lower::Barrier;
 use super::pattern::Pattern;
 use super::steps::{Goal, Step};
-use super::suspension::mark_shared_keys;
+use super::suspension::{mark_possible_keys, mark_shared_keys};
 use super::{Compiler, TooLarge};
 use crate::code::{Code, Key, Procedure};
 use crate::ir::{ChrRule, Functor, Mode, Rule, Sequent, Symbol, Term, TermKind};
@@ -134,6 +134,7 @@ impl Compiler<'_> {
             };
             let mut returned = wrap(Symbol::CONS, names, wrap(Symbol::IMPLIES, context, goal.clone()));
             mark_shared_keys(&mut returned);
+            mark_possible_keys(&mut returned);
             clause.body.push(Goal::new(Step::Call(Procedure::Return, vec![returned]), span));
         }
         self.clauses(&[clause], rule.args.len())

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
-use super::suspension::with_shared_keys;
+use super::suspension::{mark_possible_keys, with_shared_keys};
 use super::{Compiler, NativeKind, TooLarge};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
@@ -161,6 +161,15 @@ impl<'a> Lowering<'a> {
         terms.iter().map(|term| self.term(term)).collect()
     }
 
+    /// The arguments of a call that runs rules.
+    fn arguments(&self, terms: &[Term]) -> Vec<Term> {
+        let mut arguments = self.terms(terms);
+        if self.compiler.wakes && self.compiler.is_elpi() {
+            arguments.iter_mut().for_each(mark_possible_keys);
+        }
+        arguments
+    }
+
     fn goals(&mut self, goal: &Term, barrier: Variable) -> Result<Vec<Goal>, TooLarge> {
         let mut goals = Vec::new();
         self.goal(goal, barrier, &mut goals)?;
@@ -209,7 +218,7 @@ impl<'a> Lowering<'a> {
 
     /// The operands of [`Step::Solve`] for a goal with extra arguments.
     fn goal_last(&self, goal_and_arguments: &[Term]) -> Vec<Term> {
-        let mut terms = self.terms(goal_and_arguments);
+        let mut terms = self.arguments(goal_and_arguments);
         terms.rotate_left(1);
         terms
     }
@@ -245,7 +254,7 @@ impl<'a> Lowering<'a> {
             }
             _ if !inlined => match (self.compiler.native)(predicate) {
                 None | Some(NativeKind::Search) => {
-                    Step::Call(Procedure::Predicate(predicate), self.terms(args))
+                    Step::Call(Procedure::Predicate(predicate), self.arguments(args))
                 }
                 Some(kind) => Step::Native {
                     predicate,

@@ -37,6 +37,23 @@ pub fn mark_shared_keys(term: &mut Term) {
     }
 }
 
+/// Puts `_ Variable` for each `_` in a list within the argument of a call, since the callee may give
+/// that list as keys. It reduces to the variable.
+pub fn mark_possible_keys(argument: &mut Term) {
+    let mut pending = vec![argument];
+    while let Some(term) = pending.pop() {
+        if let TermKind::List(terms) = &mut term.kind
+            && let [items @ .., _tail] = &mut terms[..]
+        {
+            for item in items.iter_mut().filter(|item| matches!(item.kind, TermKind::Wildcard)) {
+                let marker = Term::new(TermKind::Const(Symbol::SHARED_KEY), item.span);
+                item.kind = TermKind::Apply(vec![marker, item.clone()]);
+            }
+        }
+        pending.extend(term.children_mut());
+    }
+}
+
 fn share(key: &mut Term) {
     if matches!(key.kind, TermKind::Wildcard) {
         key.kind = TermKind::Const(Symbol::SHARED_KEY);

@@ -23,7 +23,8 @@ impl Emitter<'_> {
         match (term.kind(), self.key(term)) {
             (Some(TermKind::Wildcard), _) => self.compute(|to| Instruction::Variable { to }),
             (Some(&TermKind::Float(value)), _) => self.compute(|to| Instruction::Float { to, value }),
-            (Some(TermKind::Apply(terms)), _) if terms.len() <= MAX_PARTS => {
+            // The mark of a possible key must stay unreduced.
+            (Some(TermKind::Apply(terms)), _) if terms.len() <= MAX_PARTS && terms[0].as_app().is_none() => {
                 let mut arguments = self.terms(terms);
                 let head = arguments.remove(0);
                 self.compute(|to| Instruction::Apply { to, head, arguments })

@@ -78,7 +78,8 @@ impl Marker {
             let at = pointer.index();
             let parts = match pointer.tag() {
                 tag::VARIABLE => at..at + 1,
-                tag::WATCHED | tag::LIST | tag::LAMBDA => at..at + 2,
+                tag::LIST | tag::LAMBDA => at..at + 2,
+                tag::WATCHED => at..at + 3,
                 // The others start with a header, whose mark shows that all of the block has one.
                 _ if !self.marks.set(at) => continue,
                 tag::STRUCT | tag::APPLY => at + 1..at + 1 + self.cells.get(at).arity(),

@@ -6,21 +6,32 @@ use super::cell::{Cell, tag};
 use super::stop::Run;
 use super::unify::Meeting;
 use super::{Heap, View};
-use crate::ir::Symbol;
+use crate::ir::{Dialect, Symbol};
 
 /// How deep a comparison recurses natively.
 const NATIVE_DEPTH: u32 = 32;
 
 impl Heap {
-    /// Whether two terms are equal up to the names of binders, beta and eta.
+    /// Whether two terms are equal up to the names of binders and beta. As in Elpi, `x\ F x` is `F` only
+    /// while that is unbound.
     #[inline]
     pub fn same(&mut self, left: Cell, right: Cell) -> Run<bool> {
         self.merged.forget();
         self.compare_data::<false>(left, right, NATIVE_DEPTH).map(Ordering::is_eq)
     }
 
-    /// The standard order of terms: variables by age, numbers by value, atoms and strings by text,
-    /// compounds by arity, name and then arguments. Names and lambdas come last.
+    /// As [`Self::same`], but `x\ f x` is also `f`, as it is for unification.
+    pub fn same_up_to_eta(&mut self, left: Cell, right: Cell) -> Run<bool> {
+        let (left, right) = (self.follow(left), self.follow(right));
+        if left == right || left.is_atomic() && right.is_atomic() {
+            return Ok(left == right);
+        }
+        self.merged.forget();
+        self.same_any::<true>(left, right)
+    }
+
+    /// The dialect's order of terms. In both, variables go by age, numbers by value, constants and strings
+    /// by text. Prolog orders compounds by arity, name and arguments, and Elpi by head and arguments.
     #[inline]
     pub fn compare(&mut self, left: Cell, right: Cell) -> Run<Ordering> {
         self.merged.forget();
@@ -70,11 +81,14 @@ impl Heap {
         if !ORDERS {
             let is_plain = |term: Cell| term.is_atomic() || term.is_data();
             let clashes = is_plain(left) && is_plain(right) && self.key_cell(left) != self.key_cell(right);
-            let is_same = !clashes && self.same_any(left, right)?;
+            let is_same = !clashes && self.same_any::<false>(left, right)?;
             return Ok(if is_same { Ordering::Equal } else { Ordering::Less });
         }
         match (left.tag(), right.tag()) {
-            (tag::SYMBOL, tag::SYMBOL) => Ok(self.compare_names(left.as_symbol(), right.as_symbol())),
+            (tag::SYMBOL, tag::SYMBOL) if left != Cell::NIL && right != Cell::NIL => {
+                Ok(self.compare_names(left.as_symbol(), right.as_symbol()))
+            }
+            _ if self.dialect == Dialect::Elpi => self.compare_any(left, right),
             (tag::VARIABLE, tag::VARIABLE) => Ok(left.index().cmp(&right.index())),
             (tag::SYMBOL, tag::LIST | tag::STRUCT) => Ok(Ordering::Less),
             (tag::LIST | tag::STRUCT, tag::SYMBOL) => Ok(Ordering::Greater),
@@ -93,10 +107,11 @@ impl Heap {
     }
 
     #[inline(never)]
-    fn same_any(&mut self, left: Cell, right: Cell) -> Run<bool> {
+    fn same_any<const ETA: bool>(&mut self, left: Cell, right: Cell) -> Run<bool> {
         self.all_pairs(left, right, |heap, left, right| {
             let (left, right) = heap.reduce_both(left, right)?;
-            if left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA {
+            let expands = |term: Cell| ETA || term.tag() == tag::LAMBDA || heap.spine(term).0.is_variable();
+            if (left.tag() == tag::LAMBDA || right.tag() == tag::LAMBDA) && expands(left) && expands(right) {
                 return heap.go_under(left, right);
             }
             heap.meet_rigid(left, right)
@@ -112,6 +127,11 @@ impl Heap {
             match left.tag() {
                 _ if ordering.is_ne() => Ok(Meeting::Different),
                 tag::LAMBDA => heap.go_under(left, right),
+                // One list of arguments comes before another that it starts.
+                _ if heap.parts(left).len() != heap.parts(right).len() => {
+                    let [lefts, rights] = [left, right].map(|term| heap.parts(term).collect::<Vec<_>>());
+                    heap.meet_lists(&lefts, &rights)
+                }
                 tag::LIST | tag::STRUCT | tag::APPLY => Ok(heap.meet_compounds(left, right)),
                 _ => Ok(Meeting::Equal),
             }
@@ -132,15 +152,19 @@ impl Heap {
         if let View::Str(string) = left_view {
             self.tick_by(self.text(string).len() / 8)?;
         }
+        let is_elpi = self.dialect == Dialect::Elpi;
+        let rank = if is_elpi { elpi_rank } else { prolog_rank };
         let functor = |view| match view {
-            View::App(name, arguments) => (arguments.len(), self.symbols.text(name), name),
+            View::App(name, arguments) => {
+                (if is_elpi { 0 } else { arguments.len() }, self.symbols.text(name), name)
+            }
             _ => (2, self.symbols.text(Symbol::CONS), Symbol::CONS),
         };
         Ok(rank(left_view).cmp(&rank(right_view)).then_with(|| match (left_view, right_view) {
             (View::Variable(a, xs), View::Variable(b, ys)) => {
                 (a.index(), xs.len()).cmp(&(b.index(), ys.len()))
             }
-            (View::Name(a, xs), View::Name(b, ys)) => (a, xs.len()).cmp(&(b, ys.len())),
+            (View::Name(a, _), View::Name(b, _)) => a.cmp(&b),
             (View::Int(a), View::Int(b)) => a.cmp(&b),
             (View::Float(a), View::Float(b)) => a.total_cmp(&b),
             (View::Int(a), View::Float(b)) => (a as f64).total_cmp(&b).then(Ordering::Greater),
@@ -153,7 +177,7 @@ impl Heap {
     }
 }
 
-fn rank(view: View) -> u8 {
+fn prolog_rank(view: View) -> u8 {
     match view {
         View::Variable(..) => 0,
         View::Int(_) | View::Float(_) => 1,
@@ -163,5 +187,22 @@ fn rank(view: View) -> u8 {
         View::App(..) | View::Cons(..) => 5,
         View::Name(..) => 6,
         View::Lambda(..) => 7,
+    }
+}
+
+fn elpi_rank(view: View) -> u8 {
+    match view {
+        View::App(Symbol::NIL, arguments) if arguments.is_empty() => 0,
+        View::Cons(..) => 1,
+        View::App(_, arguments) if arguments.is_empty() => 2,
+        View::Name(_, arguments) if arguments.is_empty() => 3,
+        View::Lambda(..) => 4,
+        View::App(Symbol::AND | Symbol::IMPLIES | Symbol::PI | Symbol::SIGMA | Symbol::UNIFY, _) => 7,
+        View::App(..) => 5,
+        View::Name(..) => 6,
+        View::Int(_) | View::Float(_) => 8,
+        View::Str(_) => 9,
+        View::Object(_) => 10,
+        View::Variable(..) => 11,
     }
 }

@@ -416,6 +416,8 @@ impl Heap {
         keeps: impl Fn(usize) -> bool,
     ) -> Run<()> {
         let level = variable.scope();
+        // The arguments after the last that is ignored need no lambda.
+        let count = (0..count).rfind(|&at| !keeps(at)).map_or(0, |last| last + 1);
         let kept: Vec<Cell> =
             (0..count).filter(|&at| keeps(at)).map(|at| Cell::name(level + at as u32)).collect();
         let head = self.variable_at(level)?;

@@ -55,7 +55,7 @@ impl Heap {
     }
 
     /// Equal if the terms are, pair by pair.
-    fn meet_lists(&mut self, left: &[Cell], right: &[Cell]) -> Run<Meeting> {
+    pub(super) fn meet_lists(&mut self, left: &[Cell], right: &[Cell]) -> Run<Meeting> {
         Ok(Meeting::Terms(self.list(left, Cell::NIL)?, self.list(right, Cell::NIL)?))
     }
 
@@ -120,7 +120,7 @@ impl Heap {
         for (left_argument, right_argument) in left_arguments.zip(right_arguments) {
             match (self.as_name(left_argument)?, self.as_name(right_argument)?) {
                 (Some(left_name), Some(right_name)) => agrees.push(left_name == right_name),
-                _ if self.same(left_argument, right_argument)? => agrees.push(true),
+                _ if self.same_up_to_eta(left_argument, right_argument)? => agrees.push(true),
                 _ if self.delays_outside_pattern => return self.give_up(left, right),
                 _ => {
                     agrees.push(false);
@@ -147,23 +147,34 @@ impl Heap {
 
     /// At least one term is flexible, and they have different heads.
     fn solve_either(&mut self, how: Binding, left: Cell, right: Cell) -> Run<Meeting> {
-        // The best variable to bind has nothing suspended on it, and sees the most without arguments.
-        let merit = |term: Cell| {
-            let (head, arguments) = self.spine(term);
-            head.is_variable().then(|| {
-                (
-                    !self.has_suspensions(head),
-                    head.tag() == tag::VARIABLE,
-                    arguments.is_empty(),
-                    head.scope(),
-                    head,
-                )
-            })
+        let is_left_better = match [left, right].map(|term| self.as_key(term)) {
+            // Which one is bound decides whether goals wake, so the choice is Elpi's: the younger.
+            [Some((left_is_plain, left_age)), Some((right_is_plain, right_age))]
+                if [left, right].iter().any(|&term| self.has_suspensions(self.spine(term).0)) =>
+            {
+                (left_is_plain, left_age) > (right_is_plain, right_age)
+                    && (!how.matching || left_is_plain && right_is_plain)
+            }
+            _ => {
+                // The best variable to bind has nothing suspended on it, and sees the most without arguments.
+                let merit = |term: Cell| {
+                    let (head, arguments) = self.spine(term);
+                    head.is_variable().then(|| {
+                        let age = arguments.is_empty().then_some(head);
+                        (
+                            !self.has_suspensions(head),
+                            head.tag() == tag::VARIABLE,
+                            age.is_some(),
+                            head.scope(),
+                            age,
+                        )
+                    })
+                };
+                !how.matching && merit(left) > merit(right)
+            }
         };
-        let mut order = [(right, left), (left, right)];
-        if !how.matching && merit(left) > merit(right) {
-            order.reverse();
-        }
+        let order =
+            if is_left_better { [(left, right), (right, left)] } else { [(right, left), (left, right)] };
         for &(flexible, term) in &order[..if how.matching { 1 } else { 2 }] {
             let (head, arguments) = self.spine(flexible);
             if head.is_variable()
@@ -197,13 +208,50 @@ impl Heap {
             checked.map(|term| self.substitute(term, &renaming)).transpose()?
         };
         let Some(body) = body else { return Ok(Some(Meeting::Different)) };
-        let function = self.lambdas(level, count, body)?;
+        // A match can bind only one side. Otherwise no program may learn which variable was chosen.
+        let function = if !how.matching && self.spine(term).0.is_variable() {
+            self.shortest_function(level, count, body)?
+        } else {
+            self.lambdas(level, count, body)?
+        };
         // Without the occurs check, or through a redex, the walk may have bound the variable itself.
         if self.follow(variable) != variable {
             return Ok(Some(Meeting::Terms(variable, function)));
         }
         self.bind(variable, function)?;
         Ok(Some(Meeting::Equal))
+    }
+
+    /// `count` lambdas, from `level` on, around a flexible body; but none that eta would remove.
+    fn shortest_function(&mut self, level: u32, count: usize, body: Cell) -> Run<Cell> {
+        if count == 0 {
+            return Ok(body);
+        }
+        let mut body = self.reduce(body)?;
+        if let (head, _) = self.spine(body)
+            && head.is_variable()
+            && head.scope() > level
+        {
+            self.raise(head, level)?;
+            body = self.reduce(body)?;
+        }
+        let (head, arguments) = self.spine(body);
+        let mut names: Few<Cell> = arguments.map(|argument| self.reduce(argument)).collect::<Run<_>>()?;
+        if names.iter().any(|name| name.tag() != tag::NAME) {
+            return self.lambdas(level, count, body);
+        }
+        let mut lambdas = count;
+        while let [others @ .., last] = &names[..]
+            && lambdas > 0
+            && *last == Cell::name(level + lambdas as u32 - 1)
+            && !others.contains(last)
+        {
+            self.tick_by(names.len())?;
+            names.pop();
+            lambdas -= 1;
+        }
+        let body = self.apply(head, &names)?;
+        self.lambdas(level, lambdas, body)
     }
 
     /// Whether the arguments are `level`, `level + 1` and so on: the names that the lambdas of the

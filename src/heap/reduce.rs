@@ -102,6 +102,10 @@ impl Heap {
 
     /// Completes a partial application.
     fn add_arguments(&mut self, head: Cell, more: Arguments) -> Run<Cell> {
+        if head == Cell::symbol(Symbol::SHARED_KEY) && more.len() == 1 {
+            // See `as_wildcard`.
+            return Ok(more.at(0));
+        }
         let Some((inner_head, present)) = self.head_and_arguments(head) else {
             return Err(Fault::Type { expected: "function", found: head }.into());
         };

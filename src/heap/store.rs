@@ -278,6 +278,19 @@ impl Heap {
         self.trail_top = mark;
     }
 
+    /// The variables whose bindings the trail has recorded since `mark`.
+    pub fn bound_since(&self, mark: Pointer) -> Vec<Cell> {
+        let (mut top, mut bound) = (self.trail_top, Vec::new());
+        while top != mark {
+            top = top.down(1);
+            match top.get() {
+                entry if entry.tag() == tag::FUNCTOR => top = top.down(1),
+                variable => bound.push(variable),
+            }
+        }
+        bound
+    }
+
     /// Runs `work`, and undoes its bindings unless `keep` approves of its result.
     #[inline]
     pub fn attempt<T>(

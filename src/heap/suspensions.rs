@@ -12,7 +12,7 @@
 
 use super::cell::{Cell, Summary, tag};
 use super::{Fault, Heap, MAX_WIDTH, Root, Run};
-use crate::ir::{Functor, Symbol};
+use crate::ir::{Dialect, Functor, Symbol};
 
 const GOAL: usize = 1;
 const DEPTH: usize = 2;
@@ -24,6 +24,9 @@ const NEXT: usize = 1;
 const BACK: usize = 2;
 const KEY: usize = 3;
 const LINK_WORDS: usize = 4;
+
+/// In a watched variable: the variable that the program gave as a key, which keeps its age and scope.
+const ORIGIN: usize = 2;
 
 /// The serial of a suspension that has left the store. The others grow with youth.
 const REMOVED: Cell = Cell::small(-1);
@@ -232,7 +235,15 @@ impl Heap {
             let mut list = self.reduce(list)?;
             while list.tag() == tag::LIST {
                 self.tick()?;
-                visit(self, self.cells.get(list.index()))?;
+                let key = self.cells.get(list.index());
+                // Such a `_` is a variable too, which the goal may hold and something may bind.
+                let is_wildcard = self.as_wildcard(key).is_some();
+                if !is_wildcard || self.is_flexible(key)? {
+                    visit(self, key)?;
+                }
+                if is_wildcard {
+                    visit(self, Cell::symbol(Symbol::SHARED_KEY))?;
+                }
                 list = self.reduce(self.cells.get(list.index() + 1))?;
             }
             if list != Cell::NIL {
@@ -249,19 +260,46 @@ impl Heap {
         if head == Cell::symbol(Symbol::SHARED_KEY) {
             return Ok((head, Root::SharedKey as usize));
         }
+        let mut origin = head;
         // At level 0 a variable is never raised, so only a real assignment wakes it.
         if !head.is_variable() || head.scope() > 0 {
             let expected = "a key of `declare_constraint`, which is an unbound variable or a list of those";
-            (head, _) = self.as_flexible(key)?.ok_or(Fault::Type { expected, found: key })?;
+            let flexible = self.contract(key)?;
+            origin = self.spine(flexible).0;
+            (head, _) = self.as_flexible(flexible)?.ok_or(Fault::Type { expected, found: key })?;
         }
         if head.tag() == tag::VARIABLE {
-            let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
+            let watched = Cell::new(tag::WATCHED, self.allocate(3)? as u32, Summary::open(0));
             self.cells.set(watched.index(), watched);
             self.cells.set(watched.index() + 1, Cell::NIL);
+            self.cells.set(watched.index() + ORIGIN, origin);
             self.bind_plain(self.cells, head, watched);
             head = watched;
         }
         Ok((head, head.index() + 1))
+    }
+
+    /// A flexible term of an Elpi program as it was before it became a key: whether it had no arguments,
+    /// and the place of its variable, which is higher for a younger one.
+    pub(super) fn as_key(&self, term: Cell) -> Option<(bool, usize)> {
+        let (head, arguments) = self.spine(term);
+        match head.tag() {
+            _ if self.dialect != Dialect::Elpi => None,
+            tag::VARIABLE => Some((arguments.is_empty(), head.index())),
+            tag::WATCHED => {
+                let origin = self.cells.get(head.index() + ORIGIN);
+                Some((arguments.len() == origin.scope() as usize, origin.index()))
+            }
+            _ => None,
+        }
+    }
+
+    /// The variable within `_ Variable`, the form of a list's item that was written as `_`. That reduces
+    /// to the variable, so only a key can tell.
+    #[inline]
+    pub fn as_wildcard(&self, term: Cell) -> Option<Cell> {
+        let (head, arguments) = self.spine(term);
+        arguments.get(0).filter(|_| head == Cell::symbol(Symbol::SHARED_KEY))
     }
 
     /// Puts a new link at the front of the list that is held at the heap index `list`.

@@ -27,7 +27,7 @@ pub enum TermKind {
     /// A constant applied to one argument or more. A conjunction is one application of `,` to all
     /// its goals; in Prolog that abbreviates pairs nested to the right.
     App(Symbol, Vec<Term>),
-    /// The first term, which is not a constant, applied to the others.
+    /// The first term applied to the others. It is no constant, save for the compiler's [`Symbol::SHARED_KEY`].
     Apply(Vec<Term>),
     /// One item or more, then the tail. [`Symbol::CONS`] never stands in an `App` of two arguments.
     List(Vec<Term>),

@@ -21,6 +21,33 @@ fn draw(program: &Program, goal: &str, format: PictureFormat) -> String {
 }
 
 #[test]
+fn no_engine_shows_which_of_two_variables_it_has_bound() {
+    let program = elpi(
+        r"kind t type. type a t.
+        pred is-lambda i:(t -> t). is-lambda (x\ F_ x).
+        pred is-lambda-2 i:(t -> t -> t). is-lambda-2 (x\ F_ x).
+        pred give o:(t -> t). give (x\ F_ x).
+        pred twice i:(t -> t), i:(t -> t). twice (x\ F x) F.
+        pred p o:t. pred fresh o:A. fresh _.",
+    );
+    for (goal, answers) in [
+        (r"(pi x\ give F), is-lambda F", 1),
+        (r"twice (x\ F x) F", 0),
+        (r"is-lambda (x\ F x) => (is-lambda (x\ G x), is-lambda F)", 1),
+        (r"(x\ F x) = (x\ G x), (is-lambda F ; is-lambda G)", 0),
+        (r"pi y\ sigma G\ (x\ F y x) = (x\ G x), (is-lambda-2 F ; is-lambda G)", 0),
+        (r"(x\ y\ F x y) = (x\ y\ G y), (is-lambda (F a) ; is-lambda G)", 0),
+        (r"fresh G, fresh F, (x\ y\ F x y) = (x\ y\ G y x), is-lambda-2 G, not (is-lambda-2 F)", 1),
+        (r"fresh Own, fresh X, (p X => std.findall (p Own) [p Y]), X == Y", 1),
+        (r"fresh X, fresh Own, (p X => std.findall (p Own) [p Y]), X == Y", 1),
+        (r"fresh X, fresh Z, ((p X :- X = Z) => std.findall (p Own) [p Y]), (X == Y ; Z == Y)", 0),
+    ] {
+        let verification = verify(&program, goal).unwrap();
+        assert_eq!((verification.disagreement, verification.answers), (None, answers), "{goal}");
+    }
+}
+
+#[test]
 fn each_limit_stops_both_references() {
     let program = elpi("spin :- spin. grow L :- grow [1|L]. again :- again. again.");
     let cancelled = Cancellation::default();

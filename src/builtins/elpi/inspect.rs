@@ -61,7 +61,7 @@ pub fn builtins() -> Vec<Builtin> {
         check("func (==) A, A", "`same_term` as an operator.", same),
         function(
             "func cmp_term any, any -> cmp",
-            "Orders two ground terms: applications by their number of arguments, constants by their text.",
+            "Orders two ground terms: lists, constants by their text, names, lambdas, applications, primitive values.",
             compare,
         ),
         function(
@@ -220,6 +220,10 @@ fn distinct_names(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
 }
 
 fn same_variable(machine: &mut Machine, [left, right]: [Cell; 2]) -> Run<bool> {
+    if !machine.heap.is_flexible(left)? || !machine.heap.is_flexible(right)? {
+        return Ok(false);
+    }
+    let (left, right) = (machine.heap.contract(left)?, machine.heap.contract(right)?);
     Ok(match (machine.heap.view(left)?, machine.heap.view(right)?) {
         (View::Variable(left, _), View::Variable(right, _)) => left == right,
         _ => false,

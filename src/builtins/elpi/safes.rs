@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, Weak};
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
@@ -161,10 +161,10 @@ fn open_bag(machine: &mut Machine, [goal]: [Cell; 1]) -> Run<bool> {
 fn add_answer(machine: &mut Machine, [mut answer]: [Cell; 1]) -> Run<bool> {
     machine.heap.refuse_new_constraints("the goal of `findall`")?;
     let mut gathering = gatherings(machine).pop().unwrap_or_default();
-    let shared = shared_variables(machine, answer, gathering.own.clone())?;
+    let (shared, originals) = shared_variables(machine, answer, &gathering)?;
     if !shared.is_empty() {
         let start = machine.heap.pinned.len();
-        machine.heap.pinned.extend(&shared);
+        machine.heap.pinned.extend(originals);
         gathering.sharing.push((gathering.answers.len(), start..machine.heap.pinned.len()));
         answer =
             machine.heap.list(&shared, Cell::NIL).and_then(|shared| machine.heap.cons(answer, shared))?;
@@ -175,18 +175,31 @@ fn add_answer(machine: &mut Machine, [mut answer]: [Cell; 1]) -> Run<bool> {
     Ok(false)
 }
 
-fn shared_variables(machine: &mut Machine, answer: Cell, own: Range<usize>) -> Run<Vec<Cell>> {
-    if own.is_empty() {
-        return Ok(Vec::new());
+/// The variables of an answer that stand for those of hypotheses, and those. Which of two variables a
+/// unification has bound plays no part: one that stands for several, or has been pruned, is not shared.
+fn shared_variables(
+    machine: &mut Machine,
+    answer: Cell,
+    gathering: &Gathering,
+) -> Run<(Vec<Cell>, Vec<Cell>)> {
+    let unbound = if gathering.own.is_empty() { HashSet::new() } else { variables(machine, answer)? };
+    if unbound.is_empty() {
+        return Ok(Default::default());
     }
-    let mut older = variables(machine, answer)?;
-    older.retain(|&variable| variable < machine.heap.pinned[own.start]);
-    if !older.is_empty() {
-        machine.heap.tick_by(own.len())?;
-        let own: HashSet<&Cell> = machine.heap.pinned[own].iter().collect();
-        older.retain(|variable| !own.contains(variable));
+    let Machine { heap, control, .. } = machine;
+    let since = control.state_above(gathering.height, usize::MAX);
+    let bound = since.map_or(Vec::new(), |since| heap.bound_since(since.trail_top));
+    heap.tick_by(bound.len() + gathering.own.len())?;
+    let newest = heap.pinned[gathering.own.start];
+    let own: HashSet<&Cell> = heap.pinned[gathering.own.clone()].iter().collect();
+    let mut originals = HashMap::new();
+    for &variable in unbound.iter().chain(&bound).filter(|&it| *it < newest && !own.contains(it)) {
+        let alias = heap.follow(variable);
+        if unbound.contains(&alias) && alias.scope() == variable.scope() {
+            originals.entry(alias).and_modify(|it| *it = None).or_insert(Some(variable));
+        }
     }
-    Ok(older.into_iter().collect())
+    Ok(originals.into_iter().filter_map(|(alias, original)| Some((alias, original?))).unzip())
 }
 
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Run<bool> {

@@ -42,7 +42,7 @@ pub(super) fn attempt_rule(machine: &mut Machine, search: Search) -> Run<Address
             arguments[position] = renamed(heap, search, input.pattern, arguments[position])?;
         }
         if let Passing::SameAs(first) = input.passing
-            && !heap.same(arguments[first], arguments[position])?
+            && !heap.same_up_to_eta(arguments[first], arguments[position])?
         {
             return Ok(machine.control.fail());
         }

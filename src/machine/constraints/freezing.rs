@@ -74,6 +74,9 @@ impl Ice {
         let is_untouched = |term: Cell| !term.is_pointer() || term.index() < self.0.index();
         rewrite(heap, term, |heap, term| {
             let term = heap.follow(term);
+            if !is_untouched(term) && heap.as_wildcard(term).is_some() {
+                return Ok(Step::Enter(term));
+            }
             let term = if is_untouched(term) { term } else { heap.reduce(term)? };
             if is_untouched(term) {
                 return Ok(Step::Keep(term));

@@ -171,7 +171,7 @@ fn surely_differ(heap: &mut Heap, left: Cell, right: Cell) -> Run<bool> {
     if left_head.is_variable() || right_head.is_variable() {
         return Ok(left_head != right_head);
     }
-    Ok(left.scope() == 0 && right.scope() == 0 && !heap.same(left, right)?)
+    Ok(left.scope() == 0 && right.scope() == 0 && !heap.same_up_to_eta(left, right)?)
 }
 
 impl Rulebook {

@@ -57,12 +57,17 @@ impl Store {
     }
 
     /// The term under the substitution, with new variables for those that are left, save for any
-    /// that one of `shared` stands for.
+    /// that just one of `shared` stands for, with the same names in sight.
     pub fn copy(&self, s: &Subst, term: &Term, shared: &[Var]) -> Result<Term, Limit> {
         let mut renamed = HashMap::new();
-        for &var in shared {
-            if let Term::Var(alias) = self.resolve(s, &Term::Var(var))? {
-                renamed.entry(alias).or_insert(Term::Var(var));
+        for &var in HashSet::<&Var>::from_iter(shared) {
+            if let Term::Var(alias) = self.resolve(s, &Term::Var(var))?
+                && alias.scope == var.scope
+            {
+                renamed
+                    .entry(alias)
+                    .and_modify(|it| *it = self.variable(var.scope))
+                    .or_insert(Term::Var(var));
             }
         }
         self.rewrite(term, |term, _| {

@@ -4,7 +4,7 @@
 
 use super::unify::outside;
 use super::{Failure, Rewrite, Term, Unifier, Var};
-use crate::ir::Limit;
+use crate::ir::{Limit, Mode};
 
 /// The left side of `X a1 .. an = t`.
 struct Pattern {
@@ -56,7 +56,12 @@ impl Unifier<'_> {
 
     /// Solves `flexible = term` by abstracting the arguments of the one in the other. False if
     /// `flexible` is not a pattern.
-    pub(super) fn solve_pattern(&mut self, flexible: &Term, term: &Term) -> Result<bool, Failure> {
+    pub(super) fn solve_pattern(
+        &mut self,
+        mode: Mode,
+        flexible: &Term,
+        term: &Term,
+    ) -> Result<bool, Failure> {
         let Some((var, args)) = flexible.flexible() else { return Ok(false) };
         let Some(pattern) = self.pattern(var, args)? else { return Ok(false) };
         let store = self.store;
@@ -83,9 +88,27 @@ impl Unifier<'_> {
                 _ => Ok(Rewrite::Within(subterm)),
             }
         })?;
-        let value = store.resolve_eta(&self.s, &store.lambdas(args.len(), body))?;
+        // Either of two variables could have been bound, and the lambdas would show which.
+        let value = match mode == Mode::Output && term.is_unknown() {
+            true => self.shortest_function(args.len(), body)?,
+            false => store.lambdas(args.len(), body),
+        };
         self.s.bind(store, var, value);
         Ok(true)
+    }
+
+    /// Lambdas around a variable that is applied to names; but none that eta would remove.
+    fn shortest_function(&self, mut lambdas: usize, mut body: Term) -> Result<Term, Limit> {
+        let is_other_name = |arg: &Term| matches!(arg, Term::Name(_) | Term::Bound(1..));
+        while let (head, [others @ .., Term::Bound(0)]) = body.spine()
+            && lambdas > 0
+            && others.iter().all(is_other_name)
+        {
+            let shorter = self.store.app(head.clone(), others.iter().cloned());
+            body = self.store.instantiate(&shorter, &mut |index| Term::Bound(index - 1))?;
+            lambdas -= 1;
+        }
+        Ok(self.store.lambdas(lambdas, body))
     }
 
     fn pattern(&self, var: Var, args: &[Term]) -> Result<Option<Pattern>, Limit> {
@@ -118,8 +141,10 @@ impl Unifier<'_> {
         Ok(true)
     }
 
-    /// Binds `var` to `x1 .. xn\ New names kept`, where `kept` are the `xi` that `keep` marks.
+    /// Binds `var` to `x1 .. xn\ New names kept`, where `kept` are the `xi` that `keep` marks. Those
+    /// after the last that is dropped need no lambda.
     fn restrict(&mut self, var: Var, scope: u32, names: &[u32], keep: &[bool]) {
+        let keep = &keep[..keep.iter().rposition(|keep| !keep).map_or(0, |last| last + 1)];
         let kept = keep.iter().zip((0..keep.len() as u32).rev()).filter(|(keep, _)| **keep);
         let args = names.iter().copied().map(Term::Name).chain(kept.map(|(_, index)| Term::Bound(index)));
         let body = self.store.app(self.store.variable(scope), args);

@@ -83,6 +83,11 @@ impl Unifier<'_> {
             (_, (Term::Var(y), [])) if self.fits(*y, &a)? => self.s.bind(self.store, *y, a),
             ((Term::Var(x), []), _) if may_bind_a && self.fits(*x, &b)? => self.s.bind(self.store, *x, b),
             ((Term::Var(_), _), (Term::Lambda(_), _)) if !may_bind_a => return Err(Failure::Clash),
+            // A variable takes a lambda as it is, unless the two may be equal by eta.
+            ((Term::Lambda(_), _), (Term::Var(y), _))
+                if !self.ends_in(&a, *y)? && self.solve_pattern(mode, &b, &a)? => {}
+            ((Term::Var(x), _), (Term::Lambda(_), _))
+                if !self.ends_in(&b, *x)? && self.solve_pattern(mode, &a, &b)? => {}
             ((Term::Lambda(_), _), _) | (_, (Term::Lambda(_), _)) => {
                 // A wildcard that eta takes under the lambda must not come to see its name.
                 let enter = |term| {
@@ -91,8 +96,12 @@ impl Unifier<'_> {
                 };
                 return Ok(vec![(enter(&a)?, enter(&b)?, depth + 1)]);
             }
-            (_, (Term::Var(_), _)) if self.solve_pattern(&b, &a)? => {}
-            ((Term::Var(_), _), _) if may_bind_a && self.solve_pattern(&a, &b)? => {}
+            ((Term::Var(x), xs), (Term::Var(y), ys))
+                if may_bind_a
+                    && (xs.is_empty(), x.scope) > (ys.is_empty(), y.scope)
+                    && self.solve_pattern(mode, &a, &b)? => {}
+            (_, (Term::Var(_), _)) if self.solve_pattern(mode, &b, &a)? => {}
+            ((Term::Var(_), _), _) if may_bind_a && self.solve_pattern(mode, &a, &b)? => {}
             (_, (Term::Var(_), _)) => return Err(outside(&a, &b)),
             ((Term::Var(_), _), _) if may_bind_a => return Err(outside(&a, &b)),
             ((f, xs), (g, ys)) if f.is(g) && xs.len() == ys.len() => {
@@ -101,6 +110,15 @@ impl Unifier<'_> {
             _ => return Err(Failure::Clash),
         }
         Ok(Vec::new())
+    }
+
+    /// Whether the term is lambdas around the variable, with any arguments.
+    fn ends_in(&self, term: &Term, var: Var) -> Result<bool, Limit> {
+        let mut term = term.clone();
+        while let Some(body) = term.body() {
+            term = self.resolve(body)?;
+        }
+        Ok(term.flexible().is_some_and(|(head, _)| head == var))
     }
 
     /// The patterns `uvar` and `uvar Head Args`.
