@@ -66,6 +66,7 @@ impl Elaborator {
             head_span: rule.span,
             rule,
             untyped: false,
+            autospills: false,
             name: None,
             placement: Placement::Last,
         });

@@ -7,6 +7,7 @@
 mod elaborator;
 mod link;
 mod outline;
+mod project;
 pub mod prolog;
 mod scoping;
 mod spilling;

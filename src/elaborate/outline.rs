@@ -1,12 +1,13 @@
 //! Reading Elpi files, with all that they accumulate, into one tree of blocks.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bumpalo::Bump;
 use hashbrown::HashSet;
 
 use super::Options;
+use super::project::{Manifest, PROJECT_FILE, Place, Project};
 use crate::ir::Program;
 use crate::source::{Diagnostic, MAX_ERRORS, Source, SourceFile, Span, deeper};
 use crate::syntax::elpi::{Block, FileKind, Item, Name, Parser};
@@ -64,6 +65,7 @@ pub struct Reader<'a, 'p> {
     reading: Vec<String>,
     /// The enclosing namespaces, each followed by a dot.
     namespace: String,
+    project: Project,
     depth: usize,
     errors: usize,
 }
@@ -75,14 +77,18 @@ impl<'a, 'p> Reader<'a, 'p> {
         options: &'p Options,
         loaded: &'p mut Loaded,
     ) -> Self {
-        let (outline, reading, namespace) = Default::default();
-        Self { storage, program, options, loaded, outline, reading, namespace, depth: 0, errors: 0 }
+        let (outline, reading, namespace, project) = Default::default();
+        Self { storage, program, options, loaded, outline, reading, namespace, project, depth: 0, errors: 0 }
     }
 
     pub fn read(mut self, sources: Vec<Source>) -> Outline<'a> {
         let mut root = Section::default();
         for source in sources {
             self.loaded.insert((source.identity.clone(), String::new()));
+            self.project = Project::default();
+            if let Some(directory) = self.project_root(&source.identity) {
+                self.manifest(&directory.join(PROJECT_FILE), &source.name, Span::NOWHERE, &mut root);
+            }
             self.file(source, Span::NOWHERE, &mut root);
         }
         Outline { root, ..self.outline }
@@ -186,33 +192,98 @@ impl<'a, 'p> Reader<'a, 'p> {
         false
     }
 
-    fn accumulate(&mut self, kind: FileKind, path: &Name<'a>, from: &str, parent: &mut Section<'a>) {
+    fn accumulate(&mut self, kind: FileKind, path: &Name<'_>, from: &str, parent: &mut Section<'a>) {
         let extensions: &[&str] = match kind {
             _ if [".elpi", ".mod", ".sig"].iter().any(|known| path.text.ends_with(known)) => &["", ".elpi"],
             FileKind::Any => &[".elpi", ".mod"],
             FileKind::Module => &[".mod", ".elpi"],
             FileKind::Signature => &[".sig"],
         };
-        let candidates: Vec<String> =
-            extensions.iter().map(|extension| format!("{}{extension}", path.text)).collect();
+        let place = Place::of(path.text);
+        let root = place.as_ref().and_then(|_| self.project_root(self.reading.last()?));
+        // What the project says of a path counts only if no file has that very name.
+        let mut stems = vec![PathBuf::from(path.text)];
+        match (&place, &root) {
+            (None, _) => stems.extend(self.project.candidates(path.text)),
+            (Some(Place::Package(_)), _) | (Some(Place::InProject(_)), None) => {}
+            (Some(place), root) => {
+                stems.push(self.project.locate(place, root.as_deref().unwrap_or(Path::new(""))))
+            }
+        }
+        let mut candidates =
+            stems.iter().flat_map(|stem| extensions.iter().map(move |it| format!("{}{it}", stem.display())));
         let earlier_errors = self.errors;
-        match candidates.iter().find_map(|candidate| self.find(candidate, from, path.span)) {
-            Some(source) => self.file_once(source, path.span, parent),
-            None if self.errors > earlier_errors => {}
+        let error = match candidates.find_map(|candidate| self.find(&candidate, from, path.span)) {
+            Some(source) => return self.file_once(source, path.span, parent),
+            None if self.errors > earlier_errors => return,
             None => {
-                let help = match self.options.resolver {
-                    Some(_) => {
-                        "a file is looked for beside the one that names it, then in the directories of `-I` and `TJPATH`"
-                    }
-                    None => "this program has been given no access to files",
-                };
+                Diagnostic::error(format!("cannot find `{}{}`", path.text, extensions[0])).at(path.span, "")
+            }
+        };
+        self.report(match (place, root) {
+            (Some(Place::Package(package)), _) => {
+                Diagnostic::error(format!("`{package}` is an OCaml plugin, which lopper cannot load"))
+                    .at(path.span, "")
+                    .help("a Rust program that embeds lopper can supply its predicates")
+            }
+            _ if self.options.resolver.is_none() => error.help("this program has been given no access to files"),
+            (Some(Place::InProject(_)), None) => error.help(format!(
+                "`+/` is the directory of the nearest `{PROJECT_FILE}`, and there is none that this file may read"
+            )),
+            (Some(Place::InProject(_)), Some(root)) => error.help(format!("`+/` is `{}`", root.display())),
+            (Some(Place::InPackage(..)), _) => {
+                error.help("a package is looked for as a directory in those of `-I` and `TJPATH`")
+            }
+            (None, _) => error.help(
+                "a file is looked for beside the one that names it, then in the directories of `-I` and `TJPATH`",
+            ),
+        });
+    }
+
+    fn project_root(&self, identity: &str) -> Option<PathBuf> {
+        self.options.resolver.as_ref()?.project_root(Path::new(identity))
+    }
+
+    /// Takes in a project's manifest and reads its prelude, after those of the packages that it uses.
+    /// `used_at` is nowhere for the program's own project. False if there is no such file.
+    fn manifest(&mut self, path: &Path, from: &str, used_at: Span, parent: &mut Section<'a>) -> bool {
+        let Some(source) = self.find(&path.display().to_string(), from, used_at) else { return false };
+        let identity = source.identity.clone();
+        let root = Path::new(&identity).parent().unwrap_or(Path::new("")).to_owned();
+        if self.project.roots.iter().any(|(_, known)| *known == root) {
+            return true;
+        }
+        let Some(file) = self.program.sources.load(source, &mut self.outline.diagnostics) else {
+            return true;
+        };
+        let mut warnings = Vec::new();
+        let Ok(Manifest { name, uses, prelude, mut paths, own_paths }) =
+            Manifest::read(&file, &mut warnings).map_err(|error| self.report(error))
+        else {
+            return true;
+        };
+        self.outline.diagnostics.extend(warnings.into_iter().take(MAX_ERRORS));
+        self.project.roots.push((name.unwrap_or_default(), root.clone()));
+        paths.extend(own_paths.into_iter().filter(|_| used_at == Span::NOWHERE));
+        for (prefix, (directory, _)) in paths {
+            let located = Place::of(&directory).map(|place| self.project.locate(&place, &root));
+            self.project.paths.push((prefix, located.unwrap_or(directory.into())));
+        }
+        for (package, span) in uses {
+            let manifest = self.project.directory(package.trim_start_matches('+')).join(PROJECT_FILE);
+            if !deeper(|| self.manifest(&manifest, from, span, parent)) {
+                let error = Diagnostic::error(format!("cannot find `{}`", manifest.display())).at(span, "");
                 self.report(
-                    Diagnostic::error(format!("cannot find `{}`", candidates[0]))
-                        .at(path.span, "")
-                        .help(help),
+                    error.help("a package is looked for as a directory in those of `-I` and `TJPATH`"),
                 );
             }
         }
+        self.reading.push(identity);
+        for (text, span) in &prelude {
+            self.accumulate(FileKind::Any, &Name { text, span: *span }, &file.name, parent);
+        }
+        self.reading.pop();
+        true
     }
 
     fn find(&mut self, path: &str, from: &str, asked_at: Span) -> Option<Source> {

@@ -7,12 +7,14 @@
 //! | `p (lam x\ {f x})` | `sigma S\ (pi x\ f x (S x)), p (lam x\ S x)` |
 //! | `map L (p {f})` | `map L (x\ sigma S\ f S, p S x)` |
 //! | `forall L (p _)` | `forall L (x\ p _ x)`, where the `_` is new at each call |
+//! | `p {f X} :- G` | `p S :- f X S, G` |
+//! | `p {f X} => G` | `(pi S\ p S :- f X S) => G` |
 //!
 //! Outside every binder and argument, `S` is simply a new variable of the rule.
 
 use std::mem::take;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::ir::{Symbol, Term, TermKind};
 use crate::source::{Diagnostic, Span, deeper};
@@ -43,24 +45,49 @@ pub struct Rewriting {
     /// The calls that are rewritten as goals of their own, and how many arguments each still lacks: those
     /// with a spill within, and those that are passed to a predicate with a `_` within.
     pub calls: HashMap<TermId, usize>,
+    /// The heads of hypothetical rules that have a spill within.
+    pub heads: HashSet<TermId>,
+    /// The spills that are written without braces.
+    pub implicit: HashSet<TermId>,
 }
 
-/// Rewrites the terms of a rule that has this many variables, and returns how many it has then.
-pub fn rewrite<'a>(
-    terms: impl IntoIterator<Item = &'a mut Term>,
-    variables: u32,
-    found: &Rewriting,
-) -> Result<u32, Diagnostic> {
-    let mut spiller =
-        Spiller { found, variables, depth: 0, local_count: 0, has_locals: false, crowded: None };
-    for term in terms {
-        spiller.goal(term, Vec::new(), Place::Outermost);
-        if take(&mut spiller.has_locals) && spiller.crowded.is_none() {
-            Levels::default().renumber(term, 0);
+impl Rewriting {
+    /// Puts the braces around each implicit spill in the term.
+    pub fn add_braces(&mut self, term: &mut Term) {
+        if self.implicit.is_empty() {
+            return;
+        }
+        term.children_mut().iter_mut().for_each(|child| deeper(|| self.add_braces(child)));
+        let spill = TermId::of(term);
+        if self.implicit.remove(&spill) {
+            term.kind = TermKind::App(Symbol::SPILL, vec![detach(term)]);
+            self.calls.remove(&spill);
+            if let Some(overload) = self.symbols.remove(&spill) {
+                self.symbols.insert(TermId::of(&term.children()[0]), overload);
+            }
         }
     }
+}
+
+/// Rewrites the arguments of the head and the goals of a rule that has this many variables. Returns the
+/// goals that were spilled in the head, and how many variables there are then.
+pub fn rewrite<'a>(
+    head: &mut Vec<Term>,
+    goals: impl IntoIterator<Item = &'a mut Term>,
+    variables: u32,
+    found: &Rewriting,
+) -> Result<(Vec<Term>, u32), Diagnostic> {
+    let mut spiller =
+        Spiller { found, variables, depth: 0, local_count: 0, has_locals: false, crowded: None };
+    let mut pending = Pending { depth: 0, place: Place::Outermost, locals: Vec::new(), goals: Vec::new() };
+    spiller.arguments(head, &mut pending);
+    spiller.renumber(head.iter_mut().chain(&mut pending.goals));
+    for goal in goals {
+        spiller.goal(goal, Vec::new(), Place::Outermost);
+        spiller.renumber([goal]);
+    }
     match spiller.crowded {
-        None => Ok(spiller.variables),
+        None => Ok((pending.goals, spiller.variables)),
         Some(call) => Err(Diagnostic::error(format!("this call has more than {MAX_LOCALS} spills"))
             .at(call, "inside a binder or an argument, each is a level of nesting")),
     }
@@ -101,8 +128,19 @@ struct Spiller<'a> {
 }
 
 impl Spiller<'_> {
+    /// Finishes the terms that have just been rewritten.
+    fn renumber<'t>(&mut self, terms: impl IntoIterator<Item = &'t mut Term>) {
+        if take(&mut self.has_locals) && self.crowded.is_none() {
+            terms.into_iter().for_each(|term| Levels::default().renumber(term, 0));
+        }
+    }
+
     /// Rewrites a goal, giving it `extra` arguments, and puts its spills before it.
     fn goal(&mut self, goal: &mut Term, extra: Vec<Term>, place: Place) {
+        let head = if let TermKind::App(Symbol::NECK, sides) = &goal.kind { &sides[0] } else { &*goal };
+        if self.found.heads.contains(&TermId::of(head)) {
+            return self.hypothesis(goal);
+        }
         if let TermKind::App(head @ (Symbol::AND | Symbol::IMPLIES | Symbol::IMPLIES_CUT), parts) =
             &mut goal.kind
             && let [before @ .., last] = &mut parts[..]
@@ -127,6 +165,38 @@ impl Spiller<'_> {
         *goal = pending.locals.iter().rfold(Term::app(Symbol::AND, pending.goals, span), |body, local| {
             Term::app(Symbol::SIGMA, vec![bind(*local, body)], span)
         });
+    }
+
+    /// Rewrites a hypothetical rule that has spills in its head, which become its first goals.
+    fn hypothesis(&mut self, rule: &mut Term) {
+        let span = rule.span;
+        let mut pending =
+            Pending { depth: self.depth, place: Place::Inner, locals: Vec::new(), goals: Vec::new() };
+        let head = match &mut rule.kind {
+            TermKind::App(Symbol::NECK, sides) => {
+                self.parts(&mut sides[0], &mut pending);
+                deeper(|| self.goal(&mut sides[1], Vec::new(), Place::Inner));
+                pending.goals.push(detach(&mut sides[1]));
+                detach(&mut sides[0])
+            }
+            _ => {
+                self.parts(rule, &mut pending);
+                detach(rule)
+            }
+        };
+        if pending.locals.len() > MAX_LOCALS {
+            self.crowded = Some(span);
+            return;
+        }
+        let body = match pending.goals.len() {
+            0 => Term::app(Symbol::TRUE, Vec::new(), span),
+            1 => pending.goals.swap_remove(0),
+            _ => Term::app(Symbol::AND, pending.goals, span),
+        };
+        *rule =
+            pending.locals.iter().rfold(Term::app(Symbol::NECK, vec![head, body], span), |rule, local| {
+                Term::app(Symbol::PI, vec![bind(*local, rule)], span)
+            });
     }
 
     /// Rewrites a term that stands inside a goal.

@@ -82,6 +82,8 @@ pub struct Clause {
     pub rule: Rule,
     /// Marked `:untyped`.
     pub untyped: bool,
+    /// Marked `:autospill`, or written with an arrow in its head.
+    pub autospills: bool,
     /// Its `:name`.
     pub name: Option<Symbol>,
     pub placement: Placement,

@@ -143,6 +143,12 @@ impl Sources {
         self.file_of(span).is_some_and(|file| file.name.starts_with("<library>"))
     }
 
+    /// Whether the span is in such a file, or in the declaration of a host's predicate.
+    pub fn is_supplied(&self, span: Span) -> bool {
+        self.in_library(span)
+            || self.file_of(span).is_some_and(|file| file.name.starts_with("<host predicate "))
+    }
+
     pub fn locate(&self, span: Span) -> Option<Location> {
         let file = self.file_of(span)?;
         let offset = span.start - file.base;

@@ -16,6 +16,13 @@ pub trait Resolver: Send + Sync {
     fn resolve_within(&self, path: &str, from: &str, _memory: usize) -> io::Result<Option<Source>> {
         self.resolve(path, from)
     }
+
+    /// The root of the Elpi project that a file is in: the directory whose `elpi.toml` applies to it. The
+    /// resolver is then asked for that file, and for others, by paths that start with the root. By default
+    /// there are no projects.
+    fn project_root(&self, _file: &Path) -> Option<PathBuf> {
+        None
+    }
 }
 
 impl Allowance {
@@ -38,18 +45,29 @@ pub struct FileResolver {
     directories: Vec<PathBuf>,
     /// The real paths of the directories that files must be in, if they must.
     confinement: Option<Vec<PathBuf>>,
+    finds_projects: bool,
 }
+
+/// A directory that has one of these is the top of a repository, above which no project is looked for.
+const REPOSITORY_MARKS: [&str; 5] = [".git", ".hg", "dune-workspace", "_RocqProject", "_CoqProject"];
 
 impl FileResolver {
     /// A resolver that also searches `directories`, in order.
     pub fn new(directories: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self { directories: directories.into_iter().map(Into::into).collect(), confinement: None }
+        Self { directories: directories.into_iter().map(Into::into).collect(), ..Self::default() }
     }
 
     /// Gives only the files that are in one of these directories or below it, once links are resolved.
     /// Any other is refused in the same words, whether it exists or not.
     pub fn confined_to(mut self, directories: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
         self.confinement = Some(directories.into_iter().filter_map(|it| real(it.as_ref())).collect());
+        self
+    }
+
+    /// Lets the nearest `elpi.toml` above an Elpi file apply to it. The search ends at the top of a
+    /// repository, before the home directory, and where the resolver is [confined](Self::confined_to).
+    pub fn with_projects(mut self) -> Self {
+        self.finds_projects = true;
         self
     }
 
@@ -75,6 +93,26 @@ impl Resolver for FileResolver {
             Some(allowed) => find_confined(allowed, directories, Path::new(path))?,
         };
         file.map(|file| Source::read_within(&file, Some(memory))).transpose()
+    }
+
+    fn project_root(&self, file: &Path) -> Option<PathBuf> {
+        if !self.finds_projects || !file.is_absolute() {
+            return None;
+        }
+        let home = std::env::home_dir().and_then(|home| real(&home));
+        let is_allowed = |directory: &&Path| {
+            self.confinement.as_ref().is_none_or(|allowed| allowed.iter().any(|it| directory.starts_with(it)))
+                && home.as_ref().is_none_or(|home| !home.starts_with(directory))
+        };
+        for directory in file.ancestors().skip(1).take_while(is_allowed) {
+            let has = |name: &str| directory.join(name).symlink_metadata().is_ok();
+            if has("elpi.toml") {
+                return Some(directory.into());
+            } else if REPOSITORY_MARKS.into_iter().any(has) {
+                break;
+            }
+        }
+        None
     }
 }
 

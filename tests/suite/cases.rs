@@ -56,7 +56,9 @@ impl Case {
             let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
             return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
         }
-        let builder = Program::builder().file(folder.path().join(main)).resolver(FileResolver::default());
+        let builder = Program::builder()
+            .file(folder.path().join(main))
+            .resolver(FileResolver::default().with_projects());
         let program = match builder.build() {
             Ok(program) => program,
             Err(refusal) => return Vec::from_iter(self.fault("rejected", "", &refusal.to_string())),
@@ -144,6 +146,7 @@ suites! {
     suspension as "case.elpi";
     stdlib as "case.elpi";
     beyond as "case.elpi";
+    newer_elpi as "case.elpi";
     prolog as "case.pl";
     shared_terms as "case.pl";
 }

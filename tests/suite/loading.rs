@@ -7,6 +7,13 @@ use lopper::{Cancellation, ErrorKind, FileResolver, Limit, Program};
 use crate::support::{assert_mentions, elpi_builder, prolog_builder};
 
 #[test]
+fn a_query_may_name_a_constructor_that_only_elpi_reserves() {
+    let text = "module numbers. kind tm type. type zero tm. type pred tm -> tm. type small tm -> o. small (pred zero).";
+    let program = lopper::Program::builder().source("numbers.mod", text).build().unwrap();
+    assert_eq!(crate::support::answers(&program, "small (pred X)"), ["X = zero"]);
+}
+
+#[test]
 fn loading_stops_at_its_time_limit_and_when_cancelled() {
     let flag = Cancellation::default();
     flag.cancel();

@@ -29,6 +29,8 @@ mod memory;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]
+mod projects;
+#[cfg(feature = "cli")]
 mod repl;
 mod semantics;
 mod sharing;

@@ -19,6 +19,9 @@ pub struct LoadFlags {
     /// Keep the rules marked `:if "NAME"`
     #[arg(short = 'D', value_name = "NAME")]
     define: Vec<String>,
+    /// Read no `elpi.toml`
+    #[arg(long)]
+    no_project: bool,
     /// Check neither types nor determinacy
     #[arg(long)]
     no_check: bool,
@@ -43,6 +46,7 @@ impl LoadFlags {
     /// Finds the files that the `program` names.
     fn resolver(&self, program: &Path) -> FileResolver {
         let resolver = FileResolver::new(&self.include);
+        let resolver = if self.no_project { resolver } else { resolver.with_projects() };
         if self.sandbox { resolver.confined_to(self.folders(program)) } else { resolver.with_tjpath() }
     }
 

@@ -6,6 +6,7 @@
 //! regular expressions.
 
 mod arguments;
+mod boxes;
 mod collections;
 mod constraints;
 mod definition;
@@ -63,6 +64,7 @@ const TOPICS: &[Topic] = &[
     topic!("safes", safes::builtins),
     topic!("strings", strings::builtins),
     topic!("streams", streams::builtins),
+    topic!("boxes", boxes::builtins),
     topic!("system", system::builtins),
     topic!("runtime", runtime::builtins),
     topic!("control", Vec::new),

@@ -18,7 +18,7 @@ pub fn builtins() -> Vec<Builtin> {
         ),
         function(
             "func new_int -> int",
-            "An integer greater than any it gave before, backtracking or not.",
+            "An integer greater than any it gave since `reset_new_int`, backtracking or not.",
             |machine, [result]| {
                 let LastInteger(last) = machine.solver_state.get();
                 *last += 1;
@@ -26,6 +26,10 @@ pub fn builtins() -> Vec<Builtin> {
                 give_integer(machine, result, fresh)
             },
         ),
+        function("func reset_new_int int", "Makes `new_int` go on after this integer.", |machine, [last]| {
+            *machine.solver_state.get() = LastInteger(integer(machine, last)?);
+            Ok(true)
+        }),
         function(
             "func random.init int",
             "Seeds the generator: equal seeds give equal sequences.",

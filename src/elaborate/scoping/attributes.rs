@@ -13,6 +13,7 @@ pub struct RuleAttributes {
     pub name: Option<Symbol>,
     pub placement: Placement,
     pub untyped: bool,
+    pub autospills: bool,
     /// Its `:if` names something that is not defined.
     pub left_out: bool,
 }
@@ -42,6 +43,7 @@ impl Scoper<'_> {
                     rule.left_out = !self.defines.iter().any(|defined| defined == name)
                 }
                 AttributeKind::Untyped => rule.untyped = true,
+                AttributeKind::Autospill => rule.autospills = true,
                 _ => return refuse(attribute, "this attribute belongs on a declaration, not on a rule"),
             }
             if earlier != Placement::Last && earlier != rule.placement {

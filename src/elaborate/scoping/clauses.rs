@@ -23,7 +23,23 @@ impl<'a> Scoper<'a> {
             return Ok(());
         }
         let term = self.term(clause)?;
+        if attributes.autospills {
+            self.pay_for_autospills(&term)?;
+        }
         self.rules(term, Enclosing { attributes, span: clause.span, premises: Vec::new() })
+    }
+
+    /// Any application may turn out to be a spill, which has to be moved out of the binders around it.
+    fn pay_for_autospills(&mut self, clause: &Term) -> Scoped<()> {
+        let mut pending = vec![(clause, 0)];
+        while let Some((term, binders)) = pending.pop() {
+            if matches!(term.kind, TermKind::Const(_) | TermKind::App(..) | TermKind::Apply(_)) {
+                self.budget.spill(binders, term.span)?;
+            }
+            let inner = binders + usize::from(matches!(term.kind, TermKind::Lambda(_)));
+            pending.extend(term.children().iter().map(|child| (child, inner)));
+        }
+        Ok(())
     }
 
     fn rules(&mut self, mut clause: Term, mut enclosing: Enclosing) -> Scoped<()> {
@@ -44,7 +60,7 @@ impl<'a> Scoper<'a> {
                     return Err(no_predicate(span));
                 }
                 _ => {
-                    let RuleAttributes { name, placement, untyped, .. } = enclosing.attributes;
+                    let RuleAttributes { name, placement, untyped, autospills, .. } = enclosing.attributes;
                     let rule = Rule {
                         args,
                         body: enclosing.premises,
@@ -56,6 +72,7 @@ impl<'a> Scoper<'a> {
                         head_span: span,
                         rule,
                         untyped,
+                        autospills,
                         name,
                         placement,
                     });

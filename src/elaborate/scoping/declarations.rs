@@ -23,7 +23,8 @@ impl Scoper<'_> {
         let signature = Signature {
             ty: self.ty(&written)?,
             span: declaration.span,
-            external: attributes.external,
+            // In a program's own text the word says only that some host might supply the predicate.
+            external: attributes.external && self.program.sources.is_supplied(declaration.span),
             occurs_check: !attributes.no_occurs_check,
             index_hint: attributes.index_hint,
         };

@@ -216,7 +216,12 @@ impl<'a> Scoper<'a> {
             TermKind::Const(Symbol::CONS) if terms.len() == 2 => list(terms),
             TermKind::Const(Symbol::AND) => conjunction(terms),
             TermKind::Const(symbol) => TermKind::App(symbol, terms),
-            TermKind::Wildcard => return Err(cannot_apply(span)),
+            // As in Teyjus, it is a variable of the rule, which makes `_ x` a pattern.
+            TermKind::Wildcard => {
+                let variable = TermKind::Var(self.variables.fresh(self.program.symbols.intern("_")));
+                terms.insert(0, Term::new(variable, first.head));
+                TermKind::Apply(terms)
+            }
             _ => {
                 terms.insert(0, Term::new(head, first.head));
                 TermKind::Apply(terms)
@@ -305,7 +310,7 @@ impl<'a> Scoper<'a> {
 }
 
 fn cannot_apply(place: Span) -> Box<Diagnostic> {
-    Diagnostic::error("only a constant, a named variable or a lambda can be applied to arguments")
+    Diagnostic::error("only a constant, a variable or a lambda can be applied to arguments")
         .at(place, "")
         .into()
 }

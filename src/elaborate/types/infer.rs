@@ -72,6 +72,9 @@ pub struct Inference<'a> {
     spill_holders: Vec<(TermId, Ty)>,
     /// How many spills have been met.
     pub(super) spills: usize,
+    pub(super) autospills: bool,
+    /// The call of the spill that was met last, which is not to be spilled again.
+    pub(super) spilled_call: Option<TermId>,
     /// How many terms have been met.
     pub(super) terms: usize,
     pub(super) rewriting: Rewriting,
@@ -113,6 +116,8 @@ impl<'a> Inference<'a> {
             goals_or_lists: Vec::new(),
             spill_holders: Vec::new(),
             spills: 0,
+            autospills: false,
+            spilled_call: None,
             terms: 0,
             rewriting: Rewriting::default(),
         }
@@ -121,9 +126,12 @@ impl<'a> Inference<'a> {
     pub fn clause(&mut self, clause: &Clause) -> Result<(), Diagnostic> {
         let Clause { predicate: name, head_span: span, ref rule, .. } = *clause;
         self.begin(&rule.variables);
+        self.autospills = clause.autospills;
         let wanted = Wanted { ty: self.prop, origin: Origin::Head };
         self.application(Application { name, args: &rule.args, span, term: None }, wanted);
-        self.refuse_spills_since(0, span);
+        if self.spills > 0 {
+            self.refuse_spills_in_inputs(name, &rule.args);
+        }
         for goal in &rule.body {
             self.goal(goal);
         }
@@ -190,7 +198,7 @@ impl<'a> Inference<'a> {
         self.variables.clear();
         self.variables.resize(variables.len(), None);
         self.head = None;
-        (self.spills, self.terms) = (0, 0);
+        (self.spills, self.terms, self.autospills, self.spilled_call) = (0, 0, false, None);
     }
 
     /// Settles what had to wait until the whole rule was seen.
@@ -243,6 +251,10 @@ impl<'a> Inference<'a> {
             TermKind::Str(_) => self.string,
             TermKind::Bound(level) => self.binders[*level as usize],
             TermKind::Var(number) => self.variable(*number, term.span),
+            _ if self.spills_itself(term, Some(wanted.ty)) => {
+                let found = deeper(|| self.single_spill(term));
+                return self.expect(found, wanted, Some(term), term.span);
+            }
             _ => deeper(|| self.compound(term, wanted)),
         };
         self.expect(found, wanted, Some(term), term.span);
@@ -260,6 +272,15 @@ impl<'a> Inference<'a> {
         /// With its entries in the store's other vectors, each of which may double.
         const BYTES_PER_NODE: usize = 96;
         !self.report.allowance.has_room(self.store.len() * BYTES_PER_NODE)
+    }
+
+    /// That of a bound name, or of a variable that has been met.
+    pub(super) fn known_type(&self, term: &Term) -> Option<Ty> {
+        match term.kind {
+            TermKind::Var(number) => self.variables[number as usize].map(|it| it.ty),
+            TermKind::Bound(level) => Some(self.binders[level as usize]),
+            _ => None,
+        }
     }
 
     fn variable(&mut self, number: u32, span: Span) -> Ty {
@@ -283,7 +304,12 @@ impl<'a> Inference<'a> {
             TermKind::Lambda(body) => self.lambda(body, None, wanted),
             TermKind::List(items) => self.list(items, wanted),
             TermKind::Apply(terms) => {
+                let known = self.known_type(&terms[0]);
+                // As a term of its own, a variadic predicate would have all its arguments.
+                let is_variadic = |ty: &Ty| matches!(self.store.view(*ty), Node::Variadic(..));
+                let variadic = known.filter(is_variadic);
                 let head = self.infer(&terms[0]);
+                let head = variadic.unwrap_or(head);
                 self.arguments(head, &terms[1..], Origin::Applied(terms[0].span), terms[0].span)
             }
             _ => {
@@ -304,13 +330,15 @@ impl<'a> Inference<'a> {
             (Symbol::AND, [_, _, ..]) => args.iter().for_each(|goal| self.goal(goal)),
             (Symbol::NECK, [head, body]) => {
                 self.check(head, Wanted { ty: self.prop, origin: Origin::Head });
-                self.refuse_spills_since(spills, head.span);
+                if self.spills > spills {
+                    self.note_spills_in_head(head);
+                }
                 self.goal(body);
             }
             (Symbol::IMPLIES | Symbol::IMPLIES_CUT, [rules, goal]) => {
                 self.goal(rules);
                 if self.spills > spills {
-                    self.refuse_spills_in_heads(rules);
+                    self.note_spills_in_facts(rules);
                 }
                 self.goal(goal);
             }
@@ -355,15 +383,17 @@ impl<'a> Inference<'a> {
                 self.check(inner, Wanted { ty, origin: Origin::Cast });
                 ty
             }
-            (Symbol::SPILL, [_]) => {
-                let outputs = self.spill(term);
-                if outputs.len() > 1 {
-                    self.report.error(Fault::several_outputs(term.span, outputs.len()));
-                }
-                outputs[0]
-            }
+            (Symbol::SPILL, [_]) => self.single_spill(term),
             _ => return None,
         })
+    }
+
+    fn single_spill(&mut self, spill: &Term) -> Ty {
+        let outputs = self.spill(spill);
+        if outputs.len() > 1 {
+            self.report.error(Fault::several_outputs(spill.span, outputs.len()));
+        }
+        outputs[0]
     }
 
     fn lambda(&mut self, body: &Term, declared: Option<Ty>, wanted: Wanted) -> Ty {
@@ -398,8 +428,10 @@ impl<'a> Inference<'a> {
     /// Gives the arguments to a function of type `ty`, and returns the type of what is left.
     pub(super) fn arguments(&mut self, mut ty: Ty, args: &[Term], origin: Origin, head: Span) -> Ty {
         for arg in args {
-            if let TermKind::App(Symbol::SPILL, _) = arg.kind {
-                for output in self.spill(arg) {
+            let wanted =
+                if let Node::Arrow(_, parameter, _) = self.store.view(ty) { Some(parameter) } else { None };
+            if matches!(arg.kind, TermKind::App(Symbol::SPILL, _)) || self.spills_itself(arg, wanted) {
+                for output in deeper(|| self.spill(arg)) {
                     let parameter = self.next_parameter(&mut ty, origin, head, arg.span);
                     self.expect(output, Wanted { ty: parameter, origin }, Some(arg), arg.span);
                 }

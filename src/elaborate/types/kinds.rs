@@ -35,9 +35,12 @@ impl Kinds {
         for kind in &unit.kinds {
             self.arities.insert(kind.name, (kind.arity, kind.span));
         }
-        for abbreviation in &unit.abbreviations {
-            self.abbreviate(abbreviation, symbols, report);
-        }
+        let abbreviations = unit.abbreviations.iter().map(|written| {
+            let abbreviation = self.completed(written, symbols);
+            self.abbreviate(&abbreviation, symbols, report);
+            abbreviation
+        });
+        let abbreviations = Vec::from_iter(abbreviations);
         let mut names =
             unit.abbreviations.iter().map(|it| it.name).chain(unit.kinds.iter().map(|it| it.name));
         let both = names.find_map(|name| self.abbreviations.get(&name).zip(self.arities.get(&name)));
@@ -46,13 +49,30 @@ impl Kinds {
             return report.error(Diagnostic::error(message).at(abbreviation.span, "").at(*kind, "the kind"));
         }
         // Each is expanded once, so that its faults show even if nothing uses it.
-        for abbreviation in &unit.abbreviations {
+        for abbreviation in &abbreviations {
             let parameters = abbreviation.parameters.iter().map(|name| Type::Parameter(*name)).collect();
             self.expand(&Type::Data(abbreviation.name, parameters), abbreviation.span, symbols, report);
             if report.has_errors() {
                 return;
             }
         }
+    }
+
+    /// `typeabbrev slot cell.` stands for `typeabbrev (slot A) (cell A).` if `cell` takes an argument.
+    fn completed(&self, written: &Abbreviation, symbols: &Symbols) -> Abbreviation {
+        let mut abbreviation = written.clone();
+        if let Type::Data(name, args) = &written.body {
+            let of_abbreviation = self.abbreviations.get(name).map(|it| it.parameters.len());
+            let arity = of_abbreviation.or_else(|| self.arities.get(name).map(|it| it.0)).unwrap_or(0);
+            // No written parameter starts with a digit.
+            let missing =
+                (args.len()..arity.min(MAX_TYPE_SIZE)).map(|position| symbols.intern(&position.to_string()));
+            abbreviation.parameters.extend(missing);
+            let added =
+                abbreviation.parameters[written.parameters.len()..].iter().map(|name| Type::Parameter(*name));
+            abbreviation.body = Type::Data(*name, args.iter().cloned().chain(added).collect());
+        }
+        abbreviation
     }
 
     /// An abbreviation may be repeated, but not changed.
@@ -153,6 +173,8 @@ impl Expansion<'_, '_> {
                 Some(abbreviation) if abbreviation.parameters.len() == args.len() => {
                     self.expand(&abbreviation.body, Some(&Use { abbreviation, args, outer: within }))?
                 }
+                // One that was completed could go without its arguments where types are not checked.
+                Some(other) if !self.report.strict && args.len() < other.parameters.len() => Type::Any,
                 Some(other) => return Err(self.wrong_arity(*name, args, other.parameters.len(), other.span)),
                 None => {
                     self.check_kind(*name, args);

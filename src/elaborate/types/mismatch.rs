@@ -35,8 +35,14 @@ pub enum Fault<'a> {
 
 impl Fault<'_> {
     pub fn spill_in_head(head: Span) -> Diagnostic {
-        Diagnostic::error("the head of a rule cannot hold a spill")
-            .at(head, "there is no goal here for the spilled call to precede")
+        Diagnostic::error("a head can hold a spill only if it is the name of a predicate and its arguments")
+            .at(head, "there is no body here for the spilled call to join")
+            .help("call the predicate first, and put its output here as a variable")
+    }
+
+    pub fn spill_in_input(input: Span) -> Diagnostic {
+        Diagnostic::error("the head of a rule cannot hold a spill in an input")
+            .at(input, "this is matched before the spilled call runs")
             .help("call the predicate first, and put its output here as a variable")
     }
 

@@ -6,8 +6,9 @@
 //!
 //! [`environment`] and [`kinds`] take in the declarations. [`infer`] then walks each rule, with its
 //! unknown types in a [`store`]; it leaves names to [`overloads`] and [`undeclared`], and braces to
-//! [`spills`]. [`mismatch`] words the errors, and [`report`] collects them.
+//! [`spills`] and [`autospill`]. [`mismatch`] words the errors, and [`report`] collects them.
 
+mod autospill;
 mod environment;
 mod infer;
 mod kinds;
@@ -26,7 +27,7 @@ use self::report::Report;
 use self::spills::{is_call_with_wildcard, takes_predicate};
 use super::spilling::{self, Rewriting};
 use super::unit::{Annotation, Clause, Placement, Unit};
-use crate::ir::{ChrRule, Program, Query, Symbol, Term, TermKind};
+use crate::ir::{ChrRule, Program, Query, Rule, Symbol, Term, TermKind};
 use crate::source::{Diagnostic, deeper};
 
 /// Adds the unit's declarations to `environment` and `program`, and rewrites its rules in place.
@@ -80,7 +81,7 @@ pub fn check_query(
     let mut inference = Inference::new(environment, program, &annotations, report);
     let typed = inference.goals(&query.variables, &[&query.goal], &[]);
     if let Some(rewriting) = inference.conclude(typed, check_types) {
-        rewrite([&mut query.goal], &mut query.variables, &rewriting, &mut inference);
+        rewrite(&mut Vec::new(), [&mut query.goal], &mut query.variables, &rewriting, &mut inference);
     }
     inference.finish();
 }
@@ -90,6 +91,7 @@ fn check_clause(clause: &mut Clause, inference: &mut Inference) {
     let strict = inference.report.strict && !clause.untyped;
     let rule = &clause.rule;
     let must_infer = strict
+        || clause.autospills
         || environment.is_ambiguous(clause.predicate)
         || rule.args.iter().chain(&rule.body).any(|term| needs_rewriting(term, environment));
     if must_infer {
@@ -97,9 +99,11 @@ fn check_clause(clause: &mut Clause, inference: &mut Inference) {
         if strict && typed.is_ok() {
             inference.warn_of_singletons(&rule.variables);
         }
-        if let Some(rewriting) = inference.conclude(typed, strict) {
-            let rule = &mut clause.rule;
-            rewrite(rule.args.iter_mut().chain(&mut rule.body), &mut rule.variables, &rewriting, inference);
+        if let Some(mut rewriting) = inference.conclude(typed, strict) {
+            let Rule { args, body, variables, .. } = &mut clause.rule;
+            args.iter_mut().chain(&mut *body).for_each(|term| rewriting.add_braces(term));
+            let spilled = rewrite(args, &mut *body, variables, &rewriting, inference);
+            body.splice(0..0, spilled);
             clause.predicate = rewriting.head.unwrap_or(clause.predicate);
         }
     }
@@ -130,24 +134,30 @@ fn check_chr_rule(rule: &mut ChrRule, inference: &mut Inference) {
         inference.goals(&rule.variables, &goals, &names)
     };
     if let Some(rewriting) = inference.conclude(typed, inference.report.strict) {
-        rewrite(goals.into_iter().chain(names), &mut rule.variables, &rewriting, inference);
+        rewrite(&mut Vec::new(), goals.into_iter().chain(names), &mut rule.variables, &rewriting, inference);
     }
 }
 
-/// Rewrites the terms of one rule, and names the variables that its spills add.
+/// Rewrites the terms of one rule, and names the variables that its spills add. Returns the goals that
+/// were spilled in the `head`.
 fn rewrite<'a>(
-    terms: impl IntoIterator<Item = &'a mut Term>,
+    head: &mut Vec<Term>,
+    goals: impl IntoIterator<Item = &'a mut Term>,
     variables: &mut Box<[Symbol]>,
     rewriting: &Rewriting,
     inference: &mut Inference,
-) {
-    match spilling::rewrite(terms, variables.len() as u32, rewriting) {
-        Ok(count) => {
+) -> Vec<Term> {
+    match spilling::rewrite(head, goals, variables.len() as u32, rewriting) {
+        Ok((spilled, count)) => {
             let mut names = std::mem::take(variables).into_vec();
             names.resize_with(count as usize, || inference.program.symbols.intern("_Spilled"));
             *variables = names.into();
+            spilled
         }
-        Err(error) => inference.report.error(error),
+        Err(error) => {
+            inference.report.error(error);
+            Vec::new()
+        }
     }
 }
 

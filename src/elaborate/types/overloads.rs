@@ -98,7 +98,7 @@ impl<'a> Inference<'a> {
 
     /// The overloads that the number of arguments and the context allow.
     fn plausible(&mut self, all: &'a [Overload], args: &[Term], wanted: Ty) -> Vec<&'a Overload> {
-        if args.iter().any(|arg| matches!(arg.kind, TermKind::App(Symbol::SPILL, _))) {
+        if args.iter().any(|arg| matches!(arg.kind, TermKind::App(Symbol::SPILL, _)) || self.width(arg) > 1) {
             return Vec::new();
         }
         let used = args.iter().fold(wanted, |rest, _| {

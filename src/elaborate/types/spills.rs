@@ -1,24 +1,31 @@
 //! The types of spills, and the other places where [`crate::elaborate::spilling`] must add arguments
 //! to a call.
 
+use super::environment::Overload;
 use super::infer::Inference;
 use super::mismatch::{Fault, Origin};
 use super::store::{Node, Ty};
 use crate::elaborate::spilling::TermId;
-use crate::ir::{Symbol, Term, TermKind, Type};
-use crate::source::{Span, deeper};
+use crate::ir::{Mode, Symbol, Term, TermKind, Type};
+use crate::source::deeper;
 
 impl Inference<'_> {
-    /// The types of the outputs that `{goal}` stands for: one at least.
+    /// The types of the outputs that `{goal}` stands for, or a goal that is spilled without braces: one at least.
     pub(super) fn spill(&mut self, spill: &Term) -> Vec<Ty> {
-        let mut ty = self.spilled_goal(&spill.children()[0]);
+        let goal = if let TermKind::App(Symbol::SPILL, goal) = &spill.kind {
+            &goal[0]
+        } else {
+            self.rewriting.implicit.insert(TermId::of(spill));
+            spill
+        };
+        let mut ty = self.spilled_goal(goal);
         let mut outputs = Vec::new();
         while let Node::Arrow(_, output, rest) = self.store.view(ty) {
             outputs.push(output);
             ty = rest;
         }
         let missing = match self.store.view(ty) {
-            Node::Unknown if outputs.is_empty() => self.missing_arguments(&spill.children()[0]),
+            Node::Unknown if outputs.is_empty() => self.missing_arguments(goal),
             Node::Variadic(..) | Node::Any if outputs.is_empty() => 1,
             _ => 0,
         };
@@ -44,7 +51,10 @@ impl Inference<'_> {
                 before.iter().for_each(|part| self.goal(part));
                 deeper(|| self.spilled_goal(last))
             }
-            _ => self.infer(goal),
+            _ => {
+                self.spilled_call = Some(TermId::of(goal));
+                self.infer(goal)
+            }
         }
     }
 
@@ -64,23 +74,50 @@ impl Inference<'_> {
         arity.map_or(1, |arity| arity.saturating_sub(args.len()).max(1))
     }
 
-    /// `spills` is how many the rule had before this head.
-    pub(super) fn refuse_spills_since(&mut self, spills: usize, head: Span) {
-        if self.spills > spills {
-            self.report.error(Fault::spill_in_head(head));
+    /// The spilled call runs after the head has been matched, so only an output can take its result.
+    pub(super) fn refuse_spills_in_inputs(&mut self, name: Symbol, args: &[Term]) {
+        let mut position = 0;
+        for arg in args {
+            let is_input = |it: &Overload| it.ty.modes().nth(position) == Some(Mode::Input);
+            let mut predicates =
+                self.environment.overloads(name).iter().filter(|it| it.ty.determinism().is_some()).peekable();
+            if predicates.peek().is_some() && predicates.all(is_input) && self.has_spill(arg) {
+                self.report.error(Fault::spill_in_input(arg.span));
+            }
+            position += self.rewriting.outputs.get(&TermId::of(arg)).map_or(1, |outputs| *outputs);
+        }
+    }
+
+    fn has_spill(&self, term: &Term) -> bool {
+        term.subterms().any(|it| self.rewriting.outputs.contains_key(&TermId::of(it)))
+    }
+
+    /// Takes in the head of a hypothetical rule, which has a spill within.
+    pub(super) fn note_spills_in_head(&mut self, head: &Term) {
+        match head.as_app() {
+            Some((
+                Symbol::AND | Symbol::PI | Symbol::NECK | Symbol::IMPLIES | Symbol::SPILL | Symbol::CAST,
+                _,
+            ))
+            | None => self.report.error(Fault::spill_in_head(head.span)),
+            Some((name, args)) => {
+                self.refuse_spills_in_inputs(name, args);
+                self.rewriting.heads.insert(TermId::of(head));
+            }
         }
     }
 
     /// For what stands to the left of `=>`. A rule with a neck has had its head looked at.
-    pub(super) fn refuse_spills_in_heads(&mut self, rules: &Term) {
+    pub(super) fn note_spills_in_facts(&mut self, rules: &Term) {
         match &rules.kind {
-            TermKind::App(Symbol::NECK | Symbol::SPILL, _) => {}
-            TermKind::App(Symbol::AND | Symbol::PI, _) | TermKind::List(_) | TermKind::Lambda(_) => {
-                rules.children().iter().for_each(|rule| deeper(|| self.refuse_spills_in_heads(rule)));
+            TermKind::App(Symbol::NECK, _) => {}
+            _ if self.rewriting.outputs.contains_key(&TermId::of(rules)) => {}
+            TermKind::App(Symbol::AND | Symbol::PI | Symbol::TYPED_BINDER, _)
+            | TermKind::List(_)
+            | TermKind::Lambda(_) => {
+                rules.children().iter().for_each(|rule| deeper(|| self.note_spills_in_facts(rule)));
             }
-            _ if rules.subterms().any(|it| matches!(it.kind, TermKind::App(Symbol::SPILL, _))) => {
-                self.report.error(Fault::spill_in_head(rules.span));
-            }
+            _ if self.has_spill(rules) => self.note_spills_in_head(rules),
             _ => {}
         }
     }
@@ -95,7 +132,8 @@ impl Inference<'_> {
         for arg in args {
             let width = self.rewriting.outputs.get(&TermId::of(arg)).map_or(1, |outputs| *outputs);
             let Some((_, parameter)) = parameters.nth(width - 1) else { return };
-            if lacks_arguments(parameter) && is_call_with_wildcard(arg) {
+            let is_spill = self.rewriting.outputs.contains_key(&TermId::of(arg));
+            if lacks_arguments(parameter) && is_call_with_wildcard(arg) && !is_spill {
                 self.rewriting.calls.insert(TermId::of(arg), parameter.arguments().count());
                 self.rewriting.is_needed = true;
             }

@@ -44,6 +44,7 @@ fn on_strings(function: Function, args: &[Scalar]) -> Option<Result<Scalar, Arit
             text.parse::<char>().ok().map(|only| Int(raw::byte(only).map_or(only as i64, i64::from)))
         }
         (Function::ParseInt, [Str(text)]) => parse_int(text),
+        (Function::ParseFloat, [Str(text)]) => text.replace('_', "").parse().ok().map(Float),
         (Function::IntToString, [Int(int)]) => Some(Str(int.to_string().into())),
         _ => return None,
     };
@@ -86,7 +87,7 @@ fn wrong_type(function: Function, args: &[Scalar]) -> ArithError {
     let expected = |position| match (function, &args[0]) {
         (Substring, _) if position > 0 => "integer",
         (Quotient | Remainder | ToFloat | CharOfCode | IntToString, _) => "integer",
-        (Concatenate | Size | Substring | CodeOfChar | ParseInt, _) => "string",
+        (Concatenate | Size | Substring | CodeOfChar | ParseInt | ParseFloat, _) => "string",
         (Add | Subtract | Multiply | Min | Max | Negate | Abs, Str(_)) => "number",
         (Add | Subtract | Multiply | Min | Max, Int(_)) => "integer",
         _ => "float",

@@ -99,8 +99,19 @@ impl<'a> Parser<'a> {
         };
         match may_declare.then(|| self.attempt(declaration)).flatten() {
             Some(declaration) => Ok(declaration),
-            None => Ok(Item::Clause { attributes, term: self.term()? }),
+            None => self.clause(attributes),
         }
+    }
+
+    fn clause(&mut self, mut attributes: &'a [Attribute<'a>]) -> Parsed<Item<'a>> {
+        let (term, arrow) = self.rule()?;
+        if let Some(span) =
+            arrow.filter(|_| !attributes.iter().any(|it| matches!(it.kind, AttributeKind::Autospill)))
+        {
+            let implied = Attribute { kind: AttributeKind::Autospill, span };
+            attributes = self.arena.alloc_slice_copy(&[attributes, &[implied]].concat());
+        }
+        Ok(Item::Clause { attributes, term })
     }
 
     /// Whether `word` stands anywhere in this file but at the start of an item.
@@ -178,6 +189,7 @@ impl<'a> Parser<'a> {
             "remove" => AttributeKind::Remove(self.string()?),
             "if" => AttributeKind::If(self.string()?),
             "untyped" => AttributeKind::Untyped,
+            "autospill" => AttributeKind::Autospill,
             "external" | "builtin" => AttributeKind::External,
             "functional" => AttributeKind::Functional,
             "nooc" => AttributeKind::NoOccursCheck,
@@ -244,7 +256,10 @@ impl<'a> Parser<'a> {
         self.expect(TokenKind::FullStop, "`.{`")?;
         let opened = self.expect(TokenKind::OpenBrace, "`.{` and the names to shorten")?.span;
         self.separated(|parser| {
-            let short = parser.expect(TokenKind::Name, "a name")?;
+            let short = match parser.token.kind {
+                TokenKind::OpenParen => parser.declared_name()?,
+                _ => parser.expect(TokenKind::Name, "a name, or an operator in parentheses")?,
+            };
             let too_long =
                 || Diagnostic::error("this `shorten` spells out more than 1 MiB of names").at(short.span, "");
             *room = room.checked_sub(prefix.len() + short.text.len()).ok_or_else(too_long)?;

@@ -3,7 +3,7 @@
 use super::lexer::Fault;
 
 /// The version of Elpi that `% elpi:if version` compares with.
-const ELPI_VERSION: [u32; 3] = [3, 7, 2];
+const ELPI_VERSION: [u32; 3] = [4, 1, 0];
 
 /// The offset of the next token, or a fault and the offset of the comment that has it.
 pub fn skip(text: &str, mut at: usize) -> Result<usize, (Fault, usize)> {

@@ -27,6 +27,8 @@ pub struct Parser<'a> {
     pub(super) used_as_name: HashMap<&'a str, bool>,
     /// The file has a `module` or `sig` header.
     pub(super) is_module: bool,
+    /// The text is a query, which may be about a module.
+    is_query: bool,
     /// Those of the item at hand, and how many more the file may get.
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) warnings_left: usize,
@@ -48,6 +50,7 @@ impl<'a> Parser<'a> {
             parts: Vec::new(),
             used_as_name: HashMap::new(),
             is_module: false,
+            is_query: false,
             warnings: Vec::new(),
             warnings_left: MAX_ERRORS,
             prolog_calls: Vec::new(),
@@ -108,6 +111,11 @@ impl<'a> Parser<'a> {
                 operators.take("real")
             }
             Item::Abbreviation { name: Name { text: "real", .. }, .. } => operators.take("real"),
+            // From here on, a head with an arrow is a rule for it.
+            Item::Declaration(declaration) if declaration.declares_predicate("->") => {
+                self.release_operators();
+                operators.get("->").into_iter().for_each(|arrow| operators.declare("->", arrow));
+            }
             // An operator in parentheses is written for Elpi, and stays an operator.
             Item::Declaration(declaration) if self.is_module => {
                 self.release_operators();
@@ -126,6 +134,7 @@ impl<'a> Parser<'a> {
     /// The whole file as one goal, with or without a full stop.
     pub fn goal(&mut self, operators: &Operators, warnings: &mut Vec<Diagnostic>) -> Parsed<Expr<'a>> {
         self.operators.follow(operators);
+        self.is_query = true;
         self.go_to(0);
         self.eat_text("?-");
         let goal = self.term()?;
@@ -167,7 +176,7 @@ impl<'a> Parser<'a> {
         if !self.allowance.spend(BYTES_PER_TOKEN) && self.allowance.stops_at(self.span()) {
             let end = self.file.text.len();
             self.token = Token { kind: TokenKind::End, start: end, end };
-        } else if self.is_module
+        } else if (self.is_module || self.is_query)
             && self.token.kind == TokenKind::Keyword
             && self.operators.is_taken(self.text())
         {

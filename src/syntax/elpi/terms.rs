@@ -19,17 +19,52 @@ impl<'a> Parser<'a> {
         self.term_above(0, Comma::Conjoins)
     }
 
+    /// A clause, and the place of the arrow if its head is `name Inputs -> Outputs`.
+    pub(super) fn rule(&mut self) -> Parsed<(Expr<'a>, Option<Span>)> {
+        self.nested(|parser| {
+            let is_named = parser.token.kind == TokenKind::Name
+                && !parser.text().starts_with(|it: char| it.is_ascii_uppercase() || it == '_');
+            let mut head = parser.operand(Comma::Conjoins)?;
+            // A program may have a predicate `->` of its own.
+            let has_arrow = is_named && parser.text() == "->" && parser.operators.declared("->").is_none();
+            let arrow = has_arrow.then(|| parser.take().span);
+            if has_arrow {
+                head = parser.with_outputs(head)?;
+            }
+            Ok((parser.operations(head, 0, Comma::Conjoins)?, arrow))
+        })
+    }
+
+    /// Adds the arguments after the arrow of a head to those before it.
+    fn with_outputs(&mut self, inputs: Expr<'a>) -> Parsed<Expr<'a>> {
+        let mark = self.parts.len();
+        match inputs.kind {
+            ExprKind::Apply(parts) => self.parts.extend(parts),
+            _ => self.parts.push(inputs),
+        }
+        let head = self.finish_application(mark)?;
+        if self.token.kind != TokenKind::FullStop && self.text() != ":-" {
+            let help =
+                "each output after `->` is an argument: put parentheses around one that has an operator";
+            return Err(self.unexpected("an output, `:-` or a full stop").help(help).into());
+        }
+        Ok(head)
+    }
+
     /// A term whose operators are all of level `floor` or higher.
     fn term_above(&mut self, floor: u16, comma: Comma) -> Parsed<Expr<'a>> {
         self.nested(|parser| {
-            let mut left = parser.operand(comma)?;
-            while let Some(operator) =
-                parser.operator_ahead(comma).filter(|&it| parser.left_level(it) >= floor)
-            {
-                left = parser.operation(left, operator, comma)?;
-            }
-            Ok(left)
+            let first = parser.operand(comma)?;
+            parser.operations(first, floor, comma)
         })
+    }
+
+    /// The rest of such a term, after its first operand.
+    fn operations(&mut self, mut left: Expr<'a>, floor: u16, comma: Comma) -> Parsed<Expr<'a>> {
+        while let Some(operator) = self.operator_ahead(comma).filter(|&it| self.left_level(it) >= floor) {
+            left = self.operation(left, operator, comma)?;
+        }
+        Ok(left)
     }
 
     fn operator_ahead(&self, comma: Comma) -> Option<Operator> {
@@ -131,6 +166,18 @@ impl<'a> Parser<'a> {
         let touches_parenthesis = self.token.kind == TokenKind::OpenParen && self.token.start == self.taken;
         let mark = self.parts.len();
         self.parts.push(head);
+        let application = self.finish_application(mark)?;
+        if touches_parenthesis
+            && matches!(application.kind, ExprKind::Apply([_, Expr { kind: ExprKind::Conjunction(_), .. }]))
+        {
+            self.prolog_calls.push(application.span);
+        }
+        Ok(application)
+    }
+
+    /// Reads the other arguments of the application whose parts start at `mark`.
+    fn finish_application(&mut self, mark: usize) -> Parsed<Expr<'a>> {
+        let first = self.parts[mark].span;
         while self.starts_argument() {
             let argument = self.argument()?;
             self.parts.push(argument);
@@ -141,12 +188,7 @@ impl<'a> Parser<'a> {
         if self.parts.len() == mark + 1 {
             return Ok(self.parts.remove(mark));
         }
-        let parts = self.parts_since(mark);
-        let span = self.since(head.span);
-        if touches_parenthesis && matches!(parts, [_, Expr { kind: ExprKind::Conjunction(_), .. }]) {
-            self.prolog_calls.push(span);
-        }
-        Ok(Expr { kind: ExprKind::Apply(parts), span })
+        Ok(Expr { kind: ExprKind::Apply(self.parts_since(mark)), span: self.since(first) })
     }
 
     /// If `\` or `: type\` follows, makes a lambda of the last part of the application that starts at `mark`.

@@ -104,6 +104,8 @@ pub enum AttributeKind<'a> {
     Remove(&'a str),
     If(&'a str),
     Untyped,
+    /// Written, or implied by an arrow in the head.
+    Autospill,
     External,
     Functional,
     NoOccursCheck,
@@ -162,6 +164,17 @@ pub struct Declaration<'a> {
     /// The names are private to the enclosing file or block.
     pub local: bool,
     pub span: Span,
+}
+
+impl Declaration<'_> {
+    pub fn declares_predicate(&self, name: &str) -> bool {
+        let mut result =
+            self.ty.as_ref().filter(|_| self.names.iter().any(|it| it.text == name)).map(|it| it.kind);
+        while let Some(TypeKind::Arrow(_, to)) = result {
+            result = Some(to.kind);
+        }
+        matches!(result, Some(TypeKind::Predicate { .. } | TypeKind::Named("prop" | "o", [])))
+    }
 }
 
 /// What `accumulate`, `import`, or `accum_sig` and `use_sig` look for.
