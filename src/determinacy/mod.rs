@@ -30,8 +30,7 @@ use self::findings::Findings;
 use self::flow::{Flow, Reliance};
 use self::hypotheses::{Hypotheses, Search};
 use crate::ir::{
-    ChrRule, Determinism, Dialect, Functor, Goal, Predicate, Program, Query, Rule, Signature, Symbol, Term,
-    TermKind,
+    Determinism, Dialect, Functor, Goal, Predicate, Program, Query, Rule, Signature, Symbol, Term, TermKind,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -69,19 +68,23 @@ impl Analysis {
             self.checked.insert(*functor, (predicate.clone(), is_declared));
         }
         let program = &*program;
-        let chr_rules = program.cliques.iter().flat_map(|clique| &clique.rules);
-        let chr_rules: Vec<_> = chr_rules.filter(|rule| self.checked_chr_rules.insert(rule.span)).collect();
+        let chr_rules =
+            program.cliques.iter().flat_map(|clique| clique.rules.iter().map(move |it| (clique, it)));
+        let chr_rules: Vec<_> =
+            chr_rules.filter(|(_, rule)| self.checked_chr_rules.insert(rule.span)).collect();
         let rules = || changes.iter().flat_map(|it| it.rules.iter().map(|rule| (it.functor.name, &**rule)));
         let rules = || rules().take_while(|(_, rule)| !allowance.stops_at(rule.span));
 
         let mut search = Search::new(&mut self.hypotheses, program, &mut findings);
         rules().for_each(|(name, rule)| search.rule(name, rule));
-        chr_rules.iter().flat_map(|rule| chr_goals(rule)).for_each(|goal| search.goal(goal));
+        chr_rules.iter().for_each(|(clique, rule)| search.chr_rule(clique, rule));
         search.finish(changes.iter().map(|it| it.functor));
+        self.hypotheses.check_computed(program, None, &mut findings);
 
         let mut flow = Flow::new(program, &self.hypotheses, &mut self.reliance, &mut findings);
         rules().for_each(|(name, rule)| flow.rule(name, rule));
-        chr_rules.iter().for_each(|rule| flow.chr_rule(rule));
+        chr_rules.iter().for_each(|(_, rule)| flow.chr_rule(rule));
+        flow.review_claims();
         flow.finish();
         diagnostics.extend(findings.into_diagnostics());
     }
@@ -94,9 +97,13 @@ impl Analysis {
         let mut search = Search::new(&mut hypotheses, program, &mut findings);
         search.goal(&query.goal);
         search.finish(std::iter::empty());
+        hypotheses.check_computed(program, Some(query), &mut findings);
 
         let mut flow = Flow::new(program, &hypotheses, &mut reliance, &mut findings);
         flow.query(query);
+        if assumes(query) {
+            flow.review_claims();
+        }
         flow.finish();
         diagnostics.extend(findings.into_diagnostics());
     }
@@ -154,9 +161,8 @@ impl<'t> Hypothesis<'t> {
     }
 }
 
-/// The goals that a constraint handling rule runs.
-fn chr_goals(rule: &ChrRule) -> impl Iterator<Item = &Term> {
-    rule.guard.iter().chain(rule.new_goal.iter().map(|sequent| &sequent.goal))
+fn assumes(query: &Query) -> bool {
+    query.goal.subterms().any(|it| matches!(it.as_app(), Some((Symbol::IMPLIES | Symbol::IMPLIES_CUT, _))))
 }
 
 /// The signature of `name`, if it is declared a `func`.

@@ -20,7 +20,7 @@ impl<'a> Flow<'a> {
     /// Checks the constructors, rules and constraints inside a term of which nothing is asked. Bound
     /// names are not followed: what they stand for was visited where it is written.
     pub(super) fn visit(&mut self, value: Value<'a>) {
-        let Value::Term(term, scope) = value else { return };
+        let Value::Term(term, scope) = value else { return self.lose_sight_of(value) };
         if term.children().is_empty() && term.as_app().is_none() || !self.step() {
             return;
         }
@@ -34,10 +34,24 @@ impl<'a> Flow<'a> {
             TermKind::Lambda(body) => {
                 let name = self.knowledge.new_variable(term.span, true);
                 let scope = self.knowledge.bind(scope, name);
-                self.visit(Value::Term(body, scope));
+                self.visit_part(body, scope);
             }
-            _ => term.children().iter().for_each(|child| self.visit(Value::Term(child, scope))),
+            TermKind::Apply(terms) => {
+                // The head may be a predicate, which is then called here or later.
+                let head = self.knowledge.value(&terms[0], scope);
+                if self.is_trusting(head) {
+                    self.supposing(|flow| flow.run(value, &[]));
+                } else {
+                    terms.iter().for_each(|part| self.visit_part(part, scope));
+                }
+            }
+            _ => term.children().iter().for_each(|child| self.visit_part(child, scope)),
         });
+    }
+
+    fn visit_part(&mut self, part: &'a Term, scope: Scope) {
+        self.lose_sight_of(self.knowledge.value(part, scope));
+        self.visit(Value::Term(part, scope));
     }
 
     /// Whether this is a connective or a declared predicate.
@@ -49,7 +63,7 @@ impl<'a> Flow<'a> {
     pub(super) fn construct(&mut self, name: Symbol, args: &[Value<'a>], span: Span) {
         let declared = self.declared(name);
         for (position, arg) in args.iter().enumerate() {
-            let verdict = self.fit(*arg, field(declared.as_deref().map(|it| &it.general), position));
+            let verdict = self.fit_for_good(*arg, field(declared.as_deref().map(|it| &it.general), position));
             self.require(verdict, Demand::Field(name));
         }
         if declared
@@ -84,20 +98,24 @@ impl<'a> Flow<'a> {
 
     /// A predicate fits if, run on the inputs that `expected` allows, it does what that promises.
     fn fit_predicate(&mut self, value: Value<'a>, expected: &Predicate) -> Verdict {
-        let span = value.span();
-        let mut args = Vec::new();
-        for (mode, shape) in &expected.arguments {
-            args.push(
-                self.variable_of_shape(
-                    if *mode == Mode::Input { shape.clone() } else { Shape::Unknown },
-                    span,
-                ),
-            );
-        }
+        let args = self.arguments_for(expected, value.span());
         let ran = self.run(value, &args);
         let outputs = args.iter().zip(&expected.arguments).filter(|(_, (mode, _))| *mode == Mode::Output);
         let own = if expected.is_function { ran } else { Verdict::PROVED };
         outputs.fold(own, |before, (arg, (_, shape))| before.and(self.fit(*arg, shape)))
+    }
+
+    /// The shapes of a predicate's arguments once it has run on the inputs that `expected` allows.
+    pub(super) fn results(&mut self, value: Value<'a>, expected: &Predicate) -> Vec<Shape> {
+        let args = self.arguments_for(expected, value.span());
+        self.run(value, &args);
+        args.into_iter().map(|arg| self.shape_of(arg)).collect()
+    }
+
+    fn arguments_for(&mut self, expected: &Predicate, span: Span) -> Vec<Value<'a>> {
+        let shape =
+            |(mode, shape): &(Mode, Shape)| if *mode == Mode::Input { shape.clone() } else { Shape::Unknown };
+        expected.arguments.iter().map(|argument| self.variable_of_shape(shape(argument), span)).collect()
     }
 
     /// Each fact about a variable is true, so the best of them decides.
@@ -144,7 +162,10 @@ impl<'a> Flow<'a> {
     /// What a term is known to be. It is visited on the way.
     pub(super) fn shape_of(&mut self, value: Value<'a>) -> Shape {
         let (term, scope) = match value {
-            Value::Variable(variable, _) => return self.shape_of_variable(variable),
+            Value::Variable(variable, _) => {
+                self.lose_sight_of(value);
+                return self.shape_of_variable(variable);
+            }
             Value::Term(term, scope) => (term, scope),
         };
         if !self.step() {
@@ -186,7 +207,7 @@ impl<'a> Flow<'a> {
             Some(declared) => Shape::predicate(declared.own.after(given)),
             None => Shape::function(),
         };
-        match self.fit(value, &rest).level {
+        match self.fit_for_good(value, &rest).level {
             Level::Proved => rest,
             Level::Doubtful => Shape::Unsure,
             Level::Refused => Shape::Unknown,

@@ -1,13 +1,14 @@
 //! Terms run as goals: whether each has at most one answer, and what it teaches about its outputs.
 
-use super::claims::Claim;
+use super::claims::{Claim, Property};
 use super::data::Meeting;
 use super::knowledge::{Fact, Value};
-use super::shape::{Instance, Predicate, Shape};
+use super::shape::{Instance, Predicate, Shape, is_supplier};
 use super::verdict::{Cause, Demand, Level, Verdict};
+use super::wrong_calls::Call;
 use super::{Clause, Declared, Flow, Strictness};
 use crate::determinacy::Hypothesis;
-use crate::ir::{Functor, Goal, Mode, Symbol, Term, TermKind};
+use crate::ir::{Functor, Goal, Mode, Symbol, Term, TermKind, Type};
 use crate::source::{Span, deeper};
 
 impl<'a> Flow<'a> {
@@ -75,7 +76,7 @@ impl<'a> Flow<'a> {
     fn run_shape(&mut self, shape: &Shape, args: &[Value<'a>], span: Span) -> Verdict {
         match shape {
             Shape::Predicate(callee) => {
-                let inputs = self.call(callee, args).as_input_of(span, None);
+                let inputs = self.call(callee, Call { name: None, args, span }).as_input_of(span, None);
                 match callee.is_function {
                     false => Verdict::blame(span, Cause::Variable),
                     true if callee.is_variadic || callee.arguments.len() == args.len() => inputs,
@@ -146,18 +147,23 @@ impl<'a> Flow<'a> {
         };
         let inputs = match declared.is_polymorphic {
             true => self.call_polymorphic(name, &declared, args, span),
-            false => self.call(&declared.general, args),
+            false => self.call(&declared.general, Call { name: Some(name), args, span }),
         };
         if declared.general.is_function { inputs.as_input_of(span, Some(name)) } else { relation }
     }
 
     /// Returns the verdict on the inputs; the outputs are as good as that.
-    fn call(&mut self, callee: &Predicate, args: &[Value<'a>]) -> Verdict {
+    fn call(&mut self, callee: &Predicate, call: Call<'_, 'a>) -> Verdict {
+        let args = call.args;
         let argument = |position| callee.argument(position).unwrap_or(&(Mode::Output, Shape::Unknown));
         let with_mode = |mode| (0..).zip(args).filter(move |(position, _)| argument(*position).0 == mode);
-        let inputs = with_mode(Mode::Input).fold(Verdict::PROVED, |before, (position, arg)| {
-            before.and(self.fit(*arg, &argument(position).1))
-        });
+        let (mut inputs, mut wrong) = (Verdict::PROVED, Vec::new());
+        for (position, arg) in with_mode(Mode::Input) {
+            let verdict = self.fit(*arg, &argument(position).1);
+            wrong.extend((verdict.level != Level::Proved).then_some(position));
+            inputs = inputs.and(verdict);
+        }
+        self.check_wrong_call(call, callee, wrong, inputs);
         for (position, arg) in with_mode(Mode::Output) {
             let promised = &argument(position).1;
             match inputs.level {
@@ -178,15 +184,58 @@ impl<'a> Flow<'a> {
         span: Span,
     ) -> Verdict {
         let mut instance = Instance::all(Shape::Unsure);
-        let mut unchecked = args.to_vec();
+        let (mut unchecked, mut suppliers) = (args.to_vec(), Vec::new());
         let types = declared.ty.arguments().chain(declared.ty.arguments().last().into_iter().cycle());
         for (arg, (_, ty)) in unchecked.iter_mut().zip(types).filter(|(_, (mode, _))| *mode == Mode::Input) {
-            self.admit(arg, ty, &mut instance);
+            // A guess within a guess would take time exponential in the nesting.
+            let is_cheap = self.strictness != Strictness::Silent
+                || !matches!(arg, Value::Term(term, _) if !term.children().is_empty());
+            if is_supplier(ty) && is_cheap {
+                suppliers.push((*arg, ty));
+            } else {
+                self.admit(arg, ty, &mut instance);
+            }
         }
-        let claim = Claim { predicate: Functor::new(name, args.len()), parameters: instance.demanding() };
-        let holds = !claim.parameters.is_empty() && self.upholds(&claim, span);
-        instance.trust_only(if holds { &claim.parameters } else { &[] });
-        self.call(&instance.predicate(declared.ty), &unchecked)
+        match self.guess_results(&suppliers, &instance) {
+            Some(guess) => instance = guess,
+            None => suppliers.iter().for_each(|(_, ty)| instance.admit_unseen(ty)),
+        }
+        let parameters = instance.demanding();
+        let claim = Claim {
+            predicate: Functor::new(name, args.len()),
+            property: Property::PassesOn(parameters.clone()),
+        };
+        let holds = !parameters.is_empty() && self.upholds(&claim, span);
+        instance.trust_only(if holds { &parameters } else { &[] });
+        self.call(&instance.predicate(declared.ty), Call { name: Some(name), args: &unchecked, span })
+    }
+
+    /// The instance with what these predicates return, as `mk` gives `B` in `std.map L mk Bs`, if that
+    /// makes a function of a parameter. It is only a guess, which the call then checks.
+    fn guess_results(&mut self, suppliers: &[(Value<'a>, &Type)], instance: &Instance) -> Option<Instance> {
+        /// A result may be the input of the next call, as in `std.fold`.
+        const MAX_ROUNDS: usize = 4;
+        let mut guess = suppliers.first().map(|_| instance.clone())?;
+        for _ in 0..MAX_ROUNDS {
+            let before = guess.clone();
+            for &(supplier, ty) in suppliers {
+                let expected = guess.predicate(ty);
+                let shapes = self.leniently(Strictness::Silent, |flow| {
+                    flow.supposing(|flow| flow.results(supplier, &expected))
+                });
+                for ((_, ty), shape) in
+                    ty.arguments().zip(shapes).filter(|((mode, _), _)| *mode == Mode::Output)
+                {
+                    guess.admit(ty, if shape == Shape::Unknown { &Shape::Unsure } else { &shape });
+                }
+            }
+            if guess.demanding().is_empty() {
+                return None;
+            } else if guess == before {
+                return Some(guess);
+            }
+        }
+        None
     }
 
     /// An output is a pattern for what the callee returns, and a term that it may be handed.
@@ -197,6 +246,7 @@ impl<'a> Flow<'a> {
 
     /// `left = right`: each side learns what is known of the other.
     fn unify(&mut self, left: Value<'a>, right: Value<'a>) {
+        [left, right].into_iter().for_each(|side| self.lose_sight_of(side));
         let (about_left, about_right) = (self.facts_about(left), self.facts_about(right));
         for (side, facts) in [(left, about_right), (right, about_left)] {
             for fact in facts {
@@ -220,15 +270,19 @@ impl<'a> Flow<'a> {
             Value::Variable(..) => vec![Fact { shape: Shape::Unknown, term: None }],
             Value::Term(term, _) => {
                 let shape = self.shape_of(value);
-                let may_run =
-                    shape != Shape::Unknown || term.as_app().is_some_and(|it| self.is_goal_head(it.0));
+                // A container may turn out to hold functions once its variables are bound.
+                let is_container = matches!(term.kind, TermKind::List(_))
+                    || matches!(term.kind, TermKind::App(name, _) if self.declared(name).is_some_and(|it| it.is_polymorphic));
+                let may_run = shape != Shape::Unknown
+                    || is_container
+                    || term.as_app().is_some_and(|it| self.is_goal_head(it.0));
                 vec![Fact { shape, term: may_run.then_some(value) }]
             }
         }
     }
 
     /// Checks each rule to the left of `=>`; `body` has the goals that are attached to them so far.
-    fn assume(&mut self, rules: Value<'a>, body: &[Value<'a>], cuts: bool) {
+    pub(super) fn assume(&mut self, rules: Value<'a>, body: &[Value<'a>], cuts: bool) {
         let Value::Term(term, scope) = rules else { return self.assume_computed(rules, body) };
         deeper(|| match Hypothesis::of(term) {
             Hypothesis::All(parts) => {
@@ -248,6 +302,19 @@ impl<'a> Flow<'a> {
                 let args = self.knowledge.values(args, scope);
                 let clause = Clause { name, args: &args, body, cuts };
                 self.supposing(|flow| flow.clause(clause, declared.as_ref().map(|it| &it.own)));
+                if let Some(declared) = declared {
+                    self.check_tolerance(clause, &declared.own);
+                }
+                // A constraint rule sees the hypothesis as data, inputs and all.
+                if self
+                    .program
+                    .cliques
+                    .iter()
+                    .any(|it| it.members.contains(&name) || it.context.contains(&name))
+                {
+                    args.iter()
+                        .for_each(|arg| self.leniently(Strictness::WarningsOnly, |flow| flow.visit(*arg)));
+                }
             }
             Hypothesis::Computed(head) => {
                 self.assume_computed(self.knowledge.value(head, scope), body);

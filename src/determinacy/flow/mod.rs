@@ -2,11 +2,12 @@
 //!
 //! A rule may assume that its inputs are what its signature says, and must then show the same of
 //! its outputs, and that its body is a function if it is one. A call gives what its signature
-//! promises only if its inputs are right; otherwise it counts as a relation.
+//! promises only if its inputs are right; otherwise it counts as a relation, and [`wrong_calls`] sees that
+//! it does no other harm.
 //!
 //! It is an abstract run of each rule. A [`shape`] is what a type promises, and [`knowledge`] has the
 //! shapes of the variables so far. [`goals`] runs terms and [`data`] holds them against shapes; both give
-//! a [`verdict`]. [`claims`] deals with functions that pass through polymorphic predicates.
+//! a [`verdict`]. [`claims`] looks into a callee's rules for what its signature does not say.
 
 mod claims;
 mod data;
@@ -14,6 +15,7 @@ mod goals;
 mod knowledge;
 mod shape;
 mod verdict;
+mod wrong_calls;
 
 use std::rc::Rc;
 
@@ -27,7 +29,7 @@ use self::shape::{Instance, Predicate, Shape, parameters};
 use self::verdict::{Demand, Level, Verdict};
 use super::findings::Findings;
 use super::hypotheses::Hypotheses;
-use crate::ir::{ChrRule, Mode, Program, Query, Rule, Symbol, Term, Type};
+use crate::ir::{ChrRule, Mode, Program, Query, Rule, Sequent, Symbol, Term, Type};
 use crate::source::{Diagnostic, Severity, Span, deeper};
 
 /// A rule is given this many steps for each of its terms, and some to start with. Following a
@@ -54,6 +56,8 @@ enum Strictness {
     WarningsOnly,
     /// A rule that is only data here. Whatever assumes it gets the warning.
     ErrorsOnly,
+    /// A first look, for a guess that is checked afterwards.
+    Silent,
 }
 
 pub struct Flow<'a> {
@@ -107,13 +111,17 @@ impl<'a> Flow<'a> {
 
     pub fn chr_rule(&mut self, rule: &'a ChrRule) {
         let patterns = rule.kept.iter().chain(&rule.removed).map(|it| &it.goal);
-        self.begin(rule.variables.len(), patterns.clone().chain(super::chr_goals(rule)));
+        let new = rule.new_goal.iter().flat_map(|it| it.context.iter().chain([&it.goal]));
+        self.begin(rule.variables.len(), patterns.clone().chain(&rule.guard).chain(new));
         let scope = Scope::default();
         for pattern in patterns.flat_map(Term::children) {
             self.learn(self.knowledge.value(pattern, scope), &Shape::Unknown, Meeting::Matched);
         }
         self.sequence(&self.knowledge.values(rule.guard.as_slice(), scope));
-        if let Some(goal) = rule.new_goal.as_ref().map(|it| &it.goal) {
+        if let Some(Sequent { context, goal, .. }) = &rule.new_goal {
+            for rules in self.knowledge.values(context.as_slice(), scope) {
+                self.leniently(Strictness::WarningsOnly, |flow| flow.assume(rules, &[], false));
+            }
             let verdict = self.run(self.knowledge.value(goal, scope), &[]);
             self.require(verdict, Demand::NewGoal);
         }
@@ -127,12 +135,9 @@ impl<'a> Flow<'a> {
     }
 
     /// Checks what takes the whole program to see.
-    pub fn finish(mut self) {
-        self.review_claims();
+    pub fn finish(self) {
         let Some(computed) = self.hypotheses.computed() else { return };
-        let instance = Instance::all(Shape::Unknown);
-        let predicates = self.program.signatures.values().filter(|it| it.ty.determinism().is_some());
-        let promising = predicates.filter(|it| instance.predicate(&it.ty).outputs().any(Shape::demands));
+        let promising = self.program.signatures.values().filter(|it| promises(&it.ty));
         if let Some(signature) = promising.min_by_key(|it| it.span.start) {
             self.findings.add(Severity::Warning, computed, || {
                 Diagnostic::warning("cannot prove determinacy: these hypotheses are known only at run time")
@@ -182,8 +187,11 @@ impl<'a> Flow<'a> {
         }
         for (position, arg) in args.iter().enumerate() {
             if let (Mode::Output, shape) = argument(position) {
-                let verdict = self.fit(*arg, shape);
-                self.require(verdict, Demand::Output(name));
+                let verdict = self.fit_for_good(*arg, shape);
+                // A rule that never succeeds returns nothing.
+                if verdict.level != Level::Proved && !self.never_succeeds(body) {
+                    self.require(verdict, Demand::Output(name));
+                }
             }
         }
     }
@@ -191,7 +199,12 @@ impl<'a> Flow<'a> {
     /// Reports a verdict that falls short of a proof.
     fn require(&mut self, verdict: Verdict, demand: Demand) {
         let severity = match (verdict.level, self.strictness) {
-            (Level::Proved, _) | (Level::Doubtful, Strictness::ErrorsOnly) => return,
+            (Level::Proved, _) | (_, Strictness::Silent) => return,
+            (Level::Doubtful, Strictness::ErrorsOnly)
+                if matches!(demand, Demand::Body(_) | Demand::Output(_)) =>
+            {
+                return;
+            }
             (Level::Doubtful, _) | (Level::Refused, Strictness::WarningsOnly) => Severity::Warning,
             (Level::Refused, _) => Severity::Error,
         };
@@ -209,7 +222,9 @@ impl<'a> Flow<'a> {
     /// Looks at a term under a lesser strictness.
     fn leniently<R>(&mut self, strictness: Strictness, look: impl FnOnce(&mut Self) -> R) -> R {
         let outer = self.strictness;
-        if outer != Strictness::WarningsOnly {
+        if outer != Strictness::Silent
+            && (outer != Strictness::WarningsOnly || strictness == Strictness::Silent)
+        {
             self.strictness = strictness;
         }
         let result = look(self);
@@ -234,12 +249,18 @@ impl<'a> Flow<'a> {
 }
 
 /// A rule, of the program or of a hypothesis.
+#[derive(Clone, Copy)]
 struct Clause<'v, 't> {
     name: Symbol,
     args: &'v [Value<'t>],
     body: &'v [Value<'t>],
     /// `=!=>` will add a cut after the body.
     cuts: bool,
+}
+
+/// Whether this is the type of a predicate that returns a function.
+pub fn promises(ty: &Type) -> bool {
+    ty.determinism().is_some() && Instance::all(Shape::Unknown).predicate(ty).outputs().any(Shape::demands)
 }
 
 fn size(term: &Term) -> usize {

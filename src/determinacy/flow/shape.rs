@@ -66,6 +66,18 @@ impl Shape {
         }
     }
 
+    /// Whether its terms may count on being given functions.
+    pub fn is_trusting(&self) -> bool {
+        match self {
+            Shape::Unknown | Shape::Unsure | Shape::Empty => false,
+            Shape::Predicate(predicate) => predicate
+                .arguments
+                .iter()
+                .any(|(mode, it)| *mode == Mode::Input && it.demands() || it.is_trusting()),
+            Shape::Data(parameters) => parameters.iter().any(Shape::is_trusting),
+        }
+    }
+
     /// The same claim, without its proof.
     pub fn doubted(&self) -> Shape {
         if *self == Shape::Unknown { Shape::Unknown } else { Shape::Unsure }
@@ -105,6 +117,29 @@ impl Predicate {
         self.arguments.iter().filter(|it| it.0 == Mode::Output).map(|it| &it.1)
     }
 
+    /// The positions of the inputs that must be functions, or hold some.
+    pub fn demanding_inputs(&self) -> impl Iterator<Item = usize> {
+        let arguments = self.arguments.iter().enumerate();
+        arguments
+            .filter(|(_, (mode, shape))| *mode == Mode::Input && shape.demands())
+            .map(|(position, _)| position)
+    }
+
+    /// What is left of it in a call that is wrong at these positions: no promise, and its other inputs.
+    pub fn wrongly_called(&self, wrong: &[usize]) -> Predicate {
+        let arguments = self.arguments.iter().enumerate().map(|(position, (mode, shape))| {
+            (
+                *mode,
+                if *mode == Mode::Input && !wrong.contains(&position) {
+                    shape.clone()
+                } else {
+                    Shape::Unknown
+                },
+            )
+        });
+        Predicate { arguments: arguments.collect(), is_function: false, ..*self }
+    }
+
     /// What is left of it once it has some arguments.
     pub fn after(&self, given: usize) -> Predicate {
         let fixed = self.arguments.len() - usize::from(self.is_variadic);
@@ -114,7 +149,7 @@ impl Predicate {
 }
 
 /// The shapes that the parameters of a signature stand for.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Instance {
     parameters: Vec<(Symbol, Shape)>,
     /// The shape of the parameters that are not listed.
@@ -238,6 +273,17 @@ pub fn is_container(ty: &Type) -> bool {
         }
     }
     is_container_at(ty, 0)
+}
+
+/// Whether this is the type of a predicate that takes and returns containers only, and returns something
+/// of a parameter's type.
+pub fn is_supplier(ty: &Type) -> bool {
+    ty.determinism().is_some()
+        && !ty.is_variadic()
+        && ty.arguments().all(|(_, argument)| is_container(argument))
+        && ty
+            .arguments()
+            .any(|(mode, argument)| mode == Mode::Output && parameters(argument).next().is_some())
 }
 
 /// The parameters that occur in a type, with repeats.

@@ -24,6 +24,8 @@ pub enum Cause {
     Unsure,
     /// The rule has used up its steps.
     TooIntricate,
+    /// A predicate that counts on being given functions goes where nothing sees to that.
+    Unwatched,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -42,7 +44,9 @@ impl Verdict {
     pub fn blame(culprit: Span, cause: Cause) -> Self {
         let level = match cause {
             Cause::Relation(_) | Cause::Variable => Level::Refused,
-            Cause::Wildcard | Cause::Unapplied | Cause::Unsure | Cause::TooIntricate => Level::Doubtful,
+            Cause::Wildcard | Cause::Unapplied | Cause::Unsure | Cause::TooIntricate | Cause::Unwatched => {
+                Level::Doubtful
+            }
         };
         Self { level, cause, culprit, wrong_call: None }
     }
@@ -66,6 +70,8 @@ pub enum Demand {
     Field(Symbol),
     Constraint,
     NewGoal,
+    /// The callee, if it is named, may store or suspend what it is given as a function.
+    Kept(Option<Symbol>),
 }
 
 impl Demand {
@@ -78,6 +84,10 @@ impl Demand {
             Demand::Field(name) => format!("`{}` holds a function", text(name)),
             Demand::Constraint => "a suspended goal is a function".into(),
             Demand::NewGoal => "the new goal of a constraint rule is a function".into(),
+            Demand::Kept(Some(name)) => {
+                format!("what `{}` stores, suspends or assumes is a function", text(name))
+            }
+            Demand::Kept(None) => "this predicate is given functions only".into(),
         };
         let mut message = Diagnostic::error(match (verdict.level, verdict.cause) {
             (Level::Refused, Cause::Relation(relation)) => {
@@ -95,6 +105,7 @@ impl Demand {
                 Cause::Unsure => "this may be a relation, or be unbound and become one",
                 Cause::Unapplied => "this lacks an argument, and may be given a relation elsewhere",
                 Cause::TooIntricate => "the analysis gave up here",
+                Cause::Unwatched => "from here on it may be given a relation",
             },
         );
         if let Some((call, callee)) = verdict.wrong_call {
@@ -115,6 +126,9 @@ impl Demand {
                 .help("a cut after this goal, as in `goal, !`, would keep its first answer only"),
             Demand::Output(name) | Demand::Field(name) => message
                 .at(signature(name), "the function is promised here")
+                .help(r"a lambda that ends in a cut, as in `(x\ goal x, !)`, is a function"),
+            Demand::Kept(_) => message
+                .help("a later cut does not take back a relation that has been kept as a function")
                 .help(r"a lambda that ends in a cut, as in `(x\ goal x, !)`, is a function"),
             Demand::Constraint | Demand::NewGoal => {
                 message.help("`std.once goal` is a function that keeps the first answer of `goal`")

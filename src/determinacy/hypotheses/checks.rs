@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Assumed, Inputs, Search, Site};
+use super::{Assumed, Hypotheses, Inputs, Search, Site};
 use crate::determinacy::exclusion::{Conflict, overlap_message, push_rules};
 use crate::determinacy::function_signature;
 use crate::determinacy::pattern::{Cell, Key, Overlap, Patterns, overlap};
@@ -48,6 +48,9 @@ impl Search<'_> {
 
         let assumed = Arc::make_mut(self.found.predicates.entry(functor).or_default());
         assumed.open.entry(open).or_insert(site.span);
+        if site.has_cut {
+            assumed.cut.get_or_insert(site.span);
+        }
         if is_kept {
             assumed.uncut.push(site.clone());
             if named != 0 {
@@ -128,6 +131,26 @@ impl Search<'_> {
                 self.compare_with_open(functor, &assumed);
             }
         }
+        self.check_inherited();
+    }
+
+    /// A pattern's context shows facts without their cuts, so it can be assumed again only if none needs one.
+    fn check_inherited(&mut self) {
+        let Hypotheses { inherited, predicates, computed, .. } = &mut *self.found;
+        inherited.retain(|(context, names)| {
+            let has_functions = names.iter().any(|&name| function_signature(self.program, name).is_some());
+            let cuts =
+                predicates.iter().filter(|(it, _)| names.contains(&it.name)).filter_map(|(_, it)| it.cut);
+            let cut = cuts.chain(computed.filter(|_| has_functions)).min_by_key(|span| span.start);
+            let Some(cut) = cut else { return true };
+            self.findings.add(Severity::Warning, *context, || {
+                Diagnostic::warning("cannot prove determinacy: this context has lost the cuts of its facts")
+                    .at(*context, "a rule for a function here could give it a second answer")
+                    .at(cut, "this hypothesis may be among them")
+                    .help("assume it with `=!=>`, as in `<=> (Context =!=> Goal)`")
+            });
+            false
+        });
     }
 
     /// Compares them with the rules of the function itself.

@@ -2,12 +2,12 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Hypotheses, Site};
+use super::{Hypotheses, Site, warn_of_computed};
 use crate::determinacy::Hypothesis;
 use crate::determinacy::findings::Findings;
 use crate::determinacy::pattern::Key;
-use crate::ir::{Dialect, Functor, Goal, Mode, Program, Rule, Symbol, Term, TermKind, Type};
-use crate::source::{Diagnostic, Severity, Span, deeper};
+use crate::ir::{ChrRule, Clique, Dialect, Functor, Goal, Mode, Program, Rule, Symbol, Term, TermKind, Type};
+use crate::source::{Span, deeper};
 
 /// A walk over new rules that checks their hypotheses and adds them to those already found.
 pub struct Search<'a> {
@@ -48,6 +48,35 @@ impl<'a> Search<'a> {
         rule.body.iter().for_each(|goal| self.goal(goal));
     }
 
+    pub fn chr_rule(&mut self, clique: &Clique, rule: &ChrRule) {
+        rule.guard.iter().for_each(|guard| self.goal(guard));
+        let Some(new) = &rule.new_goal else { return };
+        let Some(context) = &new.context else { return self.goal(&new.goal) };
+        let is_matched = |term: &Term| {
+            let mut contexts = rule.kept.iter().chain(&rule.removed).filter_map(|it| it.context.as_ref());
+            contexts
+                .any(|it| matches!((&it.kind, &term.kind), (TermKind::Var(a), TermKind::Var(b)) if a == b))
+        };
+        let (written, tail) = match &context.kind {
+            TermKind::List(terms) => (&terms[..terms.len() - 1], &terms[terms.len() - 1]),
+            _ => (&[][..], context),
+        };
+        // Elpi does not look here.
+        self.is_direct = false;
+        let mut assumed = Vec::new();
+        if is_matched(tail) {
+            self.found
+                .inherited
+                .push((tail.span, clique.members.iter().chain(&clique.context).copied().collect()));
+        } else {
+            self.hypotheses(tail, false, context.span, &mut assumed);
+        }
+        written.iter().rev().for_each(|rule| self.hypotheses(rule, false, context.span, &mut assumed));
+        self.is_direct = true;
+        self.goal(&new.goal);
+        self.enclosing.clear();
+    }
+
     /// An input is only matched, so a `=>` in it assumes nothing.
     fn outputs(&mut self, predicate: Symbol, args: &[Term]) {
         if args.iter().any(|arg| !arg.children().is_empty()) {
@@ -66,7 +95,9 @@ impl<'a> Search<'a> {
             }
             Goal::Sigma(body) => self.under(Key::Captured, |search| search.goal(body)),
             Goal::Assume { rules, goal, cuts } => self.implication(rules, goal, cuts),
-            Goal::Call(Symbol::IMPLIES | Symbol::IMPLIES_CUT, _) => self.computed(term.span, false),
+            Goal::Call(Symbol::IMPLIES | Symbol::IMPLIES_CUT, _) => {
+                warn_of_computed(term.span, self.findings)
+            }
             Goal::Call(name, args) if self.only_runs_goals(name) => {
                 let was_direct = std::mem::replace(&mut self.is_direct, false);
                 args.iter().for_each(|goal| self.goal(goal));
@@ -144,7 +175,7 @@ impl<'a> Search<'a> {
                     None
                 };
                 if !matches!(binder, Some(Key::Name(..))) {
-                    self.computed(rules.span, cuts);
+                    self.computed(rules.span, cuts, group);
                 }
                 self.when_used(|search| rules.children().iter().for_each(|part| search.data(part)));
             }
@@ -165,15 +196,12 @@ impl<'a> Search<'a> {
     }
 
     /// Notes hypotheses that are known only at run time.
-    fn computed(&mut self, span: Span, cuts: bool) {
+    fn computed(&mut self, span: Span, cuts: bool, group: Span) {
         if cuts {
             self.found.computed.get_or_insert(span);
-            return self.changed.extend(self.found.predicates.keys());
+            self.changed.extend(self.found.predicates.keys());
+        } else {
+            self.found.for_relations.push((group, span));
         }
-        self.findings.add(Severity::Warning, span, || {
-            Diagnostic::warning("cannot prove determinacy: these hypotheses are known only at run time")
-                .at(span, "a rule for a function here could give it a second answer")
-                .help("write the rules out, or assume them with `=!=>`, which ends each with a cut")
-        });
     }
 }

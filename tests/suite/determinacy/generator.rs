@@ -17,6 +17,9 @@ func same A -> A.
 same X X.
 func lose A -> A.
 lose _ _.
+func open t, t -> t.
+open (box F) X Y :- F X Y.
+pred fact o:t.
 ";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,15 +57,18 @@ pub struct Generator {
     predicates: Vec<Predicate>,
     /// The `pi` names and lambda-bound names in scope.
     names: Vec<String>,
+    /// The declarations and rules that the goals so far need beside them.
+    helpers: Vec<String>,
 }
 
 impl Generator {
     pub fn new(seed: u64) -> Self {
-        Self { state: seed, predicates: Vec::new(), names: Vec::new() }
+        Self { state: seed, predicates: Vec::new(), names: Vec::new(), helpers: Vec::new() }
     }
 
     pub fn program(&mut self) -> String {
-        (0..2 + self.below(2)).map(|number| self.predicate(number)).collect()
+        let predicates: String = (0..2 + self.below(2)).map(|number| self.predicate(number)).collect();
+        predicates + &self.helpers.concat()
     }
 
     /// A call to one of the functions, with functions where its signature asks for them.
@@ -99,7 +105,7 @@ impl Generator {
         });
         let keyword = if own.is_function { "func" } else { "pred" };
         let mut text = format!("{keyword} q{number} {}.\n", types.collect::<Vec<_>>().join(", "));
-        let first = self.below(6);
+        let first = self.below(7);
         for position in 0..1 + self.below(3) {
             text += &format!(":name \"{number}.{position}\" {}.\n", self.rule(own, first + position));
         }
@@ -131,6 +137,9 @@ impl Generator {
             }
             _ => {}
         }
+        if self.chance(20) {
+            body.push(self.indirect_call());
+        }
         if self.chance(35) {
             body.insert(self.below(body.len() + 1), "!".into());
         }
@@ -141,7 +150,7 @@ impl Generator {
 
     fn goal(&mut self, depth: usize) -> String {
         let inner = |generator: &mut Self| generator.goal(depth - 1);
-        match self.below(if depth == 0 { 10 } else { 18 }) {
+        match self.below(if depth == 0 { 10 } else { 20 }) {
             0..5 if !self.predicates.is_empty() => {
                 let callee = self.earlier();
                 self.call(callee)
@@ -154,9 +163,86 @@ impl Generator {
             12 => format!("if ({}) ({}) ({})", inner(self), inner(self), inner(self)),
             13 => format!("({}, !, {})", inner(self), inner(self)),
             14 => format!(r"(sigma G_\ {}, {})", inner(self), inner(self)),
+            15 => format!("({}, !)", inner(self)),
+            16 => format!("declare_constraint ({}) [{}]", inner(self), self.pick(&["_", "K_"])),
             _ if self.predicates.is_empty() => "true".into(),
             _ => self.implication(depth - 1),
         }
+    }
+
+    /// A goal that reaches a predicate through a field, a suspension, a list or a constraint rule. What
+    /// it prepares ends in a cut, which hides a wrong call.
+    fn indirect_call(&mut self) -> String {
+        let number = self.helpers.len();
+        let function = if self.chance(35) { "either".into() } else { self.callable(1) };
+        let (input, output) = (self.term(0, 30), self.pick(&["Y_", "Z_"]));
+        let used = self.pick(&["F", "F", "wrap", r"(u\ v\ F u v, !)"]);
+        let (helper, goal) = match self.below(9) {
+            0 => (
+                format!("func h{number} (func t -> t) -> t. h{number} F_ (box {}).", used.replace('F', "F_")),
+                format!("h{number} {function} W_, !, open W_ {input} {output}"),
+            ),
+            1 => (
+                format!(
+                    "func h{number} (func t -> t), t, t, t. h{number} F_ X Y K :- declare_constraint ({} X Y) [K].",
+                    used.replace('F', "F_")
+                ),
+                format!("h{number} {function} {input} {output} K_, !, K_ = a"),
+            ),
+            2 => (
+                format!(
+                    "func h{number} (func (func t -> t) -> t), (func t -> t) -> t. h{number} M F B :- M F B."
+                ),
+                format!(r"h{number} (f\ w\ w = box f) {function} W_, !, open W_ {input} {output}"),
+            ),
+            3 => (
+                format!("func h{number} (func t -> t) -> t. h{number} F (box F)."),
+                format!("std.map [wrap, {function}] h{number} [_, W_], !, open W_ {input} {output}"),
+            ),
+            4 => (
+                format!(
+                    "func h{number} t -> (func t -> t). h{number} a wrap :- !. h{number} _ _ :- {}.",
+                    self.pick(&["fail", "true", "fact a"])
+                ),
+                format!("std.map [{input}] h{number} [G_], if (G_ = either) true true, G_ a {output}"),
+            ),
+            5 => (
+                format!("func h{number} list prop, t -> t. h{number} C X Y :- C => wrap X Y."),
+                format!(
+                    "std.rev [fact b, {}] C_, h{number} C_ {input} {output}",
+                    self.pick(&["fact a", "fact a", "wrap a b"])
+                ),
+            ),
+            _ => return self.rewritten_constraint(),
+        };
+        self.helpers.push(helper + "\n");
+        format!("({goal})")
+    }
+
+    /// Suspends a goal that a rule then replaces, with a context of its own or that of the goal.
+    fn rewritten_constraint(&mut self) -> String {
+        let names = std::mem::take(&mut self.names);
+        let callee = (!self.predicates.is_empty() && self.chance(60)).then(|| self.earlier());
+        let name = callee.map_or("wrap".into(), |it| format!("q{}", it.number));
+        let [fact, goal] = match callee {
+            Some(callee) => ["a", "X_"].map(|input| self.call_on(callee, input)),
+            None => ["wrap a b".into(), "wrap X_ Y_".into()],
+        };
+        self.names = names;
+        let new_goal = match self.below(6) {
+            0 => format!("[{fact}] ?- {goal}"),
+            1 => format!("[({fact} :- !)] ?- {goal}"),
+            2 => format!("C_ ?- {goal}"),
+            3 => format!("C_ =!=> {goal}"),
+            4 => format!("[fact a | C_] ?- {goal}"),
+            _ => goal,
+        };
+        let own = format!("h{}", self.helpers.len());
+        self.helpers.push(format!(
+            "func {own} t -> t. constraint {name} ?- {own} {{ rule \\ (C_ ?- {own} X_ Y_) <=> ({new_goal}). }}\n"
+        ));
+        let suspension = format!("declare_constraint ({own} {} Y_) [_]", self.pick(&["a", "a", "X_"]));
+        if self.chance(40) { format!("({fact} =!=> {suspension})") } else { suspension }
     }
 
     fn implication(&mut self, depth: usize) -> String {
@@ -234,7 +320,7 @@ impl Generator {
             3 | 4 => format!("(s {})", self.term(depth - 1, variable)),
             5 => format!("(p {} {})", self.term(depth - 1, variable), self.term(depth - 1, variable)),
             6 | 7 => format!(r"(lam w\ {})", self.pick(&["w", "s w", "p w a", r"lam v\ w"])),
-            _ => "(box wrap)".into(),
+            _ => format!("(box {})", self.pick(&["wrap", "wrap", "wrap", "F_"])),
         }
     }
 

@@ -55,8 +55,9 @@ fn a_proved_function_leaves_no_alternative() {
                 assert_eq!(found.len(), 1, "{context}");
                 machine.solve(&query).first().unwrap();
                 assert_eq!(machine.statistics().alternatives_left, 0, "{context}");
+                // The semantics have no constraints.
                 assert!(
-                    ends_with_its_first_answer(&mut tree, &query),
+                    text.contains("declare_constraint") || ends_with_its_first_answer(&mut tree, &query),
                     "the tree has an alternative: {context}"
                 );
             }
@@ -82,6 +83,63 @@ fn ends_with_its_first_answer(solver: &mut Solver, query: &Query) -> bool {
         (solver.solve(query).take(wanted).map(Result::unwrap).count(), solver.statistics().inferences)
     };
     run(1) == run(2)
+}
+
+/// The programs of a file beside this one, each after a line that starts with `%%`.
+fn programs(text: &str) -> impl Iterator<Item = &str> {
+    text.split("\n%%").skip(1)
+}
+
+fn load(base: &Program, text: &str) -> Program {
+    let built = base.extend().source("program.elpi", format!("%{text}")).build();
+    built.unwrap_or_else(|error| panic!("{text}{error}"))
+}
+
+#[test]
+fn a_program_in_which_a_function_has_two_answers_gets_a_warning() {
+    let base = Program::builder().build().unwrap();
+    for text in programs(include_str!("holes.elpi")) {
+        let program = load(&base, text);
+        let warns = |it: &lopper::Diagnostic| {
+            ["function", "determinacy"].iter().any(|word| it.message().contains(word))
+        };
+        assert!(program.warnings().iter().any(warns), "no warning for{text}");
+        let found = answers(&mut program.solver(), &program.query("g R").unwrap());
+        assert!(found.is_some_and(|answers| answers.len() > 1), "no second answer for{text}");
+    }
+}
+
+#[test]
+fn a_sound_program_gets_none() {
+    let base = Program::builder().build().unwrap();
+    for text in programs(include_str!("sound.elpi")) {
+        let program = load(&base, text);
+        assert!(program.warnings().is_empty(), "{text}{}", program.warnings()[0]);
+    }
+}
+
+#[test]
+fn what_makes_a_sound_program_unsound_gets_the_warning() {
+    let text = r#"
+        func f int -> int. f 1 1.
+        pred of i:int, o:int.
+        pred run i:list prop. run C :- C => of 1 _.
+        func get string -> (func). get S _ :- std.fatal-error S.
+        func call (func). call G :- G.
+        pred p. p :- call (of 1 _)."#;
+    let base = Program::builder().source("base.elpi", text).build().unwrap();
+    assert!(base.warnings().is_empty());
+    assert!(base.query("run [of 1 2]").unwrap().warnings().is_empty());
+    assert!(!base.query("run [f 1 2]").unwrap().warnings().is_empty());
+    assert!(!base.query("std.fatal-error _ =!=> get _ _").unwrap().warnings().is_empty());
+    for addition in [
+        "p :- run [f 1 2].",
+        r#":before "default-fatal-error" std.fatal-error _ :- !."#,
+        r#":before "default-fatal-error-w-data" call G :- !, declare_constraint G [_]."#,
+    ] {
+        let extended = base.extend().source("more.elpi", addition).build().unwrap();
+        assert!(extended.warnings().len() > base.warnings().len(), "{addition}");
+    }
 }
 
 #[test]
