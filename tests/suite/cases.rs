@@ -147,6 +147,9 @@ suites! {
     stdlib as "case.elpi";
     beyond as "case.elpi";
     newer_elpi as "case.elpi";
+    integers as "case.pl";
     prolog as "case.pl";
+    modules as "case.pl";
+    loading as "case.pl";
     shared_terms as "case.pl";
 }

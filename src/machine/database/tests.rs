@@ -1,9 +1,10 @@
 //! What the answers do not show: which indexes and which code a predicate comes to have.
 
 use super::Predicate;
+use crate::Solver;
+use crate::ir::Dialect;
 use crate::ir::Functor;
 use crate::machine::Machine;
-use crate::{Dialect, Solver};
 
 fn after(goal: &str) -> Solver {
     let query = crate::properties::load(Dialect::Prolog, ":- dynamic(p/2).", goal).unwrap();
