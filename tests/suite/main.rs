@@ -31,6 +31,8 @@ mod modules;
 mod object;
 mod observing;
 #[cfg(feature = "cli")]
+mod projects;
+#[cfg(feature = "cli")]
 mod repl;
 mod semantics;
 mod sharing;
