@@ -131,3 +131,13 @@ fn the_command_for_tests_reports_each_failure_with_its_place() {
     }
     assert_eq!(folder.lopper(&["test", "fine.pl"]).status, 0);
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_goal_can_load_a_module() {
+    let folder = Folder::with(&[
+        ("a.pl", "main :- File = late, use_module(File), hello, catch(secret, error(E, _), print(E))."),
+        ("late.pl", ":- module(late, [hello/0]).\nhello :- secret.\nsecret :- write(hello), nl."),
+    ]);
+    assert_eq!(folder.lopper(&["run", "a.pl"]).stdout.trim(), "hello\nexistence_error(procedure,secret/0)");
+}
