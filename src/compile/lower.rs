@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
-use super::suspension::with_shared_keys;
+use super::suspension::{mark_possible_keys, with_shared_keys};
 use super::{Compiler, NativeKind, TooLarge};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
@@ -68,6 +68,7 @@ impl<'a> Lowering<'a> {
         barrier: Barrier,
         commits: bool,
     ) -> Result<Clause, TooLarge> {
+        let rule = &compiler.program.resolved(predicate, rule);
         let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
         let compiled = if compiler.interprets {
             Err(TooLarge)
@@ -164,6 +165,15 @@ impl<'a> Lowering<'a> {
         terms.iter().map(|term| self.term(term)).collect()
     }
 
+    /// The arguments of a call that runs rules.
+    fn arguments(&self, terms: &[Term]) -> Vec<Term> {
+        let mut arguments = self.terms(terms);
+        if self.compiler.wakes && self.compiler.is_elpi() {
+            arguments.iter_mut().for_each(mark_possible_keys);
+        }
+        arguments
+    }
+
     fn goals(&mut self, goal: &Term, barrier: Variable) -> Result<Vec<Goal>, TooLarge> {
         let mut goals = Vec::new();
         self.goal(goal, barrier, &mut goals)?;
@@ -239,7 +249,7 @@ impl<'a> Lowering<'a> {
 
     /// The operands of [`Step::Solve`] for a goal with extra arguments.
     fn goal_last(&self, goal_and_arguments: &[Term]) -> Vec<Term> {
-        let mut terms = self.terms(goal_and_arguments);
+        let mut terms = self.arguments(goal_and_arguments);
         terms.rotate_left(1);
         terms
     }
@@ -275,7 +285,7 @@ impl<'a> Lowering<'a> {
             }
             _ if !inlined => match (self.compiler.native)(predicate) {
                 None | Some(NativeKind::Search) => {
-                    Step::Call(Procedure::for_calls(self.compiler.program, predicate), self.terms(args))
+                    Step::Call(Procedure::for_calls(self.compiler.program, predicate), self.arguments(args))
                 }
                 Some(kind) => Step::Native {
                     predicate,

@@ -16,6 +16,7 @@ pub mod arena;
 mod assign;
 mod atoms;
 mod bag;
+pub mod big;
 mod budget;
 mod build;
 pub mod cell;

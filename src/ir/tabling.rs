@@ -13,7 +13,7 @@ pub struct Tabling {
     pub is_search: bool,
 }
 
-/// How the value that a table has and a new one become one.
+/// How the value that a table has and a new one become one. A predicate is given as a module and a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aggregate {
     First,
@@ -23,7 +23,7 @@ pub enum Aggregate {
     Max,
     Sum,
     /// This predicate takes the old value and the new one, and gives the result.
-    Lattice(Symbol),
+    Lattice([Symbol; 2]),
     /// The old value stays if this predicate holds of it and the new one.
-    PartialOrder(Symbol),
+    PartialOrder([Symbol; 2]),
 }

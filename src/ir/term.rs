@@ -1,6 +1,9 @@
 //! Terms as rules state them.
 
+use std::sync::Arc;
+
 use super::Symbol;
+use super::arith::{BigInt, Scalar};
 use crate::source::{Span, deeper};
 
 /// A term of a rule or a query. It nests no deeper than source text may, so passes recurse over
@@ -22,17 +25,28 @@ pub enum TermKind {
     Bound(u32),
     Const(Symbol),
     Int(i64),
+    /// An integer beyond 63 bits.
+    Big(Arc<BigInt>),
     Float(f64),
     Str(Symbol),
     /// A constant applied to one argument or more. A conjunction is one application of `,` to all
     /// its goals; in Prolog that abbreviates pairs nested to the right.
     App(Symbol, Vec<Term>),
-    /// The first term, which is not a constant, applied to the others.
+    /// The first term applied to the others. It is no constant, save for the compiler's [`Symbol::SHARED_KEY`].
     Apply(Vec<Term>),
     /// One item or more, then the tail. [`Symbol::CONS`] never stands in an `App` of two arguments.
     List(Vec<Term>),
     /// `pi x\ G` is `App(PI, [Lambda(G)])`, and likewise `sigma`.
     Lambda(Box<Term>),
+}
+
+impl From<BigInt> for TermKind {
+    fn from(int: BigInt) -> Self {
+        match Scalar::from(int.clone()) {
+            Scalar::Int(small) => Self::Int(small),
+            _ => Self::Big(Arc::new(int)),
+        }
+    }
 }
 
 impl Term {

@@ -83,11 +83,11 @@ pub enum Shortcut {
 }
 
 impl Shortcut {
-    const NUMBERS: u64 = tags::INTEGER | 1 << tag::FLOAT;
+    const NUMBERS: u64 = tags::INTEGER | tags::BOXED;
     const CONSTANTS: u64 =
-        Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | 1 << tag::OBJECT;
+        Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | tags::OBJECT;
 
-    pub const INTEGER: Self = Self::Type(tags::INTEGER);
+    pub const INTEGER: Self = Self::Type(tags::INTEGER | 1 << tag::BIG);
     pub const FLOAT: Self = Self::Type(1 << tag::FLOAT);
     pub const NUMBER: Self = Self::Type(Self::NUMBERS);
     pub const ATOM: Self = Self::Type(1 << tag::SYMBOL);
@@ -145,6 +145,8 @@ pub struct World {
     pub input: Box<dyn BufRead + Send>,
     /// Files, processes and the environment may be used.
     pub has_system_access: bool,
+    /// What runs now will run again, so it changes no file.
+    pub is_rehearsal: bool,
     /// Watches the queries that start from now on.
     pub observation: Option<Box<Observation>>,
     /// Is told which procedure runs, in the queries that start from now on.
@@ -168,6 +170,7 @@ impl Default for World {
             errors: Box::new(io::sink()),
             input: Box::new(io::empty()),
             has_system_access: false,
+            is_rehearsal: false,
             observation: None,
             beacon: None,
         }

@@ -3,7 +3,8 @@
 use super::random::Random;
 use super::sample::{Sample, Syntax};
 use super::{Family, exercises, generate, load, seeds};
-use crate::{Backend, Capture, Dialect, ErrorKind, Limits, Query, Solver};
+use crate::ir::Dialect;
+use crate::{Backend, Capture, ErrorKind, Limits, Query, Solver};
 
 const MOST_ANSWERS: usize = 40;
 const MOST_CALLS: u64 = 3000;

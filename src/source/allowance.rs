@@ -6,7 +6,7 @@
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{Limit, Limits, Span};
 
@@ -59,6 +59,19 @@ impl Allowance {
         Some(meter.limits.memory?.saturating_sub(meter.spent.load(Ordering::Relaxed)))
     }
 
+    /// The limits for a goal that is solved as a part of the load.
+    pub fn limits_left(&self) -> Limits {
+        let deadline = self.0.as_ref().and_then(|meter| meter.deadline);
+        let timeout = deadline.map(|it| it.saturating_duration_since(Instant::now()));
+        Limits { memory: self.memory_left(), timeout, ..self.limits().cloned().unwrap_or_default() }
+    }
+
+    /// Such a goal has reached one of them.
+    pub fn pass(&self, limit: Limit) {
+        let meter = self.0.as_ref().filter(|it| limit != Limit::Memory || it.limits.memory.is_some());
+        meter.inspect(|meter| _ = meter.passed.set(limit));
+    }
+
     /// A file that was refused for its size passes the memory limit.
     pub fn note_refusal(&self, error: &io::Error) {
         if error.kind() == io::ErrorKind::OutOfMemory {
@@ -76,6 +89,14 @@ impl Allowance {
     #[inline]
     pub fn has_room(&self, bytes: usize) -> bool {
         self.0.as_ref().is_none_or(|meter| meter.count(0, bytes))
+    }
+
+    /// Whether work that takes so long, and cannot be stopped, would end in time.
+    pub fn has_time_for(&self, time: Duration) -> bool {
+        let refusal = |meter: &Arc<Meter>| {
+            Limits::check_time_for(meter.deadline, time).map_err(|it| meter.passed.set(it))
+        };
+        self.0.as_ref().is_none_or(|meter| refusal(meter).is_ok())
     }
 
     /// Whether a limit has been passed. The first `place` at which that is seen is the error's.

@@ -17,6 +17,7 @@ mod hostile;
 mod hypotheses;
 mod ill_typed;
 mod instructions;
+mod integers;
 mod library;
 mod loading;
 mod long_work;
@@ -26,8 +27,11 @@ mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
 mod memory;
+mod modules;
 mod object;
 mod observing;
+#[cfg(feature = "cli")]
+mod projects;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;

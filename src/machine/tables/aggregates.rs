@@ -4,10 +4,11 @@ use super::answers::encode_answer;
 use super::news::{News, announce};
 use super::{Call, Table, TableId, Tables};
 use crate::code::{Procedure, Routine};
-use crate::heap::{Cell, Run};
+use crate::heap::{Cell, Heap, Run};
 use crate::ir::arith::Function;
 use crate::ir::{Aggregate, Symbol};
 use crate::machine::block::Address;
+use crate::machine::modules::qualify;
 use crate::machine::{Machine, observe, poll};
 
 /// Combines the answer of a call, which is in the encoder, with the one of its key that the table has.
@@ -98,11 +99,11 @@ fn result_of(
         }
         Aggregate::Lattice(join) => {
             let result = heap.variable()?;
-            goals.push(heap.app(join, &[old, new, result])?);
+            goals.push(goal(heap, join, &[old, new, result])?);
             Ok(result)
         }
         Aggregate::PartialOrder(precedes) => {
-            let (result, test) = (heap.variable()?, heap.app(precedes, &[old, new])?);
+            let (result, test) = (heap.variable()?, goal(heap, precedes, &[old, new])?);
             let (stays, goes) =
                 (heap.app(Symbol::UNIFY, &[result, old])?, heap.app(Symbol::UNIFY, &[result, new])?);
             let branch = heap.app(Symbol::IF_THEN, &[test, stays])?;
@@ -110,6 +111,11 @@ fn result_of(
             Ok(result)
         }
     }
+}
+
+fn goal(heap: &mut Heap, [module, name]: [Symbol; 2], arguments: &[Cell]) -> Run<Cell> {
+    let goal = heap.app(name, arguments)?;
+    if module == Symbol::USER { Ok(goal) } else { qualify(heap, module, goal) }
 }
 
 /// The continuation of the goals that combine values.

@@ -19,6 +19,7 @@ assertion(Goal) :- ( \+ \+ catch(Goal, _, fail) -> true ; '$error'(assertion_fai
 
 must_be(Type, Term) :-
     (   is_of_type(Type, Term) -> true
+    ;   '$call_hook'(error, has_type(Type, Term)) -> true
     ;   Type == var -> '$error'(uninstantiation_error(Term))
     ;   ( var(Term) ; Type == ground ; Type == list, is_of_type(list_or_partial_list, Term) )
     ->  '$error'(instantiation_error)
@@ -66,7 +67,6 @@ is_of_type(list, Term) :- is_list(Term).
 is_of_type(list(Each), Term) :- is_list(Term), forall(member(Item, Term), is_of_type(Each, Item)).
 is_of_type(list_or_partial_list, Term) :- '$walk_list'(Term, _, Tail), ( var(Tail) -> true ; Tail == [] ).
 
-_:_ :- '$out_of_scope'((:)/2, modules).
 
 % These two need attributes only if they would have to wait.
 dif(Left, Right) :- ( ?=(Left, Right) -> Left \== Right ; '$needs_attributes'(dif/2) ).
