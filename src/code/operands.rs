@@ -36,6 +36,7 @@ pub enum Constant {
     Int(i64),
     Symbol(Symbol),
     Str(Symbol),
+    Nullary(Symbol),
 }
 
 /// The outermost constructor of a term.

@@ -38,6 +38,7 @@ impl<'a> Pattern<'a> {
     pub fn constant(self) -> Option<Constant> {
         match *self.kind()? {
             TermKind::Const(symbol) => Some(Constant::Symbol(symbol)),
+            TermKind::Nullary(name) => Some(Constant::Nullary(name)),
             TermKind::Int(value) => Some(Constant::Int(value)),
             TermKind::Str(text) => Some(Constant::Str(text)),
             _ => None,

@@ -76,6 +76,7 @@ impl Layout<'_> {
             }
             TermKind::Bound(level) => TemplateCell::Name { nesting: *level },
             TermKind::Const(symbol) => TemplateCell::Constant(Constant::Symbol(*symbol)),
+            TermKind::Nullary(name) => TemplateCell::Constant(Constant::Nullary(*name)),
             TermKind::Int(value) => TemplateCell::Constant(Constant::Int(*value)),
             TermKind::Str(text) => TemplateCell::Constant(Constant::Str(*text)),
             TermKind::Float(value) => self.number(Pointee::Float, &[value.to_bits()], nesting),

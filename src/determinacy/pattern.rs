@@ -194,8 +194,8 @@ impl Flattener<'_> {
         match &term.kind {
             TermKind::Var(_) if self.captures => Key::Captured,
             TermKind::Var(number) => Key::Variable(*number),
-            // Only Prolog has large integers, and nothing is claimed of them.
-            TermKind::Wildcard | TermKind::Big(_) => Key::Anything,
+            // Only Prolog has the last two, and nothing is claimed of them.
+            TermKind::Wildcard | TermKind::Big(_) | TermKind::Nullary(_) => Key::Anything,
             TermKind::Bound(level) => match self.binders.get(*level as usize) {
                 Some(key) => *key,
                 None => Key::Bound(self.binders.len() as u32 + self.lambdas - 1 - level, 0),

@@ -128,7 +128,7 @@ impl Drop for Atoms {
 
 #[inline(always)]
 fn leased_symbol(cell: Cell) -> Option<Symbol> {
-    let has_symbol = matches!(cell.tag(), tag::SYMBOL | tag::FUNCTOR | tag::LITERAL);
+    let has_symbol = matches!(cell.tag(), tag::SYMBOL | tag::FUNCTOR | tag::LITERAL | tag::NULLARY);
     has_symbol.then(|| cell.as_symbol()).filter(|symbol| symbol.may_be_leased())
 }
 

@@ -184,6 +184,7 @@ impl Heap {
             TermKind::Wildcard => self.variable_at(depth),
             TermKind::Bound(level) => Ok(bound[level as usize]),
             TermKind::Const(symbol) => Ok(Cell::symbol(symbol)),
+            TermKind::Nullary(name) => Ok(Cell::nullary(name)),
             TermKind::Int(value) => self.int(value),
             TermKind::Big(ref value) => self.big_int(value),
             TermKind::Float(value) => self.float(value),

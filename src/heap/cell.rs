@@ -44,6 +44,8 @@ pub mod tag {
     pub const LITERAL: u8 = 18;
     /// The name that the `pi` or lambda at this depth makes.
     pub const NAME: u8 = 20;
+    /// Prolog's `foo()`: a compound with no arguments. Every `STRUCT` has one or more.
+    pub const NULLARY: u8 = 22;
 
     /// Not a term: a symbol, with an arity in place of the summary.
     pub const FUNCTOR: u8 = 24;
@@ -73,7 +75,9 @@ pub mod tags {
     /// What these point to is a `RAW` block.
     pub const RAW: u64 = BOXED | 1 << tag::STRING;
     /// Equal to another such term only if their cells are equal.
-    pub const ATOMIC: u64 = INTEGER | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
+    pub const ATOMIC: u64 = CONSTANT | 1 << tag::NULLARY;
+    /// Those of them that are no compound.
+    pub const CONSTANT: u64 = INTEGER | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::NAME;
     pub const DATA: u64 = 1 << tag::LIST | 1 << tag::STRUCT;
     /// No binding can make one of these a name.
     pub const NO_NAME: u64 = INTEGER | DATA | 1 << tag::SYMBOL | 1 << tag::LITERAL;
@@ -165,6 +169,10 @@ impl Cell {
 
     pub const fn symbol(symbol: Symbol) -> Self {
         Self::new(tag::SYMBOL, symbol.index(), Summary::CLOSED)
+    }
+
+    pub const fn nullary(name: Symbol) -> Self {
+        Self::new(tag::NULLARY, name.index(), Summary::CLOSED)
     }
 
     /// The string whose text is that of `symbol`.

@@ -139,7 +139,7 @@ impl Heap {
             View::App(name, arguments) => (arguments.len(), self.symbols.text(name), name),
             _ => (2, self.symbols.text(Symbol::CONS), Symbol::CONS),
         };
-        Ok(rank(left_view).cmp(&rank(right_view)).then_with(|| match (left_view, right_view) {
+        Ok(rank(left, left_view).cmp(&rank(right, right_view)).then_with(|| match (left_view, right_view) {
             (View::Variable(a, xs), View::Variable(b, ys)) => {
                 (a.index(), xs.len()).cmp(&(b.index(), ys.len()))
             }
@@ -158,12 +158,12 @@ impl Heap {
     }
 }
 
-fn rank(view: View) -> u8 {
+fn rank(term: Cell, view: View) -> u8 {
     match view {
         View::Variable(..) => 0,
         View::Int(_) | View::Big(_) | View::Float(_) => 1,
         View::Object(_) => 2,
-        View::App(_, arguments) if arguments.is_empty() => 3,
+        View::App(_, arguments) if arguments.is_empty() && term.tag() != tag::NULLARY => 3,
         View::Str(_) => 4,
         View::App(..) | View::Cons(..) => 5,
         View::Name(..) => 6,

@@ -157,7 +157,11 @@ impl Heap {
                 let ids = arguments.map(|argument| node_for(self, export, argument)).collect();
                 applied(export.value, Node::Name(name), ids)
             }
-            View::App(symbol, arguments) if arguments.is_empty() => Node::Const(symbol),
+            View::App(symbol, arguments)
+                if arguments.is_empty() && self.follow(term).tag() != tag::NULLARY =>
+            {
+                Node::Const(symbol)
+            }
             View::App(head, arguments) => {
                 let ids: Vec<_> = arguments.map(|argument| node_for(self, export, argument)).collect();
                 Node::App(head, export.value.push_args(ids))

@@ -19,6 +19,7 @@ pub enum View {
     /// A name and what it is applied to.
     Name(u32, Arguments),
     /// A constant and what it is applied to; the empty list is the constant [`Symbol::NIL`].
+    /// Only its tag tells `foo()` from `foo`.
     App(Symbol, Arguments),
     Cons(Cell, Cell),
     Int(i64),
@@ -170,7 +171,7 @@ impl Heap {
         Ok(match head.tag() {
             tag::VARIABLE | tag::WATCHED => View::Variable(head, arguments),
             tag::NAME => View::Name(head.payload(), arguments),
-            tag::SYMBOL => View::App(head.as_symbol(), arguments),
+            tag::SYMBOL | tag::NULLARY => View::App(head.as_symbol(), arguments),
             tag::STRUCT => View::App(self.cells.get(term.index()).as_symbol(), self.parts(term)),
             tag::LIST => View::Cons(self.cells.get(term.index()), self.cells.get(term.index() + 1)),
             tag::BIG => View::Big(term),

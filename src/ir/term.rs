@@ -24,6 +24,8 @@ pub enum TermKind {
     /// The name bound by an enclosing [`TermKind::Lambda`]; the rule's outermost binds 0.
     Bound(u32),
     Const(Symbol),
+    /// Prolog's `foo()`. As a goal, a head or an expression it means `foo`.
+    Nullary(Symbol),
     Int(i64),
     /// An integer beyond 63 bits.
     Big(Arc<BigInt>),
@@ -67,7 +69,7 @@ impl Term {
     /// The head and arguments of a constant or of a constant's application.
     pub fn as_app(&self) -> Option<(Symbol, &[Term])> {
         match &self.kind {
-            TermKind::Const(head) => Some((*head, &[])),
+            TermKind::Const(head) | TermKind::Nullary(head) => Some((*head, &[])),
             TermKind::App(head, args) => Some((*head, args)),
             _ => None,
         }

@@ -31,7 +31,7 @@ pub enum Node {
     /// A host's value or a handle: the name of its kind, and its number in the solver.
     Opaque(Symbol, u32),
     Cons(NodeId, NodeId),
-    /// A constant applied to one argument or more.
+    /// A constant applied to one argument or more, or to none in Prolog's `foo()`.
     App(Symbol, Args),
     /// A variable or a name applied to one argument or more.
     Apply(NodeId, Args),

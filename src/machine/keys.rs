@@ -11,6 +11,7 @@ impl From<Constant> for Cell {
         match constant {
             Constant::Int(value) => Cell::small(value),
             Constant::Symbol(symbol) => Cell::symbol(symbol),
+            Constant::Nullary(name) => Cell::nullary(name),
             Constant::Str(text) => Cell::literal(text),
         }
     }

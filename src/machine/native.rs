@@ -84,6 +84,7 @@ pub enum Shortcut {
 
 impl Shortcut {
     const NUMBERS: u64 = tags::INTEGER | tags::BOXED;
+    const COMPOUNDS: u64 = tags::DATA | 1 << tag::NULLARY;
     const CONSTANTS: u64 =
         Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | tags::OBJECT;
 
@@ -92,8 +93,8 @@ impl Shortcut {
     pub const NUMBER: Self = Self::Type(Self::NUMBERS);
     pub const ATOM: Self = Self::Type(1 << tag::SYMBOL);
     pub const ATOMIC: Self = Self::Type(Self::CONSTANTS);
-    pub const COMPOUND: Self = Self::Type(tags::DATA);
-    pub const NONVAR: Self = Self::Type(Self::CONSTANTS | tags::DATA);
+    pub const COMPOUND: Self = Self::Type(Self::COMPOUNDS);
+    pub const NONVAR: Self = Self::Type(Self::CONSTANTS | Self::COMPOUNDS);
 }
 
 /// Gives the value of a function at these values, if it knows the function.

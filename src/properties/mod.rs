@@ -3,7 +3,8 @@
 //! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
 //! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
-//! `database` holds predicates that change to static ones, and to a model.
+//! `database` holds predicates that change to static ones, and to a model. `writing` reads back what
+//! Prolog writes.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
@@ -14,6 +15,7 @@ mod numbers;
 mod patterns;
 mod random;
 mod sample;
+mod writing;
 
 use std::ops::Range;
 use std::sync::LazyLock;

@@ -43,6 +43,7 @@ pub struct Decoder {
     encoding: Encoding,
     /// Line ends and Ctrl-Z are left as they are.
     pub keeps_line_ends: bool,
+    heeds_mark: bool,
     /// The first bytes may still choose another encoding.
     detects: bool,
     /// There has been no text yet but byte-order marks, which are dropped.
@@ -65,7 +66,7 @@ impl Decoder {
     /// For text in this encoding. If `heeds_mark`, a byte-order mark can say otherwise.
     pub fn new(encoding: Encoding, heeds_mark: bool) -> Self {
         let detects = heeds_mark && encoding.is_unicode();
-        Self { encoding, detects, drops_marks: detects, ..Self::default() }
+        Self { encoding, heeds_mark: detects, detects, drops_marks: detects, ..Self::default() }
     }
 
     /// One that changes no byte.
@@ -77,6 +78,25 @@ impl Decoder {
     pub fn change_to(&mut self, encoding: Encoding) -> Encoding {
         self.detects &= encoding.is_unicode();
         replace(&mut self.encoding, encoding)
+    }
+
+    /// One that reads as this now does, from another place in the same bytes.
+    pub fn restarted(&self, is_at_start: bool) -> Self {
+        Self {
+            encoding: self.encoding,
+            keeps_line_ends: self.keeps_line_ends,
+            heeds_mark: self.heeds_mark,
+            detects: self.detects && is_at_start,
+            drops_marks: self.heeds_mark && is_at_start,
+            has_met_legacy_byte: self.has_met_legacy_byte,
+            ..Self::default()
+        }
+    }
+
+    /// How many of the bytes that it has been given may yet be text.
+    pub fn held_bytes(&self) -> usize {
+        let end_mark = self.encoding.encode(END_MARK.encode_utf8(&mut [0; 4])).map_or(1, |it| it.len());
+        self.held.len() + self.held_end_marks * end_mark
     }
 
     pub fn has_met_legacy_byte(&self) -> bool {
@@ -102,7 +122,7 @@ impl Decoder {
         Ok(length > 0)
     }
 
-    fn decode(&mut self, piece: &[u8], is_last: bool, out: &mut Decoded) {
+    pub fn decode(&mut self, piece: &[u8], is_last: bool, out: &mut Decoded) {
         let mut joined = take(&mut self.held);
         let bytes = if joined.is_empty() {
             piece

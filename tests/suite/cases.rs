@@ -51,7 +51,7 @@ impl Case {
             folder.write(name, &format!("{text}\n"));
         }
         // A case that opens text files needs a working directory of its own, and so a process.
-        if self.program.contains(".txt\"") {
+        if self.program.contains(".txt\"") || self.program.contains(".txt'") {
             let ran = folder.lopper(&["run", "--backend", "native", main]);
             let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
             return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
@@ -146,5 +146,6 @@ suites! {
     beyond as "case.elpi";
     integers as "case.pl";
     prolog as "case.pl";
+    standard as "case.pl";
     shared_terms as "case.pl";
 }

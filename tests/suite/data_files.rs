@@ -100,10 +100,7 @@ fn what_cannot_be_honoured_is_refused() {
     for (goal, error) in [
         ("open('data.pl', read, _, [encoding(ebcdic)])", "domain_error(stream_option,encoding(ebcdic))"),
         ("open('data.pl', read, _, [colour(red)])", "domain_error(stream_option,colour(red))"),
-        (
-            "open('data.pl', read, _, [reposition(true)])",
-            "permission_error(open,source_sink,reposition(true))",
-        ),
+        ("open(out, append, _, [reposition(true)])", "permission_error(open,source_sink,reposition(true))"),
         ("open('data.pl', read, _, [_])", "instantiation_error"),
         ("open(out, write, S, [encoding(ascii)]), write(S, 'é')", "representation_error(encoding)"),
         ("open(out, write, S), close(S, [quickly])", "domain_error(close_option,quickly)"),

@@ -101,7 +101,7 @@ fn functor(code: &mut Assembler, register: Reg, name: Reg, arity: Reg, otherwise
     let not_structure = code.cold(move |code| {
         let (others, list) = (give_up(code), code.mark());
         emit!(code; cmp Rb(term), tag::LIST as i8; je =>list);
-        code.test_tags(term, tags::ATOMIC, RDX);
+        code.test_tags(term, tags::CONSTANT, RDX);
         emit!(code; jnc =>others);
         code.load(RCX, Home::Cpu(term));
         let conclude = |code: &mut Assembler, count| {

@@ -158,7 +158,7 @@ handler!(
                 (Cell::symbol(hot.cells.get(term.index()).as_symbol()), hot.cells.get(term.index()).arity())
             }
             tag::LIST => (Cell::symbol(Symbol::CONS), 2),
-            _ if term.is_atomic() => (term, 0),
+            _ if term.is_among(tags::CONSTANT) => (term, 0),
             _ => return hot.conclude(None),
         };
         let outcome = match hot.settle(name, own_name) {

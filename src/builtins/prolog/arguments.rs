@@ -1,7 +1,7 @@
 //! Arguments that are checked on the way in, and small terms for the way out.
 
 use super::errors::{domain_error, mismatch};
-use crate::heap::cell::tag;
+use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Run, View};
 use crate::ir::arith::{ArithError, BigInt, MAX_INT, MIN_INT, nearest_float};
 use crate::ir::{Functor, Symbol};
@@ -11,6 +11,11 @@ use crate::machine::Machine;
 pub fn is_var(machine: &mut Machine, term: Cell) -> Run<bool> {
     let term = machine.heap.reduce(term)?;
     Ok(machine.heap.spine(term).0.is_variable())
+}
+
+#[inline]
+pub fn is_compound(machine: &mut Machine, term: Cell) -> Run<bool> {
+    Ok(machine.heap.reduce(term)?.is_among(tags::DATA | 1 << tag::NULLARY))
 }
 
 /// A count, a position or a code. An integer beyond 63 bits is out of range for all of them, so it is
@@ -74,7 +79,7 @@ pub fn atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
 #[inline]
 pub fn passing_atom(machine: &mut Machine, term: Cell) -> Run<Symbol> {
     match machine.heap.view(term)? {
-        View::App(name, arguments) if arguments.is_empty() => Ok(name),
+        View::App(name, _) if !is_compound(machine, term)? => Ok(name),
         _ => Err(mismatch(machine, "atom", term)),
     }
 }

@@ -72,12 +72,17 @@ struct Head {
 }
 
 impl Head {
+    fn of_nullary(name: Symbol) -> Self {
+        Self { term: Cell::symbol(name), functor: Functor::new(name, 0) }
+    }
+
     #[inline(always)]
     fn of(machine: &mut Machine, term: Cell) -> Run<Self> {
         let term = machine.heap.reduce(term)?;
         let functor = match term.tag() {
             tag::STRUCT => machine.heap.key_cell(term).as_functor(),
             tag::SYMBOL => Functor::new(term.as_symbol(), 0),
+            tag::NULLARY => return Ok(Self::of_nullary(term.as_symbol())),
             _ => return Err(mismatch(machine, "callable", term)),
         };
         if functor.arity as usize > MAX_ARITY {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::arguments::{atom, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
-use super::terms::walk_list;
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Run};
 use crate::ir::{FIXED_FLAGS, MAX_ARITY};
 use crate::machine::Machine;
@@ -34,6 +34,19 @@ pub fn register(natives: &mut Registry) {
 #[derive(Default)]
 struct Argv(Vec<Cell>);
 
+/// The values of flags as they were set.
+struct Settings {
+    unknown: &'static str,
+    /// It changes nothing.
+    debug: &'static str,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { unknown: "error", debug: "false" }
+    }
+}
+
 /// The solver's own notation, once it has changed the program's.
 #[derive(Default)]
 struct Changed(Option<Arc<Notation>>);
@@ -56,7 +69,7 @@ fn notation_mut(machine: &mut Machine) -> &mut Notation {
 fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Run<bool> {
     let level = integer(machine, priority)?;
     let specifier = keyword(machine, specifier, "operator_specifier", Specifier::named)?;
-    let is_list = walk_list(machine, names)?.0 > 0;
+    let is_list = machine.heap.reduce(names)?.tag() != tag::SYMBOL;
     for name in if is_list { machine.heap.items(names)? } else { vec![names] } {
         let symbol = atom(machine, name)?;
         let symbols = machine.heap.symbols.clone();
@@ -96,7 +109,8 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     let numbers = [("max_integer", i64::MAX), ("min_integer", i64::MIN), ("max_arity", MAX_ARITY as i64)];
     let words = [
         ("double_quotes", notation(machine).double_quotes.name()),
-        ("unknown", if machine.database.unknown_fails { "fail" } else { "error" }),
+        ("unknown", machine.solver_state.get::<Settings>().unknown),
+        ("debug", machine.solver_state.get::<Settings>().debug),
         ("occurs_check", if machine.image().program.prolog.occurs_check { "true" } else { "false" }),
     ];
     let argv = machine.solver_state.get::<Argv>().0.clone();
@@ -110,6 +124,16 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     Ok(flags)
 }
 
+/// The value of a flag, which must be one of these words.
+fn choice(machine: &mut Machine, [flag, value]: [Cell; 2], words: &[&'static str]) -> Run<&'static str> {
+    let given = passing_atom(machine, value)?;
+    if let Some(word) = words.iter().find(|&&word| word == machine.heap.symbols.text(given)) {
+        return Ok(word);
+    }
+    let culprit = named(machine, "+", &[flag, value])?;
+    Err(domain_error(machine, "flag_value", culprit))
+}
+
 fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
     let name = atom(machine, flag)?;
     let symbols = machine.heap.symbols.clone();
@@ -118,9 +142,13 @@ fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
             notation_mut(machine).double_quotes = keyword(machine, value, "flag_value", DoubleQuotes::named)?
         }
         "unknown" => {
-            let fails =
-                |value: &str| matches!(value, "error" | "fail" | "warning").then_some(value != "error");
-            machine.database.unknown_fails = keyword(machine, value, "flag_value", fails)?;
+            let action = choice(machine, [flag, value], &["error", "fail", "warning"])?;
+            machine.database.unknown_fails = action != "error";
+            machine.solver_state.get::<Settings>().unknown = action;
+        }
+        "debug" => {
+            let state = choice(machine, [flag, value], &["true", "false", "on", "off"])?;
+            machine.solver_state.get::<Settings>().debug = state;
         }
         name if flags(machine)?.iter().any(|(it, _)| *it == name) => {
             return Err(permission_error(machine, "modify", "flag", flag));

@@ -12,6 +12,7 @@ mod format;
 mod kept;
 mod messages;
 mod order;
+mod portray;
 mod read;
 mod sorting;
 mod streams;
@@ -85,6 +86,7 @@ fn builtins() -> Vec<Builtin> {
     kept::register(&mut natives);
     messages::register(&mut natives);
     order::register(&mut natives);
+    portray::register(&mut natives);
     read::register(&mut natives);
     sorting::register(&mut natives);
     streams::register(&mut natives);

@@ -6,7 +6,8 @@ use super::arguments::{count, named, new_atom, new_symbol, unify_list};
 use super::errors::{domain_error, error, throw};
 use super::flags::notation;
 use super::streams::{
-    self, Direction, StreamId, keyword_option, meet_end, option_parts, ready_character, with_input,
+    self, Direction, StreamId, keyword_option, meet_end, option_parts, position_term, ready_character,
+    with_input,
 };
 use super::terms::variables;
 use super::text::{Form, number_cell};
@@ -15,8 +16,8 @@ use crate::builtins::streams::{Extent, Input, Position};
 use crate::heap::{Cell, Run, Stop};
 use crate::ir::Symbol;
 use crate::machine::Machine;
-use crate::source::Allowance;
-use crate::syntax::prolog::{DoubleQuotes, NodeKind, Reader, Reading, SyntaxError, Variable};
+use crate::source::{Allowance, raw};
+use crate::syntax::prolog::{DoubleQuotes, NodeKind, Reader, Reading, SyntaxError, Variable, term_start};
 
 /// A text of up to so many bytes is read without a look at the limits.
 const SHORT_TEXT: usize = 512;
@@ -158,6 +159,8 @@ enum Wanted {
 struct Options {
     wanted: Vec<(Wanted, Cell)>,
     double_quotes: Option<DoubleQuotes>,
+    /// The argument of `term_position`.
+    position: Option<Cell>,
     /// `syntax_errors(quiet)`
     fails_on_error: bool,
 }
@@ -171,6 +174,7 @@ impl Options {
             match machine.heap.symbols.text(name) {
                 "variable_names" => options.wanted.push((Wanted::Names, value)),
                 "singletons" => options.wanted.push((Wanted::Singletons, value)),
+                "term_position" => options.position = Some(value),
                 "variables" => options.wanted.push((Wanted::Variables, value)),
                 "double_quotes" | "syntax_errors" | "module" => {
                     keyword_option(machine, option, DOMAIN, |name, value| options.set(name, value))?;
@@ -201,6 +205,16 @@ fn read_term(machine: &mut Machine, id: StreamId, term: Cell, options: Cell) -> 
     with_input(machine, id, |machine, input| {
         if input.position().characters == 0 && input.peek(machine, Extent::Bytes(2))? == "#!" {
             input.take(machine, Extent::Line)?;
+        }
+        if let Some(position) = options.position {
+            let text = input.peek(machine, Extent::Clause)?;
+            let layout = text[..term_start(text)].chars().map(raw::width).sum();
+            input.take(machine, Extent::Bytes(layout))?;
+            let bytes = input.byte_offset(&mut machine.heap)?;
+            let found = position_term(machine, input.position(), bytes)?;
+            if !machine.heap.unify(position, found)? {
+                return Ok(false);
+            }
         }
         let start = input.position();
         let text = input.take(machine, Extent::Clause)?;
@@ -265,6 +279,7 @@ fn build(machine: &mut Machine, reading: &Reading<'_>, variables: &[Cell]) -> Ru
             NodeKind::Wildcard => machine.heap.variable()?,
             NodeKind::Number(number) => number_cell(machine, number)?,
             NodeKind::Str(text) => machine.heap.string(text)?,
+            NodeKind::Compound(name, 0) => Cell::nullary(new_symbol(machine, name)?),
             NodeKind::Atom(name) | NodeKind::Compound(name, _) => {
                 let name = new_symbol(machine, name)?;
                 machine.heap.app(name, parts)?

@@ -2,9 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::arguments::{big_integer, count, integer, is_var, named, natural, passing_atom, unify_list};
+use super::arguments::{big_integer, count, is_compound, is_var, named, natural, passing_atom, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Entered, Heap, MAX_WIDTH, Run, View};
 use crate::ir::{Binding, Symbol};
 use crate::machine::Machine;
@@ -19,16 +20,12 @@ pub fn register(natives: &mut Registry) {
         is(machine, term, |view| matches!(view, View::Int(_) | View::Big(_) | View::Float(_)))
     });
     natives.check("string", |machine, [term]| is(machine, term, |view| matches!(view, View::Str(_))));
-    natives.check("atom", |machine, [term]| {
-        is(machine, term, |view| matches!(view, View::App(_, it) if it.is_empty()))
-    });
+    natives.check("atom", |machine, [term]| Ok(machine.heap.reduce(term)?.tag() == tag::SYMBOL));
     natives.check("callable", |machine, [term]| {
         is(machine, term, |view| matches!(view, View::App(..) | View::Cons(..)))
     });
-    natives.check("compound", |machine, [term]| is(machine, term, is_compound));
-    natives.check("atomic", |machine, [term]| {
-        is(machine, term, |view| !is_compound(view) && !matches!(view, View::Variable(..)))
-    });
+    natives.check("compound", |machine, [term]| is_compound(machine, term));
+    natives.check("atomic", |machine, [term]| Ok(!is_compound(machine, term)? && !is_var(machine, term)?));
     natives.check("is_list", |machine, [term]| Ok(walk_list(machine, term)?.1 == Cell::NIL));
     natives.check("ground", |machine, [term]| Ok(variables(machine, term, 1)?.is_empty()));
     natives.check("acyclic_term", |machine, [term]| Ok(!machine.heap.is_cyclic(term)?));
@@ -36,6 +33,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("functor", functor);
     natives.function("$arg", arg);
     natives.function("=..", univ);
+    natives.function("$nullary", nullary);
     natives.function("copy_term", copy_term);
     natives.function("term_variables", term_variables);
     natives.function("term_singletons", |machine, [term, list]| {
@@ -57,10 +55,6 @@ pub fn register(natives: &mut Registry) {
 #[inline(always)]
 fn is(machine: &mut Machine, term: Cell, test: impl FnOnce(View) -> bool) -> Run<bool> {
     Ok(test(machine.heap.view(term)?))
-}
-
-pub fn is_compound(view: View) -> bool {
-    matches!(view, View::Cons(..)) || matches!(view, View::App(_, arguments) if !arguments.is_empty())
 }
 
 /// The arguments of a compound; a list cell has two.
@@ -148,21 +142,36 @@ fn construct(
     arity: usize,
     build: impl FnOnce(&mut Heap, Symbol) -> Run<Cell>,
 ) -> Run<Cell> {
-    match machine.heap.view(name)? {
-        view if is_compound(view) || matches!(view, View::Variable(..)) => {
-            Err(mismatch(machine, "atomic", name))
-        }
-        _ if arity == 0 => Ok(name),
-        _ => {
-            let name = passing_atom(machine, name)?;
-            let is_pair = arity == 2 && machine.heap.symbols.text(name) == ".";
-            build(&mut machine.heap, if is_pair { Symbol::CONS } else { name })
-        }
+    if is_var(machine, name)? || is_compound(machine, name)? && arity == 0 {
+        return Err(mismatch(machine, "atomic", name));
+    } else if arity == 0 {
+        return Ok(name);
+    }
+    let name = passing_atom(machine, name)?;
+    let is_pair = arity == 2 && machine.heap.symbols.text(name) == ".";
+    build(&mut machine.heap, if is_pair { Symbol::CONS } else { name })
+}
+
+/// The view of a term that is to be taken apart. The parts of `foo()` would build `foo`.
+fn view_to_split(machine: &mut Machine, term: Cell) -> Run<View> {
+    match machine.heap.follow(term).tag() {
+        tag::NULLARY => Err(domain_error(machine, "compound_non_zero_arity", term)),
+        _ => machine.heap.view(term),
     }
 }
 
+/// `'$nullary'(?Name, ?Compound)` fails unless the compound has no arguments, or is unbound.
+fn nullary(machine: &mut Machine, [name, compound]: [Cell; 2]) -> Run<bool> {
+    let compound = machine.heap.reduce(compound)?;
+    if compound.is_variable() {
+        let built = Cell::nullary(passing_atom(machine, name)?);
+        return machine.heap.unify(compound, built);
+    }
+    Ok(compound.tag() == tag::NULLARY && machine.heap.unify(name, Cell::symbol(compound.as_symbol()))?)
+}
+
 fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Run<bool> {
-    let view = machine.heap.view(term)?;
+    let view = view_to_split(machine, term)?;
     if !matches!(view, View::Variable(..)) {
         let (own_name, own_arity) = name_and_arity(term, view);
         return Ok(machine.heap.unify(name, own_name)? && machine.heap.unify(arity, count(own_arity))?);
@@ -171,17 +180,20 @@ fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Run<bool> {
     if arity > MAX_WIDTH {
         return Err(error(machine, "representation_error", &["max_arity"], None));
     }
+    if is_compound(machine, name)? {
+        return Err(mismatch(machine, "atomic", name));
+    }
     let built = construct(machine, name, arity, |heap, name| heap.app_of_variables(name, arity))?;
     machine.heap.unify(term, built)
 }
 
 fn arg(machine: &mut Machine, [position, term, argument]: [Cell; 3]) -> Run<bool> {
-    let index = integer(machine, position)?.wrapping_sub(1) as usize;
-    let found = match machine.heap.view(term)? {
-        View::App(_, arguments) if !arguments.is_empty() => arguments.get(index),
-        View::Cons(head, tail) => [head, tail].get(index).copied(),
-        _ => return Err(mismatch(machine, "compound", term)),
-    };
+    let index = natural(machine, position)?.wrapping_sub(1);
+    if !is_compound(machine, term)? {
+        return Err(mismatch(machine, "compound", term));
+    }
+    let term = machine.heap.reduce(term)?;
+    let found = machine.heap.parts(term).get(index);
     found.map_or(Ok(false), |found| machine.heap.unify(argument, found))
 }
 
@@ -193,7 +205,7 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
         let built = construct(machine, name, arguments.len(), |heap, name| heap.app(name, arguments))?;
         return machine.heap.unify(term, built);
     }
-    let view = machine.heap.view(term)?;
+    let view = view_to_split(machine, term)?;
     let ((name, arity), reduced) = (name_and_arity(term, view), machine.heap.reduce(term)?);
     machine.heap.tick_by(arity)?;
     let arguments = machine.heap.list_of(arity, machine.heap.parts(reduced).rev(), Cell::NIL)?;

@@ -58,7 +58,7 @@ impl Solver {
 
 #[test]
 fn the_cases_in_prolog_hold() {
-    for topic in ["control", "database", "integers", "lists", "sharing", "text"] {
+    for topic in ["control", "database", "integers", "lists", "sharing", "syntax", "text"] {
         let path = format!("{}/tests/prolog/{topic}.pl", env!("CARGO_MANIFEST_DIR"));
         let faults = Solver::new(Source::read(path).unwrap()).run("main");
         assert!(faults.is_empty(), "{topic}:\n{faults}");
@@ -148,7 +148,7 @@ fn input_is_read_by_terms_lines_and_characters() {
     let mut solver = Solver::of("");
     solver.machine.world.input = Box::new(&b"f(X,\r\n 'a. b', X). bad bad. g.\nline\nz"[..]);
     let goal = "read_term(f(A, B, C), [variable_names([N = V])]), A == C, A == V, \
-        catch(read(_), error(syntax_error(_), _), true), read(G), read_line_to_codes(user_input, L), \
+        catch(read(_), error(syntax_error(_), _), true), read(G), get_char(_), read_line_to_codes(user_input, L), \
         peek_char(P), get_char(P), at_end_of_stream, read(E), writeq([B, N, G, L, P, E])";
     assert_eq!(solver.run(goal), "['a. b','X',g,[108,105,110,101],z,end_of_file]");
 }

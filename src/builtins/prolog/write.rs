@@ -1,10 +1,10 @@
 //! Writing terms and characters.
 
-use super::arguments::{arguments_of, keyword, natural, passing_atom};
+use super::arguments::{arguments_of, integer, keyword, natural, passing_atom};
 use super::errors::{domain_error, mismatch};
 use super::flags::{changed_notation, notation};
 use super::registry::Registry;
-use super::streams::{self, Direction, StreamId};
+use super::streams::{self, Direction, StreamId, keyword_option};
 use super::terms::{repeated, variables};
 use super::text::{Form, character};
 use crate::builtins::text::bounded_text;
@@ -24,7 +24,12 @@ type Writer = fn(&mut Machine, StreamId, &[Cell]) -> Run<bool>;
 const WRITERS: &[(&str, usize, Writer)] = &[
     ("nl", 0, |machine, id, _| streams::write(machine, id, "\n")),
     ("put_char", 1, put_character),
-    ("put_code", 1, put_character),
+    ("put_code", 1, |machine, id, terms| {
+        if machine.heap.characters(machine.heap.follow(terms[0])).is_none_or(|text| text.count() != 1) {
+            integer(machine, terms[0])?;
+        }
+        put_character(machine, id, terms)
+    }),
     ("write", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::Never, "")),
     ("writeln", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::Never, "\n")),
     ("writeq", 1, |machine, id, terms| write(machine, id, terms[0], Quotes::IfNeeded, "")),
@@ -96,7 +101,7 @@ pub fn append(machine: &mut Machine, term: Cell, quotes: Quotes, text: &mut Stri
 }
 
 /// The text of any term.
-fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
+pub fn render(machine: &mut Machine, term: Cell, style: &PrologStyle<'_>) -> Run<String> {
     let mut value = Value::with_room();
     let symbols = machine.heap.symbols.clone();
     let root = machine.heap.export(term, &mut value)?;
@@ -137,7 +142,7 @@ pub fn with_options(machine: &mut Machine, term: Cell, options: Cell) -> Run<Str
             _ => return Err(domain_error(machine, "write_option", option)),
         };
         let truth =
-            |machine: &mut Machine| keyword(machine, value, "boolean", |text| text.parse::<bool>().ok());
+            |machine: &mut Machine| keyword_option(machine, option, "write_option", |_, it| it.parse().ok());
         match machine.heap.symbols.clone().text(name) {
             "quoted" => style.quoted = truth(machine)?,
             "ignore_ops" => style.ignore_ops = truth(machine)?,
@@ -152,7 +157,7 @@ pub fn with_options(machine: &mut Machine, term: Cell, options: Cell) -> Run<Str
             "variable_names" => names = variable_names(machine, value)?,
             "fullstop" => has_full_stop = truth(machine)?,
             "nl" => ends_line = truth(machine)?,
-            "portray" | "cycles" => {}
+            "portray" | "cycles" | "attributes" | "blobs" | "module" => {}
             _ => return Err(domain_error(machine, "write_option", option)),
         }
     }

@@ -1,9 +1,10 @@
 //! Text on its way out: to the host, to a file or a pipe, or into a string.
 
-use std::io::{self, BufWriter, Write};
+use std::fs;
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::sync::{Arc, OnceLock};
 
-use super::{BUFFER_BYTES, Notices, explain, failure};
+use super::{BUFFER_BYTES, Notices, Position, explain, failure};
 use crate::heap::{Charge, Fault, Heap, Run, Stop};
 use crate::machine::{Machine, World};
 use crate::source::Encoding;
@@ -42,6 +43,10 @@ struct File {
     /// `None` once it is closed.
     writer: Option<BufWriter<Box<dyn Write + Send>>>,
     name: Box<str>,
+    /// What it writes to, if it can move about in that.
+    seekable: Option<Arc<fs::File>>,
+    lines: usize,
+    characters: usize,
     unwritten: Arc<OnceLock<String>>,
     _charge: Charge,
 }
@@ -90,10 +95,23 @@ impl Output {
         let file = File {
             writer: Some(BufWriter::with_capacity(BUFFER_BYTES, Box::new(sink))),
             name: name.into(),
+            seekable: None,
+            lines: 0,
+            characters: 0,
             unwritten: machine.solver_state.get::<Notices>().unwritten.clone(),
             _charge: machine.heap.charge(BUFFER_BYTES + 2 * size_of::<File>() + name.len()),
         };
         Self { sink: Sink::File(Box::new(file)), style, column: 0 }
+    }
+
+    /// As [`Self::writer`]. One that `appends` cannot move.
+    pub fn file(machine: &mut Machine, name: &str, file: fs::File, style: Style, appends: bool) -> Self {
+        let file = Arc::new(file);
+        let mut output = Self::writer(machine, name, file.clone(), style);
+        if let Sink::File(own) = &mut output.sink {
+            own.seekable = (!appends && file.metadata().is_ok_and(|it| it.is_file())).then_some(file);
+        }
+        output
     }
 
     /// One that keeps its [`text`](Self::text).
@@ -113,6 +131,42 @@ impl Output {
         self.column
     }
 
+    pub fn file_name(&self) -> Option<&str> {
+        if let Sink::File(file) = &self.sink { Some(&file.name) } else { None }
+    }
+
+    pub fn can_seek(&self) -> bool {
+        matches!(&self.sink, Sink::File(file) if file.seekable.is_some())
+    }
+
+    /// Of the host's streams only the column is known.
+    pub fn counts(&self) -> Position {
+        let counts = match &self.sink {
+            Sink::File(file) => Position { line: file.lines, characters: file.characters, column: 0 },
+            _ => Position::default().after(self.text()),
+        };
+        Position { column: self.column, ..counts }
+    }
+
+    /// The counts and the offset in bytes, if the stream can move.
+    pub fn position(&mut self) -> Run<Option<(Position, u64)>> {
+        let at = self.counts();
+        Ok(self.seek(SeekFrom::Current(0), Some(at))?.map(|bytes| (at, bytes)))
+    }
+
+    /// Gives the offset that it has reached, or `None` if the stream cannot move.
+    pub fn seek(&mut self, target: SeekFrom, at: Option<Position>) -> Run<Option<u64>> {
+        let Sink::File(file) = &mut self.sink else { return Ok(None) };
+        let Some((writer, mut handle)) = file.writer.as_mut().zip(file.seekable.as_deref()) else {
+            return Ok(None);
+        };
+        let reached =
+            writer.flush().and_then(|()| handle.seek(target)).map_err(|cause| failure(&file.name, &cause))?;
+        let at = at.unwrap_or(Position { characters: reached as usize, ..Position::default() });
+        (file.lines, file.characters, self.column) = (at.line, at.characters, at.column);
+        Ok(Some(reached))
+    }
+
     /// It takes the parts of a machine, since the machine may hold the stream.
     #[inline]
     pub fn write(&mut self, world: &mut World, heap: &Heap, text: &str) -> Run<()> {
@@ -129,6 +183,12 @@ impl Output {
             }
             Sink::Text(kept, charge) => append(heap, kept, charge, text)?,
             _ => self.write_encoded(world, text)?,
+        }
+        if let Sink::File(file) = &mut self.sink {
+            for byte in text.bytes() {
+                file.lines += usize::from(byte == b'\n');
+                file.characters += usize::from(!matches!(byte, 0x80..0xC0));
+            }
         }
         self.column = column_after(self.column, text);
         Ok(())

@@ -142,7 +142,7 @@ fn redirect(goal: &mut Term, from: Functor, to: Symbol, symbols: &Symbols) {
     for position in goal_positions(symbols.text(functor.name), functor.arity as usize) {
         deeper(|| redirect(&mut goal.children_mut()[position], from, to, symbols));
     }
-    if let TermKind::Const(name) | TermKind::App(name, _) = &mut goal.kind
+    if let TermKind::Const(name) | TermKind::Nullary(name) | TermKind::App(name, _) = &mut goal.kind
         && functor == from
     {
         *name = to;

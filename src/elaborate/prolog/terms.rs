@@ -52,6 +52,7 @@ pub fn sentence(
             NodeKind::Number(Number::Long(numeral)) => numeral.value().into(),
             NodeKind::Number(Number::Float(value)) => TermKind::Float(*value),
             NodeKind::Str(text) => TermKind::Str(symbols.intern(text)),
+            NodeKind::Compound(text, 0) => TermKind::Nullary(name(text)),
             NodeKind::Compound(text, 3..) if text == "," => {
                 return Err(Diagnostic::error("`','` cannot have more than two arguments").at(span, ""));
             }

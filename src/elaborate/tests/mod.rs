@@ -104,6 +104,7 @@ fn show(term: &Term, symbols: &Symbols) -> String {
         TermKind::Bound(level) => format!("b{level}"),
         TermKind::Const(name) => symbols.text(name).into(),
         TermKind::Int(value) => value.to_string(),
+        TermKind::Nullary(name) => format!("{}()", symbols.text(name)),
         TermKind::Big(ref value) => value.to_string(),
         TermKind::Float(value) => format!("{value:?}"),
         TermKind::Str(text) => format!("{:?}", symbols.text(text)),

@@ -18,12 +18,16 @@ pub struct PrologStyle<'a> {
     pub ignore_ops: bool,
     /// Writes `'$VAR'(1)` as `B`.
     pub number_vars: bool,
+    /// Writes `'$VAR'(_, Name)`, whose first argument is unbound, as the name.
+    pub marked_names: bool,
     /// Puts a space after each comma between arguments or items.
     pub spaced: bool,
     /// Below this depth, and after this many items, terms are `...`.
     pub max_depth: usize,
     /// The highest priority that the term may have without brackets.
     pub priority: u16,
+    /// The term will stand beside an operator.
+    pub is_operand: bool,
     /// Names for variables, sorted by number. Any other `Var(n)` is `_Gn`.
     pub variable_names: &'a [(u64, String)],
 }
@@ -35,9 +39,11 @@ impl<'a> PrologStyle<'a> {
             quoted: false,
             ignore_ops: false,
             number_vars: true,
+            marked_names: false,
             spaced: false,
             max_depth: usize::MAX,
             priority: Operator::MAX_PRIORITY,
+            is_operand: false,
             variable_names: &[],
         }
     }
@@ -74,7 +80,7 @@ pub fn prolog_terms<'a, T: Terms<'a>>(
 ) -> fmt::Result {
     let pending = Vec::with_capacity(USUAL_TASKS);
     let mut printer = Printer { tokens: Tokens::new(out), symbols, terms, style, pending };
-    let mut next = Some(Place { term: root, priority: style.priority, depth: 1, is_operand: false });
+    let mut next = Some(Place { is_operand: style.is_operand, ..Place::operand(root, style.priority, 1) });
     loop {
         next = match next {
             Some(place) => printer.begin(place)?,
@@ -95,15 +101,28 @@ struct Place<Term> {
     depth: Depth,
     /// Beside an operator, an atom that is itself one needs brackets.
     is_operand: bool,
+    /// The priority of the operator that takes it as its left operand, or else more than any has.
+    next_priority: u16,
 }
 
 impl<Term> Place<Term> {
     fn argument(term: Term, depth: Depth) -> Self {
-        Self { term, priority: Operator::ARGUMENT_PRIORITY, depth, is_operand: false }
+        Self { is_operand: false, ..Self::operand(term, Operator::ARGUMENT_PRIORITY, depth) }
     }
 
     fn operand(term: Term, priority: u16, depth: Depth) -> Self {
-        Self { term, priority, depth, is_operand: true }
+        Self { term, priority, depth, is_operand: true, next_priority: u16::MAX }
+    }
+
+    fn left_of(operator: Operator, term: Term, depth: Depth) -> Self {
+        Self { next_priority: operator.priority, ..Self::operand(term, operator.left(), depth) }
+    }
+
+    /// Whether an operation may stand here without brackets. Its right operand, if it has one, must not
+    /// be able to take in the next operator.
+    #[inline(always)]
+    fn admits(&self, operator: Operator) -> bool {
+        operator.priority <= self.priority && operator.right() < self.next_priority
     }
 }
 
@@ -162,7 +181,8 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
     }
 
     #[inline(always)]
-    fn begin(&mut self, Place { term, priority, depth, is_operand }: Place<T::Term>) -> Step<T::Term> {
+    fn begin(&mut self, place: Place<T::Term>) -> Step<T::Term> {
+        let Place { term, depth, is_operand, .. } = place;
         match self.terms.shape(term) {
             Shape::Const(name) if is_operand && self.style.operators.contains(self.symbols.text(name)) => {
                 self.tokens.mark(b'(')?;
@@ -187,7 +207,7 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
                 return self.tokens.mark(b'[').map(|()| Some(Place::argument(head, depth + 1)));
             }
             Shape::App(name, arguments) => {
-                return self.compound(self.symbols.text(name), arguments, priority, depth + 1);
+                return self.compound(self.symbols.text(name), arguments, &place);
             }
         }?;
         Ok(None)
@@ -241,10 +261,13 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
         &mut self,
         name: &'a str,
         mut arguments: T::Arguments,
-        priority: u16,
-        depth: Depth,
+        place: &Place<T::Term>,
     ) -> Step<T::Term> {
-        let Some(first) = arguments.next() else { return self.atom(name).map(|()| None) };
+        let depth = place.depth + 1;
+        let Some(first) = arguments.next() else {
+            self.pending.push(Task::Close(b')'));
+            return self.atom(name).and_then(|()| self.tokens.mark(b'(')).map(|()| None);
+        };
         let operators = Some(self.style.operators).filter(|_| !self.style.ignore_ops);
         match arguments.len() {
             0 if name == "{}" => {
@@ -265,24 +288,34 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
             },
             0 if self.style.operators.contains(name) => {
                 if let Some(prefix) = operators.and_then(|it| it.get(name, Fixity::Prefix)) {
-                    self.bracket(prefix, priority)?;
+                    self.bracket(prefix, place)?;
                     self.atom(name)?;
                     self.tokens.end_prefix(name == "-");
                     return Ok(Some(Place::operand(first, prefix.right(), depth)));
                 }
-                if let Some(postfix) = operators.and_then(|it| it.get(name, Fixity::Postfix)) {
-                    self.bracket(postfix, priority)?;
+                // One that is infix too would take what follows it for an operand.
+                let postfix = operators.filter(|it| it.get(name, Fixity::Infix).is_none());
+                if let Some(postfix) = postfix.and_then(|it| it.get(name, Fixity::Postfix)) {
+                    self.bracket(postfix, place)?;
                     self.pending.push(Task::Postfix(name));
-                    return Ok(Some(Place::operand(first, postfix.left(), depth)));
+                    return Ok(Some(Place::left_of(postfix, first, depth)));
+                }
+            }
+            1 if self.style.marked_names
+                && name == "$VAR"
+                && matches!(self.terms.shape(first), Shape::Var(_)) =>
+            {
+                if let Some(Shape::Const(name)) = arguments.clone().next().map(|it| self.terms.shape(it)) {
+                    return self.tokens.put(self.symbols.text(name)).map(|()| None);
                 }
             }
             1 => {
                 if let Some((infix, second)) =
                     operators.and_then(|it| it.get(name, Fixity::Infix)).zip(arguments.clone().next())
                 {
-                    self.bracket(infix, priority)?;
+                    self.bracket(infix, place)?;
                     self.pending.push(Task::Infix(name, Place::operand(second, infix.right(), depth)));
-                    return Ok(Some(Place::operand(first, infix.left(), depth)));
+                    return Ok(Some(Place::left_of(infix, first, depth)));
                 }
             }
             _ => {}
@@ -292,10 +325,10 @@ impl<'a, T: Terms<'a>, Out: Write> Printer<'a, T, Out> {
         self.tokens.mark(b'(').map(|()| Some(Place::argument(first, depth)))
     }
 
-    /// Opens a bracket around an operation whose priority is too high for its place.
+    /// Opens a bracket around an operation that its place does not admit.
     #[inline(always)]
-    fn bracket(&mut self, operator: Operator, priority: u16) -> fmt::Result {
-        if operator.priority <= priority {
+    fn bracket(&mut self, operator: Operator, place: &Place<T::Term>) -> fmt::Result {
+        if place.admits(operator) {
             return Ok(());
         }
         self.pending.push(Task::Close(b')'));

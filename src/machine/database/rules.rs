@@ -116,6 +116,9 @@ impl Reader {
             View::Cons(..) => {
                 TermKind::List(self.terms(heap, chain(heap, term, Symbol::CONS)?.into_iter(), depth)?)
             }
+            View::App(name, _) if heap.follow(term).tag() == tag::NULLARY => {
+                TermKind::Nullary(self.hold(heap, name))
+            }
             View::App(Symbol::AND, goals) if goals.len() == 2 => TermKind::App(
                 Symbol::AND,
                 self.terms(heap, chain(heap, term, Symbol::AND)?.into_iter(), depth)?,

@@ -2,6 +2,7 @@
 
 use super::calls::enter;
 use crate::code::Reg;
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Fault, Heap, Run, View};
 use crate::ir::{Dialect, Functor, Mode, Rule, Symbol, TermKind};
 use crate::machine::Machine;
@@ -12,10 +13,11 @@ use crate::machine::goals::{as_body, is_control, load_goal};
 pub fn solve(machine: &mut Machine, extra: usize, has_barrier: bool) -> Run<Address> {
     let Machine { heap, control, registers, .. } = machine;
     let barrier = if has_barrier { registers.0[extra + 1] } else { control.barrier() };
-    let head = heap.reduce(registers.0[extra])?;
-    if !head.can_be_applied() {
-        return Err(Fault::Type { expected: "callable", found: head }.into());
-    }
+    let head = match heap.reduce(registers.0[extra])? {
+        head if head.can_be_applied() => head,
+        head if head.tag() == tag::NULLARY => Cell::symbol(head.as_symbol()),
+        found => return Err(Fault::Type { expected: "callable", found }.into()),
+    };
     let mut goal =
         if extra > 0 { heap.reduce_applied(head, registers.0[..extra].iter().copied())? } else { head };
     if !has_barrier

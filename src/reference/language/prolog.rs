@@ -10,7 +10,7 @@ use super::fault::{Fault, Outcome, require};
 use crate::ir::arith::{BigInt, Comparison};
 use crate::ir::{Dialect, Limit, Symbol};
 use crate::reference::Stop;
-use crate::reference::terms::Term::{self, App, Big, Const, Float, Int, Str, Var};
+use crate::reference::terms::Term::{self, App, Big, Const, Float, Int, Nullary, Str, Var};
 
 /// A key, and the item that it sorts.
 type Keyed = (Term, Term);
@@ -49,8 +49,8 @@ impl Call<'_> {
             ("float", [term]) => matches!(term, Float(_)),
             ("number", [term]) => matches!(term, Int(_) | Big(_) | Float(_)),
             ("string", [term]) => matches!(term, Str(_)),
-            ("atomic", [term]) => !matches!(term, Var(_) | App(_)),
-            ("compound", [term]) => matches!(term, App(_)),
+            ("atomic", [term]) => !matches!(term, Var(_) | App(_) | Nullary(_)),
+            ("compound", [term]) => matches!(term, App(_) | Nullary(_)),
             ("callable", [term]) => term.rigid().is_some(),
             ("is_list", [term]) => self.store.items(&self.with.s, term)?.1.is(&Term::NIL),
             ("ground", [term]) => self.is_ground(term)?,
@@ -133,6 +133,7 @@ impl Call<'_> {
             }
             ("copy_term", [term, copy]) => (copy, store.copy(&self.with.s, term, &[])?),
 
+            ("functor" | "=..", [Nullary(_), ..]) | ("functor", [Var(_), Nullary(_), _]) => return Ok(None),
             ("functor", [Var(_), Var(_), _] | [Var(_), _, Var(_)]) => return Err(Fault::Unbound),
             ("functor", [term @ Var(_), name, Int(0)]) if name.parts().is_empty() => (term, name.clone()),
             ("functor", [term @ Var(_), name @ Const(_), Int(arity @ 1..)]) => {

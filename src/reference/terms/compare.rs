@@ -23,11 +23,14 @@ impl Store {
             Term::Var(_) => 0,
             Term::Int(_) | Term::Big(_) | Term::Float(_) => 1,
             Term::Const(_) => 2,
+            Term::Nullary(_) => 4,
             _ => 3,
         };
         Ok(xs.len().cmp(&ys.len()).then(match (f, g) {
             (Term::Var(x), Term::Var(y)) => x.id.cmp(&y.id),
-            (Term::Const(x), Term::Const(y)) => symbols.text(*x).cmp(symbols.text(*y)).then(x.cmp(y)),
+            (Term::Const(x), Term::Const(y)) | (Term::Nullary(x), Term::Nullary(y)) => {
+                symbols.text(*x).cmp(symbols.text(*y)).then(x.cmp(y))
+            }
             (Term::Str(x), Term::Str(y)) => str::cmp(x, y),
             _ => rank(f).cmp(&rank(g)),
         }))

@@ -18,6 +18,7 @@ impl Store {
             TermKind::Wildcard => Term::Wildcard,
             TermKind::Bound(level) => Term::Bound(lambdas - 1 - level),
             TermKind::Const(constant) => Term::Const(*constant),
+            TermKind::Nullary(name) => Term::Nullary(*name),
             TermKind::Int(int) => Term::Int(*int),
             TermKind::Big(int) => self.scalar(BigInt::clone(int).into()),
             TermKind::Float(float) => Term::Float(*float),
@@ -56,6 +57,7 @@ impl Store {
             };
             let leaf = match &term {
                 Term::Const(constant) => Node::Const(*constant),
+                Term::Nullary(name) => Node::App(*name, value.borrow_mut().push_args([])),
                 Term::Int(int) => Node::Int(*int),
                 Term::Big(big) => {
                     self.budget

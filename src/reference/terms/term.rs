@@ -18,6 +18,8 @@ pub struct Var {
 #[derive(Clone, Default)]
 pub enum Term {
     Const(Symbol),
+    /// Prolog's `foo()`.
+    Nullary(Symbol),
     Int(i64),
     /// An integer beyond 63 bits.
     Big(Rc<Big>),
@@ -95,7 +97,7 @@ impl Term {
     /// The head and its arguments, if the head is a constant.
     pub fn rigid(&self) -> Option<(Symbol, &[Term])> {
         match self.spine() {
-            (Term::Const(head), args) => Some((*head, args)),
+            (Term::Const(head) | Term::Nullary(head), args) => Some((*head, args)),
             _ => None,
         }
     }
@@ -152,7 +154,7 @@ impl Term {
     /// Whether these are equal leaves, or one and the same compound.
     pub fn is(&self, other: &Term) -> bool {
         match (self, other) {
-            (Term::Const(a), Term::Const(b)) => a == b,
+            (Term::Const(a), Term::Const(b)) | (Term::Nullary(a), Term::Nullary(b)) => a == b,
             (Term::Int(a), Term::Int(b)) => a == b,
             (Term::Big(a), Term::Big(b)) => a.value == b.value,
             (Term::Float(a), Term::Float(b)) => a.to_bits() == b.to_bits(),

@@ -6,6 +6,9 @@ use std::ops::Range;
 use super::{Number, SyntaxError};
 use crate::source::lookalike;
 
+/// A bound on how much of a stream one stray quote takes with it.
+const MAX_QUOTED_LINES: usize = 100;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum TokenKind<'t> {
     Name(Cow<'t, str>),
@@ -62,12 +65,19 @@ fn is_layout(c: char) -> bool {
     c.is_ascii_whitespace() || c == '\x0b'
 }
 
-/// The offset just after the first clause of `text`, if its full stop is there.
+/// The offset just after the first clause of `text`, if its full stop is there. The clause may be
+/// faulty, so a quote is taken to end with its line.
 pub fn clause_end(text: &str) -> Option<usize> {
-    match find_clause_end(text, 0) {
+    match seek_full_stop(Lexer { quoted_lines: 1, ..Lexer::new(text) }) {
         ClauseEnd::At(end) => Some(end),
         ClauseEnd::NotBefore(_) | ClauseEnd::InComment => None,
     }
+}
+
+/// The offset of the first token, past layout and comments.
+pub fn term_start(text: &str) -> usize {
+    let mut lexer = Lexer::new(text);
+    lexer.skip_layout().map_or(0, |()| lexer.at)
 }
 
 #[derive(Debug, PartialEq)]
@@ -82,7 +92,11 @@ pub enum ClauseEnd {
 
 /// Seeks the next full stop from the offset `from` on, past whatever faults come before it.
 pub fn find_clause_end(text: &str, from: usize) -> ClauseEnd {
-    let (mut lexer, mut looked_to) = (Lexer { text, at: from }, from);
+    seek_full_stop(Lexer { at: from, ..Lexer::new(text) })
+}
+
+fn seek_full_stop(mut lexer: Lexer<'_>) -> ClauseEnd {
+    let mut looked_to = lexer.at;
     loop {
         // Looking again at what it could not skip would be quadratic.
         if lexer.at >= looked_to {
@@ -106,11 +120,15 @@ pub fn find_clause_end(text: &str, from: usize) -> ClauseEnd {
 pub struct Lexer<'t> {
     pub text: &'t str,
     pub at: usize,
+    /// How many lines a quoted text may take.
+    pub quoted_lines: usize,
+    /// Where the first that took more than one begins.
+    pub long_quote: Option<usize>,
 }
 
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str) -> Self {
-        Self { text, at: 0 }
+        Self { text, at: 0, quoted_lines: MAX_QUOTED_LINES, long_quote: None }
     }
 
     pub fn rest(&self) -> &'t str {

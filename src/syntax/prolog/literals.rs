@@ -8,12 +8,18 @@ use super::{Number, Numeral, SyntaxError};
 /// The greatest 63-bit integer.
 const MAX_SHORT: i64 = (1 << 62) - 1;
 
+pub fn unclosed_quote(start: usize) -> SyntaxError {
+    SyntaxError::new("this quote is not closed on its line", start..start + 1)
+        .help("a quote within quotes is written twice, and a new line as `\\n`")
+}
+
 impl<'t> Lexer<'t> {
     /// A number without its sign.
     pub fn number(&mut self) -> Result<Number, SyntaxError> {
         let start = self.at;
         let digits = self.take_while(|c| c.is_ascii_digit());
         if !self.rest().starts_with(|c: char| c.is_ascii_alphabetic() || matches!(c, '.' | '\'' | '_'))
+            && !matches!(self.rest().as_bytes(), [b' ', b'0'..=b'9', ..])
             && let Ok(value @ ..=MAX_SHORT) = digits.parse()
         {
             return Ok(Number::Int(value));
@@ -40,6 +46,10 @@ impl<'t> Lexer<'t> {
             self.take_while(|c| c.is_ascii_digit());
             return self.float(start);
         }
+        if self.eat_before_digit("r", 10) {
+            self.take_while(|c| c.is_ascii_digit());
+            return Err(SyntaxError::new("rational numbers are not supported", start..self.at));
+        }
         self.at = start;
         Ok(self.integer(10))
     }
@@ -50,7 +60,7 @@ impl<'t> Lexer<'t> {
         after.is_some_and(|after| after.starts_with(|c: char| c.is_digit(radix))) && self.eat(prefix)
     }
 
-    /// Digits, perhaps in groups: `1_000_000`.
+    /// Digits, perhaps in groups: `1_000_000` or `1 000 000`.
     fn integer(&mut self, radix: u32) -> Number {
         let start = self.at;
         let mut value = Some(0i64);
@@ -58,24 +68,36 @@ impl<'t> Lexer<'t> {
             for digit in self.take_while(|c| c.is_digit(radix)).chars().filter_map(|c| c.to_digit(radix)) {
                 value = value.and_then(|it| it.checked_mul(radix.into())?.checked_add(digit.into()));
             }
-            if !self.eat_before_digit("_", radix) {
+            if !self.eat_group_separator(radix) {
                 break;
             }
         }
         match value {
             Some(value @ ..=MAX_SHORT) => Number::Int(value),
             _ => {
-                let digits = self.text[start..self.at].into();
+                let digits = self.text[start..self.at].replace(|c: char| !c.is_digit(radix), "");
                 Number::Long(Box::new(Numeral { is_negative: false, radix, digits }))
             }
         }
+    }
+
+    /// An underscore and any layout before a digit, or one space before exactly three.
+    fn eat_group_separator(&mut self, radix: u32) -> bool {
+        let rest = self.rest();
+        let digits = |text: &str| text.chars().take(4).take_while(|c| c.is_digit(radix)).count();
+        let group = match rest.as_bytes().first() {
+            Some(b'_') => Some(rest[1..].trim_ascii_start()).filter(|group| digits(group) > 0),
+            Some(b' ') if radix == 10 => Some(&rest[1..]).filter(|group| digits(group) == 3),
+            _ => None,
+        };
+        group.inspect(|group| self.at += rest.len() - group.len()).is_some()
     }
 
     fn float(&mut self, start: usize) -> Result<Number, SyntaxError> {
         let spelling = &self.text[start..self.at];
         match spelling.parse::<f64>() {
             _ if spelling == "1.0" && self.eat("Inf") => Ok(Number::Float(f64::INFINITY)),
-            _ if spelling == "1.5" && self.eat("NaN") => Ok(Number::Float(f64::NAN)),
+            Ok(value) if 1.0 < value && value < 2.0 && self.eat("NaN") => Ok(Number::Float(f64::NAN)),
             Ok(value) if value.is_finite() => Ok(Number::Float(value)),
             _ => Err(SyntaxError::new("this float is too large", start..self.at)),
         }
@@ -101,7 +123,7 @@ impl<'t> Lexer<'t> {
         self.bump();
         let is_plain = |c| c != quote && c != '\\' && c != '\n';
         let mut text = Cow::Borrowed(self.take_while(is_plain));
-        let mut first_fault = None;
+        let (mut first_fault, mut lines, mut first_line_end) = (None, 1, None);
         loop {
             match self.bump() {
                 Some('\\') => match self.escape() {
@@ -110,11 +132,16 @@ impl<'t> Lexer<'t> {
                 },
                 Some(c) if c == quote && self.peek() == Some(quote) => text.to_mut().extend(self.bump()),
                 Some(c) if c == quote => return first_fault.map_or(Ok(text), Err),
-                _ => {
-                    return Err(SyntaxError::new("this quote is not closed on its line", start..start + 1)
-                        .help(
-                            "inside quotes, write a new line as `\\n`, or end the line with `\\` to go on",
-                        ));
+                Some('\n') if lines < self.quoted_lines => {
+                    lines += 1;
+                    first_line_end.get_or_insert(self.at);
+                    self.long_quote.get_or_insert(start);
+                    text.to_mut().push('\n');
+                }
+                end => {
+                    // At the end of the text, more of it may still close the quote.
+                    self.at = first_line_end.filter(|_| end.is_some()).unwrap_or(self.at);
+                    return Err(unclosed_quote(start));
                 }
             }
             text.to_mut().push_str(self.take_while(is_plain));

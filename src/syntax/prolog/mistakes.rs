@@ -31,6 +31,8 @@ impl Surprise<'_> {
     /// The error for a token that can neither continue nor end the term before it.
     pub fn expected_after_term(&self, what: &str, operators: &Operators) -> SyntaxError {
         match &self.token.kind {
+            _ if self.is_in_dict() => SyntaxError::new("dicts are not supported", self.token.place.clone())
+                .help("`Tag{..}` and `Dict.key` are SWI-Prolog's own; use pairs, or `library(assoc)`"),
             TokenKind::Name(name) if operators.get(name, Fixity::Infix).is_some() => {
                 let message = format!("the priority of `{name}` clashes with that of the operator before it");
                 SyntaxError::new(message, self.token.place.clone())
@@ -40,6 +42,20 @@ impl Surprise<'_> {
                 SyntaxError { help: self.guess(), ..self.expected(&format!("an operator or {what}")) }
             }
             _ => self.expected(what),
+        }
+    }
+
+    /// Whether the token is the `{` of `tag{..}` or the `.` of `Dict.key`.
+    fn is_in_dict(&self) -> bool {
+        let before = &self.text[..self.token.place.start];
+        let word = &before[before.trim_end_matches(is_alphanumeric).len()..];
+        let is_variable = word.starts_with(|c: char| c == '_' || c.is_uppercase());
+        match &self.token.kind {
+            TokenKind::Punctuation('{') => is_variable || word.starts_with(starts_name),
+            TokenKind::Name(name) => {
+                name == "." && is_variable && self.text[self.token.place.end..].starts_with(is_alphanumeric)
+            }
+            _ => false,
         }
     }
 

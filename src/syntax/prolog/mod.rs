@@ -19,6 +19,7 @@ use std::time::Duration;
 use dashu_int::{IBig, UBig};
 pub use lexer::{
     ClauseEnd, clause_end, find_clause_end, is_alphanumeric, is_ascii_symbolic, is_symbolic, starts_name,
+    term_start,
 };
 pub use notation::{DoubleQuotes, Fixity, Notation, Operator, OperatorError, Operators, Specifier};
 #[cfg(test)]
@@ -97,7 +98,6 @@ impl Number {
 pub struct Numeral {
     is_negative: bool,
     radix: u32,
-    /// Underscores may part them.
     digits: String,
 }
 

@@ -139,6 +139,17 @@ const INITIAL: &[(u16, Specifier, &str)] = &[
     (200, Fy, "- + \\"),
 ];
 
+/// SWI-Prolog's other operators. They are read where the text would otherwise be an error, so that a
+/// program may use these names as it uses any atom.
+const RESERVE: &[(u16, Specifier, &str)] = &[
+    (1200, Xfx, "==>"),
+    (1150, Fx, "module_transparent thread_initialization volatile"),
+    (900, Fy, "tnot"),
+    (700, Xfx, ":< >:<"),
+    (400, Yfx, "divmod rdiv tdiv"),
+    (1, Fx, "$"),
+];
+
 #[inline]
 fn initial_of(name: &str) -> usize {
     name.bytes().next().map_or(0, usize::from)
@@ -198,6 +209,14 @@ impl Operators {
     #[inline]
     pub fn contains(&self, name: &str) -> bool {
         self.definitions(name).is_some_and(|definitions| definitions.iter().any(Option::is_some))
+    }
+
+    /// What a name that is no operator may be read as, if nothing else fits.
+    #[cold]
+    pub fn in_reserve(&self, name: &str, fixity: Fixity) -> Option<Operator> {
+        let &(priority, specifier, _) =
+            RESERVE.iter().find(|(.., names)| names.split(' ').any(|it| it == name))?;
+        (specifier.fixity() == fixity && !self.contains(name)).then_some(Operator { priority, specifier })
     }
 
     /// Every definition, in no particular order.

@@ -6,6 +6,7 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::lexer::{Lexer, Token, TokenKind};
+use super::literals::unclosed_quote;
 use super::mistakes::Surprise;
 use super::notation::COMMA;
 use super::{
@@ -35,7 +36,7 @@ impl<'t> Reader<'t> {
     /// The next clause, or `None` at the end. After an error the reader stands at the clause after.
     pub fn read(&mut self, notation: &Notation) -> Parsed<Option<Reading<'t>>> {
         let mut parser = Parser::new(self.lexer.clone(), notation, &self.allowance);
-        let clause = parser.clause(FullStop::Required);
+        let clause = parser.clause(FullStop::Required).map_err(|fault| parser.blame_quote(fault));
         match clause {
             Ok(_) => self.lexer = parser.lexer,
             Err(_) if self.allowance.passed().is_some() => self.lexer.at = self.lexer.text.len(),
@@ -47,7 +48,10 @@ impl<'t> Reader<'t> {
     /// Reads a text that is one term, with or without a full stop.
     pub fn read_whole(self, notation: &Notation) -> Parsed<Reading<'t>> {
         let mut parser = Parser::new(self.lexer, notation, &self.allowance);
-        let term = parser.clause(FullStop::Optional)?.ok_or_else(|| parser.expected("a term"))?;
+        let term = parser
+            .clause(FullStop::Optional)
+            .map_err(|fault| parser.blame_quote(fault))?
+            .ok_or_else(|| parser.expected("a term"))?;
         match parser.lexer.token()? {
             Token { kind: TokenKind::EndOfText, .. } => Ok(term),
             Token { place, .. } => Err(SyntaxError::new("nothing may follow the full stop", place)),
@@ -99,7 +103,8 @@ struct Parser<'t, 'n> {
 }
 
 impl<'t, 'n> Parser<'t, 'n> {
-    fn new(lexer: Lexer<'t>, notation: &'n Notation, allowance: &'n Allowance) -> Self {
+    fn new(mut lexer: Lexer<'t>, notation: &'n Notation, allowance: &'n Allowance) -> Self {
+        lexer.long_quote = None;
         let token = Token { kind: TokenKind::EndOfText, place: 0..0 };
         Self {
             lexer,
@@ -125,6 +130,11 @@ impl<'t, 'n> Parser<'t, 'n> {
             _ => return Err(self.expected_after_term("a full stop")),
         }
         Ok(Some(std::mem::take(&mut self.reading)))
+    }
+
+    /// In a clause with a fault, a quote that runs over a line's end is the likely cause.
+    fn blame_quote(&self, fault: SyntaxError) -> SyntaxError {
+        self.lexer.long_quote.filter(|_| self.allowance.passed().is_none()).map_or(fault, unclosed_quote)
     }
 
     /// Moves on, and gives the token that was current.
@@ -202,7 +212,8 @@ impl<'t, 'n> Parser<'t, 'n> {
         let operators = &self.notation.operators;
         let (name, infix) = match &self.token.kind {
             TokenKind::Name(name) | TokenKind::QuotedName(name) => {
-                (name.clone(), operators.get(name, Fixity::Infix))
+                let infix = operators.get(name, Fixity::Infix);
+                (name.clone(), infix.or_else(|| operators.in_reserve(name, Fixity::Infix)))
             }
             _ if position != Position::Free => return Ok(None),
             TokenKind::Punctuation(',') if fits(&COMMA) => return self.conjunction(start).map(Some),
@@ -323,13 +334,11 @@ impl<'t, 'n> Parser<'t, 'n> {
     fn named(&mut self, name: Cow<'t, str>, start: usize, max: u16, position: Position) -> Parsed<u16> {
         if self.opens_arguments() {
             self.advance()?;
-            let arity = self.arguments()?;
+            let arity = if self.token.kind == TokenKind::Punctuation(')') { 0 } else { self.arguments()? };
             self.close(')', "`,` or `)`")?;
             let is_pair = arity == 2 && name == ".";
             self.emit(if is_pair { NodeKind::List(2) } else { NodeKind::Compound(name, arity) }, start);
-        } else if let Some(prefix) = self.notation.operators.get(&name, Fixity::Prefix)
-            && self.token_is_operand()
-        {
+        } else if let Some(prefix) = self.prefix_operator(&name) {
             // `X = \+ a` is common, though the operator's priority is too high for its place.
             self.term(prefix.right().min(max), position)?;
             self.emit(NodeKind::Compound(name, 1), start);
@@ -338,6 +347,22 @@ impl<'t, 'n> Parser<'t, 'n> {
             self.emit(NodeKind::Atom(name), start);
         }
         Ok(0)
+    }
+
+    /// What a name is, if the current token begins its operand.
+    #[inline]
+    fn prefix_operator(&self, name: &str) -> Option<Operator> {
+        let operators = &self.notation.operators;
+        match (operators.get(name, Fixity::Prefix), &self.token.kind) {
+            (_, token) if !token.starts_term() => None,
+            (Some(prefix), _) => self.token_is_operand().then_some(prefix),
+            (None, TokenKind::Name(next) | TokenKind::QuotedName(next))
+                if operators.get(next, Fixity::Infix).or(operators.get(next, Fixity::Postfix)).is_some() =>
+            {
+                None
+            }
+            (None, _) => operators.in_reserve(name, Fixity::Prefix),
+        }
     }
 
     fn arguments(&mut self) -> Parsed<usize> {
@@ -362,25 +387,26 @@ impl<'t, 'n> Parser<'t, 'n> {
         Ok(())
     }
 
-    /// Whether a name can only be an operator that wants an operand to its left.
-    fn wants_left_operand(&self, token: &TokenKind<'_>) -> bool {
+    /// Whether a name can only be an operator that wants an operand to its left. The lexer stands after it.
+    fn wants_left_operand(&self, token: &TokenKind<'_>, lexer: &Lexer<'_>) -> bool {
         let (TokenKind::Name(name) | TokenKind::QuotedName(name)) = token else { return false };
         let operators = &self.notation.operators;
-        operators.contains(name) && operators.get(name, Fixity::Prefix).is_none()
+        let begins_term =
+            lexer.peek().is_some_and(|next| next == '(' || next.is_ascii_digit() && name == "-");
+        !begins_term && operators.contains(name) && operators.get(name, Fixity::Prefix).is_none()
     }
 
     /// After a prefix operator, tells `- a` and `\+ =(a, b)` from `- = a` and `f(-)`.
     fn token_is_operand(&self) -> bool {
-        let is_operator = self.wants_left_operand(&self.token.kind) && self.lexer.peek() != Some('(');
-        self.token.kind.starts_term() && !(is_operator && self.operand_follows_token())
+        !(self.wants_left_operand(&self.token.kind, &self.lexer) && self.operand_follows_token())
     }
 
     /// Whether the token after the current one starts an operand.
     fn operand_follows_token(&self) -> bool {
         let mut ahead = self.lexer.clone();
-        ahead.token().is_ok_and(|next| {
-            next.kind.starts_term() && (!self.wants_left_operand(&next.kind) || ahead.peek() == Some('('))
-        })
+        ahead
+            .token()
+            .is_ok_and(|next| next.kind.starts_term() && !self.wants_left_operand(&next.kind, &ahead))
     }
 
     fn surprise(&self) -> Surprise<'_> {

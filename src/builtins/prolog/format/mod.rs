@@ -251,10 +251,16 @@ impl Formatter<'_> {
         }
         let padding = target.saturating_sub(here);
         let share = padding / fills.len();
-        let mut extra = padding % fills.len();
-        for (at, fill) in fills.into_iter().rev() {
+        // What is left over goes to those nearest the middle, in SWI-Prolog's order: at odd distances on
+        // the right and even ones on the left, and then at the others.
+        let middle = fills.len() / 2;
+        let mut order = Vec::from_iter(0..fills.len());
+        order.sort_by_key(|&it| ((it > middle) != (it.abs_diff(middle) % 2 == 1), it.abs_diff(middle)));
+        let mut shares = vec![share; fills.len()];
+        order[..padding % fills.len()].iter().for_each(|&it| shares[it] += 1);
+        for ((at, fill), share) in fills.into_iter().zip(shares).rev() {
             self.machine.heap.tick()?;
-            self.insert(at, fill, share + std::mem::take(&mut extra))?;
+            self.insert(at, fill, share)?;
         }
         self.columns = Columns { start: self.out.len(), column: target.max(here), ..Columns::default() };
         Ok(())

@@ -43,9 +43,14 @@ between(Low, High, Value) :-
     ).
 
 succ(Less, More) :-
-    (   var(Less) -> must_be(nonneg, More), More > 0, Less is More - 1
+    (   var(Less) -> '$natural'(More), More > 0, Less is More - 1
     ;   integer(Less), Less >= 0, var(More) -> More is Less + 1
-    ;   must_be(nonneg, Less), must_be(nonneg, More), More =:= Less + 1
+    ;   '$natural'(Less), '$natural'(More), More =:= Less + 1
+    ).
+
+'$natural'(Term) :-
+    (   integer(Term), Term >= 0 -> true
+    ;   must_be(integer, Term), '$domain_error'(not_less_than_zero, Term)
     ).
 
 plus(Left, Right, Sum) :-

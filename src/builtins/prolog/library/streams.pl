@@ -17,16 +17,42 @@ get_byte(Stream, Byte) :- get_code(Stream, Byte).
 peek_byte(Byte) :- peek_code(Byte).
 peek_byte(Stream, Byte) :- peek_code(Stream, Byte).
 put_byte(Byte) :- current_output(Stream), put_byte(Stream, Byte).
-put_byte(Stream, Byte) :- must_be(between(0, 255), Byte), put_code(Stream, Byte).
+put_byte(Stream, Byte) :-
+    (   integer(Byte), Byte >= 0, Byte =< 255 -> put_code(Stream, Byte)
+    ;   must_be(nonvar, Byte), '$type_error'(byte, Byte)
+    ).
 
 is_stream(Term) :- catch('$stream_properties'(Term, _), error(_, _), fail).
 
+% A property that may be another system's only fails.
 stream_property(Stream, Property) :-
+    (   ( var(Property) ; Property == input ; Property == output ; compound(Property) ) -> true
+    ;   '$domain_error'(stream_property, Property)
+    ),
     ( var(Stream) -> '$streams'(Streams), member(Stream, Streams) ; true ),
     '$stream_properties'(Stream, Properties),
-    (   nonvar(Property), Property = end_of_stream(Where)
+    (   var(Property) -> ( member(Property, Properties) ; Property = position(At), '$position'(Stream, At) )
+    ;   Property = position(At) -> '$position'(Stream, At)
+    ;   Property = end_of_stream(Where), \+ memberchk(end_of_stream(_), Properties)
     ->  Properties = [input|_], ( at_end_of_stream(Stream) -> Where = at ; Where = not )
     ;   '$lookup'(Property, Properties)
+    ).
+
+stream_position_data(char_count, Position, Count) :- arg(1, Position, Count).
+stream_position_data(line_count, Position, Count) :- arg(2, Position, Count).
+stream_position_data(line_position, Position, Count) :- arg(3, Position, Count).
+stream_position_data(byte_count, Position, Count) :- arg(4, Position, Count).
+
+character_count(Stream, Count) :- '$counts'(Stream, Count, _, _).
+line_count(Stream, Count) :- '$counts'(Stream, _, Count, _).
+line_position(Stream, Count) :- '$counts'(Stream, _, _, Count).
+byte_count(Stream, Count) :- '$position'(Stream, Position), arg(4, Position, Count).
+
+seek(Stream, Offset, Origin, Reached) :-
+    (   Origin \== current -> '$seek'(Stream, Offset, Origin, Reached)
+    ;   must_be(integer, Offset), byte_count(Stream, Here)
+    ->  ( Offset =:= 0 -> Reached = Here ; Target is Here + Offset, '$seek'(Stream, Target, bof, Reached) )
+    ;   permission_error(reposition, stream, Stream)
     ).
 
 % Reading shows no prompt.

@@ -8,7 +8,7 @@ current_op(Priority, Specifier, Name) :-
     ;   '$domain_error'(operator_priority, Priority)
     ),
     (   \+ \+ memberchk(Specifier, [xfx, xfy, yfx, fx, fy, xf, yf]) -> true
-    ;   '$domain_error'(operator_specifier, Specifier)
+    ;   must_be(atom, Specifier), '$domain_error'(operator_specifier, Specifier)
     ),
     '$operators'(Name, Operators),
     '$lookup'(op(Priority, Specifier, Name), Operators).

@@ -5,12 +5,19 @@ arg(Position, Term, Argument) :-
 
 '$each_arg'(Position, Term, Argument) :-
     must_be(compound, Term),
-    functor(Term, _, Arity),
+    compound_name_arity(Term, _, Arity),
     between(1, Arity, Position),
     '$arg'(Position, Term, Argument).
 
-compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
-compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
+compound_name_arguments(Term, Name, Arguments) :-
+    (   ( var(Term) -> Arguments == [] ; '$nullary'(_, Term) ) -> '$nullary'(Name, Term), Arguments = []
+    ;   ( var(Term) -> true ; must_be(compound, Term) ), Term =.. [Name|Arguments]
+    ).
+
+compound_name_arity(Term, Name, Arity) :-
+    (   ( var(Term) -> Arity == 0 ; '$nullary'(_, Term) ) -> '$nullary'(Name, Term), Arity = 0
+    ;   ( var(Term) -> true ; must_be(compound, Term) ), functor(Term, Name, Arity)
+    ).
 
 duplicate_term(Term, Copy) :- copy_term(Term, Copy).
 copy_term(Term, Copy, []) :- copy_term(Term, Copy).

@@ -8,10 +8,11 @@ use super::options::{Options, keyword_option};
 use super::output::{leave, with_output};
 use super::{CAPTURE, Stream, StreamId, Streams, identify, term_of};
 use crate::builtins::prolog::arguments::{is_var, keyword};
-use crate::builtins::prolog::errors::{error, existence_error, permission_error};
+use crate::builtins::prolog::errors::{domain_error, error, existence_error, permission_error};
 use crate::builtins::prolog::text::Form;
 use crate::builtins::registry::Registry;
 use crate::builtins::streams::{Input, Output, failure};
+use crate::heap::cell::tag;
 use crate::heap::{Cell, Fault, Run, Stop};
 use crate::machine::Machine;
 
@@ -57,6 +58,9 @@ impl Mode {
 
 /// The name of a file, if the host allows files.
 fn granted_path(machine: &mut Machine, path: Cell) -> Run<String> {
+    if machine.heap.follow(path).tag() == tag::STRUCT {
+        return Err(domain_error(machine, "source_sink", path));
+    }
     let text = Form::Atom.read(machine, path)?;
     if machine.world.has_system_access {
         Ok(text)
@@ -90,12 +94,15 @@ fn open(machine: &mut Machine, [path, mode, result, options]: [Cell; 4]) -> Run<
     let file = mode.open(&name).map_err(|cause| file_error(machine, &cause, "open", (path, &name)))?;
     let writes_mark =
         mode != Mode::Read && options.writes_mark() && file.metadata().is_ok_and(|it| it.len() == 0);
-    let mut stream = Stream::default();
+    let mut stream = Stream { appends: mode == Mode::Append, ..Stream::default() };
     match mode {
         Mode::Read => {
-            stream.input = Some(Box::new(Input::reader(&machine.heap, &name, file, options.decoder())))
+            stream.input = Some(Box::new(Input::file(&machine.heap, &name, file, options.decoder())))
         }
-        _ => stream.output = Some(Output::writer(machine, &name, file, options.style())),
+        _ => stream.output = Some(Output::file(machine, &name, file, options.style(), mode == Mode::Append)),
+    }
+    if let Some(option) = options.reposition.filter(|_| !stream.can_seek()) {
+        return Err(permission_error(machine, "open", "source_sink", option));
     }
     let id = add(machine, stream);
     options.apply(machine.solver_state.get(), id);

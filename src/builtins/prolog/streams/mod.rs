@@ -2,18 +2,19 @@
 //! `with_output_to/2`.
 //!
 //! This file says which stream a term names. `files` opens and closes streams, with `options`, and
-//! `input` and `output` reach the stream of a number.
+//! `input` and `output` reach the stream of a number. `positions` moves about in one.
 
 mod files;
 mod input;
 mod options;
 mod output;
+mod positions;
 
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use super::arguments::{arguments_of, count, named, natural, new_atom, unify_list};
+use super::arguments::{arguments_of, count, is_var, named, natural, new_atom, unify_list};
 use super::errors::{domain_error, existence_error, mismatch, permission_error};
 use crate::builtins::registry::Registry;
 pub use crate::builtins::streams::column_after;
@@ -26,10 +27,12 @@ pub use input::{meet_end, ready_character, with_input};
 pub use options::{keyword_option, option_parts};
 use output::capture;
 pub use output::{column, text_sink, write, write_name};
+pub use positions::position_term;
 
 pub fn register(natives: &mut Registry) {
     files::register(natives);
     output::register(natives);
+    positions::register(natives);
     natives.function("current_input", |machine, [stream]| get_current(machine, stream, Direction::In));
     natives.function("current_output", |machine, [stream]| get_current(machine, stream, Direction::Out));
     natives.function("set_input", |machine, [stream]| set_current(machine, stream, Direction::In));
@@ -118,11 +121,21 @@ struct Stream {
     aliases: Vec<Symbol>,
     /// Each byte is the character of that code, and line ends are left alone.
     is_binary: bool,
+    appends: bool,
     at_end: AtEnd,
     is_past_end: bool,
 }
 
 impl Stream {
+    fn can_seek(&self) -> bool {
+        self.input.as_deref().is_some_and(Input::can_seek)
+            || self.output.as_ref().is_some_and(Output::can_seek)
+    }
+
+    fn file_name(&self) -> Option<&str> {
+        self.input.as_deref().and_then(Input::file_name).or(self.output.as_ref().and_then(Output::file_name))
+    }
+
     fn direction(&self) -> Direction {
         if self.output.is_some() { Direction::Out } else { Direction::In }
     }
@@ -147,7 +160,12 @@ impl Default for Streams {
         let outputs =
             [None, Some(Output::host(Style::default())), Some(Output::host_errors(Style::default()))];
         Self {
-            standard: outputs.map(|output| Stream { output, ..Stream::default() }),
+            standard: outputs.map(|output| Stream {
+                output,
+                appends: true,
+                at_end: AtEnd::Reset,
+                ..Stream::default()
+            }),
             opened: BTreeMap::new(),
             aliases: HashMap::new(),
             last: CAPTURE,
@@ -242,8 +260,11 @@ pub fn current(machine: &mut Machine, direction: Direction) -> StreamId {
 
 fn get_current(machine: &mut Machine, stream: Cell, direction: Direction) -> Run<bool> {
     let id = current(machine, direction);
-    let term = term_of(machine, id)?;
-    machine.heap.unify(stream, term)
+    if is_var(machine, stream)? {
+        return term_of(machine, id).and_then(|term| machine.heap.unify(stream, term));
+    }
+    let (given, _) = identify(machine, stream).map_err(|_| domain_error(machine, "stream", stream))?;
+    Ok(given == id)
 }
 
 fn set_current(machine: &mut Machine, stream: Cell, direction: Direction) -> Run<bool> {
@@ -266,18 +287,25 @@ fn open_streams(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
 
 /// `'$stream_properties'(+Stream, -List)` gives those that need no reading.
 fn properties(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
-    let (id, direction) = identify(machine, term)?;
-    let (mut aliases, is_binary, at_end) =
-        with_stream(machine, id, |it| (it.aliases.clone(), it.is_binary, it.at_end)).unwrap_or_default();
+    let (id, direction) = identify(machine, term).map_err(|_| domain_error(machine, "stream", term))?;
+    let describe = |stream: &mut Stream| {
+        let mode = if stream.appends { "append" } else { "write" };
+        let mut words = vec![
+            ("mode", if direction == Direction::In { "read" } else { mode }.to_owned()),
+            ("type", if stream.is_binary { "binary" } else { "text" }.into()),
+            ("eof_action", stream.at_end.name().into()),
+            ("reposition", stream.can_seek().to_string()),
+        ];
+        words.extend(stream.file_name().map(|name| ("file_name", name.into())));
+        words.extend(stream.is_past_end.then(|| ("end_of_stream", "past".into())));
+        (words, stream.aliases.clone())
+    };
+    let (words, mut aliases) =
+        with_stream(machine, id, describe).unwrap_or_else(|| describe(&mut Stream::default()));
     aliases.extend(STANDARD_ALIASES.get(id).map(|name| machine.heap.symbols.intern(name)));
-    let mut words = vec![
-        ("mode", if direction == Direction::In { "read" } else { "write" }),
-        ("type", if is_binary { "binary" } else { "text" }),
-    ];
-    words.extend((direction == Direction::In).then_some(("eof_action", at_end.name())));
     let mut found = vec![named(machine, direction.name(), &[])?];
     for (name, value) in words {
-        let value = new_atom(machine, value)?;
+        let value = new_atom(machine, &value)?;
         found.push(named(machine, name, &[value])?);
     }
     for alias in aliases {

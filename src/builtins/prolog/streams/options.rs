@@ -1,6 +1,6 @@
 //! The options of `open/4` and `set_stream/2`. Each is honoured or refused.
 
-use super::{AtEnd, Direction, Stream, StreamId, Streams, identify, prepare};
+use super::{AtEnd, Direction, Stream, StreamId, Streams, identify, prepare, with_input};
 use crate::builtins::prolog::arguments::{atom, is_var};
 use crate::builtins::prolog::errors::{domain_error, mismatch, permission_error};
 use crate::builtins::streams::{Buffering, Style};
@@ -20,6 +20,7 @@ enum Setting {
     Newline(Newline),
     AtEnd(AtEnd),
     Buffering(Buffering),
+    Reposition,
     /// It asks for what is always so.
     Usual,
 }
@@ -76,8 +77,8 @@ fn setting(machine: &mut Machine, option: Cell) -> Run<Setting> {
     if machine.heap.symbols.text(name) == "alias" {
         return atom(machine, value).map(Setting::Alias);
     }
-    let setting = keyword_option(machine, option, "stream_option", |name, value| {
-        Some(Some(match (name, value) {
+    keyword_option(machine, option, "stream_option", |name, value| {
+        Some(match (name, value) {
             ("type", "text" | "binary") => Setting::Binary(value == "binary"),
             ("encoding", "octet") => Setting::Octets,
             ("encoding", _) => Setting::Encoding(encoding_named(value)?),
@@ -90,11 +91,10 @@ fn setting(machine: &mut Machine, option: Cell) -> Run<Setting> {
             ("buffer", "line") => Setting::Buffering(Buffering::Line),
             ("buffer", "false") => Setting::Buffering(Buffering::None),
             ("reposition" | "close_on_abort", "false") | ("lock", "none") => Setting::Usual,
-            ("reposition", "true") => return Some(None),
+            ("reposition", "true") => Setting::Reposition,
             _ => return None,
-        }))
-    })?;
-    setting.ok_or_else(|| permission_error(machine, "open", "source_sink", option))
+        })
+    })
 }
 
 /// The options of `open/4`.
@@ -104,6 +104,8 @@ pub struct Options {
     encoding: Encoding,
     is_exact: bool,
     has_mark: Option<bool>,
+    /// The option `reposition(true)`, if it is given.
+    pub reposition: Option<Cell>,
 }
 
 impl Options {
@@ -117,6 +119,7 @@ impl Options {
                 }
                 Setting::Binary(true) | Setting::Octets => options.is_exact = true,
                 Setting::Encoding(encoding) => options.encoding = encoding,
+                Setting::Reposition => options.reposition = Some(option),
                 Setting::Mark(has_mark) => options.has_mark = Some(has_mark),
                 _ => {}
             }
@@ -183,7 +186,7 @@ impl Stream {
             Setting::Buffering(buffering) => {
                 self.output.iter_mut().for_each(|it| it.style.buffering = buffering)
             }
-            Setting::Mark(_) | Setting::Usual => {}
+            Setting::Mark(_) | Setting::Reposition | Setting::Usual => {}
         }
     }
 
@@ -198,9 +201,18 @@ pub fn set_stream(machine: &mut Machine, [term, option]: [Cell; 2]) -> Run<bool>
     let (id, direction) = identify(machine, term)?;
     let setting = setting(machine, option)?;
     prepare(machine, id);
+    if direction == Direction::In
+        && matches!(
+            setting,
+            Setting::Binary(_) | Setting::Encoding(_) | Setting::Octets | Setting::Newline(_)
+        )
+    {
+        // What has been read must be counted as it was decoded.
+        with_input(machine, id, |machine, input| input.byte_offset(&mut machine.heap))?;
+    }
     match setting {
         Setting::Alias(name) if identify(machine, Cell::symbol(name)).is_ok() => {}
-        Setting::Mark(_) => {}
+        Setting::Mark(_) | Setting::Reposition => {}
         Setting::Newline(Newline::Detect) if direction == Direction::Out => {}
         _ if machine.solver_state.get::<Streams>().set(id, setting) => return Ok(true),
         // What `with_output_to/2` captures is text already, and waits in no buffer.

@@ -1,7 +1,7 @@
 //! `sub_atom/5` and `sub_string/5`: the parts of a text, by where they start and then by length.
 
 use super::{BYTES_PER_TICK, Form};
-use crate::builtins::prolog::arguments::{count, integer, is_var, open_integer};
+use crate::builtins::prolog::arguments::{count, integer, is_var, natural};
 use crate::builtins::prolog::registry::{Registry, array, no_answers};
 use crate::heap::{Cell, Charge, Heap, Run};
 use crate::ir::Characters;
@@ -129,16 +129,16 @@ struct Slices {
 fn start(machine: &mut Machine, form: Form, arguments: [Cell; 5]) -> Run<Box<dyn Answers>> {
     let [term, before, length, after, part] = arguments;
     let source = Source::of(machine, form, term)?;
-    let numbers =
-        [open_integer(machine, before)?, open_integer(machine, length)?, open_integer(machine, after)?];
+    let mut bound = |term| if is_var(machine, term)? { Ok(None) } else { natural(machine, term).map(Some) };
+    let numbers = [bound(before)?, bound(length)?, bound(after)?];
     let part_source = if is_var(machine, part)? { None } else { Some(Source::of(machine, form, part)?) };
     let heap = &machine.heap;
     let text = source.characters(heap, term);
     let total = text.count();
-    if numbers.iter().flatten().any(|&number| !(0..=total as i64).contains(&number)) {
+    if numbers.iter().flatten().any(|&number| number > total) {
         return Ok(no_answers());
     }
-    let [before, length, after] = numbers.map(|number| number.map(|it| it as usize));
+    let [before, length, after] = numbers;
     let length = part_source.as_ref().map(|source| source.characters(heap, part).count()).or(length);
     // What the slice and the text after it do not need may lie before it.
     let Some(room) = total.checked_sub(length.unwrap_or(0) + after.unwrap_or(0)) else {

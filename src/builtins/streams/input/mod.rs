@@ -1,6 +1,8 @@
 //! Text on its way in. It is decoded a line at a time, so that a terminal is never asked for more
 //! than the program needs.
 
+mod seek;
+
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -18,7 +20,7 @@ pub enum Extent {
     /// So many bytes, and the rest of a character that they end inside.
     Bytes(usize),
     Line,
-    /// Up to a full stop of Prolog's, with the layout character after it.
+    /// Up to a full stop of Prolog's.
     Clause,
     /// The same, where the search for it has come into a comment.
     ClauseAfterComment,
@@ -68,6 +70,7 @@ pub struct Input {
     /// Those that have not been taken, by their offset in `text`.
     flaws: VecDeque<(usize, Flaw)>,
     position: Position,
+    seekable: Option<seek::Seekable>,
     charge: Charge,
 }
 
@@ -96,6 +99,7 @@ impl Input {
             last_line: 0,
             flaws,
             position,
+            seekable: None,
             charge,
         };
         input.account();
@@ -251,7 +255,7 @@ impl Extent {
             }
             Self::Line => text[from..].find('\n').map(|end| from + end + 1),
             Self::Clause => match find_clause_end(text, from) {
-                ClauseEnd::At(end) => Some(end + usize::from(text[end..].starts_with([' ', '\n']))),
+                ClauseEnd::At(end) => Some(end),
                 ClauseEnd::NotBefore(offset) => return Continue(offset),
                 ClauseEnd::InComment => {
                     *self = Self::ClauseAfterComment;
