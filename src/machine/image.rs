@@ -12,6 +12,7 @@ use super::block::{Block, CodeOptions, ProcedureId};
 use super::constraints::Rulebook;
 use super::link::{Owner, link};
 use super::native::Natives;
+use super::needs::Needs;
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
 use crate::heap::{Fault, Run};
@@ -44,6 +45,7 @@ pub struct Image {
     directory: Arc<Directory>,
     compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
     suspends_goals: bool,
+    needs: Needs,
 }
 
 /// A query, compiled when it is first solved.
@@ -52,6 +54,7 @@ pub struct PreparedQuery {
     pub(super) image: Arc<Image>,
     /// Goals may be suspended while it runs.
     pub(super) wakes: bool,
+    pub(super) needs: Needs,
     /// With the options of the first solver to ask, which nearly all others have too.
     code: OnceLock<Arc<Block>>,
     other_code: Mutex<Vec<Arc<Block>>>,
@@ -66,6 +69,7 @@ impl Image {
     ) -> Arc<Self> {
         Arc::new(Self {
             suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
+            needs: Needs::default().with_program(&program, |_| true),
             rulebook: Rulebook::new(&program),
             program,
             natives,
@@ -80,7 +84,7 @@ impl Image {
     /// the extension leaves alone.
     pub fn extended(&self, program: Arc<Program>, natives: Natives) -> Arc<Self> {
         let is_unchanged =
-            |predicate| match (self.program.predicates.get(&predicate), program.predicates.get(&predicate)) {
+            |predicate| match (self.program.definition(predicate), program.definition(predicate)) {
                 (Some(old), Some(new)) => {
                     Arc::ptr_eq(old, new)
                         && self.program.modes(predicate) == program.modes(predicate)
@@ -96,8 +100,11 @@ impl Image {
                 Compiler { program, ..compiler }.inlined_control()
             })
         };
+        let (old, new) = (&self.program.prolog, &program.prolog);
+        // Nor a change to what a name means, which a new predicate can be for a module.
         if inlined(&self.program) != inlined(&program)
-            || self.program.prolog.library != program.prolog.library
+            || old.library.claimed() != new.library.claimed()
+            || !new.modules.are_unused()
         {
             compiled.clear();
         }
@@ -108,6 +115,7 @@ impl Image {
         Arc::new(Self {
             suspends_goals: self.suspends_goals
                 || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
+            needs: self.needs.with_program(&program, |predicate| !is_unchanged(predicate)),
             rulebook: Rulebook::new(&program),
             natives,
             delays_outside_pattern: self.delays_outside_pattern,
@@ -120,8 +128,9 @@ impl Image {
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
         let wakes = self.suspends_goals || mentions_suspension(&query.goal);
+        let needs = self.needs.with_terms(&self.program, std::iter::once(&query.goal));
         let (code, other_code) = Default::default();
-        Arc::new(PreparedQuery { query, image: self.clone(), wakes, code, other_code })
+        Arc::new(PreparedQuery { query, image: self.clone(), wakes, needs, code, other_code })
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -155,12 +164,20 @@ impl Image {
         Ok(compiled.entry((id, options)).or_insert(block).clone())
     }
 
+    /// Whether any solver has called the predicate.
+    pub fn has_compiled(&self, predicate: Functor) -> bool {
+        let ids = self.directory.ids.read().unwrap_or_else(PoisonError::into_inner);
+        let compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner);
+        ids.get(&Procedure::Predicate(predicate)).is_some_and(|id| compiled.keys().any(|(it, _)| it == id))
+    }
+
     pub(super) fn with_compiler<T>(&self, options: CodeOptions, work: impl FnOnce(Compiler) -> T) -> T {
         let native = |predicate| self.natives.get(predicate).map(|native| native.kind());
         work(Compiler {
             program: &self.program,
             native: &native,
             wakes: options.wakes,
+            cleans: options.cleans,
             watch: options.watch,
             interprets: false,
         })

@@ -112,6 +112,8 @@ pub struct Natives {
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
     pub evaluate: Option<Evaluator>,
+    /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
+    pub save_residents: Option<fn(&mut Machine)>,
 }
 
 impl Natives {
@@ -136,6 +138,8 @@ pub struct World {
     pub input: Box<dyn BufRead + Send>,
     /// Files, processes and the environment may be used.
     pub has_system_access: bool,
+    /// What runs now will run again, so it changes no file.
+    pub is_rehearsal: bool,
     /// Watches the queries that start from now on.
     pub observation: Option<Box<Observation>>,
     /// Is told which procedure runs, in the queries that start from now on.
@@ -159,6 +163,7 @@ impl Default for World {
             errors: Box::new(io::sink()),
             input: Box::new(io::empty()),
             has_system_access: false,
+            is_rehearsal: false,
             observation: None,
             beacon: None,
         }

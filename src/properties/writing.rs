@@ -2,7 +2,8 @@
 
 use super::random::Random;
 use super::{load, seeds};
-use crate::{Dialect, Term};
+use crate::Term;
+use crate::ir::Dialect;
 
 /// It gives the text that did not read back, with its writer, or else `none`.
 const CHECK: &str = r#"

@@ -14,6 +14,7 @@ X = foo(), compound(X), callable(X), nonvar(X), \+ atom(X), \+ atomic(X), X \= f
 compound_name_arity(A, foo, 0), compound_name_arguments(B, foo, []), A == B gives A are [foo()].
 compound_name_arity(foo(), N, A), compound_name_arguments(foo(), _, L) gives N/A/L are [foo/0/[]].
 compound_name_arity(foo, _, _) raises type_error(compound, foo).
+functor(T, foo, 0, compound), expand_term((a :- T), X) gives X are [(a :- foo())].
 arg(_, foo(), _) ; arg(1, foo(), _) gives ok are [].
 functor(foo(), _, _) raises domain_error(compound_non_zero_arity, foo()).
 foo() =.. _ raises domain_error(compound_non_zero_arity, foo()).
@@ -33,6 +34,9 @@ portray_clause(( a --> {b, c} )), portray_clause(( a, b => c )) prints 'a -->\n 
 L = an_atom_that_takes_half_of_the_line____, portray_clause(( h :- f([L, L], x) )) prints 'h :-\n    f([ an_atom_that_takes_half_of_the_line____,\n        an_atom_that_takes_half_of_the_line____\n      ],\n      x).\n'.
 portray_clause(f('$VAR'(0), X, X, _)) prints 'f(A, B, B, _).\n'.
 X = (a, X), portray_clause(( h :- X )) prints 'h:-a, ... .\n'.
+
+get_code(-2) raises representation_error(in_character_code).
+peek_byte(-2) raises type_error(in_byte, -2).
 
 % Positions in a string.
 open_string('é.\n% c\nb. c.', S), read(S, _), read_term(S, B, [term_position(P)]), read(S, C), set_stream_position(S, P), read(S, D) gives [P, B, C, D] are [['$stream_position'(7, 3, 0, 8), b, c, b]].

@@ -146,6 +146,8 @@ suites! {
     beyond as "case.elpi";
     integers as "case.pl";
     prolog as "case.pl";
+    modules as "case.pl";
+    loading as "case.pl";
     standard as "case.pl";
     shared_terms as "case.pl";
 }

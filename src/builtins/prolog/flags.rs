@@ -7,8 +7,9 @@ use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run};
-use crate::ir::{FIXED_FLAGS, MAX_ARITY};
+use crate::ir::{MAX_ARITY, Symbol};
 use crate::machine::Machine;
+use crate::machine::modules::strip_module;
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
 
 pub fn register(natives: &mut Registry) {
@@ -56,6 +57,11 @@ pub fn changed_notation(machine: &mut Machine) -> Option<Arc<Notation>> {
     machine.solver_state.get::<Changed>().0.clone()
 }
 
+/// Likewise, and the solver goes back to the program's.
+pub fn take_changed_notation(machine: &mut Machine) -> Option<Arc<Notation>> {
+    machine.solver_state.get::<Changed>().0.take()
+}
+
 /// The notation that the solver now reads and writes in.
 pub fn notation(machine: &mut Machine) -> Arc<Notation> {
     changed_notation(machine).unwrap_or_else(|| machine.image().program.prolog.notation.clone())
@@ -69,6 +75,7 @@ fn notation_mut(machine: &mut Machine) -> &mut Notation {
 fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Run<bool> {
     let level = integer(machine, priority)?;
     let specifier = keyword(machine, specifier, "operator_specifier", Specifier::named)?;
+    let names = strip_module(&mut machine.heap, Symbol::USER, names)?.1;
     let is_list = machine.heap.reduce(names)?.tag() != tag::SYMBOL;
     for name in if is_list { machine.heap.items(names)? } else { vec![names] } {
         let symbol = atom(machine, name)?;
@@ -118,7 +125,7 @@ fn flags(machine: &mut Machine) -> Run<Vec<(&'static str, Cell)>> {
     for (name, value) in numbers {
         flags.push((name, machine.heap.int(value)?));
     }
-    for (name, value) in FIXED_FLAGS.into_iter().chain(words) {
+    for (name, value) in machine.image().program.prolog.fixed_flags().chain(words) {
         flags.push((name, named(machine, value, &[])?));
     }
     Ok(flags)

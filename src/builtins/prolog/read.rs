@@ -107,6 +107,9 @@ fn next_character(
     form: Form,
     result: Cell,
 ) -> Run<bool> {
+    if form == Form::Codes && machine.heap.follow(result).to_int().is_some_and(|code| code < -1) {
+        return Err(error(machine, "representation_error", &["in_character_code"], None));
+    }
     let fetch = if is_taken { Input::take } else { Input::peek };
     let next = match ready_character(machine, id, is_taken) {
         None => with_input(machine, id, |machine, input| {

@@ -2,7 +2,9 @@
 
 use hashbrown::HashSet;
 
-use super::arguments::{big_integer, count, is_compound, is_var, named, natural, passing_atom, unify_list};
+use super::arguments::{
+    big_integer, count, integer, is_compound, is_var, named, natural, passing_atom, unify_list,
+};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
 use crate::heap::cell::tag;
@@ -44,7 +46,11 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("numbervars", number_variables);
     natives.function("unify_with_occurs_check", |machine, [left, right]| {
-        machine.heap.unify_as(Binding { matching: false, occurs_check: true }, left, right)
+        let heap = &mut machine.heap;
+        // The occurs check trusts summaries, and so may miss what an assignment has brought in.
+        let must_look = heap.is_mutable && !heap.is_cyclic(left)? && !heap.is_cyclic(right)?;
+        let unified = heap.unify_as(Binding { matching: false, occurs_check: true }, left, right)?;
+        Ok(unified && !(must_look && heap.is_cyclic(left)?))
     });
     natives.function("$walk_list", |machine, [list, length, tail]| {
         let (found, end) = walk_list(machine, list)?;
@@ -188,7 +194,7 @@ fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Run<bool> {
 }
 
 fn arg(machine: &mut Machine, [position, term, argument]: [Cell; 3]) -> Run<bool> {
-    let index = natural(machine, position)?.wrapping_sub(1);
+    let index = integer(machine, position)?.wrapping_sub(1) as usize;
     if !is_compound(machine, term)? {
         return Err(mismatch(machine, "compound", term));
     }

@@ -13,16 +13,20 @@ forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 
 % Unlike forall/2, this keeps what the action binds.
 foreach(Generator, Action) :-
+    '$instances'(Generator, Action, Shared, Instances),
+    '$map'(Instances, '$call_instance'(Shared)).
+
+% A pair `Shared-Action` for each answer, where the variables that the generator lacks are `Shared`.
+'$instances'(Generator, Action, Shared, Instances) :-
     term_variables(Generator, Own),
     term_variables(Own-Action, Variables),
     append(Own, Shared, Variables),
-    findall(Shared-Action, Generator, Instances),
-    '$map'(Instances, '$call_instance'(Shared)).
+    findall(Shared-Action, Generator, Instances).
 
 '$call_instance'(Shared, Shared-Action) :- call(Action).
 
-_ ^ Goal :- call(Goal).
-(Left | Right) :- call((Left ; Right)).
+'^'(_, Goal) :- call(Goal).
+'|'(Left, Right) :- call((Left ; Right)).
 
 repeat.
 repeat :- repeat.
@@ -69,11 +73,3 @@ nth_integer_root_and_remainder(Degree, Integer, Root, Remainder) :-
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,
     Remainder is Dividend mod Divisor.
-
-% The goal gives one answer at most, so that the cleanup need not wait for a cut.
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
-
-call_cleanup(Goal, Cleanup) :-
-    (   catch(Goal, Ball, ( ignore(catch(Cleanup, _, true)), throw(Ball) )) -> ignore(Cleanup)
-    ;   ignore(Cleanup), fail
-    ).

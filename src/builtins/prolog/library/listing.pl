@@ -2,25 +2,36 @@
 
 listing :- listing(_).
 
-listing(Predicates) :- is_list(Predicates), !, forall(member(Predicate, Predicates), listing(Predicate)).
-listing(Predicate) :-
-    (   Predicate = Name/Arity -> true
-    ;   Predicate = Name//Shown -> Arity is Shown + 2
-    ;   Name = Predicate
-    ),
-    forall('$user_predicate'(Name, Arity, Head, Kind, _), '$list_predicate'(Name/Arity, Head, Kind)).
+listing(Qualified) :-
+    strip_module(Qualified, Module, Chosen),
+    (   is_list(Chosen) -> forall(member(Predicate, Chosen), listing(Module:Predicate))
+    ;   (   Chosen = Name/Arity -> true
+        ;   Chosen = Name//Shown -> Arity is Shown + 2
+        ;   Name = Chosen
+        ),
+        forall(
+            '$user_predicate'(Module, Name, Arity, Head, Kind, _),
+            '$list_predicate'(Module, Name/Arity, Head, Kind)
+        )
+    ).
 
-'$list_predicate'(Predicate, Head, Kind) :-
+'$list_predicate'(Module, Predicate, Head, Kind) :-
     (   Kind \== (dynamic) -> true
     ;   current_op(1150, fx, dynamic) -> format(':- dynamic ~q.~n~n', [Predicate])
     ;   format(':- dynamic(~q).~n~n', [Predicate])
     ),
     current_output(Stream),
-    forall(clause(Head, Body), '$portray_clause'(Stream, (Head :- Body), false)),
+    forall(clause(Module:Head, Body), '$portray_clause'(Stream, (Head :- Body), false)),
     nl.
 
 portray_clause(Clause) :- current_output(Stream), portray_clause(Stream, Clause).
 portray_clause(Stream, Clause) :- '$portray_clause'(Stream, Clause, true).
+
+portray_clause(Stream, Clause, Options) :-
+    option(variable_names(Bindings), Options, []),
+    \+ \+ ( '$map'(Bindings, '$give_name'), portray_clause(Stream, Clause) ).
+
+'$give_name'(Name = Variable) :- ignore(Variable = '$VAR'(Name)).
 
 % `Numbered` says whether the clause's own '$VAR' terms stand for variables. Each real variable becomes
 % '$VAR'(Mark, Name), which no other term can be, since `Mark` is then the only variable left.

@@ -12,15 +12,17 @@ with_output_to(Sink, Goal) :-
 ansi_format(_, Format, Arguments) :- format(Format, Arguments).
 
 % A binary stream holds characters too, one for each byte.
-get_byte(Byte) :- get_code(Byte).
-get_byte(Stream, Byte) :- get_code(Stream, Byte).
-peek_byte(Byte) :- peek_code(Byte).
-peek_byte(Stream, Byte) :- peek_code(Stream, Byte).
+get_byte(Byte) :- '$in_byte'(Byte), get_code(Byte).
+get_byte(Stream, Byte) :- '$in_byte'(Byte), get_code(Stream, Byte).
+peek_byte(Byte) :- '$in_byte'(Byte), peek_code(Byte).
+peek_byte(Stream, Byte) :- '$in_byte'(Byte), peek_code(Stream, Byte).
 put_byte(Byte) :- current_output(Stream), put_byte(Stream, Byte).
 put_byte(Stream, Byte) :-
     (   integer(Byte), Byte >= 0, Byte =< 255 -> put_code(Stream, Byte)
     ;   must_be(nonvar, Byte), '$type_error'(byte, Byte)
     ).
+
+'$in_byte'(Byte) :- ( integer(Byte), Byte < -1 -> '$type_error'(in_byte, Byte) ; true ).
 
 is_stream(Term) :- catch('$stream_properties'(Term, _), error(_, _), fail).
 
@@ -120,16 +122,3 @@ put(Character) :- current_output(Stream), put(Stream, Character).
 put(Stream, Character) :- '$code'(Character, Code), put_code(Stream, Code).
 display(Term) :- write_term(Term, [ignore_ops(true)]).
 ttyflush :- flush_output(user_output).
-
-% Knows `%w`, `%d`, `%p`, `%s` and the two characters `\n`.
-writef(Format) :- writef(Format, []).
-writef(Format, Arguments) :- string_chars(Format, Chars), '$writef'(Chars, Arguments).
-
-'$writef'([], _).
-'$writef'([Char|Chars], Arguments) :-
-    (   Char == '%', Chars = [Letter|Rest], Arguments = [Argument|More],
-        memberchk(Letter-Directive, [w-'~w', d-'~w', p-'~p', s-'~s'])
-    ->  format(Directive, [Argument]), '$writef'(Rest, More)
-    ;   Char == (\), Chars = [n|Rest] -> nl, '$writef'(Rest, Arguments)
-    ;   put_char(Char), '$writef'(Chars, Arguments)
-    ).
