@@ -17,7 +17,7 @@ use crate::syntax::prolog::{Operator, is_symbolic};
 
 pub fn register(natives: &mut Registry) {
     natives.function("$name_variables", name_variables);
-    natives.function("$portrayed", |machine, [term, priority, numbered, result]| {
+    natives.function("$text_in_clause", |machine, [term, priority, numbered, result]| {
         let operators = &notation(machine).operators;
         let priority = natural(machine, priority)?.min(Operator::MAX_PRIORITY.into()) as u16;
         let style = PrologStyle {

@@ -225,10 +225,12 @@ impl<'t, 'n> Parser<'t, 'n> {
             TokenKind::Punctuation('|') => ("|".into(), operators.get("|", Fixity::Infix)),
             _ => return Ok(None),
         };
-        let postfix = operators.get(&name, Fixity::Postfix);
+        // A name that is both is infix before an operand, even if only a term further out has room for that.
+        let postfix = operators
+            .get(&name, Fixity::Postfix)
+            .filter(|_| infix.is_none() || !self.operand_follows_token());
         let (operator, arity) = match (infix.filter(fits), postfix.filter(fits)) {
             (Some(infix), None) => (infix, 2),
-            (Some(infix), Some(_)) if self.operand_follows_token() => (infix, 2),
             (_, Some(postfix)) => (postfix, 1),
             (None, None) => return Ok(None),
         };

@@ -61,7 +61,7 @@ portray_clause(Stream, Clause, Options) :-
 '$neck'((Head --> Body), Head, (-->), Body).
 '$neck'((Head => Body), Head, (=>), Body).
 
-'$portray'(Term, Priority, Numbered) :- '$portrayed'(Term, Priority, Numbered, Text), write(Text).
+'$portray'(Term, Priority, Numbered) :- '$text_in_clause'(Term, Priority, Numbered, Text), write(Text).
 
 '$new_line'(Indent) :- format('~n~*c', [Indent, 32]).
 
@@ -133,7 +133,7 @@ portray_clause(Stream, Clause, Options) :-
 
 % A list or a plain compound that does not fit on its line has a line for each part, while that can help.
 '$lay_out_term'(Term, Priority, Indent, Numbered) :-
-    '$portrayed'(Term, Priority, Numbered, Text),
+    '$text_in_clause'(Term, Priority, Numbered, Text),
     string_length(Text, Length),
     (   ( Indent + Length < 80 ; Indent > 72 ) -> write(Text)
     ;   Term = [First|Rest]
