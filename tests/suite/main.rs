@@ -27,8 +27,11 @@ mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
 mod memory;
+mod modules;
 mod object;
 mod observing;
+#[cfg(feature = "cli")]
+mod projects;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;

@@ -22,6 +22,7 @@ impl From<IBig> for Scalar {
 }
 
 /// An integer as the machine stores it: 1 if it is negative, then its magnitude from the low end.
+#[allow(clippy::unnecessary_cast, reason = "a word has 32 bits on some targets")]
 pub fn words_of(int: &IBig) -> impl Iterator<Item = u64> {
     let (sign, magnitude) = int.as_sign_words();
     std::iter::once(u64::from(sign == Sign::Negative)).chain(magnitude.iter().map(|&word| word as u64))
