@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 
 use super::arena::Pointer;
-use super::cell::{Cell, tag};
+use super::cell::{Cell, tag, tags};
 use super::detached::Image;
 use super::{Arguments, Charge, Entered, Heap, Hold, Run};
 
@@ -93,6 +93,7 @@ impl Bag {
             self.copy(heap, term)?;
             let effort = EFFORT_PER_CELL * (self.open.image.cells.len() - root);
             if effort >= EFFORT_PER_CELL * LARGE_COPY
+                && !heap.is_mutable
                 && let Some(since) =
                     since(effort).filter(|it| heap.trail_top.words_above(it.trail_top) <= effort)
                 && self.settle(heap, term, since)?
@@ -109,7 +110,7 @@ impl Bag {
     }
 
     fn copy(&mut self, heap: &mut Heap, term: Cell) -> Run<bool> {
-        let Some(settled) = &self.settled else {
+        let Some(settled) = self.settled.as_ref().filter(|_| !heap.is_mutable) else {
             return heap.copy_out(term, &mut self.open.image, |_, _| None);
         };
         heap.copy_out(term, &mut self.open.image, |heap, part| pinned_place(heap, settled, part))
@@ -192,7 +193,7 @@ impl Heap {
         let changes = self.changes(since.trail_top);
         let (mut found, mut entered) = (Vec::new(), Entered::default());
         let begin = |heap: &Self, term: Cell, found_before| {
-            let is_raw = matches!(term.tag(), tag::FLOAT | tag::STRING);
+            let is_raw = term.is_among(tags::RAW);
             let words =
                 if is_raw { heap.cells.get(term.index()).raw_words() } else { heap.parts(term).len() };
             let is_settled = term.index() < since.heap_top.index();

@@ -3,7 +3,8 @@
 use super::patterns::Problem;
 use super::sample::Sample;
 use super::{Family, exercises, generate, load, seeds};
-use crate::{Answer, Backend, Capture, Dialect, Engine, Limits, Query, Solver, Verification};
+use crate::ir::Dialect;
+use crate::{Answer, Backend, Capture, Engine, Limits, Query, Solver, Verification};
 
 const MOST_ANSWERS: u64 = 40;
 const MOST_CALLS: u64 = 3000;

@@ -13,25 +13,33 @@ forall(Condition, Action) :- \+ ( Condition, \+ Action ).
 
 % Unlike forall/2, this keeps what the action binds.
 foreach(Generator, Action) :-
+    '$instances'(Generator, Action, Shared, Instances),
+    '$map'(Instances, '$call_instance'(Shared)).
+
+% A pair `Shared-Action` for each answer, where the variables that the generator lacks are `Shared`.
+'$instances'(Generator, Action, Shared, Instances) :-
     term_variables(Generator, Own),
     term_variables(Own-Action, Variables),
     append(Own, Shared, Variables),
-    findall(Shared-Action, Generator, Instances),
-    '$map'(Instances, '$call_instance'(Shared)).
+    findall(Shared-Action, Generator, Instances).
 
 '$call_instance'(Shared, Shared-Action) :- call(Action).
 
-_ ^ Goal :- call(Goal).
-(Left | Right) :- call((Left ; Right)).
+'^'(_, Goal) :- call(Goal).
+'|'(Left, Right) :- call((Left ; Right)).
 
 repeat.
 repeat :- repeat.
 
 between(Low, High, Value) :-
     (   integer(Low), integer(High), var(Value) -> Low =< High, '$between'(Low, High, Value)
-    ;   ( High == inf ; High == infinite ) -> Max is max_integer, between(Low, Max, Value)
+    ;   ( High == inf ; High == infinite ) ->
+        must_be(integer, Low),
+        ( var(Value) -> '$count_from'(Low, Value) ; must_be(integer, Value), Low =< Value )
     ;   must_be(integer, Low), must_be(integer, High), must_be(integer, Value), Low =< Value, Value =< High
     ).
+
+'$count_from'(Low, Value) :- ( Value = Low ; Next is Low + 1, '$count_from'(Next, Value) ).
 
 '$between'(Low, High, Value) :-
     (   Low < High -> ( Value = Low ; Next is Low + 1, '$between'(Next, High, Value) )
@@ -50,14 +58,13 @@ plus(Left, Right, Sum) :-
     ;   Sum is Left + Right
     ).
 
+nth_integer_root_and_remainder(Degree, Integer, Root, Remainder) :-
+    must_be(integer, Degree),
+    must_be(integer, Integer),
+    Found is nth_integer_root(Degree, Integer),
+    Root = Found,
+    Remainder is Integer - Found ^ Degree.
+
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,
     Remainder is Dividend mod Divisor.
-
-% The goal gives one answer at most, so that the cleanup need not wait for a cut.
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
-
-call_cleanup(Goal, Cleanup) :-
-    (   catch(Goal, Ball, ( ignore(catch(Cleanup, _, true)), throw(Ball) )) -> ignore(Cleanup)
-    ;   ignore(Cleanup), fail
-    ).

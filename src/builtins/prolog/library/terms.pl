@@ -12,7 +12,6 @@ arg(Position, Term, Argument) :-
 compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
 compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
 
-duplicate_term(Term, Copy) :- copy_term(Term, Copy).
 copy_term(Term, Copy, []) :- copy_term(Term, Copy).
 
 term_variables(Term, Variables, Tail) :- term_variables(Term, Found), append(Found, Tail, Variables).
@@ -26,18 +25,35 @@ subsumes_term(General, Specific) :-
     ).
 
 % With variables of their own, two terms are variants if they are equal once those are paired off.
-Left =@= Right :-
+'=@='(Left, Right) :-
     \+ \+ (
         copy_term(Left, A), copy_term(Right, B),
         term_variables(A, Variables), term_variables(B, Variables),
         A == B
     ).
 
-Left \=@= Right :- \+ Left =@= Right.
+'\\=@='(Left, Right) :- \+ Left =@= Right.
 
 variant(Left, Right) :- Left =@= Right.
 
 ?=(Left, Right) :- ( Left == Right -> true ; Left \= Right ).
 
-sub_term(Term, Term).
-sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
+nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
+
+numbervars(Term, Start, End, Options) :-
+    ( option(singletons(true), Options) -> term_singletons(Term, Once), '$map'(Once, =('$VAR'('_'))) ; true ),
+    (   option(functor_name(Name), Options)
+    ->  term_variables(Term, Variables), '$fold'(Variables, '$number_as'(Name), Start, End)
+    ;   numbervars(Term, Start, End)
+    ).
+
+'$number_as'(Name, Variable, Number, Next) :- Variable =.. [Name, Number], Next is Number + 1.
+
+functor(Term, Name, Arity, Type) :-
+    functor(Term, Name, Arity),
+    ( compound(Term) -> Kind = compound ; atom(Term) -> Kind = atom ; Kind = atomic ),
+    ( Type == callable -> callable(Term) ; Type == atomic -> atomic(Term) ; Type = Kind ).
+
+is_dict(_) :- fail.
+
+blob(Term, text) :- atom(Term).
