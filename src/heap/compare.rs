@@ -156,14 +156,14 @@ impl Heap {
             _ => {}
         }
         let is_elpi = self.dialect == Dialect::Elpi;
-        let rank = if is_elpi { elpi_rank } else { prolog_rank };
+        let rank = |term, view| if is_elpi { elpi_rank(view) } else { prolog_rank(term, view) };
         let functor = |view| match view {
             View::App(name, arguments) => {
                 (if is_elpi { 0 } else { arguments.len() }, self.symbols.text(name), name)
             }
             _ => (2, self.symbols.text(Symbol::CONS), Symbol::CONS),
         };
-        Ok(rank(left_view).cmp(&rank(right_view)).then_with(|| match (left_view, right_view) {
+        Ok(rank(left, left_view).cmp(&rank(right, right_view)).then_with(|| match (left_view, right_view) {
             (View::Variable(a, xs), View::Variable(b, ys)) => {
                 (a.index(), xs.len()).cmp(&(b.index(), ys.len()))
             }
@@ -182,12 +182,12 @@ impl Heap {
     }
 }
 
-fn prolog_rank(view: View) -> u8 {
+fn prolog_rank(term: Cell, view: View) -> u8 {
     match view {
         View::Variable(..) => 0,
         View::Int(_) | View::Big(_) | View::Float(_) => 1,
         View::Object(_) => 2,
-        View::App(_, arguments) if arguments.is_empty() => 3,
+        View::App(_, arguments) if arguments.is_empty() && term.tag() != tag::NULLARY => 3,
         View::Str(_) => 4,
         View::App(..) | View::Cons(..) => 5,
         View::Name(..) => 6,

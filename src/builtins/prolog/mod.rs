@@ -17,6 +17,7 @@ mod messages;
 mod modules;
 mod order;
 mod outside;
+mod portray;
 mod read;
 mod sorting;
 mod streams;
@@ -73,6 +74,7 @@ fn builtins() -> Vec<Builtin> {
     modules::register(&mut natives);
     order::register(&mut natives);
     outside::register(&mut natives);
+    portray::register(&mut natives);
     read::register(&mut natives);
     sorting::register(&mut natives);
     streams::register(&mut natives);

@@ -332,7 +332,11 @@ impl<'a> Walk<'a> {
     /// Takes in that a term, as data, is of this class.
     fn put(&mut self, term: &Term, class: Class) {
         let own = match &term.kind {
-            TermKind::Wildcard | TermKind::Int(_) | TermKind::Float(_) | TermKind::Str(_) => return,
+            TermKind::Wildcard
+            | TermKind::Int(_)
+            | TermKind::Big(_)
+            | TermKind::Float(_)
+            | TermKind::Str(_) => return,
             TermKind::Var(number) => self.first_variable + *number as usize,
             TermKind::Bound(level) => self.binders[*level as usize],
             TermKind::List(items) => return items.iter().for_each(|item| deeper(|| self.put(item, class))),
@@ -344,7 +348,7 @@ impl<'a> Walk<'a> {
                 let head = deeper(|| self.class_of(&terms[0]));
                 self.apply(head, &terms[1..])
             }
-            TermKind::Const(name) | TermKind::App(name, _) => {
+            TermKind::Const(name) | TermKind::Nullary(name) | TermKind::App(name, _) => {
                 return deeper(|| self.put_application(*name, term.children(), class));
             }
         };

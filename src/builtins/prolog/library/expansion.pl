@@ -53,7 +53,8 @@ expand_goal(Qualified, Expanded) :- '$in_module'(Qualified, Module, Goal), '$exp
     ;   \+ ( member(Old, Earlier), Old =@= Goal ),
         ( '$has_own_hook'(Module, goal_expansion(_, _)), Module:goal_expansion(Goal, New) ; goal_expansion(Goal, New) )
     ->  '$expand_goal'(Module, [Goal|Earlier], New, Expanded)
-    ;   functor(Goal, Name, Arity), '$goal_arguments'(Module, Name, Arity, Positions), Positions \== []
+    ;   compound(Goal), compound_name_arity(Goal, Name, Arity),
+        '$goal_arguments'(Module, Name, Arity, Positions), Positions \== []
     ->  Goal =.. [Name|Arguments],
         '$expand_arguments'(Arguments, 1, Positions, Module-Earlier, Results),
         Expanded =.. [Name|Results]
