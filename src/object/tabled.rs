@@ -101,8 +101,7 @@ impl TabledSearch {
                     return Ok(Some(proof));
                 }
             }
-            let Some((began, mut left)) =
-                self.round.take().filter(|_| machine.tables.search.has_stopped_short)
+            let Some((began, mut left)) = self.round.take().filter(|_| machine.tables.search.may_find_more())
             else {
                 return Ok(None);
             };
@@ -116,7 +115,7 @@ impl TabledSearch {
     fn start_round(&mut self, machine: &mut Machine, limits: Limits) -> Result<(), RunError> {
         machine.forget_tables();
         self.goal.start(Runner { machine, limits: &limits })?;
-        machine.tables.search = Search { most_answers: self.most_answers, has_stopped_short: false };
+        machine.tables.search = Search::up_to(self.most_answers);
         machine.query_state.get::<Notes>().are_wanted = self.explains;
         self.round = Some((Instant::now(), limits));
         Ok(())

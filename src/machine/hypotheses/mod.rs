@@ -51,6 +51,18 @@ impl Hypotheses {
         self.index.are_about_names(id)
     }
 
+    /// The rules that are assumed for these procedures, oldest first, each with how many are older.
+    pub fn rules_for(&mut self, heap: &Heap, ids: &[ProcedureId]) -> Vec<(u32, ProcedureId, AssumedRule)> {
+        self.index.synchronise(heap);
+        let index = &self.index;
+        let seen = ids.iter().filter(|&&id| index.has_seen(id));
+        let positions = seen.flat_map(|&id| index.all_of(id).map(move |position| (position, id)));
+        let mut rules =
+            Vec::from_iter(positions.map(|(at, id)| (at - 1, id, index.rule_and_outline(heap, at).0)));
+        rules.sort_by_key(|&(older, ..)| older);
+        rules
+    }
+
     /// Assumes a copy of one of the [`unlinked_nodes`], and gives the new list.
     pub fn link(&mut self, heap: &mut Heap, node: Cell) -> Run<Cell> {
         self.index.link(heap, node)

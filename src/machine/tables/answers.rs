@@ -99,6 +99,7 @@ impl Tables {
             let is_most_general = key.all(|(number, &word)| word == Cell::variable(number, 0));
             *is_full = is_most_general || answers.count() >= self.search.most_answers;
             self.search.has_stopped_short |= *is_full && !is_most_general;
+            self.search.has_most_general |= is_most_general && position == 0;
         }
         self.counts.answers += 1;
         self.wake_consumers(position);

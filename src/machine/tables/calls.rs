@@ -1,13 +1,16 @@
 //! A call of a tabled predicate: finding its table, or else starting one.
 
 use super::news::{News, announce};
+use super::reach::Reach;
 use super::rows::Rows;
 use super::{COMPLETE, Call, Generator, Open, Table, TableId, Tabled, Tables, answers, check_room, context};
 use crate::code::{Procedure, Routine};
+use crate::heap::cell::tag;
 use crate::heap::interned::Encoder;
 use crate::heap::{Cell, Fault, Heap, MAX_WIDTH, Run};
 use crate::ir::{Dialect, Functor, Symbol};
 use crate::machine::block::{Address, Operation};
+use crate::machine::stacks::Alternative;
 use crate::machine::{Machine, poll};
 
 /// The `Tabled` at `at`, whose arguments are in the registers.
@@ -55,8 +58,8 @@ fn add_predicate(machine: &mut Machine, id: usize, functor: Functor) -> usize {
         is_search: declared.is_search,
         reach: match heap.dialect {
             Dialect::Prolog => Default::default(),
-            _ if declared.is_search => context::Reach::of_search(),
-            _ => context::Reach::of(image, procedures.options, functor),
+            _ if declared.is_search => Reach::of_search(),
+            _ => Reach::of(image, procedures.options, functor),
         },
         goals: Rows::new(width, width),
         tables: Vec::new(),
@@ -100,7 +103,7 @@ fn record(machine: &mut Machine, place: usize, table: TableId) -> Run<Call> {
     variables.cells().iter().for_each(|&variable| put(variable));
     aggregates.iter().for_each(|&(position, _)| put(registers.0[position]));
     names.cells().iter().for_each(|&name| put(name));
-    Ok(Call(heap.top.with_index(start).tagged(crate::heap::cell::tag::STRUCT)))
+    Ok(Call(heap.top.with_index(start).tagged(tag::STRUCT)))
 }
 
 /// Starts the rules on a goal that has no table, or only one that no longer holds.
@@ -142,7 +145,7 @@ impl Tables {
 
     /// Makes the table of the goal in the encoder, which may have a row already.
     #[inline(always)]
-    fn open_table(&mut self, place: usize, goal: Option<u32>, alternative: super::Alternative) {
+    fn open_table(&mut self, place: usize, goal: Option<u32>, alternative: Alternative) {
         let (table, position) = (self.tables.len() as TableId, self.open.len() as u32);
         let predicate = &mut self.predicates[place];
         match goal {

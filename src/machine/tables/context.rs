@@ -9,107 +9,18 @@ use hashbrown::HashSet;
 
 use super::Tables;
 use super::calls::encode_arguments;
-use crate::code::Procedure;
 use crate::heap::interned::{Encoder, Levels};
-use crate::heap::{Arguments, Cell, Fault, Heap, Object, Root, Run};
-use crate::ir::{Dialect, Functor, Goal, LocalRule, Predicate, Symbol, Term};
-use crate::machine::block::CodeOptions;
+use crate::heap::{Arguments, Cell, Fault, Object, Root, Run};
+use crate::ir::Symbol;
+use crate::machine::Machine;
+use crate::machine::block::ProcedureId;
 use crate::machine::hypotheses::{self, AssumedRule, Prefix, assumed_rules};
-use crate::machine::{Image, Machine};
 
 /// The words of a goal before its arguments: for its hypotheses, and for what its variables see.
 pub const WORDS: usize = 2;
 
-/// What the rules of a predicate may come to do, as far as their text shows.
-#[derive(Default)]
-pub struct Reach {
-    predicates: HashSet<Functor>,
-    /// They call a goal that is known only when they run.
-    is_unbounded: bool,
-    /// They gather answers, so a hypothesis that is assumed twice counts twice.
-    counts_answers: bool,
-    /// They commit to a first answer, so the order of hypotheses matters.
-    commits: bool,
-    /// They compare names, whose order then matters.
-    compares_names: bool,
-    /// They can tell which names are in scope, or which ones a variable may see.
-    pub sees_levels: bool,
-}
-
-impl Reach {
-    pub fn of(image: &Image, options: CodeOptions, predicate: Functor) -> Self {
-        let mut reach = Self::default();
-        reach.add(image, options, vec![predicate]);
-        if reach.is_unbounded {
-            // What is known only then has been written somewhere.
-            let program = &image.program;
-            let is_own = |it: &Predicate| it.rules.iter().any(|rule| !program.origins.in_library(rule.span));
-            let own = program.predicates.iter().filter(|(_, it)| is_own(it)).map(|(&functor, _)| functor);
-            reach.add(image, options, own.collect());
-        }
-        reach
-    }
-
-    fn add(&mut self, image: &Image, options: CodeOptions, mut pending: Vec<Functor>) {
-        let program = &image.program;
-        let is_inlined = |functor| image.with_compiler(options, |compiler| compiler.is_inlined(functor));
-        while let Some(predicate) = pending.pop() {
-            if !self.predicates.insert(predicate) {
-                continue;
-            }
-            self.commits |= matches!(predicate.name, Symbol::CUT | Symbol::IF | Symbol::IMPLIES_CUT);
-            if image.natives.get(predicate).is_some() {
-                let name = program.symbols.text(predicate.name);
-                self.is_unbounded |= predicate.name == Symbol::DECLARE_CONSTRAINT;
-                self.counts_answers |= image.natives.is_private(&program.symbols, predicate);
-                self.compares_names |= name == "cmp_term";
-                self.sees_levels |= matches!(name, "names" | "prune" | "closed_term" | "term_to_string")
-                    || name == "var" && predicate.arity > 1;
-            }
-            let rules = program.predicates.get(&predicate).filter(|_| !is_inlined(predicate));
-            for rule in rules.into_iter().flat_map(|it| &it.rules) {
-                let applications =
-                    |terms| <[Term]>::iter(terms).flat_map(Term::subterms).filter_map(Term::as_app);
-                self.is_unbounded |= calls_unknown(&rule.body, is_inlined);
-                self.sees_levels |= applications(&rule.args).any(|it| matches!(it, (Symbol::UVAR, [_, ..])));
-                pending.extend(applications(&rule.body).map(|(name, parts)| Functor::new(name, parts.len())));
-            }
-        }
-    }
-
-    /// For a [search](crate::ir::Tabling::is_search), whose rules are indifferent to names that they do not mention.
-    pub fn of_search() -> Self {
-        Self { is_unbounded: true, ..Self::default() }
-    }
-}
-
-/// Whether some goal among these, or some rule that they assume, is known only when it runs.
-fn calls_unknown(goals: &[Term], is_inlined: impl Fn(Functor) -> bool) -> bool {
-    // Each term, and whether it is assumed.
-    let mut pending = Vec::from_iter(goals.iter().map(|goal| (goal, false)));
-    while let Some((term, is_assumed)) = pending.pop() {
-        match Goal::of(term, Dialect::Elpi) {
-            Goal::All(parts) | Goal::List(parts) => pending.extend(parts.iter().map(|it| (it, is_assumed))),
-            _ if is_assumed => match LocalRule::of(term) {
-                Some(rule) => pending.extend(rule.body.map(|body| (body, false))),
-                None => return true,
-            },
-            Goal::Pi(goal) | Goal::Sigma(goal) => pending.push((goal, false)),
-            Goal::Assume { rules, goal, .. } => pending.extend([(rules, true), (goal, false)]),
-            Goal::Call(name @ (Symbol::NOT | Symbol::IF | Symbol::OR), branches)
-                if is_inlined(Functor::new(name, branches.len())) =>
-            {
-                pending.extend(branches.iter().map(|it| (it, false)))
-            }
-            Goal::Call(..) | Goal::Cut => {}
-            Goal::Computed(_) => return true,
-        }
-    }
-    false
-}
-
-/// The oldest hypotheses of the oldest generator, as far as they have no variables. Every goal of its work
-/// is under these, and they are the same for all.
+/// The oldest hypotheses of the oldest generator, up to the first that it may use and that has a variable.
+/// Every goal of its work is under these, and they are the same for all.
 #[derive(Default)]
 pub struct Outer {
     pub(in crate::machine) prefix: Prefix,
@@ -127,7 +38,7 @@ struct Context {
 /// Puts the goal in the registers, with its context, in the encoder.
 pub(super) fn encode_goal(machine: &mut Machine, place: usize) -> Run<()> {
     if !machine.tables.is_evaluating() {
-        let count = ground_count(&mut machine.heap)?;
+        let count = ground_count(machine, place)?;
         machine.tables.outer = Outer { prefix: Prefix::of(&machine.heap, count), contexts: Vec::new() };
     }
     let context = loop {
@@ -154,17 +65,35 @@ pub(super) fn encode_goal(machine: &mut Machine, place: usize) -> Run<()> {
     Ok(())
 }
 
-/// How many of the oldest hypotheses have no variables.
-fn ground_count(heap: &mut Heap) -> Run<u32> {
-    let rules = Vec::from_iter(assumed_rules(heap, heap.root(Root::Hypotheses)));
-    for ((_, rule), count) in rules.iter().rev().zip(0..) {
+/// The hypotheses that a goal may come to use, oldest first and each with how many are older; and whether it
+/// may come to call anything.
+fn reached(machine: &mut Machine, place: usize) -> Run<(Vec<(u32, ProcedureId, AssumedRule)>, bool)> {
+    let Machine { tables, heap, hypotheses, .. } = machine;
+    let (reach, list) = (&tables.predicates[place].reach, heap.root(Root::Hypotheses));
+    let mut rules = hypotheses.rules_for(heap, &reach.procedures);
+    let is_unbounded = reach.is_unbounded || rules.iter().any(|(.., rule)| !rule.is_fact(heap));
+    if is_unbounded {
+        let counts = (0..hypotheses::count(heap, list)).rev();
+        rules = counts.zip(assumed_rules(heap, list)).map(|(older, (id, rule))| (older, id, rule)).collect();
+        rules.reverse();
+    }
+    heap.tick_by(rules.len()).map(|()| (rules, is_unbounded))
+}
+
+/// How many hypotheses are older than any that a goal may use and that has a variable.
+fn ground_count(machine: &mut Machine, place: usize) -> Run<u32> {
+    let count = hypotheses::count(&machine.heap, machine.heap.root(Root::Hypotheses));
+    if count == 0 {
+        return Ok(0);
+    }
+    for (older, _, rule) in reached(machine, place)?.0 {
         for term in rule.terms() {
-            if !heap.is_ground(term)? {
-                return Ok(count);
+            if !machine.heap.is_ground(term)? {
+                return Ok(older);
             }
         }
     }
-    Ok(rules.len() as u32)
+    Ok(count)
 }
 
 /// The context of a goal. Its variables and names go to the encoder, which has no words yet.
@@ -183,24 +112,20 @@ fn context(machine: &mut Machine, place: usize) -> Run<Context> {
     }
     let context = encode_hypotheses(machine, place)?;
     let Tables { outer: Outer { contexts, .. }, encoder, .. } = &mut machine.tables;
-    contexts.resize(contexts.len().max(place + 1), None);
-    contexts[place] = Some((context, encoder.names.cells().into()));
+    if encoder.variables.cells().is_empty() {
+        contexts.resize(contexts.len().max(place + 1), None);
+        contexts[place] = Some((context, encoder.names.cells().into()));
+    }
     Ok(context)
 }
 
 fn encode_hypotheses(machine: &mut Machine, place: usize) -> Run<Context> {
-    let Machine { tables: Tables { predicates, encoder, terms, .. }, heap, image, .. } = machine;
+    let (rules, is_unbounded) = reached(machine, place)?;
+    let Machine { tables: Tables { predicates, encoder, terms, .. }, heap, .. } = machine;
     let reach = &predicates[place].reach;
-    let mut rules = Vec::from_iter(assumed_rules(heap, heap.root(Root::Hypotheses)));
-    heap.tick_by(rules.len())?;
-    let is_reached =
-        |id| matches!(image.procedure(id), Procedure::Predicate(it) if reach.predicates.contains(&it));
-    let is_unbounded =
-        reach.is_unbounded || rules.iter().any(|&(id, rule)| is_reached(id) && !rule.is_fact(heap));
-    rules.retain(|&(id, _)| is_unbounded || is_reached(id));
-    let is_ordered = is_unbounded || reach.commits || rules.iter().any(|(_, rule)| rule.cuts(heap));
+    let is_ordered = is_unbounded || reach.commits || rules.iter().any(|(.., rule)| rule.cuts(heap));
     let mut words = Vec::with_capacity(rules.len());
-    for (id, rule) in rules.into_iter().rev() {
+    for (_, id, rule) in rules {
         match rule {
             AssumedRule::Compiled { rule, .. } => {
                 encoder.words.push(terms.object(Object { kind: Symbol::IMPLIES, value: rule.code().clone() }))

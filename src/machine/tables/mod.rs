@@ -9,7 +9,7 @@
 //! | File | Job |
 //! |---|---|
 //! | `calls` | Finding the table of a goal, and starting its generator |
-//! | `context` | What makes two goals the same under names and hypotheses |
+//! | `context`, `reach` | What makes two goals the same under names and hypotheses |
 //! | `answers` | Adding an answer, in `rows`, and giving answers to a call |
 //! | `aggregates` | Tables that keep one value for each answer |
 //! | `consumers` | Copying the goals that wait, and putting them back |
@@ -24,6 +24,7 @@ mod completion;
 mod consumers;
 mod context;
 mod news;
+mod reach;
 mod refusals;
 mod renewal;
 mod rows;
@@ -40,7 +41,7 @@ pub use renewal::Source;
 use super::block::ProcedureId;
 use super::stacks::Alternative;
 use crate::heap::interned::{Decoder, Encoder, Interned};
-use crate::heap::{Cell, Charge, Heap, Run};
+use crate::heap::{Arguments, Cell, Charge, Heap, Run};
 use crate::ir::{Aggregate, Functor};
 use consumers::Consumer;
 use rows::Rows;
@@ -67,7 +68,7 @@ struct Tabled {
     aggregates: Arc<[(usize, Aggregate)]>,
     is_incremental: bool,
     is_search: bool,
-    reach: context::Reach,
+    reach: reach::Reach,
     /// The arguments of each goal, in Elpi after its context.
     goals: Rows,
     /// By the number of its goal.
@@ -132,9 +133,22 @@ pub struct Counts {
 /// The bound on the tables of a [search](crate::ir::Tabling::is_search).
 #[derive(Clone, Copy, Default)]
 pub struct Search {
-    pub most_answers: u32,
+    most_answers: u32,
     /// Some table has reached it, and so may lack answers.
-    pub has_stopped_short: bool,
+    has_stopped_short: bool,
+    /// The outermost goal has an answer of which any other is an instance.
+    has_most_general: bool,
+}
+
+impl Search {
+    pub fn up_to(most_answers: u32) -> Self {
+        Self { most_answers, ..Self::default() }
+    }
+
+    /// Whether a higher bound could give the outermost goal more answers.
+    pub fn may_find_more(self) -> bool {
+        self.has_stopped_short && !self.has_most_general
+    }
 }
 
 #[derive(Default)]
@@ -227,7 +241,7 @@ impl Call {
 
     /// The takers and the names, for answers of this width.
     #[inline(always)]
-    fn parts(self, heap: &Heap, width: usize) -> (crate::heap::Arguments, crate::heap::Arguments) {
+    fn parts(self, heap: &Heap, width: usize) -> (Arguments, Arguments) {
         heap.range(self.0.index() + 2, heap.cells.get(self.0.index()).arity() - 1).split(width)
     }
 }

@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 
 use super::random::Random;
 use super::{load, seeds};
-use crate::{Backend, Dialect, ErrorKind, Limit, Solver};
+use crate::ir::Dialect;
+use crate::{Backend, ErrorKind, Limit, Solver};
 use model::Model;
 use program::Program;
 

@@ -3,7 +3,7 @@
 //! Each has finitely many goals and answers, so every query ends. A predicate calls those of its own *layer*
 //! or a lower one. Whatever could make contexts grow without end, and whatever negates, calls only lower ones.
 
-use crate::Dialect;
+use crate::ir::Dialect;
 use crate::properties::random::Random;
 
 pub const CONSTANTS: usize = 3;

@@ -1,7 +1,7 @@
 //! A random program as source text.
 
 use super::program::{Atom, CONSTANTS, Goal, Program, Rule, Sort, Term};
-use crate::Dialect;
+use crate::ir::Dialect;
 
 const ELPI_PRELUDE: &str = r"kind tm type. type a tm. type f tm -> tm. type lam (tm -> tm) -> tm.
 pred run i:prop. run Goal :- Goal.

@@ -191,7 +191,7 @@ fn the_tabled_search_ends_on_cycles() {
     for goal in ["Q", "C a", "C X"] {
         assert_eq!(tabled(&mut classes, goal), [""; 0], "{goal}");
     }
-    assert_eq!(tabled(&mut classes, "(P -> Q) -> Q"), [r"x\ assume x"]);
+    assert_eq!(tabled(&mut classes, "(P -> Q) -> Q"), ["assume"]);
 }
 
 #[test]
