@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use lopper::{Limits, Program, Query, Result, Term};
+use lopper::{Limits, Program, Query, Result};
 
 const POLICY: &str = "
     inherits(admin, editor).
@@ -51,9 +51,7 @@ fn serve(may: &Query, requests: &Mutex<Receiver<Request>>) -> Result<usize> {
 
     let next_request = || requests.lock().unwrap_or_else(PoisonError::into_inner).recv();
     while let Ok(Request { user, action }) = next_request() {
-        // As an atom, each name would be kept for good.
-        let name = Term::string(user);
-        match solver.solve(may).bind("User", name).bind("Action", action).first() {
+        match solver.solve(may).isolated().bind("User", user).bind("Action", action).first() {
             Ok(Some(answer)) => println!("{user} may {action}, as {}", answer.get::<String>("Role")?),
             Ok(None) => println!("{user} may not {action}"),
             Err(error) => eprintln!("no decision for {user}: {error}"),

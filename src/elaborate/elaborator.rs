@@ -81,6 +81,17 @@ impl Elaborator {
 
     /// Reads a goal. After an error, the query is good only for showing the diagnostics.
     pub fn query(&self, program: &Program, text: Source) -> (Query, Vec<Diagnostic>) {
+        self.read(program, text, true)
+    }
+
+    /// Reads any term, as the goal of a query, and checks nothing.
+    pub fn term(&self, program: &Program, text: Source, diagnostics: &mut Vec<Diagnostic>) -> Query {
+        let (query, found) = self.read(program, text, false);
+        diagnostics.extend(found);
+        query
+    }
+
+    fn read(&self, program: &Program, text: Source, is_goal: bool) -> (Query, Vec<Diagnostic>) {
         let goal = Term::new(TermKind::Const(Symbol::FAIL), Span::NOWHERE);
         let mut query =
             Query { goal, variables: Box::default(), sources: program.sources.for_query(), directive: None };
@@ -101,6 +112,7 @@ impl Elaborator {
             .goal(arena.alloc(goal))
         });
         match scoped {
+            Ok(term) if !is_goal => (query.goal, query.variables) = (term.term, term.variables),
             Ok(goal) => {
                 (query.goal, query.variables) = (goal.term, goal.variables);
                 let check_types = self.options.check_types;

@@ -19,6 +19,18 @@ use crate::syntax::prolog::Notation;
 #[derive(Clone)]
 pub struct Answer<'q> {
     query: &'q Query,
+    values: Values,
+}
+
+/// An [`Answer`] that holds its query, and so borrows nothing.
+#[derive(Clone)]
+pub struct OwnedAnswer {
+    query: Query,
+    values: Values,
+}
+
+#[derive(Clone)]
+struct Values {
     terms: Exported,
     /// One for each variable that is shown.
     bindings: Vec<Binding>,
@@ -65,7 +77,8 @@ impl<'q> Answer<'q> {
         }
         let suspended = machine.suspended(&mut value)?;
         let notation = (machine.heap.dialect == Dialect::Prolog).then(|| changed_notation(machine)).flatten();
-        Ok(Self { query, terms: Exported::new(value, &machine.heap), bindings, suspended, notation })
+        let terms = Exported::new(value, &machine.heap);
+        Ok(Self { query, values: Values { terms, bindings, suspended, notation } })
     }
 
     pub(super) fn from_reference(
@@ -73,13 +86,16 @@ impl<'q> Answer<'q> {
         query: &'q Query,
     ) -> Self {
         let bindings = bindings.into_iter().map(Binding::Found).collect();
-        Self { query, terms: value.into(), bindings, suspended: Vec::new(), notation: None }
+        Self {
+            query,
+            values: Values { terms: value.into(), bindings, suspended: Vec::new(), notation: None },
+        }
     }
 
     pub(super) fn into_reference(self) -> reference::Answer {
         let program = self.query.program().ir();
-        let mut value = self.terms.value;
-        let bindings = self.bindings.iter().map(|binding| match binding {
+        let mut value = self.values.terms.value;
+        let bindings = self.values.bindings.iter().map(|binding| match binding {
             Binding::Found(root) => *root,
             Binding::Given(term) => term.add_to(&mut value, program),
         });
@@ -89,19 +105,57 @@ impl<'q> Answer<'q> {
     /// The value of one of the query's [`variables`](Query::variables), as a Rust value or as a
     /// [`Term`]. A cyclic Prolog term is an error.
     pub fn get<T: FromTerm>(&self, variable: &str) -> Result<T> {
-        let position = self.query.variables().position(|name| name == variable);
-        match &self.bindings[position.ok_or_else(|| self.query.lacks(variable))?] {
-            Binding::Found(root) => self.term(*root)?.get(),
-            Binding::Given(term) => term.get(),
-        }
+        self.values.get(self.query, variable)
     }
 
     /// The goals that are still suspended, oldest first.
     pub fn suspended(&self) -> Result<Vec<Suspension>> {
-        let terms = |roots: &[NodeId]| roots.iter().map(|&root| self.term(root)).collect::<Result<_>>();
+        self.values.suspended(self.query)
+    }
+
+    /// The query that this answers.
+    pub fn query(&self) -> &'q Query {
+        self.query
+    }
+
+    /// The same answer, for keeping beyond the query.
+    pub fn into_owned(self) -> OwnedAnswer {
+        OwnedAnswer { query: self.query.clone(), values: self.values }
+    }
+}
+
+impl OwnedAnswer {
+    /// See [`Answer::get`].
+    pub fn get<T: FromTerm>(&self, variable: &str) -> Result<T> {
+        self.values.get(&self.query, variable)
+    }
+
+    /// See [`Answer::suspended`].
+    pub fn suspended(&self) -> Result<Vec<Suspension>> {
+        self.values.suspended(&self.query)
+    }
+
+    /// The query that this answers.
+    pub fn query(&self) -> &Query {
+        &self.query
+    }
+}
+
+impl Values {
+    fn get<T: FromTerm>(&self, query: &Query, variable: &str) -> Result<T> {
+        let position = query.variables().position(|name| name == variable);
+        match &self.bindings[position.ok_or_else(|| query.lacks(variable))?] {
+            Binding::Found(root) => self.term(query, *root)?.get(),
+            Binding::Given(term) => term.get(),
+        }
+    }
+
+    fn suspended(&self, query: &Query) -> Result<Vec<Suspension>> {
+        let terms =
+            |roots: &[NodeId]| roots.iter().map(|&root| self.term(query, root)).collect::<Result<_>>();
         let convert = |Suspended { names, context, goal, keys }: &Suspended| {
             Ok(Suspension {
-                goal: self.term(*goal)?,
+                goal: self.term(query, *goal)?,
                 keys: terms(keys)?,
                 context: terms(context)?,
                 names: *names,
@@ -110,17 +164,12 @@ impl<'q> Answer<'q> {
         self.suspended.iter().rev().map(convert).collect()
     }
 
-    /// The query that this answers.
-    pub fn query(&self) -> &'q Query {
-        self.query
+    fn term(&self, query: &Query, root: NodeId) -> Result<Term> {
+        self.terms.term(root, &query.program().ir().symbols)
     }
 
-    fn term(&self, root: NodeId) -> Result<Term> {
-        self.terms.term(root, &self.query.program().ir().symbols)
-    }
-
-    fn print(&self, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
-        let program = self.query.program().ir();
+    fn print(&self, query: &Query, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
+        let program = query.program().ir();
         match &self.notation {
             Some(own) => {
                 print::prolog(out, &program.symbols, value, root, &PrologStyle::answer(&own.operators))
@@ -128,21 +177,19 @@ impl<'q> Answer<'q> {
             None => print::answer(out, program, value, root),
         }
     }
-}
 
-impl fmt::Display for Answer<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let program = self.query.program().ir();
+    fn show(&self, query: &Query, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let program = query.program().ir();
         let value = &self.terms.value;
         let mut separator = "";
-        for (name, binding) in self.query.variables().zip(&self.bindings) {
+        for (name, binding) in query.variables().zip(&self.bindings) {
             write!(f, "{}{name} = ", std::mem::replace(&mut separator, ", "))?;
             match binding {
-                Binding::Found(root) => self.print(f, value, *root)?,
+                Binding::Found(root) => self.print(query, f, value, *root)?,
                 Binding::Given(term) => {
                     let mut value = Value::default();
                     let root = term.add_to(&mut value, program);
-                    self.print(f, &value, root)?;
+                    self.print(query, f, &value, root)?;
                 }
             }
         }
@@ -151,6 +198,24 @@ impl fmt::Display for Answer<'_> {
             suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?;
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }
+    }
+}
+
+impl fmt::Display for Answer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.values.show(self.query, f)
+    }
+}
+
+impl fmt::Display for OwnedAnswer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.values.show(&self.query, f)
+    }
+}
+
+impl fmt::Debug for OwnedAnswer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

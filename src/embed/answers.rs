@@ -18,16 +18,27 @@ use crate::reference::{self, Search};
 pub struct Answers<'s, 'q> {
     solver: &'s mut Solver,
     query: &'q Query,
-    state: State<'q>,
+    phase: Phase,
+    /// On a reference engine.
+    search: Option<Box<Search<'q>>>,
 }
 
-enum State<'q> {
+pub(super) enum Phase {
     Unstarted,
     /// An input was refused; that is the first item.
     Refused(Error),
     OnMachine,
-    OnReference(Box<Search<'q>>),
+    OnReference,
     Finished,
+}
+
+impl Phase {
+    pub fn may_have_more(&self, solver: &Solver) -> bool {
+        match (self, &solver.machine) {
+            (Phase::OnMachine, Some(machine)) => machine.has_alternatives(),
+            (phase, _) => !matches!(phase, Phase::Finished),
+        }
+    }
 }
 
 impl Solver {
@@ -36,20 +47,28 @@ impl Solver {
     pub fn solve<'s, 'q>(&'s mut self, query: &'q Query) -> Answers<'s, 'q> {
         self.limits.set(&self.default_limits);
         self.inputs.clear();
-        self.other_inferences = 0;
-        Answers { solver: self, query, state: State::Unstarted }
+        (self.other_inferences, self.is_isolated) = (0, false);
+        Answers::in_phase(self, query, Phase::Unstarted)
     }
 }
 
-impl<'q> Answers<'_, 'q> {
+impl<'s, 'q> Answers<'s, 'q> {
+    pub(super) fn in_phase(solver: &'s mut Solver, query: &'q Query, phase: Phase) -> Self {
+        Self { solver, query, phase, search: None }
+    }
+
+    pub(super) fn into_phase(self) -> Phase {
+        self.phase
+    }
+
     /// Gives a variable of the query a value before the search starts. The value is not checked
     /// against the variable's type.
     pub fn bind(mut self, variable: &str, value: impl Into<Term>) -> Self {
-        match (self.query.number_of(variable), &self.state) {
-            (Ok(number), State::Unstarted) => self.solver.inputs.push((number, value.into())),
-            (Err(error), State::Unstarted) => self.state = State::Refused(error),
-            (_, State::Refused(_)) => {}
-            _ => self.state = State::Refused(Error::new(ErrorKind::Misuse, "the search has already started")),
+        match (self.query.number_of(variable), &self.phase) {
+            (Ok(number), Phase::Unstarted) => self.solver.inputs.push((number, value.into())),
+            (Err(error), Phase::Unstarted) => self.phase = Phase::Refused(error),
+            (_, Phase::Refused(_)) => {}
+            _ => self.phase = Phase::Refused(Error::new(ErrorKind::Misuse, "the search has already started")),
         }
         self
     }
@@ -78,6 +97,13 @@ impl<'q> Answers<'_, 'q> {
         self
     }
 
+    /// Lets the query leave no trace: what it does to Prolog's database, flags, operators and global
+    /// variables is undone before the next one, however it ends. What it reads and writes is not.
+    pub fn isolated(self) -> Self {
+        self.solver.is_isolated = true;
+        self
+    }
+
     /// The first answer, if there is one.
     pub fn first(mut self) -> Result<Option<Answer<'q>>> {
         let first = self.advance();
@@ -88,12 +114,13 @@ impl<'q> Answers<'_, 'q> {
     /// Gives up the remaining answers. Unlike dropping them, this runs the cleanup goals of a Prolog
     /// `setup_call_cleanup/3` that has answers left.
     pub fn close(self) -> Result<()> {
-        let (State::OnMachine, Some(machine)) = (&self.state, &mut self.solver.machine) else {
+        let (Phase::OnMachine, Some(machine)) = (&self.phase, &mut self.solver.machine) else {
             return Ok(());
         };
         let cleaned = machine.abandon();
         machine.end_query();
-        cleaned.map_err(|error| Error::from_machine(error, self.query.program(), &self.query.ir().sources))
+        cleaned
+            .map_err(|error| Error::from_machine(error, self.query.program().ir(), &self.query.ir().sources))
     }
 
     /// Finds the next answer and tells whether there is one, without the cost of copying it out.
@@ -104,18 +131,15 @@ impl<'q> Answers<'_, 'q> {
     /// Allows `steps` more, and tells whether the search can go on. After the step limit it goes on
     /// from where it stopped, unless that was within one long operation or not on the machine.
     pub fn resume(&mut self, steps: u64) -> bool {
-        match (&self.state, &mut self.solver.machine) {
-            (State::OnMachine, Some(machine)) => machine.allow_steps(steps),
+        match (&self.phase, &mut self.solver.machine) {
+            (Phase::OnMachine, Some(machine)) => machine.allow_steps(steps),
             _ => false,
         }
     }
 
     /// Whether another answer is possible; if not, there is no need to ask for it.
     pub fn may_have_more(&self) -> bool {
-        match (&self.state, &self.solver.machine) {
-            (State::OnMachine, Some(machine)) => machine.has_alternatives(),
-            (state, _) => !matches!(state, State::Finished),
-        }
+        self.phase.may_have_more(self.solver)
     }
 
     fn advance(&mut self) -> Result<Option<Answer<'q>>> {
@@ -130,32 +154,32 @@ impl<'q> Answers<'_, 'q> {
         from_reference: impl FnOnce(reference::Answer) -> T,
     ) -> Result<Option<T>> {
         // An error here leaves it finished.
-        self.state = match std::mem::replace(&mut self.state, State::Finished) {
-            State::Refused(error) => return Err(error),
-            State::Unstarted => self.start()?,
+        self.phase = match std::mem::replace(&mut self.phase, Phase::Finished) {
+            Phase::Refused(error) => return Err(error),
+            Phase::Unstarted => self.start()?,
             under_way => under_way,
         };
         let query = self.query;
-        match (&mut self.state, &mut self.solver.machine) {
-            (State::OnMachine, Some(machine)) => {
+        match (&self.phase, &mut self.solver.machine, &mut self.search) {
+            (Phase::OnMachine, Some(machine), _) => {
                 let outcome = match machine.next_answer() {
                     Ok(true) => from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
-                        self.state = State::Finished;
+                        self.phase = Phase::Finished;
                         Error::from_stop(machine, *stop, query)
                     }),
                     Ok(false) => Ok(None),
-                    Err(error) => Err(Error::from_machine(error, query.program(), &query.ir().sources)),
+                    Err(error) => Err(Error::from_machine(error, query.program().ir(), &query.ir().sources)),
                 };
-                if machine.is_over() || matches!(self.state, State::Finished) {
+                if machine.is_over() || matches!(self.phase, Phase::Finished) {
                     machine.end_query();
                 }
                 outcome
             }
-            (State::OnReference(search), _) => {
+            (Phase::OnReference, _, Some(search)) => {
                 let found = search.next(&mut self.solver.world().output);
                 self.solver.other_inferences = search.steps();
                 if !matches!(found, Ok(Some(_))) {
-                    self.state = State::Finished;
+                    self.phase = Phase::Finished;
                 }
                 let found = found.map_err(|stop| Error::from_reference(stop, query))?;
                 Ok(found.map(from_reference))
@@ -164,7 +188,7 @@ impl<'q> Answers<'_, 'q> {
         }
     }
 
-    fn start(&mut self) -> Result<State<'q>> {
+    fn start(&mut self) -> Result<Phase> {
         let query = self.query;
         if !self.solver.program.ir().symbols.is_shared_with(&query.program().ir().symbols) {
             return Err(Error::new(ErrorKind::Misuse, "the query and the solver are of unrelated programs"));
@@ -175,7 +199,8 @@ impl<'q> Answers<'_, 'q> {
             Engine::Tree => Search::tree,
         };
         let limits = self.solver.affordable_limits()?;
-        Ok(State::OnReference(Box::new(search(query.program().ir(), &self.query_with_inputs()?, limits)?)))
+        self.search = Some(Box::new(search(query.program().ir(), &self.query_with_inputs()?, limits)?));
+        Ok(Phase::OnReference)
     }
 
     /// The goal after one equation for each input.
@@ -194,7 +219,7 @@ impl<'q> Answers<'_, 'q> {
         Ok(query)
     }
 
-    fn start_machine(&mut self) -> Result<State<'q>> {
+    fn start_machine(&mut self) -> Result<Phase> {
         let query = self.query;
         // A name may mean another symbol in another extension.
         if let Some(machine) = &mut self.solver.machine
@@ -203,10 +228,16 @@ impl<'q> Answers<'_, 'q> {
             *machine.solver_state.get() = Vocabulary::default();
         }
         self.solver.run_directives(query)?;
+        let is_isolated = self.solver.is_isolated;
         let (machine, limits, inputs) = self.solver.ready()?;
-        match machine.start(&query.prepared, limits).and_then(|()| bind(machine, inputs)) {
-            Ok(true) => Ok(State::OnMachine),
-            Ok(false) => Ok(State::Finished),
+        match machine.start(query.prepared(), limits).and_then(|()| bind(machine, inputs)) {
+            Ok(true) => {
+                if is_isolated {
+                    machine.begin_transaction();
+                }
+                Ok(Phase::OnMachine)
+            }
+            Ok(false) => Ok(Phase::Finished),
             Err(stop) => Err(Error::from_stop(machine, *stop, query)),
         }
     }

@@ -123,6 +123,8 @@ impl Builder {
     ///
     /// In Elpi the signature is a declaration, which the checkers use. In Prolog it is the name
     /// with `+` for each input and `-` for each output, as in `toll(+Road, -Price)`.
+    /// In both, a later signature of that second form adds a mode: a call takes the first whose inputs are
+    /// all bound.
     ///
     /// ```
     /// let program = lopper::Program::builder()
@@ -136,7 +138,7 @@ impl Builder {
     where
         F: HostFn<Parameters, Output: Reply>,
     {
-        self.hosts.push(HostPredicate::function(signature, closure));
+        HostPredicate::function(signature, closure).join(&mut self.hosts);
         self
     }
 
@@ -153,7 +155,25 @@ impl Builder {
     where
         F: HostFn<Parameters, Output: Iterator<Item = R> + Send + 'static>,
     {
-        self.hosts.push(HostPredicate::relation(signature, closure));
+        HostPredicate::relation(signature, closure).join(&mut self.hosts);
+        self
+    }
+
+    /// Adds a predicate that has at most one answer, which the host gives later. A call suspends its query,
+    /// and [`OwnedAnswers::step`](crate::OwnedAnswers::step) reports it.
+    ///
+    /// ```
+    /// use lopper::{Program, Step};
+    ///
+    /// let program = Program::builder().deferred("func price string -> int.").build()?;
+    /// let mut answers = program.solver().into_answers(&program.query(r#"price "tea" P"#)?);
+    /// let Step::Request(request) = answers.step()? else { panic!() };
+    /// answers.reply(request.inputs[0].get::<String>()?.len());
+    /// assert_eq!(answers.next().unwrap()?.to_string(), "P = 3");
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn deferred(mut self, signature: &str) -> Self {
+        HostPredicate::deferred(signature).join(&mut self.hosts);
         self
     }
 

@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use super::{Diagnostic, Limit, Severity, Term};
+use crate::ir::print::excerpt;
 use crate::source::{self, Sources};
 
 /// The result of anything in this crate that can go wrong.
@@ -19,6 +20,8 @@ struct Details {
     diagnostics: Vec<Diagnostic>,
     origin: Option<Origin>,
     thrown: Option<Term>,
+    /// A host predicate that returns it throws that term.
+    throws: bool,
 }
 
 /// The kinds of [`Error`].
@@ -59,12 +62,30 @@ impl Error {
         self.0.thrown.as_ref()
     }
 
+    /// For a host predicate to return: Prolog's `catch/3` then sees the term. In Elpi it ends the query, as
+    /// any other error does.
+    pub fn throw(ball: impl Into<Term>) -> Self {
+        let ball = ball.into();
+        Self::new(ErrorKind::Runtime, format!("`{}` was thrown", excerpt(|out| write!(out, "{ball}"))))
+            .throwing(Some(ball))
+            .thrown_on()
+    }
+
+    pub(super) fn thrown_on(mut self) -> Self {
+        self.0.throws = true;
+        self
+    }
+
+    pub(super) fn ball(&self) -> Option<&Term> {
+        self.thrown().filter(|_| self.0.throws)
+    }
+
     pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self::of(kind, vec![Diagnostic::error(message)])
     }
 
     pub(super) fn of(kind: ErrorKind, diagnostics: Vec<Diagnostic>) -> Self {
-        Self(Box::new(Details { kind, diagnostics, origin: None, thrown: None }))
+        Self(Box::new(Details { kind, diagnostics, origin: None, thrown: None, throws: false }))
     }
 
     pub(super) fn caused_by(mut self, origin: impl Into<Origin>) -> Self {

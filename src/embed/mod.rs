@@ -4,7 +4,7 @@
 //! Each file uses only those before it: `diagnostic`; `error` and `term`, which carries values in and
 //! out, and which an error may hold; `facts` and `host`, for Rust's values and closures; `program`, with
 //! `names`; `builder`, with `dialect` and `rehearsal`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
-//! `answer` and `answers`; `verify`; and `unification`, the face of the module `object`.
+//! `answer`, `answers` and `owned`; `verify`; and `unification`, the face of the module `object`.
 
 /// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
 macro_rules! for_each_arity {
@@ -31,6 +31,7 @@ mod facts;
 mod host;
 mod names;
 mod observe;
+mod owned;
 mod program;
 mod query;
 mod rehearsal;
@@ -41,14 +42,15 @@ mod term;
 pub mod unification;
 mod verify;
 
-pub use answer::{Answer, Suspension};
+pub use answer::{Answer, OwnedAnswer, Suspension};
 pub use answers::Answers;
 pub use builder::Builder;
 pub use capture::Capture;
 pub use diagnostic::{Diagnostic, Label};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, Result};
-pub use host::{HostFn, Reply};
+pub use host::{Caller, HostFn, Reply};
+pub use owned::{OwnedAnswers, Request, Step};
 pub use program::Program;
 pub use query::Query;
 pub use solver::{Engine, Solver};

@@ -11,11 +11,13 @@ use crate::source::{self, Span};
 
 /// A goal that is checked and compiled once, to be solved many times by any solver of its program.
 #[derive(Clone)]
-pub struct Query {
+pub struct Query(Arc<Parts>);
+
+struct Parts {
     program: Program,
-    pub(super) prepared: Arc<PreparedQuery>,
+    prepared: Arc<PreparedQuery>,
     /// Of its variables, which each answer looks through.
-    names: Arc<[Box<str>]>,
+    names: Box<[Box<str>]>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -38,7 +40,7 @@ impl Program {
             analysis.check_query(self.ir(), &query, &mut found);
         }
         let warnings = Error::warnings_or_refusal(found, &query.sources)?;
-        Ok(Query { warnings, ..self.prepare(query) })
+        Ok(self.prepare_with(query, warnings))
     }
 
     /// The goal that runs the program as a script: `main`, with the list of `arguments` if it takes
@@ -65,29 +67,31 @@ impl Program {
         let goal = main.map_or(term(TermKind::Const(Symbol::FAIL)), |main| {
             ir::Term::app(main.name, Vec::from_iter((main.arity == 1).then_some(list)), Span::NOWHERE)
         });
-        let mut query = self.prepare(ir::Query {
-            goal,
-            variables: Box::default(),
-            sources: sources.clone(),
-            directive: None,
-        });
-        if main.is_none() {
-            let warning = source::Diagnostic::warning("the program has no rule for `main`");
-            query.warnings.push(Diagnostic::new(warning, sources));
-        }
-        query
+        let warning = source::Diagnostic::warning("the program has no rule for `main`");
+        let warnings = Vec::from_iter(main.is_none().then(|| Diagnostic::new(warning, sources)));
+        let query = ir::Query { goal, variables: Box::default(), sources: sources.clone(), directive: None };
+        self.prepare_with(query, warnings)
     }
 
     pub(super) fn prepare(&self, query: ir::Query) -> Query {
+        self.prepare_with(query, Vec::new())
+    }
+
+    fn prepare_with(&self, query: ir::Query, warnings: Vec<Diagnostic>) -> Query {
         let names = query.variables.iter().map(|&name| self.ir().symbols.text(name).into()).collect();
-        Query { program: self.clone(), names, prepared: self.image().prepare(query), warnings: Vec::new() }
+        Query(Arc::new(Parts {
+            program: self.clone(),
+            names,
+            prepared: self.image().prepare(query),
+            warnings,
+        }))
     }
 }
 
 impl Query {
     /// The program that it was prepared for.
     pub fn program(&self) -> &Program {
-        &self.program
+        &self.0.program
     }
 
     /// The variables that answers show, in the order of their first mention: all but those whose
@@ -98,15 +102,19 @@ impl Query {
 
     /// What was found while checking it.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
+        &self.0.warnings
     }
 
     pub(crate) fn ir(&self) -> &ir::Query {
-        &self.prepared.query
+        &self.0.prepared.query
+    }
+
+    pub(super) fn prepared(&self) -> &PreparedQuery {
+        &self.0.prepared
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
-        self.names.iter().map(|name| &**name)
+        self.0.names.iter().map(|name| &**name)
     }
 
     pub(super) fn number_of(&self, variable: &str) -> Result<usize> {

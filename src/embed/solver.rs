@@ -50,19 +50,12 @@ pub struct Solver {
     /// Those of the current query.
     pub(super) limits: Limits,
     pub(super) inputs: Inputs,
-    pub(super) startup: Startup,
+    pub(super) is_isolated: bool,
+    pub(super) directives_run: HashSet<DirectiveId>,
     /// What the current query has cost outside the machine's own count.
     pub(super) other_inferences: u64,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) own_times: Option<OwnTimes>,
-}
-
-/// How far a solver has come with the directives.
-#[derive(Default)]
-pub(super) struct Startup {
-    pub has_run: HashSet<DirectiveId>,
-    /// A limit stopped a directive, so what it has asserted is only a part.
-    pub is_half_done: bool,
 }
 
 impl Program {
@@ -86,7 +79,8 @@ impl Solver {
             default_limits: Limits::default(),
             limits: Limits::default(),
             inputs: Vec::new(),
-            startup: Startup::default(),
+            is_isolated: false,
+            directives_run: HashSet::new(),
             other_inferences: 0,
             warnings: Vec::new(),
             own_times: None,
@@ -175,8 +169,9 @@ impl Solver {
     /// Ends the solver, and writes out the files that programs have left open. Dropping it writes
     /// them too, but cannot tell if that fails.
     pub fn close(mut self) -> Result<()> {
-        self.discard_machine();
-        let unwritten = self.states.get::<Notices>().unwritten();
+        let notices: Notices = std::mem::take(self.states().get());
+        self.machine = None;
+        let unwritten = notices.unwritten();
         unwritten.map_or(Ok(()), |message| Err(Error::new(ErrorKind::Output, message)))
     }
 
@@ -191,17 +186,6 @@ impl Solver {
 
     fn states(&mut self) -> &mut States {
         self.machine.as_mut().map_or(&mut self.states, |machine| &mut machine.solver_state)
-    }
-
-    /// Forgets all that programs have left in the solver, and keeps what the host has put there.
-    pub(super) fn discard_machine(&mut self) {
-        self.world = std::mem::take(self.world());
-        let kept: HostStates = std::mem::take(self.states().get());
-        let notices: Notices = std::mem::take(self.states().get());
-        self.machine = None;
-        self.reserved = 0;
-        *self.states.get() = kept;
-        *self.states.get() = notices;
     }
 
     /// The query's limits, with no more memory than the address space gives a machine.

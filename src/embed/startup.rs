@@ -2,32 +2,30 @@
 
 use std::time::Instant;
 
-use super::solver::Startup;
 use super::{Diagnostic, Error, ErrorKind, Limit, Program, Query, Result, Solver};
 use crate::{ir, source};
 
 impl Solver {
-    /// Runs the directives that this solver has not met yet, out of the current query's limits.
+    /// Runs the directives that this solver has not met yet, out of the current query's limits. One that
+    /// reaches a limit is undone, and runs again before the next query.
     pub(super) fn run_directives(&mut self, query: &Query) -> Result<()> {
         let program = query.program();
-        if self.startup.is_half_done {
-            self.startup = Startup::default();
-            self.discard_machine();
-        }
         let ids = &program.0.front.directives;
         // They run in order, so the last one speaks for all.
-        if ids.last().is_none_or(|last| self.startup.has_run.contains(last)) {
+        if ids.last().is_none_or(|last| self.directives_run.contains(last)) {
             return Ok(());
         }
         for (&id, directive) in ids.iter().zip(&program.ir().prolog.startup) {
-            if self.startup.has_run.insert(id) && !query.ir().stands_for(directive) {
-                self.run_directive(program, directive)
-                    .or_else(|error| self.excuse(error, program))
-                    .inspect_err(|error| {
-                        // To cancel is the way out of a directive that never ends, so that is final.
-                        self.startup.is_half_done =
-                            matches!(error.kind(), ErrorKind::Limit(limit) if limit != Limit::Interrupted);
-                    })?;
+            if self.directives_run.insert(id) && !query.ir().stands_for(directive) {
+                let outcome = self.run_directive(program, directive);
+                match outcome.as_ref().map_err(Error::kind) {
+                    // To cancel is the way out of a directive that never ends, so that is final.
+                    Err(ErrorKind::Limit(limit)) if limit != Limit::Interrupted => {
+                        _ = self.directives_run.remove(&id)
+                    }
+                    _ => self.machine.iter_mut().for_each(|machine| machine.commit()),
+                }
+                outcome.or_else(|error| self.excuse(error, program))?;
             }
         }
         Ok(())
@@ -46,10 +44,11 @@ impl Solver {
         let started = Instant::now();
         let query = program.prepare(directive.clone());
         let (machine, limits, _) = self.ready()?;
-        machine.start(&query.prepared, limits).map_err(|stop| Error::from_stop(machine, *stop, &query))?;
+        machine.start(query.prepared(), limits).map_err(|stop| Error::from_stop(machine, *stop, &query))?;
+        machine.begin_transaction();
         let outcome = machine.next_answer().and_then(|succeeded| machine.abandon().map(|()| succeeded));
         let succeeded =
-            outcome.map_err(|error| Error::from_machine(error, program, &program.ir().sources))?;
+            outcome.map_err(|error| Error::from_machine(error, program.ir(), &program.ir().sources))?;
 
         let inferences = machine.inferences();
         self.other_inferences += inferences;

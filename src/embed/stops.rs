@@ -1,10 +1,11 @@
 //! How each engine's stops become errors.
 
-use super::host::HostFailure;
+use super::host::{HostFailure, Wait};
 use super::term::Exported;
-use super::{Diagnostic, Error, ErrorKind, Program, Query};
+use super::{Diagnostic, Error, ErrorKind, Query};
 use crate::builtins::prolog::describe;
 use crate::heap::Stop;
+use crate::ir::Program;
 use crate::machine::{Cause, Machine, RunError};
 use crate::reference;
 use crate::source::{self, Sources, Span};
@@ -23,7 +24,7 @@ impl Error {
     /// For a stop outside any goal, as while an input is bound.
     pub(super) fn from_stop(machine: &mut Machine, stop: Stop, query: &Query) -> Self {
         let error = RunError { cause: machine.explain(stop), places: Vec::new() };
-        Self::from_machine(error, query.program(), &query.ir().sources)
+        Self::from_machine(error, query.program().ir(), &query.ir().sources)
     }
 
     /// `sources` has the program's files and the text of the goal.
@@ -36,14 +37,12 @@ impl Error {
             Cause::Halt(message) => at(ErrorKind::Runtime, halted(message)),
             Cause::Fault(message) => at(ErrorKind::Runtime, message),
             Cause::Output(error) => error.into(),
+            Cause::Host(wait) if wait.is::<Wait>() => at(ErrorKind::Misuse, wait.to_string()).caused_by(wait),
             Cause::Host(error) => at(ErrorKind::Host, error.to_string()).caused_by(
                 error.downcast::<HostFailure>().map_or_else(|other| other, |failure| failure.cause),
             ),
-            Cause::Uncaught(value, ball) => {
-                let program = program.ir();
-                at(ErrorKind::Runtime, describe(program, &value, ball))
-                    .throwing(Exported::from(value).term(ball, &program.symbols).ok())
-            }
+            Cause::Uncaught(value, ball) => at(ErrorKind::Runtime, describe(program, &value, ball))
+                .throwing(Exported::from(value).term(ball, &program.symbols).ok()),
         }
     }
 

@@ -28,7 +28,7 @@ impl Solver {
         let output = std::mem::replace(&mut self.world().output, Box::new(transcript.clone()));
         let engine = std::mem::replace(&mut self.engine, Engine::Machine);
         // The semantics run a Prolog program's directives every time, so the machine must too.
-        let directives_run = std::mem::take(&mut self.startup.has_run);
+        let directives_run = std::mem::take(&mut self.directives_run);
 
         let mut answers = self.solve(query);
         let mut machine = || {
@@ -47,7 +47,7 @@ impl Solver {
         drop(answers);
         self.world().output = output;
         self.engine = engine;
-        self.startup.has_run.extend(directives_run);
+        self.directives_run.extend(directives_run);
         verification.map_err(|stop| Error::from_reference(stop, query))
     }
 }

@@ -17,7 +17,7 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `modules`, `searches`, `throw` and `observe` each add a feature, which
+//! 5. `hypotheses`, `constraints`, `database`, `modules`, `searches`, `throw`, `transaction`, `host_calls` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
 //!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
 
@@ -32,6 +32,7 @@ mod error;
 mod evaluate;
 mod feature;
 pub mod goals;
+mod host_calls;
 mod hypotheses;
 mod image;
 pub mod instructions;
@@ -49,6 +50,7 @@ pub mod registers;
 mod searches;
 pub mod stacks;
 mod throw;
+mod transaction;
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -102,6 +104,8 @@ pub struct Machine {
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
     searches: searches::Searches,
+    host_calls: host_calls::HostCalls,
+    transaction: Option<Box<transaction::Transaction>>,
     functions: evaluate::Functions,
 
     /// What runs the queries that start from now on.

@@ -214,6 +214,12 @@ impl Procedures {
         Ok(())
     }
 
+    pub fn end_diversion(&mut self, image: &Image, heap: &Heap, predicate: Functor) {
+        let id = self.id_of(image, heap, Procedure::Predicate(predicate));
+        self.blocks[id.0 as usize] = None;
+        self.entries.set(id, None);
+    }
+
     #[cold]
     fn fetch_code(&mut self, image: &Image, heap: &Heap, id: ProcedureId) -> Run<()> {
         heap.budget.check_time()?;

@@ -81,6 +81,8 @@ impl Machine {
             ball: None,
             hypotheses: Default::default(),
             searches: Default::default(),
+            host_calls: Default::default(),
+            transaction: None,
             functions: Default::default(),
             backend: Backend::default(),
             collects_eagerly: false,
@@ -123,7 +125,7 @@ impl Machine {
         match self.progress {
             Progress::Ready => false,
             Progress::Answered => !self.has_alternatives(),
-            Progress::Finished => !self.is_resumable,
+            Progress::Finished => !self.is_resumable && !self.is_waiting(),
         }
     }
 
@@ -151,6 +153,11 @@ impl Machine {
         self.hypotheses.end_query();
         self.database.end_query();
         self.query_state.clear();
+        self.host_calls.waiting = None;
+        self.host_calls.floors.clear();
+        if self.transaction.is_some() {
+            self.roll_back();
+        }
         let usage = self.usage();
         self.set_ceilings(usage);
     }
@@ -232,7 +239,7 @@ impl Machine {
 
     /// Lets the back end run until it comes back, and tells why it has.
     #[inline]
-    fn run(&mut self) -> Outcome {
+    pub(super) fn run(&mut self) -> Outcome {
         let backends = Arc::as_ptr(&self.image.backends);
         // SAFETY: only `start` replaces the image. Cloning would write a count that threads share.
         unsafe { &*backends }.run(self);

@@ -34,10 +34,15 @@ impl Feature for Searches {
 pub fn start(machine: &mut Machine, search: &Search, arity: usize) -> Run<Address> {
     let arguments = Copies::of(machine.registers.0[..arity].iter().copied());
     let answers = search(machine, arguments.as_slice())?;
+    give(machine, answers, arguments.as_slice())
+}
+
+#[inline]
+pub fn give(machine: &mut Machine, answers: Box<dyn Answers>, arguments: &[Cell]) -> Run<Address> {
     machine.searches.catch_up(&machine.heap, machine.control.newest);
     let retry = machine.procedures.routine(Routine::RetrySearch);
-    machine.control.push_retry(&mut machine.heap, retry, [], arguments.as_slice())?;
-    next_answer(machine, answers, arguments.as_slice())
+    machine.control.push_retry(&mut machine.heap, retry, [], arguments)?;
+    next_answer(machine, answers, arguments)
 }
 
 pub fn retry(machine: &mut Machine) -> Run<Address> {

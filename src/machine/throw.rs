@@ -31,7 +31,8 @@ impl Machine {
         if !catcher.is_int() && self.heap.root(Root::Cleanups) == Cell::NIL {
             return Err(Stop::Throw(ball).into());
         }
-        let barrier = if catcher.is_int() { catcher } else { self.control.first_barrier() };
+        let floor = self.host_calls.floors.last().copied().unwrap_or(self.control.first_barrier());
+        let barrier = if catcher.is_int() { catcher } else { floor };
         self.control.cut_checked(&mut self.heap, barrier)?;
         self.heap.unpin_from(barrier.as_int() as usize);
         if self.is_cleanup_due() {

@@ -35,6 +35,7 @@ mod projects;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod services;
 mod sharing;
 mod support;
 mod terms;

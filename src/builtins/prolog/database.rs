@@ -179,7 +179,10 @@ fn split(machine: &mut Machine, clause: Cell, access: Access) -> Run<(Head, Cell
 #[inline(always)]
 fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
     match database::find(machine, functor)? {
-        Some(position) if machine.database[position].is_dynamic => Ok(Some(position)),
+        Some(position) if machine.database[position].is_dynamic => {
+            machine.database.before_change(position);
+            Ok(Some(position))
+        }
         None if !is_built_in(machine, functor) || gives_way(machine, functor)? => Ok(None),
         _ => Err(refusal(machine, "modify", "static_procedure", functor)),
     }
@@ -188,7 +191,11 @@ fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>
 /// As [`find_dynamic`], and makes the predicate if it does not exist.
 #[inline(always)]
 fn declare(machine: &mut Machine, functor: Functor) -> Run<Position> {
-    let position = find_dynamic(machine, functor)?.unwrap_or_else(|| database::create(machine, functor));
+    let position = find_dynamic(machine, functor)?.unwrap_or_else(|| {
+        let position = database::create(machine, functor);
+        machine.database.after_creation(position);
+        position
+    });
     database::set_abolished(machine, position, false);
     Ok(position)
 }

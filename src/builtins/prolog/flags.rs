@@ -36,6 +36,7 @@ pub fn register(natives: &mut Registry) {
 struct Argv(Vec<Cell>);
 
 /// The values of flags as they were set.
+#[derive(Clone)]
 struct Settings {
     unknown: &'static str,
     /// It changes nothing.
@@ -49,7 +50,7 @@ impl Default for Settings {
 }
 
 /// The solver's own notation, once it has changed the program's.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Changed(Option<Arc<Notation>>);
 
 /// The solver's notation, if it is no longer the program's.
@@ -69,7 +70,7 @@ pub fn notation(machine: &mut Machine) -> Arc<Notation> {
 
 fn notation_mut(machine: &mut Machine) -> &mut Notation {
     let current = notation(machine);
-    Arc::make_mut(machine.solver_state.get::<Changed>().0.insert(current))
+    Arc::make_mut(machine.state_to_change::<Changed>().0.insert(current))
 }
 
 fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Run<bool> {
@@ -151,11 +152,11 @@ fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
         "unknown" => {
             let action = choice(machine, [flag, value], &["error", "fail", "warning"])?;
             machine.database.unknown_fails = action != "error";
-            machine.solver_state.get::<Settings>().unknown = action;
+            machine.state_to_change::<Settings>().unknown = action;
         }
         "debug" => {
             let state = choice(machine, [flag, value], &["true", "false", "on", "off"])?;
-            machine.solver_state.get::<Settings>().debug = state;
+            machine.state_to_change::<Settings>().debug = state;
         }
         name if flags(machine)?.iter().any(|(it, _)| *it == name) => {
             return Err(permission_error(machine, "modify", "flag", flag));

@@ -72,6 +72,19 @@ pub fn expect_swi(program: &mut Program) {
 
 /// Reads a goal, with or without `?-` and a full stop. An error comes with the sources that show it.
 pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic>) -> Query {
+    let mut query = term(program, source, diagnostics);
+    query.goal = directives::strip_prompt(query.goal, &program.symbols).unwrap_or_else(|goal| goal);
+    diagnostics.extend(clauses::check_goal(&mut query.goal).err());
+    if !program.prolog.functions.is_empty() {
+        let mut variables = query.variables.into_vec();
+        functions::expand(program, Symbol::USER, &mut query.goal, &mut variables);
+        query.variables = variables.into();
+    }
+    query
+}
+
+/// Reads any term, as the goal of a query.
+pub fn term(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic>) -> Query {
     let mut query = ground_query(program, Term::app(Symbol::TRUE, Vec::new(), Span::NOWHERE));
     query.sources.allowance = program.sources.allowance.renewed();
     let allowance = query.sources.allowance.clone();
@@ -81,15 +94,7 @@ pub fn query(program: &Program, source: Source, diagnostics: &mut Vec<Diagnostic
         .read_whole(&program.prolog.notation)
         .map_err(|error| terms::syntax_error(error, &file))
         .and_then(|reading| terms::pay_for(&reading, &file, &allowance).map(|()| reading))
-        .and_then(|reading| terms::sentence(&reading, &file, symbols, |text| symbols.intern(text)))
-        .and_then(|mut sentence| {
-            sentence.term = directives::strip_prompt(sentence.term, symbols).unwrap_or_else(|goal| goal);
-            clauses::check_goal(&mut sentence.term)?;
-            if !program.prolog.functions.is_empty() {
-                functions::expand(program, Symbol::USER, &mut sentence.term, &mut sentence.variables);
-            }
-            Ok(sentence)
-        });
+        .and_then(|reading| terms::sentence(&reading, &file, symbols, |text| symbols.intern(text)));
     match sentence {
         Ok(sentence) => (query.goal, query.variables) = (sentence.term, sentence.variables.into()),
         Err(error) => diagnostics.push(error),

@@ -4,17 +4,18 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use hashbrown::{HashMap, HashSet};
+use smallvec::SmallVec;
 
 use crate::embed::error::Origin;
 use crate::embed::term::{Exported, Importer};
-use crate::embed::{Error, Term};
+use crate::embed::{Error, Request, Term};
 use crate::heap::{Cell, Heap, Run, Stop, View};
-use crate::ir::{Mode, Value};
+use crate::ir::{Dialect, Mode, Value};
 use crate::machine::Machine;
 
 /// What a host predicate's signature says about its calls. It is copied, not shared, so that
 /// threads do not contend for its count.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub(super) struct Interface {
     pub name: Box<str>,
     pub modes: Box<[Mode]>,
@@ -26,6 +27,36 @@ pub(super) struct Interface {
 pub(in crate::embed) struct HostFailure {
     name: Box<str>,
     pub cause: Origin,
+}
+
+/// The call of a deferred predicate, on its way out of the machine.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("`{}` waits for the host's reply, which only `OwnedAnswers::step` can ask for", .interface.name)]
+pub(in crate::embed) struct Wait {
+    pub(super) interface: Interface,
+    pub(super) inputs: Vec<Term>,
+}
+
+impl Wait {
+    pub fn request(&self) -> Request {
+        Request { predicate: self.interface.name.to_string(), inputs: self.inputs.clone() }
+    }
+
+    pub fn end(
+        &self,
+        machine: &mut Machine,
+        arguments: &[Cell],
+        reply: Result<Option<Term>, Origin>,
+    ) -> Run<bool> {
+        let outputs = self.interface.check(machine, reply)?;
+        self.interface.answer(machine, arguments, outputs)
+    }
+}
+
+/// Runs the host's own code, and makes an error of its panic.
+#[inline]
+pub(super) fn guard<T>(work: impl FnOnce() -> Result<T, Origin>) -> Result<T, Origin> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| Err(panic_message(&*panic).into()))
 }
 
 fn summary(cause: &Origin) -> String {
@@ -43,26 +74,55 @@ impl Interface {
         self.with_mode(Mode::Input, arguments).map(|argument| self.input(machine, argument)).collect()
     }
 
+    /// Of a native that is called as a procedure.
+    pub fn arguments(&self, machine: &Machine) -> SmallVec<[Cell; 4]> {
+        machine.registers.0[..self.modes.len()].into()
+    }
+
+    pub fn inputs_in_registers(&self, machine: &mut Machine) -> Run<Vec<Term>> {
+        self.inputs(machine, &self.arguments(machine))
+    }
+
     fn input(&self, machine: &mut Machine, argument: Cell) -> Run<Term> {
         match machine.heap.view(argument)? {
             View::Int(value) => Ok(value.into()),
             View::Str(string) => Ok(Term::string(machine.heap.text(string))),
-            _ => {
-                let mut value = Value::default();
-                let root = machine.heap.export(argument, &mut value)?;
-                Exported::new(value, &machine.heap)
-                    .term(root, &machine.heap.symbols)
-                    .map_err(|error| self.failure(error))
-            }
+            _ => Ok(self.exported(machine, argument)?.0),
         }
     }
 
-    /// Runs the host's own code, and makes a stop of its error or its panic.
-    pub fn guard<T>(&self, work: impl FnOnce() -> Result<T, Origin>) -> Run<T> {
-        let outcome = catch_unwind(AssertUnwindSafe(work));
-        outcome
-            .unwrap_or_else(|panic| Err(panic_message(&*panic).into()))
-            .map_err(|cause| self.failure(cause))
+    /// With about the bytes that it takes.
+    pub fn exported(&self, machine: &mut Machine, term: Cell) -> Run<(Term, usize)> {
+        let mut value = Value::default();
+        let root = machine.heap.export(term, &mut value)?;
+        let bytes = 2 * (size_of::<Term>() + value.bytes());
+        let term = Exported::new(value, &machine.heap).term(root, &machine.heap.symbols);
+        let term = term.map_err(|error| self.failure(error))?;
+        Ok((if machine.heap.depth() > 0 { term.with_free_names() } else { term }, bytes))
+    }
+
+    /// Makes a stop of what the host's own code has returned.
+    #[inline]
+    pub fn check<T>(&self, machine: &mut Machine, outcome: Result<T, Origin>) -> Run<T> {
+        outcome.map_err(|cause| self.stop(machine, cause))
+    }
+
+    #[cold]
+    fn stop(&self, machine: &mut Machine, cause: Origin) -> Box<Stop> {
+        let ball =
+            cause.downcast_ref().and_then(Error::ball).filter(|_| machine.heap.dialect == Dialect::Prolog);
+        let Some(ball) = ball else { return self.failure(cause) };
+        let ball = Importer::default().import(machine, ball).and_then(|ball| machine.heap.detach(ball));
+        ball.map_or_else(|stop| stop, |ball| Box::new(Stop::Throw(ball)))
+    }
+
+    /// For a term of the host's, in which the variables of the inputs may occur.
+    pub fn importer(&self, machine: &mut Machine, arguments: &[Cell], term: &Term) -> Run<Importer> {
+        let mut importer = Importer::default();
+        if term.has_variables() {
+            importer.variables = variables(machine, self.with_mode(Mode::Input, arguments).collect())?;
+        }
+        Ok(importer)
     }
 
     /// Unifies the outputs with what the host replied.
@@ -72,10 +132,7 @@ impl Interface {
         if count == 0 {
             return Ok(reply.truth() != Some(false));
         }
-        let mut importer = Importer::default();
-        if reply.has_variables() {
-            importer.variables = variables(machine, self.with_mode(Mode::Input, arguments).collect())?;
-        }
+        let mut importer = self.importer(machine, arguments, &reply)?;
         let values = reply.tuple_items(count).map_err(|error| self.failure(error))?;
         let values =
             values.into_iter().map(|value| importer.import(machine, value)).collect::<Run<Vec<_>>>()?;

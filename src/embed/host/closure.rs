@@ -4,13 +4,15 @@ use std::any::Any;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use super::Caller;
 use crate::embed::error::Origin;
 use crate::embed::{FromTerm, Result, Term};
 use crate::machine::States;
 
 /// A closure that can be a predicate. It takes up to eight inputs, each a `&str`, a `&Term` or a
 /// [`FromTerm`] type. Before them it may take a `&mut S`: the calling solver's own
-/// [`state`](crate::Solver::state) of that type.
+/// [`state`](crate::Solver::state) of that type. Or it may take a `&mut` [`Caller`], to solve goals, and
+/// then its inputs may also come as one `&[Term]`.
 ///
 /// `Parameters` is inferred, and the trait cannot be implemented outside this crate.
 pub trait HostFn<Parameters>: Send + Sync + 'static {
@@ -21,7 +23,10 @@ pub trait HostFn<Parameters>: Send + Sync + 'static {
     const INPUTS: usize;
 
     #[doc(hidden)]
-    fn call(&self, states: &mut States, inputs: &[Term]) -> Result<Self::Output>;
+    const TAKES_CALLER: bool = false;
+
+    #[doc(hidden)]
+    fn call(&self, caller: &mut Caller<'_>, inputs: &[Term]) -> Result<Self::Output>;
 }
 
 /// The type of one input of a [`HostFn`].
@@ -69,6 +74,15 @@ impl HostStates {
 /// Marks the `Parameters` of a closure that takes state.
 pub struct WithState<State>(PhantomData<State>);
 
+/// Those of one that takes its caller.
+pub struct WithCaller;
+
+/// Those of one that takes its caller and a slice.
+pub struct AllInputs;
+
+/// In place of a count of inputs.
+pub const ANY_NUMBER: usize = usize::MAX;
+
 // The first bound on each closure lets the compiler infer its inputs, and the second lets them
 // borrow for the length of one call.
 macro_rules! closure {
@@ -81,7 +95,7 @@ macro_rules! closure {
             type Output = Output;
             const INPUTS: usize = <[usize]>::len(&[$($position),*]);
 
-            fn call(&self, _: &mut States, _inputs: &[Term]) -> Result<Output> {
+            fn call(&self, _: &mut Caller<'_>, _inputs: &[Term]) -> Result<Output> {
                 let closure: &dyn for<'t> Fn($($input::Read<'t>),*) -> Output = self;
                 Ok(closure($($input::read(&_inputs[$position])?),*))
             }
@@ -96,15 +110,45 @@ macro_rules! closure {
             type Output = Output;
             const INPUTS: usize = <[usize]>::len(&[$($position),*]);
 
-            fn call(&self, states: &mut States, _inputs: &[Term]) -> Result<Output> {
+            fn call(&self, caller: &mut Caller<'_>, _inputs: &[Term]) -> Result<Output> {
                 let closure: &dyn for<'t> Fn(&mut State, $($input::Read<'t>),*) -> Output = self;
-                Ok(closure(HostStates::get(states), $($input::read(&_inputs[$position])?),*))
+                Ok(closure(caller.state(), $($input::read(&_inputs[$position])?),*))
+            }
+        }
+
+        impl<Closure, Output, $($input: Input),*> HostFn<(WithCaller, $($input,)*)> for Closure
+        where
+            Closure: Fn(&mut Caller<'_>, $($input),*) -> Output,
+            Closure: for<'t> Fn(&mut Caller<'_>, $($input::Read<'t>),*) -> Output + Send + Sync + 'static,
+        {
+            type Output = Output;
+            const INPUTS: usize = <[usize]>::len(&[$($position),*]);
+            const TAKES_CALLER: bool = true;
+
+            fn call(&self, caller: &mut Caller<'_>, _inputs: &[Term]) -> Result<Output> {
+                let closure: &dyn for<'t> Fn(&mut Caller<'_>, $($input::Read<'t>),*) -> Output = self;
+                Ok(closure(caller, $($input::read(&_inputs[$position])?),*))
             }
         }
     };
 }
 
 closure!();
+
+/// A closure for any number of inputs, as a binding of another language needs.
+impl<Closure, Output> HostFn<AllInputs> for Closure
+where
+    Closure: Fn(&mut Caller<'_>, &[Term]) -> Output + Send + Sync + 'static,
+{
+    type Output = Output;
+    const INPUTS: usize = ANY_NUMBER;
+    const TAKES_CALLER: bool = true;
+
+    fn call(&self, caller: &mut Caller<'_>, inputs: &[Term]) -> Result<Output> {
+        Ok(self(caller, inputs))
+    }
+}
+
 for_each_arity!(closure);
 
 /// One answer of a host predicate.
@@ -116,7 +160,7 @@ for_each_arity!(closure);
 /// | `()` | success, with no outputs |
 /// | `bool` | with no outputs, success or failure |
 /// | `Option<T>` | failure, or any `T` that becomes a term |
-/// | `Result<R, E>` | the reply `R`, or an error that ends the query |
+/// | `Result<R, E>` | the reply `R`, or an error that ends the query, unless it is from [`Error::throw`](crate::Error::throw) |
 pub trait Reply {
     #[doc(hidden)]
     const HAS_VALUE: bool = true;

@@ -82,6 +82,8 @@ pub struct Importer {
 
 impl Importer {
     pub fn import(&mut self, machine: &mut Machine, term: &Term) -> Run<Cell> {
+        let renumbered = term.numbered_under(machine.heap.depth());
+        let term = renumbered.as_ref().unwrap_or(term);
         // Out of the machine while both are in use.
         let mut vocabulary: Vocabulary = std::mem::take(machine.solver_state.get());
         let cell = term.fold(|head, parts| self.cell(machine, &mut vocabulary, head, parts));
@@ -132,6 +134,10 @@ impl Importer {
                 Err(Fault::TooLarge("the number of a name").into())
             }
             Head::Name(name) => machine.heap.apply(Cell::name(*name), parts),
+            Head::Free(name) if *name < machine.heap.depth().into() => {
+                machine.heap.apply(Cell::name(*name as u32), parts)
+            }
+            Head::Free(_) => Err(Fault::Other(LOOSE_NAME.into()).into()),
             Head::Lambda(name) => machine.heap.lambda(*name, within(parts[0], name + 1)?),
             Head::Opaque(value) => {
                 let kind = words.word(&machine.image().program, OPAQUE_KIND).interned;
@@ -203,6 +209,7 @@ impl<'a> RuleWriter<'a> {
             Head::Name(name) => {
                 TermKind::Bound(self.binders.iter().rposition(|bound| bound == name).ok_or(LOOSE_NAME)? as u32)
             }
+            Head::Free(_) => return Err(LOOSE_NAME.into()),
             Head::Lambda(_) => TermKind::Lambda(Box::new(parts.remove(0))),
             Head::Opaque(_) => return Err("an opaque value cannot be part of a rule".into()),
         };

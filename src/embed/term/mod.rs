@@ -1,7 +1,9 @@
 //! Terms that a host builds and inspects. Nothing here recurses, so a term may have any depth.
 
+mod binders;
 mod convert;
 mod lower;
+mod parse;
 #[cfg(feature = "serde")]
 mod serde;
 mod traverse;
@@ -13,6 +15,8 @@ use std::sync::Arc;
 pub use convert::{FromTerm, IntoArguments};
 pub(super) use lower::{Importer, RuleWriter, Vocabulary};
 pub(super) use value::Exported;
+
+use binders::FIRST_FRESH;
 
 use super::{Error, ErrorKind, Result};
 use crate::ir::Symbol;
@@ -56,11 +60,18 @@ enum Head {
     Cons,
     Variable(u64),
     Name(u32),
+    /// A name that no lambda of the term binds: that of a `pi`, or a fresh one.
+    Free(u64),
     Lambda(u32),
     Opaque(Arc<dyn Any + Send + Sync>),
 }
 
 impl Head {
+    /// The number under which a free name is seen.
+    fn shown(number: u64) -> u32 {
+        if number < FIRST_FRESH { number as u32 } else { (number | FIRST_FRESH) as u32 }
+    }
+
     /// The text must have no plus sign and no leading zero.
     fn integer(decimal: &str) -> Self {
         decimal.parse().map_or_else(|_| Head::BigInt(decimal.into()), Head::Int)
@@ -130,8 +141,8 @@ pub enum View<'t> {
 }
 
 impl Term {
-    /// A string in either language; `into` may give Prolog an atom. Strings are freed, whereas a
-    /// program keeps the name of every constant that it has been given.
+    /// A string in either language. It is not the atom that `into` gives most Prolog programs, and does not
+    /// unify with it.
     pub fn string(text: &str) -> Self {
         Self::leaf(Head::Str(text.into()))
     }
@@ -185,7 +196,8 @@ impl Term {
     }
 
     /// The lambda that binds [`Term::name`]`(name)` in `body`. Names grow inwards: number the
-    /// outermost lambda 0 and each other by how many are around it.
+    /// outermost lambda 0 and each other by how many are around it. It never binds a name that the program has
+    /// given the host. [`Term::binder`] needs no numbers.
     pub fn lambda(name: u32, body: impl Into<Term>) -> Self {
         Self { head: Head::Lambda(name), parts: Some(Arc::new([body.into()])) }
     }
@@ -198,7 +210,7 @@ impl Term {
     /// This term with more arguments. Only a constant, a variable or a name can take them.
     pub fn apply(&self, arguments: impl IntoArguments) -> Result<Self> {
         match self.head {
-            Head::Constant(_) | Head::Variable(_) | Head::Name(_) => {
+            Head::Constant(_) | Head::Variable(_) | Head::Name(_) | Head::Free(_) => {
                 Ok(Self::new(self.head.clone(), [self.parts(), &arguments.into_arguments()].concat()))
             }
             _ => Err(self.mismatch("a constant, a variable or a name")),
@@ -218,6 +230,7 @@ impl Term {
             Head::Cons => View::Cons(&parts[0], &parts[1]),
             Head::Variable(number) => View::Variable(*number, parts),
             Head::Name(number) => View::Name(*number, parts),
+            Head::Free(number) => View::Name(Head::shown(*number), parts),
             Head::Lambda(name) => View::Lambda(*name, &parts[0]),
             Head::Opaque(value) => View::Opaque(&**value),
         }

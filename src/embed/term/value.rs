@@ -145,6 +145,7 @@ impl Term {
                 Head::Cons => Node::Cons(parts[0], parts[1]),
                 Head::Variable(number) => Node::Var(*number),
                 Head::Name(number) => Node::Name(*number),
+                Head::Free(number) => Node::Name(Head::shown(*number)),
                 Head::Lambda(name) => Node::Lambda(*name, parts[0]),
                 Head::Opaque(_) => Node::Opaque(symbols.intern(OPAQUE_KIND), 0),
             };

@@ -70,7 +70,7 @@ impl Unifier {
     ) -> Result<T> {
         let (machine, limits, _) = self.solver.ready()?;
         let outcome = work(&self.driver, Runner { machine, limits });
-        outcome.map_err(|error| Error::from_machine(error, &self.solver.program, sources))
+        outcome.map_err(|error| Error::from_machine(error, self.solver.program.ir(), sources))
     }
 }
 

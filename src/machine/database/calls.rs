@@ -193,7 +193,7 @@ pub fn retract_all(
         pattern.0[at].key == ANY && pattern.0[..at].iter().all(|it| it.term != pattern.0[at].term)
     };
     let takes_all = (0..pattern.0.len()).all(is_new_variable);
-    if takes_all && predicate.table.scans.is_empty() && predicate.table.len() > 1 {
+    if takes_all && predicate.table.can_be_cleared() && predicate.table.len() > 1 {
         predicate.whole.discard(retired, &mut procedures.entries);
         predicate.table.clear(|stored| retired.extend(stored.code));
         predicate.refund();

@@ -154,6 +154,26 @@ impl Index {
         }
     }
 
+    /// Takes back [`Self::pass`].
+    pub fn revive(&mut self, slot: Slot, is_before: impl Fn(Slot) -> bool) {
+        let Some(Link { key, .. }) = self.link(slot) else { return };
+        let chain = self.chain(key);
+        chain.living += 1;
+        if chain.first == NO_SLOT || is_before(chain.first) {
+            chain.first = slot;
+        }
+    }
+
+    pub fn has(&self, slot: Slot) -> bool {
+        self.link(slot).is_some()
+    }
+
+    /// Of the clauses with no key, the first that is not retracted, or else the very last.
+    pub fn outermost(&self, end: End) -> Option<Slot> {
+        Some(if end == End::Front { self.unkeyed.first } else { self.unkeyed.last })
+            .filter(|&it| it != NO_SLOT)
+    }
+
     /// Takes out a clause that [`Self::pass`] has passed.
     #[inline]
     pub fn remove(&mut self, slot: Slot) {

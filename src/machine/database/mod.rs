@@ -7,11 +7,13 @@
 //! | `search` | The clauses that a goal may match, by an `index` on the `places` that suit such goals |
 //! | `calls` | Trying those clauses, for a call, `clause/2` or `retract/1` |
 //! | `code` | Compiling what is called often, by way of `rules`, and freeing that code |
+//! | `journal` | Undoing the changes of a transaction |
 
 mod calls;
 mod clause;
 mod code;
 mod index;
+mod journal;
 mod places;
 mod rules;
 mod search;
@@ -26,6 +28,7 @@ use hashbrown::HashMap;
 pub use calls::{Purpose, call, retract_all, retry, try_clauses};
 pub use clause::{Pattern, TRUE};
 pub use index::End;
+pub(super) use journal::roll_back;
 pub use places::{Place, Sample, choose, hash_of};
 
 use super::Machine;
@@ -86,6 +89,7 @@ pub struct Database {
     unfinished: Vec<Position>,
     /// The library predicates that this solver has replaced with clauses of its own.
     pub(super) taken_over: Vec<Functor>,
+    journal: Option<journal::Journal>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.

@@ -54,6 +54,9 @@ pub struct Table {
     pub(super) scans: Vec<Scan>,
     /// The retracted clauses that scans can see, each after the position of the oldest such scan.
     retracted: BinaryHeap<(u32, Slot)>,
+    /// In a transaction, the generation at its first change. The clauses up to that are not freed, but `kept`.
+    keeps_up_to: Option<u64>,
+    kept: Vec<Slot>,
     pub(super) effort: Effort,
 }
 
@@ -69,6 +72,8 @@ impl Table {
             indexes: vec![Index::new(Box::default())],
             scans: Vec::new(),
             retracted: BinaryHeap::new(),
+            keeps_up_to: None,
+            kept: Vec::new(),
             effort: Default::default(),
         }
     }
@@ -161,14 +166,60 @@ impl Table {
 
     #[inline]
     fn release(&mut self, slot: Slot) {
+        if self.is_kept(slot) {
+            return self.kept.push(slot);
+        }
         self.indexes.iter_mut().for_each(|index| index.remove(slot));
         let clause = &mut self.clauses[slot as usize];
         (clause.stored, clause.died) = (None, std::mem::replace(&mut self.free, slot).into());
     }
 
-    /// Retracts every clause at once, and hands over those that are stored. No scan may be open.
+    #[inline(always)]
+    fn is_kept(&self, slot: Slot) -> bool {
+        self.keeps_up_to
+            .is_some_and(|generation| self.clauses[slot as usize].rank.unsigned_abs() <= generation)
+    }
+
+    /// Keeps the clauses that there are now for [`Self::roll_back`], unless it keeps some already.
+    #[inline]
+    pub fn begin_keeping(&mut self) -> bool {
+        let is_first = self.keeps_up_to.is_none();
+        self.keeps_up_to.get_or_insert(if self.living == 0 { 0 } else { self.generation });
+        is_first
+    }
+
+    pub fn end_keeping(&mut self) {
+        self.keeps_up_to = None;
+        std::mem::take(&mut self.kept).into_iter().for_each(|slot| self.release(slot));
+    }
+
+    /// No scan may be open. New clauses lie at the two ends, so this takes no time for the others.
+    pub fn roll_back(&mut self) {
+        for end in [End::Front, End::Back] {
+            while let Some(slot) = self.indexes[0].outermost(end).filter(|&slot| !self.is_kept(slot)) {
+                self.retract(slot);
+            }
+        }
+        let kept = std::mem::take(&mut self.kept);
+        // An index that was made meanwhile lacks them.
+        self.indexes.retain(|index| kept.iter().all(|&slot| index.has(slot)));
+        for slot in kept {
+            (self.clauses[slot as usize].died, self.living) = (ALIVE, self.living + 1);
+            let rank = |slot: Slot| self.clauses[slot as usize].rank;
+            self.indexes.iter_mut().for_each(|index| index.revive(slot, |first| rank(slot) < rank(first)));
+        }
+        self.keeps_up_to = None;
+    }
+
+    /// Whether no clause has to stay, for a scan or for a transaction.
+    #[inline]
+    pub fn can_be_cleared(&self) -> bool {
+        self.scans.is_empty() && self.keeps_up_to.is_none_or(|generation| generation == 0)
+    }
+
+    /// Retracts every clause at once, and hands over those that are stored.
     pub fn clear(&mut self, each: impl FnMut(Box<Stored>)) {
-        debug_assert!(self.scans.is_empty());
+        debug_assert!(self.can_be_cleared());
         // Clearing a hash table takes time in proportion to its room.
         let room = (2 * self.living + 16).min(KEPT_SLOTS);
         self.clauses.drain(..).filter_map(|clause| clause.stored).for_each(each);
@@ -183,7 +234,7 @@ impl Table {
     /// Whether it is empty, but holds much memory.
     #[inline(always)]
     pub fn is_hollow(&self) -> bool {
-        self.living == 0 && self.clauses.len() > KEPT_SLOTS && self.scans.is_empty()
+        self.living == 0 && self.clauses.len() > KEPT_SLOTS && self.can_be_cleared()
     }
 
     /// Keeps the clauses that there are now, and an index, until [`Self::end_scan`].

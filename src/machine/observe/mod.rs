@@ -283,6 +283,7 @@ fn run_watched(machine: &mut Machine, run: fn(&mut Machine) -> Outcome) -> Outco
         None => outcome = run(machine),
     }
     let announced = match outcome {
+        _ if !machine.host_calls.floors.is_empty() => Ok(()),
         Outcome::Succeeded => announce(machine, Event::Return(0)),
         Outcome::Exhausted => announce(machine, Event::Exhausted),
         _ => Ok(()),

@@ -32,6 +32,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("b_getval", get_global);
     natives.function("nb_delete", |machine, [name]| {
         let name = passing_atom(machine, name)?;
+        before_change(machine, name);
         machine.solver_state.get::<Globals>().0.remove(&name);
         forget_instances(machine, name).map(|()| true)
     });
@@ -64,6 +65,13 @@ struct Numbers {
 fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
     let name = atom(machine, name)?;
     let value = Kept::of(&mut machine.heap, value)?;
+    store(machine, name, value);
+    forget_instances(machine, name).map(|()| true)
+}
+
+#[inline]
+fn store(machine: &mut Machine, name: Symbol, value: Kept) {
+    before_change(machine, name);
     let globals = &mut machine.solver_state.get::<Globals>().0;
     match globals.get_mut(&name) {
         Some((old, _)) => *old = value,
@@ -71,7 +79,18 @@ fn set_lasting(machine: &mut Machine, [name, value]: [Cell; 2]) -> Run<bool> {
             _ = globals.insert(name, (value, machine.heap.charge(2 * size_of::<(Symbol, Kept, Charge)>())))
         }
     }
-    forget_instances(machine, name).map(|()| true)
+}
+
+/// A transaction takes the old value out.
+#[inline]
+fn before_change(machine: &mut Machine, name: Symbol) {
+    machine.before_change(name, |globals: &mut Globals| {
+        let old = globals.0.remove(&name);
+        move |globals: &mut Globals| {
+            globals.0.remove(&name);
+            globals.0.extend(old.map(|old| (name, old)));
+        }
+    });
 }
 
 /// Drops what the heap has for a name.
@@ -170,9 +189,8 @@ pub fn save_residents(machine: &mut Machine) {
         let instance = machine.heap.residents[place];
         if instance.is_data()
             && let Ok(value) = Kept::of(&mut machine.heap, instance)
-            && let Some((old, _)) = machine.solver_state.get::<Globals>().0.get_mut(&name)
         {
-            *old = value;
+            store(machine, name, value);
         }
     }
 }

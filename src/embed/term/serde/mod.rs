@@ -1,5 +1,6 @@
 //! A host's own types as terms, through serde.
 
+mod format;
 mod read;
 mod write;
 
