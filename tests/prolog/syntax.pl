@@ -5,6 +5,7 @@ empty(foo, atom).
 empty(g(foo()), inner).
 
 nothing() :- true.
+letter() --> [a].
 goals(X) :- nothing(), nl(), X is pi() - pi.
 
 % Compounds without arguments.
@@ -20,6 +21,7 @@ functor(foo(), _, _) raises domain_error(compound_non_zero_arity, foo()).
 foo() =.. _ raises domain_error(compound_non_zero_arity, foo()).
 msort([a(1), b(), z, a(), 1], L) gives L are [[1, z, a(), b(), a(1)]].
 nothing, call(nothing()), call(atom(), a), assertz(made()), made, retract(made()), \+ made() gives ok are [ok].
+phrase(( letter(), [b] ), L) gives L are [[a, b]].
 goals(0.0) prints '\n'.
 atom_concat(made, '_now', N), compound_name_arity(T, N, 0), garbage_collect, writeq([T, 'A b'(), - (-())]) prints '[made_now(),\'A b\'(),- -()]'.
 assertz((echo(foo(), X) :- X = bar())), forall(between(1, 300, _), echo(foo(), bar())), \+ echo(foo, _) gives ok are [ok].

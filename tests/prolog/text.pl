@@ -41,7 +41,8 @@ sub_atom('aé', B, L, A, S) gives [B, L, A, S] are [[0, 0, 2, ''], [0, 1, 1, a],
 sub_atom(abc, B, _, 1, S) gives B-S are [0-ab, 1-b, 2-''].
 sub_atom(abab, B, _, 0, ab) ; sub_atom(abab, 1, _, B, ab) ; sub_atom(ab, B, 1, _, ab) ; sub_atom(a, B, _, _, '') gives B are [2, 0, 1].
 sub_atom(abc, N, N, N, S) gives N-S are [1-b].
-sub_atom(abc, 4611686018427387903, 4611686018427387903, _, _) ; sub_atom(abc, -1, _, _, _) gives ok are [].
+sub_atom(abc, 4611686018427387903, 4611686018427387903, _, _) gives ok are [].
+sub_atom(abc, -1, _, _, _) raises domain_error(not_less_than_zero, -1).
 sub_atom(abc, a, _, _, _) raises type_error(integer, a).
 atom_concat(X, Y, ab) gives X+Y are [''+ab, a+b, ab+''].
 holds atom_string(abc, "abc"), string_upper(abc, "ABC"), string_concat("a", X, "ab"), string_code(1, X, 0'b).
@@ -58,7 +59,7 @@ open_string('a. % .\n f(\n/* .\n. */ 1). b c', S), read(S, A), read(S, B), get(S
 open_string(' a , bcd', S), read_string(S, ",", " ", End, A), read_string(S, 2, B), read_string(S, N, C), close(S),
     maplist(atom_string, Atoms, [A, B, C]) gives [End, N, Atoms] are [[0',, 2, [a, ' b', cd]]].
 holds open_string('', S), stream_property(S, input), stream_property(S, end_of_stream(at)), close(S), \+ is_stream(S).
-stream_property(S, alias(user_error)), stream_property(S, mode(M)) gives M are [write].
+stream_property(S, alias(user_error)), stream_property(S, mode(M)) gives M are [append].
 atom_number('-99999999999999999999', X) gives X are [-99999999999999999999].
 
 % Long texts that are not ASCII are indexed, as atoms and as strings.

@@ -35,7 +35,10 @@ dcg_translate_rule((Left --> Body), (Head :- Goal)) :-
     ;   string(Body) -> string_codes(Body, Codes), '$grammar_goal'(Codes, S0, S, Goal)
     ;   is_of_type(list_or_partial_list, Body) -> Goal = '$terminals'(Body, S, S0)
     ;   Body = [_|_] -> '$type_error'(list, Body)
-    ;   callable(Body) -> Body =.. Parts, append(Parts, [S0, S], Longer), Goal =.. Longer
+    ;   callable(Body)
+    ->  ( atom(Body) -> Name = Body, Parts = [] ; compound_name_arguments(Body, Name, Parts) ),
+        append(Parts, [S0, S], Longer),
+        Goal =.. [Name|Longer]
     ;   '$type_error'(callable, Body)
     ).
 
