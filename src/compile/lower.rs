@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::pattern::Pattern;
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
 use super::suspension::{mark_possible_keys, with_shared_keys};
 use super::{Compiler, NativeKind, TooLarge};
@@ -102,7 +103,7 @@ impl<'a> Lowering<'a> {
         }
         let barrier = self.variable()?;
         let head =
-            args.iter().map(|arg| self.term(arg)).zip(self.compiler.program.modes(predicate)).collect();
+            args.iter().map(|arg| self.pattern(arg)).zip(self.compiler.program.modes(predicate)).collect();
         let mut body = Vec::new();
         goals.iter().try_for_each(|goal| self.goal(goal, barrier, &mut body))?;
         let occurs_check = self.compiler.program.occurs_check(predicate.name);
@@ -159,6 +160,28 @@ impl<'a> Lowering<'a> {
             pending.extend(term.children_mut());
         }
         copy
+    }
+
+    /// An argument of a head. A constant that lacks arguments may meet a lambda, and to test its key could
+    /// prune variables before there is an alternative. So it is hidden in a redex, for unification to meet.
+    fn pattern(&self, argument: &Term) -> Term {
+        let (mut pattern, signatures) = (self.term(argument), &self.compiler.program.signatures);
+        let mut pending = Vec::from_iter(self.compiler.is_elpi().then_some(&mut pattern));
+        while let Some(term) = pending.pop() {
+            match &term.kind {
+                TermKind::App(name, args)
+                    if signatures.get(name).is_some_and(|it| it.ty.arguments().nth(args.len()).is_some())
+                        && !Pattern::of(term).has_alias() =>
+                {
+                    let node = |kind| Term::new(kind, term.span);
+                    let identity = node(TermKind::Lambda(Box::new(node(TermKind::Bound(0)))));
+                    term.kind = TermKind::Apply(vec![identity, term.clone()]);
+                }
+                TermKind::App(..) | TermKind::List(_) => pending.extend(term.children_mut()),
+                _ => {}
+            }
+        }
+        pattern
     }
 
     fn terms(&self, terms: &[Term]) -> Vec<Term> {

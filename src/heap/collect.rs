@@ -61,6 +61,7 @@ pub struct Marker {
     /// Beyond this many, a pointer is dropped, for [`Self::recover`] to find again in its marked cell.
     pub most_pending: usize,
     pub has_dropped: bool,
+    pub watched_words: usize,
 }
 
 impl Marker {
@@ -79,7 +80,7 @@ impl Marker {
             let parts = match pointer.tag() {
                 tag::VARIABLE => at..at + 1,
                 tag::LIST | tag::LAMBDA => at..at + 2,
-                tag::WATCHED => at..at + 3,
+                tag::WATCHED => at..at + self.watched_words,
                 // The others start with a header, whose mark shows that all of the block has one.
                 _ if !self.marks.set(at) => continue,
                 tag::STRUCT | tag::APPLY => at + 1..at + 1 + self.cells.get(at).arity(),

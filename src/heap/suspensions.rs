@@ -269,14 +269,22 @@ impl Heap {
             (head, _) = self.as_flexible(flexible)?.ok_or(Fault::Type { expected, found: key })?;
         }
         if head.tag() == tag::VARIABLE {
-            let watched = Cell::new(tag::WATCHED, self.allocate(3)? as u32, Summary::open(0));
+            let watched =
+                Cell::new(tag::WATCHED, self.allocate(self.watched_words())? as u32, Summary::open(0));
             self.cells.set(watched.index(), watched);
             self.cells.set(watched.index() + 1, Cell::NIL);
-            self.cells.set(watched.index() + ORIGIN, origin);
+            if self.dialect == Dialect::Elpi {
+                self.cells.set(watched.index() + ORIGIN, origin);
+            }
             self.bind_plain(self.cells, head, watched);
             head = watched;
         }
         Ok((head, head.index() + 1))
+    }
+
+    /// The size of a watched variable. Only Elpi's have an [`ORIGIN`].
+    pub fn watched_words(&self) -> usize {
+        ORIGIN + usize::from(self.dialect == Dialect::Elpi)
     }
 
     /// A flexible term of an Elpi program as it was before it became a key: whether it had no arguments,

@@ -75,6 +75,7 @@ fn mark(machine: &mut Machine, roots: &Roots, most_pending: usize) -> Marker {
         pending: Vec::new(),
         most_pending,
         has_dropped: false,
+        watched_words: machine.heap.watched_words(),
     };
     (0..ROOTS).for_each(|root| marker.mark(root));
     marker.drain();

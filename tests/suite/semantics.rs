@@ -33,7 +33,7 @@ fn no_engine_shows_which_of_two_variables_it_has_bound() {
     for (goal, answers) in [
         (r"(pi x\ give F), is-lambda F", 1),
         (r"twice (x\ F x) F", 0),
-        (r"is-lambda (x\ F x) => (is-lambda (x\ G x), is-lambda F)", 1),
+        (r"is-lambda (x\ F x) => (is-lambda (x\ G x), !, is-lambda F, !)", 1),
         (r"(x\ F x) = (x\ G x), (is-lambda F ; is-lambda G)", 0),
         (r"pi y\ sigma G\ (x\ F y x) = (x\ G x), (is-lambda-2 F ; is-lambda G)", 0),
         (r"(x\ y\ F x y) = (x\ y\ G y), (is-lambda (F a) ; is-lambda G)", 0),
@@ -44,6 +44,19 @@ fn no_engine_shows_which_of_two_variables_it_has_bound() {
     ] {
         let verification = verify(&program, goal).unwrap();
         assert_eq!((verification.disagreement, verification.answers), (None, answers), "{goal}");
+    }
+}
+
+#[test]
+fn a_rule_that_fails_prunes_nothing() {
+    let program = elpi(
+        r"kind t type. type a t. type g t -> t -> t.
+        pred input i:(t -> t), i:int. input (g _) 1. input (g a) _. input _ _.
+        pred output o:(t -> t), i:int. output (g _) 1. output (g a) 1. output _ _.",
+    );
+    for name in ["input", "output"] {
+        let verification = verify(&program, &format!(r"{name} (x\ g (F x) x) 2, F = x\ x")).unwrap();
+        assert_eq!((verification.disagreement, verification.answers), (None, 1), "{name}");
     }
 }
 

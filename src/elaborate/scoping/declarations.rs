@@ -24,7 +24,8 @@ impl Scoper<'_> {
             ty: self.ty(&written)?,
             span: declaration.span,
             // In a program's own text the word says only that some host might supply the predicate.
-            external: attributes.external && self.program.sources.is_supplied(declaration.span),
+            external: attributes.external
+                && (self.unit.library || self.program.sources.is_supplied(declaration.span)),
             occurs_check: !attributes.no_occurs_check,
             index_hint: attributes.index_hint,
         };

@@ -137,7 +137,7 @@ fn errors_name_their_cause() {
         ("/* /* */ p.", "comment is never closed"),
         ("p {{ a }}.", "quotations"),
         ("p 4611686018427387904.", "out of range"),
-        ("p (_ a).", "can be applied"),
+        ("p ((1) a).", "can be applied"),
         ("macro m :- 1.", "starts with `@`"),
         ("namespace n { p.", "never closed"),
         ("p. }", "closes no block"),

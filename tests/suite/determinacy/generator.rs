@@ -91,7 +91,8 @@ impl Generator {
             };
             goal += &format!(" {term}");
         }
-        Some(goal + then)
+        // Only a rule has a function in that variable.
+        Some(goal.replace("box F_", "box wrap") + then)
     }
 
     fn predicate(&mut self, number: usize) -> String {
