@@ -26,7 +26,7 @@ fn hash_of(heap: &mut Heap, term: Cell) -> Run<u64> {
         let word = match key.tag() {
             _ if part.is_variable() => !*variables.entry(part).or_insert(count),
             // The number of a symbol depends on what was read before it.
-            tag::SYMBOL | tag::FUNCTOR => {
+            tag::SYMBOL | tag::NULLARY | tag::FUNCTOR => {
                 let name = heap.symbols.text(key.as_symbol());
                 foldhash::fast::FixedState::default().hash_one((name, heap.parts(part).len()))
             }

@@ -348,7 +348,7 @@ impl<'a> Walk<'a> {
                 let head = deeper(|| self.class_of(&terms[0]));
                 self.apply(head, &terms[1..])
             }
-            TermKind::Const(name) | TermKind::App(name, _) => {
+            TermKind::Const(name) | TermKind::Nullary(name) | TermKind::App(name, _) => {
                 return deeper(|| self.put_application(*name, term.children(), class));
             }
         };

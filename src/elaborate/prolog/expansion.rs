@@ -98,6 +98,9 @@ impl Builder<'_> {
             Node::Float(value) => TermKind::Float(value),
             Node::Str(ref text) => TermKind::Str(symbols.intern(text)),
             Node::Cons(..) => TermKind::List(self.terms(&self.chain(id), depth)?),
+            Node::App(name, arguments) if self.value.args(arguments).is_empty() => {
+                TermKind::Nullary(lasting(name))
+            }
             Node::App(Symbol::AND, arguments) => match self.value.args(arguments) {
                 [_, _] => TermKind::App(Symbol::AND, self.terms(&self.chain(id), depth)?),
                 _ => return refusal("`','` must have two arguments"),

@@ -53,7 +53,8 @@ expand_goal(Qualified, Expanded) :- '$in_module'(Qualified, Module, Goal), '$exp
     ;   \+ ( member(Old, Earlier), Old =@= Goal ),
         ( '$has_own_hook'(Module, goal_expansion(_, _)), Module:goal_expansion(Goal, New) ; goal_expansion(Goal, New) )
     ->  '$expand_goal'(Module, [Goal|Earlier], New, Expanded)
-    ;   functor(Goal, Name, Arity), '$goal_arguments'(Module, Name, Arity, Positions), Positions \== []
+    ;   compound(Goal), compound_name_arity(Goal, Name, Arity),
+        '$goal_arguments'(Module, Name, Arity, Positions), Positions \== []
     ->  Goal =.. [Name|Arguments],
         '$expand_arguments'(Arguments, 1, Positions, Module-Earlier, Results),
         Expanded =.. [Name|Results]
@@ -73,7 +74,5 @@ expand_goal(Qualified, Expanded) :- '$in_module'(Qualified, Module, Goal), '$exp
 
 prolog_load_context(Key, Value) :-
     nb_current('$loading', Module-File),
-    atomic_list_concat(Parts, /, File),
-    once(append(Folders, [_], Parts)),
-    ( Folders == [] -> Directory = '.' ; atomic_list_concat(Folders, /, Directory) ),
+    file_directory_name(File, Directory),
     '$lookup'(Key-Value, [module-Module, source-File, file-File, directory-Directory]).

@@ -5,12 +5,19 @@ arg(Position, Term, Argument) :-
 
 '$each_arg'(Position, Term, Argument) :-
     must_be(compound, Term),
-    functor(Term, _, Arity),
+    compound_name_arity(Term, _, Arity),
     between(1, Arity, Position),
     '$arg'(Position, Term, Argument).
 
-compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], must_be(compound, Term).
-compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
+compound_name_arguments(Term, Name, Arguments) :-
+    (   ( var(Term) -> Arguments == [] ; '$nullary'(_, Term) ) -> '$nullary'(Name, Term), Arguments = []
+    ;   ( var(Term) -> true ; must_be(compound, Term) ), Term =.. [Name|Arguments]
+    ).
+
+compound_name_arity(Term, Name, Arity) :-
+    (   ( var(Term) -> Arity == 0 ; '$nullary'(_, Term) ) -> '$nullary'(Name, Term), Arity = 0
+    ;   ( var(Term) -> true ; must_be(compound, Term) ), functor(Term, Name, Arity)
+    ).
 
 copy_term(Term, Copy, []) :- copy_term(Term, Copy).
 
@@ -50,7 +57,9 @@ numbervars(Term, Start, End, Options) :-
 '$number_as'(Name, Variable, Number, Next) :- Variable =.. [Name, Number], Next is Number + 1.
 
 functor(Term, Name, Arity, Type) :-
-    functor(Term, Name, Arity),
+    (   ( compound(Term) ; var(Term), Type == compound ) -> compound_name_arity(Term, Name, Arity)
+    ;   functor(Term, Name, Arity)
+    ),
     ( compound(Term) -> Kind = compound ; atom(Term) -> Kind = atom ; Kind = atomic ),
     ( Type == callable -> callable(Term) ; Type == atomic -> atomic(Term) ; Type = Kind ).
 
