@@ -196,6 +196,8 @@ impl Heap {
     ) -> Run<Option<Meeting>> {
         let (level, count) = (variable.scope(), arguments.len());
         let forbidden = how.occurs_check.then_some(variable);
+        // The other variable might have been bound instead, and no program may learn which was.
+        let was_a_choice = !how.matching && self.spine(term).0.is_variable();
         let body = if self.are_next_names(level, arguments) {
             self.check_fit(&Target { variable: forbidden, level: level + count as u32, names: &[] }, term)?
         } else {
@@ -208,8 +210,7 @@ impl Heap {
             checked.map(|term| self.substitute(term, &renaming)).transpose()?
         };
         let Some(body) = body else { return Ok(Some(Meeting::Different)) };
-        // A match can bind only one side. Otherwise no program may learn which variable was chosen.
-        let function = if !how.matching && self.spine(term).0.is_variable() {
+        let function = if was_a_choice {
             self.shortest_function(level, count, body)?
         } else {
             self.lambdas(level, count, body)?

@@ -67,7 +67,7 @@ impl Generator {
     }
 
     pub fn program(&mut self) -> String {
-        let predicates: String = (0..2 + self.below(2)).map(|number| self.predicate(number)).collect();
+        let predicates: String = (0..1 + self.below(3)).map(|number| self.predicate(number)).collect();
         predicates + &self.helpers.concat()
     }
 
@@ -129,7 +129,10 @@ impl Generator {
             (FunctionIn | RelationIn, _) => "F_".into(),
             (FunctionOut, _) => generator.callable(1),
         });
-        let mut body: Vec<_> = (0..self.below(3)).map(|_| self.goal(2)).collect();
+        // Fewer goals beside an indirect call let more such programs through.
+        let is_indirect = self.chance(30);
+        let mut body: Vec<_> =
+            (0..self.below(if is_indirect { 2 } else { 3 })).map(|_| self.goal(2)).collect();
         match keyed {
             Some((_, "(s X_)" | "(p X_ Y_)")) if self.chance(50) => body.push(self.call_on(own, "X_")),
             Some((_, "(lam B_)")) => {
@@ -138,7 +141,7 @@ impl Generator {
             }
             _ => {}
         }
-        if self.chance(20) {
+        if is_indirect {
             body.push(self.indirect_call());
         }
         if self.chance(35) {
@@ -321,7 +324,8 @@ impl Generator {
             3 | 4 => format!("(s {})", self.term(depth - 1, variable)),
             5 => format!("(p {} {})", self.term(depth - 1, variable), self.term(depth - 1, variable)),
             6 | 7 => format!(r"(lam w\ {})", self.pick(&["w", "s w", "p w a", r"lam v\ w"])),
-            _ => format!("(box {})", self.pick(&["wrap", "wrap", "wrap", "F_"])),
+            _ if self.chance(10) => "(box F_)".into(),
+            _ => "(box wrap)".into(),
         }
     }
 
