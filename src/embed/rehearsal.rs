@@ -15,7 +15,7 @@ use crate::machine::{Cause, DEFAULT_MEMORY, Image, Machine, Native, Natives};
 const MAX_STEPS: u64 = 100_000_000;
 
 /// The natives that change what outlasts a query.
-const EFFECTS: [(&str, usize); 13] = [
+const EFFECTS: [(&str, usize); 18] = [
     ("assert", 1),
     ("asserta", 1),
     ("assertz", 1),
@@ -29,6 +29,11 @@ const EFFECTS: [(&str, usize); 13] = [
     ("open", 3),
     ("open", 4),
     ("delete_file", 1),
+    ("rename_file", 2),
+    ("make_directory", 1),
+    ("delete_directory", 1),
+    ("$change_directory", 1),
+    ("$create_flag", 2),
 ];
 
 /// Makes its machine when the first goal comes.

@@ -23,7 +23,8 @@ pub use characters::Characters;
 pub use goal::{Binding, Goal, LocalRule};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
 pub use prolog::{
-    Entry, Library, Module, Origin, Passed, PrologParts, goes_unsaid, is_control, library_symbol,
+    Entry, FOREIGN_FLAGS, Library, Module, Origin, Passed, PrologParts, goes_unsaid, is_control,
+    library_symbol,
 };
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::Symbol;

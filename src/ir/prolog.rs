@@ -19,6 +19,25 @@ use modules::Modules;
 const FIXED_FLAGS: [(&str, &str); 3] =
     [("bounded", "false"), ("dialect", "lopper"), ("integer_rounding_function", "toward_zero")];
 
+/// The flags that only tune other systems, and their first values. A program may read and set them.
+pub const FOREIGN_FLAGS: [(&str, &str); 15] = [
+    ("answer_write_options", "[]"),
+    ("autoload", "true"),
+    ("color_term", "false"),
+    ("debug_on_error", "false"),
+    ("debugger_write_options", "[]"),
+    ("encoding", "utf8"),
+    ("gc", "true"),
+    ("generate_debug_info", "true"),
+    ("last_call_optimisation", "true"),
+    ("optimise", "false"),
+    ("optimise_unify", "true"),
+    ("toplevel_print_options", "[]"),
+    ("tty_control", "false"),
+    ("verbose", "silent"),
+    ("verbose_load", "silent"),
+];
+
 /// Empty in an Elpi program.
 #[derive(Clone, Debug, Default)]
 pub struct PrologParts {

@@ -68,3 +68,8 @@ error:has_type(even, N) :- N mod 2 =:= 0.
 
 print_message(error, greeting(you)) prints 'hello you'.
 must_be(even, 2), must_be(even, 3) raises type_error(even, 3).
+
+create_prolog_flag(mine, f(1), []), set_prolog_flag(mine, f(2)), create_prolog_flag(mine, 3, [keep(true)]),
+    set_prolog_flag(stack_limit, 4), current_prolog_flag(mine, V), current_prolog_flag(stack_limit, W)
+    gives V-W are [f(2)-4].
+current_prolog_flag(gc, Old), set_prolog_flag(gc, false), current_prolog_flag(gc, New) gives Old-New are [true-false].

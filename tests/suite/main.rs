@@ -32,6 +32,7 @@ mod object;
 mod observing;
 #[cfg(feature = "cli")]
 mod projects;
+mod prolog_library;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;

@@ -1,15 +1,16 @@
 //! A solver's operators and flags.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::arguments::{atom, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
+use super::arguments::{atom, count, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use crate::heap::cell::tag;
-use crate::heap::{Cell, Run};
-use crate::ir::{MAX_ARITY, Symbol};
-use crate::machine::Machine;
+use crate::heap::{Cell, Detached, Heap, Run};
+use crate::ir::{FOREIGN_FLAGS, MAX_ARITY, Symbol};
 use crate::machine::modules::strip_module;
+use crate::machine::{DEFAULT_MEMORY, Machine, States};
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
 
 pub fn register(natives: &mut Registry) {
@@ -27,8 +28,41 @@ pub fn register(natives: &mut Registry) {
             let pair = [named(machine, name, &[])?, value];
             pairs.push(named(machine, "-", &pair)?);
         }
+        let Machine { heap, solver_state, .. } = machine;
+        for (&name, value) in &Created::of(heap, solver_state)?.0 {
+            let pair = [Cell::symbol(name), heap.attach(value)?];
+            pairs.push(heap.app(heap.symbols.intern("-"), &pair)?);
+        }
         unify_list(machine, list, &pairs)
     });
+    natives.function("$create_flag", |machine, [flag, value]| {
+        let name = atom(machine, flag)?;
+        store_flag(machine, name, value)
+    });
+}
+
+/// The flags that mean nothing to lopper, and only hold a value.
+#[derive(Default)]
+struct Created(BTreeMap<Symbol, Detached>);
+
+impl Created {
+    fn of<'a>(heap: &mut Heap, states: &'a mut States) -> Run<&'a mut Self> {
+        let created = states.get::<Self>();
+        if created.0.is_empty() {
+            let foreign = FOREIGN_FLAGS.map(|(name, value)| (name, Cell::symbol(heap.symbols.intern(value))));
+            let memory = count(heap.budget.limits.memory.unwrap_or(DEFAULT_MEMORY));
+            for (name, value) in foreign.into_iter().chain([("stack_limit", memory)]) {
+                created.0.insert(heap.symbols.intern(name), heap.detach(value)?);
+            }
+        }
+        Ok(created)
+    }
+}
+
+fn store_flag(machine: &mut Machine, name: Symbol, value: Cell) -> Run<bool> {
+    let value = machine.heap.detach(value)?;
+    Created::of(&mut machine.heap, &mut machine.solver_state)?.0.insert(name, value);
+    Ok(true)
 }
 
 /// The atoms that the program was run with.
@@ -159,6 +193,11 @@ fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
         }
         name if flags(machine)?.iter().any(|(it, _)| *it == name) => {
             return Err(permission_error(machine, "modify", "flag", flag));
+        }
+        _ if machine.image().program.prolog.is_swi
+            || Created::of(&mut machine.heap, &mut machine.solver_state)?.0.contains_key(&name) =>
+        {
+            return store_flag(machine, name, value);
         }
         _ => return Err(domain_error(machine, "prolog_flag", flag)),
     }

@@ -30,15 +30,18 @@ pub fn register(natives: &mut Registry) {
         let atoms = names.iter().map(|name| new_atom(machine, name)).collect::<Run<Vec<_>>>()?;
         unify_list(machine, list, &atoms)
     });
+    natives.function("$change_directory", |machine, [path]| {
+        change(machine, path, "search", |path| std::env::set_current_dir(path))
+    });
     natives.function("make_directory", |machine, [path]| {
-        on_path(machine, path, "create", |path| fs::create_dir(path)).map(|()| true)
+        change(machine, path, "create", |path| fs::create_dir(path))
     });
     natives.function("delete_directory", |machine, [path]| {
-        on_path(machine, path, "delete", |path| fs::remove_dir(path)).map(|()| true)
+        change(machine, path, "delete", |path| fs::remove_dir(path))
     });
     natives.function("rename_file", |machine, [old, new]| {
         let new = granted_path(machine, new)?;
-        on_path(machine, old, "rename", |old| fs::rename(old, new)).map(|()| true)
+        change(machine, old, "rename", |old| fs::rename(old, new))
     });
     natives.function("getenv", |machine, [name, value]| {
         let found = std::env::var_os(granted_path(machine, name)?);
@@ -61,6 +64,17 @@ fn on_path<T>(
 ) -> Run<T> {
     let name = granted_path(machine, path)?;
     work(&name).map_err(|cause| file_error(machine, &cause, action, (path, &name)))
+}
+
+/// What runs while a program is loaded changes nothing outside.
+fn change(
+    machine: &mut Machine,
+    path: Cell,
+    action: &str,
+    work: impl FnOnce(&str) -> io::Result<()>,
+) -> Run<bool> {
+    let is_rehearsal = machine.world.is_rehearsal;
+    on_path(machine, path, action, |path| if is_rehearsal { Ok(()) } else { work(path) }).map(|()| true)
 }
 
 fn unify_atom(machine: &mut Machine, term: Cell, text: &str) -> Run<bool> {

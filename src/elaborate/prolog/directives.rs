@@ -7,7 +7,7 @@ use super::loader::Loader;
 use super::modules::{self, unqualified};
 use super::terms::{Sentence, atom_text, indicated, into_children, list_items};
 use super::{expect_swi, files, functions, refusal};
-use crate::ir::{Functor, Symbol, Symbols, Term, TermKind};
+use crate::ir::{FOREIGN_FLAGS, Functor, Symbol, Symbols, Term, TermKind};
 use crate::source::Diagnostic;
 use crate::syntax::prolog::DoubleQuotes;
 
@@ -17,11 +17,6 @@ type Outcome<T = ()> = Result<T, Diagnostic>;
 const FOREIGN_DIRECTIVES: &str = "mode public style_check no_style_check encoding det volatile index hash \
     noprofile non_terminal license predicate_options require set_prolog_stack set_prolog_gc_thread \
     set_test_options yap_flag module_transparent compiler_options";
-
-/// Flags that only tune other systems.
-const FOREIGN_FLAGS: &str = "answer_write_options autoload debug debugger_write_options encoding gc \
-    generate_debug_info last_call_optimisation optimise optimise_unify stack_limit toplevel_print_options \
-    verbose verbose_load";
 
 /// What a directive's goal may reach that matters to the loader. The first two change how text is read.
 pub const WATCHED: [&str; 3] = ["op", "double_quotes", "prolog_load_context"];
@@ -226,7 +221,8 @@ impl<'a> Directives<'a, '_> {
                 parts.occurs_check =
                     text.parse().map_err(|_| refusal("expected `true` or `false`", value))?;
             }
-            Some(flag) if FOREIGN_FLAGS.split(' ').any(|it| it == flag) => {}
+            Some("debug" | "stack_limit") => {}
+            Some(flag) if FOREIGN_FLAGS.iter().any(|&(name, _)| name == flag) => {}
             _ => return Ok(false),
         }
         Ok(true)

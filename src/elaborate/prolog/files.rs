@@ -25,6 +25,9 @@ const REFUSED_LIBRARIES: [(&str, &str); 4] = [
     ("network access", "http socket ssl pengines www_browser redis stomp"),
 ];
 
+/// These lie under `http`, but have nothing to do with the network.
+const TEXT_FORMATS: &str = "html_write json json_convert";
+
 pub fn include(loader: &mut Loader<'_>, file: &Term) -> Result<(), Diagnostic> {
     let source = find_by_alias(loader, file)?.map_or_else(|| find(loader, file), Ok)?;
     loader.include(source, file.span)
@@ -85,6 +88,7 @@ fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnost
     let is_its = |names: &str| names.split(' ').any(|it| name.split('/').next() == Some(it));
     if let Some((feature, _)) = REFUSED_LIBRARIES.iter().find(|(_, names)| is_its(names))
         && !has_library(&name)
+        && !is_among(&name, TEXT_FORMATS)
     {
         loader.lacks_operators = true;
         return Err(refusal(format!("`{name}` needs {feature}, which lopper does not have"), file));

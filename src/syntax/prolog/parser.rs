@@ -86,6 +86,8 @@ enum Position {
     /// After a comma of a conjunction, which is read in a loop however long it is.
     Conjunct,
     Argument,
+    /// In a list, where a bar ends it too.
+    Item,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -220,9 +222,12 @@ impl<'t, 'n> Parser<'t, 'n> {
                 let infix = operators.get(name, Fixity::Infix);
                 (name.clone(), infix.or_else(|| operators.in_reserve(name, Fixity::Infix)))
             }
-            _ if position != Position::Free => return Ok(None),
-            TokenKind::Punctuation(',') if fits(&COMMA) => return self.conjunction(start).map(Some),
-            TokenKind::Punctuation('|') => ("|".into(), operators.get("|", Fixity::Infix)),
+            TokenKind::Punctuation(',') if position == Position::Free && fits(&COMMA) => {
+                return self.conjunction(start).map(Some);
+            }
+            TokenKind::Punctuation('|') if matches!(position, Position::Free | Position::Argument) => {
+                ("|".into(), operators.get("|", Fixity::Infix))
+            }
             _ => return Ok(None),
         };
         // A name that is both is infix before an operand, even if only a term further out has room for that.
@@ -341,7 +346,11 @@ impl<'t, 'n> Parser<'t, 'n> {
     fn named(&mut self, name: Cow<'t, str>, start: usize, max: u16, position: Position) -> Parsed<u16> {
         if self.opens_arguments() {
             self.advance()?;
-            let arity = if self.token.kind == TokenKind::Punctuation(')') { 0 } else { self.arguments()? };
+            let arity = if self.token.kind == TokenKind::Punctuation(')') {
+                0
+            } else {
+                self.arguments(Position::Argument)?
+            };
             self.close(')', "`,` or `)`")?;
             let is_pair = arity == 2 && name == ".";
             self.emit(if is_pair { NodeKind::List(2) } else { NodeKind::Compound(name, arity) }, start);
@@ -372,19 +381,19 @@ impl<'t, 'n> Parser<'t, 'n> {
         }
     }
 
-    fn arguments(&mut self) -> Parsed<usize> {
+    fn arguments(&mut self, position: Position) -> Parsed<usize> {
         let mut count = 0;
         while count == 0 || self.eat(',')? {
-            self.term(Operator::MAX_PRIORITY, Position::Argument)?;
+            self.term(Operator::MAX_PRIORITY, position)?;
             count += 1;
         }
         Ok(count)
     }
 
     fn list(&mut self, start: usize) -> Parsed {
-        let items = self.arguments()?;
+        let items = self.arguments(Position::Item)?;
         if self.eat('|')? {
-            self.term(Operator::MAX_PRIORITY, Position::Argument)?;
+            self.term(Operator::MAX_PRIORITY, Position::Item)?;
             self.close(']', "`]`")?;
         } else {
             self.close(']', "`,`, `|` or `]`")?;

@@ -18,6 +18,11 @@ current_prolog_flag(Flag, Value) :-
     '$flags'(Flags),
     '$lookup'(Flag-Value, Flags).
 
+create_prolog_flag(Flag, Value, Options) :-
+    (   current_prolog_flag(Flag, _) -> ( option(keep(true), Options) -> true ; set_prolog_flag(Flag, Value) )
+    ;   '$create_flag'(Flag, Value)
+    ).
+
 % As member/2, but leaves no alternative after the last match.
 '$lookup'(Entry, Entries) :- findall(Entry, member(Entry, Entries), Matches), member(Entry, Matches).
 
