@@ -15,13 +15,14 @@ use crate::machine::{Cause, DEFAULT_MEMORY, Image, Machine, Native, Natives};
 const MAX_STEPS: u64 = 100_000_000;
 
 /// The natives that change what outlasts a query.
-const EFFECTS: [(&str, usize); 18] = [
+const EFFECTS: [(&str, usize); 19] = [
     ("assert", 1),
     ("asserta", 1),
     ("assertz", 1),
     ("retract", 1),
     ("retractall", 1),
     ("abolish", 1),
+    ("$erase", 1),
     ("$dynamic_predicate", 1),
     ("nb_setval", 2),
     ("nb_delete", 1),

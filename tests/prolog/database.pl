@@ -61,3 +61,14 @@ remember(noon), time(X) gives X are [noon].
 edges([a-[b]], Es), F =.. [edges, x, y], assertz(F), findall(A-B, edges(A, B), L), transpose_ugraph([a-[b], b-[]], G)
     gives Es/L/G are [[a-b]/[x-y]/[a-[], b-[a]]].
 F =.. [append, x, y, z], assertz(F) raises permission_error(modify, static_procedure, append/3).
+
+% A reference names one clause among equals, and not the next that takes its place.
+assertz(ref(1), A), assertz(ref(2)), assertz(ref(1), B), A \== B, erase(B), findall(X, ref(X), L) gives L are [[1, 2]].
+asserta(( rule(X) :- X > 0 ), R), clause(rule(1), _, Found), Found == R, clause(H, B, R), instance(R, T)
+    gives H-B-T are [rule(A)-(A > 0)-(rule(C) :- C > 0)].
+assertz(gone(1), R), erase(R), assertz(gone(2)), \+ clause(_, _, R), catch(erase(R), error(existence_error(Kind, _), _), true),
+    gone(X) gives Kind-X are [db_reference-2].
+forall(between(1, 4, N), assertz(walked(N))), forall(( clause(walked(N), true, R), N mod 2 =:= 0 ), erase(R)), walked(X)
+    gives X are [1, 3].
+assertz(flat(a, 1), R), ( clause(flat(b, _), _, R) ; clause(flat(_, X), true, R) ) gives X are [1].
+clause(fixed(_), _, R), erase(R) raises permission_error(modify, static_procedure, fixed/1).

@@ -9,7 +9,7 @@ use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::{Functor, MAX_ARITY, Symbol, goes_unsaid};
 use crate::machine::Machine;
 use crate::machine::block::Address;
-use crate::machine::database::{self, End, Position, Purpose, TRUE, is_built_in};
+use crate::machine::database::{self, End, Position, Purpose, Reference, TRUE, is_built_in};
 use crate::machine::modules::{in_module, qualify};
 
 pub fn register(natives: &mut Registry) {
@@ -20,16 +20,21 @@ pub fn register(natives: &mut Registry) {
             database::add(machine, position, [head.term, body], end).map(|()| true)
         });
     }
-    natives.control("clause", |machine, [head, body]| {
-        if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
-            return Err(mismatch(machine, "callable", body));
-        }
-        let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
-        let position = database::find(machine, head.functor)?;
-        if position.is_none() && is_built_in(machine, head.functor) {
-            return Err(refusal(machine, "access", "private_procedure", head.functor));
-        }
-        try_clauses(machine, position, head, body, Purpose::Inspect)
+    natives.control("clause", |machine, [head, body]| inspect(machine, head, body, None));
+    natives.control("$identify_clause", |machine, [head, body, reference]| {
+        inspect(machine, head, body, Some(reference))
+    });
+    natives.control("$referenced_clause", referenced_clause);
+    natives.function("$newest_clause", |machine, [term]| {
+        let Machine { heap, database, .. } = machine;
+        let Some(newest) = database.newest.take() else { return Ok(false) };
+        database.term_of(heap, newest).and_then(|found| heap.unify(term, found))
+    });
+    natives.function("$erase", |machine, [term]| {
+        let reference = reference_of(machine, term)?;
+        find_dynamic(machine, machine.database[reference.position].functor)?;
+        database::erase(machine, reference);
+        Ok(true)
     });
     natives.control("retract", |machine, [clause]| {
         let (head, body) = split(machine, clause, Access::Read)?;
@@ -55,6 +60,43 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("$predicates", user_predicates);
     natives.function("$predicate", describe_predicate);
+}
+
+fn inspect(machine: &mut Machine, head: Cell, body: Cell, reference: Option<Cell>) -> Run<Address> {
+    if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
+        return Err(mismatch(machine, "callable", body));
+    }
+    let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
+    let position = database::find(machine, head.functor)?;
+    if position.is_none() && is_built_in(machine, head.functor) {
+        return Err(refusal(machine, "access", "private_procedure", head.functor));
+    }
+    let Some(reference) = reference else {
+        return try_clauses(machine, position, head, body, Purpose::Inspect);
+    };
+    let pair = machine.heap.cons(body, reference)?;
+    try_clauses(machine, position, head, pair, Purpose::Identify)
+}
+
+fn reference_of(machine: &mut Machine, term: Cell) -> Run<Reference> {
+    machine
+        .database
+        .referenced(&machine.heap, term)
+        .ok_or_else(|| existence_error(machine, "db_reference", term))
+}
+
+/// `'$referenced_clause'(+Reference, ?Head, ?Body)` fails if the clause is gone.
+fn referenced_clause(machine: &mut Machine, [term, head, body]: [Cell; 3]) -> Run<Address> {
+    let Machine { heap, database, registers, control, .. } = machine;
+    let Some(reference) = database.referenced(heap, term) else { return Ok(control.fail()) };
+    let Functor { name, arity } = database[reference.position].functor;
+    let general = heap.app_of_variables(heap.symbols.home(name).1, arity as usize)?;
+    if !heap.unify(head, general)? {
+        return Ok(control.fail());
+    }
+    let arity = registers.load(heap.parts(general));
+    registers.0[arity] = body;
+    database::try_referenced(machine, reference)
 }
 
 /// The error for a call of a predicate that nothing defines.

@@ -4,7 +4,7 @@
 use super::clause::{ANY, TRUE};
 use super::index::Slot;
 use super::search::Cursor;
-use super::{Database, Position, code, find};
+use super::{Database, Position, Reference, code, find};
 use crate::code::{Procedure, Routine};
 use crate::heap::{Cell, Run};
 use crate::ir::Functor;
@@ -24,6 +24,8 @@ pub enum Purpose {
     Inspect,
     /// Likewise, and it is then retracted.
     Retract,
+    /// That register is unified with a list cell of its body and its reference.
+    Identify,
 }
 
 /// A call that has clauses left.
@@ -99,6 +101,13 @@ pub fn try_clauses(machine: &mut Machine, position: Position, purpose: Purpose) 
     try_clause(machine, position, slot, purpose, barrier)
 }
 
+/// As [`try_clauses`] with [`Purpose::Inspect`], for one clause.
+pub fn try_referenced(machine: &mut Machine, Reference { position, slot }: Reference) -> Run<Address> {
+    let arguments = &machine.registers.0[..machine.database[position].table.arity()];
+    machine.database.pattern.fill(&mut machine.heap, arguments.iter().copied())?;
+    try_clause(machine, position, slot, Purpose::Inspect, machine.barrier())
+}
+
 pub fn retry(machine: &mut Machine) -> Run<Address> {
     poll::poll_between_answers(machine)?;
     let Machine { database, heap, control, registers, procedures, image, world, .. } = machine;
@@ -165,6 +174,12 @@ fn try_clause(
         if body != TRUE {
             let module = predicate.module;
             return load_goal_in(machine, module, body, barrier).map(|id| poll::call(machine, id));
+        }
+    } else if purpose == Purpose::Identify {
+        let reference = database.term_of(heap, Reference { position, slot })?;
+        let pair = heap.cons(body, reference)?;
+        if !heap.unify(registers.0[arity], pair)? {
+            return Ok(control.fail());
         }
     } else if registers.0[arity] != body && !heap.unify(registers.0[arity], body)? {
         return Ok(control.fail());

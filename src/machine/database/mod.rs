@@ -6,6 +6,7 @@
 //! | `table` | The clauses of a predicate, and which calls can see each |
 //! | `search` | The clauses that a goal may match, by an `index` on the `places` that suit such goals |
 //! | `calls` | Trying those clauses, for a call, `clause/2` or `retract/1` |
+//! | `references` | Terms that name one clause |
 //! | `code` | Compiling what is called often, by way of `rules`, and freeing that code |
 
 mod calls;
@@ -13,6 +14,7 @@ mod clause;
 mod code;
 mod index;
 mod places;
+mod references;
 mod rules;
 mod search;
 mod table;
@@ -23,10 +25,11 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-pub use calls::{Purpose, call, retract_all, retry, try_clauses};
+pub use calls::{Purpose, call, retract_all, retry, try_clauses, try_referenced};
 pub use clause::{Pattern, TRUE};
 pub use index::End;
 pub use places::{Place, Sample, choose, hash_of};
+pub use references::{Reference, erase};
 
 use super::Machine;
 use super::feature::Feature;
@@ -86,6 +89,8 @@ pub struct Database {
     unfinished: Vec<Position>,
     /// The library predicates that this solver has replaced with clauses of its own.
     pub(super) taken_over: Vec<Functor>,
+    /// The clause that was added last, which may be gone.
+    pub newest: Option<Reference>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.
@@ -319,7 +324,9 @@ fn add_clause(
         if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
-    predicate.table.add(heap, pattern, stored, end, chains)
+    let slot = predicate.table.add(heap, pattern, stored, end, chains)?;
+    database.newest = Some(Reference { position, slot });
+    Ok(())
 }
 
 /// The predicates that the program or the solver has, with this name or with any. They come in no

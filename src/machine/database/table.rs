@@ -115,7 +115,7 @@ impl Table {
         stored: Option<Box<Stored>>,
         end: End,
         chains: &mut Vec<Key>,
-    ) -> Run<()> {
+    ) -> Run<Slot> {
         chains.clear();
         for index in &self.indexes {
             chains.push(index.key(heap, head)?);
@@ -134,7 +134,7 @@ impl Table {
         }
         self.living += 1;
         self.indexes.iter_mut().zip(chains).for_each(|(index, key)| index.insert(slot, *key, end));
-        Ok(())
+        Ok(slot)
     }
 
     /// Retracts a clause, unless that has been done.

@@ -52,6 +52,18 @@ predicate_property(Qualified, Property) :-
         )
     ).
 
+% References to clauses.
+:- meta_predicate assert(:, -), asserta(:, -), assertz(:, -), clause(:, ?, ?).
+
+assert(Clause, Reference) :- assertz(Clause), '$newest_clause'(Reference).
+asserta(Clause, Reference) :- asserta(Clause), '$newest_clause'(Reference).
+assertz(Clause, Reference) :- assertz(Clause), '$newest_clause'(Reference).
+
+clause(Head, Body, Reference) :-
+    (   var(Reference) -> '$identify_clause'(Head, Body, Reference)
+    ;   strip_module(Head, _, Plain), '$referenced_clause'(Reference, Plain, Body)
+    ).
+
 % Counters and records, which older programs use for state.
 :- dynamic '$counter'/2, '$record'/3.
 
@@ -74,7 +86,16 @@ recordz(Key, Term, Reference) :-
     assertz('$record'(Key, Term, Reference)).
 recorded(Key, Term, Reference) :- '$record'(Key, Term, Reference).
 
-erase(Reference) :- must_be(integer, Reference), retractall('$record'(_, _, Reference)).
+% The reference of a record is an integer.
+erase(Reference) :-
+    must_be(nonvar, Reference),
+    ( integer(Reference) -> retractall('$record'(_, _, Reference)) ; '$erase'(Reference) ).
+
+instance(Reference, Term) :-
+    must_be(nonvar, Reference),
+    (   integer(Reference) -> once('$record'(_, Term, Reference))
+    ;   '$referenced_clause'(Reference, Head, Body), ( Body == true -> Term = Head ; Term = (Head :- Body) )
+    ).
 
 gensym(Base, Atom) :- flag('$gensym'(Base), Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
 
