@@ -8,16 +8,18 @@ use std::time::Duration;
 
 use hashbrown::HashSet;
 
+use super::changing::{Signature, redefinition};
 use super::dialect::hint_at_prolog;
-use super::facts::Facts;
 use super::host::HostPredicate;
 use super::program::{DirectiveId, Front, Loaded};
 use super::rehearsal::Rehearsal;
+use super::rows::Rows;
 use super::{
     Cancellation, Dialect, Error, HostFn, IntoArguments, Limits, Program, Reply, Resolver, Result, Source,
 };
 use crate::backend::Tiers;
 use crate::elaborate::{self, Elaborator, Options};
+use crate::ir::Functor;
 use crate::machine::Image;
 use crate::source::{Allowance, Diagnostic};
 use crate::{builtins, ir, object};
@@ -31,7 +33,8 @@ pub struct Builder {
     sources: Vec<Source>,
     /// The names of those given as text. Unlike a file's, such a name does not say what the text is.
     text_names: HashSet<String>,
-    facts: Vec<Facts>,
+    facts: Vec<Rows>,
+    changing: Vec<Signature>,
     hosts: Vec<HostPredicate>,
     options: Options,
     checks_determinacy: bool,
@@ -68,6 +71,7 @@ impl Builder {
                 |front| front.elaborator.options.clone(),
             ),
             facts: Vec::new(),
+            changing: Vec::new(),
             hosts: Vec::new(),
             checks_determinacy: front.is_none_or(|front| front.analysis.is_some()),
             delays_outside_pattern: false,
@@ -113,7 +117,16 @@ impl Builder {
     /// # Ok::<(), lopper::Error>(())
     /// ```
     pub fn facts(mut self, predicate: &str, rows: impl IntoIterator<Item: IntoArguments>) -> Self {
-        self.facts.push(Facts::new(predicate, rows));
+        self.facts.push(Rows::new(predicate, rows));
+        self
+    }
+
+    /// Declares a predicate whose facts the host changes while queries run, through [`Program::facts`]. Those
+    /// that the sources and [`facts`](Self::facts) give it are its first version; it can have no rule.
+    ///
+    /// In Elpi the signature is a declaration with `pred`, and in Prolog it is `name/arity`.
+    pub fn changing(mut self, signature: &str) -> Self {
+        self.changing.push(Signature(signature.into()));
         self
     }
 
@@ -244,6 +257,7 @@ impl Builder {
             ir::Dialect::Prolog => builtins::prolog::natives(&program),
         };
         front.hosts.iter().for_each(|(predicate, native)| natives.insert(*predicate, native.clone()));
+        front.changing.iter().for_each(|changing| changing.relations.install(&mut natives));
         let image = match &self.base {
             Some(base) => base.image().extended(Arc::new(program), natives),
             None => Image::new(
@@ -282,11 +296,18 @@ impl Builder {
             .zip(front.hosts.len() + 1..)
             .map(|(host, number)| host.declaration(number))
             .collect();
-        let sources = declarations.iter().cloned().chain(take(&mut self.sources)).collect();
+        let known = front.changing.as_ref().map_or(0, |it| it.relations.by_functor.len());
+        let changing = take(&mut self.changing).into_iter().zip(known + 1..);
+        let changing = Vec::from_iter(changing.map(|(it, number)| (it.declaration(number), it)));
+        let supplied = declarations.iter().chain(changing.iter().map(|(declaration, _)| declaration));
+        let sources = supplied.cloned().chain(take(&mut self.sources)).collect();
         self.diagnostics.extend(front.elaborator.load(program, sources));
         if self.has_errors() || program.sources.allowance.passed().is_some() {
             return;
         }
+        let changing = changing.iter().map(|(declaration, it)| it.find_in_elpi(program, declaration.name()));
+        let changing = changing.collect();
+        self.load_changing(program, front, changing);
         for facts in take(&mut self.facts) {
             let added = facts.into_rules(program).map(|rules| front.elaborator.add_rules(program, rules));
             self.diagnostics.extend(added.unwrap_or_else(|error| vec![error]));
@@ -310,6 +331,8 @@ impl Builder {
             (self.options.resolver.as_deref(), Rehearsal::new(self.has_system_access));
         elaborate::prolog::load(program, sources, resolver, &mut stage, &mut self.diagnostics);
         front.directives.resize_with(program.prolog.startup.len(), || DirectiveId::new(program));
+        let changing = take(&mut self.changing).iter().map(|it| it.find_in_prolog(program)).collect();
+        self.load_changing(program, front, changing);
         for facts in take(&mut self.facts) {
             self.or_report(facts.add_to_prolog(program));
         }
@@ -321,6 +344,36 @@ impl Builder {
         for host in take(&mut self.hosts) {
             let installed = host.install_in_prolog(program, &front.hosts);
             front.hosts.extend(self.or_report(installed));
+        }
+        for predicate in front.changing.iter().flat_map(|it| it.relations.by_functor.keys()) {
+            if program.predicates.contains_key(predicate) || front.hosts.iter().any(|(it, _)| it == predicate)
+            {
+                self.diagnostics.push(redefinition(program, *predicate));
+            }
+        }
+    }
+
+    /// Gives the new changing predicates their first version, from the program's facts and the builder's.
+    fn load_changing(
+        &mut self,
+        program: &mut ir::Program,
+        front: &mut Front,
+        new: Vec<Result<Functor, Diagnostic>>,
+    ) {
+        let new = Vec::from_iter(new.into_iter().filter_map(|it| self.or_report(it)));
+        for &predicate in &new {
+            self.or_report(front.changing.get_or_insert_default().declare(program, predicate));
+        }
+        let Some(changing) = &mut front.changing else { return };
+        changing.learn_types(program, self.options.check_types);
+        for rows in take(&mut self.facts) {
+            match changing.owner_of(&rows) {
+                None => self.facts.push(rows),
+                Some(predicate) if new.contains(&predicate) => {
+                    _ = self.or_report(changing.add(program, rows))
+                }
+                Some(predicate) => self.diagnostics.push(redefinition(program, predicate)),
+            }
         }
     }
 

@@ -2,8 +2,8 @@
 //! [`Solver`]; a solver turns a query into [`Answers`].
 //!
 //! Each file uses only those before it: `diagnostic`; `error` and `term`, which carries values in and
-//! out, and which an error may hold; `facts` and `host`, for Rust's values and closures; `program`, with
-//! `names`; `builder`, with `dialect` and `rehearsal`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
+//! out, and which an error may hold; `rows`, `changing` and `host`, for Rust's values and closures; `program`,
+//! with `names` and `facts`; `builder`, with `dialect` and `rehearsal`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
 //! `answer` and `answers`; `verify`; and `unification`, the face of the module `object`.
 
 /// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
@@ -24,6 +24,7 @@ mod answer;
 mod answers;
 mod builder;
 mod capture;
+mod changing;
 mod diagnostic;
 mod dialect;
 mod error;
@@ -34,6 +35,7 @@ mod observe;
 mod program;
 mod query;
 mod rehearsal;
+mod rows;
 mod solver;
 mod startup;
 mod stops;
@@ -48,6 +50,7 @@ pub use capture::Capture;
 pub use diagnostic::{Diagnostic, Label};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, Result};
+pub use facts::{Batch, Facts};
 pub use host::{HostFn, Reply};
 pub use program::Program;
 pub use query::Query;

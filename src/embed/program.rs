@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::changing::Changing;
 use super::{Diagnostic, Dialect};
 use crate::determinacy::Analysis;
 use crate::elaborate::Elaborator;
@@ -26,6 +27,7 @@ pub(super) struct Front {
     pub elaborator: Elaborator,
     pub analysis: Option<Analysis>,
     pub hosts: Vec<(ir::Functor, Native)>,
+    pub changing: Option<Changing>,
     /// One for each of a Prolog program's directives.
     pub directives: Vec<DirectiveId>,
 }

@@ -17,7 +17,7 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `modules`, `searches`, `throw` and `observe` each add a feature, which
+//! 5. `hypotheses`, `constraints`, `database`, `facts`, `modules`, `searches`, `throw` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
 //!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
 
@@ -30,6 +30,7 @@ pub mod control;
 pub mod database;
 mod error;
 mod evaluate;
+pub mod facts;
 mod feature;
 pub mod goals;
 mod hypotheses;
@@ -101,6 +102,7 @@ pub struct Machine {
     /// On its way from a `throw` to a `catch`.
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
+    facts: facts::Reader,
     searches: searches::Searches,
     functions: evaluate::Functions,
 
@@ -157,6 +159,11 @@ impl Machine {
     pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
         let program = &self.image.program;
         let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        self.call_predicate(predicate, arguments)
+    }
+
+    /// Likewise, for any predicate.
+    pub fn call_predicate(&mut self, predicate: crate::ir::Functor, arguments: &[Cell]) -> Run<Address> {
         let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
         self.registers.load(arguments.iter().copied());
         Ok(poll::call(self, id))

@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 
 use super::Machine;
 use super::block::Address;
+use super::facts::{Relation, Relations};
 use super::observe::{Beacon, Observation};
 use crate::compile::{NativeKind, Watch};
 use crate::heap::cell::{tag, tags};
@@ -106,6 +107,8 @@ pub struct Natives {
     by_functor: HashMap<Functor, Native>,
     variadic: HashMap<Symbol, Native>,
     pub shortcuts: HashMap<Functor, Shortcut>,
+    /// Those of them that read the host's changing facts.
+    pub changing: Option<Relations>,
     /// Makes the error for a call of a predicate that not even the database has. Without it the call fails.
     pub undefined: Option<fn(&mut Machine, Functor) -> Box<Stop>>,
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
@@ -124,6 +127,10 @@ impl Natives {
     /// Adds a predicate for every number of arguments.
     pub fn insert_variadic(&mut self, name: Symbol, native: Native) {
         self.variadic.insert(name, native);
+    }
+
+    pub fn relation(&self, predicate: Functor) -> Option<&Arc<Relation>> {
+        self.changing.as_ref()?.by_functor.get(&predicate)
     }
 
     pub fn get(&self, predicate: Functor) -> Option<&Native> {

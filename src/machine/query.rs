@@ -80,6 +80,7 @@ impl Machine {
             checked: Vec::new(),
             ball: None,
             hypotheses: Default::default(),
+            facts: Default::default(),
             searches: Default::default(),
             functions: Default::default(),
             backend: Backend::default(),
@@ -111,6 +112,7 @@ impl Machine {
     /// The host is done with the query. If it was large, its memory goes back to the system now.
     #[inline]
     pub fn end_query(&mut self) {
+        self.facts.end();
         if self.memory.is_large(&self.heap) {
             let statistics = self.statistics();
             self.reset(&self.heap.budget.limits.clone());
@@ -174,6 +176,9 @@ impl Machine {
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
+        if let Some(changing) = &self.image.natives.changing {
+            self.facts.begin(&changing.store);
+        }
         self.database.stand_at(query.query.directive, &mut self.procedures.entries);
         self.heap.is_mutable |= query.needs.assignment;
         match watch {

@@ -7,10 +7,10 @@ use crate::elaborate::prolog::is_protected;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::{Functor, MAX_ARITY, Symbol, goes_unsaid};
-use crate::machine::Machine;
 use crate::machine::block::Address;
 use crate::machine::database::{self, End, Position, Purpose, TRUE, is_built_in};
 use crate::machine::modules::{in_module, qualify};
+use crate::machine::{Machine, facts};
 
 pub fn register(natives: &mut Registry) {
     for (name, end) in [("assert", End::Back), ("assertz", End::Back), ("asserta", End::Front)] {
@@ -25,6 +25,9 @@ pub fn register(natives: &mut Registry) {
             return Err(mismatch(machine, "callable", body));
         }
         let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
+        if machine.image().natives.relation(head.functor).is_some() {
+            return read_facts(machine, head, body);
+        }
         let position = database::find(machine, head.functor)?;
         if position.is_none() && is_built_in(machine, head.functor) {
             return Err(refusal(machine, "access", "private_procedure", head.functor));
@@ -217,6 +220,15 @@ fn try_clauses(
     database::try_clauses(machine, position, purpose)
 }
 
+/// `clause/2` of one of the host's changing predicates.
+#[cold]
+fn read_facts(machine: &mut Machine, head: Head, body: Cell) -> Run<Address> {
+    if !machine.heap.unify(body, TRUE)? {
+        return Ok(machine.control.fail());
+    }
+    machine.call_predicate(head.functor, &Vec::from_iter(machine.heap.parts(head.term)))
+}
+
 /// Reads `name/arity`, before which a module may stand.
 fn functor_of(machine: &mut Machine, predicate: Cell) -> Run<Functor> {
     let (module, predicate) = in_module(&mut machine.heap, Symbol::USER, predicate)?;
@@ -254,7 +266,9 @@ fn user_predicates(machine: &mut Machine, [module, name, list]: [Cell; 3]) -> Ru
 fn describe_predicate(machine: &mut Machine, [head, kind, clauses, module]: [Cell; 4]) -> Run<bool> {
     let functor = Head::of(machine, Symbol::USER, head, Access::Read)?.functor;
     let program = &machine.image().program;
+    let changing = machine.image().natives.relation(functor).map(|it| facts::count(machine, it));
     let (found, number) = match program.predicates.get(&functor) {
+        _ if changing.is_some() => ("static", changing.unwrap_or_default()),
         _ if is_built_in(machine, functor) => ("built_in", 0),
         Some(definition) if !program.prolog.dynamic.contains(&functor) => {
             // The last rule of a single-sided predicate is the loader's.

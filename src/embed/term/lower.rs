@@ -11,7 +11,7 @@ use crate::machine::Machine;
 use crate::source::{MAX_NESTING, Span, deeper};
 use crate::syntax::prolog::DoubleQuotes;
 
-const LOOSE_NAME: &str = "a term has a name that no lambda around it binds, or a lambda that binds a lower name \
+pub(super) const LOOSE_NAME: &str = "a term has a name that no lambda around it binds, or a lambda that binds a lower name \
     than its body mentions";
 
 impl Constant {
@@ -25,7 +25,7 @@ impl Constant {
     }
 
     /// The symbol that it was exported from, if that is a permanent one of this program.
-    fn symbol_in(&self, program: &ir::Program) -> Option<Symbol> {
+    pub(super) fn symbol_in(&self, program: &ir::Program) -> Option<Symbol> {
         let Meaning::Symbol(symbol) = self.meaning else { return None };
         (program.symbols.get(symbol) == Some(&self.text)).then_some(symbol)
     }

@@ -2,6 +2,7 @@
 
 mod convert;
 mod lower;
+mod row;
 #[cfg(feature = "serde")]
 mod serde;
 mod traverse;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 pub use convert::{FromTerm, IntoArguments};
 pub(super) use lower::{Importer, RuleWriter, Vocabulary};
+pub(super) use row::RowWriter;
 pub(super) use value::Exported;
 
 use super::{Error, ErrorKind, Result};

@@ -257,7 +257,8 @@ fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Posi
         machine.database.predicates[at].rules_given += 1;
     }
     let predicate = &mut machine.database.predicates[at];
-    predicate.is_dynamic = definition.is_none() || machine.image.program.prolog.dynamic.contains(&functor);
+    let is_asserted = definition.is_none() && machine.image.natives.relation(functor).is_none();
+    predicate.is_dynamic = is_asserted || machine.image.program.prolog.dynamic.contains(&functor);
     predicate.epoch = machine.database.epoch;
     Ok(Some(position))
 }
@@ -327,6 +328,7 @@ fn add_clause(
 pub fn functors(machine: &mut Machine, name: Option<Symbol>) -> Vec<Functor> {
     let Machine { database: Database { predicates, arities, .. }, image, .. } = machine;
     let all = predicates.iter().map(|it| it.functor).chain(image.program.predicates.keys().copied());
+    let all = all.chain(image.natives.changing.iter().flat_map(|it| it.by_functor.keys().copied()));
     let Some(name) = name else { return all.collect() };
     let arities = arities.get_or_insert_with(|| {
         let mut arities = HashMap::<Symbol, Vec<u32>>::new();
