@@ -285,7 +285,7 @@ impl<'a> Lowering<'a> {
             }
             _ if !inlined => match (self.compiler.native)(predicate) {
                 None | Some(NativeKind::Search) => {
-                    Step::Call(Procedure::Predicate(predicate), self.arguments(args))
+                    Step::Call(Procedure::for_calls(self.compiler.program, predicate), self.arguments(args))
                 }
                 Some(kind) => Step::Native {
                     predicate,

@@ -14,6 +14,7 @@ mod prolog;
 mod signature;
 mod symbol;
 mod symbol_table;
+mod tabling;
 mod term;
 mod type_text;
 mod value;
@@ -28,5 +29,6 @@ pub use prolog::{
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::Symbol;
 pub use symbol_table::{Held, Lease, Symbols, TextHash};
+pub use tabling::{Aggregate, Tabling};
 pub use term::{Term, TermKind};
 pub use value::{Node, NodeId, Value};

@@ -34,6 +34,8 @@ pub struct PrologParts {
     pub functions: HashMap<Functor, Symbol>,
     /// Predicates that a solver may change. Their rules in the program are those it starts with.
     pub dynamic: HashSet<Functor>,
+    /// Those of them whose changes renew incremental tables.
+    pub incremental: HashSet<Functor>,
     /// Those that a directive changes by name, and hooks that any goal does. They are dynamic if they get rules.
     pub changed_by_directives: HashSet<Functor>,
     /// Directives, then `initialization` goals: a solver runs each once before its first query.

@@ -177,9 +177,11 @@ impl Procedures {
     }
 
     fn id_of_goal(&mut self, image: &Image, heap: &Heap, functor: Functor) -> ProcedureId {
-        let kind =
-            if is_connective(heap.dialect, functor) { Procedure::Connective } else { Procedure::Predicate };
-        self.id_of(image, heap, kind(functor))
+        let procedure = match is_connective(heap.dialect, functor) {
+            true => Procedure::Connective(functor),
+            false => Procedure::for_calls(&image.program, functor),
+        };
+        self.id_of(image, heap, procedure)
     }
 
     fn cache_goal(&mut self, heap: &Heap, functor: Functor, procedure: ProcedureId) {

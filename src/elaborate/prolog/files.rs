@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Source, deeper};
 /// Libraries of other systems whose usual predicates are always there.
 const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros arithmetic assoc backcomp basics between debug \
     error format gensym heaps iso_ext listing lists main option ordsets pairs plunit random readutil \
-    solution_sequences statistics strings system terms writef yall \
+    solution_sequences statistics strings system tables tabling terms writef yall \
     charsio codesio csv date dcg_basics edinburgh filesex hashtable high_order nb_set occurs pio pprint pure_input rbtrees \
     readln time ugraphs varnumbers";
 const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
@@ -88,9 +88,6 @@ fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnost
     {
         loader.lacks_operators = true;
         return Err(refusal(format!("`{name}` needs {feature}, which lopper does not have"), file));
-    }
-    if name == "tabling" {
-        return Err(refusal("tabling is not supported", file));
     }
     if !is_among(&name, BUILT_IN_LIBRARIES) {
         let message = format!("there is no library `{name}`, so its predicates may be missing");

@@ -26,6 +26,7 @@ impl Scoper<'_> {
             // In a program's own text the word says only that some host might supply the predicate.
             external: attributes.external && self.program.sources.is_supplied(declaration.span),
             occurs_check: !attributes.no_occurs_check,
+            is_tabled: attributes.is_tabled,
             index_hint: attributes.index_hint,
         };
         let leaves_modes_open = has_arrow_to_prop(&written);

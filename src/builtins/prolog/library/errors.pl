@@ -67,7 +67,6 @@ is_of_type(list, Term) :- is_list(Term).
 is_of_type(list(Each), Term) :- is_list(Term), forall(member(Item, Term), is_of_type(Each, Item)).
 is_of_type(list_or_partial_list, Term) :- '$walk_list'(Term, _, Tail), ( var(Tail) -> true ; Tail == [] ).
 
-abolish_all_tables :- '$out_of_scope'(abolish_all_tables/0, 'tabled predicates').
 
 % These two need attributes only if they would have to wait.
 dif(Left, Right) :- ( ?=(Left, Right) -> Left \== Right ; '$needs_attributes'(dif/2) ).
