@@ -2,9 +2,10 @@
 //! [`Solver`]; a solver turns a query into [`Answers`].
 //!
 //! Each file uses only those before it: `diagnostic`; `error` and `term`, which carries values in and
-//! out, and which an error may hold; `facts` and `host`, for Rust's values and closures; `program`, with
-//! `names`; `builder`, with `dialect` and `rehearsal`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
-//! `answer`, `answers` and `owned`; `verify`; and `unification`, the face of the module `object`.
+//! out, and which an error may hold; `stops`; `rows`, `changing` and `host`, for Rust's values and closures;
+//! `program`, with `names` and `facts`; `builder`, with `dialect` and `rehearsal`; `query`; `solver`, with its
+//! further abilities `startup` and `observe`; `answer`, `answers` and `owned`; `verify`; and `unification`, the
+//! face of the module `object`.
 
 /// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
 macro_rules! for_each_arity {
@@ -24,6 +25,7 @@ mod answer;
 mod answers;
 mod builder;
 mod capture;
+mod changing;
 mod diagnostic;
 mod dialect;
 mod error;
@@ -35,6 +37,7 @@ mod owned;
 mod program;
 mod query;
 mod rehearsal;
+mod rows;
 mod solver;
 mod startup;
 mod stops;
@@ -49,6 +52,7 @@ pub use capture::Capture;
 pub use diagnostic::{Diagnostic, Label};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, Result};
+pub use facts::{Batch, Facts};
 pub use host::{Caller, HostFn, Reply};
 pub use owned::{OwnedAnswers, Request, Step};
 pub use program::Program;

@@ -105,6 +105,7 @@ impl Image {
         if inlined(&self.program) != inlined(&program)
             || old.library.claimed() != new.library.claimed()
             || !new.modules.are_unused()
+            || self.program.tabled != program.tabled
         {
             compiled.clear();
         }

@@ -17,8 +17,9 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `modules`, `searches`, `throw`, `transaction`, `host_calls` and `observe` each add a feature, which
-//!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
+//! 5. `hypotheses`, `constraints`, `database`, `facts`, `tables`, `modules`, `searches`, `throw`, `transaction`,
+//!    `host_calls` and `observe` each add a feature, which costs nothing where it is not used. Those with
+//!    state outside the heap are a `feature`.
 //!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
 
 mod alarms;
@@ -30,6 +31,7 @@ pub mod control;
 pub mod database;
 mod error;
 mod evaluate;
+pub mod facts;
 mod feature;
 pub mod goals;
 mod host_calls;
@@ -49,6 +51,7 @@ mod query;
 pub mod registers;
 mod searches;
 pub mod stacks;
+pub mod tables;
 mod throw;
 mod transaction;
 
@@ -103,6 +106,7 @@ pub struct Machine {
     /// On its way from a `throw` to a `catch`.
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
+    facts: facts::Reader,
     searches: searches::Searches,
     host_calls: host_calls::HostCalls,
     transaction: Option<Box<transaction::Transaction>>,
@@ -114,6 +118,7 @@ pub struct Machine {
     pub collects_eagerly: bool,
     pub world: World,
     pub database: database::Database,
+    pub tables: tables::Tables,
     /// What natives keep from one query to the next, such as Prolog's flags.
     pub solver_state: States,
     /// What natives keep until the query ends.
@@ -161,6 +166,11 @@ impl Machine {
     pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
         let program = &self.image.program;
         let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        self.call_predicate(predicate, arguments)
+    }
+
+    /// Likewise, for any predicate.
+    pub fn call_predicate(&mut self, predicate: crate::ir::Functor, arguments: &[Cell]) -> Run<Address> {
         let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
         self.registers.load(arguments.iter().copied());
         Ok(poll::call(self, id))

@@ -59,7 +59,11 @@ impl Machine {
     #[cold]
     pub(super) fn roll_back(&mut self) {
         let undoing = self.transaction.take().map(|it| it.undoing).unwrap_or_default();
+        let has_changed = super::database::roll_back(self) || !undoing.is_empty();
         undoing.into_iter().for_each(|undo| undo(self));
-        super::database::roll_back(self);
+        // They may have seen those changes.
+        if has_changed && self.tables.counts.tables > 0 {
+            self.tables.outdate(|_| true);
+        }
     }
 }

@@ -4,7 +4,7 @@
 //! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
 //! `database` holds predicates that change to static ones, and to a model. `writing` reads back what
-//! Prolog writes.
+//! Prolog writes. `tabling` holds tables to a fixed point.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
@@ -15,6 +15,7 @@ mod numbers;
 mod patterns;
 mod random;
 mod sample;
+mod tabling;
 mod writing;
 
 use std::ops::Range;

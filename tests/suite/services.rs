@@ -241,3 +241,21 @@ fn a_term_is_serialized_and_read_back() {
     let deep = (0..2000).fold(Term::from(0), |inner, _| Term::app("s", [inner]));
     assert_mentions(serde_json::to_string(&deep).unwrap_err(), "levels deep");
 }
+
+#[test]
+fn tables_do_not_remember_an_isolated_query() {
+    let program = prolog(":- dynamic edge/1. :- table reach/1. reach(X) :- edge(X). edge(1).");
+    let mut solver = program.solver();
+    assert!(isolated(&mut solver, &program, "assertz(edge(2)), findall(X, reach(X), [_, _])").unwrap());
+    assert_eq!(answers_on(&mut solver, &program, "reach(X)"), ["X = 1"]);
+}
+
+#[test]
+fn a_cycle_of_tables_through_a_host_predicate_is_an_error() {
+    let builder = prolog_builder(
+        ":- table p/1, q/1. p(1). p(N) :- all(p(_), L), length(L, N). q(L) :- all(r(_), L). :- table r/1. r(1). r(X) :- r(X).",
+    );
+    let program = builder.function("all(+Goal, -Instances)", all).build().unwrap();
+    assert_eq!(answers(&program, "q(L)"), ["L = [r(1)]"]);
+    assert_mentions(error(&program, "p(_)"), "cycle");
+}

@@ -6,7 +6,7 @@ use super::clauses::check_goal;
 use super::loader::Loader;
 use super::modules::{self, unqualified};
 use super::terms::{Sentence, atom_text, indicated, into_children, list_items};
-use super::{expect_swi, files, functions, refusal};
+use super::{expect_swi, files, functions, refusal, tabling};
 use crate::ir::{FOREIGN_FLAGS, Functor, Symbol, Symbols, Term, TermKind};
 use crate::source::Diagnostic;
 use crate::syntax::prolog::DoubleQuotes;
@@ -118,6 +118,7 @@ impl<'a> Directives<'a, '_> {
                     expect_swi(self.loader.program);
                 }
             }
+            ("dynamic", [_, ..]) if tabling::declare_dynamic(self.loader, arguments)? => {}
             ("dynamic" | "thread_local", [_, ..]) => {
                 for (functor, _) in self.indicators(arguments)? {
                     modules::make_dynamic(self.loader.program, functor);
@@ -169,10 +170,7 @@ impl<'a> Directives<'a, '_> {
             }
             ("end_tests", [name]) => self.loader.end_tests(name)?,
             ("load_test_files", [_]) => files::load_tests(self.loader, goal),
-            ("table", [_]) => {
-                let help = "a predicate can remember its answers with `assertz`";
-                return Err(refusal("tabling is not supported", goal).help(help));
-            }
+            ("table", [_, ..]) => tabling::declare_tabled(self.loader, arguments)?,
             (name, [_, ..]) if FOREIGN_DIRECTIVES.split(' ').any(|it| it == name) => {}
             _ => return Ok(false),
         }

@@ -24,6 +24,7 @@ mod modules;
 mod operators;
 mod rehearsal;
 mod single_sided;
+mod tabling;
 mod terms;
 #[cfg(test)]
 mod tests;

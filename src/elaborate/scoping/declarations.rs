@@ -27,6 +27,7 @@ impl Scoper<'_> {
             external: attributes.external
                 && (self.unit.library || self.program.sources.is_supplied(declaration.span)),
             occurs_check: !attributes.no_occurs_check,
+            is_tabled: attributes.is_tabled,
             index_hint: attributes.index_hint,
         };
         let leaves_modes_open = has_arrow_to_prop(&written);

@@ -4,6 +4,7 @@ mod binders;
 mod convert;
 mod lower;
 mod parse;
+mod row;
 #[cfg(feature = "serde")]
 mod serde;
 mod traverse;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 pub use convert::{FromTerm, IntoArguments};
 pub(super) use lower::{Importer, RuleWriter, Vocabulary};
+pub(super) use row::RowWriter;
 pub(super) use value::Exported;
 
 use binders::FIRST_FRESH;

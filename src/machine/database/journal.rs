@@ -47,9 +47,10 @@ impl Database {
     }
 }
 
-pub(in crate::machine) fn roll_back(machine: &mut Machine) {
+/// Tells whether any predicate had changed.
+pub(in crate::machine) fn roll_back(machine: &mut Machine) -> bool {
     let Machine { database, procedures, image, heap, .. } = machine;
-    let Some(journal) = database.journal.take() else { return };
+    let Some(journal) = database.journal.take() else { return false };
     for &(position, was_abolished) in &journal.changed {
         let predicate = &mut database.predicates[position.0 as usize];
         predicate.whole.discard(&mut database.retired, &mut procedures.entries);
@@ -70,5 +71,6 @@ pub(in crate::machine) fn roll_back(machine: &mut Machine) {
     for functor in database.taken_over.drain(journal.taken_over..) {
         procedures.end_diversion(image, heap, functor);
     }
-    database.unknown_fails = journal.unknown_fails;
+    (database.unknown_fails, database.newest) = (journal.unknown_fails, None);
+    !journal.changed.is_empty()
 }

@@ -38,6 +38,7 @@ use super::Machine;
 use super::feature::Feature;
 use super::procedures::Entries;
 use super::stacks::Alternative;
+use super::tables::{Source, Tables};
 use crate::heap::{Cell, Charge, Heap, Run, Values};
 use crate::ir::{Functor, Rule, Symbol, is_control};
 use calls::Waiting;
@@ -63,6 +64,8 @@ pub struct Predicate {
     /// A static predicate gets a table only for `clause/2` to read.
     pub is_dynamic: bool,
     pub is_abolished: bool,
+    /// Incremental tables follow it. It then never gets code of its own, so that each call is seen.
+    source: Option<Source>,
     table: Table,
     whole: Whole,
     /// The last epoch in which the table was given the program's rules, and how many those were.
@@ -149,12 +152,13 @@ impl Database {
 
     /// Starts a query, which may be the start-up goal at a position.
     #[inline]
-    pub(super) fn stand_at(&mut self, directive: Option<usize>, entries: &mut Entries) {
+    pub(super) fn stand_at(&mut self, directive: Option<usize>, entries: &mut Entries, tables: &mut Tables) {
         self.directive = directive;
         while let Some(position) = self.unfinished.pop() {
             let predicate = &mut self.predicates[position.0 as usize];
             predicate.whole.discard(&mut self.retired, entries);
             predicate.epoch = NO_EPOCH;
+            tables.note_change(predicate.source);
         }
     }
 
@@ -266,7 +270,11 @@ fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Posi
         machine.database.predicates[at].rules_given += 1;
     }
     let predicate = &mut machine.database.predicates[at];
-    predicate.is_dynamic = definition.is_none() || machine.image.program.prolog.dynamic.contains(&functor);
+    let is_asserted = definition.is_none() && machine.image.natives.relation(functor).is_none();
+    predicate.is_dynamic = is_asserted || machine.image.program.prolog.dynamic.contains(&functor);
+    if machine.image.program.prolog.incremental.contains(&functor) {
+        predicate.source.get_or_insert_with(|| machine.tables.new_source());
+    }
     predicate.epoch = machine.database.epoch;
     Ok(Some(position))
 }
@@ -282,6 +290,7 @@ pub fn create(machine: &mut Machine, functor: Functor) -> Position {
         module: heap.symbols.home(functor.name).0,
         is_dynamic: true,
         is_abolished: false,
+        source: None,
         table: Table::new(functor.arity as usize),
         whole: Whole::default(),
         epoch: database.epoch,
@@ -319,7 +328,7 @@ fn add_clause(
     end: End,
     source: Option<&Arc<Rule>>,
 ) -> Run<()> {
-    let Machine { database, heap, control, procedures, .. } = machine;
+    let Machine { database, heap, control, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, chains, retired, .. } = database;
     let (predicate, body) = (&mut predicates[position.0 as usize], heap.reduce(body)?);
@@ -328,6 +337,7 @@ fn add_clause(
         if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
+    tables.note_change(predicate.source);
     let slot = predicate.table.add(heap, pattern, stored, end, chains)?;
     database.newest = Some(Reference { position, slot });
     Ok(())
@@ -338,6 +348,7 @@ fn add_clause(
 pub fn functors(machine: &mut Machine, name: Option<Symbol>) -> Vec<Functor> {
     let Machine { database: Database { predicates, arities, .. }, image, .. } = machine;
     let all = predicates.iter().map(|it| it.functor).chain(image.program.predicates.keys().copied());
+    let all = all.chain(image.natives.changing.iter().flat_map(|it| it.by_functor.keys().copied()));
     let Some(name) = name else { return all.collect() };
     let arities = arities.get_or_insert_with(|| {
         let mut arities = HashMap::<Symbol, Vec<u32>>::new();

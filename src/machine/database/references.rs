@@ -34,5 +34,6 @@ impl Database {
 
 pub fn erase(machine: &mut Machine, Reference { position, slot }: Reference) {
     let Database { predicates, retired, .. } = &mut machine.database;
+    machine.tables.note_change(predicates[position.0 as usize].source);
     predicates[position.0 as usize].retract(slot, retired, &mut machine.procedures.entries);
 }

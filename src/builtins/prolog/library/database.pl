@@ -45,6 +45,7 @@ predicate_property(Qualified, Property) :-
     '$predicate'(Module:Head, Kind, Clauses, Home),
     (   Kind == built_in -> member(Property, [defined, visible, built_in, system, static])
     ;   (   member(Property, [defined, visible, Kind, number_of_clauses(Clauses)])
+        ;   Property = tabled, '$is_tabled'(Module:Head)
         ;   Home \== Module, Property = imported_from(Home)
         ;   Property = exported,
             functor(Head, Name, Arity),
