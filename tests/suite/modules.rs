@@ -90,7 +90,7 @@ fn a_hook_has_the_limits_of_loading() {
     let hook = |body| prolog_builder(&format!("term_expansion(go, _) :- {body}.\ngo."));
     let error = hook("repeat, fail").timeout(Duration::from_millis(50)).build().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit(Limit::Time));
-    let error = hook("length(_, 10000000)").max_memory(4 << 20).build().unwrap_err();
+    let error = hook("numlist(1, 10000000, L), write(L)").max_memory(4 << 20).build().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit(Limit::Memory));
 }
 

@@ -16,15 +16,15 @@ fn isolated(solver: &mut Solver, program: &Program, goal: &str) -> lopper::Resul
 fn an_isolated_query_leaves_no_trace_however_it_ends() {
     let program = prolog(
         ":- dynamic p/1. p(1). p(2). p(f(3)). :- nb_setval(kept, v(1)).
-         state(s(Ps, V, Names, Quotes, Unknown, Op, New, Last)) :-
+         state(s(Ps, V, Names, Quotes, Unknown, Op, New, Sum)) :-
              findall(X, p(X), Ps), nb_getval(kept, V), findall(N, nb_current(N, _), Names),
              current_prolog_flag(double_quotes, Quotes), current_prolog_flag(unknown, Unknown),
-             findall(P, current_op(P, _, likes), Op), catch(new(_), error(New, _), true), last([1, 2], Last).
+             findall(P, current_op(P, _, likes), Op), catch(new(_), error(New, _), true), sumlist([1, 2], Sum).
          change :-
              retract(p(2)), asserta(p(0)), assertz(p(4)), retract(p(1)), asserta(p(-1)), assertz(new(1)),
              nb_getval(kept, V), nb_setarg(1, V, 2), nb_setval(other, 1), op(700, xfx, likes),
              set_prolog_flag(double_quotes, atom), set_prolog_flag(unknown, fail),
-             G =.. [last, a, b], assertz(G).",
+             G =.. [sumlist, a, b], assertz(G).",
     );
     let mut solver = program.solver();
     let before = answers_on(&mut solver, &program, "state(S)");
@@ -164,7 +164,7 @@ fn a_host_predicate_solves_goals_where_it_is_called() {
             ask(
                 "_T = t([1, 2]), member(Y, [a, b]), all((member(_X, [1, 2]), _X > 1), [(_, L)]), var(_X), _T = t(M)"
             ),
-            ["Y = a, L = 2>1, M = [1, 2]", "Y = b, L = 2>1, M = [1, 2]"]
+            ["Y = a, L = (2>1), M = [1, 2]", "Y = b, L = (2>1), M = [1, 2]"]
         );
         assert_eq!(
             ask("all(all(between(1, 2, _), _), [all(_, L)])"),
