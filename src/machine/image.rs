@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 use super::Machine;
 use super::block::{Block, CodeOptions, ProcedureId};
 use super::constraints::Rulebook;
+use super::extension::Extension;
 use super::link::{Owner, link};
 use super::native::Natives;
 use super::needs::Needs;
@@ -80,39 +81,15 @@ impl Image {
         })
     }
 
-    /// The image of `program`, which extends this one's. It keeps the code of the predicates that
-    /// the extension leaves alone.
+    /// The image of `program`, which extends this one's. It keeps the code that is right for both.
     pub fn extended(&self, program: Arc<Program>, natives: Natives) -> Arc<Self> {
-        let is_unchanged =
-            |predicate| match (self.program.definition(predicate), program.definition(predicate)) {
-                (Some(old), Some(new)) => {
-                    Arc::ptr_eq(old, new)
-                        && self.program.modes(predicate) == program.modes(predicate)
-                        && self.program.prolog.dynamic.contains(&predicate)
-                            == program.prolog.dynamic.contains(&predicate)
-                }
-                _ => false,
-            };
-        let mut compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner).clone();
-        // Any code may have a built-in inline, so none survives a change to one.
-        let inlined = |program| {
-            self.with_compiler(CodeOptions::default(), |compiler| {
-                Compiler { program, ..compiler }.inlined_control()
-            })
-        };
-        let (old, new) = (&self.program.prolog, &program.prolog);
-        // Nor a change to what a name means, which a new predicate can be for a module.
-        if inlined(&self.program) != inlined(&program)
-            || old.library.claimed() != new.library.claimed()
-            || !new.modules.are_unused()
-            || self.program.tabled != program.tabled
-        {
-            compiled.clear();
+        let extension = Extension { base: self, program: &program };
+        let is_unchanged = |predicate| extension.keeps_rules_of(predicate);
+        let mut compiled = HashMap::new();
+        if extension.keeps_meanings() {
+            compiled.clone_from(&*self.compiled.read().unwrap_or_else(PoisonError::into_inner));
+            compiled.retain(|&(id, _), block| extension.can_share(self.procedure(id), block));
         }
-        compiled.retain(|&(id, _), _| match self.procedure(id) {
-            Procedure::Predicate(predicate) => is_unchanged(predicate),
-            _ => true,
-        });
         Arc::new(Self {
             suspends_goals: self.suspends_goals
                 || suspends_goals(&program, |predicate| !is_unchanged(predicate)),

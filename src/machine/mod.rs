@@ -13,8 +13,8 @@
 //! 1. `stacks` lays out the goals and the alternatives, and `control` pushes, restores and cuts.
 //! 2. `instructions` has the full meaning of each instruction. A back end runs the common cases
 //!    itself, and calls those for the rest.
-//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, and `procedures`
-//!    one solver's way into them.
+//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, `extension`
+//!    says which of them programs share, and `procedures` is one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
 //! 5. `hypotheses`, `constraints`, `database`, `facts`, `tables`, `modules`, `searches`, `throw` and `observe` each
@@ -30,6 +30,7 @@ pub mod control;
 pub mod database;
 mod error;
 mod evaluate;
+mod extension;
 pub mod facts;
 mod feature;
 pub mod goals;

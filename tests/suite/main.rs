@@ -12,6 +12,7 @@ mod data_files;
 mod database;
 mod determinacy;
 mod embedding;
+mod extensions;
 mod facts;
 mod host_predicates;
 mod hostile;

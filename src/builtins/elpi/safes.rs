@@ -8,7 +8,8 @@ use hashbrown::{HashMap, HashSet};
 use super::arguments::{give_list, locked, new_object, object};
 use super::definition::{Builtin, function};
 use super::inspect::variables;
-use crate::heap::{Bag, Cell, Charge, Fault, Root, Run};
+use crate::heap::{Bag, Cell, Charge, Fault, Heap, Root, Run};
+use crate::ir::Symbols;
 use crate::machine::Machine;
 
 /// What the safes of a solver hold. A safe can hold others, and itself, so its terms are not its own:
@@ -25,6 +26,8 @@ struct Vault {
 struct Safe {
     vault: Weak<Mutex<Vault>>,
     number: usize,
+    /// Those of its terms, which mean nothing to an unrelated program.
+    symbols: Symbols,
     /// Held while the bag is out, in case a host has given the safe to solvers on several threads.
     in_use: Mutex<()>,
     _charge: Charge,
@@ -41,18 +44,22 @@ impl Safe {
         Self {
             vault: Arc::downgrade(shared),
             number,
+            symbols: machine.heap.symbols.clone(),
             in_use: Mutex::default(),
             _charge: machine.heap.charge(Bag::OWN_BYTES),
         }
     }
 
     /// The bag is out of the vault meanwhile, since `work` may drop a safe.
-    fn with_bag<T>(&self, work: impl FnOnce(&mut Bag) -> Run<T>) -> Run<T> {
+    fn with_bag<T>(&self, heap: &mut Heap, work: impl FnOnce(&mut Bag, &mut Heap) -> Run<T>) -> Run<T> {
+        if !self.symbols.is_shared_with(&heap.symbols) {
+            return Err(Fault::Other("this safe belongs to another program".into()).into());
+        }
         let ended = || Fault::Other("the solver that made this safe has ended".into());
         let vault = self.vault.upgrade().ok_or_else(ended)?;
         let _in_use = locked(&self.in_use);
         let mut bag = std::mem::take(&mut locked(&vault).bags[self.number]);
-        let result = work(&mut bag);
+        let result = work(&mut bag, heap);
         std::mem::swap(&mut locked(&vault).bags[self.number], &mut bag);
         result
     }
@@ -94,7 +101,7 @@ pub fn builtins() -> Vec<Builtin> {
             "What the safe holds, the oldest first.",
             |machine, [safe, result]| {
                 let safe = object::<Safe>(machine, safe, "a safe")?;
-                let terms = safe.with_bag(|bag| bag.terms(&mut machine.heap))?;
+                let terms = safe.with_bag(&mut machine.heap, |bag, heap| bag.terms(heap))?;
                 give_list(machine, result, &terms)
             },
         ),
@@ -117,7 +124,7 @@ fn stash(machine: &mut Machine, [safe, term]: [Cell; 2]) -> Run<bool> {
     let safe = object::<Safe>(machine, safe, "a safe")?;
     let closed = if machine.heap.is_ground(term)? { machine.heap.confine(term, 0)? } else { None };
     let closed = closed.ok_or(Fault::Type { expected: "a closed term", found: term })?;
-    safe.with_bag(|bag| bag.add(&mut machine.heap, closed, |_| None)).map(|()| true)
+    safe.with_bag(&mut machine.heap, |bag, heap| bag.add(heap, closed, |_| None)).map(|()| true)
 }
 
 /// A `findall` that is running. Nothing can abandon one but the end of the query, so they nest.

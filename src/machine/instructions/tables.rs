@@ -24,6 +24,7 @@ pub struct Table {
     definition: Arc<Predicate>,
     modes: Vec<Mode>,
     occurs_check: bool,
+    has_only_facts: bool,
     index: Index,
     code: Box<[OnceLock<Arc<Block>>]>,
     /// Of each fact that has no code. Threads may lose each other's counts.
@@ -37,11 +38,16 @@ impl Table {
             predicate,
             modes: image.program.modes(predicate),
             occurs_check: image.program.occurs_check(predicate.name),
+            has_only_facts: definition.rules.iter().all(|rule| rule.body.is_empty()),
             index: Index::new(definition.rules.len()),
             code: definition.rules.iter().map(|_| OnceLock::new()).collect(),
             tries: definition.rules.iter().map(|_| AtomicU8::new(0)).collect(),
             definition,
         }
+    }
+
+    pub fn has_only_facts(&self) -> bool {
+        self.has_only_facts
     }
 
     /// Counts a try of a rule that has no code, and tells whether it is a fact that needs none yet.
