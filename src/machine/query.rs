@@ -195,7 +195,7 @@ impl Machine {
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
         if let Some(changing) = &self.image.natives.changing {
-            self.facts.begin(&changing.store);
+            self.facts.begin(&changing.store, &mut self.tables);
         }
         self.database.stand_at(query.query.directive, &mut self.procedures.entries, &mut self.tables);
         self.heap.is_mutable |= query.needs.assignment;

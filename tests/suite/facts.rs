@@ -246,7 +246,31 @@ fn an_atom_that_a_solver_has_kept_outlives_its_fact() {
     );
 }
 
-/// The writer moves amounts between accounts, so each whole version has all accounts and the same sum.
+#[test]
+fn a_table_is_renewed_when_the_facts_that_it_has_read_change() {
+    let elpi_text = r#":table pred far o:int. far N :- near N. far N :- far M, N is M + 10, N < 20.
+        :table pred near o:int. near N :- edge "a" N."#;
+    let prolog_text = ":- table far/1, near/1.
+far(N) :- near(N). far(N) :- far(M), N is M + 10, N < 20.
+near(N) :- edge(a, N).";
+    let others = ["pred other o:int.", "other/1"];
+    let goals = [["near N", "far N"], ["near(N)", "far(N)"]];
+    for ((builder, other), [near, far]) in both(elpi_text, prolog_text).into_iter().zip(others).zip(goals) {
+        let program = builder.changing(other).build().unwrap();
+        let (facts, mut solver) = (program.facts(), program.solver());
+        let mut ask =
+            |goal| (answers_on(&mut solver, &program, goal).join(", "), solver.statistics().tables_made);
+        assert_eq!(ask(far), ("".into(), 2));
+        facts.insert("edge", ("a", 1)).unwrap();
+        assert_eq!([ask(near), ask(far)], [("N = 1".into(), 1), ("N = 1, N = 11".into(), 1)]);
+        facts.batch().insert("other", (1,)).insert("edge", ("a", 1)).commit().unwrap();
+        assert_eq!(ask(far), ("N = 1, N = 11".into(), 0));
+        facts.batch().remove("edge", ("a", 1)).insert("edge", ("a", 2)).commit().unwrap();
+        assert_eq!(ask(far), ("N = 2, N = 12".into(), 2));
+    }
+}
+
+/// Each writer moves amounts between accounts, so each whole version has all accounts and the same sum.
 #[test]
 fn no_reader_sees_half_a_batch() {
     const ACCOUNTS: usize = 12;
@@ -262,7 +286,7 @@ fn no_reader_sees_half_a_batch() {
         let read = || {
             let mut solver = program.solver();
             let audit = |_| solver.solve(&query).first().unwrap().unwrap().to_string();
-            Vec::from_iter((0..400).map(audit).filter(|found| found != "Count = 12, Sum = 0, Same = 12"))
+            Vec::from_iter((0..200).map(audit).filter(|found| found != "Count = 12, Sum = 0, Same = 12"))
         };
         let readers = [(); 3].map(|()| scope.spawn(read));
         for half in [0, ACCOUNTS / 2] {

@@ -265,8 +265,8 @@ fn user_predicates(machine: &mut Machine, [module, name, list]: [Cell; 3]) -> Ru
 /// `'$predicate'(+Head, -Kind, -Clauses, -Module)`, where the kind is `built_in`, `static` or `dynamic`.
 fn describe_predicate(machine: &mut Machine, [head, kind, clauses, module]: [Cell; 4]) -> Run<bool> {
     let functor = Head::of(machine, Symbol::USER, head, Access::Read)?.functor;
+    let changing = facts::count(machine, functor);
     let program = &machine.image().program;
-    let changing = machine.image().natives.relation(functor).map(|it| facts::count(machine, it));
     let (found, number) = match program.predicates.get(&functor) {
         _ if changing.is_some() => ("static", changing.unwrap_or_default()),
         _ if is_built_in(machine, functor) => ("built_in", 0),

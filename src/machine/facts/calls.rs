@@ -9,9 +9,10 @@ use super::shape::Probe;
 use super::table::Table;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Heap, Run};
-use crate::ir::Mode;
 use crate::ir::arith::Cost;
+use crate::ir::{Functor, Mode};
 use crate::machine::block::Address;
+use crate::machine::tables::Source;
 use crate::machine::{Answers, Attempt, Machine, searches};
 
 /// A table with so many indexes gets further ones only for single arguments.
@@ -28,7 +29,8 @@ struct Cursor {
 
 /// Solves a goal of the relation, whose arguments are in the first registers.
 pub fn call(machine: &mut Machine, relation: &Relation) -> Run<Address> {
-    let Machine { heap, facts, control, registers, procedures, .. } = machine;
+    let Machine { heap, facts, control, registers, procedures, tables, .. } = machine;
+    tables.note_use(Some(Source::of_host(relation.number)));
     let (modes, arguments) = (&*relation.modes, &registers.0[..relation.modes.len()]);
     let Some((table, version)) = facts.table(relation.number) else { return Ok(control.fail()) };
     let Some((index, hash)) = choose_index(heap, table, arguments, modes)? else { return Ok(control.fail()) };
@@ -42,9 +44,11 @@ pub fn call(machine: &mut Machine, relation: &Relation) -> Run<Address> {
     searches::start(machine, &move |_, _| Ok(Box::new(cursor.clone())), modes.len())
 }
 
-/// How many facts the query sees.
-pub fn count(machine: &Machine, relation: &Relation) -> usize {
-    machine.facts.table(relation.number).map_or(0, |(table, version)| table.len_at(version))
+/// How many facts the query sees, if the predicate has changing ones.
+pub fn count(machine: &mut Machine, predicate: Functor) -> Option<usize> {
+    let number = machine.image.natives.relation(predicate)?.number;
+    machine.tables.note_use(Some(Source::of_host(number)));
+    machine.facts.table(number).map(|(table, version)| table.len_at(version))
 }
 
 impl Answers for Cursor {

@@ -27,6 +27,7 @@ use hashbrown::HashMap;
 pub use calls::count;
 pub use row::{Node, Row};
 
+use super::tables::{Source, Tables};
 use super::{Native, Natives};
 use crate::ir::{Functor, Mode};
 use calls::call;
@@ -169,10 +170,15 @@ impl Relations {
 }
 
 impl Reader {
-    /// Moves on to the latest version.
-    pub(super) fn begin(&mut self, store: &Store) {
+    /// Moves on to the latest version, and outdates the solver's tables that have read what has changed.
+    pub(super) fn begin(&mut self, store: &Store, tables: &mut Tables) {
         let edition = store.edition.load();
-        self.version = edition.version.load(Ordering::Acquire);
+        let last = std::mem::replace(&mut self.version, edition.version.load(Ordering::Acquire));
+        if self.version != last && !tables.is_empty() {
+            let has_changed = |it: &Option<Arc<Table>>| it.as_ref().is_some_and(|it| it.changed_at() > last);
+            let changed = edition.tables.iter().enumerate().filter(|(_, table)| has_changed(table));
+            changed.for_each(|(relation, _)| tables.note_change(Some(Source::of_host(relation))));
+        }
         self.edition = Some(edition);
     }
 

@@ -180,6 +180,10 @@ impl Tables {
         !self.generators.is_empty()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.tables.is_empty()
+    }
+
     /// How many tabled goals lead to the one whose rules are running.
     pub fn depth(&self) -> u32 {
         self.generators.last().map_or(0, |it| self.open[it.owner as usize].depth)

@@ -1,8 +1,9 @@
 //! Which tables still hold, and freeing those that do not.
 //!
-//! A clock advances at each change of a *source*, which is a predicate that incremental tables follow, and
-//! whenever tables are cleared. A table knows when it was begun and which sources its work has read. So a
-//! change costs the same however many tables there are, and a table is made again only if it is called.
+//! A *source* is a dynamic predicate that incremental tables follow, or changing facts of the host, which all
+//! tables follow. A clock advances at each change of one, and whenever tables are cleared. A table knows when it
+//! was begun and which sources its work has read. So a change costs the same however many tables there are, and a
+//! table is made again only if it is called.
 
 use super::rows::Rows;
 use super::{COMPLETE, NEVER, Table, TableId, Tabled, Tables, answers};
@@ -20,6 +21,15 @@ const SMALL: usize = 1 << 16;
 #[derive(Clone, Copy, Debug)]
 pub struct Source(u8);
 
+/// The numbers from here on are for the host's facts.
+const FIRST_OF_HOST: usize = 40;
+
+impl Source {
+    pub fn of_host(relation: usize) -> Self {
+        Self((FIRST_OF_HOST + relation % (u64::BITS as usize - FIRST_OF_HOST)) as u8)
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sources(u64);
 
@@ -27,6 +37,10 @@ impl Sources {
     #[inline(always)]
     pub fn add(&mut self, more: Self) {
         self.0 |= more.0;
+    }
+
+    fn followed_by(self, predicate: &Tabled) -> Self {
+        if predicate.is_incremental { self } else { Self(self.0 >> FIRST_OF_HOST << FIRST_OF_HOST) }
     }
 
     fn iter(self) -> impl Iterator<Item = usize> {
@@ -38,7 +52,7 @@ impl Sources {
 #[derive(Default)]
 pub(super) struct Changes {
     ticks: u64,
-    /// By source.
+    /// By source, once one has changed.
     changed_at: Vec<u64>,
     source_count: usize,
     /// Since the last sweep, some table or term may have become useless.
@@ -62,22 +76,19 @@ impl Changes {
     /// Whether a call may use a table. It must use an open one, or its cycle would not end.
     #[inline(always)]
     pub fn allow(&self, predicate: &Tabled, table: &Table) -> bool {
-        let is_unchanged = || table.sources.iter().all(|source| self.changed_at[source] <= table.begun_at);
+        let is_unchanged = |source| self.changed_at.get(source).is_none_or(|&at: &u64| at <= table.begun_at);
         table.begun_at == self.now()
             || table.position != COMPLETE
             || table.begun_at > NEVER
                 && table.begun_at >= predicate.cleared_at
-                && (!predicate.is_incremental || is_unchanged())
+                && table.sources.followed_by(predicate).iter().all(is_unchanged)
     }
 }
 
 impl Tables {
     pub fn new_source(&mut self) -> Source {
-        let Changes { changed_at, source_count, .. } = &mut self.changes;
-        let number = *source_count % u64::BITS as usize;
-        *source_count += 1;
-        changed_at.resize(changed_at.len().max(number + 1), NEVER);
-        Source(number as u8)
+        self.changes.source_count += 1;
+        Source((self.changes.source_count % FIRST_OF_HOST) as u8)
     }
 
     /// The rules that are running have looked at something that may be a source.
@@ -93,6 +104,7 @@ impl Tables {
     #[inline(always)]
     pub fn note_change(&mut self, source: Option<Source>) {
         if let Some(Source(number)) = source {
+            self.changes.changed_at.resize(u64::BITS as usize, NEVER);
             self.changes.changed_at[number as usize] = self.changes.tick();
             self.changes.has_garbage = true;
         }
