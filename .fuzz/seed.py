@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 FUZZ = Path(__file__).resolve().parent
-ROOT = FUZZ.parent.parent
+ROOT = FUZZ.parent
 TARGETS = {".elpi": ["elpi_reader", "checkers", "run"], ".pl": ["prolog_reader", "run"]}
 CASE = re.compile(r"^%%% case (\S+).*?\n(.*?)^%%% ", re.MULTILINE | re.DOTALL)
 
