@@ -147,6 +147,7 @@ impl Emitter<'_> {
             self.emit(Instruction::Call { procedure, arguments, exit });
             return;
         }
+        self.wakes |= self.compiler.may_wake;
         self.save(after.needs);
         self.emit(Instruction::Call { procedure, arguments, exit: Exit::Return });
         self.forget_registers(Instruction::Resume { live: self.slots_of(after.needs), loads: Vec::new() });
@@ -189,7 +190,7 @@ impl Emitter<'_> {
 
     /// Lets the goals run that a binding has woken, in a program that has such goals.
     fn wake(&mut self, needs: &BitSet) {
-        if self.compiler.wakes {
+        if self.wakes {
             // The woken goals may leave alternatives.
             self.settle_barriers(needs);
             self.describe_frame(needs);

@@ -14,6 +14,8 @@ pub struct Emitter<'a> {
     pub span: Span,
     /// See [`Self::arguments`].
     pub is_building_arguments: bool,
+    /// A binding here may wake goals.
+    pub wakes: bool,
     code: Code,
     register_count: u32,
     label_count: u32,
@@ -63,6 +65,7 @@ impl<'a> Emitter<'a> {
             path: Path::default(),
             span: Span::NOWHERE,
             is_building_arguments: false,
+            wakes: compiler.wakes,
             code: Code::default(),
             register_count: inputs as u32,
             label_count: 0,
@@ -76,7 +79,7 @@ impl<'a> Emitter<'a> {
 
     /// Starts a path at the head of a clause.
     pub fn begin(&mut self, clause: &Clause) {
-        self.span = clause.span;
+        (self.span, self.wakes) = (clause.span, self.compiler.wakes);
         self.path = Path { homes: vec![Home::default(); clause.variable_count as usize], ..Path::default() };
         self.home(clause.barrier).alternatives_above = Some(0);
         for (&variable, register) in clause.given.iter().zip(clause.head.len() as u32..) {

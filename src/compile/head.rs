@@ -66,7 +66,7 @@ impl Emitter<'_> {
 
     /// Whether the column can be one instruction that undoes its own bindings when it fails.
     pub fn is_atomic(&self, column: Column) -> bool {
-        !self.compiler.wakes && !self.is_test(column) && !column.pattern.has_alias()
+        !self.wakes && !self.is_test(column) && !column.pattern.has_alias()
     }
 
     /// Unifies or matches. If an alternative is pending, the column must be atomic.

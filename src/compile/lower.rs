@@ -38,6 +38,8 @@ pub struct Lowering<'a> {
     variable_goals_cut: bool,
     variable_count: u32,
     goal_count: usize,
+    /// A binding here may wake goals.
+    wakes: bool,
     /// How many hypotheses the rule is within.
     nesting: u32,
     /// The variable that stands for each enclosing `pi` and `sigma`.
@@ -52,6 +54,7 @@ impl<'a> Lowering<'a> {
             variable_goals_cut,
             variable_count: variable_count as u32,
             goal_count: 0,
+            wakes: compiler.wakes,
             nesting: 0,
             binders: Vec::new(),
         }
@@ -203,6 +206,7 @@ impl<'a> Lowering<'a> {
                 Step::Solve { terms, barrier: self.variable_goals_cut.then_some(barrier) }
             }
         };
+        self.wakes |= self.compiler.may_wake && matches!(step, Step::Call(..) | Step::Solve { .. });
         out.push(Goal::new(step, goal.span));
         Ok(())
     }
@@ -257,7 +261,7 @@ impl<'a> Lowering<'a> {
                 self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?
             }
             (Symbol::NOT | Symbol::NOT_PROVABLE, [goal]) => match goal.as_app() {
-                Some((Symbol::UNIFY, [left, right])) if !self.compiler.wakes => {
+                Some((Symbol::UNIFY, [left, right])) if !self.wakes => {
                     Step::Differ(self.term(left), self.term(right))
                 }
                 _ => match self.comparison(goal.as_app()) {
@@ -267,6 +271,10 @@ impl<'a> Lowering<'a> {
             },
             (Symbol::CALL, _) => Step::Solve { terms: self.goal_last(args), barrier: None },
             (Symbol::UNIFY, [left, right]) => Step::Unify(self.term(left), self.term(right)),
+            (Symbol::NOT_UNIFY, _) if self.wakes => {
+                let unify = Term::app(Symbol::UNIFY, args.to_vec(), span);
+                self.either(Some((Symbol::IF_THEN, &unify)), &fail, &succeed, outer)?
+            }
             (Symbol::NOT_UNIFY, [left, right]) => Step::Differ(self.term(left), self.term(right)),
             (Symbol::IS, [result, expression]) => Step::Is(self.term(result), self.term(expression)),
             (Symbol::VAR, [term]) => Step::IsVariable(self.term(term)),

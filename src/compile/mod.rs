@@ -14,7 +14,7 @@
 //! alternative is still to be pushed. `tests` shows the code of some small predicates.
 //!
 //! A predicate with many rules gets a `table` instead of a tree. `synthetic` writes rules for the
-//! connectives, `chr` and `suspension` serve constraints, and `observe` serves tracers and profilers.
+//! connectives, `chr`, `suspension` and `waking` serve constraints, and `observe` serves tracers and profilers.
 
 mod bitset;
 mod body;
@@ -39,6 +39,7 @@ mod template;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod waking;
 
 use std::sync::Arc;
 
@@ -49,9 +50,9 @@ use emitter::Emitter;
 use lower::{Barrier, Lowering};
 pub use observe::Watch;
 use steps::Clause;
-pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
 pub use table::{Index, Probe};
+pub use waking::Waking;
 
 /// A predicate with more rules than this is indexed by a table, and each rule is compiled by itself.
 pub const MAX_TREE_RULES: usize = 64;
@@ -79,6 +80,8 @@ pub struct Compiler<'a> {
     pub native: &'a dyn Fn(Functor) -> Option<NativeKind>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
+    /// That may come to hold during any call, so it is assumed of the goals that follow one.
+    pub may_wake: bool,
     pub watch: Watch,
     /// Rules are left as terms, because compiling them gave [`TooLarge`].
     pub interprets: bool,

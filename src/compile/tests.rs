@@ -30,6 +30,7 @@ fn listing(text: &str) -> Vec<String> {
         program: &program,
         native: &|_| None,
         wakes: false,
+        may_wake: false,
         watch: Watch::Nothing,
         interprets: false,
     };

@@ -127,6 +127,14 @@ impl<'q> Answer<'q> {
             None => print::answer(out, program, value, root),
         }
     }
+
+    /// Writes a Prolog goal that stands between commas.
+    fn print_goal(&self, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
+        let program = self.query.program().ir();
+        let operators = &self.notation.as_ref().unwrap_or(&program.prolog.notation).operators;
+        let style = PrologStyle { priority: 999, ..PrologStyle::answer(operators) };
+        print::prolog(out, &program.symbols, value, root, &style)
+    }
 }
 
 impl fmt::Display for Answer<'_> {
@@ -147,7 +155,10 @@ impl fmt::Display for Answer<'_> {
         }
         for suspended in self.suspended.iter().rev() {
             f.write_str(std::mem::replace(&mut separator, ", "))?;
-            suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?;
+            match program.dialect {
+                Dialect::Prolog => self.print_goal(f, value, suspended.goal)?,
+                _ => suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?,
+            }
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }
     }

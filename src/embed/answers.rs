@@ -89,7 +89,7 @@ impl<'q> Answers<'_, 'q> {
 
     /// Finds the next answer and tells whether there is one, without the cost of copying it out.
     pub fn pass(&mut self) -> Result<bool> {
-        Ok(self.advance_with(|_, _, _| Ok(()), drop)?.is_some())
+        Ok(self.advance_with(false, |_, _, _| Ok(()), drop)?.is_some())
     }
 
     /// Allows `steps` more, and tells whether the search can go on. After the step limit it goes on
@@ -111,12 +111,13 @@ impl<'q> Answers<'_, 'q> {
 
     fn advance(&mut self) -> Result<Option<Answer<'q>>> {
         let query = self.query;
-        self.advance_with(Answer::from_machine, |found| Answer::from_reference(found, query))
+        self.advance_with(true, Answer::from_machine, |found| Answer::from_reference(found, query))
     }
 
     #[inline]
     fn advance_with<T>(
         &mut self,
+        is_shown: bool,
         from_machine: impl FnOnce(&mut Machine, &'q Query, &[(usize, Term)]) -> Run<T>,
         from_reference: impl FnOnce(reference::Answer) -> T,
     ) -> Result<Option<T>> {
@@ -129,7 +130,13 @@ impl<'q> Answers<'_, 'q> {
         let query = self.query;
         match (&mut self.state, &mut self.solver.machine) {
             (State::OnMachine, Some(machine)) => {
-                let outcome = match machine.next_answer() {
+                let found = match machine.next_answer() {
+                    Ok(true) if is_shown => {
+                        machine.find_pending_goals(query.shown().map(|(number, _)| number))
+                    }
+                    other => other,
+                };
+                let outcome = match found {
                     Ok(true) => from_machine(machine, query, &self.solver.inputs).map(Some).map_err(|stop| {
                         self.state = State::Finished;
                         Error::from_stop(machine, *stop, query)

@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::arena::Pointer;
 use super::cell::{Cell, tag};
 use super::detached::Image;
-use super::{Arguments, Charge, Entered, Heap, Hold, Run};
+use super::{Arguments, Attributes, Charge, Entered, Heap, Hold, Run};
 
 /// An image of so many cells is closed, so that no huge one has to grow.
 const SHEET_CELLS: usize = 1 << 15;
@@ -110,9 +110,11 @@ impl Bag {
 
     fn copy(&mut self, heap: &mut Heap, term: Cell) -> Run<bool> {
         let Some(settled) = &self.settled else {
-            return heap.copy_out(term, &mut self.open.image, |_, _| None);
+            return heap.copy_out(term, Attributes::Kept, &mut self.open.image, |_, _| None);
         };
-        heap.copy_out(term, &mut self.open.image, |heap, part| pinned_place(heap, settled, part))
+        heap.copy_out(term, Attributes::Kept, &mut self.open.image, |heap, part| {
+            pinned_place(heap, settled, part)
+        })
     }
 
     fn bytes(&self) -> usize {

@@ -23,7 +23,7 @@ pub mod tag {
     /// Points to a variable, which holds this very cell while unbound. The scope is its level: it
     /// may see the names below that.
     pub const VARIABLE: u8 = 0;
-    /// Points to `[variable, suspended goals]`. Its own tag keeps it off every fast path.
+    /// Points to `[variable, suspended goals or attributes]`. Its own tag keeps it off every fast path.
     pub const WATCHED: u8 = 2;
     /// Points to `[head, tail]`.
     pub const LIST: u8 = 4;

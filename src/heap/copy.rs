@@ -1,14 +1,14 @@
 //! Copies of terms with new variables.
 
 use super::cell::{Cell, tag};
-use super::{Heap, Run, deref};
+use super::{Attributes, Heap, Run, deref};
 
 /// A term of no more words than this is copied in place, which is several times as fast.
 const SMALL_WORDS: usize = 192;
 
 impl Heap {
     /// The term with new variables. Unless it is small, it shares its ground parts with the original.
-    pub fn copy_term(&mut self, term: Cell) -> Run<Cell> {
+    pub fn copy_term(&mut self, term: Cell, attributes: Attributes) -> Run<Cell> {
         let start = self.top.index();
         if start + SMALL_WORDS <= self.ceiling {
             self.cells.set(start, term);
@@ -26,7 +26,9 @@ impl Heap {
         }
         let first_pinned = self.pinned.len();
         let copy = self.with_draft(|heap, image| {
-            heap.copy_out(term, image, |heap, part| heap.is_known_ground(part).then(|| heap.pin(part)))?;
+            heap.copy_out(term, attributes, image, |heap, part| {
+                heap.is_known_ground(part).then(|| heap.pin(part))
+            })?;
             heap.copy_in(&image.cells, &image.objects).map(|base| heap.cells.get(base))
         });
         self.pinned.truncate(first_pinned);

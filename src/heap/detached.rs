@@ -7,7 +7,7 @@ use super::cell::{Cell, Summary, tag};
 use super::long_work::GROWTH_PEAK;
 use super::sharing::Lookout;
 use super::stop::Run;
-use super::{Heap, Hold, Object};
+use super::{Attributes, Heap, Hold, Object};
 
 /// A term as an image of heap cells that start at index 0, where its root is. Its variables are
 /// its own. For as long as it lives it counts against the memory limit, and its atoms are not freed.
@@ -66,8 +66,12 @@ enum Pass {
 
 impl Heap {
     pub fn detach(&mut self, term: Cell) -> Run<Detached> {
+        self.detach_with(term, Attributes::Dropped)
+    }
+
+    pub fn detach_with(&mut self, term: Cell, attributes: Attributes) -> Run<Detached> {
         self.with_draft(|heap, image| {
-            let has_sharing = heap.copy_out(term, image, |_, _| None)?;
+            let has_sharing = heap.copy_out(term, attributes, image, |_, _| None)?;
             let mut atoms = Vec::new();
             heap.atoms.hold_all(&image.cells, &mut atoms);
             let _charge = heap.budget.charge(size_of::<Detached>() + (image.cells.len() + atoms.len()) * 8);
@@ -114,6 +118,7 @@ impl Heap {
     pub(super) fn copy_out(
         &mut self,
         term: Cell,
+        attributes: Attributes,
         image: &mut Image,
         mut leaves: impl FnMut(&mut Self, Cell) -> Option<u32>,
     ) -> Run<bool> {
@@ -128,7 +133,7 @@ impl Heap {
                 self.draft.variables.clear();
             }
             image.cells.push(term);
-            match self.copy_pass(root, image, copies.as_mut(), &mut leaves)? {
+            match self.copy_pass(root, attributes, image, copies.as_mut(), &mut leaves)? {
                 Pass::MetSharing => copies = Some(HashMap::new()),
                 // A reduction on the way may have raised a variable that was already copied.
                 Pass::Done
@@ -152,6 +157,7 @@ impl Heap {
     fn copy_pass(
         &mut self,
         mut next: usize,
+        attributes: Attributes,
         Image { cells, objects }: &mut Image,
         mut copies: Option<&mut HashMap<u32, u32>>,
         leaves: &mut impl FnMut(&mut Self, Cell) -> Option<u32>,
@@ -179,13 +185,25 @@ impl Heap {
                 tag::LIST | tag::LAMBDA => 2,
                 tag::STRUCT | tag::APPLY => 1 + self.cells.get(term.index()).arity(),
                 tag::FLOAT | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
+                tag::WATCHED
+                    if attributes == Attributes::Kept
+                        && self.is_attributed(term)
+                        && !self.draft.variables.contains_key(&term) =>
+                {
+                    // The constraints of several variables must stay one.
+                    if copies.is_none() {
+                        return Ok(Pass::MetSharing);
+                    }
+                    self.draft.variables.insert(term, term.with_index(cells.len()));
+                    2
+                }
                 _ => {
                     let new = Cell::variable(place, term.scope());
                     cells[place] = *self.draft.variables.entry(term).or_insert(new);
                     continue;
                 }
             };
-            if let Some(copies) = &mut copies {
+            if let Some(copies) = copies.as_mut().filter(|_| !term.is_variable()) {
                 let copy = *copies.entry(term.payload()).or_insert(cells.len() as u32) as usize;
                 if copy < cells.len() {
                     cells[place] = term.with_index(copy);

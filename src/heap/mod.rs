@@ -6,13 +6,15 @@
 //! take a term, and leaves lambdas and applied variables to `pattern`, which works through `reduce`
 //! and `substitute`. `keys` hashes terms and `copy` renames their variables. `export`, `print`,
 //! `detached` and `bag` take them out of the heap. `collect` marks and slides them, and `atoms` frees
-//! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable.
+//! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable, and
+//! `attributes` what Prolog attaches to one.
 //!
 //! `sharing` keeps each walk linear in the cells of a term. Work on a term may still be long, so it is
 //! held to a `budget`, and may end with a `stop`.
 
 pub mod arena;
 mod atoms;
+mod attributes;
 mod bag;
 mod budget;
 mod build;
@@ -41,6 +43,7 @@ mod unify;
 mod view;
 
 pub use atoms::Hold;
+pub use attributes::{Attached, Attributes};
 pub use bag::{Bag, Since};
 pub use budget::Charge;
 pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};

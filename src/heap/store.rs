@@ -24,9 +24,11 @@ pub enum Root {
     Query,
     /// The newest assumed rule.
     Hypotheses,
-    /// Since the last wake-up, newest first: what was suspended on each variable that has been
-    /// bound, and each new constraint that a rule may match.
+    /// Since the last wake-up, newest first: each watched variable that has been bound, and each new
+    /// constraint that a rule may match.
     Woken,
+    /// The goals that the attributes in an answer stand for, once they have been asked for.
+    Pending,
     /// The suspended goals.
     Constraints,
     /// Those that have `_` as a key.
@@ -234,7 +236,7 @@ impl Heap {
     pub fn bind(&mut self, variable: Cell, value: Cell) -> Run<()> {
         self.bind_plain(self.cells, variable, value);
         if self.has_suspensions(variable) {
-            self.push_root(Root::Woken, self.cells.get(variable.index() + 1))?;
+            self.push_root(Root::Woken, variable)?;
         }
         Ok(())
     }

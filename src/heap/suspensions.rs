@@ -44,6 +44,12 @@ pub struct Chain(pub Cell);
 impl Chain {
     pub const EMPTY: Chain = Chain(Cell::NIL);
 
+    /// Those of a watched variable.
+    #[inline]
+    pub fn of(heap: &Heap, variable: Cell) -> Self {
+        Self(heap.cells.get(variable.index() + 1))
+    }
+
     fn at(link: usize) -> Self {
         Self(Cell::new(tag::LIST, link as u32, Summary::CLOSED))
     }
@@ -254,14 +260,21 @@ impl Heap {
             let expected = "a key of `declare_constraint`, which is an unbound variable or a list of those";
             (head, _) = self.as_flexible(key)?.ok_or(Fault::Type { expected, found: key })?;
         }
-        if head.tag() == tag::VARIABLE {
-            let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
-            self.cells.set(watched.index(), watched);
-            self.cells.set(watched.index() + 1, Cell::NIL);
-            self.bind_plain(self.cells, head, watched);
-            head = watched;
-        }
+        head = self.as_watched(head)?;
         Ok((head, head.index() + 1))
+    }
+
+    /// Binds an unbound variable of level 0 to a watched one, unless it is one.
+    #[inline]
+    pub(super) fn as_watched(&mut self, variable: Cell) -> Run<Cell> {
+        if variable.tag() == tag::WATCHED {
+            return Ok(variable);
+        }
+        let watched = Cell::new(tag::WATCHED, self.allocate(2)? as u32, Summary::open(0));
+        self.cells.set(watched.index(), watched);
+        self.cells.set(watched.index() + 1, Cell::NIL);
+        self.bind_plain(self.cells, variable, watched);
+        Ok(watched)
     }
 
     /// Puts a new link at the front of the list that is held at the heap index `list`.

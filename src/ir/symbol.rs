@@ -104,4 +104,5 @@ well_known! {
     BAR = "|",
     MINUS = "-",
     STREAM = "$stream",
+    ATTRIBUTE = "att",
 }

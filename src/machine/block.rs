@@ -41,6 +41,8 @@ pub enum Backend {
 pub struct CodeOptions {
     /// Goals may be suspended.
     pub wakes: bool,
+    /// They are not, but that may change during any call.
+    pub may_wake: bool,
     pub watch: Watch,
     pub backend: Backend,
 }

@@ -13,9 +13,9 @@ use super::constraints::Rulebook;
 use super::link::{Owner, link};
 use super::native::Natives;
 use crate::code::{Code, Procedure};
-use crate::compile::{Compiler, TooLarge, mentions_suspension};
+use crate::compile::{Compiler, TooLarge, Waking};
 use crate::heap::{Fault, Run};
-use crate::ir::{Dialect, Functor, Program, Query};
+use crate::ir::{Functor, Program, Query};
 
 /// Shared by a program and its extensions, so that they can share code.
 #[derive(Default)]
@@ -43,15 +43,14 @@ pub struct Image {
     pub backends: Arc<dyn Backends>,
     directory: Arc<Directory>,
     compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
-    suspends_goals: bool,
+    waking: Waking,
 }
 
 /// A query, compiled when it is first solved.
 pub struct PreparedQuery {
     pub query: Query,
     pub(super) image: Arc<Image>,
-    /// Goals may be suspended while it runs.
-    pub(super) wakes: bool,
+    pub(super) waking: Waking,
     /// With the options of the first solver to ask, which nearly all others have too.
     code: OnceLock<Arc<Block>>,
     other_code: Mutex<Vec<Arc<Block>>>,
@@ -65,7 +64,8 @@ impl Image {
         delays_outside_pattern: bool,
     ) -> Arc<Self> {
         Arc::new(Self {
-            suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
+            waking: waking_of(&program, |_| true)
+                .or(Waking { is_likely: delays_outside_pattern, is_possible: false }),
             rulebook: Rulebook::new(&program),
             program,
             natives,
@@ -106,8 +106,7 @@ impl Image {
             _ => true,
         });
         Arc::new(Self {
-            suspends_goals: self.suspends_goals
-                || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
+            waking: self.waking.or(waking_of(&program, |predicate| !is_unchanged(predicate))),
             rulebook: Rulebook::new(&program),
             natives,
             delays_outside_pattern: self.delays_outside_pattern,
@@ -119,9 +118,9 @@ impl Image {
     }
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
-        let wakes = self.suspends_goals || mentions_suspension(&query.goal);
+        let waking = self.waking.or(Waking::of(&self.program, [&query.goal].into_iter()));
         let (code, other_code) = Default::default();
-        Arc::new(PreparedQuery { query, image: self.clone(), wakes, code, other_code })
+        Arc::new(PreparedQuery { query, image: self.clone(), waking, code, other_code })
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -161,6 +160,7 @@ impl Image {
             program: &self.program,
             native: &native,
             wakes: options.wakes,
+            may_wake: options.may_wake,
             watch: options.watch,
             interprets: false,
         })
@@ -204,15 +204,14 @@ impl PreparedQuery {
 
 /// Whether a rule of the chosen predicates could suspend a goal. Code that cannot is compiled with
 /// no test for woken goals.
-fn suspends_goals(program: &Program, is_chosen: impl Fn(Functor) -> bool) -> bool {
+fn waking_of(program: &Program, is_chosen: impl Fn(Functor) -> bool) -> Waking {
     let rules = program
         .predicates
         .iter()
-        .filter(|(predicate, _)| is_chosen(**predicate))
+        .filter(|(predicate, _)| is_chosen(**predicate) && !program.prolog.library.contains(*predicate))
         .flat_map(|(_, it)| &it.rules);
     let chr_goals = program.cliques.iter().flat_map(|clique| &clique.rules).flat_map(|rule| {
         rule.guard.iter().chain(rule.new_goal.iter().flat_map(|new| new.context.iter().chain([&new.goal])))
     });
-    program.dialect == Dialect::Elpi
-        && rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).chain(chr_goals).any(mentions_suspension)
+    Waking::of(program, rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).chain(chr_goals))
 }

@@ -20,6 +20,7 @@
 //! 5. `hypotheses`, `constraints`, `database`, `searches`, `throw` and `observe` each add a feature, which
 //!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
 
+mod attributes;
 pub mod block;
 mod collect;
 mod constraints;
@@ -49,6 +50,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use attributes::AttributeRules;
 pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::Machine;
 use super::block::Address;
 use super::observe::{Beacon, Observation};
+use super::{AttributeRules, Machine};
 use crate::compile::{NativeKind, Watch};
 use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Fault, Run, Stop};
@@ -111,6 +111,8 @@ pub struct Natives {
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
     pub evaluate: Option<Evaluator>,
+    /// Without them no variable has attributes.
+    pub attributes: Option<AttributeRules>,
 }
 
 impl Natives {

@@ -81,6 +81,13 @@ impl Procedures {
         })
     }
 
+    /// Sends all calls from now on to code with other options. The image keeps what is still running.
+    pub fn switch_to(&mut self, options: CodeOptions) {
+        self.options = options;
+        self.blocks.fill(None);
+        self.entries.table.fill(None);
+    }
+
     #[inline(always)]
     pub fn routine(&self, routine: Routine) -> Address {
         self.routines.skip(routine as usize)

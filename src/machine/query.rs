@@ -14,7 +14,7 @@ use super::{Image, Machine, Outcome, PreparedQuery, RunError, States, World, obs
 use crate::code::Routine;
 use crate::compile::Watch;
 use crate::heap::{Cell, Heap, Root, Run};
-use crate::ir::{Limits, Symbol};
+use crate::ir::{Dialect, Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
@@ -154,7 +154,10 @@ impl Machine {
         let watch = self.world.watch();
         // An observed run is nearly all slow paths, which native code does not shorten.
         let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
-        let options = CodeOptions { wakes: query.wakes, watch, backend };
+        // An earlier query may have left attributes in a global variable, or asserted a rule that puts some.
+        let wakes =
+            query.waking.is_likely || self.procedures.options.wakes && self.heap.dialect == Dialect::Prolog;
+        let options = CodeOptions { wakes, may_wake: query.waking.is_possible && !wakes, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();

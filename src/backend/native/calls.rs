@@ -78,7 +78,10 @@ pub fn call<'block>(
         leave_caller(code, moves, exit);
         code.go_to_rax();
     };
-    if !code.block.is_whole || code.block.owner != Some(callee) {
+    // An earlier call may have switched the machine to other code.
+    let is_resumed = |it: &Operation| matches!(it.instruction, Instruction::Resume { .. });
+    let may_be_stale = code.block.options.may_wake && code.block.operations.iter().any(is_resumed);
+    if !code.block.is_whole || code.block.owner != Some(callee) || may_be_stale {
         load_entry(code);
         return through_entry(code);
     }

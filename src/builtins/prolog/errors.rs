@@ -2,7 +2,7 @@
 
 use super::arguments::{arguments_of, count, indicator, is_var, named, new_atom};
 use super::registry::Registry;
-use crate::heap::{Cell, Fault, Root, Run, Stop};
+use crate::heap::{Attributes, Cell, Fault, Root, Run, Stop};
 use crate::ir::arith::ArithError;
 use crate::machine::Machine;
 
@@ -31,7 +31,7 @@ pub fn register(natives: &mut Registry) {
 
 /// Throws the ball, or passes on the limit that was reached in building it.
 pub fn throw(machine: &mut Machine, ball: Run<Cell>) -> Box<Stop> {
-    ball.and_then(|ball| machine.heap.detach(ball))
+    ball.and_then(|ball| machine.heap.detach_with(ball, Attributes::Kept))
         .map_or_else(|limit| limit, |ball| Box::new(Stop::Throw(ball)))
 }
 

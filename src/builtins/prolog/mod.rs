@@ -5,6 +5,7 @@
 //! whose name starts with `$` is there only for those rules. `messages` words an error for a person.
 
 mod arguments;
+mod attributes;
 mod database;
 mod errors;
 mod flags;
@@ -27,7 +28,7 @@ pub use messages::describe;
 
 use super::registry::{self, Builtin, Registry};
 use crate::ir::arith::Comparison;
-use crate::machine::{Natives, Shortcut};
+use crate::machine::{AttributeRules, Natives, Shortcut};
 use crate::source::Source;
 use crate::{elaborate, ir};
 
@@ -41,6 +42,7 @@ macro_rules! library {
 const LIBRARY: &[(&str, &str)] = library![
     "apply",
     "control",
+    "coroutines",
     "database",
     "errors",
     "grammar",
@@ -78,6 +80,7 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
 
 fn builtins() -> Vec<Builtin> {
     let mut natives = Registry::new(errors::blame);
+    attributes::register(&mut natives);
     database::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
@@ -120,5 +123,7 @@ pub fn natives(program: &ir::Program) -> Natives {
     natives.undefined = Some(database::unknown_procedure);
     natives.ball = Some(errors::ball);
     natives.evaluate = Some(system::evaluate);
+    natives.attributes =
+        Some(AttributeRules { wake: functor("$wake", 1).name, pending: functor("$pending_goals", 2).name });
     natives
 }

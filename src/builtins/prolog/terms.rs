@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::arguments::{count, integer, is_var, named, natural, passing_atom, unify_list};
 use super::errors::{domain_error, error, mismatch};
 use super::registry::Registry;
-use crate::heap::{Cell, Entered, Heap, MAX_WIDTH, Run, View};
+use crate::heap::{Attributes, Cell, Entered, Heap, MAX_WIDTH, Run, View};
 use crate::ir::{Binding, Symbol};
 use crate::machine::Machine;
 
@@ -200,7 +200,7 @@ fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Run<bool> {
 }
 
 fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Run<bool> {
-    let renamed = machine.heap.copy_term(term)?;
+    let renamed = machine.heap.copy_term(term, Attributes::Kept)?;
     machine.heap.unify(copy, renamed)
 }
 

@@ -58,7 +58,7 @@ impl Solver {
 
 #[test]
 fn the_cases_in_prolog_hold() {
-    for topic in ["control", "database", "lists", "sharing", "text"] {
+    for topic in ["control", "coroutines", "database", "lists", "sharing", "text"] {
         let path = format!("{}/tests/prolog/{topic}.pl", env!("CARGO_MANIFEST_DIR"));
         let faults = Solver::new(Source::read(path).unwrap()).run("main");
         assert!(faults.is_empty(), "{topic}:\n{faults}");
@@ -215,7 +215,6 @@ fn uncaught_errors_are_put_in_words() {
         ("p", "unknown procedure `p/0`; there is `p/1`"),
         ("atom_length(f(x), _)", "`atom_length/2`: type error: expected atom, found `f(x)`"),
         ("_ is 2 ** 62", "integer overflow: integers have 63 bits, and unbounded integers are not supported"),
-        ("dif(_, a)", "unknown procedure `dif/2`: attributed variables are not supported"),
         ("lists:append(_, _, _)", "unknown procedure `(:)/2`: modules are not supported"),
         ("throw(oops)", "uncaught exception: `oops`"),
     ] {

@@ -10,9 +10,9 @@ use crate::source::{Diagnostic, Source, deeper};
 
 /// Libraries of other systems whose usual predicates are always there.
 const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros assoc backcomp basics between debug \
-    error format gensym heaps iso_ext listing lists main option ordsets pairs random readutil \
+    dif freeze when error format gensym heaps iso_ext listing lists main option ordsets pairs random readutil \
     solution_sequences statistics strings system terms writef yall";
-const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
+const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz";
 
 pub fn include(loader: &mut Loader<'_>, file: &Term) -> Result<(), Diagnostic> {
     loader.include(find(loader, file)?, file.span)
@@ -36,7 +36,7 @@ pub fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diag
     let Some(name) = library_name(file, &loader.program.symbols) else { return Ok(false) };
     if is_among(&name, CONSTRAINT_LIBRARIES) {
         loader.lacks_operators = true;
-        return Err(refusal(format!("`{name}` needs attributed variables, which are not supported"), file));
+        return Err(refusal(format!("the library `{name}` is not supported"), file));
     }
     if name == "tabling" {
         return Err(refusal("tabling is not supported", file));

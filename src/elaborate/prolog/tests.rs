@@ -135,9 +135,9 @@ fn faults_are_named() {
         (&[("a.pl", ":- module(a, []).")], Severity::Error, "modules"),
         (&[("a.pl", ":- table p/1.")], Severity::Error, "tabling"),
         (
-            &[("a.pl", ":- use_module(library(clpfd)). p(X) :- X #= 1.")],
+            &[("a.pl", ":- use_module(library(clpb)). p(X) :- sat(~X).")],
             Severity::Error,
-            "attributed variables",
+            "`clpb` is not supported",
         ),
         (&[("a.pl", "p => q.")], Severity::Error, "`=>`"),
         (&[("a.pl", "write(_).")], Severity::Error, "`write/1` is built in"),

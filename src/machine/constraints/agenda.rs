@@ -9,11 +9,11 @@ use super::matching::{Field, Search};
 use crate::code::{Exit, Instruction, Reg, Routine};
 use crate::heap::suspensions::{Chain, Suspension};
 use crate::heap::{Cell, Heap, Root, Run};
-use crate::ir::Symbol;
-use crate::machine::Machine;
+use crate::ir::{Dialect, Symbol};
 use crate::machine::block::Address;
 use crate::machine::goals::load_goal;
 use crate::machine::poll::call;
+use crate::machine::{Machine, attributes};
 
 /// Is a `Wake` that has found goals. It leaves straight-line code, with a frame that holds the way back,
 /// the context and the live registers. At the end of a rule that was itself woken, none of those is
@@ -32,18 +32,23 @@ pub fn interrupt(machine: &mut Machine, mut wake_at: Address, live: &[Reg], exit
         }
         wake_at = procedures.wake_and_return();
     }
-    let context = [wake_at.to_cell(), Cell::small(heap.depth().into()), heap.root(Root::Hypotheses)];
+    let context = [Cell::small(heap.depth().into()), heap.root(Root::Hypotheses)];
     let saved = heap.record(Symbol::NIL, context, registers.each(live))?;
-    control.push_return(heap, procedures.routine(Routine::Awake), saved)?;
+    // The way back stands in the frame as a continuation does, so the code of a retracted clause stays.
+    control.push_frame(heap, 2)?;
+    control.frame.slot(0).set(saved);
+    control.frame.slot(1).set(Cell::from_bits(wake_at.bits() as u64));
+    control.continuation = procedures.routine(Routine::Awake);
     wake(machine)
 }
 
 /// Goes on after the `Wake` that [`interrupt`] left.
 pub fn awake(machine: &mut Machine) -> Run<Address> {
-    let (context, values) = machine.heap.parts(machine.control.pop_return()).split(3);
-    machine.heap.set_context(context.at(1).as_int() as u32, context.at(2))?;
+    let wake_at = Cell::small(machine.control.frame.slot(1).get().bits() as i64);
+    let (context, values) = machine.heap.parts(machine.control.pop_return()).split(2);
+    machine.heap.set_context(context.at(0).as_int() as u32, context.at(1))?;
     // SAFETY: `interrupt` stored it where no program can reach, and the machine keeps the block.
-    let wake = unsafe { Address::from_cell(context.at(0)).operation() };
+    let wake = unsafe { Address::from_cell(wake_at).operation() };
     if let Instruction::Wake { live, .. } = &wake.instruction {
         machine.registers.assign(live, values);
     }
@@ -81,6 +86,9 @@ fn go_on_searching(machine: &mut Machine, search: Search) -> Run<Address> {
 /// Empties [`Root::Woken`], performs its tasks, and returns to the continuation.
 #[inline]
 fn wake(machine: &mut Machine) -> Run<Address> {
+    if machine.heap.dialect == Dialect::Prolog {
+        return attributes::wake(machine);
+    }
     let tasks = take_woken(&mut machine.heap)?;
     perform(machine, tasks)
 }
@@ -117,7 +125,7 @@ fn take_woken(heap: &mut Heap) -> Run<Cell> {
     while let Some([item, newer]) = heap.parts(oldest_first).exactly() {
         tasks = match Search::of(heap, item) {
             Some(_) => heap.cons(item, tasks)?,
-            None => take_chain(heap, Chain(item), tasks)?,
+            None => take_chain(heap, Chain::of(heap, item), tasks)?,
         };
         oldest_first = newer;
     }

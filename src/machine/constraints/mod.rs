@@ -1,6 +1,6 @@
 //! Suspended goals, and the constraint handling rules that rewrite them.
 //!
-//! The heap keeps each suspended goal on a list for each of its keys. Binding a key puts its list on
+//! The heap keeps each suspended goal on a list for each of its keys. Binding a key puts it on
 //! [`Root::Woken`], and the next `Wake` instruction hands that to `agenda`, which solves the goals.
 //!
 //! A new constraint looks for partners on those same lists (`matching`). Only for a combination

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use super::context::context_of;
 use crate::heap::suspensions::Suspension;
-use crate::heap::{Cell, Heap, Run};
+use crate::heap::{Cell, Heap, Root, Run};
 use crate::ir::print::{self, ElpiStyle};
 use crate::ir::{NodeId, Symbols, Value};
 use crate::machine::Machine;
@@ -25,6 +25,10 @@ impl Machine {
     /// Adds the suspended goals to `value`, newest first.
     pub fn suspended(&mut self, value: &mut Value) -> Run<Vec<Suspended>> {
         let Machine { heap, image, .. } = self;
+        if heap.root(Root::Pending) != Cell::NIL {
+            let goals = heap.items(heap.root(Root::Pending))?;
+            return goals.into_iter().rev().map(|goal| pending(heap, goal, value)).collect();
+        }
         let visible: Vec<Suspension> =
             heap.suspensions().iter(heap).take_while(|it| it.is_visible(heap)).collect();
         let export = |suspension: Suspension| {
@@ -39,6 +43,13 @@ impl Machine {
         };
         visible.into_iter().map(export).collect()
     }
+}
+
+/// A goal that stands for attributes, which comes at the front of the list of its variables.
+fn pending(heap: &mut Heap, list: Cell, value: &mut Value) -> Run<Suspended> {
+    let terms = heap.items(list)?;
+    let mut keys = export_all(heap, terms, value)?;
+    Ok(Suspended { names: 0, context: Vec::new(), goal: keys.remove(0), keys })
 }
 
 fn export_all(heap: &mut Heap, terms: Vec<Cell>, value: &mut Value) -> Run<Vec<NodeId>> {

@@ -114,6 +114,19 @@ impl Retired {
     }
 }
 
+impl Database {
+    /// Follows a change of the options while a query runs.
+    pub(in crate::machine) fn retire_all_code(&mut self, entries: &mut Entries) {
+        for predicate in &mut self.predicates {
+            predicate.whole.discard(&mut self.retired, entries);
+            for stored in predicate.table.clauses.iter_mut().filter_map(|clause| clause.stored.as_mut()) {
+                self.retired.extend(stored.code.take());
+                stored.calls = 0;
+            }
+        }
+    }
+}
+
 /// Counts a call, and gives the code of the whole predicate if it has earned some. Under collector
 /// stress code is earned almost at once, here and for rules, so that freeing it is tested too.
 #[inline(always)]
@@ -236,8 +249,8 @@ fn prepare(machine: &mut Machine) -> Run<()> {
         (control.frames, control.frame_words()),
         (control.alternatives, control.newest.0.words_above(control.alternatives)),
     ];
-    // An observer keeps addresses of its own, and so do woken goals.
-    let has_other_addresses = is_observed(machine) || machine.procedures.options.wakes;
+    // An observer keeps addresses of its own.
+    let has_other_addresses = is_observed(machine);
     let retired = &mut machine.database.retired;
     let cost = (stacks[0].1 + stacks[1].1) * size_of::<usize>() + size_of_val(&*retired.code);
     let least =

@@ -4,7 +4,7 @@ mod bags;
 mod globals;
 
 use super::registry::Registry;
-use crate::heap::{Cell, Detached, Heap, Run};
+use crate::heap::{Attributes, Cell, Detached, Heap, Run};
 
 pub fn register(natives: &mut Registry) {
     bags::register(natives);
@@ -24,7 +24,7 @@ impl Kept {
         if term.is_int() || term.is_atomic() && !term.as_symbol().may_be_leased() {
             return Ok(Self::Immediate(term));
         }
-        heap.detach(term).map(Self::Detached)
+        heap.detach_with(term, Attributes::Kept).map(Self::Detached)
     }
 
     #[inline]

@@ -113,8 +113,8 @@ predsort(Compare, List, Sorted) :-
 >>(Parameters, Body, A, B, C, D, E) :- '$lambda'(Parameters, Body, [A, B, C, D, E]).
 
 '$lambda'(Parameters, Body, Arguments) :-
-    (   nonvar(Parameters), Parameters = Shared/_ -> copy_term(Parameters-Body, Shared/Own-Goal)
-    ;   copy_term(Parameters-Body, Own-Goal)
+    (   nonvar(Parameters), Parameters = Shared/_ -> copy_term_nat(Parameters-Body, Shared/Own-Goal)
+    ;   copy_term_nat(Parameters-Body, Own-Goal)
     ),
     '$pass'(Own, Arguments, Goal).
 

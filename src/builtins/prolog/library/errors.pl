@@ -66,16 +66,6 @@ print_message(Kind, Message) :-
 _:_ :- '$out_of_scope'((:)/2, modules).
 abolish_all_tables :- '$out_of_scope'(abolish_all_tables/0, 'tabled predicates').
 
-% These two need attributes only if they would have to wait.
-dif(Left, Right) :- ( ?=(Left, Right) -> Left \== Right ; '$needs_attributes'(dif/2) ).
-freeze(Term, Goal) :- ( nonvar(Term) -> call(Goal) ; '$needs_attributes'(freeze/2) ).
-
-when(_, _) :- '$needs_attributes'(when/2).
-put_attr(_, _, _) :- '$needs_attributes'(put_attr/3).
-get_attr(_, _, _) :- '$needs_attributes'(get_attr/3).
-
-'$needs_attributes'(Predicate) :- '$out_of_scope'(Predicate, 'attributed variables').
-
 '$out_of_scope'(Predicate, Feature) :-
     atom_concat(Feature, ' are not supported', Message),
     throw(error(existence_error(procedure, Predicate), context(Predicate, Message))).

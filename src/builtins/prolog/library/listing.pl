@@ -17,8 +17,9 @@ listing(Predicate) :-
 
 portray_clause(Clause) :- current_output(Stream), portray_clause(Stream, Clause).
 
-portray_clause(Stream, Clause) :-
+portray_clause(Stream, Term) :-
     \+ \+ (
+        copy_term_nat(Term, Clause),
         term_singletons(Clause, Singletons),
         '$map'(Singletons, =('$VAR'('_'))),
         numbervars(Clause),

@@ -13,7 +13,6 @@ compound_name_arguments(Term, Name, Arguments) :- Term =.. [Name|Arguments], mus
 compound_name_arity(Term, Name, Arity) :- functor(Term, Name, Arity), must_be(compound, Term).
 
 duplicate_term(Term, Copy) :- copy_term(Term, Copy).
-copy_term(Term, Copy, []) :- copy_term(Term, Copy).
 
 term_variables(Term, Variables, Tail) :- term_variables(Term, Found), append(Found, Tail, Variables).
 
@@ -28,7 +27,7 @@ subsumes_term(General, Specific) :-
 % With variables of their own, two terms are variants if they are equal once those are paired off.
 Left =@= Right :-
     \+ \+ (
-        copy_term(Left, A), copy_term(Right, B),
+        copy_term_nat(Left, A), copy_term_nat(Right, B),
         term_variables(A, Variables), term_variables(B, Variables),
         A == B
     ).
@@ -37,7 +36,7 @@ Left \=@= Right :- \+ Left =@= Right.
 
 variant(Left, Right) :- Left =@= Right.
 
-?=(Left, Right) :- ( Left == Right -> true ; Left \= Right ).
+?=(Left, Right) :- \+ unifiable(Left, Right, [_|_]).
 
 sub_term(Term, Term).
 sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
