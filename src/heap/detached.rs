@@ -184,7 +184,7 @@ impl Heap {
             let words = match term.tag() {
                 tag::LIST | tag::LAMBDA => 2,
                 tag::STRUCT | tag::APPLY => 1 + self.cells.get(term.index()).arity(),
-                tag::FLOAT | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
+                tag::FLOAT | tag::BIG | tag::STRING => 1 + self.cells.get(term.index()).raw_words(),
                 tag::WATCHED
                     if attributes == Attributes::Kept
                         && self.is_attributed(term)

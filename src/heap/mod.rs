@@ -16,6 +16,7 @@ pub mod arena;
 mod atoms;
 mod attributes;
 mod bag;
+pub mod big;
 mod budget;
 mod build;
 pub mod cell;
