@@ -52,10 +52,15 @@ impl Heap {
 
     /// Runs work that may come back here, as often as a term is deep. Its stack counts as memory.
     pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Run<T>) -> Run<T> {
+        let _stack = self.charge_level()?;
+        deeper(|| work(self))
+    }
+
+    /// Counts the stack that one level of a recursion takes.
+    pub fn charge_level(&self) -> Run<Charge> {
         const BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 8 << 10 } else { 2 << 10 };
         self.find_room(BYTES_PER_LEVEL)?;
-        let _stack = self.charge(BYTES_PER_LEVEL);
-        deeper(|| work(self))
+        Ok(self.charge(BYTES_PER_LEVEL))
     }
 
     /// Counts memory that a native predicate keeps against the limit.

@@ -36,6 +36,11 @@ pub enum Fault {
         expected: &'static str,
         found: Cell,
     },
+    /// The term has the right type, but is not among the values that `expected` names.
+    Domain {
+        expected: &'static str,
+        found: Cell,
+    },
     NotEvaluable(Functor),
     Arithmetic(ArithError),
     OutsidePattern(Cell, Cell),

@@ -105,4 +105,6 @@ well_known! {
     MINUS = "-",
     STREAM = "$stream",
     ATTRIBUTE = "att",
+    INF = "inf",
+    SUP = "sup",
 }

@@ -21,12 +21,16 @@ pub struct AttributeRules {
 }
 
 /// Acts on the bindings of attributed variables in [`Root::Woken`], and returns to the continuation.
+/// Domains come first, and may bind more.
 pub(super) fn wake(machine: &mut Machine) -> Run<Address> {
     let mut hooks = Vec::new();
     while machine.heap.root(Root::Woken) != Cell::NIL {
         let mut bound = machine.heap.items(machine.heap.root(Root::Woken))?;
         bound.reverse();
         machine.heap.set_root(Root::Woken, Cell::NIL)?;
+        if !machine.constrain(|solver| bound.iter().try_for_each(|&it| solver.follow_binding(it)))? {
+            return Ok(machine.control.fail());
+        }
         for variable in bound {
             let (chain, heap) = (machine.heap.attached(variable).chain, &mut machine.heap);
             if chain != Cell::NIL {

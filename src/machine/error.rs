@@ -70,7 +70,7 @@ impl Machine {
     pub fn describe(&mut self, fault: &Fault) -> String {
         match fault {
             Fault::Unbound(needed) => format!("an unbound variable stands where {needed} is needed"),
-            Fault::Type { expected, found } => {
+            Fault::Type { expected, found } | Fault::Domain { expected, found } => {
                 format!("`{}` is not of the expected kind: {expected}", self.excerpt(*found))
             }
             Fault::NotEvaluable(functor) => {

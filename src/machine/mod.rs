@@ -17,8 +17,8 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `searches`, `throw` and `observe` each add a feature, which
-//!    costs nothing where it is not used. Those with state outside the heap are a `feature`.
+//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `searches`, `throw` and `observe`
+//!    each add a feature, which costs nothing where it is not used. Those with state outside the heap are a `feature`.
 
 mod attributes;
 pub mod block;
@@ -26,6 +26,7 @@ mod collect;
 mod constraints;
 pub mod control;
 pub mod database;
+pub mod domains;
 mod error;
 mod evaluate;
 mod feature;
@@ -99,6 +100,7 @@ pub struct Machine {
     hypotheses: hypotheses::Hypotheses,
     searches: searches::Searches,
     functions: evaluate::Functions,
+    agenda: domains::Agenda,
 
     /// What runs the queries that start from now on.
     pub backend: Backend,

@@ -82,6 +82,7 @@ impl Machine {
             hypotheses: Default::default(),
             searches: Default::default(),
             functions: Default::default(),
+            agenda: Default::default(),
             backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),

@@ -3,12 +3,14 @@
 //! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
 //! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
-//! `database` holds predicates that change to static ones, and to a model.
+//! `database` holds predicates that change to static ones, and to a model. `domains` holds the
+//! finite-domain solver to plain enumeration.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
 mod agreement;
 mod database;
+mod domains;
 mod generate;
 mod numbers;
 mod patterns;

@@ -48,6 +48,7 @@ pub fn ball(machine: &mut Machine, fault: &Fault) -> Run<Cell> {
     let (kind, word, culprit) = match fault {
         Fault::Unbound(_) => return error_term(machine, "instantiation_error", &[], None),
         Fault::Type { expected, found } => ("type_error", *expected, Some(*found)),
+        Fault::Domain { expected, found } => ("domain_error", *expected, Some(*found)),
         Fault::NotEvaluable(functor) => ("type_error", "evaluable", Some(indicator(machine, *functor)?)),
         Fault::Arithmetic(ArithError::Type { expected, found }) => {
             ("type_error", *expected, Some(machine.heap.scalar(found)?))

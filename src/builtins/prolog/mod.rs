@@ -7,6 +7,7 @@
 mod arguments;
 mod attributes;
 mod database;
+mod domains;
 mod errors;
 mod flags;
 mod format;
@@ -41,11 +42,14 @@ macro_rules! library {
 
 const LIBRARY: &[(&str, &str)] = library![
     "apply",
+    "clpfd",
     "control",
     "coroutines",
     "database",
     "errors",
+    "fdsets",
     "grammar",
+    "labeling",
     "listing",
     "lists",
     "loading",
@@ -82,6 +86,7 @@ fn builtins() -> Vec<Builtin> {
     let mut natives = Registry::new(errors::blame);
     attributes::register(&mut natives);
     database::register(&mut natives);
+    domains::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
     format::register(&mut natives);

@@ -10,9 +10,9 @@ use crate::source::{Diagnostic, Source, deeper};
 
 /// Libraries of other systems whose usual predicates are always there.
 const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros assoc backcomp basics between debug \
-    dif freeze when error format gensym heaps iso_ext listing lists main option ordsets pairs random readutil \
+    clpfd clpz dif freeze when error format gensym heaps iso_ext listing lists main option ordsets pairs random readutil \
     solution_sequences statistics strings system terms writef yall";
-const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz";
+const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpq clpr";
 
 pub fn include(loader: &mut Loader<'_>, file: &Term) -> Result<(), Diagnostic> {
     loader.include(find(loader, file)?, file.span)
@@ -37,6 +37,9 @@ pub fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diag
     if is_among(&name, CONSTRAINT_LIBRARIES) {
         loader.lacks_operators = true;
         return Err(refusal(format!("the library `{name}` is not supported"), file));
+    }
+    if is_among(&name, "clpfd clpz") {
+        super::clpfd::declare_operators(&mut Arc::make_mut(&mut loader.program.prolog.notation).operators);
     }
     if name == "tabling" {
         return Err(refusal("tabling is not supported", file));

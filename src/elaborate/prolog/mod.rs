@@ -7,6 +7,7 @@
 //! `entry` what runs when no goal is given. Nothing is run while loading.
 
 mod clauses;
+mod clpfd;
 mod conditions;
 mod directives;
 mod entry;

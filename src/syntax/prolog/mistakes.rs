@@ -55,7 +55,7 @@ impl Surprise<'_> {
                 "write no space between a name and its `(`, unless this is Elpi, whose files end in `.elpi`"
             }
             TokenKind::Name(name) if name.starts_with('#') || name == "in" || name == "ins" => {
-                "constraints such as `#=` and `in` need attributed variables, which are not supported"
+                "constraints such as `#=` and `in` need `:- use_module(library(clpfd)).` before them"
             }
             TokenKind::Name(name) if name == "." => "a space or a new line must follow a full stop",
             TokenKind::Name(name) if name == "<=" || name == "!" && after.starts_with('=') => {

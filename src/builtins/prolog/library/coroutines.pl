@@ -86,8 +86,8 @@ dif(Left, Right) :- '$not_all_equal'([Left = Right]).
         (   Newest == [] -> '$not_all_equal'(Later)
         ;   Equations = [Variable = Value|_],
             Waiting = dif(_, Equations),
-            '$add_waiting'(Variable, dif, Waiting),
-            ( var(Value) -> '$add_waiting'(Value, dif, Waiting) ; true )
+            ( var(Value) -> '$add_waiting'(Value, dif, Waiting) ; true ),
+            '$add_waiting'(Variable, dif, Waiting)
         )
     ;   true
     ).
@@ -134,9 +134,8 @@ frozen(Term, Goal) :-
 
 '$goals_of_variables'([], Goals, Goals).
 '$goals_of_variables'([Variable|Variables], Goals, Tail) :-
-    (   get_attrs(Variable, Chain) -> '$goals_of_chain'(Chain, Variable, Goals, Later)
-    ;   Goals = Later
-    ),
+    '$fd_goals'(Variable, Goals, Others),
+    ( get_attrs(Variable, Chain) -> '$goals_of_chain'(Chain, Variable, Others, Later) ; Others = Later ),
     '$goals_of_variables'(Variables, Later, Tail).
 
 '$goals_of_chain'([], _, Goals, Goals).
