@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::integer_cases::with_integer_cases;
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
-use super::suspension::with_shared_keys;
-use super::{Compiler, NativeKind, TooLarge};
+use super::suspension::{mark_possible_keys, with_shared_keys};
+use super::{Compiler, NativeKind, TooLarge, Watch};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
 use crate::ir::{self, Functor, LocalRule, MAX_ARITY, Rule, Symbol, Term, TermKind};
@@ -38,8 +39,8 @@ pub struct Lowering<'a> {
     variable_goals_cut: bool,
     variable_count: u32,
     goal_count: usize,
-    /// A binding here may wake goals.
-    wakes: bool,
+    /// How many of those are calls.
+    call_count: usize,
     /// How many hypotheses the rule is within.
     nesting: u32,
     /// The variable that stands for each enclosing `pi` and `sigma`.
@@ -54,7 +55,7 @@ impl<'a> Lowering<'a> {
             variable_goals_cut,
             variable_count: variable_count as u32,
             goal_count: 0,
-            wakes: compiler.wakes,
+            call_count: 0,
             nesting: 0,
             binders: Vec::new(),
         }
@@ -68,7 +69,15 @@ impl<'a> Lowering<'a> {
         barrier: Barrier,
         commits: bool,
     ) -> Result<Clause, TooLarge> {
-        let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
+        let rule = &compiler.program.resolved(predicate, rule);
+        let rule = &match (compiler.wakes, compiler.is_elpi()) {
+            (true, true) => with_shared_keys(rule),
+            // A tracer shows a constraint as it was written.
+            (true, false) if compiler.watch != Watch::Everything => {
+                with_integer_cases(compiler.program, rule)
+            }
+            _ => rule.clone(),
+        };
         let compiled = if compiler.interprets {
             Err(TooLarge)
         } else {
@@ -132,6 +141,11 @@ impl<'a> Lowering<'a> {
         Ok(clause)
     }
 
+    /// Whether a binding here may wake goals.
+    fn wakes(&self) -> bool {
+        self.compiler.wakes || self.compiler.may_wake && self.call_count > 0
+    }
+
     /// A new variable of the clause.
     fn variable(&mut self) -> Result<Variable, TooLarge> {
         self.variable_count += 1;
@@ -164,6 +178,15 @@ impl<'a> Lowering<'a> {
         terms.iter().map(|term| self.term(term)).collect()
     }
 
+    /// The arguments of a call that runs rules.
+    fn arguments(&self, terms: &[Term]) -> Vec<Term> {
+        let mut arguments = self.terms(terms);
+        if self.compiler.wakes && self.compiler.is_elpi() {
+            arguments.iter_mut().for_each(mark_possible_keys);
+        }
+        arguments
+    }
+
     fn goals(&mut self, goal: &Term, barrier: Variable) -> Result<Vec<Goal>, TooLarge> {
         let mut goals = Vec::new();
         self.goal(goal, barrier, &mut goals)?;
@@ -177,7 +200,10 @@ impl<'a> Lowering<'a> {
             ir::Goal::All(goals) | ir::Goal::List(goals) => {
                 return goals.iter().try_for_each(|goal| deeper(|| self.goal(goal, barrier, out)));
             }
-            ir::Goal::Cut => Step::Cut(barrier),
+            ir::Goal::Cut => {
+                out.push(Goal::new(Step::Cut(barrier), goal.span));
+                return self.clean_after_cut(self.call_count > 0 || self.variable_goals_cut, goal.span, out);
+            }
             ir::Goal::Pi(body) => {
                 let (name, body) = self.under_binder(body, barrier)?;
                 Step::Pi { name, body }
@@ -206,14 +232,37 @@ impl<'a> Lowering<'a> {
                 Step::Solve { terms, barrier: self.variable_goals_cut.then_some(barrier) }
             }
         };
-        self.wakes |= self.compiler.may_wake && matches!(step, Step::Call(..) | Step::Solve { .. });
+        self.call_count += usize::from(matches!(step, Step::Call(..) | Step::Solve { .. }));
         out.push(Goal::new(step, goal.span));
+        Ok(())
+    }
+
+    /// Adds the steps that run the cleanup goals which a cut has made due. Only a call can leave one.
+    fn clean_after_cut(
+        &mut self,
+        follows_call: bool,
+        span: Span,
+        out: &mut Vec<Goal>,
+    ) -> Result<(), TooLarge> {
+        if self.compiler.cleans && follows_call {
+            let program = self.compiler.program;
+            let [is_due, clean] = ["$is_cleanup_due", "$clean_after_cut"]
+                .map(|name| program.prolog.library_functor(&program.symbols, name, 0));
+            let barrier = self.variable()?;
+            let first = [
+                Step::Native { predicate: is_due, arguments: Vec::new(), is_check: true },
+                Step::Cut(barrier),
+                Step::Call(Procedure::Predicate(clean), Vec::new()),
+            ];
+            let first = first.map(|step| Goal::new(step, span)).into();
+            out.push(Goal::new(Step::Either { barrier, first, second: Vec::new() }, span));
+        }
         Ok(())
     }
 
     /// The operands of [`Step::Solve`] for a goal with extra arguments.
     fn goal_last(&self, goal_and_arguments: &[Term]) -> Vec<Term> {
-        let mut terms = self.terms(goal_and_arguments);
+        let mut terms = self.arguments(goal_and_arguments);
         terms.rotate_left(1);
         terms
     }
@@ -249,7 +298,7 @@ impl<'a> Lowering<'a> {
             }
             _ if !inlined => match (self.compiler.native)(predicate) {
                 None | Some(NativeKind::Search) => {
-                    Step::Call(Procedure::Predicate(predicate), self.terms(args))
+                    Step::Call(Procedure::Predicate(predicate), self.arguments(args))
                 }
                 Some(kind) => Step::Native {
                     predicate,
@@ -261,7 +310,7 @@ impl<'a> Lowering<'a> {
                 self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?
             }
             (Symbol::NOT | Symbol::NOT_PROVABLE, [goal]) => match goal.as_app() {
-                Some((Symbol::UNIFY, [left, right])) if !self.wakes => {
+                Some((Symbol::UNIFY, [left, right])) if !self.wakes() => {
                     Step::Differ(self.term(left), self.term(right))
                 }
                 _ => match self.comparison(goal.as_app()) {
@@ -271,7 +320,7 @@ impl<'a> Lowering<'a> {
             },
             (Symbol::CALL, _) => Step::Solve { terms: self.goal_last(args), barrier: None },
             (Symbol::UNIFY, [left, right]) => Step::Unify(self.term(left), self.term(right)),
-            (Symbol::NOT_UNIFY, _) if self.wakes => {
+            (Symbol::NOT_UNIFY, _) if self.wakes() => {
                 let unify = Term::app(Symbol::UNIFY, args.to_vec(), span);
                 self.either(Some((Symbol::IF_THEN, &unify)), &fail, &succeed, outer)?
             }
@@ -302,10 +351,12 @@ impl<'a> Lowering<'a> {
         if let Some((arrow, condition)) = condition {
             // In Prolog a cut in the condition spares the else branch; in Elpi it does not.
             let local = if outer.is_some() { self.variable()? } else { barrier };
+            let earlier_calls = self.call_count;
             self.goal(condition, local, &mut first)?;
             let commit =
                 if arrow == Symbol::SOFT_IF_THEN { Step::SoftCut(local) } else { Step::Cut(barrier) };
             first.push(Goal::new(commit, condition.span));
+            self.clean_after_cut(self.call_count > earlier_calls, condition.span, &mut first)?;
             if outer.is_some() && first.iter().any(|goal| goal.uses.contains(local)) {
                 first.insert(0, Goal::new(Step::Mark(local), condition.span));
             }

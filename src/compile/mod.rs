@@ -14,7 +14,7 @@
 //! alternative is still to be pushed. `tests` shows the code of some small predicates.
 //!
 //! A predicate with many rules gets a `table` instead of a tree. `synthetic` writes rules for the
-//! connectives, `chr`, `suspension` and `waking` serve constraints, and `observe` serves tracers and profilers.
+//! connectives, `chr`, `suspension` and `integer_cases` serve constraints, and `observe` serves tracers and profilers.
 
 mod bitset;
 mod body;
@@ -23,6 +23,7 @@ pub mod chr;
 mod emitter;
 mod fuse;
 mod head;
+mod integer_cases;
 mod lower;
 mod observe;
 mod pattern;
@@ -39,7 +40,6 @@ mod template;
 mod terms;
 #[cfg(test)]
 mod tests;
-mod waking;
 
 use std::sync::Arc;
 
@@ -50,9 +50,9 @@ use emitter::Emitter;
 use lower::{Barrier, Lowering};
 pub use observe::Watch;
 use steps::Clause;
+pub use suspension::mentions_suspension;
 pub use synthetic::{IF_THEN_ELSE, SOFT_IF_THEN_ELSE, is_connective};
 pub use table::{Index, Probe};
-pub use waking::Waking;
 
 /// A predicate with more rules than this is indexed by a table, and each rule is compiled by itself.
 pub const MAX_TREE_RULES: usize = 64;
@@ -82,6 +82,8 @@ pub struct Compiler<'a> {
     pub wakes: bool,
     /// That may come to hold during any call, so it is assumed of the goals that follow one.
     pub may_wake: bool,
+    /// Cleanup goals may wait for a cut, so one that follows a call must be followed by a test for them.
+    pub cleans: bool,
     pub watch: Watch,
     /// Rules are left as terms, because compiling them gave [`TooLarge`].
     pub interprets: bool,
@@ -127,13 +129,16 @@ impl Compiler<'_> {
             return self.single(predicate, &synthetic::wrapper(predicate), Barrier::Own);
         }
         match self.static_rules(predicate) {
-            [] if !self.is_elpi() => {
-                let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
-                only(publish.into_iter().chain([Instruction::Clauses { predicate }]))
-            }
+            [] if !self.is_elpi() => self.asserted(predicate),
             rules if rules.len() > MAX_TREE_RULES => only([Instruction::Lookup { predicate }]),
             rules => self.rules(predicate, rules),
         }
+    }
+
+    /// A predicate that has the solver's clauses, whatever the program's rules.
+    pub fn asserted(&self, predicate: Functor) -> Result<Code, TooLarge> {
+        let publish = (self.watch == Watch::Procedures).then_some(Instruction::Publish);
+        only(publish.into_iter().chain([Instruction::Clauses { predicate }]))
     }
 
     /// A predicate that has these rules and no others, as a decision tree.

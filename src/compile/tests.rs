@@ -31,6 +31,7 @@ fn listing(text: &str) -> Vec<String> {
         native: &|_| None,
         wakes: false,
         may_wake: false,
+        cleans: false,
         watch: Watch::Nothing,
         interprets: false,
     };

@@ -58,7 +58,7 @@ impl Heap {
 
     /// Changes what an unbound variable has attached, and gives the watched variable that it now is.
     pub fn attach_to(&mut self, variable: Cell, Attached { domain, chain }: Attached) -> Run<Cell> {
-        let watched = self.as_watched(variable)?;
+        let watched = self.as_watched(variable, Cell::NIL)?;
         let held = if chain == Cell::NIL { domain } else { self.cons(domain, chain)? };
         self.overwrite(watched.index() + 1, held)?;
         Ok(watched)
@@ -83,11 +83,15 @@ impl Heap {
             (None, Some(value)) => attributes.push((module, value)),
             (None, None) => return Ok(()),
         }
+        let chain = self.chain_of(&attributes)?;
+        self.attach_to(variable, Attached { chain, ..attached }).map(drop)
+    }
+
+    pub fn chain_of(&mut self, attributes: &[(Cell, Cell)]) -> Run<Cell> {
         self.tick_by(attributes.len())?;
         let link =
             |rest, &(module, value): &(Cell, Cell)| self.app(Symbol::ATTRIBUTE, &[module, value, rest]);
-        let chain = attributes.iter().rev().try_fold(Cell::NIL, link)?;
-        self.attach_to(variable, Attached { chain, ..attached }).map(drop)
+        attributes.iter().rev().try_fold(Cell::NIL, link)
     }
 
     /// The attributed variables of a term from left to right, and then those within their attributes.

@@ -9,6 +9,13 @@ const SMALL_WORDS: usize = 192;
 impl Heap {
     /// The term with new variables. Unless it is small, it shares its ground parts with the original.
     pub fn copy_term(&mut self, term: Cell, attributes: Attributes) -> Run<Cell> {
+        if self.is_mutable {
+            // A program can tell what is shared, and expects every ground part to be.
+            let ground = self.ground_parts(term)?;
+            return self.copy_except(term, attributes, |_, part| {
+                part.is_data() && ground.get(&part.payload()) == Some(&true)
+            });
+        }
         let start = self.top.index();
         if start + SMALL_WORDS <= self.ceiling {
             self.cells.set(start, term);
@@ -24,10 +31,19 @@ impl Heap {
         if self.is_ground(term)? {
             return Ok(term);
         }
+        self.copy_except(term, attributes, Self::is_known_ground)
+    }
+
+    fn copy_except(
+        &mut self,
+        term: Cell,
+        attributes: Attributes,
+        is_shared: impl Fn(&Self, Cell) -> bool,
+    ) -> Run<Cell> {
         let first_pinned = self.pinned.len();
         let copy = self.with_draft(|heap, image| {
             heap.copy_out(term, attributes, image, |heap, part| {
-                heap.is_known_ground(part).then(|| heap.pin(part))
+                is_shared(heap, part).then(|| heap.pin(part))
             })?;
             heap.copy_in(&image.cells, &image.objects).map(|base| heap.cells.get(base))
         });

@@ -7,12 +7,13 @@
 //! and `substitute`. `keys` hashes terms and `copy` renames their variables. `export`, `print`,
 //! `detached` and `bag` take them out of the heap. `collect` marks and slides them, and `atoms` frees
 //! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable, and
-//! `attributes` what Prolog attaches to one.
+//! `attributes` what Prolog attaches to one. `assign` serves the terms that change in place.
 //!
 //! `sharing` keeps each walk linear in the cells of a term. Work on a term may still be long, so it is
 //! held to a `budget`, and may end with a `stop`.
 
 pub mod arena;
+mod assign;
 mod atoms;
 mod attributes;
 mod bag;

@@ -167,7 +167,8 @@ impl Heap {
     /// Stores a checked term in its place if it is ground, so that no check looks into it again.
     #[inline(always)]
     fn remember(&mut self, place: usize, checked: Cell) -> Run<()> {
-        if !checked.summary().is_open() && checked != self.cells.get(place) {
+        // Undoing this would also undo a later assignment that is meant to last.
+        if !checked.summary().is_open() && checked != self.cells.get(place) && !self.is_mutable {
             self.overwrite(place, checked)?;
         }
         Ok(())
@@ -416,6 +417,8 @@ impl Heap {
         keeps: impl Fn(usize) -> bool,
     ) -> Run<()> {
         let level = variable.scope();
+        // The arguments after the last that is ignored need no lambda.
+        let count = (0..count).rfind(|&at| !keeps(at)).map_or(0, |last| last + 1);
         let kept: Vec<Cell> =
             (0..count).filter(|&at| keeps(at)).map(|at| Cell::name(level + at as u32)).collect();
         let head = self.variable_at(level)?;

@@ -1,5 +1,7 @@
 //! The heap and the trail: allocation, binding, and the undoing of both.
 
+use std::ops::Range;
+
 use super::arena::{Arena, Cells, Pointer};
 use super::atoms::Atoms;
 use super::budget::Budget;
@@ -39,6 +41,10 @@ pub enum Root {
     Catcher,
     /// Prolog's backtrackable global variables.
     Globals,
+    /// Prolog's cleanup goals that wait for a cut.
+    Cleanups,
+    /// The limits that Prolog goals have put on those that run.
+    Alarms,
     /// The goals that a tracer has seen called and not yet ended.
     Traced,
     /// How many variables had a printed number on this branch.
@@ -73,8 +79,12 @@ pub struct Heap {
     pub pinned: Vec<Cell>,
     /// The bags that have pinned terms: the height of each, and where its terms start.
     pub(super) pin_scopes: Vec<(usize, usize)>,
-    /// Ground terms that are older than every alternative, and that the collector follows.
+    /// Terms that are older than every alternative, and that the collector follows.
     pub residents: Vec<Cell>,
+    /// Spare cells that are older than every alternative, until the next collection.
+    pub lasting: Range<usize>,
+    /// Terms may change in place. It stays so, since copies keep their summaries beyond the query.
+    pub is_mutable: bool,
     /// Whether `=` has the occurs check.
     pub occurs_check: bool,
     pub symbols: Symbols,
@@ -122,6 +132,8 @@ impl Heap {
             pinned: Vec::new(),
             pin_scopes: Vec::new(),
             residents: Vec::new(),
+            lasting: 0..0,
+            is_mutable: false,
             symbols,
             dialect,
             pairs: Vec::new(),
@@ -148,6 +160,7 @@ impl Heap {
         self.pinned.clear();
         self.pin_scopes.clear();
         self.residents.clear();
+        self.lasting = 0..0;
         self.numbering.clear();
         self.drop_scratch();
     }
@@ -278,6 +291,19 @@ impl Heap {
             cells.set(entry.payload() as usize, old);
         }
         self.trail_top = mark;
+    }
+
+    /// The variables whose bindings the trail has recorded since `mark`.
+    pub fn bound_since(&self, mark: Pointer) -> Vec<Cell> {
+        let (mut top, mut bound) = (self.trail_top, Vec::new());
+        while top != mark {
+            top = top.down(1);
+            match top.get() {
+                entry if entry.tag() == tag::FUNCTOR => top = top.down(1),
+                variable => bound.push(variable),
+            }
+        }
+        bound
     }
 
     /// Runs `work`, and undoes its bindings unless `keep` approves of its result.

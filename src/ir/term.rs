@@ -24,6 +24,8 @@ pub enum TermKind {
     /// The name bound by an enclosing [`TermKind::Lambda`]; the rule's outermost binds 0.
     Bound(u32),
     Const(Symbol),
+    /// Prolog's `foo()`. As a goal, a head or an expression it means `foo`.
+    Nullary(Symbol),
     Int(i64),
     /// An integer beyond 63 bits.
     Big(Arc<BigInt>),
@@ -32,7 +34,7 @@ pub enum TermKind {
     /// A constant applied to one argument or more. A conjunction is one application of `,` to all
     /// its goals; in Prolog that abbreviates pairs nested to the right.
     App(Symbol, Vec<Term>),
-    /// The first term, which is not a constant, applied to the others.
+    /// The first term applied to the others. It is no constant, save for the compiler's [`Symbol::SHARED_KEY`].
     Apply(Vec<Term>),
     /// One item or more, then the tail. [`Symbol::CONS`] never stands in an `App` of two arguments.
     List(Vec<Term>),
@@ -67,7 +69,7 @@ impl Term {
     /// The head and arguments of a constant or of a constant's application.
     pub fn as_app(&self) -> Option<(Symbol, &[Term])> {
         match &self.kind {
-            TermKind::Const(head) => Some((*head, &[])),
+            TermKind::Const(head) | TermKind::Nullary(head) => Some((*head, &[])),
             TermKind::App(head, args) => Some((*head, args)),
             _ => None,
         }

@@ -56,15 +56,16 @@ impl Machine {
     /// Comes before a variable gets an attribute. If the text of the program did not foretell that, all
     /// calls from now on enter code that tests for woken goals.
     #[inline]
-    pub fn start_waking(&mut self) {
-        if !self.procedures.options.wakes {
-            self.database.retire_all_code(&mut self.procedures.entries);
-            self.procedures.switch_to(CodeOptions {
-                wakes: true,
-                may_wake: false,
-                ..self.procedures.options
-            });
-        }
+    pub fn start_waking(&mut self) -> Run<()> {
+        if self.procedures.options.wakes { Ok(()) } else { self.switch_to_waking_code() }
+    }
+
+    #[cold]
+    fn switch_to_waking_code(&mut self) -> Run<()> {
+        let Self { database, procedures, image, heap, .. } = self;
+        database.retire_all_code(&mut procedures.entries);
+        procedures.switch_to(CodeOptions { wakes: true, may_wake: false, ..procedures.options });
+        database.taken_over.iter().try_for_each(|&predicate| procedures.divert(image, heap, predicate))
     }
 
     /// Follows an answer. Turns the attributes that these variables of the query can reach into goals,

@@ -43,6 +43,8 @@ pub struct CodeOptions {
     pub wakes: bool,
     /// They are not, but that may change during any call.
     pub may_wake: bool,
+    /// Cleanup goals may wait for a cut.
+    pub cleans: bool,
     pub watch: Watch,
     pub backend: Backend,
 }

@@ -10,12 +10,14 @@ use hashbrown::HashMap;
 use super::Machine;
 use super::block::{Block, CodeOptions, ProcedureId};
 use super::constraints::Rulebook;
+use super::foresight::Foresight;
 use super::link::{Owner, link};
 use super::native::Natives;
+use super::needs::Needs;
 use crate::code::{Code, Procedure};
-use crate::compile::{Compiler, TooLarge, Waking};
+use crate::compile::{Compiler, TooLarge, mentions_suspension};
 use crate::heap::{Fault, Run};
-use crate::ir::{Functor, Program, Query};
+use crate::ir::{Dialect, Functor, Program, Query, Symbol};
 
 /// Shared by a program and its extensions, so that they can share code.
 #[derive(Default)]
@@ -43,14 +45,21 @@ pub struct Image {
     pub backends: Arc<dyn Backends>,
     directory: Arc<Directory>,
     compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
-    waking: Waking,
+    suspends_goals: bool,
+    needs: Needs,
+    /// Found when a query first needs it.
+    foresight: OnceLock<Foresight>,
 }
 
 /// A query, compiled when it is first solved.
 pub struct PreparedQuery {
     pub query: Query,
     pub(super) image: Arc<Image>,
-    pub(super) waking: Waking,
+    /// Goals may be suspended while it runs.
+    pub(super) wakes: bool,
+    /// A goal that it builds might suspend others.
+    pub(super) may_wake: bool,
+    pub(super) needs: Needs,
     /// With the options of the first solver to ask, which nearly all others have too.
     code: OnceLock<Arc<Block>>,
     other_code: Mutex<Vec<Arc<Block>>>,
@@ -64,8 +73,9 @@ impl Image {
         delays_outside_pattern: bool,
     ) -> Arc<Self> {
         Arc::new(Self {
-            waking: waking_of(&program, |_| true)
-                .or(Waking { is_likely: delays_outside_pattern, is_possible: false }),
+            suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
+            needs: Needs::default().with_program(&program, |_| true),
+            foresight: OnceLock::new(),
             rulebook: Rulebook::new(&program),
             program,
             natives,
@@ -80,7 +90,7 @@ impl Image {
     /// the extension leaves alone.
     pub fn extended(&self, program: Arc<Program>, natives: Natives) -> Arc<Self> {
         let is_unchanged =
-            |predicate| match (self.program.predicates.get(&predicate), program.predicates.get(&predicate)) {
+            |predicate| match (self.program.definition(predicate), program.definition(predicate)) {
                 (Some(old), Some(new)) => {
                     Arc::ptr_eq(old, new)
                         && self.program.modes(predicate) == program.modes(predicate)
@@ -96,8 +106,11 @@ impl Image {
                 Compiler { program, ..compiler }.inlined_control()
             })
         };
+        let (old, new) = (&self.program.prolog, &program.prolog);
+        // Nor a change to what a name means, which a new predicate can be for a module.
         if inlined(&self.program) != inlined(&program)
-            || self.program.prolog.library != program.prolog.library
+            || old.library.claimed() != new.library.claimed()
+            || !new.modules.are_unused()
         {
             compiled.clear();
         }
@@ -106,7 +119,10 @@ impl Image {
             _ => true,
         });
         Arc::new(Self {
-            waking: self.waking.or(waking_of(&program, |predicate| !is_unchanged(predicate))),
+            suspends_goals: self.suspends_goals
+                || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
+            needs: self.needs.with_program(&program, |predicate| !is_unchanged(predicate)),
+            foresight: OnceLock::new(),
             rulebook: Rulebook::new(&program),
             natives,
             delays_outside_pattern: self.delays_outside_pattern,
@@ -118,9 +134,24 @@ impl Image {
     }
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
-        let waking = self.waking.or(Waking::of(&self.program, [&query.goal].into_iter()));
+        let needs = self.needs.with_terms(&self.program, std::iter::once(&query.goal));
+        let Foresight { suspends, calls_data: may_wake } = self.foresee(&query, needs);
+        let wakes = suspends || self.suspends_goals || mentions_suspension(&query.goal);
         let (code, other_code) = Default::default();
-        Arc::new(PreparedQuery { query, image: self.clone(), waking, code, other_code })
+        Arc::new(PreparedQuery { query, image: self.clone(), wakes, may_wake, needs, code, other_code })
+    }
+
+    /// The rules are looked into only if a name of a suspending predicate can come from somewhere: the
+    /// text, or the host's value for a goal of the query.
+    fn foresee(&self, query: &Query, needs: Needs) -> Foresight {
+        if self.program.dialect != Dialect::Prolog {
+            return Foresight::default();
+        }
+        let with_query = |foresight: Foresight| foresight.with_goal(&self.program, Symbol::USER, &query.goal);
+        if needs.foresight || with_query(Foresight::default()).calls_data {
+            return with_query(*self.foresight.get_or_init(|| Foresight::of_program(&self.program)));
+        }
+        Foresight::default()
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -154,6 +185,13 @@ impl Image {
         Ok(compiled.entry((id, options)).or_insert(block).clone())
     }
 
+    /// Whether any solver has called the predicate.
+    pub fn has_compiled(&self, predicate: Functor) -> bool {
+        let ids = self.directory.ids.read().unwrap_or_else(PoisonError::into_inner);
+        let compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner);
+        ids.get(&Procedure::Predicate(predicate)).is_some_and(|id| compiled.keys().any(|(it, _)| it == id))
+    }
+
     pub(super) fn with_compiler<T>(&self, options: CodeOptions, work: impl FnOnce(Compiler) -> T) -> T {
         let native = |predicate| self.natives.get(predicate).map(|native| native.kind());
         work(Compiler {
@@ -161,6 +199,7 @@ impl Image {
             native: &native,
             wakes: options.wakes,
             may_wake: options.may_wake,
+            cleans: options.cleans,
             watch: options.watch,
             interprets: false,
         })
@@ -204,14 +243,15 @@ impl PreparedQuery {
 
 /// Whether a rule of the chosen predicates could suspend a goal. Code that cannot is compiled with
 /// no test for woken goals.
-fn waking_of(program: &Program, is_chosen: impl Fn(Functor) -> bool) -> Waking {
+fn suspends_goals(program: &Program, is_chosen: impl Fn(Functor) -> bool) -> bool {
     let rules = program
         .predicates
         .iter()
-        .filter(|(predicate, _)| is_chosen(**predicate) && !program.prolog.library.contains(*predicate))
+        .filter(|(predicate, _)| is_chosen(**predicate))
         .flat_map(|(_, it)| &it.rules);
     let chr_goals = program.cliques.iter().flat_map(|clique| &clique.rules).flat_map(|rule| {
         rule.guard.iter().chain(rule.new_goal.iter().flat_map(|new| new.context.iter().chain([&new.goal])))
     });
-    Waking::of(program, rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).chain(chr_goals))
+    program.dialect == Dialect::Elpi
+        && rules.flat_map(|rule| rule.args.iter().chain(&rule.body)).chain(chr_goals).any(mentions_suspension)
 }

@@ -17,11 +17,15 @@
 //!    one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `searches`, `throw` and `observe`
-//!    each add a feature, which costs nothing where it is not used. Those with state outside the heap are a `feature`.
+//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `modules`, `searches`, `throw` and
+//!    `observe` each add a feature, which costs nothing where it is not used. Those with state outside the
+//!    heap are a `feature`. `cleanup` and `alarms` guard a Prolog goal, and `needs` and `foresight` say what
+//!    must be readied from the start.
 
+mod alarms;
 mod attributes;
 pub mod block;
+mod cleanup;
 mod collect;
 mod constraints;
 pub mod control;
@@ -30,6 +34,7 @@ pub mod domains;
 mod error;
 mod evaluate;
 mod feature;
+mod foresight;
 pub mod goals;
 mod hypotheses;
 mod image;
@@ -37,7 +42,9 @@ pub mod instructions;
 mod keys;
 pub mod link;
 mod memory;
+pub mod modules;
 mod native;
+mod needs;
 pub mod observe;
 mod poll;
 pub mod procedures;
@@ -51,6 +58,7 @@ use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+pub use alarms::Alarm;
 pub use attributes::AttributeRules;
 pub use block::Backend;
 pub use constraints::Suspended;
@@ -61,7 +69,7 @@ pub use native::{Answers, Attempt, Native, Natives, Shortcut, States, World};
 pub use query::Statistics;
 
 use crate::code::Reg;
-use crate::heap::{Cell, Detached, Heap, Stop};
+use crate::heap::{Cell, Detached, Heap, Run, Stop};
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -134,6 +142,11 @@ impl Machine {
         &self.image
     }
 
+    /// The program, if no other machine or query has it. What has been compiled does not follow a change.
+    pub fn program_mut(&mut self) -> Option<&mut crate::ir::Program> {
+        Arc::get_mut(&mut Arc::get_mut(&mut self.image)?.program)
+    }
+
     /// The alternatives as they are now, for a later cut to keep.
     pub fn barrier(&self) -> Cell {
         self.control.barrier()
@@ -144,6 +157,15 @@ impl Machine {
         if self.heap.follow(barrier) == self.barrier() {
             self.control.pop_alternative(&mut self.heap);
         }
+    }
+
+    /// Where to go to solve a goal of Prolog's library in place of the running one.
+    pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
+        let program = &self.image.program;
+        let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
+        self.registers.load(arguments.iter().copied());
+        Ok(poll::call(self, id))
     }
 
     /// Collects at the next call.

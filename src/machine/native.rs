@@ -84,6 +84,7 @@ pub enum Shortcut {
 
 impl Shortcut {
     const NUMBERS: u64 = tags::INTEGER | tags::BOXED;
+    const COMPOUNDS: u64 = tags::DATA | 1 << tag::NULLARY;
     const CONSTANTS: u64 =
         Self::NUMBERS | 1 << tag::SYMBOL | 1 << tag::LITERAL | 1 << tag::STRING | tags::OBJECT;
 
@@ -92,8 +93,8 @@ impl Shortcut {
     pub const NUMBER: Self = Self::Type(Self::NUMBERS);
     pub const ATOM: Self = Self::Type(1 << tag::SYMBOL);
     pub const ATOMIC: Self = Self::Type(Self::CONSTANTS);
-    pub const COMPOUND: Self = Self::Type(tags::DATA);
-    pub const NONVAR: Self = Self::Type(Self::CONSTANTS | tags::DATA);
+    pub const COMPOUND: Self = Self::Type(Self::COMPOUNDS);
+    pub const NONVAR: Self = Self::Type(Self::CONSTANTS | Self::COMPOUNDS);
 }
 
 /// Gives the value of a function at these values, if it knows the function.
@@ -113,6 +114,8 @@ pub struct Natives {
     pub evaluate: Option<Evaluator>,
     /// Without them no variable has attributes.
     pub attributes: Option<AttributeRules>,
+    /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
+    pub save_residents: Option<fn(&mut Machine)>,
 }
 
 impl Natives {
@@ -137,6 +140,8 @@ pub struct World {
     pub input: Box<dyn BufRead + Send>,
     /// Files, processes and the environment may be used.
     pub has_system_access: bool,
+    /// What runs now will run again, so it changes no file.
+    pub is_rehearsal: bool,
     /// Watches the queries that start from now on.
     pub observation: Option<Box<Observation>>,
     /// Is told which procedure runs, in the queries that start from now on.
@@ -160,6 +165,7 @@ impl Default for World {
             errors: Box::new(io::sink()),
             input: Box::new(io::empty()),
             has_system_access: false,
+            is_rehearsal: false,
             observation: None,
             beacon: None,
         }

@@ -134,6 +134,13 @@ impl Machine {
     }
 
     fn reset(&mut self, limits: &Limits) {
+        if self.heap.is_mutable
+            && let Some(save) = self.image.natives.save_residents
+        {
+            self.heap.budget.start(&Limits::default());
+            self.heap.undo_to(self.heap.cells, self.memory.trail);
+            save(self);
+        }
         self.memory.start(&mut self.heap, self.control.ceilings(), limits.memory);
         self.heap.clear(self.memory.trail);
         self.heap.budget.start(limits);
@@ -155,17 +162,22 @@ impl Machine {
         let watch = self.world.watch();
         // An observed run is nearly all slow paths, which native code does not shorten.
         let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
-        // An earlier query may have left attributes in a global variable, or asserted a rule that puts some.
-        let wakes =
-            query.waking.is_likely || self.procedures.options.wakes && self.heap.dialect == Dialect::Prolog;
-        let options = CodeOptions { wakes, may_wake: query.waking.is_possible && !wakes, watch, backend };
+        // A rule that an earlier query has asserted may need these too.
+        let cleans = query.needs.cleanup || self.procedures.options.cleans;
+        let wakes = query.wakes || self.procedures.options.wakes && self.heap.dialect == Dialect::Prolog;
+        let options = CodeOptions { wakes, may_wake: query.may_wake && !wakes, cleans, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             (self.image, self.procedures) = (query.image.clone(), Procedures::new(&query.image, options)?);
             self.hypotheses = Default::default();
             self.database.begin_epoch();
+            for &predicate in &self.database.taken_over {
+                self.procedures.divert(&self.image, &self.heap, predicate)?;
+            }
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
+        self.database.stand_at(query.query.directive, &mut self.procedures.entries);
+        self.heap.is_mutable |= query.needs.assignment;
         match watch {
             Watch::Nothing => {}
             Watch::Procedures => self.beacon = self.world.beacon.clone().unwrap_or_default(),

@@ -3,8 +3,8 @@
 //! `generate` makes a `sample`, which `agreement` verifies, and shrinks if the engines disagree.
 //! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
-//! `database` holds predicates that change to static ones, and to a model. `domains` holds the
-//! finite-domain solver to plain enumeration.
+//! `database` holds predicates that change to static ones, and to a model. `writing` reads back what
+//! Prolog writes. `domains` holds the finite-domain solver to plain enumeration.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
@@ -16,6 +16,7 @@ mod numbers;
 mod patterns;
 mod random;
 mod sample;
+mod writing;
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -23,7 +24,8 @@ use std::sync::LazyLock;
 use generate::exercises;
 pub use generate::{Family, generate};
 
-use crate::{Dialect, Program, Query};
+use crate::ir::Dialect;
+use crate::{Program, Query};
 
 /// The seeds of a test that draws `usual` samples unless it is told otherwise.
 pub fn seeds(usual: u64) -> Range<u64> {
@@ -35,7 +37,8 @@ pub fn seeds(usual: u64) -> Range<u64> {
 /// A goal of a program. The program extends one that has only the library, which is loaded once.
 pub fn load(dialect: Dialect, text: &str, goal: &str) -> crate::Result<Query> {
     static LIBRARIES: LazyLock<[Program; 2]> = LazyLock::new(|| {
-        [Dialect::Elpi, Dialect::Prolog].map(|it| Program::builder().dialect(it).build().unwrap())
+        [crate::Dialect::Elpi, crate::Dialect::Prolog]
+            .map(|it| Program::builder().dialect(it).build().unwrap())
     });
     LIBRARIES[usize::from(dialect == Dialect::Prolog)].extend().source("sample", text).build()?.query(goal)
 }

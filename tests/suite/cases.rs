@@ -51,12 +51,14 @@ impl Case {
             folder.write(name, &format!("{text}\n"));
         }
         // A case that opens text files needs a working directory of its own, and so a process.
-        if self.program.contains(".txt\"") {
+        if self.program.contains(".txt\"") || self.program.contains(".txt'") {
             let ran = folder.lopper(&["run", "--backend", "native", main]);
             let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
             return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
         }
-        let builder = Program::builder().file(folder.path().join(main)).resolver(FileResolver::default());
+        let builder = Program::builder()
+            .file(folder.path().join(main))
+            .resolver(FileResolver::default().with_projects());
         let program = match builder.build() {
             Ok(program) => program,
             Err(refusal) => return Vec::from_iter(self.fault("rejected", "", &refusal.to_string())),
@@ -144,7 +146,12 @@ suites! {
     suspension as "case.elpi";
     stdlib as "case.elpi";
     beyond as "case.elpi";
+    newer_elpi as "case.elpi";
+    domains as "case.pl";
     integers as "case.pl";
     prolog as "case.pl";
+    modules as "case.pl";
+    loading as "case.pl";
+    standard as "case.pl";
     shared_terms as "case.pl";
 }

@@ -7,6 +7,7 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+mod coroutines;
 #[cfg(feature = "cli")]
 mod data_files;
 mod database;
@@ -27,8 +28,11 @@ mod manual;
 #[cfg(feature = "cli")]
 mod measuring;
 mod memory;
+mod modules;
 mod object;
 mod observing;
+#[cfg(feature = "cli")]
+mod projects;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;

@@ -17,7 +17,9 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("get_attrs", |machine, [term, chain]| {
         let (term, heap) = (machine.heap.follow(term), &mut machine.heap);
-        Ok(heap.is_attributed(term) && heap.unify(chain, heap.attached(term).chain)?)
+        // The program gets a copy, which it may change in place.
+        let copy = heap.chain_of(&Vec::from_iter(heap.attributes_in(heap.attached(term).chain)))?;
+        Ok(heap.is_attributed(term) && heap.unify(chain, copy)?)
     });
     natives.function("del_attrs", |machine, [term]| {
         let (term, heap) = (machine.heap.follow(term), &mut machine.heap);
@@ -47,7 +49,7 @@ fn put_attribute(machine: &mut Machine, [term, module, value]: [Cell; 3]) -> Run
     if !term.is_variable() {
         return Err(error(machine, "uninstantiation_error", &[], Some(term)));
     }
-    machine.start_waking();
+    machine.start_waking()?;
     machine.heap.set_attribute(term, module, Some(value)).map(|()| true)
 }
 

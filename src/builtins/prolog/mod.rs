@@ -5,15 +5,21 @@
 //! whose name starts with `$` is there only for those rules. `messages` words an error for a person.
 
 mod arguments;
+mod assignment;
 mod attributes;
 mod database;
 mod domains;
 mod errors;
 mod flags;
 mod format;
+mod guards;
+mod hash;
 mod kept;
 mod messages;
+mod modules;
 mod order;
+mod outside;
+mod portray;
 mod read;
 mod sorting;
 mod streams;
@@ -24,44 +30,17 @@ mod tests;
 mod text;
 mod write;
 
-pub use flags::changed_notation;
+pub use flags::{changed_notation, take_changed_notation};
 pub use messages::describe;
 
 use super::registry::{self, Builtin, Registry};
+use crate::ir::Entry;
 use crate::ir::arith::Comparison;
 use crate::machine::{AttributeRules, Natives, Shortcut};
-use crate::source::Source;
 use crate::{elaborate, ir};
 
-/// The name and text of each file in `library/`.
-macro_rules! library {
-    ($($topic:literal),*) => {
-        &[$((concat!("<library>/", $topic, ".pl"), include_str!(concat!("library/", $topic, ".pl")))),*]
-    };
-}
-
-const LIBRARY: &[(&str, &str)] = library![
-    "apply",
-    "clpfd",
-    "control",
-    "coroutines",
-    "database",
-    "errors",
-    "fdsets",
-    "grammar",
-    "labeling",
-    "listing",
-    "lists",
-    "loading",
-    "maps",
-    "random",
-    "sets",
-    "solutions",
-    "streams",
-    "system",
-    "terms",
-    "text"
-];
+// The name and text of each file in `library/`, and the index that the build script makes of them.
+include!(concat!(env!("OUT_DIR"), "/prolog_library.rs"));
 
 const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
     ("nonvar", 1, Shortcut::NONVAR),
@@ -84,15 +63,21 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
 
 fn builtins() -> Vec<Builtin> {
     let mut natives = Registry::new(errors::blame);
+    assignment::register(&mut natives);
     attributes::register(&mut natives);
     database::register(&mut natives);
     domains::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
     format::register(&mut natives);
+    guards::register(&mut natives);
+    hash::register(&mut natives);
     kept::register(&mut natives);
     messages::register(&mut natives);
+    modules::register(&mut natives);
     order::register(&mut natives);
+    outside::register(&mut natives);
+    portray::register(&mut natives);
     read::register(&mut natives);
     sorting::register(&mut natives);
     streams::register(&mut natives);
@@ -105,12 +90,8 @@ fn builtins() -> Vec<Builtin> {
 
 /// A program that has the library and nothing else.
 pub fn program() -> ir::Program {
-    let mut diagnostics = Vec::new();
-    let texts = LIBRARY.iter().map(|&(name, text)| Source::new(name, text));
-    let natives = builtins().into_iter().filter_map(|builtin| Some((builtin.name, builtin.arity?)));
-    let program = elaborate::prolog::library(texts, natives, &mut diagnostics);
-    debug_assert!(diagnostics.is_empty(), "{diagnostics:?}");
-    program
+    let natives = builtins().into_iter().filter_map(|builtin| Some((builtin.name, builtin.arity? as u32)));
+    elaborate::prolog::library(FILES, ENTRIES, natives.collect())
 }
 
 /// The natives of a program that grew from [`program`], under the symbols that they have there.
@@ -127,6 +108,7 @@ pub fn natives(program: &ir::Program) -> Natives {
     }
     natives.undefined = Some(database::unknown_procedure);
     natives.ball = Some(errors::ball);
+    natives.save_residents = Some(kept::save_residents);
     natives.evaluate = Some(system::evaluate);
     natives.attributes =
         Some(AttributeRules { wake: functor("$wake", 1).name, pending: functor("$pending_goals", 2).name });

@@ -1,6 +1,6 @@
 //! The operators that `library(clpfd)` exports.
 
-use crate::syntax::prolog::{Operators, Specifier};
+use crate::syntax::prolog::Specifier;
 
 const OPERATORS: [(i64, &str, &str); 10] = [
     (760, "yfx", "#<==>"),
@@ -15,11 +15,9 @@ const OPERATORS: [(i64, &str, &str); 10] = [
     (150, "fx", "#"),
 ];
 
-/// One that clashes with a postfix operator of the program's is left out.
-pub fn declare_operators(operators: &mut Operators) {
-    for (priority, specifier, names) in OPERATORS {
-        for (name, specifier) in names.split(' ').zip(Specifier::named(specifier).into_iter().cycle()) {
-            _ = operators.define(priority, specifier, name);
-        }
-    }
+pub fn operators() -> Vec<(i64, Specifier, String)> {
+    let definitions = OPERATORS.into_iter().flat_map(|(priority, specifier, names)| {
+        names.split(' ').filter_map(move |name| Some((priority, Specifier::named(specifier)?, name.into())))
+    });
+    definitions.collect()
 }

@@ -106,7 +106,7 @@ impl Machine {
     /// Lets `post` add constraints or narrow domains, and propagates. Tells whether no domain is empty.
     #[inline]
     pub fn constrain(&mut self, post: impl FnOnce(&mut Solver) -> Narrowed) -> Run<bool> {
-        self.start_waking();
+        self.start_waking()?;
         let mut solver = self.domains();
         let outcome = post(&mut solver).and_then(|()| solver.propagate());
         if !solver.agenda.unbounded_changes.is_empty() {

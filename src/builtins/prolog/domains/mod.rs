@@ -63,7 +63,7 @@ fn post_global(machine: &mut Machine, [name, list]: [Cell; 2]) -> Run<bool> {
             "all_different" => |solver, variables| solver.all_different(variables),
             "all_distinct" => |solver, variables| solver.all_distinct(variables),
             "circuit" => |solver, variables| solver.circuit(variables),
-            "element" => |solver, variables| solver.element(variables),
+            "item" => |solver, variables| solver.element(variables),
             "cumulative" => |solver, variables| solver.cumulative(variables),
             _ => return None,
         })

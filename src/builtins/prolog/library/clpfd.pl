@@ -1,4 +1,9 @@
 % Constraints over the integers. Those that have no propagator of their own are made of others.
+%
+% No rule here calls a predicate whose name is a common word, so a program that has no constraints can
+% still assert its own in/2 or label/1.
+
+:- meta_predicate '$fd_each_pair'(?, 2).
 
 '#='(Left, Right) :- '$fd_compare'(0, Left, Right).
 '#\\='(Left, Right) :- '$fd_compare'(1, Left, Right).
@@ -27,13 +32,17 @@ fd_degree(Variable, Degree) :- '$fd_inspect'(degree, Variable, Degree).
 all_different(Variables) :- '$fd_global'(all_different, Variables).
 all_distinct(Variables) :- '$fd_global'(all_distinct, Variables).
 circuit(Variables) :- '$fd_global'(circuit, Variables).
-element(Index, Items, Item) :- must_be(list, Items), '$fd_global'(element, [Index, Item|Items]).
+element(Index, Items, Item) :- '$fd_element'(Index, Items, Item).
 tuples_in(Tuples, Relation) :- '$fd_tuples'(Tuples, Relation).
+
+'$fd_element'(Index, Items, Item) :- must_be(list, Items), '$fd_global'(item, [Index, Item|Items]).
 
 sum(Variables, Relation, Total) :-
     must_be(list, Variables),
     '$fd_sum'(Variables, 0, Sum),
     '$fd_relate'(Relation, Sum, Total).
+
+'$fd_total'(Variables, Total) :- '$fd_sum'(Variables, 0, Sum), '#='(Sum, Total).
 
 '$fd_sum'([], Sum, Sum).
 '$fd_sum'([Variable|Variables], Before, Sum) :- '$fd_sum'(Variables, Before + #(Variable), Sum).
@@ -104,7 +113,9 @@ zcompare(Order, Left, Right) :-
 '$fd_sign'(0, Left, Right) :- '#='(Left, Right).
 '$fd_sign'(1, Left, Right) :- '#>'(Left, Right).
 
-transpose(Rows, Columns) :-
+transpose(Rows, Columns) :- '$fd_transpose'(Rows, Columns).
+
+'$fd_transpose'(Rows, Columns) :-
     must_be(list(list), Rows),
     ( Rows = [First|_] -> '$fd_columns'(First, Rows, Columns) ; Columns = [] ).
 
@@ -124,9 +135,9 @@ global_cardinality(Variables, Pairs, Options) :-
     '$fd_within'(Variables, Domain),
     '$map'(Keys, Counts, '$fd_count'(Variables)),
     length(Variables, Length),
-    sum(Counts, #=, Length),
+    '$fd_total'(Counts, Length),
     (   memberchk(cost(Cost, Matrix), Options)
-    ->  '$map'(Variables, Matrix, Costs, '$fd_cost'(Keys)), sum(Costs, #=, Cost)
+    ->  '$map'(Variables, Matrix, Costs, '$fd_cost'(Keys)), '$fd_total'(Costs, Cost)
     ;   true
     ).
 
@@ -144,7 +155,7 @@ global_cardinality(Variables, Pairs, Options) :-
     '$fd_holds'('#<==>'('#='(Variable, Key), Occurs)),
     '$fd_occurrences'(Variables, Key, Before + Occurs, Sum).
 
-'$fd_cost'(Keys, Variable, Costs, Cost) :- transpose([Keys, Costs], Rows), tuples_in([[Variable, Cost]], Rows).
+'$fd_cost'(Keys, Variable, Costs, Cost) :- '$fd_transpose'([Keys, Costs], Rows), tuples_in([[Variable, Cost]], Rows).
 
 cumulative(Tasks) :- cumulative(Tasks, [limit(1)]).
 
@@ -247,8 +258,8 @@ automaton(Sequence, Template, Signature, Nodes, Arcs, Counters, Initials, Finals
 '$fd_counters'([[_, _, _, Arc]|Steps], [Item|Items], Update, Before, Finals) :-
     Update = update(Shared, _, _, _),
     copy_term_nat(Update, update(Shared, Item, Before, ByArc)),
-    transpose(ByArc, ByCounter),
+    '$fd_transpose'(ByArc, ByCounter),
     '$map'(ByCounter, After, '$fd_updated'(Arc)),
     '$fd_counters'(Steps, Items, Update, After, Finals).
 
-'$fd_updated'(Arc, Expressions, Value) :- '$map'(Expressions, Values, #=), element(Arc, Values, Value).
+'$fd_updated'(Arc, Expressions, Value) :- '$map'(Expressions, Values, #=), '$fd_element'(Arc, Values, Value).

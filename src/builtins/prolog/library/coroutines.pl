@@ -1,6 +1,6 @@
 % Attributed variables, and the goals that wait on them.
 
-:- meta_predicate freeze(?, 0), when(?, 0).
+:- meta_predicate freeze(?, :), when(?, :).
 
 % A rule, so that its caller is past a call when the machine starts to wake goals.
 put_attr(Variable, Module, Value) :- '$put_attr'(Variable, Module, Value).
@@ -27,9 +27,7 @@ put_attrs(Variable, Chain) :- must_be(var, Variable), del_attrs(Variable), '$put
     ( var(Value) -> '$add_waiting'(Value, freeze, Goals) ; '$run_waiting'(Goals) ).
 '$run_hook'(when, Goals, _) :- !, '$run_waiting'(Goals).
 '$run_hook'(dif, Goals, _) :- !, '$run_waiting'(Goals).
-'$run_hook'(Module, Attribute, Value) :- '$call_hook'(Module, attr_unify_hook(Attribute, Value)).
-
-'$call_hook'(_, Goal) :- call(Goal).
+'$run_hook'(Module, Attribute, Value) :- call(Module:attr_unify_hook(Attribute, Value)).
 
 % What waits on a variable is a tree, whose leaves run from left to right.
 '$add_waiting'(Variable, Module, New) :-
@@ -141,12 +139,10 @@ frozen(Term, Goal) :-
 '$goals_of_chain'([], _, Goals, Goals).
 '$goals_of_chain'(att(Module, Value, Rest), Variable, Goals, Tail) :-
     (   memberchk(Module, [freeze, when, dif]) -> '$goals_waiting'(Value, Variable, Goals, Later)
-    ;   '$defines_attribute_goals'(Module), '$call_hook'(Module, attribute_goals(Variable, Goals, Later)) -> true
+    ;   current_predicate(Module:attribute_goals/3), call(Module:attribute_goals(Variable, Goals, Later)) -> true
     ;   Goals = [put_attr(Variable, Module, Value)|Later]
     ),
     '$goals_of_chain'(Rest, Variable, Later, Tail).
-
-'$defines_attribute_goals'(_) :- current_predicate(attribute_goals/3).
 
 % A goal that waits on several variables is given for the first.
 '$goals_waiting'(both(First, Second), Variable, Goals, Tail) :-

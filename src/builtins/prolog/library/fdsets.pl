@@ -12,7 +12,7 @@ fd_set(Variable, Set) :- '$fd_inspect'(domain, Variable, Set).
     ),
     ( Sets = [Only] -> Set = Only ; empty_fdset(Set) ).
 
-'$fdset_without'(Value, Set) :- '#\\'(in(Value, Set)).
+'$fdset_without'(Value, Set) :- '#\\'(in_set(Value, Set)).
 
 '$fdset_measure'(What, Set, Result) :- findall(Found, ( in_set(Value, Set), '$fd_inspect'(What, Value, Found) ), [Result]).
 
@@ -22,7 +22,7 @@ range_to_fdset(Domain, Set) :- '$fdset'([Domain], [], Set).
 fdset_to_range(Set, Domain) :- range_to_fdset(Set, Domain).
 list_to_fdset(Values, Set) :- must_be(list(integer), Values), '$fd_union'(Values, '..'(1, 0), Union), range_to_fdset(Union, Set).
 fdset_to_list(Set, Values) :- findall(Value, fdset_member(Value, Set), Values).
-fdset_member(Value, Set) :- in_set(Value, Set), label([Value]).
+fdset_member(Value, Set) :- in_set(Value, Set), indomain(Value).
 fdset_singleton(Set, Value) :- ( var(Set) -> must_be(integer, Value) ; Set = '..'(_, _) ), Set = '..'(Value, Value).
 empty_interval(Low, High) :- \+ in_set(_, '..'(Low, High)).
 

@@ -1,8 +1,9 @@
 % The search for values of constrained variables.
 
-indomain(Variable) :- label([Variable]).
+indomain(Variable) :- '$fd_label'([Variable]).
+label(Variables) :- '$fd_label'(Variables).
 
-label(Variables) :- '$fd_finite'(Variables), '$fd_split'(Variables, 0, 0, 0, 1, none).
+'$fd_label'(Variables) :- '$fd_finite'(Variables), '$fd_split'(Variables, 0, 0, 0, 1, none).
 
 labeling(Options, Variables) :-
     must_be(list, Options),

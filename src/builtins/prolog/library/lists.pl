@@ -52,7 +52,8 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
 
 '$nth'(Index, Base, List, Item) :-
     (   var(Index) -> List = [First|Rest], '$numbered'(Rest, First, Base, Index, Item)
-    ;   '$skips'(Index, Base, Skips), '$item_after'(Skips, List, Item)
+    ;   integer(Index) -> Skips is Index - Base, Skips >= 0, '$item_after'(Skips, List, Item)
+    ;   '$type_error'(integer, Index)
     ).
 
 '$skips'(Index, Base, Skips) :-
@@ -217,17 +218,3 @@ group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     !,
     '$values_of'(Pairs, Key, Values, Rest).
 '$values_of'(Rest, _, [], Rest).
-
-% An option is `Name(Value)` or `Name = Value`.
-option(Option, Options) :-
-    Option =.. [Name, Value],
-    '$option'(Name, Options, Found),
-    Value = Found.
-
-option(Option, Options, Default) :-
-    Option =.. [Name, Value],
-    ( '$option'(Name, Options, Found) -> Value = Found ; Value = Default ).
-
-'$option'(Name, Options, Value) :-
-    Option =.. [Name, Value],
-    ( memberchk(Option, Options) -> true ; memberchk(Name = Value, Options) ).
