@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::integer_cases::with_integer_cases;
 use super::pattern::Pattern;
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
 use super::suspension::{mark_possible_keys, with_shared_keys};
-use super::{Compiler, NativeKind, TooLarge};
+use super::{Compiler, NativeKind, TooLarge, Watch};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
 use crate::ir::{self, Functor, LocalRule, MAX_ARITY, Rule, Symbol, Term, TermKind};
@@ -70,7 +71,14 @@ impl<'a> Lowering<'a> {
         commits: bool,
     ) -> Result<Clause, TooLarge> {
         let rule = &compiler.program.resolved(predicate, rule);
-        let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
+        let rule = &match (compiler.wakes, compiler.is_elpi()) {
+            (true, true) => with_shared_keys(rule),
+            // A tracer shows a constraint as it was written.
+            (true, false) if compiler.watch != Watch::Everything => {
+                with_integer_cases(compiler.program, rule)
+            }
+            _ => rule.clone(),
+        };
         let compiled = if compiler.interprets {
             Err(TooLarge)
         } else {
@@ -132,6 +140,11 @@ impl<'a> Lowering<'a> {
             .map(|step| Goal::new(step, rule.span))
             .into();
         Ok(clause)
+    }
+
+    /// Whether a binding here may wake goals.
+    fn wakes(&self) -> bool {
+        self.compiler.wakes || self.compiler.may_wake && self.call_count > 0
     }
 
     /// A new variable of the clause.
@@ -320,7 +333,7 @@ impl<'a> Lowering<'a> {
                 self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?
             }
             (Symbol::NOT | Symbol::NOT_PROVABLE, [goal]) => match goal.as_app() {
-                Some((Symbol::UNIFY, [left, right])) if !self.compiler.wakes => {
+                Some((Symbol::UNIFY, [left, right])) if !self.wakes() => {
                     Step::Differ(self.term(left), self.term(right))
                 }
                 _ => match self.comparison(goal.as_app()) {
@@ -330,6 +343,10 @@ impl<'a> Lowering<'a> {
             },
             (Symbol::CALL, _) => Step::Solve { terms: self.goal_last(args), barrier: None },
             (Symbol::UNIFY, [left, right]) => Step::Unify(self.term(left), self.term(right)),
+            (Symbol::NOT_UNIFY, _) if self.wakes() => {
+                let unify = Term::app(Symbol::UNIFY, args.to_vec(), span);
+                self.either(Some((Symbol::IF_THEN, &unify)), &fail, &succeed, outer)?
+            }
             (Symbol::NOT_UNIFY, [left, right]) => Step::Differ(self.term(left), self.term(right)),
             (Symbol::IS, [result, expression]) => Step::Is(self.term(result), self.term(expression)),
             (Symbol::VAR, [term]) => Step::IsVariable(self.term(term)),

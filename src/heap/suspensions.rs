@@ -47,6 +47,12 @@ pub struct Chain(pub Cell);
 impl Chain {
     pub const EMPTY: Chain = Chain(Cell::NIL);
 
+    /// Those of a watched variable.
+    #[inline]
+    pub fn of(heap: &Heap, variable: Cell) -> Self {
+        Self(heap.cells.get(variable.index() + 1))
+    }
+
     fn at(link: usize) -> Self {
         Self(Cell::new(tag::LIST, link as u32, Summary::CLOSED))
     }
@@ -268,18 +274,24 @@ impl Heap {
             origin = self.spine(flexible).0;
             (head, _) = self.as_flexible(flexible)?.ok_or(Fault::Type { expected, found: key })?;
         }
-        if head.tag() == tag::VARIABLE {
-            let watched =
-                Cell::new(tag::WATCHED, self.allocate(self.watched_words())? as u32, Summary::open(0));
-            self.cells.set(watched.index(), watched);
-            self.cells.set(watched.index() + 1, Cell::NIL);
-            if self.dialect == Dialect::Elpi {
-                self.cells.set(watched.index() + ORIGIN, origin);
-            }
-            self.bind_plain(self.cells, head, watched);
-            head = watched;
-        }
+        head = self.as_watched(head, origin)?;
         Ok((head, head.index() + 1))
+    }
+
+    /// Binds an unbound variable of level 0 to a watched one, unless it is one.
+    #[inline]
+    pub(super) fn as_watched(&mut self, variable: Cell, origin: Cell) -> Run<Cell> {
+        if variable.tag() == tag::WATCHED {
+            return Ok(variable);
+        }
+        let watched = Cell::new(tag::WATCHED, self.allocate(self.watched_words())? as u32, Summary::open(0));
+        self.cells.set(watched.index(), watched);
+        self.cells.set(watched.index() + 1, Cell::NIL);
+        if self.dialect == Dialect::Elpi {
+            self.cells.set(watched.index() + ORIGIN, origin);
+        }
+        self.bind_plain(self.cells, variable, watched);
+        Ok(watched)
     }
 
     /// The size of a watched variable. Only Elpi's have an [`ORIGIN`].

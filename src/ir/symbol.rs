@@ -108,4 +108,7 @@ well_known! {
     USER = "user",
     SYSTEM = "system",
     STREAM = "$stream",
+    ATTRIBUTE = "att",
+    INF = "inf",
+    SUP = "sup",
 }

@@ -14,7 +14,7 @@ use super::{Image, Machine, Outcome, PreparedQuery, RunError, States, World, obs
 use crate::code::Routine;
 use crate::compile::Watch;
 use crate::heap::{Cell, Heap, Root, Run};
-use crate::ir::{Limits, Symbol};
+use crate::ir::{Dialect, Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
@@ -93,6 +93,7 @@ impl Machine {
             host_calls: Default::default(),
             transaction: None,
             functions: Default::default(),
+            agenda: Default::default(),
             backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
@@ -185,9 +186,10 @@ impl Machine {
         let watch = self.world.watch();
         // An observed run is nearly all slow paths, which native code does not shorten.
         let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
-        // A rule that an earlier query has asserted may need it too.
+        // A rule that an earlier query has asserted may need these too.
         let cleans = query.needs.cleanup || self.procedures.options.cleans;
-        let options = CodeOptions { wakes: query.wakes, cleans, watch, backend };
+        let wakes = query.wakes || self.procedures.options.wakes && self.heap.dialect == Dialect::Prolog;
+        let options = CodeOptions { wakes, may_wake: query.may_wake && !wakes, cleans, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             if !Arc::ptr_eq(&self.image, &query.image) {
                 self.tables.forget_program();

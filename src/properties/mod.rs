@@ -4,12 +4,14 @@
 //! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
 //! `database` holds predicates that change to static ones, and to a model. `writing` reads back what
-//! Prolog writes. `tabling` holds tables to a fixed point.
+//! Prolog writes. `tabling` holds tables to a fixed point, and `domains` the finite-domain solver to plain
+//! enumeration.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
 mod agreement;
 mod database;
+mod domains;
 mod generate;
 mod numbers;
 mod patterns;

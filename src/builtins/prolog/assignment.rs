@@ -4,7 +4,7 @@ use super::arguments::natural;
 use super::errors::{mismatch, permission_error};
 use super::registry::Registry;
 use super::terms::variables;
-use crate::heap::{Cell, Run};
+use crate::heap::{Attributes, Cell, Run};
 use crate::machine::Machine;
 
 pub fn register(natives: &mut Registry) {
@@ -14,7 +14,7 @@ pub fn register(natives: &mut Registry) {
     natives.function("nb_setarg", |machine, arguments| {
         assign(machine, arguments, |Machine { heap, control, .. }, place, mut value| {
             if value.is_pointer() {
-                let copy = heap.detach(value)?;
+                let copy = heap.detach_with(value, Attributes::Kept)?;
                 value = control.lasting_instance(heap, &copy)?;
             }
             heap.cells.set(place, value);
@@ -38,7 +38,7 @@ pub fn register(natives: &mut Registry) {
         machine.heap.same(left, right)
     });
     natives.function("duplicate_term", |machine, [term, copy]| {
-        let detached = machine.heap.detach(term)?;
+        let detached = machine.heap.detach_with(term, Attributes::Kept)?;
         let duplicate = machine.heap.attach(&detached)?;
         machine.heap.unify(copy, duplicate)
     });

@@ -6,7 +6,9 @@
 
 mod arguments;
 mod assignment;
+mod attributes;
 mod database;
+mod domains;
 mod errors;
 mod flags;
 mod format;
@@ -35,7 +37,7 @@ pub use messages::describe;
 use super::registry::{self, Builtin, Registry};
 use crate::ir::Entry;
 use crate::ir::arith::Comparison;
-use crate::machine::{Natives, Shortcut};
+use crate::machine::{AttributeRules, Natives, Shortcut};
 use crate::{elaborate, ir};
 
 // The name and text of each file in `library/`, and the index that the build script makes of them.
@@ -63,7 +65,9 @@ const SHORTCUTS: &[(&str, usize, Shortcut)] = &[
 fn builtins() -> Vec<Builtin> {
     let mut natives = Registry::new(errors::blame);
     assignment::register(&mut natives);
+    attributes::register(&mut natives);
     database::register(&mut natives);
+    domains::register(&mut natives);
     errors::register(&mut natives);
     flags::register(&mut natives);
     format::register(&mut natives);
@@ -109,5 +113,7 @@ pub fn natives(program: &ir::Program) -> Natives {
     natives.ball = Some(errors::ball);
     natives.save_residents = Some(kept::save_residents);
     natives.evaluate = Some(system::evaluate);
+    natives.attributes =
+        Some(AttributeRules { wake: functor("$wake", 1).name, pending: functor("$pending_goals", 2).name });
     natives
 }

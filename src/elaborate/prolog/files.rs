@@ -14,8 +14,8 @@ const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros arithme
     error format gensym heaps iso_ext listing lists main option ordsets pairs plunit random readutil \
     solution_sequences statistics strings system tables tabling terms writef yall \
     charsio codesio csv date dcg_basics edinburgh filesex hashtable high_order nb_set occurs pio pprint pure_input rbtrees \
-    readln time ugraphs varnumbers";
-const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpfd clpq clpr clpz dif freeze when";
+    readln time ugraphs varnumbers clpfd clpz dif freeze when";
+const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpq clpr";
 
 /// What is left out for good, and its libraries. These are known by the first part of their path.
 const REFUSED_LIBRARIES: [(&str, &str); 4] = [
@@ -83,7 +83,10 @@ fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnost
     let Some(name) = library_name(file, &loader.program.symbols) else { return Ok(false) };
     if is_among(&name, CONSTRAINT_LIBRARIES) {
         loader.lacks_operators = true;
-        return Err(refusal(format!("`{name}` needs attributed variables, which are not supported"), file));
+        return Err(refusal(format!("the library `{name}` is not supported"), file));
+    }
+    if is_among(&name, "clpfd clpz") {
+        loader.define_operators(loader.module, &super::clpfd::operators(), file)?;
     }
     let is_its = |names: &str| names.split(' ').any(|it| name.split('/').next() == Some(it));
     if let Some((feature, _)) = REFUSED_LIBRARIES.iter().find(|(_, names)| is_its(names))
