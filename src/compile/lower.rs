@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::integer_cases::with_integer_cases;
+use super::pattern::Pattern;
 use super::steps::{Assumption, Clause, Goal, Step, Variable};
 use super::suspension::{mark_possible_keys, with_shared_keys};
-use super::{Compiler, NativeKind, TooLarge};
+use super::{Compiler, NativeKind, TooLarge, Watch};
 use crate::code::Procedure;
 use crate::ir::arith::Comparison;
 use crate::ir::{self, Functor, LocalRule, MAX_ARITY, Rule, Symbol, Term, TermKind};
@@ -69,7 +71,14 @@ impl<'a> Lowering<'a> {
         commits: bool,
     ) -> Result<Clause, TooLarge> {
         let rule = &compiler.program.resolved(predicate, rule);
-        let rule = &if compiler.wakes { with_shared_keys(rule) } else { rule.clone() };
+        let rule = &match (compiler.wakes, compiler.is_elpi()) {
+            (true, true) => with_shared_keys(rule),
+            // A tracer shows a constraint as it was written.
+            (true, false) if compiler.watch != Watch::Everything => {
+                with_integer_cases(compiler.program, rule)
+            }
+            _ => rule.clone(),
+        };
         let compiled = if compiler.interprets {
             Err(TooLarge)
         } else {
@@ -102,7 +111,7 @@ impl<'a> Lowering<'a> {
         }
         let barrier = self.variable()?;
         let head =
-            args.iter().map(|arg| self.term(arg)).zip(self.compiler.program.modes(predicate)).collect();
+            args.iter().map(|arg| self.pattern(arg)).zip(self.compiler.program.modes(predicate)).collect();
         let mut body = Vec::new();
         goals.iter().try_for_each(|goal| self.goal(goal, barrier, &mut body))?;
         let occurs_check = self.compiler.program.occurs_check(predicate.name);
@@ -133,6 +142,11 @@ impl<'a> Lowering<'a> {
         Ok(clause)
     }
 
+    /// Whether a binding here may wake goals.
+    fn wakes(&self) -> bool {
+        self.compiler.wakes || self.compiler.may_wake && self.call_count > 0
+    }
+
     /// A new variable of the clause.
     fn variable(&mut self) -> Result<Variable, TooLarge> {
         self.variable_count += 1;
@@ -159,6 +173,28 @@ impl<'a> Lowering<'a> {
             pending.extend(term.children_mut());
         }
         copy
+    }
+
+    /// An argument of a head. A constant that lacks arguments may meet a lambda, and to test its key could
+    /// prune variables before there is an alternative. So it is hidden in a redex, for unification to meet.
+    fn pattern(&self, argument: &Term) -> Term {
+        let (mut pattern, signatures) = (self.term(argument), &self.compiler.program.signatures);
+        let mut pending = Vec::from_iter(self.compiler.is_elpi().then_some(&mut pattern));
+        while let Some(term) = pending.pop() {
+            match &term.kind {
+                TermKind::App(name, args)
+                    if signatures.get(name).is_some_and(|it| it.ty.arguments().nth(args.len()).is_some())
+                        && !Pattern::of(term).has_alias() =>
+                {
+                    let node = |kind| Term::new(kind, term.span);
+                    let identity = node(TermKind::Lambda(Box::new(node(TermKind::Bound(0)))));
+                    term.kind = TermKind::Apply(vec![identity, term.clone()]);
+                }
+                TermKind::App(..) | TermKind::List(_) => pending.extend(term.children_mut()),
+                _ => {}
+            }
+        }
+        pattern
     }
 
     fn terms(&self, terms: &[Term]) -> Vec<Term> {
@@ -297,7 +333,7 @@ impl<'a> Lowering<'a> {
                 self.either(Some((Symbol::IF_THEN, condition)), then, otherwise, outer)?
             }
             (Symbol::NOT | Symbol::NOT_PROVABLE, [goal]) => match goal.as_app() {
-                Some((Symbol::UNIFY, [left, right])) if !self.compiler.wakes => {
+                Some((Symbol::UNIFY, [left, right])) if !self.wakes() => {
                     Step::Differ(self.term(left), self.term(right))
                 }
                 _ => match self.comparison(goal.as_app()) {
@@ -307,6 +343,10 @@ impl<'a> Lowering<'a> {
             },
             (Symbol::CALL, _) => Step::Solve { terms: self.goal_last(args), barrier: None },
             (Symbol::UNIFY, [left, right]) => Step::Unify(self.term(left), self.term(right)),
+            (Symbol::NOT_UNIFY, _) if self.wakes() => {
+                let unify = Term::app(Symbol::UNIFY, args.to_vec(), span);
+                self.either(Some((Symbol::IF_THEN, &unify)), &fail, &succeed, outer)?
+            }
             (Symbol::NOT_UNIFY, [left, right]) => Step::Differ(self.term(left), self.term(right)),
             (Symbol::IS, [result, expression]) => Step::Is(self.term(result), self.term(expression)),
             (Symbol::VAR, [term]) => Step::IsVariable(self.term(term)),

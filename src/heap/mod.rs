@@ -7,7 +7,7 @@
 //! and `substitute`. `keys` hashes terms and `copy` renames their variables. `export`, `print`,
 //! `detached`, `bag` and `interned` take them out of the heap. `collect` marks and slides them, and `atoms` frees
 //! the atoms that they no longer name. `suspensions` keeps the terms that wait for a variable, and
-//! `assign` serves those that change in place.
+//! `attributes` what Prolog attaches to one. `assign` serves the terms that change in place.
 //!
 //! `sharing` keeps each walk linear in the cells of a term. Work on a term may still be long, so it is
 //! held to a `budget`, and may end with a `stop`.
@@ -15,6 +15,7 @@
 pub mod arena;
 mod assign;
 mod atoms;
+mod attributes;
 mod bag;
 pub mod big;
 mod budget;
@@ -45,6 +46,7 @@ mod unify;
 mod view;
 
 pub use atoms::Hold;
+pub use attributes::{Attached, Attributes};
 pub use bag::{Bag, Since};
 pub use budget::Charge;
 pub use cell::{Cell, MAX_DEPTH, MAX_WIDTH};

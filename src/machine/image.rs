@@ -10,13 +10,15 @@ use hashbrown::HashMap;
 use super::Machine;
 use super::block::{Block, CodeOptions, ProcedureId};
 use super::constraints::Rulebook;
+use super::extension::Extension;
+use super::foresight::Foresight;
 use super::link::{Owner, link};
 use super::native::Natives;
 use super::needs::Needs;
 use crate::code::{Code, Procedure};
 use crate::compile::{Compiler, TooLarge, mentions_suspension};
 use crate::heap::{Fault, Run};
-use crate::ir::{Dialect, Functor, Program, Query};
+use crate::ir::{Dialect, Functor, Program, Query, Symbol};
 
 /// Shared by a program and its extensions, so that they can share code.
 #[derive(Default)]
@@ -46,6 +48,8 @@ pub struct Image {
     compiled: RwLock<HashMap<(ProcedureId, CodeOptions), Arc<Block>>>,
     suspends_goals: bool,
     needs: Needs,
+    /// Found when a query first needs it.
+    foresight: OnceLock<Foresight>,
 }
 
 /// A query, compiled when it is first solved.
@@ -54,6 +58,8 @@ pub struct PreparedQuery {
     pub(super) image: Arc<Image>,
     /// Goals may be suspended while it runs.
     pub(super) wakes: bool,
+    /// A goal that it builds might suspend others.
+    pub(super) may_wake: bool,
     pub(super) needs: Needs,
     /// With the options of the first solver to ask, which nearly all others have too.
     code: OnceLock<Arc<Block>>,
@@ -70,6 +76,7 @@ impl Image {
         Arc::new(Self {
             suspends_goals: delays_outside_pattern || suspends_goals(&program, |_| true),
             needs: Needs::default().with_program(&program, |_| true),
+            foresight: OnceLock::new(),
             rulebook: Rulebook::new(&program),
             program,
             natives,
@@ -80,43 +87,20 @@ impl Image {
         })
     }
 
-    /// The image of `program`, which extends this one's. It keeps the code of the predicates that
-    /// the extension leaves alone.
+    /// The image of `program`, which extends this one's. It keeps the code that is right for both.
     pub fn extended(&self, program: Arc<Program>, natives: Natives) -> Arc<Self> {
-        let is_unchanged =
-            |predicate| match (self.program.definition(predicate), program.definition(predicate)) {
-                (Some(old), Some(new)) => {
-                    Arc::ptr_eq(old, new)
-                        && self.program.modes(predicate) == program.modes(predicate)
-                        && self.program.prolog.dynamic.contains(&predicate)
-                            == program.prolog.dynamic.contains(&predicate)
-                }
-                _ => false,
-            };
-        let mut compiled = self.compiled.read().unwrap_or_else(PoisonError::into_inner).clone();
-        // Any code may have a built-in inline, so none survives a change to one.
-        let inlined = |program| {
-            self.with_compiler(CodeOptions::default(), |compiler| {
-                Compiler { program, ..compiler }.inlined_control()
-            })
-        };
-        let (old, new) = (&self.program.prolog, &program.prolog);
-        // Nor a change to what a name means, which a new predicate can be for a module.
-        if inlined(&self.program) != inlined(&program)
-            || old.library.claimed() != new.library.claimed()
-            || !new.modules.are_unused()
-            || self.program.tabled != program.tabled
-        {
-            compiled.clear();
+        let extension = Extension { base: self, program: &program };
+        let is_unchanged = |predicate| extension.keeps_rules_of(predicate);
+        let mut compiled = HashMap::new();
+        if extension.keeps_meanings() {
+            compiled.clone_from(&*self.compiled.read().unwrap_or_else(PoisonError::into_inner));
+            compiled.retain(|&(id, _), block| extension.can_share(self.procedure(id), block));
         }
-        compiled.retain(|&(id, _), _| match self.procedure(id) {
-            Procedure::Predicate(predicate) => is_unchanged(predicate),
-            _ => true,
-        });
         Arc::new(Self {
             suspends_goals: self.suspends_goals
                 || suspends_goals(&program, |predicate| !is_unchanged(predicate)),
             needs: self.needs.with_program(&program, |predicate| !is_unchanged(predicate)),
+            foresight: OnceLock::new(),
             rulebook: Rulebook::new(&program),
             natives,
             delays_outside_pattern: self.delays_outside_pattern,
@@ -128,10 +112,24 @@ impl Image {
     }
 
     pub fn prepare(self: &Arc<Self>, query: Query) -> Arc<PreparedQuery> {
-        let wakes = self.suspends_goals || mentions_suspension(&query.goal);
         let needs = self.needs.with_terms(&self.program, std::iter::once(&query.goal));
+        let Foresight { suspends, calls_data: may_wake } = self.foresee(&query, needs);
+        let wakes = suspends || self.suspends_goals || mentions_suspension(&query.goal);
         let (code, other_code) = Default::default();
-        Arc::new(PreparedQuery { query, image: self.clone(), wakes, needs, code, other_code })
+        Arc::new(PreparedQuery { query, image: self.clone(), wakes, may_wake, needs, code, other_code })
+    }
+
+    /// The rules are looked into only if a name of a suspending predicate can come from somewhere: the
+    /// text, or the host's value for a goal of the query.
+    fn foresee(&self, query: &Query, needs: Needs) -> Foresight {
+        if self.program.dialect != Dialect::Prolog {
+            return Foresight::default();
+        }
+        let with_query = |foresight: Foresight| foresight.with_goal(&self.program, Symbol::USER, &query.goal);
+        if needs.foresight || with_query(Foresight::default()).calls_data {
+            return with_query(*self.foresight.get_or_init(|| Foresight::of_program(&self.program)));
+        }
+        Foresight::default()
     }
 
     pub(super) fn id(&self, procedure: Procedure) -> ProcedureId {
@@ -178,6 +176,7 @@ impl Image {
             program: &self.program,
             native: &native,
             wakes: options.wakes,
+            may_wake: options.may_wake,
             cleans: options.cleans,
             watch: options.watch,
             interprets: false,

@@ -13,25 +13,32 @@
 //! 1. `stacks` lays out the goals and the alternatives, and `control` pushes, restores and cuts.
 //! 2. `instructions` has the full meaning of each instruction. A back end runs the common cases
 //!    itself, and calls those for the rest.
-//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, and `procedures`
-//!    one solver's way into them.
+//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, `extension`
+//!    says which of them programs share, and `procedures` is one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `tables`, `modules`, `searches`, `throw` and `observe` each add a
-//!    feature, which costs nothing where it is not used. Those with state outside the heap are a `feature`.
-//!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
+//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `facts`, `tables`, `modules`, `searches`,
+//!    `throw`, `transaction`, `host_calls` and `observe` each add a feature, which costs nothing where it is not
+//!    used. Those with state outside the heap are a `feature`. `cleanup` and `alarms` guard a Prolog goal, and
+//!    `needs` and `foresight` say what must be readied from the start.
 
 mod alarms;
+mod attributes;
 pub mod block;
 mod cleanup;
 mod collect;
 mod constraints;
 pub mod control;
 pub mod database;
+pub mod domains;
 mod error;
 mod evaluate;
+mod extension;
+pub mod facts;
 mod feature;
+mod foresight;
 pub mod goals;
+mod host_calls;
 mod hypotheses;
 mod image;
 pub mod instructions;
@@ -50,12 +57,14 @@ mod searches;
 pub mod stacks;
 pub mod tables;
 mod throw;
+mod transaction;
 
 use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub use alarms::Alarm;
+pub use attributes::AttributeRules;
 pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};
@@ -102,8 +111,12 @@ pub struct Machine {
     /// On its way from a `throw` to a `catch`.
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
+    facts: facts::Reader,
     searches: searches::Searches,
+    host_calls: host_calls::HostCalls,
+    transaction: Option<Box<transaction::Transaction>>,
     functions: evaluate::Functions,
+    agenda: domains::Agenda,
 
     /// What runs the queries that start from now on.
     pub backend: Backend,
@@ -159,6 +172,11 @@ impl Machine {
     pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
         let program = &self.image.program;
         let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        self.call_predicate(predicate, arguments)
+    }
+
+    /// Likewise, for any predicate.
+    pub fn call_predicate(&mut self, predicate: crate::ir::Functor, arguments: &[Cell]) -> Run<Address> {
         let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
         self.registers.load(arguments.iter().copied());
         Ok(poll::call(self, id))

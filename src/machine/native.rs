@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::Machine;
 use super::block::Address;
+use super::facts::{Relation, Relations};
 use super::observe::{Beacon, Observation};
+use super::{AttributeRules, Machine};
 use crate::compile::{NativeKind, Watch};
 use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Fault, Run, Stop};
@@ -106,6 +107,8 @@ pub struct Natives {
     by_functor: HashMap<Functor, Native>,
     variadic: HashMap<Symbol, Native>,
     pub shortcuts: HashMap<Functor, Shortcut>,
+    /// Those of them that read the host's changing facts.
+    pub changing: Option<Relations>,
     /// Makes the error for a call of a predicate that not even the database has. Without it the call fails.
     pub undefined: Option<fn(&mut Machine, Functor) -> Box<Stop>>,
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
@@ -116,6 +119,8 @@ pub struct Natives {
     pub private_prefix: Option<&'static str>,
     /// The one that follows the goal of a `catch`. It takes the barriers of the outer one and of its own.
     pub leave_catch: Option<Functor>,
+    /// Without them no variable has attributes.
+    pub attributes: Option<AttributeRules>,
     /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
     pub save_residents: Option<fn(&mut Machine)>,
 }
@@ -128,6 +133,10 @@ impl Natives {
     /// Adds a predicate for every number of arguments.
     pub fn insert_variadic(&mut self, name: Symbol, native: Native) {
         self.variadic.insert(name, native);
+    }
+
+    pub fn relation(&self, predicate: Functor) -> Option<&Arc<Relation>> {
+        self.changing.as_ref()?.by_functor.get(&predicate)
     }
 
     pub fn is_private(&self, symbols: &Symbols, predicate: Functor) -> bool {

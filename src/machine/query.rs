@@ -14,7 +14,7 @@ use super::{Image, Machine, Outcome, PreparedQuery, RunError, States, World, obs
 use crate::code::Routine;
 use crate::compile::Watch;
 use crate::heap::{Cell, Heap, Root, Run};
-use crate::ir::{Limits, Symbol};
+use crate::ir::{Dialect, Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
@@ -88,8 +88,12 @@ impl Machine {
             checked: Vec::new(),
             ball: None,
             hypotheses: Default::default(),
+            facts: Default::default(),
             searches: Default::default(),
+            host_calls: Default::default(),
+            transaction: None,
             functions: Default::default(),
+            agenda: Default::default(),
             backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
@@ -120,6 +124,7 @@ impl Machine {
     /// The host is done with the query. If it was large, its memory goes back to the system now.
     #[inline]
     pub fn end_query(&mut self) {
+        self.facts.end();
         if self.memory.is_large(&self.heap) {
             let statistics = self.statistics();
             self.reset(&self.heap.budget.limits.clone());
@@ -137,7 +142,7 @@ impl Machine {
         match self.progress {
             Progress::Ready => false,
             Progress::Answered => !self.has_alternatives(),
-            Progress::Finished => !self.is_resumable,
+            Progress::Finished => !self.is_resumable && !self.is_waiting(),
         }
     }
 
@@ -164,8 +169,13 @@ impl Machine {
         self.catch_up();
         self.hypotheses.end_query();
         self.database.end_query();
+        if self.transaction.is_some() {
+            self.roll_back();
+        }
         self.tables.end_query(&self.heap);
         self.query_state.clear();
+        self.host_calls.waiting = None;
+        self.host_calls.floors.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
     }
@@ -176,9 +186,10 @@ impl Machine {
         let watch = self.world.watch();
         // An observed run is nearly all slow paths, which native code does not shorten.
         let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
-        // A rule that an earlier query has asserted may need it too.
+        // A rule that an earlier query has asserted may need these too.
         let cleans = query.needs.cleanup || self.procedures.options.cleans;
-        let options = CodeOptions { wakes: query.wakes, cleans, watch, backend };
+        let wakes = query.wakes || self.procedures.options.wakes && self.heap.dialect == Dialect::Prolog;
+        let options = CodeOptions { wakes, may_wake: query.may_wake && !wakes, cleans, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             if !Arc::ptr_eq(&self.image, &query.image) {
                 self.tables.forget_program();
@@ -192,6 +203,9 @@ impl Machine {
         }
         self.heap.occurs_check = self.image.program.occurs_check(Symbol::UNIFY);
         self.reset(limits);
+        if let Some(changing) = &self.image.natives.changing {
+            self.facts.begin(&changing.store, &mut self.tables);
+        }
         self.database.stand_at(query.query.directive, &mut self.procedures.entries, &mut self.tables);
         self.heap.is_mutable |= query.needs.assignment;
         match watch {
@@ -250,7 +264,7 @@ impl Machine {
 
     /// Lets the back end run until it comes back, and tells why it has.
     #[inline]
-    fn run(&mut self) -> Outcome {
+    pub(super) fn run(&mut self) -> Outcome {
         let backends = Arc::as_ptr(&self.image.backends);
         // SAFETY: only `start` replaces the image. Cloning would write a count that threads share.
         unsafe { &*backends }.run(self);

@@ -61,7 +61,9 @@ fn the_cases_in_prolog_hold() {
         "assignment",
         "containers",
         "control",
+        "coroutines",
         "database",
+        "domains",
         "formats",
         "guards",
         "integers",
@@ -245,7 +247,6 @@ fn uncaught_errors_are_put_in_words() {
         ("p", "unknown procedure `p/0`; there is `p/1`"),
         ("atom_length(f(x), _)", "`atom_length/2`: type error: expected atom, found `f(x)`"),
         ("_ is 1 // 0", "division by zero"),
-        ("dif(_, a)", "unknown procedure `dif/2`: attributed variables are not supported"),
         ("shapes:area(_)", "unknown procedure `shapes:area/1`"),
         ("throw(oops)", "uncaught exception: `oops`"),
     ] {

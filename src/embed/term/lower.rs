@@ -11,7 +11,7 @@ use crate::machine::Machine;
 use crate::source::{MAX_NESTING, Span, deeper};
 use crate::syntax::prolog::DoubleQuotes;
 
-const LOOSE_NAME: &str = "a term has a name that no lambda around it binds, or a lambda that binds a lower name \
+pub(super) const LOOSE_NAME: &str = "a term has a name that no lambda around it binds, or a lambda that binds a lower name \
     than its body mentions";
 
 impl Constant {
@@ -25,7 +25,7 @@ impl Constant {
     }
 
     /// The symbol that it was exported from, if that is a permanent one of this program.
-    fn symbol_in(&self, program: &ir::Program) -> Option<Symbol> {
+    pub(super) fn symbol_in(&self, program: &ir::Program) -> Option<Symbol> {
         let Meaning::Symbol(symbol) = self.meaning else { return None };
         (program.symbols.get(symbol) == Some(&self.text)).then_some(symbol)
     }
@@ -82,6 +82,8 @@ pub struct Importer {
 
 impl Importer {
     pub fn import(&mut self, machine: &mut Machine, term: &Term) -> Run<Cell> {
+        let renumbered = term.numbered_under(machine.heap.depth());
+        let term = renumbered.as_ref().unwrap_or(term);
         // Out of the machine while both are in use.
         let mut vocabulary: Vocabulary = std::mem::take(machine.solver_state.get());
         let cell = term.fold(|head, parts| self.cell(machine, &mut vocabulary, head, parts));
@@ -132,6 +134,10 @@ impl Importer {
                 Err(Fault::TooLarge("the number of a name").into())
             }
             Head::Name(name) => machine.heap.apply(Cell::name(*name), parts),
+            Head::Free(name) if *name < machine.heap.depth().into() => {
+                machine.heap.apply(Cell::name(*name as u32), parts)
+            }
+            Head::Free(_) => Err(Fault::Other(LOOSE_NAME.into()).into()),
             Head::Lambda(name) => machine.heap.lambda(*name, within(parts[0], name + 1)?),
             Head::Opaque(value) => {
                 let kind = words.word(&machine.image().program, OPAQUE_KIND).interned;
@@ -203,6 +209,7 @@ impl<'a> RuleWriter<'a> {
             Head::Name(name) => {
                 TermKind::Bound(self.binders.iter().rposition(|bound| bound == name).ok_or(LOOSE_NAME)? as u32)
             }
+            Head::Free(_) => return Err(LOOSE_NAME.into()),
             Head::Lambda(_) => TermKind::Lambda(Box::new(parts.remove(0))),
             Head::Opaque(_) => return Err("an opaque value cannot be part of a rule".into()),
         };

@@ -6,13 +6,17 @@
 //! | `table` | The clauses of a predicate, and which calls can see each |
 //! | `search` | The clauses that a goal may match, by an `index` on the `places` that suit such goals |
 //! | `calls` | Trying those clauses, for a call, `clause/2` or `retract/1` |
+//! | `references` | Terms that name one clause |
 //! | `code` | Compiling what is called often, by way of `rules`, and freeing that code |
+//! | `journal` | Undoing the changes of a transaction |
 
 mod calls;
 mod clause;
 mod code;
 mod index;
+mod journal;
 mod places;
+mod references;
 mod rules;
 mod search;
 mod table;
@@ -23,10 +27,12 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-pub use calls::{Purpose, call, retract_all, retry, try_clauses};
+pub use calls::{Purpose, call, retract_all, retry, try_clauses, try_referenced};
 pub use clause::{Pattern, TRUE};
 pub use index::End;
+pub(super) use journal::roll_back;
 pub use places::{Place, Sample, choose, hash_of};
+pub use references::{Reference, erase};
 
 use super::Machine;
 use super::feature::Feature;
@@ -89,6 +95,9 @@ pub struct Database {
     unfinished: Vec<Position>,
     /// The library predicates that this solver has replaced with clauses of its own.
     pub(super) taken_over: Vec<Functor>,
+    journal: Option<journal::Journal>,
+    /// The clause that was added last, which may be gone.
+    pub newest: Option<Reference>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.
@@ -261,7 +270,8 @@ fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Posi
         machine.database.predicates[at].rules_given += 1;
     }
     let predicate = &mut machine.database.predicates[at];
-    predicate.is_dynamic = definition.is_none() || machine.image.program.prolog.dynamic.contains(&functor);
+    let is_asserted = definition.is_none() && machine.image.natives.relation(functor).is_none();
+    predicate.is_dynamic = is_asserted || machine.image.program.prolog.dynamic.contains(&functor);
     if machine.image.program.prolog.incremental.contains(&functor) {
         predicate.source.get_or_insert_with(|| machine.tables.new_source());
     }
@@ -328,7 +338,9 @@ fn add_clause(
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
     tables.note_change(predicate.source);
-    predicate.table.add(heap, pattern, stored, end, chains)
+    let slot = predicate.table.add(heap, pattern, stored, end, chains)?;
+    database.newest = Some(Reference { position, slot });
+    Ok(())
 }
 
 /// The predicates that the program or the solver has, with this name or with any. They come in no
@@ -336,6 +348,7 @@ fn add_clause(
 pub fn functors(machine: &mut Machine, name: Option<Symbol>) -> Vec<Functor> {
     let Machine { database: Database { predicates, arities, .. }, image, .. } = machine;
     let all = predicates.iter().map(|it| it.functor).chain(image.program.predicates.keys().copied());
+    let all = all.chain(image.natives.changing.iter().flat_map(|it| it.by_functor.keys().copied()));
     let Some(name) = name else { return all.collect() };
     let arities = arities.get_or_insert_with(|| {
         let mut arities = HashMap::<Symbol, Vec<u32>>::new();

@@ -124,8 +124,8 @@ predsort(Compare, List, Sorted) :-
 >>(Parameters, Body, A, B, C, D, E, F, G) :- '$lambda'(Parameters, Body, [A, B, C, D, E, F, G]).
 
 '$lambda'(Parameters, Body, Arguments) :-
-    (   nonvar(Parameters), Parameters = Shared/_ -> copy_term(Parameters-Body, Shared/Own-Goal)
-    ;   copy_term(Parameters-Body, Own-Goal)
+    (   nonvar(Parameters), Parameters = Shared/_ -> copy_term_nat(Parameters-Body, Shared/Own-Goal)
+    ;   copy_term_nat(Parameters-Body, Own-Goal)
     ),
     '$pass'(Own, Arguments, Goal).
 

@@ -27,7 +27,7 @@ context_module(Qualified) :- strip_module(Qualified, Module, Module).
 :- meta_predicate
     catch(0, ?, 0), catch_with_backtrace(0, ?, 0), once(0), ignore(0), not(0), forall(0, 0), foreach(0, 0),
     '^'(?, 0), '|'(0, 0), assertion(0), time(0),
-    with_output_to(?, 0), phrase(//, ?), phrase(//, ?, ?), freeze(?, 0).
+    with_output_to(?, 0), phrase(//, ?), phrase(//, ?, ?).
 :- meta_predicate
     maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?), foldl(3, ?, ?, ?),
     foldl(4, ?, ?, ?, ?), foldl(5, ?, ?, ?, ?, ?), scanl(3, ?, ?, ?), include(1, ?, ?), exclude(1, ?, ?),
