@@ -94,11 +94,6 @@ impl Heap {
         self.copy_in(&detached.cells, &detached.objects).map(|base| self.cells.get(base))
     }
 
-    /// A variable of the term that was copied last whose constraints the copy lacks, if there is one.
-    pub fn constrained_in_last_copy(&self) -> Option<Cell> {
-        self.draft.variables.keys().copied().find(|&variable| self.has_suspensions(variable))
-    }
-
     /// Adds a term to `pinned`, and gives its place there.
     pub(super) fn pin(&mut self, term: Cell) -> u32 {
         self.pinned.push(term);

@@ -6,7 +6,6 @@ use super::{BOUND, Interned, Levels, WILDCARD};
 use crate::heap::cell::{Cell, Summary, tag};
 use crate::heap::sharing::Lookout;
 use crate::heap::{Arguments, Fault, Heap, Run};
-use crate::ir::Dialect;
 
 /// So many things are searched one by one.
 const FEW: usize = 8;
@@ -217,7 +216,7 @@ impl Encoder {
                 store.hold(heap, symbol);
                 Cell::literal(symbol)
             }
-            tag::WATCHED if heap.dialect == Dialect::Prolog && heap.has_suspensions(term) => {
+            tag::WATCHED if heap.is_attributed(term) => {
                 return Err(Fault::Type { expected: "free_of_attvar", found: term }.into());
             }
             tag::VARIABLE | tag::WATCHED if self.is_wildcard(term) => WILDCARD,

@@ -7,7 +7,7 @@ use super::refusals::{Culprit, through_cycle};
 use super::{Call, ConsumerId, Position, answers, check_room};
 use crate::code::{Instruction, Routine, Slot, SlotUse};
 use crate::heap::cell::tag;
-use crate::heap::{Cell, Charge, Detached, Fault, Root, Run};
+use crate::heap::{Attributes, Cell, Charge, Detached, Root, Run};
 use crate::ir::{Dialect, Symbol};
 use crate::machine::block::{Address, Operation};
 use crate::machine::hypotheses::Prefix;
@@ -93,10 +93,7 @@ pub(super) fn suspend(machine: &mut Machine, call: Call, next: u32) -> Run<()> {
     copy.terms.push(call.0);
     let Machine { tables, heap, .. } = machine;
     let record = heap.record(Symbol::CALL, [], copy.terms.into_iter())?;
-    let terms = heap.detach(record)?;
-    if let Some(found) = heap.constrained_in_last_copy().filter(|_| heap.dialect == Dialect::Prolog) {
-        return Err(Fault::Type { expected: "free_of_attvar", found }.into());
-    }
+    let terms = heap.detach_with(record, Attributes::Kept)?;
     check_room(heap, &tables.consumers)?;
     tables.open[position as usize].idle.push(tables.consumers.len() as ConsumerId);
     tables.consumers.push(Consumer {

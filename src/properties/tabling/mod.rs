@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use super::random::Random;
 use super::{load, seeds};
 use crate::ir::Dialect;
-use crate::{Backend, ErrorKind, Limit, Solver};
+use crate::{Backend, ErrorKind, Limit, Limits, Solver};
 use model::Model;
 use program::Program;
 
@@ -18,10 +18,16 @@ const QUERIES: usize = 6;
 /// A few samples have more contexts, or more proofs outside their tables, than a quick test can go through.
 const MOST_STEPS: u64 = 20_000;
 
+/// A collection at every call makes a run quadratic.
+const MOST_STRESSED_STEPS: u64 = 1000;
+
 /// Each back end and state of the collector in turn.
 fn solver(program: &crate::Program, seed: u64) -> Solver {
-    let backend = if seed % 2 == 0 { Backend::Threaded } else { Backend::Native };
-    program.solver().with_backend(backend).with_collector_stress(seed % 8 < 2)
+    let backend = if seed.is_multiple_of(2) { Backend::Threaded } else { Backend::Native };
+    let is_stressed = seed % 8 < 2;
+    let steps = Some(if is_stressed { MOST_STRESSED_STEPS } else { MOST_STEPS });
+    let solver = program.solver().with_backend(backend).with_collector_stress(is_stressed);
+    solver.with_limits(Limits { steps, ..Limits::default() })
 }
 
 /// Checks the queries of one sample, and tells how many had some answers but not all, and how many were too long.
@@ -32,7 +38,7 @@ fn check(dialect: Dialect, seed: u64) -> [usize; 2] {
     let loaded = load(dialect, &program.text(), "true").unwrap_or_else(|error| panic!("{error}\n{log}"));
     let (loaded, [mut telling, mut long]) = (loaded.program(), [0; 2]);
     let mut solver = solver(loaded, seed);
-    // The directives must not be what a limit stops.
+    // The directives must not be what a small limit stops.
     solver.solve(&loaded.query("true").unwrap()).first().unwrap();
     for _ in 0..QUERIES {
         let query = program.query(random);
@@ -45,11 +51,13 @@ fn check(dialect: Dialect, seed: u64) -> [usize; 2] {
             "{log}"
         );
 
+        if dialect == Dialect::Prolog {
+            solver.solve(&loaded.query("nb_setval(ticks, 0)").unwrap()).first().unwrap();
+        }
+
         let numbers = |answer: crate::Answer| ["A", "B"].map(|name| answer.get::<usize>(name).unwrap());
         let prepared = loaded.query(&text).unwrap();
-        match Result::<BTreeSet<_>, _>::from_iter(
-            solver.solve(&prepared).max_steps(MOST_STEPS).map(|it| it.map(numbers)),
-        ) {
+        match Result::<BTreeSet<_>, _>::from_iter(solver.solve(&prepared).map(|it| it.map(numbers))) {
             Ok(found) => {
                 assert_eq!(found, Model::new(&program).answers(&query), "{log}");
                 telling += usize::from(!matches!(found.len(), 0 | 9));
@@ -68,7 +76,7 @@ fn disturbance(random: &mut Random, program: &mut Program, query: &str) -> (Stri
         1 => query.into(),
         2 => "true".into(),
         3 => format!(
-            "nb_setval(ticks, {}), ( catch(({query}, fail), stop, true) ; true ), nb_setval(ticks, 0)",
+            "nb_setval(ticks, {}), ( catch(({query}, fail), stop, true) ; true )",
             1 + random.below(6)
         ),
         4 => format!("{query}, abolish_all_tables, fail"),
@@ -83,7 +91,7 @@ fn disturbance(random: &mut Random, program: &mut Program, query: &str) -> (Stri
             removed.map_or("true".into(), |fact| format!("retract({})", program.rule_text(0, &fact)))
         }
     };
-    (goal, MOST_STEPS)
+    (goal, MOST_STRESSED_STEPS)
 }
 
 fn check_all(dialect: Dialect, usual: u64) {
