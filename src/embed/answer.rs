@@ -12,7 +12,7 @@ use crate::ir::print::{self, ElpiStyle, PrologStyle};
 use crate::ir::{NodeId, Value};
 use crate::machine::{Machine, Suspended};
 use crate::reference;
-use crate::syntax::prolog::Notation;
+use crate::syntax::prolog::{Notation, Operator};
 
 /// The values of a query's variables, which stay valid when the solver goes on. `Display` shows them
 /// as `X = 1, Y = [2, 3]` or `true`, and then the goals that are still suspended.
@@ -31,20 +31,26 @@ pub struct OwnedAnswer {
 
 #[derive(Clone)]
 struct Values {
-    terms: Exported,
     /// One for each variable that is shown.
     bindings: Vec<Binding>,
-    /// Newest first.
-    suspended: Vec<Suspended>,
-    /// Prolog's operators, if the solver has changed them.
-    notation: Option<Arc<Notation>>,
+    /// Most short queries need none.
+    exports: Option<Box<Exports>>,
 }
 
 #[derive(Clone)]
 enum Binding {
-    Found(NodeId),
-    /// An input with no variables, which need not be copied back for each answer.
-    Given(Term),
+    Exported(NodeId),
+    /// An integer, or an input with no variables, which need not be copied back for each answer.
+    Plain(Term),
+}
+
+#[derive(Clone)]
+struct Exports {
+    terms: Exported,
+    /// Newest first.
+    suspended: Vec<Suspended>,
+    /// Prolog's operators, if the solver has changed them.
+    notation: Option<Arc<Notation>>,
 }
 
 /// A goal that waits for a variable to be bound. Its answer holds only if the goal can hold.
@@ -62,42 +68,51 @@ pub struct Suspension {
 }
 
 impl<'q> Answer<'q> {
+    #[inline]
     pub(super) fn from_machine(
         machine: &mut Machine,
         query: &'q Query,
         given: &[(usize, Term)],
     ) -> Run<Self> {
-        let (mut value, mut bindings) = (Value::default(), Vec::new());
-        for (number, _) in query.shown() {
-            if let Some((_, term)) = given.iter().find(|(input, _)| *input == number) {
-                bindings.push(Binding::Given(term.clone()));
-            } else if let Some(variable) = machine.query_variable(number) {
-                bindings.push(Binding::Found(machine.heap.export(variable, &mut value)?));
-            }
+        let (mut value, mut bindings) = (None, Vec::with_capacity(query.shown().len()));
+        for number in query.shown() {
+            let Some(found) = machine.query_variable(number) else { continue };
+            bindings.push(
+                match (given.iter().find(|it| it.0 == number), machine.heap.follow(found).to_int()) {
+                    (_, Some(integer)) => Binding::Plain(integer.into()),
+                    (Some((_, term)), _) => Binding::Plain(term.clone()),
+                    _ => Binding::Exported(
+                        machine.heap.export(found, value.get_or_insert_with(Value::with_room))?,
+                    ),
+                },
+            );
         }
-        let suspended = machine.suspended(&mut value)?;
         let notation = (machine.heap.dialect == Dialect::Prolog).then(|| changed_notation(machine)).flatten();
-        let terms = Exported::new(value, &machine.heap);
-        Ok(Self { query, values: Values { terms, bindings, suspended, notation } })
+        let mut exports = None;
+        if value.is_some() || notation.is_some() || machine.may_have_suspended() {
+            let mut value = value.unwrap_or_default();
+            let suspended = machine.suspended(&mut value)?;
+            exports =
+                Some(Box::new(Exports { terms: Exported::new(value, &machine.heap), suspended, notation }));
+        }
+        Ok(Self { query, values: Values { bindings, exports } })
     }
 
     pub(super) fn from_reference(
         reference::Answer { value, bindings }: reference::Answer,
         query: &'q Query,
     ) -> Self {
-        let bindings = bindings.into_iter().map(Binding::Found).collect();
-        Self {
-            query,
-            values: Values { terms: value.into(), bindings, suspended: Vec::new(), notation: None },
-        }
+        let bindings = bindings.into_iter().map(Binding::Exported).collect();
+        let exports = Exports { terms: value.into(), suspended: Vec::new(), notation: None };
+        Self { query, values: Values { bindings, exports: Some(Box::new(exports)) } }
     }
 
     pub(super) fn into_reference(self) -> reference::Answer {
         let program = self.query.program().ir();
-        let mut value = self.values.terms.value;
+        let mut value = self.values.exports.map(|it| it.terms.value).unwrap_or_default();
         let bindings = self.values.bindings.iter().map(|binding| match binding {
-            Binding::Found(root) => *root,
-            Binding::Given(term) => term.add_to(&mut value, program),
+            Binding::Exported(root) => *root,
+            Binding::Plain(term) => term.add_to(&mut value, program),
         });
         reference::Answer { bindings: bindings.collect(), value }
     }
@@ -142,11 +157,11 @@ impl OwnedAnswer {
 }
 
 impl Values {
+    #[inline]
     fn get<T: FromTerm>(&self, query: &Query, variable: &str) -> Result<T> {
-        let position = query.variables().position(|name| name == variable);
-        match &self.bindings[position.ok_or_else(|| query.lacks(variable))?] {
-            Binding::Found(root) => self.term(query, *root)?.get(),
-            Binding::Given(term) => term.get(),
+        match &self.bindings[query.position_of(variable)?] {
+            Binding::Exported(root) => self.term(query, *root)?.get(),
+            Binding::Plain(term) => term.get(),
         }
     }
 
@@ -161,51 +176,50 @@ impl Values {
                 names: *names,
             })
         };
-        self.suspended.iter().rev().map(convert).collect()
+        self.oldest_suspended_first().map(convert).collect()
+    }
+
+    fn oldest_suspended_first(&self) -> impl Iterator<Item = &Suspended> {
+        self.exports.iter().flat_map(|it| it.suspended.iter().rev())
+    }
+
+    fn terms(&self) -> &Exported {
+        &self.exports.as_ref().unwrap_or_else(|| unreachable!("a node comes with its value")).terms
     }
 
     fn term(&self, query: &Query, root: NodeId) -> Result<Term> {
-        self.terms.term(root, &query.program().ir().symbols)
-    }
-
-    fn print(&self, query: &Query, out: &mut dyn fmt::Write, value: &Value, root: NodeId) -> fmt::Result {
-        let program = query.program().ir();
-        match &self.notation {
-            Some(own) => {
-                print::prolog(out, &program.symbols, value, root, &PrologStyle::answer(&own.operators))
-            }
-            None => print::answer(out, program, value, root),
-        }
-    }
-
-    /// Writes a Prolog goal that stands between commas.
-    fn print_goal(&self, query: &Query, out: &mut dyn fmt::Write, root: NodeId) -> fmt::Result {
-        let program = query.program().ir();
-        let operators = &self.notation.as_ref().unwrap_or(&program.prolog.notation).operators;
-        let style = PrologStyle { priority: 999, ..PrologStyle::answer(operators) };
-        print::prolog(out, &program.symbols, &self.terms.value, root, &style)
+        self.terms().term(root, &query.program().ir().symbols)
     }
 
     fn show(&self, query: &Query, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let program = query.program().ir();
-        let value = &self.terms.value;
+        let notation = self.exports.as_ref().and_then(|it| it.notation.as_ref());
+        let style = PrologStyle::answer(&notation.unwrap_or(&program.prolog.notation).operators);
+        let print = |f: &mut fmt::Formatter<'_>, value: &Value, root| match program.dialect {
+            Dialect::Prolog => print::prolog(f, &program.symbols, value, root, &style),
+            Dialect::Elpi => print::answer(f, program, value, root),
+        };
         let mut separator = "";
         for (name, binding) in query.variables().zip(&self.bindings) {
             write!(f, "{}{name} = ", std::mem::replace(&mut separator, ", "))?;
             match binding {
-                Binding::Found(root) => self.print(query, f, value, *root)?,
-                Binding::Given(term) => {
+                Binding::Exported(root) => print(f, &self.terms().value, *root)?,
+                Binding::Plain(term) => {
                     let mut value = Value::default();
                     let root = term.add_to(&mut value, program);
-                    self.print(query, f, &value, root)?;
+                    print(f, &value, root)?;
                 }
             }
         }
-        for suspended in self.suspended.iter().rev() {
+        for suspended in self.oldest_suspended_first() {
             f.write_str(std::mem::replace(&mut separator, ", "))?;
+            let value = &self.terms().value;
             match program.dialect {
-                Dialect::Prolog => self.print_goal(query, f, suspended.goal)?,
-                _ => suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?,
+                Dialect::Prolog => {
+                    let between_commas = PrologStyle { priority: Operator::ARGUMENT_PRIORITY, ..style };
+                    print::prolog(f, &program.symbols, value, suspended.goal, &between_commas)?;
+                }
+                Dialect::Elpi => suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?,
             }
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }

@@ -164,9 +164,7 @@ impl<'s, 'q> Answers<'s, 'q> {
         match (&self.phase, &mut self.solver.machine, &mut self.search) {
             (Phase::OnMachine, Some(machine), _) => {
                 let found = match machine.next_answer() {
-                    Ok(true) if is_shown => {
-                        machine.find_pending_goals(query.shown().map(|(number, _)| number))
-                    }
+                    Ok(true) if is_shown => machine.find_pending_goals(query.shown()),
                     other => other,
                 };
                 let outcome = match found {

@@ -18,6 +18,8 @@ struct Parts {
     prepared: Arc<PreparedQuery>,
     /// Of its variables, which each answer looks through.
     names: Box<[Box<str>]>,
+    /// The numbers of those that answers show.
+    shown: Box<[usize]>,
     warnings: Vec<Diagnostic>,
 }
 
@@ -78,10 +80,13 @@ impl Program {
     }
 
     fn prepare_with(&self, query: ir::Query, warnings: Vec<Diagnostic>) -> Query {
-        let names = query.variables.iter().map(|&name| self.ir().symbols.text(name).into()).collect();
+        let names: Box<[Box<str>]> =
+            query.variables.iter().map(|&name| self.ir().symbols.text(name).into()).collect();
+        let shown = (0..names.len()).filter(|&number| !names[number].starts_with('_')).collect();
         Query(Arc::new(Parts {
             program: self.clone(),
             names,
+            shown,
             prepared: self.image().prepare(query),
             warnings,
         }))
@@ -97,7 +102,7 @@ impl Query {
     /// The variables that answers show, in the order of their first mention: all but those whose
     /// names start with `_`.
     pub fn variables(&self) -> impl Iterator<Item = &str> {
-        self.shown().map(|(_, name)| name)
+        self.shown().map(|number| &*self.0.names[number])
     }
 
     /// What was found while checking it.
@@ -117,19 +122,27 @@ impl Query {
         self.0.names.iter().map(|name| &**name)
     }
 
+    #[inline]
     pub(super) fn number_of(&self, variable: &str) -> Result<usize> {
         self.names().position(|name| name == variable).ok_or_else(|| self.lacks(variable))
     }
 
     #[cold]
-    pub(super) fn lacks(&self, variable: &str) -> Error {
+    fn lacks(&self, variable: &str) -> Error {
         let shown = Vec::from_iter(self.variables()).join(", ");
         Error::new(ErrorKind::Misuse, format!("`{variable}` is not among the query's variables: [{shown}]"))
     }
 
-    /// The number and name of each variable that answers show.
-    pub(super) fn shown(&self) -> impl Iterator<Item = (usize, &str)> {
-        self.names().enumerate().filter(|(_, name)| !name.starts_with('_'))
+    /// Among the variables that answers show.
+    #[inline]
+    pub(super) fn position_of(&self, variable: &str) -> Result<usize> {
+        self.variables().position(|name| name == variable).ok_or_else(|| self.lacks(variable))
+    }
+
+    /// The number of each variable that answers show.
+    #[inline]
+    pub(super) fn shown(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.0.shown.iter().copied()
     }
 }
 

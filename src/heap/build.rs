@@ -29,8 +29,8 @@ impl Heap {
         let at = self.allocate(1 + header.raw_words())?;
         self.cells.set(at, header);
         let (whole, rest) = text.as_bytes().as_chunks();
-        let last =
-            (!rest.is_empty()).then(|| std::array::from_fn(|byte| rest.get(byte).copied().unwrap_or(0)));
+        let padded = || rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)).to_le_bytes();
+        let last = (!rest.is_empty()).then(padded);
         let words = whole.iter().copied().chain(last).map(u64::from_ne_bytes).chain(index);
         let (cells, mut place) = (self.cells, at);
         words.for_each(|word| {

@@ -167,6 +167,7 @@ impl Heap {
 
     /// Empties the traversal stacks, which an error leaves as they were.
     pub fn drop_scratch(&mut self) {
+        #[inline]
         fn reset<T>(stack: &mut Vec<T>) {
             stack.clear();
             stack.shrink_to(1024);

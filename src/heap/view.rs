@@ -195,6 +195,7 @@ impl Heap {
     }
 
     /// The text of a string that [`View::Str`] gave.
+    #[inline]
     pub fn text(&self, string: Cell) -> &str {
         match string.tag() {
             // SAFETY: the tag says that it is a string, and only `&mut self` moves or frees one.

@@ -75,6 +75,7 @@ pub use query::Statistics;
 
 use crate::code::Reg;
 use crate::heap::{Cell, Detached, Heap, Run, Stop};
+use crate::ir::Program;
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -151,8 +152,12 @@ impl Machine {
         &self.image
     }
 
+    pub fn program_and_state(&mut self) -> (&Program, &mut States) {
+        (&self.image.program, &mut self.solver_state)
+    }
+
     /// The program, if no other machine or query has it. What has been compiled does not follow a change.
-    pub fn program_mut(&mut self) -> Option<&mut crate::ir::Program> {
+    pub fn program_mut(&mut self) -> Option<&mut Program> {
         Arc::get_mut(&mut Arc::get_mut(&mut self.image)?.program)
     }
 

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashSet;
 use smallvec::SmallVec;
 
 use crate::embed::error::Origin;
@@ -120,7 +120,7 @@ impl Interface {
     pub fn importer(&self, machine: &mut Machine, arguments: &[Cell], term: &Term) -> Run<Importer> {
         let mut importer = Importer::default();
         if term.has_variables() {
-            importer.variables = variables(machine, self.with_mode(Mode::Input, arguments).collect())?;
+            note_variables(machine, self.with_mode(Mode::Input, arguments).collect(), &mut importer)?;
         }
         Ok(importer)
     }
@@ -148,9 +148,8 @@ impl Interface {
     }
 }
 
-/// The unbound variables of some terms, by the numbers under which the host saw them.
-fn variables(machine: &mut Machine, mut pending: Vec<Cell>) -> Run<HashMap<u64, Cell>> {
-    let mut variables = HashMap::new();
+/// Gives the importer the unbound variables of some terms, by the numbers under which the host saw them.
+fn note_variables(machine: &mut Machine, mut pending: Vec<Cell>, importer: &mut Importer) -> Run<()> {
     let mut seen = HashSet::new();
     while let Some(term) = pending.pop() {
         machine.heap.tick_holding(size_of::<Cell>() * (pending.len() + seen.len()))?;
@@ -159,7 +158,7 @@ fn variables(machine: &mut Machine, mut pending: Vec<Cell>) -> Run<HashMap<u64, 
         }
         match machine.heap.view(term)? {
             View::Variable(variable, arguments) => {
-                variables.insert(machine.heap.number_of(variable)?, variable);
+                importer.variables.insert(machine.heap.number_of(variable)?, variable);
                 pending.extend(arguments);
             }
             View::Name(_, arguments) | View::App(_, arguments) => pending.extend(arguments),
@@ -168,7 +167,7 @@ fn variables(machine: &mut Machine, mut pending: Vec<Cell>) -> Run<HashMap<u64, 
             _ => {}
         }
     }
-    Ok(variables)
+    Ok(())
 }
 
 fn panic_message(panic: &(dyn Any + Send)) -> String {

@@ -1,5 +1,6 @@
 //! A host's terms on their way into a program: as cells of the machine, or as parts of a rule.
 
+use foldhash::fast::FixedState;
 use hashbrown::HashMap;
 
 use super::value::OPAQUE_KIND;
@@ -77,27 +78,27 @@ impl Word {
 /// Builds terms on the machine's heap, with one variable for each number.
 #[derive(Default)]
 pub struct Importer {
-    pub variables: HashMap<u64, Cell>,
+    /// A random seed would cost more than a small input does.
+    pub variables: HashMap<u64, Cell, FixedState>,
 }
 
 impl Importer {
+    #[inline]
     pub fn import(&mut self, machine: &mut Machine, term: &Term) -> Run<Cell> {
-        let renumbered = term.numbered_under(machine.heap.depth());
-        let term = renumbered.as_ref().unwrap_or(term);
-        // Out of the machine while both are in use.
-        let mut vocabulary: Vocabulary = std::mem::take(machine.solver_state.get());
-        let cell = term.fold(|head, parts| self.cell(machine, &mut vocabulary, head, parts));
-        *machine.solver_state.get() = vocabulary;
+        let cell = if term.parts.is_none() {
+            self.cell(machine, &term.head, &[])
+        } else {
+            self.compound(machine, term)
+        };
         within(cell?, machine.heap.depth())
     }
 
-    fn cell(
-        &mut self,
-        machine: &mut Machine,
-        words: &mut Vocabulary,
-        head: &Head,
-        parts: &[Cell],
-    ) -> Run<Cell> {
+    fn compound(&mut self, machine: &mut Machine, term: &Term) -> Run<Cell> {
+        let renumbered = term.numbered_under(machine.heap.depth());
+        renumbered.as_ref().unwrap_or(term).fold(|head, parts| self.cell(machine, head, parts))
+    }
+
+    fn cell(&mut self, machine: &mut Machine, head: &Head, parts: &[Cell]) -> Run<Cell> {
         machine.heap.tick()?;
         match head {
             Head::Int(value) => machine.heap.int(*value),
@@ -118,7 +119,10 @@ impl Importer {
                     None if program.dialect == Dialect::Prolog => {
                         machine.heap.symbol(constant.spelling(Dialect::Prolog))?
                     }
-                    None => words.symbol(program, constant, parts.len()),
+                    None => {
+                        let (program, states) = machine.program_and_state();
+                        states.get::<Vocabulary>().symbol(program, constant, parts.len())
+                    }
                 };
                 machine.heap.app(symbol, parts)
             }
@@ -140,7 +144,8 @@ impl Importer {
             Head::Free(_) => Err(Fault::Other(LOOSE_NAME.into()).into()),
             Head::Lambda(name) => machine.heap.lambda(*name, within(parts[0], name + 1)?),
             Head::Opaque(value) => {
-                let kind = words.word(&machine.image().program, OPAQUE_KIND).interned;
+                let (program, states) = machine.program_and_state();
+                let kind = states.get::<Vocabulary>().word(program, OPAQUE_KIND).interned;
                 Ok(machine.heap.wrap(Object { kind, value: value.clone() }))
             }
         }

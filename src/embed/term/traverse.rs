@@ -120,9 +120,18 @@ impl PartialEq for Head {
     }
 }
 
-/// Takes the parts out of each subterm that nothing else holds, so that its own drop finds none.
 impl Drop for Term {
+    #[inline]
     fn drop(&mut self) {
+        if self.parts.is_some() {
+            self.drop_parts();
+        }
+    }
+}
+
+impl Term {
+    /// Takes the parts out of each subterm that nothing else holds, so that its own drop finds none.
+    fn drop_parts(&mut self) {
         let (mut next, mut pending) = (self.parts.take(), Vec::new());
         while let Some(mut parts) = next.take().or_else(|| pending.pop()) {
             for part in Arc::get_mut(&mut parts).unwrap_or_default() {

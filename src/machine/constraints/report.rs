@@ -22,6 +22,11 @@ pub struct Suspended {
 }
 
 impl Machine {
+    #[inline]
+    pub fn may_have_suspended(&self) -> bool {
+        self.heap.root(Root::Pending) != Cell::NIL || self.heap.root(Root::Constraints) != Cell::NIL
+    }
+
     /// Adds the suspended goals to `value`, newest first.
     pub fn suspended(&mut self, value: &mut Value) -> Run<Vec<Suspended>> {
         let Machine { heap, image, .. } = self;
