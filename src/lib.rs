@@ -64,6 +64,18 @@ mod syntax;
 
 pub use embed::*;
 
+/// The public tests that optimisation can change. Here they share one optimised build with the properties.
+#[cfg(all(test, not(debug_assertions), not(feature = "cli")))]
+#[path = "../tests/suite"]
+mod suite {
+    mod backends;
+    mod cases;
+    #[allow(dead_code)]
+    mod support;
+}
+#[cfg(test)]
+extern crate self as lopper;
+
 /// The manual's examples, run as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -2,7 +2,7 @@
 
 use lopper::{Backend, Cancellation, ErrorKind, Limit, Program, Solver};
 
-use crate::support::{answers_on, assert_mentions, elpi, elpi_builder, prolog};
+use super::support::{answers_on, assert_mentions, elpi, elpi_builder, prolog};
 
 const BACKENDS: [Backend; 3] = [Backend::Threaded, Backend::Native, Backend::Auto];
 

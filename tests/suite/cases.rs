@@ -13,10 +13,7 @@ use std::time::Duration;
 
 use lopper::{Backend, Capture, Engine, ErrorKind, FileResolver, Program, Solver};
 
-use crate::support::Folder;
-
-/// By exit status.
-const OUTCOMES: [&str; 4] = ["success", "failure", "rejected", "error"];
+use super::support::Folder;
 
 #[derive(Default)]
 struct Case {
@@ -52,9 +49,7 @@ impl Case {
         }
         // A case that opens text files needs a working directory of its own, and so a process.
         if self.program.contains(".txt\"") || self.program.contains(".txt'") {
-            let ran = folder.lopper(&["run", "--backend", "native", main]);
-            let outcome = OUTCOMES.get(ran.status as usize).unwrap_or(&"another stop");
-            return Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr));
+            return self.faults_in_process(&folder, main);
         }
         let builder = Program::builder()
             .file(folder.path().join(main))
@@ -70,6 +65,19 @@ impl Case {
             settings.push(Setting::With(Backend::Auto));
         }
         settings.into_iter().filter_map(|setting| self.run(&program, setting)).collect()
+    }
+
+    #[cfg(feature = "cli")]
+    fn faults_in_process(&self, folder: &Folder, main: &str) -> Vec<String> {
+        let ran = folder.lopper(&["run", "--backend", "native", main]);
+        let outcome = ["success", "failure", "rejected", "error"].get(ran.status as usize).unwrap_or(&"another stop");
+        Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr))
+    }
+
+    /// Such a case is run only where there is a binary.
+    #[cfg(not(feature = "cli"))]
+    fn faults_in_process(&self, _: &Folder, _: &str) -> Vec<String> {
+        Vec::new()
     }
 
     fn run(&self, program: &Program, setting: Setting) -> Option<String> {

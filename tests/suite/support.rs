@@ -1,5 +1,8 @@
 //! Short ways to load, solve and run the binary.
 
+use std::fs;
+use std::path::Path;
+
 use lopper::{Builder, Error, ErrorKind, Limit, Program, Solver};
 
 pub fn elpi_builder(text: &str) -> Builder {
@@ -49,17 +52,33 @@ pub fn assert_mentions(text: impl ToString, part: &str) {
     assert!(text.contains(part), "`{part}` is not in:\n{text}");
 }
 
-#[cfg(feature = "cli")]
-pub use binary::Folder;
+/// A temporary folder, which is the working directory of the binary.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        let path = self.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+}
 
 #[cfg(feature = "cli")]
 mod binary {
-    use std::fs::{self, File};
-    use std::path::Path;
+    use std::fs::File;
     use std::process::Command;
 
-    /// A temporary working directory for the binary.
-    pub struct Folder(tempfile::TempDir);
+    use super::Folder;
 
     #[derive(Debug)]
     pub struct Ran {
@@ -69,22 +88,6 @@ mod binary {
     }
 
     impl Folder {
-        pub fn with(files: &[(&str, &str)]) -> Self {
-            let folder = Self(tempfile::tempdir().unwrap());
-            files.iter().for_each(|(name, text)| folder.write(name, text));
-            folder
-        }
-
-        pub fn path(&self) -> &Path {
-            self.0.path()
-        }
-
-        pub fn write(&self, name: &str, text: &str) {
-            let path = self.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, text).unwrap();
-        }
-
         pub fn command(&self, arguments: &[&str]) -> Command {
             let mut command = Command::new(env!("CARGO_BIN_EXE_lopper"));
             command.args(arguments).current_dir(&self.0).env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
