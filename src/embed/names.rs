@@ -1,7 +1,7 @@
 //! What an editor or a REPL asks about a program.
 
 use super::Program;
-use crate::ir::{Dialect, Functor, Symbol};
+use crate::ir::{Dialect, Functor, Symbol, goes_unsaid};
 use crate::syntax::{elpi, prolog};
 
 impl Program {
@@ -52,10 +52,11 @@ impl Program {
         program.predicates.keys().chain(imports).chain(hosts)
     }
 
-    /// Whether source text can name the symbol: it is interned, or overloads one that is.
+    /// Whether source text can name the symbol: it is interned, overloads one that is, or is a module's.
     fn is_public(&self, symbol: Symbol) -> bool {
         let program = self.ir();
         let interned = program.symbols.find(program.symbols.text(symbol));
         interned.is_some_and(|interned| interned == symbol || program.signatures.contains_key(&interned))
+            || !goes_unsaid(program.symbols.home(symbol).0)
     }
 }
