@@ -24,7 +24,7 @@ enum Reader {
     Call,
 }
 
-const MARK: Cell = Cell::small(0x7ab1_ed00_7ab1_ed);
+const MARK: Cell = Cell::small(0x007a_b1ed_007a_b1ed);
 
 /// The table that an alternative reads, if it does.
 pub(super) fn table_read_by(alternative: Alternative) -> Option<TableId> {

@@ -65,9 +65,11 @@ pub(super) fn encode_goal(machine: &mut Machine, place: usize) -> Run<()> {
     Ok(())
 }
 
-/// The hypotheses that a goal may come to use, oldest first and each with how many are older; and whether it
-/// may come to call anything.
-fn reached(machine: &mut Machine, place: usize) -> Run<(Vec<(u32, ProcedureId, AssumedRule)>, bool)> {
+/// How many are older, whose it is, and its rule.
+type Hypothesis = (u32, ProcedureId, AssumedRule);
+
+/// The hypotheses that a goal may come to use, oldest first; and whether it may come to call anything.
+fn reached(machine: &mut Machine, place: usize) -> Run<(Vec<Hypothesis>, bool)> {
     let Machine { tables, heap, hypotheses, .. } = machine;
     let (reach, list) = (&tables.predicates[place].reach, heap.root(Root::Hypotheses));
     let mut rules = hypotheses.rules_for(heap, &reach.procedures);
