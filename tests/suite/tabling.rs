@@ -90,8 +90,9 @@ fn what_cannot_wait_shows_its_cycle() {
 #[test]
 fn the_least_costs_are_those_of_floyd_and_warshall() {
     const NODES: usize = 12;
-    let road =
-        |from: usize, to: usize| ((from * 7 + to * to * 3) % 5 == 0).then_some(1 + (from * to + to) % 9);
+    let road = |from: usize, to: usize| {
+        (from * 7 + to * to * 3).is_multiple_of(5).then_some(1 + (from * to + to) % 9)
+    };
     let mut least: Vec<Vec<_>> =
         (0..NODES).map(|from| (0..NODES).map(|to| road(from, to)).collect()).collect();
     let pairs = || (0..NODES).flat_map(|from| (0..NODES).map(move |to| (from, to)));
