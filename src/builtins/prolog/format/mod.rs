@@ -12,8 +12,9 @@ use super::terms::walk_list;
 use super::text::{Form, character};
 use super::write::{Quotes, append, canonical, with_options};
 use crate::heap::{Cell, Run, Stop, View};
-use crate::ir::Functor;
+use crate::ir::{Functor, Symbol};
 use crate::machine::block::Address;
+use crate::machine::modules::strip_module;
 use crate::machine::{Machine, database};
 use numbers::{Grouping, decimal, fixed, general, scientific, scientific_integer};
 
@@ -42,6 +43,7 @@ fn print(machine: &mut Machine, sink: Option<Cell>, term: Cell) -> Run<Address> 
 
 /// With no sink, to the current output.
 fn format_to(machine: &mut Machine, sink: Option<Cell>, template: Cell, arguments: Cell) -> Run<Address> {
+    let (module, template) = strip_module(&mut machine.heap, Symbol::USER, template)?;
     let (term, stream) = match sink {
         None => (None, Some(streams::current(machine, Direction::Out))),
         Some(sink) => match streams::text_sink(machine, sink)? {
@@ -54,7 +56,8 @@ fn format_to(machine: &mut Machine, sink: Option<Cell>, template: Cell, argument
         (Some(text), _, Some(stream)) => streams::write(machine, stream, &text)?,
         _ => {
             let sinks = machine.heap.list(sink.as_slice(), Cell::NIL)?;
-            return machine.call_library("$format_with_goals", &[sinks, template, arguments]);
+            return machine
+                .call_library("$format_with_goals", &[Cell::symbol(module), sinks, template, arguments]);
         }
     };
     Ok(if succeeded { machine.procedures.wake_and_return() } else { machine.control.fail() })
