@@ -116,6 +116,16 @@ impl Machine {
         {
             return Ok(result);
         }
+        let small = match *values {
+            [only] if only.is_int() => function.on_small_integers([only.as_int()]),
+            [left, right] if left.are_ints(right) => {
+                function.on_small_integers([left.as_int(), right.as_int()])
+            }
+            _ => None,
+        };
+        if let Some(result) = small {
+            return Ok(Cell::small(result));
+        }
         if let Some(result) = self.measure_or_slice(function, values)? {
             return Ok(result);
         }

@@ -12,14 +12,18 @@ pub fn apply(function: Function, args: &[Scalar]) -> Option<Result<Scalar, Arith
         let Scalar::Int(value) = arg else { return None };
         *int = i128::from(*value);
     }
-    if let Some(error) = refusal(function, args) {
-        return Some(Err(error));
+    exact(function, ints.get(..args.len())?).map(fit).or_else(|| refusal(function, args).map(Err))
+}
+
+impl Function {
+    /// Its value at small integers, if that is one too. The dialects agree on it.
+    #[inline]
+    pub fn on_small_integers<const N: usize>(self, args: [i64; N]) -> Option<i64> {
+        exact(self, &args.map(i128::from))?.try_into().ok().filter(|int| (MIN_INT..=MAX_INT).contains(int))
     }
-    exact(function, ints.get(..args.len())?).map(fit)
 }
 
 /// The error, if these integers of any size are outside the function's domain.
-#[inline]
 pub fn refusal(function: Function, args: &[Scalar]) -> Option<ArithError> {
     use Function::*;
     let below = |least: i64, arg: &Scalar| {
@@ -63,10 +67,11 @@ pub fn fit(wide: i128) -> Result<Scalar, ArithError> {
     narrow.map(Scalar::Int).ok_or(ArithError::Overflow)
 }
 
-/// `None` if the function does not take so many integers to an integer.
+/// `None` if the function does not take these integers to an integer.
 fn exact(function: Function, args: &[i128]) -> Option<i128> {
     use Function::*;
     Some(match (function, args) {
+        (Quotient | Remainder | Modulo | FloorQuotient, [_, 0]) => return None,
         (Add, [x, y]) => x + y,
         (Subtract, [x, y]) => x - y,
         (Multiply, [x, y]) => x * y,
@@ -77,7 +82,7 @@ fn exact(function: Function, args: &[i128]) -> Option<i128> {
         // Only the parity of the exponent matters for these, so it may be huge or negative.
         (Power, &[x @ -1..=1, y]) if x != 0 || y > 0 => x.pow(2 - (y & 1) as u32),
         (Power, &[x, y @ (0..)]) => x.saturating_pow(u32::try_from(y).unwrap_or(u32::MAX)),
-        (PowerModulo, &[x, y, modulus]) => power_modulo(x, y, modulus),
+        (PowerModulo, &[x @ (0..), y @ (0..), modulus @ (1..)]) => power_modulo(x, y, modulus),
         (Min, [x, y]) => *x.min(y),
         (Max, [x, y]) => *x.max(y),
         (Gcd, &[x, y]) => gcd(x, y),
@@ -94,10 +99,10 @@ fn exact(function: Function, args: &[i128]) -> Option<i128> {
         (BitNot, [x]) => !x,
         (ShiftLeft, &[x, y]) => shift_left(x, y),
         (ShiftRight, &[x, y]) => shift_left(x, -y),
-        (GetBit, &[x, y]) => shift_left(x, -y) & 1,
-        (HighestBit, [x]) => x.ilog2().into(),
-        (LowestBit, [x]) => x.trailing_zeros().into(),
-        (CountBits, [x]) => x.count_ones().into(),
+        (GetBit, &[x @ (0..), y @ (0..)]) => shift_left(x, -y) & 1,
+        (HighestBit, [x @ (1..)]) => x.ilog2().into(),
+        (LowestBit, [x @ (1..)]) => x.trailing_zeros().into(),
+        (CountBits, [x @ (0..)]) => x.count_ones().into(),
         (MaxSmallInteger, []) => MAX_INT.into(),
         (MinSmallInteger, []) => MIN_INT.into(),
         _ => return None,
