@@ -86,3 +86,12 @@ fn files_are_found_by_a_search_path_and_in_the_working_directory() {
     let ran = folder.lopper(&["run", "--dialect", "swi", "src/main.pl"]);
     assert_eq!((ran.stdout.trim(), &*ran.stderr), ("abc", ""));
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn unloading_a_file_takes_back_what_it_gave() {
+    let text = "main :- assertz(other:shared(kept)), File = late, consult(File), own(X), unload_file(File),\n\
+        findall(Y, other:shared(Y), Ys), catch(own(_), error(Fault, _), true), print(X-Ys-Fault).";
+    let folder = Folder::with(&[("main.pl", text), ("late.pl", "own(1).\nother:shared(given).")]);
+    assert_eq!(folder.lopper(&["run", "main.pl"]).stdout.trim(), "1-[kept]-existence_error(procedure,own/1)");
+}

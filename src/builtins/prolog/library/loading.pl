@@ -1,12 +1,13 @@
 % Loading a file while the program runs. Its clauses are asserted, so its predicates are dynamic.
 
-:- dynamic '$consulted'/1, '$loaded_module'/3.
+:- dynamic '$consulted'/1, '$file_gave'/2, '$loaded_module'/3.
 :- meta_predicate
-    ensure_loaded(:), consult(:), use_module(:), use_module(:, ?), load_files(:), load_files(:, ?),
+    ensure_loaded(:), consult(:), reconsult(:), use_module(:), use_module(:, ?), load_files(:), load_files(:, ?),
     initialization(0), initialization(0, ?).
 
 ensure_loaded(Files) :- '$each_file'(once, user, Files).
 consult(Files) :- '$each_file'(again, user, Files).
+reconsult(Files) :- '$each_file'(again, user, Files).
 use_module(Files) :- '$each_file'(once, user, Files).
 use_module(Files, _) :- '$each_file'(once, user, Files).
 load_files(Files) :- '$each_file'(again, user, Files).
@@ -102,10 +103,21 @@ exists_source(Name) :-
 '$load_clause'(Module, Clause, Defined, Larger) :-
     ( Clause = (Head :- _) -> true ; Head = Clause ),
     functor(Head, Name, Arity),
-    (   ( Name == (:) ; '$get'(Defined, Name/Arity, _) ) -> Larger = Defined
-    ;   functor(Any, Name, Arity), retractall(Module:Any), '$put'(Defined, Name/Arity, [], Larger)
-    ),
-    assertz(Module:Clause).
+    (   Name == (:) -> Larger = Defined, assertz(Module:Clause, Reference), '$note_gift'(Reference)
+    ;   '$get'(Defined, Name/Arity, _) -> Larger = Defined, assertz(Module:Clause)
+    ;   functor(Any, Name, Arity), retractall(Module:Any), '$put'(Defined, Name/Arity, [], Larger),
+        assertz(Module:Clause), '$note_gift'(Module:Name/Arity)
+    ).
+
+% A file gives whole predicates, and single clauses to those of other modules.
+'$note_gift'(Gift) :- b_getval('$loading', _-Path), assertz('$file_gave'(Path, Gift)).
+
+unload_file(Name) :-
+    '$source_path'(Name, Path),
+    retractall('$consulted'(Path)),
+    forall(retract('$file_gave'(Path, Gift)), '$take_back'(Gift)).
+
+'$take_back'(Gift) :- ( Gift = _:_ -> abolish(Gift) ; instance(Gift, _) -> erase(Gift) ; true ).
 
 '$directive'(Qualified) :-
     (   call(Qualified) -> true
