@@ -73,6 +73,8 @@ pub struct Inference<'a> {
     /// How many spills have been met.
     pub(super) spills: usize,
     pub(super) autospills: bool,
+    /// See [`super::newer`].
+    pub(super) forgets_newer: bool,
     /// The call of the spill that was met last, which is not to be spilled again.
     pub(super) spilled_call: Option<TermId>,
     /// How many terms have been met.
@@ -117,6 +119,7 @@ impl<'a> Inference<'a> {
             spill_holders: Vec::new(),
             spills: 0,
             autospills: false,
+            forgets_newer: false,
             spilled_call: None,
             terms: 0,
             rewriting: Rewriting::default(),

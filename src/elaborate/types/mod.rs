@@ -5,7 +5,7 @@
 //! time, so a rule that is not to be checked is inferred only if it may need rewriting.
 //!
 //! [`environment`] and [`kinds`] take in the declarations. [`infer`] then walks each rule, with its
-//! unknown types in a [`store`]; it leaves names to [`overloads`] and [`undeclared`], and braces to
+//! unknown types in a [`store`]; it leaves names to [`overloads`], [`undeclared`] and [`newer`], and braces to
 //! [`spills`] and [`autospill`]. [`mismatch`] words the errors, and [`report`] collects them.
 
 mod autospill;
@@ -13,6 +13,7 @@ mod environment;
 mod infer;
 mod kinds;
 mod mismatch;
+mod newer;
 mod overloads;
 mod report;
 mod spills;
@@ -79,7 +80,8 @@ pub fn check_query(
     let mut report = Report::new(diagnostics, check_types, query.sources.allowance.clone());
     let annotations = environment.kinds().expand_annotations(annotations, program, &mut report);
     let mut inference = Inference::new(environment, program, &annotations, report);
-    let typed = inference.goals(&query.variables, &[&query.goal], &[]);
+    let typed = inference
+        .allowing_older([&query.goal].into_iter(), |it| it.goals(&query.variables, &[&query.goal], &[]));
     if let Some(rewriting) = inference.conclude(typed, check_types) {
         rewrite(&mut Vec::new(), [&mut query.goal], &mut query.variables, &rewriting, &mut inference);
     }
@@ -95,7 +97,7 @@ fn check_clause(clause: &mut Clause, inference: &mut Inference) {
         || environment.is_ambiguous(clause.predicate)
         || rule.args.iter().chain(&rule.body).any(|term| needs_rewriting(term, environment));
     if must_infer {
-        let typed = inference.clause(clause);
+        let typed = inference.allowing_older(rule.args.iter().chain(&rule.body), |it| it.clause(clause));
         if strict && typed.is_ok() {
             inference.warn_of_singletons(&rule.variables);
         }
@@ -131,7 +133,7 @@ fn check_chr_rule(rule: &mut ChrRule, inference: &mut Inference) {
     let typed = {
         let goals: Vec<&Term> = goals.iter().map(|goal| &**goal).collect();
         let names: Vec<&Term> = names.iter().map(|names| &**names).collect();
-        inference.goals(&rule.variables, &goals, &names)
+        inference.allowing_older(goals.iter().copied(), |it| it.goals(&rule.variables, &goals, &names))
     };
     if let Some(rewriting) = inference.conclude(typed, inference.report.strict) {
         rewrite(&mut Vec::new(), goals.into_iter().chain(names), &mut rule.variables, &rewriting, inference);

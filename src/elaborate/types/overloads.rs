@@ -35,6 +35,7 @@ impl<'a> Inference<'a> {
         }
         let ty = match self.environment.overloads(call.name) {
             [] => self.undeclared_application(call),
+            _ if self.forgets_newer && self.is_newer(call.name) => self.undeclared_application(call),
             [only] => self.declared_application(call, only),
             all => match self.plausible(all, call.args, wanted.ty)[..] {
                 [only] => self.declared_application(call, only),

@@ -70,7 +70,7 @@ impl Undeclared {
                 if !has_rules && let Some(elpi) = in_elpi(text) {
                     return warning.help(format!("for what other languages write so, Elpi has {elpi}"));
                 }
-                let known = environment.known_names().map(|it| symbols.text(it));
+                let known = environment.known_names().filter(|it| *it != name).map(|it| symbols.text(it));
                 if !has_rules && let Some(near) = nearest_name(text, known) {
                     warning = warning.help(format!("did you mean `{near}`?"));
                 }
