@@ -16,6 +16,8 @@ pub struct Emitter<'a> {
     pub is_building_arguments: bool,
     /// Of the variables of the clause, if the program has tables.
     uses: Vec<(Variable, SlotUse)>,
+    /// A binding here may wake goals.
+    pub wakes: bool,
     code: Code,
     register_count: u32,
     label_count: u32,
@@ -66,6 +68,7 @@ impl<'a> Emitter<'a> {
             span: Span::NOWHERE,
             is_building_arguments: false,
             uses: Vec::new(),
+            wakes: compiler.wakes,
             code: Code::default(),
             register_count: inputs as u32,
             label_count: 0,
@@ -79,7 +82,7 @@ impl<'a> Emitter<'a> {
 
     /// Starts a path at the head of a clause.
     pub fn begin(&mut self, clause: &Clause) {
-        self.span = clause.span;
+        (self.span, self.wakes) = (clause.span, self.compiler.wakes);
         if !self.compiler.program.tabled.is_empty() {
             self.uses = super::slots::uses_in(clause);
         }

@@ -178,6 +178,14 @@ impl Values {
         }
     }
 
+    /// Writes a Prolog goal that stands between commas.
+    fn print_goal(&self, query: &Query, out: &mut dyn fmt::Write, root: NodeId) -> fmt::Result {
+        let program = query.program().ir();
+        let operators = &self.notation.as_ref().unwrap_or(&program.prolog.notation).operators;
+        let style = PrologStyle { priority: 999, ..PrologStyle::answer(operators) };
+        print::prolog(out, &program.symbols, &self.terms.value, root, &style)
+    }
+
     fn show(&self, query: &Query, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let program = query.program().ir();
         let value = &self.terms.value;
@@ -195,7 +203,10 @@ impl Values {
         }
         for suspended in self.suspended.iter().rev() {
             f.write_str(std::mem::replace(&mut separator, ", "))?;
-            suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?;
+            match program.dialect {
+                Dialect::Prolog => self.print_goal(query, f, suspended.goal)?,
+                _ => suspended.write(f, &program.symbols, value, ElpiStyle::answer(program))?,
+            }
         }
         if separator.is_empty() { f.write_str("true") } else { Ok(()) }
     }

@@ -1,18 +1,20 @@
 //! Copies of terms with new variables.
 
 use super::cell::{Cell, tag};
-use super::{Heap, Run, deref};
+use super::{Attributes, Heap, Run, deref};
 
 /// A term of no more words than this is copied in place, which is several times as fast.
 const SMALL_WORDS: usize = 192;
 
 impl Heap {
     /// The term with new variables. Unless it is small, it shares its ground parts with the original.
-    pub fn copy_term(&mut self, term: Cell) -> Run<Cell> {
+    pub fn copy_term(&mut self, term: Cell, attributes: Attributes) -> Run<Cell> {
         if self.is_mutable {
             // A program can tell what is shared, and expects every ground part to be.
             let ground = self.ground_parts(term)?;
-            return self.copy_except(term, |_, part| part.is_data() && ground[&part.payload()]);
+            return self.copy_except(term, attributes, |_, part| {
+                part.is_data() && ground.get(&part.payload()) == Some(&true)
+            });
         }
         let start = self.top.index();
         if start + SMALL_WORDS <= self.ceiling {
@@ -29,13 +31,20 @@ impl Heap {
         if self.is_ground(term)? {
             return Ok(term);
         }
-        self.copy_except(term, Self::is_known_ground)
+        self.copy_except(term, attributes, Self::is_known_ground)
     }
 
-    fn copy_except(&mut self, term: Cell, is_shared: impl Fn(&Self, Cell) -> bool) -> Run<Cell> {
+    fn copy_except(
+        &mut self,
+        term: Cell,
+        attributes: Attributes,
+        is_shared: impl Fn(&Self, Cell) -> bool,
+    ) -> Run<Cell> {
         let first_pinned = self.pinned.len();
         let copy = self.with_draft(|heap, image| {
-            heap.copy_out(term, image, |heap, part| is_shared(heap, part).then(|| heap.pin(part)))?;
+            heap.copy_out(term, attributes, image, |heap, part| {
+                is_shared(heap, part).then(|| heap.pin(part))
+            })?;
             heap.copy_in(&image.cells, &image.objects).map(|base| heap.cells.get(base))
         });
         self.pinned.truncate(first_pinned);

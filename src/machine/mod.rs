@@ -17,23 +17,26 @@
 //!    says which of them programs share, and `procedures` is one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `facts`, `tables`, `modules`, `searches`, `throw`, `transaction`,
-//!    `host_calls` and `observe` each add a feature, which costs nothing where it is not used. Those with
-//!    state outside the heap are a `feature`.
-//!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
+//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `facts`, `tables`, `modules`, `searches`,
+//!    `throw`, `transaction`, `host_calls` and `observe` each add a feature, which costs nothing where it is not
+//!    used. Those with state outside the heap are a `feature`. `cleanup` and `alarms` guard a Prolog goal, and
+//!    `needs` and `foresight` say what must be readied from the start.
 
 mod alarms;
+mod attributes;
 pub mod block;
 mod cleanup;
 mod collect;
 mod constraints;
 pub mod control;
 pub mod database;
+pub mod domains;
 mod error;
 mod evaluate;
 mod extension;
 pub mod facts;
 mod feature;
+mod foresight;
 pub mod goals;
 mod host_calls;
 mod hypotheses;
@@ -61,6 +64,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub use alarms::Alarm;
+pub use attributes::AttributeRules;
 pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};
@@ -112,6 +116,7 @@ pub struct Machine {
     host_calls: host_calls::HostCalls,
     transaction: Option<Box<transaction::Transaction>>,
     functions: evaluate::Functions,
+    agenda: domains::Agenda,
 
     /// What runs the queries that start from now on.
     pub backend: Backend,

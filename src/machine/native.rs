@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::Machine;
 use super::block::Address;
 use super::facts::{Relation, Relations};
 use super::observe::{Beacon, Observation};
+use super::{AttributeRules, Machine};
 use crate::compile::{NativeKind, Watch};
 use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Fault, Run, Stop};
@@ -119,6 +119,8 @@ pub struct Natives {
     pub private_prefix: Option<&'static str>,
     /// The one that follows the goal of a `catch`. It takes the barriers of the outer one and of its own.
     pub leave_catch: Option<Functor>,
+    /// Without them no variable has attributes.
+    pub attributes: Option<AttributeRules>,
     /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
     pub save_residents: Option<fn(&mut Machine)>,
 }

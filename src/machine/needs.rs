@@ -1,5 +1,6 @@
 //! What a Prolog program must be ready for before it first does it, as told by the names in its text.
 
+use super::foresight::{is_suspending, makes_atoms};
 use crate::ir::{Dialect, Functor, Program, Symbol, Term};
 
 const ASSIGNMENT: [&str; 3] = ["setarg", "nb_setarg", "nb_linkarg"];
@@ -14,6 +15,8 @@ pub struct Needs {
     pub assignment: bool,
     /// A cut may make a cleanup goal due.
     pub cleanup: bool,
+    /// The name of a predicate that puts attributes is there, or could be made.
+    pub foresight: bool,
 }
 
 impl Needs {
@@ -36,6 +39,8 @@ impl Needs {
             let is_among = |names: [Option<Symbol>; 3]| names.contains(&Some(name));
             self.assignment |= is_among(assignment) || is_among(loading);
             self.cleanup |= is_among(cleanup) || is_among(loading);
+            let text = program.symbols.text(name);
+            self.foresight = self.foresight || is_suspending(text) || makes_atoms(text);
         };
         for term in terms {
             if term.children().is_empty() { note(term) } else { term.subterms().for_each(&mut note) }

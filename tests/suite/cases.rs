@@ -147,6 +147,7 @@ suites! {
     stdlib as "case.elpi";
     beyond as "case.elpi";
     newer_elpi as "case.elpi";
+    domains as "case.pl";
     integers as "case.pl";
     prolog as "case.pl";
     modules as "case.pl";

@@ -7,6 +7,7 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+mod coroutines;
 #[cfg(feature = "cli")]
 mod data_files;
 mod database;

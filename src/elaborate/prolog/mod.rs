@@ -11,6 +11,7 @@
 //! Nothing runs while loading but what `rehearsal` needs to.
 
 mod clauses;
+mod clpfd;
 mod conditions;
 mod directives;
 mod entry;

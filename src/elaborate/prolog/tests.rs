@@ -148,9 +148,9 @@ fn faults_are_named() {
         (&[("a.pl", ":- module(a, [write/1]).")], Severity::Error, "`write/1` is built in"),
         (&[("a.pl", ":- table p(least).")], Severity::Error, "expected a mode"),
         (
-            &[("a.pl", ":- use_module(library(clpfd)). p(X) :- X #= 1.")],
+            &[("a.pl", ":- use_module(library(clpb)). p(X) :- sat(~X).")],
             Severity::Error,
-            "attributed variables",
+            "`clpb` is not supported",
         ),
         (&[("a.pl", "p => q. p.")], Severity::Error, "others without"),
         (&[("a.pl", "write(_).")], Severity::Error, "`write/1` is built in"),
