@@ -24,7 +24,7 @@ enum Reader {
     Call,
 }
 
-const MARK: Cell = Cell::small(0x7ab1_ed00_7ab1_ed);
+const MARK: Cell = Cell::small(0x007a_b1ed_007a_b1ed);
 
 /// The table that an alternative reads, if it does.
 pub(super) fn table_read_by(alternative: Alternative) -> Option<TableId> {
@@ -99,6 +99,7 @@ impl Tables {
             let is_most_general = key.all(|(number, &word)| word == Cell::variable(number, 0));
             *is_full = is_most_general || answers.count() >= self.search.most_answers;
             self.search.has_stopped_short |= *is_full && !is_most_general;
+            self.search.has_most_general |= is_most_general && position == 0;
         }
         self.counts.answers += 1;
         self.wake_consumers(position);
