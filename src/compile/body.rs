@@ -147,6 +147,7 @@ impl Emitter<'_> {
             self.emit(Instruction::Call { procedure, arguments, exit });
             return;
         }
+        self.wakes |= self.compiler.may_wake;
         self.save(after.needs);
         self.emit(Instruction::Call { procedure, arguments, exit: Exit::Return });
         let (live, uses) = (self.slots_of(after.needs), self.slot_uses(after.needs));
@@ -190,7 +191,7 @@ impl Emitter<'_> {
 
     /// Lets the goals run that a binding has woken, in a program that has such goals.
     fn wake(&mut self, needs: &BitSet) {
-        if self.compiler.wakes {
+        if self.wakes {
             // The woken goals may leave alternatives.
             self.settle_barriers(needs);
             self.describe_frame(needs);

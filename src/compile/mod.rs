@@ -14,7 +14,7 @@
 //! alternative is still to be pushed. `tests` shows the code of some small predicates.
 //!
 //! A predicate with many rules gets a `table` instead of a tree. `synthetic` writes rules for the
-//! connectives, `chr` and `suspension` serve constraints, `slots` serves tabling, and
+//! connectives, `chr`, `suspension` and `integer_cases` serve constraints, `slots` serves tabling, and
 //! `observe` serves tracers and profilers.
 
 mod bitset;
@@ -24,6 +24,7 @@ pub mod chr;
 mod emitter;
 mod fuse;
 mod head;
+mod integer_cases;
 mod lower;
 mod observe;
 mod pattern;
@@ -81,6 +82,8 @@ pub struct Compiler<'a> {
     pub native: &'a dyn Fn(Functor) -> Option<NativeKind>,
     /// Goals may be suspended, so each binding must be followed by a chance to wake them.
     pub wakes: bool,
+    /// That may come to hold during any call, so it is assumed of the goals that follow one.
+    pub may_wake: bool,
     /// Cleanup goals may wait for a cut, so one that follows a call must be followed by a test for them.
     pub cleans: bool,
     pub watch: Watch,

@@ -2,9 +2,10 @@
 //! [`Solver`]; a solver turns a query into [`Answers`].
 //!
 //! Each file uses only those before it: `diagnostic`; `error` and `term`, which carries values in and
-//! out, and which an error may hold; `rows`, `changing` and `host`, for Rust's values and closures; `program`,
-//! with `names` and `facts`; `builder`, with `dialect` and `rehearsal`; `query`; `stops`; `solver`, with its further abilities `startup` and `observe`;
-//! `answer` and `answers`; `verify`; and `unification`, the face of the module `object`.
+//! out, and which an error may hold; `stops`; `rows`, `changing` and `host`, for Rust's values and closures;
+//! `program`, with `names` and `facts`; `builder`, with `dialect` and `rehearsal`; `query`; `solver`, with its
+//! further abilities `startup` and `observe`; `answer`, `answers` and `owned`; `verify`; and `unification`, the
+//! face of the module `object`.
 
 /// Hands a macro the type parameters and positions of every tuple and closure that the API takes.
 macro_rules! for_each_arity {
@@ -32,6 +33,7 @@ mod facts;
 mod host;
 mod names;
 mod observe;
+mod owned;
 mod program;
 mod query;
 mod rehearsal;
@@ -43,7 +45,7 @@ mod term;
 pub mod unification;
 mod verify;
 
-pub use answer::{Answer, Suspension};
+pub use answer::{Answer, OwnedAnswer, Suspension};
 pub use answers::Answers;
 pub use builder::Builder;
 pub use capture::Capture;
@@ -51,7 +53,8 @@ pub use diagnostic::{Diagnostic, Label};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, Result};
 pub use facts::{Batch, Facts};
-pub use host::{HostFn, Reply};
+pub use host::{Caller, HostFn, Reply};
+pub use owned::{OwnedAnswers, Request, Step};
 pub use program::Program;
 pub use query::Query;
 pub use solver::{Engine, Solver};

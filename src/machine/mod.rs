@@ -17,23 +17,28 @@
 //!    says which of them programs share, and `procedures` is one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `database`, `facts`, `tables`, `modules`, `searches`, `throw` and `observe` each
-//!    add a feature, which costs nothing where it is not used. Those with state outside the heap are a `feature`.
-//!    `cleanup` and `alarms` guard a Prolog goal, and `needs` says what must be readied from the start.
+//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `facts`, `tables`, `modules`, `searches`,
+//!    `throw`, `transaction`, `host_calls` and `observe` each add a feature, which costs nothing where it is not
+//!    used. Those with state outside the heap are a `feature`. `cleanup` and `alarms` guard a Prolog goal, and
+//!    `needs` and `foresight` say what must be readied from the start.
 
 mod alarms;
+mod attributes;
 pub mod block;
 mod cleanup;
 mod collect;
 mod constraints;
 pub mod control;
 pub mod database;
+pub mod domains;
 mod error;
 mod evaluate;
 mod extension;
 pub mod facts;
 mod feature;
+mod foresight;
 pub mod goals;
+mod host_calls;
 mod hypotheses;
 mod image;
 pub mod instructions;
@@ -52,12 +57,14 @@ mod searches;
 pub mod stacks;
 pub mod tables;
 mod throw;
+mod transaction;
 
 use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub use alarms::Alarm;
+pub use attributes::AttributeRules;
 pub use block::Backend;
 pub use constraints::Suspended;
 pub use error::{Cause, RunError};
@@ -68,6 +75,7 @@ pub use query::Statistics;
 
 use crate::code::Reg;
 use crate::heap::{Cell, Detached, Heap, Run, Stop};
+use crate::ir::Program;
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -106,7 +114,10 @@ pub struct Machine {
     hypotheses: hypotheses::Hypotheses,
     facts: facts::Reader,
     searches: searches::Searches,
+    host_calls: host_calls::HostCalls,
+    transaction: Option<Box<transaction::Transaction>>,
     functions: evaluate::Functions,
+    agenda: domains::Agenda,
 
     /// What runs the queries that start from now on.
     pub backend: Backend,
@@ -141,8 +152,12 @@ impl Machine {
         &self.image
     }
 
+    pub fn program_and_state(&mut self) -> (&Program, &mut States) {
+        (&self.image.program, &mut self.solver_state)
+    }
+
     /// The program, if no other machine or query has it. What has been compiled does not follow a change.
-    pub fn program_mut(&mut self) -> Option<&mut crate::ir::Program> {
+    pub fn program_mut(&mut self) -> Option<&mut Program> {
         Arc::get_mut(&mut Arc::get_mut(&mut self.image)?.program)
     }
 

@@ -92,6 +92,13 @@ impl Procedures {
         })
     }
 
+    /// Sends all calls from now on to code with other options. The image keeps what is still running.
+    pub fn switch_to(&mut self, options: CodeOptions) {
+        self.options = options;
+        self.blocks.fill(None);
+        self.entries.table.fill(None);
+    }
+
     #[inline(always)]
     pub fn routine(&self, routine: Routine) -> Address {
         self.routines.skip(routine as usize)
@@ -214,6 +221,12 @@ impl Procedures {
         self.blocks[id.0 as usize] = Some(block);
         self.entries.set(id, None);
         Ok(())
+    }
+
+    pub fn end_diversion(&mut self, image: &Image, heap: &Heap, predicate: Functor) {
+        let id = self.id_of(image, heap, Procedure::Predicate(predicate));
+        self.blocks[id.0 as usize] = None;
+        self.entries.set(id, None);
     }
 
     #[cold]

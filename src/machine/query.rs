@@ -14,7 +14,7 @@ use super::{Image, Machine, Outcome, PreparedQuery, RunError, States, World, obs
 use crate::code::Routine;
 use crate::compile::Watch;
 use crate::heap::{Cell, Heap, Root, Run};
-use crate::ir::{Limits, Symbol};
+use crate::ir::{Dialect, Limits, Symbol};
 
 /// How many queries' code a machine keeps a hold on.
 const RECENT_QUERIES: usize = 16;
@@ -90,7 +90,10 @@ impl Machine {
             hypotheses: Default::default(),
             facts: Default::default(),
             searches: Default::default(),
+            host_calls: Default::default(),
+            transaction: None,
             functions: Default::default(),
+            agenda: Default::default(),
             backend: Backend::default(),
             collects_eagerly: false,
             world: World::default(),
@@ -139,7 +142,7 @@ impl Machine {
         match self.progress {
             Progress::Ready => false,
             Progress::Answered => !self.has_alternatives(),
-            Progress::Finished => !self.is_resumable,
+            Progress::Finished => !self.is_resumable && !self.is_waiting(),
         }
     }
 
@@ -166,8 +169,13 @@ impl Machine {
         self.catch_up();
         self.hypotheses.end_query();
         self.database.end_query();
+        if self.transaction.is_some() {
+            self.roll_back();
+        }
         self.tables.end_query(&self.heap);
         self.query_state.clear();
+        self.host_calls.waiting = None;
+        self.host_calls.floors.clear();
         let usage = self.usage();
         self.set_ceilings(usage);
     }
@@ -178,9 +186,10 @@ impl Machine {
         let watch = self.world.watch();
         // An observed run is nearly all slow paths, which native code does not shorten.
         let backend = if watch == Watch::Everything { Backend::Threaded } else { self.backend };
-        // A rule that an earlier query has asserted may need it too.
+        // A rule that an earlier query has asserted may need these too.
         let cleans = query.needs.cleanup || self.procedures.options.cleans;
-        let options = CodeOptions { wakes: query.wakes, cleans, watch, backend };
+        let wakes = query.wakes || self.procedures.options.wakes && self.heap.dialect == Dialect::Prolog;
+        let options = CodeOptions { wakes, may_wake: query.may_wake && !wakes, cleans, watch, backend };
         if !Arc::ptr_eq(&self.image, &query.image) || self.procedures.options != options {
             if !Arc::ptr_eq(&self.image, &query.image) {
                 self.tables.forget_program();
@@ -255,7 +264,7 @@ impl Machine {
 
     /// Lets the back end run until it comes back, and tells why it has.
     #[inline]
-    fn run(&mut self) -> Outcome {
+    pub(super) fn run(&mut self) -> Outcome {
         let backends = Arc::as_ptr(&self.image.backends);
         // SAFETY: only `start` replaces the image. Cloning would write a count that threads share.
         unsafe { &*backends }.run(self);

@@ -7,6 +7,7 @@ mod cases;
 #[cfg(feature = "cli")]
 mod command_line;
 mod constraints;
+mod coroutines;
 #[cfg(feature = "cli")]
 mod data_files;
 mod database;
@@ -34,9 +35,11 @@ mod object;
 mod observing;
 #[cfg(feature = "cli")]
 mod projects;
+mod prolog_library;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod services;
 mod sharing;
 mod support;
 mod tabling;

@@ -8,7 +8,7 @@ use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::{Functor, MAX_ARITY, Symbol, goes_unsaid};
 use crate::machine::block::Address;
-use crate::machine::database::{self, End, Position, Purpose, TRUE, is_built_in};
+use crate::machine::database::{self, End, Position, Purpose, Reference, TRUE, is_built_in};
 use crate::machine::modules::{in_module, qualify};
 use crate::machine::{Machine, facts};
 
@@ -20,19 +20,21 @@ pub fn register(natives: &mut Registry) {
             database::add(machine, position, [head.term, body], end).map(|()| true)
         });
     }
-    natives.control("clause", |machine, [head, body]| {
-        if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
-            return Err(mismatch(machine, "callable", body));
-        }
-        let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
-        if machine.image().natives.relation(head.functor).is_some() {
-            return read_facts(machine, head, body);
-        }
-        let position = database::find(machine, head.functor)?;
-        if position.is_none() && is_built_in(machine, head.functor) {
-            return Err(refusal(machine, "access", "private_procedure", head.functor));
-        }
-        try_clauses(machine, position, head, body, Purpose::Inspect)
+    natives.control("clause", |machine, [head, body]| inspect(machine, head, body, None));
+    natives.control("$identify_clause", |machine, [head, body, reference]| {
+        inspect(machine, head, body, Some(reference))
+    });
+    natives.control("$referenced_clause", referenced_clause);
+    natives.function("$newest_clause", |machine, [term]| {
+        let Machine { heap, database, .. } = machine;
+        let Some(newest) = database.newest.take() else { return Ok(false) };
+        database.term_of(heap, newest).and_then(|found| heap.unify(term, found))
+    });
+    natives.function("$erase", |machine, [term]| {
+        let reference = reference_of(machine, term)?;
+        find_dynamic(machine, machine.database[reference.position].functor)?;
+        database::erase(machine, reference);
+        Ok(true)
     });
     natives.control("retract", |machine, [clause]| {
         let (head, body) = split(machine, clause, Access::Read)?;
@@ -58,6 +60,46 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("$predicates", user_predicates);
     natives.function("$predicate", describe_predicate);
+}
+
+fn inspect(machine: &mut Machine, head: Cell, body: Cell, reference: Option<Cell>) -> Run<Address> {
+    if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
+        return Err(mismatch(machine, "callable", body));
+    }
+    let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
+    if reference.is_none() && machine.image().natives.relation(head.functor).is_some() {
+        return read_facts(machine, head, body);
+    }
+    let position = database::find(machine, head.functor)?;
+    if position.is_none() && is_built_in(machine, head.functor) {
+        return Err(refusal(machine, "access", "private_procedure", head.functor));
+    }
+    let Some(reference) = reference else {
+        return try_clauses(machine, position, head, body, Purpose::Inspect);
+    };
+    let pair = machine.heap.cons(body, reference)?;
+    try_clauses(machine, position, head, pair, Purpose::Identify)
+}
+
+fn reference_of(machine: &mut Machine, term: Cell) -> Run<Reference> {
+    machine
+        .database
+        .referenced(&machine.heap, term)
+        .ok_or_else(|| existence_error(machine, "db_reference", term))
+}
+
+/// `'$referenced_clause'(+Reference, ?Head, ?Body)` fails if the clause is gone.
+fn referenced_clause(machine: &mut Machine, [term, head, body]: [Cell; 3]) -> Run<Address> {
+    let Machine { heap, database, registers, control, .. } = machine;
+    let Some(reference) = database.referenced(heap, term) else { return Ok(control.fail()) };
+    let Functor { name, arity } = database[reference.position].functor;
+    let general = heap.app_of_variables(heap.symbols.home(name).1, arity as usize)?;
+    if !heap.unify(head, general)? {
+        return Ok(control.fail());
+    }
+    let arity = registers.load(heap.parts(general));
+    registers.0[arity] = body;
+    database::try_referenced(machine, reference)
 }
 
 /// The error for a call of a predicate that nothing defines.
@@ -182,7 +224,10 @@ fn split(machine: &mut Machine, clause: Cell, access: Access) -> Run<(Head, Cell
 #[inline(always)]
 fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
     match database::find(machine, functor)? {
-        Some(position) if machine.database[position].is_dynamic => Ok(Some(position)),
+        Some(position) if machine.database[position].is_dynamic => {
+            machine.database.before_change(position);
+            Ok(Some(position))
+        }
         None if !is_built_in(machine, functor) || gives_way(machine, functor)? => Ok(None),
         _ => Err(refusal(machine, "modify", "static_procedure", functor)),
     }
@@ -191,7 +236,11 @@ fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>
 /// As [`find_dynamic`], and makes the predicate if it does not exist.
 #[inline(always)]
 fn declare(machine: &mut Machine, functor: Functor) -> Run<Position> {
-    let position = find_dynamic(machine, functor)?.unwrap_or_else(|| database::create(machine, functor));
+    let position = find_dynamic(machine, functor)?.unwrap_or_else(|| {
+        let position = database::create(machine, functor);
+        machine.database.after_creation(position);
+        position
+    });
     database::set_abolished(machine, position, false);
     Ok(position)
 }

@@ -135,6 +135,7 @@ impl RowWriter {
                 let level = binders.iter().rposition(|(bound, _)| bound == name).ok_or(LOOSE_NAME)?;
                 (Node::Name(level as u32, count), argument_types(&binders[level].1, count, ty))
             }
+            Head::Free(_) => return Err(LOOSE_NAME.into()),
             Head::Variable(_) => return Err("a changing fact cannot have a variable".into()),
             Head::Opaque(_) => return Err("an opaque value cannot be part of a fact".into()),
         };

@@ -6,13 +6,17 @@
 //! | `table` | The clauses of a predicate, and which calls can see each |
 //! | `search` | The clauses that a goal may match, by an `index` on the `places` that suit such goals |
 //! | `calls` | Trying those clauses, for a call, `clause/2` or `retract/1` |
+//! | `references` | Terms that name one clause |
 //! | `code` | Compiling what is called often, by way of `rules`, and freeing that code |
+//! | `journal` | Undoing the changes of a transaction |
 
 mod calls;
 mod clause;
 mod code;
 mod index;
+mod journal;
 mod places;
+mod references;
 mod rules;
 mod search;
 mod table;
@@ -23,10 +27,12 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-pub use calls::{Purpose, call, retract_all, retry, try_clauses};
+pub use calls::{Purpose, call, retract_all, retry, try_clauses, try_referenced};
 pub use clause::{Pattern, TRUE};
 pub use index::End;
+pub(super) use journal::roll_back;
 pub use places::{Place, Sample, choose, hash_of};
+pub use references::{Reference, erase};
 
 use super::Machine;
 use super::feature::Feature;
@@ -89,6 +95,9 @@ pub struct Database {
     unfinished: Vec<Position>,
     /// The library predicates that this solver has replaced with clauses of its own.
     pub(super) taken_over: Vec<Functor>,
+    journal: Option<journal::Journal>,
+    /// The clause that was added last, which may be gone.
+    pub newest: Option<Reference>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.
@@ -329,7 +338,9 @@ fn add_clause(
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
     tables.note_change(predicate.source);
-    predicate.table.add(heap, pattern, stored, end, chains)
+    let slot = predicate.table.add(heap, pattern, stored, end, chains)?;
+    database.newest = Some(Reference { position, slot });
+    Ok(())
 }
 
 /// The predicates that the program or the solver has, with this name or with any. They come in no

@@ -6,7 +6,7 @@ mod globals;
 pub use globals::save_residents;
 
 use super::registry::Registry;
-use crate::heap::{Cell, Detached, Heap, Run};
+use crate::heap::{Attributes, Cell, Detached, Heap, Run};
 
 pub fn register(natives: &mut Registry) {
     bags::register(natives);
@@ -26,7 +26,7 @@ impl Kept {
         if term.is_int() || term.is_atomic() && !term.as_symbol().may_be_leased() {
             return Ok(Self::Immediate(term));
         }
-        heap.detach(term).map(Self::Detached)
+        heap.detach_with(term, Attributes::Kept).map(Self::Detached)
     }
 
     #[inline]

@@ -68,16 +68,6 @@ is_of_type(list(Each), Term) :- is_list(Term), forall(member(Item, Term), is_of_
 is_of_type(list_or_partial_list, Term) :- '$walk_list'(Term, _, Tail), ( var(Tail) -> true ; Tail == [] ).
 
 
-% These two need attributes only if they would have to wait.
-dif(Left, Right) :- ( ?=(Left, Right) -> Left \== Right ; '$needs_attributes'(dif/2) ).
-freeze(Term, Goal) :- ( nonvar(Term) -> call(Goal) ; '$needs_attributes'(freeze/2) ).
-
-when(_, _) :- '$needs_attributes'(when/2).
-put_attr(_, _, _) :- '$needs_attributes'(put_attr/3).
-get_attr(_, _, _) :- '$needs_attributes'(get_attr/3).
-
-'$needs_attributes'(Predicate) :- '$out_of_scope'(Predicate, 'attributed variables').
-
 '$out_of_scope'(Predicate, Feature) :-
     atom_concat(Feature, ' are not supported', Message),
     throw(error(existence_error(procedure, Predicate), context(Predicate, Message))).

@@ -19,7 +19,6 @@ compound_name_arity(Term, Name, Arity) :-
     ;   ( var(Term) -> true ; must_be(compound, Term) ), functor(Term, Name, Arity)
     ).
 
-copy_term(Term, Copy, []) :- copy_term(Term, Copy).
 
 term_variables(Term, Variables, Tail) :- term_variables(Term, Found), append(Found, Tail, Variables).
 
@@ -34,7 +33,7 @@ subsumes_term(General, Specific) :-
 % With variables of their own, two terms are variants if they are equal once those are paired off.
 '=@='(Left, Right) :-
     \+ \+ (
-        copy_term(Left, A), copy_term(Right, B),
+        copy_term_nat(Left, A), copy_term_nat(Right, B),
         term_variables(A, Variables), term_variables(B, Variables),
         A == B
     ).
@@ -43,7 +42,7 @@ subsumes_term(General, Specific) :-
 
 variant(Left, Right) :- Left =@= Right.
 
-?=(Left, Right) :- ( Left == Right -> true ; Left \= Right ).
+?=(Left, Right) :- \+ unifiable(Left, Right, [_|_]).
 
 nonground(Term, Variable) :- term_variables(Term, [Variable|_]).
 
