@@ -14,6 +14,7 @@ mod prolog;
 mod signature;
 mod symbol;
 mod symbol_table;
+mod tabling;
 mod term;
 mod type_text;
 mod value;
@@ -23,10 +24,12 @@ pub use characters::Characters;
 pub use goal::{Binding, Goal, LocalRule};
 pub use program::{ChrRule, Clique, Dialect, Functor, MAX_ARITY, Predicate, Program, Query, Rule, Sequent};
 pub use prolog::{
-    Entry, Library, Module, Origin, Passed, PrologParts, goes_unsaid, is_control, library_symbol,
+    Entry, FOREIGN_FLAGS, Library, Module, Origin, Passed, PrologParts, goes_unsaid, is_control,
+    library_symbol,
 };
 pub use signature::{Determinism, Mode, Signature, Type};
 pub use symbol::Symbol;
 pub use symbol_table::{Held, Lease, Symbols, TextHash};
+pub use tabling::{Aggregate, Tabling};
 pub use term::{Term, TermKind};
 pub use value::{Node, NodeId, Value};

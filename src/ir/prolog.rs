@@ -19,6 +19,25 @@ use modules::Modules;
 const FIXED_FLAGS: [(&str, &str); 3] =
     [("bounded", "false"), ("dialect", "lopper"), ("integer_rounding_function", "toward_zero")];
 
+/// The flags that only tune other systems, and their first values. A program may read and set them.
+pub const FOREIGN_FLAGS: [(&str, &str); 15] = [
+    ("answer_write_options", "[]"),
+    ("autoload", "true"),
+    ("color_term", "false"),
+    ("debug_on_error", "false"),
+    ("debugger_write_options", "[]"),
+    ("encoding", "utf8"),
+    ("gc", "true"),
+    ("generate_debug_info", "true"),
+    ("last_call_optimisation", "true"),
+    ("optimise", "false"),
+    ("optimise_unify", "true"),
+    ("toplevel_print_options", "[]"),
+    ("tty_control", "false"),
+    ("verbose", "silent"),
+    ("verbose_load", "silent"),
+];
+
 /// Empty in an Elpi program.
 #[derive(Clone, Debug, Default)]
 pub struct PrologParts {
@@ -34,6 +53,8 @@ pub struct PrologParts {
     pub functions: HashMap<Functor, Symbol>,
     /// Predicates that a solver may change. Their rules in the program are those it starts with.
     pub dynamic: HashSet<Functor>,
+    /// Those of them whose changes renew incremental tables.
+    pub incremental: HashSet<Functor>,
     /// Those that a directive changes by name, and hooks that any goal does. They are dynamic if they get rules.
     pub changed_by_directives: HashSet<Functor>,
     /// Directives, then `initialization` goals: a solver runs each once before its first query.

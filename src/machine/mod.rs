@@ -13,14 +13,14 @@
 //! 1. `stacks` lays out the goals and the alternatives, and `control` pushes, restores and cuts.
 //! 2. `instructions` has the full meaning of each instruction. A back end runs the common cases
 //!    itself, and calls those for the rest.
-//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, and `procedures`
-//!    one solver's way into them.
+//! 3. `link` turns code into a `block`, `image` holds the blocks that solvers share, `extension`
+//!    says which of them programs share, and `procedures` is one solver's way into them.
 //! 4. `query` starts a run and asks for each answer. `poll` keeps it within its limits, with `memory`
 //!    and `collect`; `error` says why it ended early.
-//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `modules`, `searches`, `throw` and
-//!    `observe` each add a feature, which costs nothing where it is not used. Those with state outside the
-//!    heap are a `feature`. `cleanup` and `alarms` guard a Prolog goal, and `needs` and `foresight` say what
-//!    must be readied from the start.
+//! 5. `hypotheses`, `constraints`, `attributes`, `domains`, `database`, `facts`, `tables`, `modules`, `searches`,
+//!    `throw`, `transaction`, `host_calls` and `observe` each add a feature, which costs nothing where it is not
+//!    used. Those with state outside the heap are a `feature`. `cleanup` and `alarms` guard a Prolog goal, and
+//!    `needs` and `foresight` say what must be readied from the start.
 
 mod alarms;
 mod attributes;
@@ -33,9 +33,12 @@ pub mod database;
 pub mod domains;
 mod error;
 mod evaluate;
+mod extension;
+pub mod facts;
 mod feature;
 mod foresight;
 pub mod goals;
+mod host_calls;
 mod hypotheses;
 mod image;
 pub mod instructions;
@@ -52,7 +55,9 @@ mod query;
 pub mod registers;
 mod searches;
 pub mod stacks;
+pub mod tables;
 mod throw;
+mod transaction;
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -70,6 +75,7 @@ pub use query::Statistics;
 
 use crate::code::Reg;
 use crate::heap::{Cell, Detached, Heap, Run, Stop};
+use crate::ir::Program;
 use block::{Address, Block, ProcedureId};
 use feature::Feature;
 
@@ -106,7 +112,10 @@ pub struct Machine {
     /// On its way from a `throw` to a `catch`.
     ball: Option<Detached>,
     hypotheses: hypotheses::Hypotheses,
+    facts: facts::Reader,
     searches: searches::Searches,
+    host_calls: host_calls::HostCalls,
+    transaction: Option<Box<transaction::Transaction>>,
     functions: evaluate::Functions,
     agenda: domains::Agenda,
 
@@ -116,6 +125,7 @@ pub struct Machine {
     pub collects_eagerly: bool,
     pub world: World,
     pub database: database::Database,
+    pub tables: tables::Tables,
     /// What natives keep from one query to the next, such as Prolog's flags.
     pub solver_state: States,
     /// What natives keep until the query ends.
@@ -142,8 +152,12 @@ impl Machine {
         &self.image
     }
 
+    pub fn program_and_state(&mut self) -> (&Program, &mut States) {
+        (&self.image.program, &mut self.solver_state)
+    }
+
     /// The program, if no other machine or query has it. What has been compiled does not follow a change.
-    pub fn program_mut(&mut self) -> Option<&mut crate::ir::Program> {
+    pub fn program_mut(&mut self) -> Option<&mut Program> {
         Arc::get_mut(&mut Arc::get_mut(&mut self.image)?.program)
     }
 
@@ -163,6 +177,11 @@ impl Machine {
     pub fn call_library(&mut self, name: &str, arguments: &[Cell]) -> Run<Address> {
         let program = &self.image.program;
         let predicate = program.prolog.library_functor(&program.symbols, name, arguments.len());
+        self.call_predicate(predicate, arguments)
+    }
+
+    /// Likewise, for any predicate.
+    pub fn call_predicate(&mut self, predicate: crate::ir::Functor, arguments: &[Cell]) -> Run<Address> {
         let id = self.procedures.goal(&self.image, &self.heap, predicate)?;
         self.registers.load(arguments.iter().copied());
         Ok(poll::call(self, id))

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::block::Address;
+use super::facts::{Relation, Relations};
 use super::observe::{Beacon, Observation};
 use super::{AttributeRules, Machine};
 use crate::compile::{NativeKind, Watch};
 use crate::heap::cell::{tag, tags};
 use crate::heap::{Cell, Fault, Run, Stop};
 use crate::ir::arith::Comparison;
-use crate::ir::{Functor, Symbol};
+use crate::ir::{Functor, Symbol, Symbols};
 
 /// Runs a predicate on its arguments. Returning `false` fails, and undoes what it has bound.
 pub type Function = dyn Fn(&mut Machine, &[Cell]) -> Run<bool> + Send + Sync;
@@ -106,12 +107,18 @@ pub struct Natives {
     by_functor: HashMap<Functor, Native>,
     variadic: HashMap<Symbol, Native>,
     pub shortcuts: HashMap<Functor, Shortcut>,
+    /// Those of them that read the host's changing facts.
+    pub changing: Option<Relations>,
     /// Makes the error for a call of a predicate that not even the database has. Without it the call fails.
     pub undefined: Option<fn(&mut Machine, Functor) -> Box<Stop>>,
     /// Turns a fault into the term that `catch` sees. Without it faults cannot be caught.
     pub ball: Option<fn(&mut Machine, &Fault) -> Run<Cell>>,
     /// Evaluates functions that need more than their arguments, such as the clock.
     pub evaluate: Option<Evaluator>,
+    /// How the names of the natives start that only the library's own rules can call.
+    pub private_prefix: Option<&'static str>,
+    /// The one that follows the goal of a `catch`. It takes the barriers of the outer one and of its own.
+    pub leave_catch: Option<Functor>,
     /// Without them no variable has attributes.
     pub attributes: Option<AttributeRules>,
     /// Keeps what a query has changed in place in the heap's residents, before the heap is cleared.
@@ -126,6 +133,14 @@ impl Natives {
     /// Adds a predicate for every number of arguments.
     pub fn insert_variadic(&mut self, name: Symbol, native: Native) {
         self.variadic.insert(name, native);
+    }
+
+    pub fn relation(&self, predicate: Functor) -> Option<&Arc<Relation>> {
+        self.changing.as_ref()?.by_functor.get(&predicate)
+    }
+
+    pub fn is_private(&self, symbols: &Symbols, predicate: Functor) -> bool {
+        self.private_prefix.is_some_and(|prefix| symbols.text(predicate.name).starts_with(prefix))
     }
 
     pub fn get(&self, predicate: Functor) -> Option<&Native> {

@@ -4,7 +4,8 @@
 //! `patterns` makes unification problems, and `numbers` tries arithmetic at its edges.
 //!
 //! `database` holds predicates that change to static ones, and to a model. `writing` reads back what
-//! Prolog writes. `domains` holds the finite-domain solver to plain enumeration.
+//! Prolog writes. `tabling` holds tables to a fixed point, and `domains` the finite-domain solver to plain
+//! enumeration.
 //!
 //! `LOPPER_SAMPLES` and `LOPPER_SEED` set how many samples each test draws, and from which seed on.
 
@@ -16,6 +17,7 @@ mod numbers;
 mod patterns;
 mod random;
 mod sample;
+mod tabling;
 mod writing;
 
 use std::ops::Range;

@@ -154,4 +154,6 @@ suites! {
     loading as "case.pl";
     standard as "case.pl";
     shared_terms as "case.pl";
+    tabling as "case.elpi";
+    prolog_tabling as "case.pl";
 }

@@ -13,6 +13,8 @@ mod data_files;
 mod database;
 mod determinacy;
 mod embedding;
+mod extensions;
+mod facts;
 mod host_predicates;
 mod hostile;
 mod hypotheses;
@@ -33,9 +35,12 @@ mod object;
 mod observing;
 #[cfg(feature = "cli")]
 mod projects;
+mod prolog_library;
 #[cfg(feature = "cli")]
 mod repl;
 mod semantics;
+mod services;
 mod sharing;
 mod support;
+mod tabling;
 mod terms;

@@ -7,10 +7,10 @@ use crate::elaborate::prolog::is_protected;
 use crate::heap::cell::tag;
 use crate::heap::{Cell, Run, Stop, View};
 use crate::ir::{Functor, MAX_ARITY, Symbol, goes_unsaid};
-use crate::machine::Machine;
 use crate::machine::block::Address;
-use crate::machine::database::{self, End, Position, Purpose, TRUE, is_built_in};
+use crate::machine::database::{self, End, Position, Purpose, Reference, TRUE, is_built_in};
 use crate::machine::modules::{in_module, qualify};
+use crate::machine::{Machine, facts};
 
 pub fn register(natives: &mut Registry) {
     for (name, end) in [("assert", End::Back), ("assertz", End::Back), ("asserta", End::Front)] {
@@ -20,16 +20,21 @@ pub fn register(natives: &mut Registry) {
             database::add(machine, position, [head.term, body], end).map(|()| true)
         });
     }
-    natives.control("clause", |machine, [head, body]| {
-        if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
-            return Err(mismatch(machine, "callable", body));
-        }
-        let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
-        let position = database::find(machine, head.functor)?;
-        if position.is_none() && is_built_in(machine, head.functor) {
-            return Err(refusal(machine, "access", "private_procedure", head.functor));
-        }
-        try_clauses(machine, position, head, body, Purpose::Inspect)
+    natives.control("clause", |machine, [head, body]| inspect(machine, head, body, None));
+    natives.control("$identify_clause", |machine, [head, body, reference]| {
+        inspect(machine, head, body, Some(reference))
+    });
+    natives.control("$referenced_clause", referenced_clause);
+    natives.function("$newest_clause", |machine, [term]| {
+        let Machine { heap, database, .. } = machine;
+        let Some(newest) = database.newest.take() else { return Ok(false) };
+        database.term_of(heap, newest).and_then(|found| heap.unify(term, found))
+    });
+    natives.function("$erase", |machine, [term]| {
+        let reference = reference_of(machine, term)?;
+        find_dynamic(machine, machine.database[reference.position].functor)?;
+        database::erase(machine, reference);
+        Ok(true)
     });
     natives.control("retract", |machine, [clause]| {
         let (head, body) = split(machine, clause, Access::Read)?;
@@ -55,6 +60,46 @@ pub fn register(natives: &mut Registry) {
     });
     natives.function("$predicates", user_predicates);
     natives.function("$predicate", describe_predicate);
+}
+
+fn inspect(machine: &mut Machine, head: Cell, body: Cell, reference: Option<Cell>) -> Run<Address> {
+    if !matches!(machine.heap.view(body)?, View::Variable(..) | View::App(..)) {
+        return Err(mismatch(machine, "callable", body));
+    }
+    let head = Head::of(machine, Symbol::USER, head, Access::Read)?;
+    if reference.is_none() && machine.image().natives.relation(head.functor).is_some() {
+        return read_facts(machine, head, body);
+    }
+    let position = database::find(machine, head.functor)?;
+    if position.is_none() && is_built_in(machine, head.functor) {
+        return Err(refusal(machine, "access", "private_procedure", head.functor));
+    }
+    let Some(reference) = reference else {
+        return try_clauses(machine, position, head, body, Purpose::Inspect);
+    };
+    let pair = machine.heap.cons(body, reference)?;
+    try_clauses(machine, position, head, pair, Purpose::Identify)
+}
+
+fn reference_of(machine: &mut Machine, term: Cell) -> Run<Reference> {
+    machine
+        .database
+        .referenced(&machine.heap, term)
+        .ok_or_else(|| existence_error(machine, "db_reference", term))
+}
+
+/// `'$referenced_clause'(+Reference, ?Head, ?Body)` fails if the clause is gone.
+fn referenced_clause(machine: &mut Machine, [term, head, body]: [Cell; 3]) -> Run<Address> {
+    let Machine { heap, database, registers, control, .. } = machine;
+    let Some(reference) = database.referenced(heap, term) else { return Ok(control.fail()) };
+    let Functor { name, arity } = database[reference.position].functor;
+    let general = heap.app_of_variables(heap.symbols.home(name).1, arity as usize)?;
+    if !heap.unify(head, general)? {
+        return Ok(control.fail());
+    }
+    let arity = registers.load(heap.parts(general));
+    registers.0[arity] = body;
+    database::try_referenced(machine, reference)
 }
 
 /// The error for a call of a predicate that nothing defines.
@@ -179,7 +224,10 @@ fn split(machine: &mut Machine, clause: Cell, access: Access) -> Run<(Head, Cell
 #[inline(always)]
 fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>> {
     match database::find(machine, functor)? {
-        Some(position) if machine.database[position].is_dynamic => Ok(Some(position)),
+        Some(position) if machine.database[position].is_dynamic => {
+            machine.database.before_change(position);
+            Ok(Some(position))
+        }
         None if !is_built_in(machine, functor) || gives_way(machine, functor)? => Ok(None),
         _ => Err(refusal(machine, "modify", "static_procedure", functor)),
     }
@@ -188,7 +236,11 @@ fn find_dynamic(machine: &mut Machine, functor: Functor) -> Run<Option<Position>
 /// As [`find_dynamic`], and makes the predicate if it does not exist.
 #[inline(always)]
 fn declare(machine: &mut Machine, functor: Functor) -> Run<Position> {
-    let position = find_dynamic(machine, functor)?.unwrap_or_else(|| database::create(machine, functor));
+    let position = find_dynamic(machine, functor)?.unwrap_or_else(|| {
+        let position = database::create(machine, functor);
+        machine.database.after_creation(position);
+        position
+    });
     database::set_abolished(machine, position, false);
     Ok(position)
 }
@@ -215,6 +267,15 @@ fn try_clauses(
     let arity = machine.registers.load(machine.heap.parts(head.term));
     machine.registers.0[arity] = body;
     database::try_clauses(machine, position, purpose)
+}
+
+/// `clause/2` of one of the host's changing predicates.
+#[cold]
+fn read_facts(machine: &mut Machine, head: Head, body: Cell) -> Run<Address> {
+    if !machine.heap.unify(body, TRUE)? {
+        return Ok(machine.control.fail());
+    }
+    machine.call_predicate(head.functor, &Vec::from_iter(machine.heap.parts(head.term)))
 }
 
 /// Reads `name/arity`, before which a module may stand.
@@ -253,8 +314,10 @@ fn user_predicates(machine: &mut Machine, [module, name, list]: [Cell; 3]) -> Ru
 /// `'$predicate'(+Head, -Kind, -Clauses, -Module)`, where the kind is `built_in`, `static` or `dynamic`.
 fn describe_predicate(machine: &mut Machine, [head, kind, clauses, module]: [Cell; 4]) -> Run<bool> {
     let functor = Head::of(machine, Symbol::USER, head, Access::Read)?.functor;
+    let changing = facts::count(machine, functor);
     let program = &machine.image().program;
     let (found, number) = match program.predicates.get(&functor) {
+        _ if changing.is_some() => ("static", changing.unwrap_or_default()),
         _ if is_built_in(machine, functor) => ("built_in", 0),
         Some(definition) if !program.prolog.dynamic.contains(&functor) => {
             // The last rule of a single-sided predicate is the loader's.

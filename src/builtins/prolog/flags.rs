@@ -1,15 +1,16 @@
 //! A solver's operators and flags.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::arguments::{atom, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
+use super::arguments::{atom, count, integer, is_var, keyword, named, new_atom, passing_atom, unify_list};
 use super::errors::{domain_error, permission_error};
 use super::registry::Registry;
 use crate::heap::cell::tag;
-use crate::heap::{Cell, Run};
-use crate::ir::{MAX_ARITY, Symbol};
-use crate::machine::Machine;
+use crate::heap::{Cell, Detached, Heap, Run};
+use crate::ir::{FOREIGN_FLAGS, MAX_ARITY, Symbol};
 use crate::machine::modules::strip_module;
+use crate::machine::{DEFAULT_MEMORY, Machine, States};
 use crate::syntax::prolog::{DoubleQuotes, Notation, OperatorError, Specifier};
 
 pub fn register(natives: &mut Registry) {
@@ -27,8 +28,41 @@ pub fn register(natives: &mut Registry) {
             let pair = [named(machine, name, &[])?, value];
             pairs.push(named(machine, "-", &pair)?);
         }
+        let Machine { heap, solver_state, .. } = machine;
+        for (&name, value) in &Created::of(heap, solver_state)?.0 {
+            let pair = [Cell::symbol(name), heap.attach(value)?];
+            pairs.push(heap.app(heap.symbols.intern("-"), &pair)?);
+        }
         unify_list(machine, list, &pairs)
     });
+    natives.function("$create_flag", |machine, [flag, value]| {
+        let name = atom(machine, flag)?;
+        store_flag(machine, name, value)
+    });
+}
+
+/// The flags that mean nothing to lopper, and only hold a value.
+#[derive(Default)]
+struct Created(BTreeMap<Symbol, Detached>);
+
+impl Created {
+    fn of<'a>(heap: &mut Heap, states: &'a mut States) -> Run<&'a mut Self> {
+        let created = states.get::<Self>();
+        if created.0.is_empty() {
+            let foreign = FOREIGN_FLAGS.map(|(name, value)| (name, Cell::symbol(heap.symbols.intern(value))));
+            let memory = count(heap.budget.limits.memory.unwrap_or(DEFAULT_MEMORY));
+            for (name, value) in foreign.into_iter().chain([("stack_limit", memory)]) {
+                created.0.insert(heap.symbols.intern(name), heap.detach(value)?);
+            }
+        }
+        Ok(created)
+    }
+}
+
+fn store_flag(machine: &mut Machine, name: Symbol, value: Cell) -> Run<bool> {
+    let value = machine.heap.detach(value)?;
+    Created::of(&mut machine.heap, &mut machine.solver_state)?.0.insert(name, value);
+    Ok(true)
 }
 
 /// The atoms that the program was run with.
@@ -36,6 +70,7 @@ pub fn register(natives: &mut Registry) {
 struct Argv(Vec<Cell>);
 
 /// The values of flags as they were set.
+#[derive(Clone)]
 struct Settings {
     unknown: &'static str,
     /// It changes nothing.
@@ -49,7 +84,7 @@ impl Default for Settings {
 }
 
 /// The solver's own notation, once it has changed the program's.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Changed(Option<Arc<Notation>>);
 
 /// The solver's notation, if it is no longer the program's.
@@ -69,7 +104,7 @@ pub fn notation(machine: &mut Machine) -> Arc<Notation> {
 
 fn notation_mut(machine: &mut Machine) -> &mut Notation {
     let current = notation(machine);
-    Arc::make_mut(machine.solver_state.get::<Changed>().0.insert(current))
+    Arc::make_mut(machine.state_to_change::<Changed>().0.insert(current))
 }
 
 fn define_operators(machine: &mut Machine, [priority, specifier, names]: [Cell; 3]) -> Run<bool> {
@@ -151,14 +186,19 @@ fn set_flag(machine: &mut Machine, [flag, value]: [Cell; 2]) -> Run<bool> {
         "unknown" => {
             let action = choice(machine, [flag, value], &["error", "fail", "warning"])?;
             machine.database.unknown_fails = action != "error";
-            machine.solver_state.get::<Settings>().unknown = action;
+            machine.state_to_change::<Settings>().unknown = action;
         }
         "debug" => {
             let state = choice(machine, [flag, value], &["true", "false", "on", "off"])?;
-            machine.solver_state.get::<Settings>().debug = state;
+            machine.state_to_change::<Settings>().debug = state;
         }
         name if flags(machine)?.iter().any(|(it, _)| *it == name) => {
             return Err(permission_error(machine, "modify", "flag", flag));
+        }
+        _ if machine.image().program.prolog.is_swi
+            || Created::of(&mut machine.heap, &mut machine.solver_state)?.0.contains_key(&name) =>
+        {
+            return store_flag(machine, name, value);
         }
         _ => return Err(domain_error(machine, "prolog_flag", flag)),
     }

@@ -6,8 +6,8 @@ use super::clauses::check_goal;
 use super::loader::Loader;
 use super::modules::{self, unqualified};
 use super::terms::{Sentence, atom_text, indicated, into_children, list_items};
-use super::{expect_swi, files, functions, refusal};
-use crate::ir::{Functor, Symbol, Symbols, Term, TermKind};
+use super::{expect_swi, files, functions, refusal, tabling};
+use crate::ir::{FOREIGN_FLAGS, Functor, Symbol, Symbols, Term, TermKind};
 use crate::source::Diagnostic;
 use crate::syntax::prolog::DoubleQuotes;
 
@@ -17,11 +17,6 @@ type Outcome<T = ()> = Result<T, Diagnostic>;
 const FOREIGN_DIRECTIVES: &str = "mode public style_check no_style_check encoding det volatile index hash \
     noprofile non_terminal license predicate_options require set_prolog_stack set_prolog_gc_thread \
     set_test_options yap_flag module_transparent compiler_options";
-
-/// Flags that only tune other systems.
-const FOREIGN_FLAGS: &str = "answer_write_options autoload debug debugger_write_options encoding gc \
-    generate_debug_info last_call_optimisation optimise optimise_unify stack_limit toplevel_print_options \
-    verbose verbose_load";
 
 /// What a directive's goal may reach that matters to the loader. The first two change how text is read.
 pub const WATCHED: [&str; 3] = ["op", "double_quotes", "prolog_load_context"];
@@ -123,6 +118,7 @@ impl<'a> Directives<'a, '_> {
                     expect_swi(self.loader.program);
                 }
             }
+            ("dynamic", [_, ..]) if tabling::declare_dynamic(self.loader, arguments)? => {}
             ("dynamic" | "thread_local", [_, ..]) => {
                 for (functor, _) in self.indicators(arguments)? {
                     modules::make_dynamic(self.loader.program, functor);
@@ -174,10 +170,7 @@ impl<'a> Directives<'a, '_> {
             }
             ("end_tests", [name]) => self.loader.end_tests(name)?,
             ("load_test_files", [_]) => files::load_tests(self.loader, goal),
-            ("table", [_]) => {
-                let help = "a predicate can remember its answers with `assertz`";
-                return Err(refusal("tabling is not supported", goal).help(help));
-            }
+            ("table", [_, ..]) => tabling::declare_tabled(self.loader, arguments)?,
             (name, [_, ..]) if FOREIGN_DIRECTIVES.split(' ').any(|it| it == name) => {}
             _ => return Ok(false),
         }
@@ -226,7 +219,8 @@ impl<'a> Directives<'a, '_> {
                 parts.occurs_check =
                     text.parse().map_err(|_| refusal("expected `true` or `false`", value))?;
             }
-            Some(flag) if FOREIGN_FLAGS.split(' ').any(|it| it == flag) => {}
+            Some("debug" | "stack_limit") => {}
+            Some(flag) if FOREIGN_FLAGS.iter().any(|&(name, _)| name == flag) => {}
             _ => return Ok(false),
         }
         Ok(true)

@@ -12,7 +12,7 @@ use crate::source::{Diagnostic, Source, deeper};
 /// Libraries of other systems whose usual predicates are always there.
 const BUILT_IN_LIBRARIES: &str = "aggregate ansi_term apply apply_macros arithmetic assoc backcomp basics between debug \
     error format gensym heaps iso_ext listing lists main option ordsets pairs plunit random readutil \
-    solution_sequences statistics strings system terms writef yall \
+    solution_sequences statistics strings system tables tabling terms writef yall \
     charsio codesio csv date dcg_basics edinburgh filesex hashtable high_order nb_set occurs pio pprint pure_input rbtrees \
     readln time ugraphs varnumbers clpfd clpz dif freeze when";
 const CONSTRAINT_LIBRARIES: &str = "atts chr clpb clpq clpr";
@@ -24,6 +24,9 @@ const REFUSED_LIBRARIES: [(&str, &str); 4] = [
     ("graphics", "pce pce_util pce_report tabular autowin find_file help_message toolbar"),
     ("network access", "http socket ssl pengines www_browser redis stomp"),
 ];
+
+/// These lie under `http`, but have nothing to do with the network.
+const TEXT_FORMATS: &str = "html_write json json_convert";
 
 pub fn include(loader: &mut Loader<'_>, file: &Term) -> Result<(), Diagnostic> {
     let source = find_by_alias(loader, file)?.map_or_else(|| find(loader, file), Ok)?;
@@ -88,12 +91,10 @@ fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnost
     let is_its = |names: &str| names.split(' ').any(|it| name.split('/').next() == Some(it));
     if let Some((feature, _)) = REFUSED_LIBRARIES.iter().find(|(_, names)| is_its(names))
         && !has_library(&name)
+        && !is_among(&name, TEXT_FORMATS)
     {
         loader.lacks_operators = true;
         return Err(refusal(format!("`{name}` needs {feature}, which lopper does not have"), file));
-    }
-    if name == "tabling" {
-        return Err(refusal("tabling is not supported", file));
     }
     if !is_among(&name, BUILT_IN_LIBRARIES) {
         let message = format!("there is no library `{name}`, so its predicates may be missing");

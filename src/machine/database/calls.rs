@@ -4,7 +4,7 @@
 use super::clause::{ANY, TRUE};
 use super::index::Slot;
 use super::search::Cursor;
-use super::{Database, Position, code, find};
+use super::{Database, Position, Reference, code, find};
 use crate::code::{Procedure, Routine};
 use crate::heap::{Cell, Run};
 use crate::ir::Functor;
@@ -24,6 +24,8 @@ pub enum Purpose {
     Inspect,
     /// Likewise, and it is then retracted.
     Retract,
+    /// That register is unified with a list cell of its body and its reference.
+    Identify,
 }
 
 /// A call that has clauses left.
@@ -72,10 +74,11 @@ fn call_undefined(machine: &mut Machine, functor: Functor) -> Run<Address> {
 
 /// Tries a predicate's clauses on the arguments in the first registers.
 pub fn try_clauses(machine: &mut Machine, position: Position, purpose: Purpose) -> Run<Address> {
-    let Machine { database, heap, control, registers, procedures, .. } = machine;
+    let Machine { database, heap, control, registers, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, waiting, serial, .. } = database;
     let predicate = &mut predicates[position.0 as usize];
+    tables.note_use(predicate.source);
     let (table, barrier) = (&mut predicate.table, control.barrier());
     let arity = table.arity();
     pattern.fill(heap, registers.0[..arity].iter().copied())?;
@@ -97,6 +100,13 @@ pub fn try_clauses(machine: &mut Machine, position: Position, purpose: Purpose) 
         waiting.push(Waiting { alternative: control.newest, serial, position, purpose, cursor });
     }
     try_clause(machine, position, slot, purpose, barrier)
+}
+
+/// As [`try_clauses`] with [`Purpose::Inspect`], for one clause.
+pub fn try_referenced(machine: &mut Machine, Reference { position, slot }: Reference) -> Run<Address> {
+    let arguments = &machine.registers.0[..machine.database[position].table.arity()];
+    machine.database.pattern.fill(&mut machine.heap, arguments.iter().copied())?;
+    try_clause(machine, position, slot, Purpose::Inspect, machine.barrier())
 }
 
 pub fn retry(machine: &mut Machine) -> Run<Address> {
@@ -148,7 +158,7 @@ fn try_clause(
         machine.registers.0[arity] = barrier;
         return Ok(code);
     }
-    let Machine { database, heap, control, registers, procedures, .. } = machine;
+    let Machine { database, heap, control, registers, procedures, tables, .. } = machine;
     let Database { predicates, pattern, values, waiting, retired, .. } = database;
     let predicate = &mut predicates[position.0 as usize];
     let body = match predicate.table.stored(slot) {
@@ -166,9 +176,16 @@ fn try_clause(
             let module = predicate.module;
             return load_goal_in(machine, module, body, barrier).map(|id| poll::call(machine, id));
         }
+    } else if purpose == Purpose::Identify {
+        let reference = database.term_of(heap, Reference { position, slot })?;
+        let pair = heap.cons(body, reference)?;
+        if !heap.unify(registers.0[arity], pair)? {
+            return Ok(control.fail());
+        }
     } else if registers.0[arity] != body && !heap.unify(registers.0[arity], body)? {
         return Ok(control.fail());
     } else if purpose == Purpose::Retract {
+        tables.note_change(predicate.source);
         predicate.retract(slot, retired, &mut procedures.entries);
         predicate.release_if_hollow();
     }
@@ -181,7 +198,7 @@ pub fn retract_all(
     position: Position,
     arguments: impl Iterator<Item = Cell>,
 ) -> Run<()> {
-    let Machine { database, heap, control, procedures, .. } = machine;
+    let Machine { database, heap, control, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, values, retired, .. } = database;
     let predicate = &mut predicates[position.0 as usize];
@@ -193,10 +210,11 @@ pub fn retract_all(
         pattern.0[at].key == ANY && pattern.0[..at].iter().all(|it| it.term != pattern.0[at].term)
     };
     let takes_all = (0..pattern.0.len()).all(is_new_variable);
-    if takes_all && predicate.table.scans.is_empty() && predicate.table.len() > 1 {
+    if takes_all && predicate.table.can_be_cleared() && predicate.table.len() > 1 {
         predicate.whole.discard(retired, &mut procedures.entries);
         predicate.table.clear(|stored| retired.extend(stored.code));
         predicate.refund();
+        tables.note_change(predicate.source);
         return Ok(());
     }
     let mut cursor = predicate.table.select(heap, pattern)?;
@@ -208,6 +226,7 @@ pub fn retract_all(
         };
         if takes_all || heap.with_temporaries(|heap| heap.attempt(unify, |_| false))? {
             predicate.retract(slot, retired, &mut procedures.entries);
+            tables.note_change(predicate.source);
         } else {
             cursor.miss();
         }

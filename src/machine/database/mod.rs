@@ -6,13 +6,17 @@
 //! | `table` | The clauses of a predicate, and which calls can see each |
 //! | `search` | The clauses that a goal may match, by an `index` on the `places` that suit such goals |
 //! | `calls` | Trying those clauses, for a call, `clause/2` or `retract/1` |
+//! | `references` | Terms that name one clause |
 //! | `code` | Compiling what is called often, by way of `rules`, and freeing that code |
+//! | `journal` | Undoing the changes of a transaction |
 
 mod calls;
 mod clause;
 mod code;
 mod index;
+mod journal;
 mod places;
+mod references;
 mod rules;
 mod search;
 mod table;
@@ -23,15 +27,18 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-pub use calls::{Purpose, call, retract_all, retry, try_clauses};
+pub use calls::{Purpose, call, retract_all, retry, try_clauses, try_referenced};
 pub use clause::{Pattern, TRUE};
 pub use index::End;
+pub(super) use journal::roll_back;
 pub use places::{Place, Sample, choose, hash_of};
+pub use references::{Reference, erase};
 
 use super::Machine;
 use super::feature::Feature;
 use super::procedures::Entries;
 use super::stacks::Alternative;
+use super::tables::{Source, Tables};
 use crate::heap::{Cell, Charge, Heap, Run, Values};
 use crate::ir::{Functor, Rule, Symbol, is_control};
 use calls::Waiting;
@@ -57,6 +64,8 @@ pub struct Predicate {
     /// A static predicate gets a table only for `clause/2` to read.
     pub is_dynamic: bool,
     pub is_abolished: bool,
+    /// Incremental tables follow it. It then never gets code of its own, so that each call is seen.
+    source: Option<Source>,
     table: Table,
     whole: Whole,
     /// The last epoch in which the table was given the program's rules, and how many those were.
@@ -86,6 +95,9 @@ pub struct Database {
     unfinished: Vec<Position>,
     /// The library predicates that this solver has replaced with clauses of its own.
     pub(super) taken_over: Vec<Functor>,
+    journal: Option<journal::Journal>,
+    /// The clause that was added last, which may be gone.
+    pub newest: Option<Reference>,
     /// The flag `unknown` is `fail`.
     pub unknown_fails: bool,
     // Scratch space.
@@ -140,12 +152,13 @@ impl Database {
 
     /// Starts a query, which may be the start-up goal at a position.
     #[inline]
-    pub(super) fn stand_at(&mut self, directive: Option<usize>, entries: &mut Entries) {
+    pub(super) fn stand_at(&mut self, directive: Option<usize>, entries: &mut Entries, tables: &mut Tables) {
         self.directive = directive;
         while let Some(position) = self.unfinished.pop() {
             let predicate = &mut self.predicates[position.0 as usize];
             predicate.whole.discard(&mut self.retired, entries);
             predicate.epoch = NO_EPOCH;
+            tables.note_change(predicate.source);
         }
     }
 
@@ -257,7 +270,11 @@ fn take_from_program(machine: &mut Machine, functor: Functor) -> Run<Option<Posi
         machine.database.predicates[at].rules_given += 1;
     }
     let predicate = &mut machine.database.predicates[at];
-    predicate.is_dynamic = definition.is_none() || machine.image.program.prolog.dynamic.contains(&functor);
+    let is_asserted = definition.is_none() && machine.image.natives.relation(functor).is_none();
+    predicate.is_dynamic = is_asserted || machine.image.program.prolog.dynamic.contains(&functor);
+    if machine.image.program.prolog.incremental.contains(&functor) {
+        predicate.source.get_or_insert_with(|| machine.tables.new_source());
+    }
     predicate.epoch = machine.database.epoch;
     Ok(Some(position))
 }
@@ -273,6 +290,7 @@ pub fn create(machine: &mut Machine, functor: Functor) -> Position {
         module: heap.symbols.home(functor.name).0,
         is_dynamic: true,
         is_abolished: false,
+        source: None,
         table: Table::new(functor.arity as usize),
         whole: Whole::default(),
         epoch: database.epoch,
@@ -310,7 +328,7 @@ fn add_clause(
     end: End,
     source: Option<&Arc<Rule>>,
 ) -> Run<()> {
-    let Machine { database, heap, control, procedures, .. } = machine;
+    let Machine { database, heap, control, procedures, tables, .. } = machine;
     database.catch_up(heap, control.newest);
     let Database { predicates, pattern, chains, retired, .. } = database;
     let (predicate, body) = (&mut predicates[position.0 as usize], heap.reduce(body)?);
@@ -319,7 +337,10 @@ fn add_clause(
         if body == TRUE && pattern.is_flat() { None } else { Some(Stored::new(heap, head, body, source)?) };
     predicate.pay(heap)?;
     predicate.whole.discard(retired, &mut procedures.entries);
-    predicate.table.add(heap, pattern, stored, end, chains)
+    tables.note_change(predicate.source);
+    let slot = predicate.table.add(heap, pattern, stored, end, chains)?;
+    database.newest = Some(Reference { position, slot });
+    Ok(())
 }
 
 /// The predicates that the program or the solver has, with this name or with any. They come in no
@@ -327,6 +348,7 @@ fn add_clause(
 pub fn functors(machine: &mut Machine, name: Option<Symbol>) -> Vec<Functor> {
     let Machine { database: Database { predicates, arities, .. }, image, .. } = machine;
     let all = predicates.iter().map(|it| it.functor).chain(image.program.predicates.keys().copied());
+    let all = all.chain(image.natives.changing.iter().flat_map(|it| it.by_functor.keys().copied()));
     let Some(name) = name else { return all.collect() };
     let arities = arities.get_or_insert_with(|| {
         let mut arities = HashMap::<Symbol, Vec<u32>>::new();
