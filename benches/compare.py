@@ -101,11 +101,16 @@ def workloads(plan: Plan) -> Iterator[Table]:
     in_prolog, *prologs = plan.systems(".pl")
     systems = {"lopper": lopper, "lopper (.pl)": in_prolog} | {it.title: it for it in prologs + elpi}
     names = [name for name in timing.workload_answers() if plan.includes(name)]
-    for title, has_twin in [("In both languages", True), ("In Elpi only", False)]:
+    tables = [
+        ("In both languages", {".elpi", ".pl"}, systems),
+        ("In Elpi only", {".elpi"}, systems),
+        ("In Prolog only", {".pl"}, {it.title: it for it in plan.systems(".pl")}),
+    ]
+    for title, suffixes, runners in tables:
         rows = []
         for name in names:
-            if (timing.workload(name, ".pl") is not None) == has_twin:
-                jobs = {key: (it, job) for key, it in systems.items() if (job := timing.workload(name, it.suffix))}
+            if {suffix for suffix in (".elpi", ".pl") if timing.workload(name, suffix)} == suffixes:
+                jobs = {key: (it, job) for key, it in runners.items() if (job := timing.workload(name, it.suffix))}
                 rows.append(time_jobs(name, jobs, plan.seconds))
         yield Table(title, rows)
 

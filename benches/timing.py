@@ -18,6 +18,16 @@ GPROLOG_STACKS = {"GLOBALSZ": "400000", "LOCALSZ": "100000", "TRAILSZ": "100000"
 
 TIMEOUT_SECONDS = 30.0
 
+# What the workloads use of library(clpfd), in terms of GNU Prolog's own solver.
+CLPFD = ":- use_module(library(clpfd)).\n"
+CLPFD_IN_GPROLOG = """:- op(700, xfx, ins).
+:- op(450, xfx, ..).
+Vs ins Low..High :- fd_domain(Vs, Low, High).
+all_different(Vs) :- fd_all_different(Vs).
+label(Vs) :- fd_labeling(Vs).
+labeling([ff], Vs) :- fd_labeling(Vs, [variable_method(first_fail)]).
+"""
+
 
 class Failed(Exception):
     """A system cannot run a program, or gives the wrong answer."""
@@ -139,6 +149,7 @@ class Trial:
     def compile(self) -> Path:
         """An executable that reads its size from the command line, so that it is compiled once."""
         text = self.job.with_rule(r"\g<1>N) :- argument_value(1, A), number_atom(N, A).")
+        text = text.replace(CLPFD, CLPFD_IN_GPROLOG).replace("#<==>", "#<=>")
         self.program.write_text(f"{text}\n:- initialization({self.job.goal}).\n")
         native = self.folder / "native"
         run([self.system.binary, "--no-top-level", "--fast-math", "-o", str(native), str(self.program)], self.folder)

@@ -35,6 +35,7 @@ holds numlist(1, 200, Keys), random_permutation(Keys, Shuffled), empty_assoc(Emp
 
 functor([a], _, N), functor(T, f, 2), arg(I, g(a, b), b), U =.. [h, T] gives [N, I, U] are [[2, 2, h(f(_, _))]].
 functor(_, f(a), 1) raises type_error(atomic, f(a)).
+maplist([A, B, C, D, E, F]>>(F is A + B + C + D + E), [1], [2], [3], [4], [5], Sums) gives Sums are [[15]].
 term_variables(f(X, g(Y, X), _), [A, B, _]), A == X, B == Y, numbervars(f(X, Y), 3, End) gives Y-End are ['$VAR'(4)-5].
 holds f(A, B) =@= f(B, A), f(A, A) \=@= f(A, B), subsumes_term(f(_), f(A)), \+ subsumes_term(f(A, A), f(_, _)).
 holds X = f(X, Y), cyclic_term(X), \+ ground(X), term_variables(X, [Z]), Z == Y, acyclic_term(g(Y, Y)).

@@ -54,6 +54,12 @@ fn attributes_can_come_from_an_earlier_query_or_from_the_host() {
 }
 
 #[test]
+fn the_library_can_be_imported_while_running() {
+    let goal = "use_module(library(clpfd)), atom_to_term('X in 1..2', _Goal, [_ = X]), _Goal, (X = 3 -> true ; X = 2)";
+    assert_eq!(answers(&prolog(""), goal), ["X = 2"]);
+}
+
+#[test]
 fn a_program_without_constraints_keeps_their_names() {
     let program = prolog("add(Fact) :- assertz(Fact), call(Fact).");
     let goal =

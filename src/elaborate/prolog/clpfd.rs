@@ -2,7 +2,8 @@
 
 use crate::syntax::prolog::Specifier;
 
-const OPERATORS: [(i64, &str, &str); 10] = [
+/// Each with its priority, its specifier, and the names that share those.
+pub const CLPFD_OPERATORS: [(i64, &str, &str); 10] = [
     (760, "yfx", "#<==>"),
     (750, "xfy", "#==>"),
     (750, "yfx", "#<=="),
@@ -16,7 +17,7 @@ const OPERATORS: [(i64, &str, &str); 10] = [
 ];
 
 pub fn operators() -> Vec<(i64, Specifier, String)> {
-    let definitions = OPERATORS.into_iter().flat_map(|(priority, specifier, names)| {
+    let definitions = CLPFD_OPERATORS.into_iter().flat_map(|(priority, specifier, names)| {
         names.split(' ').filter_map(move |name| Some((priority, Specifier::named(specifier)?, name.into())))
     });
     definitions.collect()

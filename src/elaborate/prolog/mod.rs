@@ -33,6 +33,7 @@ mod units;
 mod warnings;
 
 pub use clauses::add_rule;
+pub use clpfd::CLPFD_OPERATORS;
 pub use entry::main_query;
 pub use files::has_library;
 pub use library::{is_protected, library};

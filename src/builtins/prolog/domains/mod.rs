@@ -8,8 +8,9 @@ mod labeling;
 mod ranges;
 mod residuals;
 
-use super::arguments::{count, keyword, passing_atom};
+use super::arguments::{count, keyword, passing_atom, unify_list};
 use super::registry::Registry;
+use crate::elaborate::prolog::CLPFD_OPERATORS;
 use crate::heap::cell::tag;
 use crate::heap::{Arguments, Cell, Fault, Heap, Run};
 use crate::ir::Symbol;
@@ -36,10 +37,23 @@ pub fn register(natives: &mut Registry) {
     natives.function("$fd_finite", labeling::refuse_infinite);
     natives.function("$fd_goals", residuals::take_goals);
     natives.function("$fd_inspect", inspect);
+    natives.function("$fd_operators", operator_goals);
     natives.check("fd_var", |machine, [term]| {
         let term = machine.heap.follow(term);
         Ok(machine.domains().known_variable(term).is_some())
     });
+}
+
+/// The goals of `op/3` for a program that imports the library while it runs.
+fn operator_goals(machine: &mut Machine, [list]: [Cell; 1]) -> Run<bool> {
+    let (heap, mut goals) = (&mut machine.heap, Vec::new());
+    for (priority, specifier, names) in CLPFD_OPERATORS {
+        for name in names.split(' ') {
+            let arguments = [Cell::small(priority), named(heap, specifier, &[])?, named(heap, name, &[])?];
+            goals.push(named(heap, "op", &arguments)?);
+        }
+    }
+    unify_list(machine, list, &goals)
 }
 
 fn confine(solver: &mut Solver, term: Cell, set: &Set) -> Narrowed {

@@ -4,6 +4,8 @@ maplist(Goal, As) :- '$map'(As, Goal).
 maplist(Goal, As, Bs) :- '$map'(As, Bs, Goal).
 maplist(Goal, As, Bs, Cs) :- '$map'(As, Bs, Cs, Goal).
 maplist(Goal, As, Bs, Cs, Ds) :- '$map'(As, Bs, Cs, Ds, Goal).
+maplist(Goal, As, Bs, Cs, Ds, Es) :- '$map'(As, Bs, Cs, Ds, Es, Goal).
+maplist(Goal, As, Bs, Cs, Ds, Es, Fs) :- '$map'(As, Bs, Cs, Ds, Es, Fs, Goal).
 
 '$map'([], _).
 '$map'([A|As], Goal) :- call(Goal, A), '$map'(As, Goal).
@@ -16,6 +18,14 @@ maplist(Goal, As, Bs, Cs, Ds) :- '$map'(As, Bs, Cs, Ds, Goal).
 
 '$map'([], [], [], [], _).
 '$map'([A|As], [B|Bs], [C|Cs], [D|Ds], Goal) :- call(Goal, A, B, C, D), '$map'(As, Bs, Cs, Ds, Goal).
+
+'$map'([], [], [], [], [], _).
+'$map'([A|As], [B|Bs], [C|Cs], [D|Ds], [E|Es], Goal) :-
+    call(Goal, A, B, C, D, E), '$map'(As, Bs, Cs, Ds, Es, Goal).
+
+'$map'([], [], [], [], [], [], _).
+'$map'([A|As], [B|Bs], [C|Cs], [D|Ds], [E|Es], [F|Fs], Goal) :-
+    call(Goal, A, B, C, D, E, F), '$map'(As, Bs, Cs, Ds, Es, Fs, Goal).
 
 foldl(Goal, As, Start, End) :- '$fold'(As, Goal, Start, End).
 foldl(Goal, As, Bs, Start, End) :- '$fold'(As, Bs, Goal, Start, End).

@@ -16,6 +16,7 @@ load_files(Files, Options) :-
 '$each_file'(HowOften, Outer, Qualified) :-
     strip_module(Outer:Qualified, Module, Files),
     (   is_list(Files), \+ ( Files = [_|_], is_of_type(codes, Files) ) -> '$map'(Files, '$each_file'(HowOften, Module))
+    ;   ( Files == library(clpfd) ; Files == library(clpz) ) -> '$fd_operators'(Goals), '$map'(Goals, call)
     ;   nonvar(Files), Files = library(_) -> true
     ;   '$source_path'(Files, Path),
         ( HowOften == once, '$consulted'(Path) -> true ; '$consult'(Path, Module) ),

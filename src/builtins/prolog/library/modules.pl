@@ -29,7 +29,8 @@ context_module(Qualified) :- strip_module(Qualified, Module, Module).
     '^'(?, 0), '|'(0, 0), assertion(0), time(0),
     with_output_to(?, 0), phrase(//, ?), phrase(//, ?, ?).
 :- meta_predicate
-    maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?), foldl(3, ?, ?, ?),
+    maplist(1, ?), maplist(2, ?, ?), maplist(3, ?, ?, ?), maplist(4, ?, ?, ?, ?),
+    maplist(5, ?, ?, ?, ?, ?), maplist(6, ?, ?, ?, ?, ?, ?), foldl(3, ?, ?, ?),
     foldl(4, ?, ?, ?, ?), foldl(5, ?, ?, ?, ?, ?), scanl(3, ?, ?, ?), include(1, ?, ?), exclude(1, ?, ?),
     partition(1, ?, ?, ?), partition(2, ?, ?, ?, ?), convlist(2, ?, ?), map_list_to_pairs(2, ?, ?),
     max_member(2, ?, ?), min_member(2, ?, ?), predsort(3, ?, ?), apply(:, ?), '>>'(?, :), '>>'(?, :, ?),
