@@ -108,6 +108,7 @@ well_known! {
     USER = "user",
     SYSTEM = "system",
     STREAM = "$stream",
+    DETERMINISTIC = "$",
     ATTRIBUTE = "att",
     INF = "inf",
     SUP = "sup",

@@ -29,10 +29,7 @@ agrees(sample(Variables, Goals, Way, Options, Expected)) :-
 moved(directly, Term, Term).
 moved(copied, Term, Copy) :- copy_term(Term, Copy).
 moved(collected, Term, Copy) :- findall(Term, true, [Copy]).
-moved(posted_again, Term, Copy) :- copy_term(Term, Copy, Goals), forall(member(Goal, Goals), Goal = clpfd:_), repost(Goals).
-
-repost([]).
-repost([clpfd:Goal|Goals]) :- call(Goal), repost(Goals).
+moved(posted_again, Term, Copy) :- copy_term(Term, Copy, Goals), maplist(call, Goals).
 
 % Making models. A scope is `Scale-Variables`.
 

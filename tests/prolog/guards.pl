@@ -58,3 +58,9 @@ inner:count(0).
 inner:(count(s(N)) :- ( fail -> true ; count(N) )).
 
 call_with_depth_limit(inner:count(N), 2, R) gives N-R are [0-1, s(0)-2, _-depth_limit_exceeded].
+
+committed(X, Y) :- member(X, [1, 2]), $, Y is X + 1, $(Y > 1).
+
+committed(X, Y) gives X-Y are [1-2].
+committed(_, 7) raises determinism_error((7 is 1 + 1, $(7 > 1)), det, fail, goal).
+$(member(_, [1, 2])) raises determinism_error(member(1, [1, 2]), det, nondet, goal).

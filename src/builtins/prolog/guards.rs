@@ -8,6 +8,7 @@ use crate::heap::{Cell, Root};
 use crate::machine::Alarm;
 
 pub fn register(natives: &mut Registry) {
+    natives.function("$alternatives", |machine, [height]| machine.heap.unify(height, machine.barrier()));
     natives.function("$await_cut", |machine, [barrier, cleanup, waits]| {
         let barrier = Cell::small(integer(machine, barrier)?);
         let is_waiting = machine.await_cut(barrier, cleanup)?;

@@ -19,6 +19,9 @@ const TERMS: usize = 3;
 /// The terms whose variables are not fixed, and the sum of all the rest.
 type Remainder = (SmallVec<[(Number, Var); 2]>, Number);
 
+/// A coefficient, its variable, and their least product.
+type LeastTerm = (Number, Var, Number);
+
 impl Solver<'_> {
     #[inline(always)]
     pub(super) fn terms(&self, propagator: Propagator) -> impl ExactSizeIterator<Item = (Cell, Var)> + use<> {
@@ -156,12 +159,8 @@ impl Solver<'_> {
         }
     }
 
-    /// Of the sum times a sign: the constant, and each coefficient and variable with their least product.
-    fn least_terms(
-        &self,
-        propagator: Propagator,
-        sign: i64,
-    ) -> (Number, SmallVec<[(Number, Var, Number); 4]>) {
+    /// The constant and the terms of the sum times a sign.
+    fn least_terms(&self, propagator: Propagator, sign: i64) -> (Number, SmallVec<[LeastTerm; 4]>) {
         let signed = |cell| &Number::stored(self.heap, cell) * &Small(sign);
         let terms = self.terms(propagator).map(|(coefficient, x)| {
             let (coefficient, (min, max)) = (signed(coefficient), self.bounds(x));

@@ -4,6 +4,15 @@
     call_cleanup(0, 0), setup_call_cleanup(0, 0, 0), setup_call_catcher_cleanup(0, 0, ?, 0), '$guard'(0, ?, 0),
     call_with_time_limit(+, 0), call_with_inference_limit(0, +, -), '$within_inferences'(0, +, +, -).
 
+:- meta_predicate '$'(0).
+
+% The goal must have one answer, and leave no alternative.
+'$'(Goal) :-
+    (   '$alternatives'(Before), call(Goal), '$alternatives'(After)
+    ->  ( After == Before -> true ; '$error'(determinism_error(Goal, det, nondet, goal)) )
+    ;   '$error'(determinism_error(Goal, det, fail, goal))
+    ).
+
 call_cleanup(Goal, Cleanup) :- setup_call_catcher_cleanup(true, Goal, _, Cleanup).
 setup_call_cleanup(Setup, Goal, Cleanup) :- setup_call_catcher_cleanup(Setup, Goal, _, Cleanup).
 
