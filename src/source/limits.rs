@@ -1,5 +1,7 @@
 //! What a host may bound about a run, in the same words for every engine.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -72,22 +74,50 @@ pub enum Limit {
 }
 
 /// A flag that another thread, or a signal handler, raises to stop a run. Clones share the flag.
-#[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct Cancellation(Arc<Flag>);
+
+#[derive(Default)]
+struct Flag {
+    is_raised: AtomicBool,
+    condition: Option<Box<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>>,
+}
 
 impl Cancellation {
+    /// A flag that also counts as raised while `condition` holds. A run calls that on its own thread whenever
+    /// it looks at its limits, which is often. It suits a host that must poll for its signals.
+    ///
+    /// ```
+    /// use lopper::{Cancellation, ErrorKind, Limit, Program};
+    ///
+    /// let program = Program::builder().source("loop.pl", "loop :- loop.").build()?;
+    /// let (query, flag) = (program.query("loop")?, Cancellation::when(|| true));
+    /// let error = program.solver().solve(&query).cancelled_by(&flag).first().unwrap_err();
+    /// assert_eq!(error.kind(), ErrorKind::Limit(Limit::Interrupted));
+    /// # Ok::<(), lopper::Error>(())
+    /// ```
+    pub fn when(condition: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static) -> Self {
+        Self(Arc::new(Flag { condition: Some(Box::new(condition)), ..Flag::default() }))
+    }
+
     /// Stops every run that watches this flag, until [`reset`](Self::reset).
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.is_raised.store(true, Ordering::Relaxed);
     }
 
     /// Lets runs go on again.
     pub fn reset(&self) {
-        self.0.store(false, Ordering::Relaxed);
+        self.0.is_raised.store(false, Ordering::Relaxed);
     }
 
     /// Whether the flag is raised.
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.0.is_raised.load(Ordering::Relaxed) || self.0.condition.as_ref().is_some_and(|holds| holds())
+    }
+}
+
+impl fmt::Debug for Cancellation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Cancellation").field(&self.0.is_raised).finish()
     }
 }

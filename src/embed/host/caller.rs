@@ -4,6 +4,7 @@ use super::HostStates;
 use super::call::Interface;
 use crate::embed::{Error, Result, Term};
 use crate::heap::{Run, Stop};
+use crate::ir::Mode;
 use crate::machine::{Machine, RunError};
 
 /// The solver that has called a host predicate, for a closure whose first parameter is `&mut Caller`.
@@ -38,6 +39,11 @@ impl<'m> Caller<'m> {
     /// The solver's own [`state`](crate::Solver::state) of this type.
     pub fn state<S: Default + Send + 'static>(&mut self) -> &mut S {
         HostStates::get(&mut self.machine.solver_state)
+    }
+
+    /// How many outputs the signature has, for a closure that serves several.
+    pub fn output_count(&self) -> usize {
+        self.interface.modes.iter().filter(|mode| **mode == Mode::Output).count()
     }
 
     /// The goal as each of its first `most` answers instantiates it. It is solved where the call stands, with

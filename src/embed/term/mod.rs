@@ -219,6 +219,15 @@ impl Term {
         }
     }
 
+    /// The constant, variable or name that this term [applies](Self::apply) to its arguments. Any other term
+    /// is its own head.
+    pub fn head(&self) -> Self {
+        match self.head {
+            Head::Cons | Head::Lambda(_) => self.clone(),
+            _ => Self::leaf(self.head.clone()),
+        }
+    }
+
     /// Its outermost constructor.
     pub fn view(&self) -> View<'_> {
         let parts = self.parts();
