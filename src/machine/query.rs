@@ -125,6 +125,7 @@ impl Machine {
     #[inline]
     pub fn end_query(&mut self) {
         self.facts.end();
+        self.searches.end_query();
         if self.memory.is_large(&self.heap) {
             let statistics = self.statistics();
             self.reset(&self.heap.budget.limits.clone());

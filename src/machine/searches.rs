@@ -14,6 +14,14 @@ use crate::heap::{Cell, Heap, Run};
 #[derive(Default)]
 pub struct Searches(Vec<(Alternative, Box<dyn Answers>)>);
 
+impl Searches {
+    /// A host's iterator may hold a lock or a cursor, so it must not wait for the next query.
+    #[inline]
+    pub fn end_query(&mut self) {
+        self.0.clear();
+    }
+}
+
 impl Feature for Searches {
     #[inline]
     fn catch_up(&mut self, _: &Heap, newest: Alternative) {
