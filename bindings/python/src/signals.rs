@@ -7,13 +7,18 @@ use std::cell::{Cell, RefCell};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
+use pyo3::exceptions::PyRecursionError;
 use pyo3::marker::Ungil;
 use pyo3::prelude::*;
 
 /// To ask takes the lock, which a busy thread gives up only after 5 ms.
 const PATIENCE: Duration = Duration::from_millis(100);
 
+/// Each query within a predicate takes far more of the native stack than Python allows for a call.
+const MAX_NESTING: u32 = 64;
+
 thread_local! {
+    static NESTING: Cell<u32> = const { Cell::new(0) };
     static LAST_ASKED: Cell<Instant> = Cell::new(Instant::now());
     static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
 }
@@ -36,8 +41,27 @@ fn is_interrupted() -> bool {
 
 /// Lets other threads run meanwhile. The error is what a signal's handler has raised.
 pub fn released<T: Ungil>(py: Python<'_>, work: impl FnOnce() -> T + Ungil) -> PyResult<T> {
+    let _level = Level::enter()?;
     let outcome = py.detach(work);
     RAISED.take().map_or(Ok(outcome), Err)
+}
+
+struct Level;
+
+impl Level {
+    fn enter() -> PyResult<Self> {
+        if NESTING.get() == MAX_NESTING {
+            return Err(PyRecursionError::new_err(format!("queries nest more than {MAX_NESTING} deep")));
+        }
+        NESTING.set(NESTING.get() + 1);
+        Ok(Self)
+    }
+}
+
+impl Drop for Level {
+    fn drop(&mut self) {
+        NESTING.set(NESTING.get() - 1);
+    }
 }
 
 #[pyclass(frozen, module = "lopper_logic")]

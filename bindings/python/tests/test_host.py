@@ -80,6 +80,11 @@ class Predicates(unittest.TestCase):
         self.assertRaisesRegex(MisuseError, "running", solver.first, "own")
         self.assertTrue(solver.first("other"))
 
+    def test_endless_nesting_is_an_error(self) -> None:
+        program: Program = BASE.extend(functions={"again": lambda: answers(program, "again")})
+        self.assertRaisesRegex(RecursionError, "nest", answers, program, "again")
+        self.assertEqual(answers(program, "true"), ["true"])
+
 
 class Facts(unittest.TestCase):
     def setUp(self) -> None:
