@@ -6,6 +6,7 @@
 //!
 //! One thread changes an index at a time, under the lock of its table. Readers take no lock.
 
+use std::hint::black_box;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
@@ -90,6 +91,17 @@ impl Index {
     #[inline]
     fn home(&self, hash: u64) -> usize {
         (((hash >> 32) * self.chains.len() as u64) >> 32) as usize
+    }
+
+    /// Brings the chain of a hash into the cache. The processor waits for several such loads at once if
+    /// nothing stands between them, whereas a change would wait for each in turn.
+    pub fn fetch_chain(&self, hash: u64) {
+        black_box(self.chains[self.home(hash)].tag.load(Relaxed));
+    }
+
+    /// Likewise, for what it has of a row.
+    pub fn fetch_member(&self, row: RowId) {
+        black_box(self.members.get(row as usize).map(|member| member.previous.load(Relaxed)));
     }
 
     /// The link that leads to what follows `previous` in a chain.

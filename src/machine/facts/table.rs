@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use foldhash::quality::RandomState;
+use smallvec::SmallVec;
 
 use super::Version;
 use super::index::{Index, NO_ROW, RowId};
@@ -82,8 +83,8 @@ impl Table {
     /// Adds a row after all others, and tells whether it is new.
     pub fn insert(&self, row: &Row, version: Version) -> Result<bool, Full> {
         let mut ledger = self.ledger();
-        let hash = self.indexes[BY_ROW].shape.hash(row, &self.seed);
-        if self.find(row, hash).is_some() {
+        let hashes = self.hashes(row);
+        if self.find(row, self.indexes[BY_ROW].first(hashes[BY_ROW].1, |_| false)).is_some() {
             return Ok(false);
         }
         if ledger.len == self.slots.len() {
@@ -91,7 +92,7 @@ impl Table {
         }
         let id = self.push(&mut ledger, row, version);
         self.measure(row);
-        self.for_each_index(row, hash, |index, hash| index.append(id, hash));
+        hashes.iter().for_each(|&(index, hash)| index.append(id, hash));
         self.written.changed_at.store(version, Relaxed);
         Ok(true)
     }
@@ -99,10 +100,12 @@ impl Table {
     /// Tells whether the row was there.
     pub fn remove(&self, row: &Row, version: Version) -> bool {
         let mut ledger = self.ledger();
-        let hash = self.indexes[BY_ROW].shape.hash(row, &self.seed);
-        let Some(id) = self.find(row, hash) else { return false };
+        let hashes = self.hashes(row);
+        let first = self.indexes[BY_ROW].first(hashes[BY_ROW].1, |_| false);
+        hashes.iter().for_each(|(index, _)| index.fetch_member(first));
+        let Some(id) = self.find(row, first) else { return false };
         self.slots[id as usize].removed_at.store(version, Relaxed);
-        self.for_each_index(row, hash, |index, hash| index.remove(id, hash));
+        hashes.iter().for_each(|&(index, hash)| index.remove(id, hash));
         ledger.removed.push(id);
         ledger.present_bytes -= weight(row);
         ledger.removed_bytes += weight(row);
@@ -110,19 +113,20 @@ impl Table {
         true
     }
 
-    fn find(&self, row: &Row, hash: u64) -> Option<RowId> {
-        let index = &self.indexes[BY_ROW];
-        let mut id = index.first(hash, |_| false);
+    /// Looks for a row in its chain, from the first there.
+    fn find(&self, row: &Row, mut id: RowId) -> Option<RowId> {
         while self.row(id, NEVER)? != row {
-            id = index.after(id, |_| false);
+            id = self.indexes[BY_ROW].after(id, |_| false);
         }
         Some(id)
     }
 
-    fn for_each_index(&self, row: &Row, whole_hash: u64, visit: impl Fn(&Index, u64)) {
-        for (number, index) in &self.indexes {
-            visit(index, if number == BY_ROW { whole_hash } else { index.shape.hash(row, &self.seed) });
-        }
+    /// Each index, with the row's hash in it.
+    fn hashes(&self, row: &Row) -> SmallVec<[(&Index, u64); 8]> {
+        let hashes = self.indexes.iter().map(|(_, index)| (index, index.shape.hash(row, &self.seed)));
+        let hashes = SmallVec::<[_; 8]>::from_iter(hashes);
+        hashes.iter().for_each(|&(index, hash)| index.fetch_chain(hash));
+        hashes
     }
 
     fn push(&self, ledger: &mut Ledger, row: &Row, version: Version) -> RowId {
