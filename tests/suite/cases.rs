@@ -70,7 +70,8 @@ impl Case {
     #[cfg(feature = "cli")]
     fn faults_in_process(&self, folder: &Folder, main: &str) -> Vec<String> {
         let ran = folder.lopper(&["run", "--backend", "native", main]);
-        let outcome = ["success", "failure", "rejected", "error"].get(ran.status as usize).unwrap_or(&"another stop");
+        let outcome =
+            ["success", "failure", "rejected", "error"].get(ran.status as usize).unwrap_or(&"another stop");
         Vec::from_iter(self.fault(outcome, &ran.stdout, &ran.stderr))
     }
 

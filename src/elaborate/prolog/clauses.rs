@@ -73,7 +73,9 @@ pub fn conjunction(mut goals: Vec<Term>, span: Span) -> Term {
 /// `A, $, B` is `A, !, $(B)`.
 fn commit_at_dollar(goal: &mut Term) {
     let TermKind::App(Symbol::AND, goals) = &mut goal.kind else { return };
-    while let Some(at) = goals.iter().rposition(|it| matches!(it.kind, TermKind::Const(Symbol::DETERMINISTIC))) {
+    while let Some(at) =
+        goals.iter().rposition(|it| matches!(it.kind, TermKind::Const(Symbol::DETERMINISTIC)))
+    {
         let (mut rest, span) = (goals.split_off(at + 1), goals[at].span);
         goals[at].kind = TermKind::Const(Symbol::CUT);
         let rest = if rest.len() > 1 { Some(Term::app(Symbol::AND, rest, span)) } else { rest.pop() };

@@ -121,7 +121,7 @@ fn conditions_choose_what_is_loaded() {
         ":- if(current_prolog_flag(dialect, swi)). p(1). :- if(true). p(2). :- else. p(3). :- endif. X #= 1.
          :- elif((exists_source(library(lists)), \\+ current_predicate(p/1))). p(4).
          :- else. p(5). :- table p/1. :- endif.
-         :- if((exists_source(library(clpfd)) ; current_predicate(last/3))). p(6). :- else. p(7). :- endif.",
+         :- if((exists_source(library(clpr)) ; current_predicate(last/3))). p(6). :- else. p(7). :- endif.",
     )]);
     assert!(diagnostics.is_empty(), "{diagnostics:?}");
     assert_eq!(rules(&program, "p", 1), ["4 :- ", "7 :- "]);

@@ -12,7 +12,7 @@ use crate::source::deeper;
 const FREE_DEPTH: u32 = 8;
 
 /// A term that is this deep may be cyclic.
-const SUSPICIOUS_DEPTH: u32 = 1000;
+const SUSPICIOUS_DEPTH: u32 = 64;
 
 pub struct Reader<'s, 'a> {
     pub solver: &'s mut Solver<'a>,
