@@ -23,7 +23,7 @@ impl Needs {
     /// With those of the program's directives, and of its own rules for the chosen predicates.
     pub fn with_program(self, program: &Program, is_chosen: impl Fn(Functor) -> bool) -> Self {
         let chosen = program.predicates.iter().filter(|(predicate, _)| is_chosen(**predicate));
-        let own = chosen.filter(|(predicate, _)| !program.prolog.library.contains(*predicate));
+        let own = chosen.filter(|(predicate, _)| !program.prolog.library.contains(predicate));
         let rules = own.flat_map(|(_, it)| &it.rules).flat_map(|rule| rule.args.iter().chain(&rule.body));
         self.with_terms(program, rules.chain(program.prolog.startup.iter().map(|it| &it.goal)))
     }
