@@ -105,6 +105,16 @@ impl Query {
         self.shown().map(|number| &*self.0.names[number])
     }
 
+    /// The same Prolog goal, with these words in the flag `argv`. Elpi has no such flag.
+    pub fn with_arguments(&self, arguments: &[String]) -> Result<Self> {
+        let (program, mut query) = (self.program(), self.ir().clone());
+        if program.ir().dialect == Dialect::Elpi {
+            return Err(Error::new(ErrorKind::Refused, "in Elpi only `main` takes arguments"));
+        }
+        prolog::set_arguments(program.ir(), &mut query, arguments);
+        Ok(program.prepare_with(query, self.warnings().to_vec()))
+    }
+
     /// What was found while checking it.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings

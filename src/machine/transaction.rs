@@ -10,11 +10,13 @@ use hashbrown::HashSet;
 use super::Machine;
 use crate::ir::Symbol;
 
+type Undoing = Box<dyn FnOnce(&mut Machine) + Send>;
+
 /// What natives have changed. The database keeps its own record.
 #[derive(Default)]
 pub struct Transaction {
     remembered: HashSet<(TypeId, Symbol)>,
-    undoing: Vec<Box<dyn FnOnce(&mut Machine) + Send>>,
+    undoing: Vec<Undoing>,
 }
 
 impl Machine {
@@ -31,13 +33,11 @@ impl Machine {
     /// Comes before a change to the part of the solver's `State` that has this name. At the first such
     /// change in a transaction, `save` is asked how to undo it.
     #[inline]
-    pub fn before_change<State: 'static, Undo: FnOnce(&mut State) + Send + 'static>(
+    pub fn before_change<State: Default + Send + 'static, Undo: FnOnce(&mut State) + Send + 'static>(
         &mut self,
         name: Symbol,
         save: impl FnOnce(&mut State) -> Undo,
-    ) where
-        State: Default + Send,
-    {
+    ) {
         if let Some(transaction) = &mut self.transaction
             && transaction.remembered.insert((TypeId::of::<State>(), name))
         {

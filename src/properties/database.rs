@@ -68,7 +68,7 @@ fn asserted(sample: &Sample) -> Sample {
 fn declared(sample: &Sample) -> Option<Sample> {
     let (query, mut sample) = (sample.load().ok()?, sample.clone());
     let program = query.program().ir();
-    for functor in program.predicates.keys().filter(|it| !program.prolog.library.contains(*it)) {
+    for functor in program.predicates.keys().filter(|it| !program.prolog.library.contains(it)) {
         let name = program.symbols.text(functor.name);
         if !name.starts_with('$') {
             sample

@@ -70,6 +70,7 @@ holds debug(t), debugging(t), nodebug(t), \+ debugging(t), debug(t, '~w', []).
 holds randseq(5, 5, L), msort(L, [1, 2, 3, 4, 5]), randset(2, 9, [A, B]), A < B, random_select(a, [a], []).
 current_op(1201, _, _) raises domain_error(operator_priority, 1201).
 
+phrase(( string_without([;], A), remainder(B) ), [a, ;, b]) gives A-B are [[a]-[;, b]].
 phrase(( blanks, integer(A), ",", whites, number(B), " ", float(C), string_without(";", D), ";", remainder(E) ),
     "\n -12,  1.5e2 3.x;y") gives [A, B, C, D, E] are [[-12, 150.0, 3.0, ".x", "y"]].
 phrase(( string(A), "b", nonblanks(B), blanks_to_nl, eos ), "abcb \n") gives A-B are ["a"-"cb", "abc"-""].

@@ -141,3 +141,14 @@ fn a_goal_can_load_a_module() {
     ]);
     assert_eq!(folder.lopper(&["run", "a.pl"]).stdout.trim(), "hello\nexistence_error(procedure,secret/0)");
 }
+
+#[cfg(feature = "cli")]
+#[test]
+fn a_prolog_query_finds_the_arguments_in_a_flag() {
+    let folder = Folder::with(&[("a.pl", ""), ("a.elpi", "")]);
+    assert_eq!(
+        folder.lopper(&["run", "a.pl", "-q", "current_prolog_flag(argv, A)", "--", "x"]).stdout,
+        "A = [x]\n"
+    );
+    assert_eq!(folder.lopper(&["run", "a.elpi", "-q", "true", "--", "x"]).status, 2);
+}

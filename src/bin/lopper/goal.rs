@@ -36,8 +36,8 @@ pub struct GoalFlags {
     /// Find every answer
     #[arg(long, conflicts_with = "count")]
     all: bool,
-    /// The list of strings that `main` takes
-    #[arg(last = true, value_name = "ARGS", conflicts_with = "query")]
+    /// The list of strings that `main` takes, or Prolog's flag `argv`
+    #[arg(last = true, value_name = "ARGS")]
     pub main_arguments: Vec<String>,
 }
 

@@ -117,8 +117,11 @@ pub fn query(
     arguments: &[String],
     reporter: &Reporter,
 ) -> Result<Query> {
-    let query =
-        goal.map_or_else(|| Ok(program.main(arguments)), |goal| reporter.loaded(program.query(goal)))?;
+    let query = match goal.map(|goal| reporter.loaded(program.query(goal))).transpose()? {
+        None => program.main(arguments),
+        Some(query) if arguments.is_empty() => query,
+        Some(query) => query.with_arguments(arguments)?,
+    };
     reporter.show(query.warnings());
     Ok(query)
 }

@@ -26,21 +26,27 @@ pub fn main_query(program: &Program, arguments: &[String]) -> Query {
         }
     };
     let span = query.goal.span;
-    let list = list_of_atoms(program, arguments);
     let (module, goal) = unqualified(Symbol::USER, &query.goal);
     if matches!(goal.kind, TermKind::Const(Symbol::MAIN))
         && defines_main(program, module, 1)
         && !defines_main(program, module, 0)
     {
-        query.goal = Term::app(Symbol::MAIN, vec![list], span);
+        query.goal = Term::app(Symbol::MAIN, vec![list_of_atoms(program, arguments)], span);
         if module != Symbol::USER {
             query.goal.qualify(module);
         }
     } else if !arguments.is_empty() {
-        let set_argv = program.prolog.library_functor(&program.symbols, "$set_argv", 1).name;
-        query.goal = Term::app(Symbol::AND, vec![Term::app(set_argv, vec![list], span), query.goal], span);
+        set_arguments(program, &mut query, arguments);
     }
     query
+}
+
+/// Makes the query start by putting the `arguments` in the flag `argv`.
+pub fn set_arguments(program: &Program, query: &mut Query, arguments: &[String]) {
+    let (span, name) =
+        (query.goal.span, program.prolog.library_functor(&program.symbols, "$set_argv", 1).name);
+    let setting = Term::app(name, vec![list_of_atoms(program, arguments)], span);
+    query.goal = Term::app(Symbol::AND, vec![setting, query.goal.clone()], span);
 }
 
 /// The last directive, if the directives are the whole program: they call `main`, or there is none.

@@ -93,10 +93,10 @@ fn accept_library(loader: &mut Loader<'_>, file: &Term) -> Result<bool, Diagnost
         && !has_library(&name)
         && !is_among(&name, TEXT_FORMATS)
     {
-        loader.lacks_operators = true;
-        return Err(refusal(format!("`{name}` needs {feature}, which lopper does not have"), file));
-    }
-    if !is_among(&name, BUILT_IN_LIBRARIES) {
+        // The program may never call it, and is stopped if it does.
+        let message = format!("`{name}` needs {feature}, which lopper does not have");
+        loader.report(Diagnostic::warning(message).at(file.span, ""));
+    } else if !is_among(&name, BUILT_IN_LIBRARIES) {
         let message = format!("there is no library `{name}`, so its predicates may be missing");
         loader.report(Diagnostic::warning(message).at(file.span, ""));
     }

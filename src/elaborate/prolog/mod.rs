@@ -34,7 +34,7 @@ mod warnings;
 
 pub use clauses::add_rule;
 pub use clpfd::CLPFD_OPERATORS;
-pub use entry::main_query;
+pub use entry::{main_query, set_arguments};
 pub use files::has_library;
 pub use library::{is_protected, library};
 pub use modules::claim;

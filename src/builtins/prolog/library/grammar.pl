@@ -55,7 +55,10 @@ eol --> ( "\n" -> [] ; "\r\n" -> [] ; eos ).
 string([]) --> [].
 string([Code|Codes]) --> [Code], string(Codes).
 
-string_without(Ends, Codes) --> { string_codes(Ends, Excluded) }, '$until'(Excluded, Codes).
+% The input may be of characters, if the ends are.
+string_without(Ends, Codes) -->
+    { string_codes(Ends, EndCodes), ( is_list(Ends) -> append(EndCodes, Ends, Excluded) ; Excluded = EndCodes ) },
+    '$until'(Excluded, Codes).
 
 '$until'(Ends, [Code|Codes]) --> [Code], { \+ memberchk(Code, Ends) }, !, '$until'(Ends, Codes).
 '$until'(_, []) --> [].
