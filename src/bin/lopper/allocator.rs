@@ -15,11 +15,16 @@ static ALLOCATOR: Allocator = Allocator;
 
 struct Allocator;
 
-// SAFETY: each method passes its arguments, and so its caller's promises, on to `MiMalloc`, and
+// SAFETY: each method passes its arguments, and so its caller's promises, on to mimalloc, and
 // returns what that returned. None unwinds.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { MiMalloc.alloc(layout) })
+        // Every block is aligned to a word, and asking for that is the slower way.
+        granted(if layout.align() <= size_of::<usize>() {
+            unsafe { libmimalloc_sys::mi_malloc(layout.size()) }.cast()
+        } else {
+            unsafe { MiMalloc.alloc(layout) }
+        })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {

@@ -185,9 +185,14 @@ impl Output {
             _ => self.write_encoded(world, text)?,
         }
         if let Sink::File(file) = &mut self.sink {
-            for byte in text.bytes() {
-                file.lines += usize::from(byte == b'\n');
-                file.characters += usize::from(!matches!(byte, 0x80..0xC0));
+            file.characters += text.len();
+            // As signed bytes, a line break and all that is not ASCII lie below nearly every other.
+            for byte in text.bytes().filter(|&byte| byte as i8 <= b'\n' as i8) {
+                match byte {
+                    b'\n' => file.lines += 1,
+                    0x80..0xC0 => file.characters -= 1,
+                    _ => {}
+                }
             }
         }
         self.column = column_after(self.column, text);

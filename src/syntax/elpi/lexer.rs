@@ -126,10 +126,19 @@ pub fn unescape(literal: &str) -> String {
     text
 }
 
+#[inline]
 fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric()
-        || matches!(byte, b'_' | b'!' | b'?' | b'@' | b'#' | b'$' | b'&' | b'\'' | b'`' | b'~')
-        || matches!(byte, b'+' | b'-' | b'*' | b'/' | b'^' | b'<' | b'=' | b'>')
+    static IS_NAME_BYTE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0_u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric()
+                || matches!(byte, b'_' | b'!' | b'?' | b'@' | b'#' | b'$' | b'&' | b'\'' | b'`' | b'~')
+                || matches!(byte, b'+' | b'-' | b'*' | b'/' | b'^' | b'<' | b'=' | b'>');
+            byte += 1;
+        }
+        table
+    };
+    IS_NAME_BYTE[usize::from(byte)]
 }
 
 /// A dot belongs to a name when a letter follows it.

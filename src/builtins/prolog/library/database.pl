@@ -1,5 +1,9 @@
 % Predicates whose clauses are data.
 
+:- meta_predicate
+    assert(:), asserta(:), assertz(:), retract(:), retractall(:), clause(:, ?), abolish(:), abolish(:, ?),
+    dynamic(:), current_predicate(:), current_predicate(?, :), predicate_property(:, ?).
+
 dynamic(Qualified) :-
     strip_module(Qualified, Module, Predicates),
     must_be(nonvar, Predicates),

@@ -1,5 +1,7 @@
 % Raising errors, checking types, and what is out of scope.
 
+:- meta_predicate assertion(0).
+
 '$error'(Fault) :- throw(error(Fault, _)).
 '$type_error'(Type, Culprit) :- '$error'(type_error(Type, Culprit)).
 '$domain_error'(Domain, Culprit) :- '$error'(domain_error(Domain, Culprit)).

@@ -1,6 +1,8 @@
 % Grammar rules and bodies that are met while running (the loader translates those of a file), and
 % the usual non-terminals over codes.
 
+:- meta_predicate phrase(//, ?), phrase(//, ?, ?).
+
 phrase(Body, Input) :- phrase(Body, Input, []).
 
 phrase(Body, Input, Rest) :-

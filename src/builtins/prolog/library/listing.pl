@@ -1,5 +1,7 @@
 % Clauses laid out as source text.
 
+:- meta_predicate listing(:).
+
 listing :- listing(_).
 
 listing(Qualified) :-

@@ -1,5 +1,7 @@
 % Maps and priority queues.
 
+:- meta_predicate map_assoc(1, ?), map_assoc(2, ?, ?).
+
 % A map is an AVL tree: `t`, or `t(Key, Value, Height, Left, Right)`.
 empty_assoc(t).
 

@@ -1,5 +1,11 @@
 % All the answers of a goal. They gather in a bag outside the heap, where failure leaves them.
 
+:- meta_predicate
+    findall(?, 0, ?), findall(?, 0, ?, ?), setof(?, ^, ?), bagof(?, ^, ?), aggregate(?, ^, ?),
+    aggregate_all(?, 0, ?), aggregate_all(?, ?, 0, ?), call_nth(0, ?), limit(?, 0), offset(?, 0), distinct(0),
+    distinct(?, 0), order_by(?, 0), aggregate(?, ?, ^, ?), group_by(?, ?, 0, ?), findnsols(?, ?, 0, ?),
+    findnsols(?, ?, 0, ?, ?).
+
 findall(Template, Goal, List) :- findall(Template, Goal, List, []).
 
 findall(Template, Goal, List, Tail) :-

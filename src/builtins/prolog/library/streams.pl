@@ -1,5 +1,7 @@
 % Input and output, over the natives for characters, terms and `format`.
 
+:- meta_predicate with_output_to(?, 0).
+
 tab(Count) :- current_output(Stream), tab(Stream, Count).
 tab(Stream, Count) :- Spaces is max(Count, 0), format(Stream, '~*c', [Spaces, 32]).
 

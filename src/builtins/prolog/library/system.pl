@@ -1,5 +1,7 @@
 % Operators, flags and timing.
 
+:- meta_predicate time(0).
+
 halt :- halt(0).
 
 current_op(Priority, Specifier, Name) :-

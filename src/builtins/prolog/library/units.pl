@@ -1,5 +1,6 @@
 % plunit. The loader makes a fact of each unit and each test. Reports go to the standard error.
 
+:- meta_predicate '$outcome'(0, ?).
 :- dynamic '$unit'/3, '$test'/5.
 
 run_tests :- run_tests(_).
