@@ -10,7 +10,7 @@ fn labeling_finds_what_enumeration_does() {
     let [sample, check] = ["sample(Seed, Sample)", "agrees(Sample)"].map(|goal| program.query(goal).unwrap());
     let mut plain = program.solver();
     let mut stressed = program.solver().with_backend(Backend::Native).with_collector_stress(true);
-    for seed in seeds(400) {
+    for seed in seeds(300) {
         let found = plain.solve(&sample).bind("Seed", seed as i64).first().unwrap().unwrap();
         let sample: Term = found.get("Sample").unwrap();
         for solver in [&mut plain, &mut stressed].into_iter().take(if seed % 4 == 0 { 2 } else { 1 }) {

@@ -60,9 +60,10 @@ aggregate_all(Operation, Goal, Result) :-
     ;   must_be(nonvar, Operation), '$domain_error'(aggregate, Operation)
     ).
 
-'$is_aggregate'(Operation) :-
-    nonvar(Operation),
-    memberchk(Operation, [count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]).
+'$is_aggregate'(Operation) :- nonvar(Operation), '$aggregate_forms'(Forms), memberchk(Operation, Forms).
+
+% In a body, `sum(_)` would be taken for a closure of sum/3, which a program could then not assert.
+'$aggregate_forms'([count, count(_), sum(_), bag(_), set(_), max(_), min(_), max(_, _), min(_, _)]).
 
 '$aggregate_instances'(Instances, Operation, Result) :-
     aggregate_all(Operation, '$instance'(Operation, Instances), Result).
