@@ -51,8 +51,10 @@ fn what_is_left_out_for_good_is_refused_by_name() {
         [("thread", "threads"), ("dicts", "dicts"), ("pce", "graphics"), ("http/http_open", "network")]
     {
         let text = format!(":- use_module(library({library})).");
-        let refusal = lopper::Program::builder().source("a.pl", text).build().unwrap_err();
-        assert_mentions(refusal.diagnostics()[0].to_string(), feature);
+        assert_mentions(&prolog(&text).warnings()[0], feature);
+    }
+    for (goal, feature) in [("thread_create(true, _, [])", "threads"), ("send(a, b)", "graphics")] {
+        assert_mentions(error(&prolog(""), goal), feature);
     }
 }
 
