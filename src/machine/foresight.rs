@@ -58,7 +58,8 @@ pub fn makes_atoms(name: &str) -> bool {
     is_conversion || name.starts_with("read") || name.starts_with("csv_read") || is_loading(name)
 }
 
-fn is_loading(name: &str) -> bool {
+/// Whether it has one that brings in text, which may mention anything.
+pub fn is_loading(name: &str) -> bool {
     matches!(name, "consult" | "ensure_loaded" | "load_files" | "use_module")
 }
 

@@ -1,13 +1,10 @@
 //! What a Prolog program must be ready for before it first does it, as told by the names in its text.
 
-use super::foresight::{is_suspending, makes_atoms};
+use super::foresight::{is_loading, is_suspending, makes_atoms};
 use crate::ir::{Dialect, Functor, Program, Symbol, Term};
 
 const ASSIGNMENT: [&str; 3] = ["setarg", "nb_setarg", "nb_linkarg"];
 const CLEANUP: [&str; 3] = ["call_cleanup", "setup_call_cleanup", "setup_call_catcher_cleanup"];
-
-/// These bring in text that may mention anything.
-const LOADING: [&str; 3] = ["consult", "ensure_loaded", "load_files"];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Needs {
@@ -32,14 +29,14 @@ impl Needs {
         if program.dialect != Dialect::Prolog {
             return self;
         }
-        let [assignment, cleanup, loading] =
-            [ASSIGNMENT, CLEANUP, LOADING].map(|names| names.map(|name| program.symbols.find(name)));
+        let [assignment, cleanup] =
+            [ASSIGNMENT, CLEANUP].map(|names| names.map(|name| program.symbols.find(name)));
         let mut note = |term: &Term| {
             let Some((name, _)) = term.as_app() else { return };
             let is_among = |names: [Option<Symbol>; 3]| names.contains(&Some(name));
-            self.assignment |= is_among(assignment) || is_among(loading);
-            self.cleanup |= is_among(cleanup) || is_among(loading);
             let text = program.symbols.text(name);
+            self.assignment |= is_among(assignment) || is_loading(text);
+            self.cleanup |= is_among(cleanup) || is_loading(text);
             self.foresight = self.foresight || is_suspending(text) || makes_atoms(text);
         };
         for term in terms {
