@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::Capture;
 use crate::elaborate::prolog::query;
-use crate::ir::{Entry, Functor, Limit, Limits, Passed, is_control};
+use crate::ir::{Entry, Functor, Limit, Limits, Passed, TermKind, is_control};
 use crate::machine::{Cause, Image, Machine};
 use crate::source::{FileResolver, Source};
 use crate::syntax::prolog::{NodeKind, Notation, Reader};
@@ -124,6 +124,35 @@ fn the_library_calls_only_what_it_has() {
             }
         }
     }
+}
+
+#[test]
+fn a_library_predicate_that_calls_an_argument_says_so() {
+    let program = super::program();
+    let mut silent = Vec::new();
+    for entry in super::ENTRIES.iter().filter(|it| it.passing.is_empty() && !it.name.starts_with('$')) {
+        let functor = program.prolog.library_functor(&program.symbols, entry.name, entry.arity as usize);
+        for rule in program.definition(functor).iter().flat_map(|it| &it.rules) {
+            let mut goals = Vec::from_iter(&rule.body);
+            while let Some(goal) = goals.pop() {
+                if let Some((name, arguments)) = goal.as_app() {
+                    let passing = program.passing(Functor::new(name, arguments.len()));
+                    goals.extend(
+                        arguments
+                            .iter()
+                            .zip(passing)
+                            .filter(|it| matches!(it.1, Passed::Goal(_)))
+                            .map(|it| it.0),
+                    );
+                } else if let TermKind::Var(called) = goal.kind
+                    && rule.args.iter().any(|it| matches!(it.kind, TermKind::Var(given) if given == called))
+                {
+                    silent.push((entry.name, entry.arity));
+                }
+            }
+        }
+    }
+    assert_eq!(silent, []);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 :- meta_predicate
     catch(0, ?, 0), catch_with_backtrace(0, ?, 0), once(0), ignore(0), forall(0, 0), foreach(0, 0), '^'(?, 0),
-    '|'(0, 0).
+    '|'(0, 0), not(0).
 
 % A throw fails into the second rule of the innermost catch whose goal is running.
 catch(Goal, _, _) :- '$enter_catch'(Outer, Own), call(Goal), '$leave_catch'(Outer, Own).
